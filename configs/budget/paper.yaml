@@ -1,0 +1,3 @@
+max_steps: null
+epoch_steps: null # a full pass over the training windows
+patience: 10

@@ -1,0 +1,3 @@
+max_steps: 60
+epoch_steps: 20
+patience: 10

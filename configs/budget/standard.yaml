@@ -1,0 +1,3 @@
+max_steps: 1000
+epoch_steps: 50
+patience: 10

@@ -1,0 +1,49 @@
+# `gaitbench fit --cfg` prints the whole config. docs/configuration.md explains every key.
+defaults:
+  - _self_
+  - data: synthetic
+  - split: holdout
+  - budget: standard
+  - target: bump
+  - model: esn
+
+seed: 0
+out: null # a new folder under outputs/
+overwrite: false
+test: true # false leaves the test people unscored, for tuning
+paper_modes: false # also give the papers' own, more flattering metrics
+threads: null # all cores
+reuse: true # share a reservoir's sums between folds where they are identical
+
+data:
+  root: null # $GAITBENCH_DATA/<name>, or the user's cache folder
+  site: null
+  channels: null # the model's choice among those the data has
+  subjects: null
+  group: null
+  condition: null
+  pool: null # more datasets, at the same site
+
+features:
+  gyroscope: true # false: the accelerometer alone, unless data.channels says otherwise
+  rate_hz: 100 # null: the data's own
+  band_hz: null
+  zero_phase: false
+  center: false
+  principal: false
+  scaling: standard
+  gain: 1.0
+
+training:
+  delay_s: 0.0
+  max_strides: null
+  rotation_deg: 0.0
+  limit_people: null
+  limit_s: null
+
+trainer: {} # any argument of Lightning's Trainer, for networks
+
+wandb:
+  mode: null # offline, or online under a sweep agent
+  project: null # gaitbench
+  entity: null

@@ -1,0 +1,2 @@
+_target_: gaitbench.datasets.manchola2019.load
+site: foot

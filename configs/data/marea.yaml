@@ -1,0 +1,2 @@
+_target_: gaitbench.datasets.marea.load
+site: shank

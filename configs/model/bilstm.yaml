@@ -1,0 +1,17 @@
+# @package _global_
+# One of Arshad's sixteen.
+defaults:
+  - _arshad
+  - _self_
+  - override /target: stance
+
+model:
+  learning_rate: 5.0e-3
+  net:
+    _target_: gaitbench.models.networks.arshad.Recurrent
+    cell: lstm
+    hidden: 100
+    layers: 1
+    bidirectional: true
+    attention: false
+    filters: 0

@@ -1,0 +1,16 @@
+# @package _global_
+# One of Arshad's sixteen.
+defaults:
+  - _arshad
+  - _self_
+  - override /target: stance
+
+model:
+  net:
+    _target_: gaitbench.models.networks.arshad.Recurrent
+    cell: lstm
+    hidden: 600
+    layers: 1
+    bidirectional: true
+    attention: false
+    filters: 32

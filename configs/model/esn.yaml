@@ -1,0 +1,10 @@
+# @package _global_
+# Chiasson-Poirier 2022.
+defaults:
+  - _reservoir
+  - _self_
+  - override /target: impulse
+
+features:
+  gyroscope: false
+  rate_hz: 200

@@ -1,0 +1,2 @@
+_target_: gaitbench.data.splits.everyone
+validation: 0.2

@@ -1,0 +1,3 @@
+_target_: gaitbench.data.splits.kfold
+k: 5
+validation: 0.2

@@ -1,0 +1,2 @@
+_target_: gaitbench.data.splits.loso
+validation: 0.2

@@ -1,0 +1,3 @@
+_target_: gaitbench.data.splits.within
+test: 0.25 # of each trial's labelled time
+validation: 0.25

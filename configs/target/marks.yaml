@@ -1,0 +1,3 @@
+_target_: gaitbench.targets.marks.Marks
+events: [] # all that the target and the data have in common
+sided: true

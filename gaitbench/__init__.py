@@ -1,0 +1,32 @@
+"""Reservoir computers against trained networks at reading gait from wearable IMUs.
+
+The names in `__all__` are the public interface. They load on first use, so that commands
+which need no model start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gaitbench.detector import Detector
+    from gaitbench.experiment.fit import fit
+    from gaitbench.readers.signals import read
+    from gaitbench.recording import Recording
+    from gaitbench.scoring.files import score
+
+__version__ = "0.1.0"
+__all__ = ["Detector", "Recording", "fit", "read", "score"]
+
+_HOMES = {
+    "Detector": "detector",
+    "Recording": "recording",
+    "fit": "experiment.fit",
+    "read": "readers.signals",
+    "score": "scoring.files",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gaitbench' has no attribute {name!r}")
+    return getattr(import_module(f"gaitbench.{_HOMES[name]}"), name)

@@ -1,0 +1,75 @@
+"""The `gaitbench` command. Each subcommand's module is imported only when it runs."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from gaitbench import __version__
+from gaitbench.errors import InputError, InputWarning
+
+COMMANDS = {
+    "fit": "train a model and score it on unseen people",
+    "benchmark": "run a suite of fits, resumably",
+    "sweep": "search settings with a W&B sweep file, with no server",
+    "leaderboard": "rank the results in a folder",
+    "inspect": "show how a sensor file is read",
+    "predict": "find gait events in sensor files",
+    "score": "score an event file against a reference",
+    "export": "write a detector as C or ONNX",
+    "example": "write a small simulated dataset folder to copy from",
+    "charc": "search reservoir settings with no gait data",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{message}. See `{self.prog} --help`.\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    listing = "\n".join(f"  {name:12} {text}" for name, text in COMMANDS.items())
+    top = _Parser(
+        "gaitbench",
+        description=f"Benchmark and deploy gait detectors for wearable IMUs.\n\ncommands:\n{listing}",
+        epilog="Start with: gaitbench fit model=esn",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    top.add_argument("--version", action="version", version=f"gaitbench {__version__}")
+    top.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="each has its own --help")
+    name = top.parse_args(arguments[:1] or ["--help"]).command
+    command = import_module(f"gaitbench.cli.{name}")
+    parser = _Parser(
+        f"gaitbench {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    command.arguments(parser)
+    options = parser.parse_intermixed_args(arguments[1:])
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        warnings.simplefilter("default", InputWarning)
+        try:
+            return command.run(options) or 0
+        except InputError as error:
+            complain(error)
+        except MemoryError:
+            complain("out of memory. Use a smaller model or less data.")
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except KeyboardInterrupt:
+            complain("interrupted. Run the same command again to resume.")
+            return 130
+    return 1
+
+
+def complain(error: object) -> None:
+    """One line, with nothing in it that a terminal would act on."""
+    print("".join(c if c.isprintable() else " " for c in str(error)), file=sys.stderr)
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+    if issubclass(category, InputWarning):
+        complain(f"warning: {message}")

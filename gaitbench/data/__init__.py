@@ -1,0 +1,1 @@
+"""Splits, features, windows and the LightningDataModule."""

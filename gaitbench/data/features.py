@@ -1,0 +1,156 @@
+"""From a recording's channels to a model's inputs: mirror, resample, filter, scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.signal import butter, sosfilt, sosfilt_zi, sosfiltfilt
+
+from gaitbench.axes import mirror_signs
+from gaitbench.data.resample import Resampler, resampler
+from gaitbench.errors import InputError
+from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording, runs
+from gaitbench.settings import Positive
+
+# Walking swings a shank by over 20 m/s². A smaller range is not blown up to look like walking.
+LEAST_RANGE = 8.0
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a recording that has no gap, as a model's inputs or outputs."""
+
+    values: FloatArray  # (samples, columns), float32
+    start_s: float
+    rate_hz: float
+
+    @property
+    def times_s(self) -> FloatArray:
+        return self.start_s + np.arange(len(self.values)) / self.rate_hz
+
+
+@dataclass(frozen=True, kw_only=True)
+class Features:
+    """`scaling` is `standard` (mean and deviation of the training people), `physical` (g and
+    rad/s) or `none`. `center` removes each recording's own mean. `principal` is Bach's
+    acceleration, velocity and position along the first principal axis.
+    """
+
+    channels: tuple[str, ...]
+    rate_hz: Positive
+    band_hz: tuple[Positive, Positive] | None = None
+    zero_phase: bool = False
+    center: bool = False
+    principal: bool = False
+    scaling: Literal["standard", "physical", "none"] = "standard"
+    gain: Positive = 1.0
+    offset: tuple[float, ...] = ()
+    scale: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.band_hz and self.band_hz[0] >= min(self.band_hz[1], 0.45 * self.rate_hz):
+            raise InputError("features.band_hz must be [low,high], with low well below half the rate.")
+        if self.principal and not set(self.channels) <= set(ACC):
+            raise InputError("features.principal works on the accelerometer alone. Choose acc_ channels.")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("acc_principal", "vel_principal", "pos_principal") if self.principal else self.channels
+
+    @property
+    def needs_future(self) -> str | None:
+        """The step, if any, that needs the whole recording."""
+        if self.principal:
+            return "the principal-axis features (features.principal)"
+        if self.center:
+            return "removing the recording's mean (features.center)"
+        return "the zero-phase filter (features.zero_phase)" if self.band_hz and self.zero_phase else None
+
+    def resampler(self, from_hz: float) -> Resampler:
+        return resampler(from_hz, self.rate_hz)
+
+    def sections(self) -> FloatArray | None:
+        """The band-pass filter as second-order sections, kept below the Nyquist frequency."""
+        if self.band_hz is None:
+            return None
+        band_hz = self.band_hz[0], min(self.band_hz[1], 0.45 * self.rate_hz)
+        return butter(2, band_hz, "bandpass", fs=self.rate_hz, output="sos")
+
+    def fitted(self, train: Sequence[Recording]) -> Self:
+        """With its scaling fixed, from the trusted samples of `train` and nothing else."""
+        offset, scale = np.zeros(len(self.names)), np.ones(len(self.names))
+        if self.scaling == "physical" and not self.principal:
+            scale = np.array([GRAVITY if name in ACC else 1.0 for name in self.names])
+        elif self.scaling == "standard":
+            plain = replace(self, offset=tuple(offset), scale=tuple(scale))
+            count, total, squares = 0, offset.copy(), offset.copy()
+            for recording in train:
+                for stretch in plain(recording):
+                    values = stretch.values[recording.trusted(stretch.times_s)].astype(float)
+                    count, total, squares = (
+                        count + len(values),
+                        total + values.sum(0),
+                        squares + (values**2).sum(0),
+                    )
+            offset = total / max(count, 1)
+            deviation = np.sqrt(np.maximum(squares / max(count, 1) - offset**2, 0))
+            scale = np.where(deviation > 1e-6, deviation, 1.0)
+        return replace(self, offset=tuple(offset.tolist()), scale=tuple((scale / self.gain).tolist()))
+
+    def __call__(self, recording: Recording) -> list[Stretch]:
+        if missing := [name for name in self.channels if name not in recording.channels]:
+            raise InputError(
+                f"{recording.name}: has no {', '.join(missing)}, only {', '.join(recording.channels)}. "
+                "Fit a detector on the channels it has, with data.channels."
+            )
+        columns = [recording.channels.index(name) for name in self.channels]
+        finite = np.isfinite(recording.signals)[:, columns].all(axis=1)
+        convert = self.resampler(recording.rate_hz)
+        signs = mirror_signs(self.channels, recording.side)
+        stretches = []
+        for start, stop in runs(finite):
+            values = np.empty((-((start - stop) * convert.up // convert.down), len(columns)), np.float32)
+            # A channel at a time, so that a day's recording needs no float64 copy of itself.
+            for i, column in enumerate(columns):
+                signal = recording.signals[start:stop, column].astype(float) * signs[i]
+                values[:, i] = self._filtered(convert(signal))
+            values = _principal(values, self.rate_hz) if self.principal else values
+            rate_hz = recording.rate_hz * convert.up / convert.down
+            stretches.append(Stretch(self.scaled(values), start / recording.rate_hz, rate_hz))
+        return stretches
+
+    def scaled(self, values: FloatArray) -> FloatArray:
+        """Scale float32 `values` in place."""
+        values -= np.array(self.offset, np.float32)
+        values /= np.array(self.scale, np.float32)
+        return values
+
+    def _filtered(self, signal: FloatArray) -> FloatArray:
+        sections = self.sections()
+        if sections is not None and self.zero_phase:
+            signal = _both_ways(sections, signal, self.rate_hz)
+        elif sections is not None:
+            signal = sosfilt(sections, signal, zi=sosfilt_zi(sections) * signal[0])[0]
+        return signal - signal.mean() if self.center else signal
+
+
+def _both_ways(sections: FloatArray, signal: FloatArray, rate_hz: float) -> FloatArray:
+    return sosfiltfilt(sections, signal, padtype="even", padlen=min(len(signal) - 1, round(2 * rate_hz)))
+
+
+def _principal(acceleration: FloatArray, rate_hz: float) -> FloatArray:
+    centred = acceleration - acceleration.mean(axis=0, dtype=float)
+    axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    signal = centred @ axis
+    # A principal axis has no sign of its own: point it the way the impacts go.
+    signal *= 1 if (signal**3).sum() >= 0 else -1
+    high_pass = butter(2, 1.0, "highpass", fs=rate_hz, output="sos")
+    signals = [signal]
+    for _ in range(2):
+        signals.append(cumulative_trapezoid(_both_ways(high_pass, signals[-1], rate_hz), initial=0))
+        signals[-1] -= signals[-1].mean()
+    stacked = np.column_stack(signals)
+    quiet = min(1.0, np.ptp(signal) / LEAST_RANGE)
+    return (stacked * quiet / np.maximum(np.ptp(stacked, axis=0), 1e-12)).astype(np.float32)

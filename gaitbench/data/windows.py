@@ -1,0 +1,123 @@
+"""Windows for networks: views into one copy of the signals, gathered a batch at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from scipy.spatial.transform import Rotation
+from torch import Tensor
+
+from gaitbench.data.examples import Example
+from gaitbench.data.features import Features
+from gaitbench.errors import InputError
+from gaitbench.recording import ACC, GYR, FloatArray
+
+Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)
+Augment = Callable[[Tensor, np.random.Generator], Tensor]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The output at sample t reads inputs t − behind … t + ahead. A negative `ahead` is a forecast.
+
+    A training window yields `span` outputs for t … t + span − 1. With `every_step`, it also
+    yields the steps from the window's last sample up to t.
+    """
+
+    behind: int
+    ahead: int
+    span: int = 1
+    every_step: bool = False
+
+    @property
+    def length(self) -> int:
+        return self.behind + self.ahead + self.span
+
+    @property
+    def steps(self) -> int:
+        return self.span - self.ahead * self.every_step
+
+    def padded(self, inputs: FloatArray) -> FloatArray:
+        """Hold the first and last sample, so that every sample gets an output."""
+        padded = np.pad(inputs, ((self.behind, max(self.ahead, 0)), (0, 0)), mode="edge")
+        return padded[: len(inputs) + self.behind + self.ahead]
+
+
+class Windows:
+    def __init__(self, examples: Sequence[Example], layout: Layout) -> None:
+        self.layout = layout
+        margin = layout.span - 1
+        edges = (layout.behind + margin, max(layout.ahead, 0) + margin), (0, 0)
+        inputs = np.concatenate([np.pad(e.inputs, edges, mode="edge") for e in examples])
+        targets = np.concatenate([np.pad(e.targets, edges) for e in examples])
+        known = np.concatenate([np.pad(e.known, edges[0]) for e in examples])
+        self._inputs = torch.from_numpy(inputs).unfold(0, layout.length, 1).transpose(1, 2)
+        self._targets = torch.from_numpy(targets).unfold(0, layout.steps, 1).transpose(1, 2)
+        self._known = torch.from_numpy(known).unfold(0, layout.steps, 1)
+        self._first = torch.from_numpy(np.flatnonzero(known) - layout.span // 2)
+
+    def __len__(self) -> int:
+        return len(self._first)
+
+    def __getitem__(self, chosen: Tensor) -> Batch:
+        first = self._first[chosen]
+        steps = first - (self.layout.steps - self.layout.span)
+        return (
+            self._inputs.index_select(0, first - self.layout.behind),
+            self._targets.index_select(0, steps),
+            self._known.index_select(0, steps)[..., None],
+        )
+
+
+class Batches:
+    """Shuffled batches. Their order depends on the seed and the epoch alone, so a resumed run repeats it."""
+
+    def __init__(
+        self,
+        windows: Windows,
+        *,
+        size: int,
+        steps: int | None,
+        seed: int,
+        epoch: Callable[[], int],
+        share: tuple[int, int] = (0, 1),
+        augment: Augment | None = None,
+    ) -> None:
+        self.windows, self.size, self.seed, self.epoch = windows, size, seed, epoch
+        self.rank, self.processes = share
+        self.augment = augment
+        self.steps = steps or max(len(windows) // (size * self.processes * windows.layout.span), 1)
+
+    def __len__(self) -> int:
+        return self.steps
+
+    def __iter__(self) -> Iterator[Batch]:
+        rng = np.random.default_rng([self.seed, self.epoch()])
+        count = self.steps * self.processes * self.size
+        chosen = rng.choice(len(self.windows), count, replace=count > len(self.windows))
+        for rows in torch.from_numpy(chosen).view(self.steps, self.processes, -1)[:, self.rank]:
+            inputs, targets, known = self.windows[rows]
+            yield (self.augment(inputs, rng) if self.augment else inputs), targets, known
+
+
+class RandomRotation:
+    """Turn each window's sensor by a small random angle, as a different mounting would."""
+
+    def __init__(self, features: Features, degrees: float) -> None:
+        names = features.names
+        self.sensors = [
+            [names.index(name) for name in trio] for trio in (ACC, GYR) if set(trio) <= set(names)
+        ]
+        if 3 * len(self.sensors) != len(names):
+            raise InputError("rotation needs all three axes of each sensor. Set training.rotation_deg=0.")
+        self.degrees = degrees
+        self.offset, self.scale = torch.tensor(features.offset), torch.tensor(features.scale)
+
+    def __call__(self, inputs: Tensor, rng: np.random.Generator) -> Tensor:
+        turns = Rotation.from_rotvec(rng.normal(0, self.degrees, (len(inputs), 3)), degrees=True)
+        matrices = torch.from_numpy(turns.as_matrix()).float()
+        physical = inputs * self.scale + self.offset
+        for columns in self.sensors:
+            physical[..., columns] = physical[..., columns] @ matrices
+        return (physical - self.offset) / self.scale

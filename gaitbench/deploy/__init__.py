@@ -1,0 +1,1 @@
+"""Streaming, C and ONNX."""

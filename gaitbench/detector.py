@@ -1,0 +1,251 @@
+"""The Detector: features, model and decoder, and what it expects of a recording."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gaitbench.axes import MIRRORED, mirror_signs
+from gaitbench.data.features import Features, Stretch
+from gaitbench.errors import InputError, InputWarning
+from gaitbench.models.base import Model
+from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording
+from gaitbench.strides import Timing, timing
+from gaitbench.targets.base import OWN, Mark, Target
+
+if TYPE_CHECKING:
+    from gaitbench.deploy.stream import Stream
+
+DECODE_AT_ONCE = 2**20
+LOW_RATE_HZ = 50
+LARGEST_TILT_DEG = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expects:
+    """`gravity` is the mean accelerometer direction of the training recordings, as a left-side sensor."""
+
+    site: str
+    rate_hz: float
+    sided: bool = False
+    gravity: tuple[float, ...] = ()
+    simulated: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Detector:
+    """Finds gait events in a recording. Get one from `gaitbench.fit` with `Detector.load`.
+
+    The model was trained to answer `delay` samples late. Outputs are shifted back by as much.
+    """
+
+    features: Features
+    model: Model = field(repr=False)
+    target: Target
+    expects: Expects
+    delay: int = 0
+    model_config: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str], *, trust: bool = False) -> "Detector":
+        """No code runs from the file. `trust` allows importing a model class from outside gaitbench."""
+        from gaitbench.detector_file import load
+
+        return load(Path(path), trust=trust)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        from gaitbench.detector_file import save
+
+        save(self, Path(path), overwrite=overwrite)
+
+    def stream(self, *, side: str = "unknown", rate_hz: float | None = None) -> "Stream":
+        """A live detection that takes samples of `channels` at `rate_hz`, by default the detector's own."""
+        from gaitbench.deploy.stream import Stream
+
+        return Stream(self, side=side, rate_hz=self.rate_hz if rate_hz is None else rate_hz)
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.features.channels
+
+    @property
+    def rate_hz(self) -> float:
+        return self.expects.rate_hz
+
+    @property
+    def site(self) -> str:
+        return self.expects.site
+
+    @property
+    def needs_side(self) -> bool:
+        return self.expects.sided and bool(set(self.channels) & set(MIRRORED))
+
+    @property
+    def needs_future(self) -> str | None:
+        """The step that makes this detector offline, or None if it is live."""
+        unbounded = self.target.look_ahead(self.features.rate_hz) is None
+        decoder = "the decoder, which scales by the whole recording's range" if unbounded else None
+        return self.features.needs_future or self.model.needs_future or decoder
+
+    @property
+    def look_ahead_s(self) -> float | None:
+        """The most signal after an event that is needed to report it. None for an offline detector."""
+        if self.needs_future:
+            return None
+        convert = self.features.resampler(self.rate_hz)
+        samples = self.model.look_ahead + self.delay + (self.target.look_ahead(self.features.rate_hz) or 0)
+        return (samples * convert.down + convert.half) / (convert.up * self.rate_hz)
+
+    def predict(self, recording: Recording) -> pd.DataFrame:
+        """The events, as `time_s`, `event` and `side`, in time order. Gaps split the recording."""
+        return self.decode(recording, self.checked_outputs(recording))[["time_s", "event", "side"]]
+
+    def predict_signal(self, recording: Recording) -> pd.DataFrame:
+        """`time_s` and the model's outputs, such as force or the percent of the gait cycle."""
+        return self.signal_table(recording, self.checked_outputs(recording))
+
+    def checked_outputs(self, recording: Recording) -> list[Stretch]:
+        """`outputs`, after checking that the recording is of the kind that the detector was trained on."""
+        if set(self.channels).isdisjoint(recording.channels) and "acc_x" in recording.channels:
+            raise InputError(
+                f"{recording.name}: its x, y and z are not mapped to the body. Pass --axes with ap forward, "
+                "ml left and v up, for example --axes ap=-z,ml=y,v=x."
+            )
+        if recording.site not in ("unknown", self.site):
+            warnings.warn(
+                f"{recording.name}: is from the {recording.site}, but the detector was trained on the {self.site}.",
+                InputWarning,
+                3,
+            )
+        if recording.rate_hz < LOW_RATE_HZ:
+            warnings.warn(
+                f"{recording.name}: at {recording.rate_hz:g} Hz, samples are {1000 / recording.rate_hz:.0f} ms apart, "
+                "so event times are less precise.",
+                InputWarning,
+                3,
+            )
+        self.check_side(recording.side, recording.name)
+        self._check_gravity(recording)
+        return self.outputs([recording])[0]
+
+    def check_side(self, side: str, name: str) -> None:
+        if self.needs_side and side == "unknown":
+            raise InputError(
+                f"{name}: this {self.site} detector mirrors right legs. Pass --side left or --side right."
+            )
+
+    def _check_gravity(self, recording: Recording) -> None:
+        mean = mean_acceleration(recording)
+        if mean is None or not self.expects.gravity:
+            return
+        size = float(np.linalg.norm(mean))
+        if not 0.4 * GRAVITY < size < 3 * GRAVITY:
+            raise InputError(
+                f"{recording.name}: the mean acceleration is {size:.2f} m/s², not gravity's 9.8. "
+                "The detector needs raw acceleration with gravity, in m/s². Check --acc-unit."
+            )
+        tilt_deg = np.degrees(np.arccos(np.clip(mean @ self.expects.gravity / size, -1, 1)))
+        if tilt_deg > LARGEST_TILT_DEG:
+            how = "upside down" if tilt_deg > 120 else "turned on its side"
+            raise InputError(
+                f"{recording.name}: gravity points {tilt_deg:.0f}° away from where the detector expects it, so the "
+                f"sensor is {how}. Say how it was worn with --axes, for example --axes ap=x,ml=-y,v=-z."
+            )
+
+    def outputs(self, recordings: Sequence[Recording]) -> list[list[Stretch]]:
+        """Per recording, the output over each stretch. The recordings' references are not looked at."""
+        stretches = [self._usable(recording) for recording in recordings]
+        sequences = [stretch.values for own in stretches for stretch in own]
+        timed = getattr(self.model, "predict_timed", None)
+        predicted = iter(timed(sequences, self._timing) if timed else self.model.predict(sequences))
+        outputs = [[replace(s, values=self._aligned(next(predicted))) for s in own] for own in stretches]
+        for recording, own in zip(recordings, outputs, strict=True):
+            if not all(np.isfinite(output.values).all() for output in own):
+                raise InputError(
+                    f"{recording.name}: the model's output is NaN. Check the signals' units, or refit with a "
+                    "lower model.learning_rate."
+                )
+        return outputs
+
+    def _usable(self, recording: Recording) -> list[Stretch]:
+        least = max(self.model.least_samples + self.delay, round(0.5 * self.features.rate_hz))
+        stretches = self.features(recording)
+        usable = [stretch for stretch in stretches if len(stretch.values) >= least]
+        need = f"the {least / self.features.rate_hz:.2f} s window that this detector needs"
+        if not usable:
+            raise InputError(
+                f"{recording.name}: its {recording.n_samples} samples hold no unbroken stretch as long as {need}. "
+                "Use a longer recording."
+            )
+        if skipped := len(stretches) - len(usable):
+            warnings.warn(
+                f"{recording.name}: skipped {skipped} part(s) between gaps, shorter than {need}.",
+                InputWarning,
+                2,
+            )
+        return usable
+
+    def _aligned(self, values: FloatArray) -> FloatArray:
+        return np.pad(values[self.delay :], ((0, self.delay), (0, 0)), mode="edge") if self.delay else values
+
+    def _timing(self, values: FloatArray) -> Timing:
+        events: dict[tuple[str, str], list[float]] = {}
+        for mark in self._marks(values):
+            events.setdefault((mark.event, mark.leg), []).append(mark.index / self.features.rate_hz)
+        return timing({key: np.sort(times_s) for key, times_s in events.items()})
+
+    def _marks(self, values: FloatArray) -> list[Mark]:
+        decoder = self.target.decoder(self.features.rate_hz)
+        chunks = (values[start : start + DECODE_AT_ONCE] for start in range(0, len(values), DECODE_AT_ONCE))
+        return [mark for chunk in chunks for mark in decoder.push(chunk)] + decoder.finish()
+
+    def decode(self, recording: Recording, outputs: Sequence[Stretch]) -> pd.DataFrame:
+        """The events, with `known_s`: when a live detector would have reported each."""
+        rows = [
+            self.event_of(mark, output.start_s, recording.rate_hz, recording.side, recording.duration_s)
+            for output in outputs
+            for mark in self._marks(output.values)
+        ]
+        table = pd.DataFrame(sorted(rows), columns=["time_s", "event", "side", "known_s"])
+        return table.astype({"time_s": float, "known_s": float})
+
+    def event_of(
+        self, mark: Mark, start_s: float, rate_hz: float, side: str, end_s: float
+    ) -> tuple[float, str, str, float]:
+        """A decoder's mark on the clock of a stretch that starts at `start_s` and is sampled at `rate_hz`."""
+        convert = self.features.resampler(rate_hz)
+        newest = convert.last_input(mark.known + self.delay + self.model.look_ahead)
+        time_s = start_s + mark.index * convert.down / (convert.up * rate_hz)
+        return (
+            time_s,
+            mark.event,
+            side if mark.leg == OWN else mark.leg,
+            min(start_s + newest / rate_hz, end_s),
+        )
+
+    def signal_table(self, recording: Recording, outputs: Sequence[Stretch]) -> pd.DataFrame:
+        values = np.concatenate([output.values for output in outputs])
+        table = {"time_s": np.concatenate([output.times_s for output in outputs])}
+        for name, signal in self.target.signals(values, recording.side).items():
+            table[name.replace(f"_{OWN}", "" if recording.side == "unknown" else f"_{recording.side}")] = (
+                signal
+            )
+        return pd.DataFrame(table)
+
+    def with_target(self, **changes: Any) -> "Detector":
+        return replace(self, target=replace(self.target, **changes))
+
+
+def mean_acceleration(recording: Recording) -> FloatArray | None:
+    """Mirrored to the left side, or None without all three axes."""
+    if not set(ACC) <= set(recording.channels):
+        return None
+    every = max(recording.n_samples // 200_000, 1)
+    values = recording.signals[::every, [recording.channels.index(name) for name in ACC]]
+    values = values[np.isfinite(values).all(axis=1)]
+    return values.mean(axis=0, dtype=float) * mirror_signs(ACC, recording.side) if len(values) else None

@@ -1,0 +1,1 @@
+"""Fits, benchmarks and sweeps, and the files they write."""

@@ -1,0 +1,97 @@
+"""From a config to the recordings, folds and settings of a run, before anything is trained."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from gaitbench.data.splits import Fold, limited
+from gaitbench.datasets.catalogue import fingerprint, load_dataset, names, pool
+from gaitbench.errors import InputError
+from gaitbench.experiment.config import Config, as_override, options, resolve, scientific
+from gaitbench.experiment.provenance import code_version
+from gaitbench.recording import ACC, CHANNELS, Recording
+from gaitbench.settings import Count, NonNegative, Positive, Whole, build, call, checked
+
+
+@dataclass(frozen=True, kw_only=True)
+class Training:
+    delay_s: NonNegative
+    max_strides: Count | None
+    rotation_deg: NonNegative
+    limit_people: Count | None
+    limit_s: Positive | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """Optimiser steps in all, steps between validation checks (None: a full pass), and checks without progress."""
+
+    max_steps: Count | None
+    epoch_steps: Count | None
+    patience: Count
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Config
+    recordings: list[Recording]
+    folds: list[Fold]
+    channels: tuple[str, ...]
+    training: Training
+    budget: Budget
+    fingerprint: str
+
+    @property
+    def key(self) -> str:
+        """Equal for two runs only if config, data and code are all the same."""
+        text = json.dumps([scientific(self.config), self.fingerprint, code_version()], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) -> Plan:
+    """`loaded` keeps datasets between calls."""
+    hints: dict[str, Any] = {"seed": Whole, "threads": Count | None, "out": str | None}
+    for key, hint in (hints | dict.fromkeys(("test", "overwrite", "reuse", "paper_modes"), bool)).items():
+        config[key] = checked(config[key], hint, key)
+    checked(config["wandb"]["mode"], Literal["offline", "online", "disabled"] | None, "wandb.mode")
+    training = call(Training, config["training"], "training")
+    budget = call(Budget, config["budget"], "budget")
+    loaded = {} if loaded is None else loaded
+    datasets = []
+    for data in _data_configs(config):
+        key = json.dumps({**data, "channels": None, "pool": None}, sort_keys=True)
+        datasets.append(loaded[key] if key in loaded else loaded.setdefault(key, load_dataset(data)))
+    recordings = pool(datasets)
+    folds = build(config["split"], "split", recordings=recordings)
+    folds = [limited(fold, people=training.limit_people, seconds=training.limit_s) for fold in folds]
+    return Plan(
+        config, recordings, folds, _channels(config, recordings), training, budget, fingerprint(recordings)
+    )
+
+
+def _data_configs(config: Config) -> list[Config]:
+    """The chosen dataset, then those pooled with it or named by `split=transfer`, at the same site."""
+    data, split = config["data"], config["split"]
+    transfer = names(split.get("train")) + names(split.get("test")) if split["name"] == "transfer" else []
+    others = dict.fromkeys(names(data["pool"]) + [name for name in transfer if name in options("data")])
+    site = [] if data["site"] is None else [as_override("data.site", data["site"])]
+    return [data] + [
+        resolve([as_override("data", name), *site])["data"] for name in others if name != data["name"]
+    ]
+
+
+def _channels(config: Config, recordings: list[Recording]) -> tuple[str, ...]:
+    present = [name for name in CHANNELS if all(name in r.channels for r in recordings)]
+    wanted = names(config["data"]["channels"])
+    if missing := [name for name in wanted if name not in present]:
+        raise InputError(
+            f"{config['data']['name']} has no channel {missing[0]!r}. Choose data.channels from: {', '.join(present)}."
+        )
+    if not wanted:
+        wanted = (
+            present if checked(config["features"]["gyroscope"], bool, "features.gyroscope") else list(ACC)
+        )
+    if not set(wanted) & set(present):
+        raise InputError(f"{config['data']['name']}: its recordings share no channel that this model uses.")
+    return tuple(name for name in present if name in wanted)

@@ -1,0 +1,159 @@
+"""The LightningModule that trains any torch network on windows, and runs it on continuous signal."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.utils.flop_counter import FlopCounterMode
+
+from gaitbench.data.windows import Batch, Layout
+from gaitbench.errors import InputError, first_line
+from gaitbench.models.base import Model, Spec, Step
+from gaitbench.recording import FloatArray
+from gaitbench.settings import Count, Positive, Whole, build
+
+WINDOWS_AT_ONCE = 512
+SAMPLES_AT_ONCE = 16_384
+
+
+class Network(Model):
+    """Adam on the mean squared error of the known targets.
+
+    `net` maps (batch, window, inputs) to (batch, outputs), `horizon` samples after the window's
+    last. With `every_step` it gives (batch, (horizon + 1) × outputs), one set per step. A net with a
+    `context` attribute maps sequences instead: (batch, window + 2 × context, inputs) to (batch,
+    window, outputs).
+    """
+
+    layout: Layout
+
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        net: dict[str, Any],
+        seed: int = 0,
+        window: Count = 80,
+        horizon: Whole = 1,
+        every_step: bool = False,
+        batch_size: Count = 128,
+        learning_rate: Positive = 1e-3,
+    ) -> None:
+        super().__init__(spec)
+        self.batch_size, self.learning_rate = batch_size, learning_rate
+        n_outputs = len(spec.outputs) * (1 + horizon * every_step)
+        sizes = {
+            "inputs": spec.inputs,
+            "n_inputs": len(spec.inputs),
+            "n_outputs": n_outputs,
+            "window": window,
+        }
+        with torch.random.fork_rng(devices=[]):
+            torch.manual_seed(seed)
+            try:
+                self.net: nn.Module = build(net, "model.net", **sizes)
+            except (RuntimeError, MemoryError) as error:
+                raise InputError(
+                    f"model.net cannot be built ({first_line(error)}). Check its sizes."
+                ) from error
+        context = getattr(self.net, "context", None)
+        self.on_sequences = context is not None
+        if context is None:
+            self.layout = Layout(window - 1 + horizon, -horizon, every_step=every_step)
+        elif horizon:
+            raise InputError("a sequence-to-sequence network does not forecast. Set model.horizon=0.")
+        else:
+            self.layout = Layout(context, context, span=window)
+        self.look_ahead = max(self.layout.ahead, 0)
+        self.least_samples = self.layout.behind + self.layout.ahead + 1
+
+    def forward(self, windows: Tensor) -> Tensor:
+        """(batch, steps, outputs)."""
+        return self.net(windows).reshape(windows.shape[0], -1, len(self.spec.outputs))
+
+    def loss(self, batch: Batch) -> Tensor:
+        inputs, targets, known = batch
+        return ((self.forward(inputs) - targets) * known).square().sum() / (known.sum() * targets.shape[2])
+
+    def training_step(self, batch: Batch, index: int) -> Tensor:
+        # Under a cap the rate falls to zero along a half cosine, so that the last steps are not wasted.
+        if (cap := self.trainer.max_steps) > 0:
+            step = self.trainer.global_step
+            share = min((step + 1) / (0.05 * cap), 0.5 + 0.5 * math.cos(math.pi * step / cap))
+            self.trainer.optimizers[0].param_groups[0]["lr"] = self.learning_rate * share
+        return self.loss(batch)
+
+    def validation_step(self, batch: Batch, index: int) -> None:
+        loss = self.loss(batch)
+        if not torch.isfinite(loss):
+            raise InputError(
+                f"the loss became NaN by step {self.trainer.global_step}, so there is no score. "
+                "Lower model.learning_rate, and check the signals' units."
+            )
+        self.log("validation_loss", loss, batch_size=len(batch[0]), sync_dist=True, logger=False)
+
+    def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
+        return batch if device.type == "cpu" else tuple(part.to(device) for part in batch)
+
+    def configure_optimizers(self) -> torch.optim.Optimizer:
+        # Lightning cannot clip the gradients of a fused optimiser under mixed precision.
+        fused = self._trainer is None or not self.trainer.gradient_clip_val
+        return torch.optim.Adam(self.parameters(), lr=self.learning_rate, fused=fused)
+
+    def predict(self, sequences: Sequence[FloatArray]) -> list[FloatArray]:
+        return [self._outputs(self.layout.padded(inputs)) for inputs in sequences]
+
+    def stream(self) -> Step:
+        held: FloatArray | None = None
+        layout = self.layout
+
+        def step(inputs: FloatArray) -> FloatArray:
+            nonlocal held
+            if len(inputs):
+                first = np.repeat(inputs[:1], layout.behind, axis=0) if held is None else held
+                held = np.concatenate([first, inputs])
+            if held is None:
+                return np.empty((0, len(self.spec.outputs)), np.float32)
+            outputs = self._outputs(held[: len(held) + min(layout.ahead, 0)])
+            held = held[len(outputs) :]
+            return outputs
+
+        return step
+
+    def windows(self, padded: FloatArray) -> Tensor:
+        return torch.from_numpy(padded).unfold(0, self.layout.length, 1).transpose(1, 2)
+
+    @torch.inference_mode()
+    def _outputs(self, padded: FloatArray) -> FloatArray:
+        self.eval()
+        context = self.layout.behind + self.layout.ahead
+        outputs = np.empty((max(len(padded) - context, 0), len(self.spec.outputs)), np.float32)
+        size = SAMPLES_AT_ONCE if self.on_sequences else WINDOWS_AT_ONCE
+        for start in range(0, len(outputs), size):
+            piece = padded[start : start + size + context]
+            if self.on_sequences:
+                outputs[start : start + size] = self.forward(torch.from_numpy(piece)[None])[0].numpy()
+            else:
+                outputs[start : start + size] = self.forward(self.windows(piece).contiguous())[:, -1].numpy()
+        return outputs
+
+    def cost(self) -> dict[str, int | None]:
+        def macs(length: int) -> int:
+            # The counter cannot see into oneDNN's fused recurrent layers.
+            fused, torch.backends.mkldnn.enabled = torch.backends.mkldnn.enabled, False  # type: ignore[assignment]
+            try:
+                with FlopCounterMode(display=False) as counter, torch.no_grad():
+                    self.eval().forward(torch.zeros(1, length, len(self.spec.inputs)))
+            finally:
+                torch.backends.mkldnn.enabled = fused
+            return counter.get_total_flops() // 2
+
+        length = self.layout.length
+        return {
+            "trained_parameters": sum(p.numel() for p in self.parameters() if p.requires_grad),
+            "total_parameters": sum(p.numel() for p in self.parameters()),
+            "macs_per_sample": macs(length + 1) - macs(length) if self.on_sequences else macs(length),
+        }

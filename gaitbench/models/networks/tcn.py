@@ -1,0 +1,39 @@
+"""A small temporal convolutional network, from sequence to sequence."""
+
+from typing import Annotated
+
+from pydantic import Field
+from torch import Tensor, nn
+
+from gaitbench.errors import InputError
+from gaitbench.settings import Count
+
+
+class TCN(nn.Module):
+    """Residual convolutions whose dilation doubles. Each output reads `context` samples on either side."""
+
+    def __init__(
+        self,
+        *,
+        n_inputs: int,
+        n_outputs: int,
+        channels: Count = 32,
+        layers: Annotated[int, Field(ge=1, le=12)] = 5,
+        kernel: Annotated[int, Field(ge=3)] = 5,
+    ) -> None:
+        super().__init__()
+        if kernel % 2 == 0:
+            raise InputError("model.net.kernel must be odd.")
+        self.trims = [kernel // 2 * 2**layer for layer in range(layers)]
+        self.context = sum(self.trims)
+        self.entry = nn.Conv1d(n_inputs, channels, 1)
+        self.blocks = nn.ModuleList(
+            nn.Conv1d(channels, channels, kernel, dilation=2**i) for i in range(layers)
+        )
+        self.head = nn.Conv1d(channels, n_outputs, 1)
+
+    def forward(self, signals: Tensor) -> Tensor:
+        values = self.entry(signals.transpose(1, 2))
+        for block, trim in zip(self.blocks, self.trims, strict=True):
+            values = values[:, :, trim:-trim] + block(values).relu()
+        return self.head(values).transpose(1, 2)

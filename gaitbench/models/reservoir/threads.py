@@ -1,0 +1,32 @@
+"""A thread per job, with BLAS held to one thread so that the two do not compete."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+import torch
+from threadpoolctl import ThreadpoolController
+
+Job = TypeVar("Job")
+Done = TypeVar("Done")
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def in_threads(work: Callable[[Job], Done], jobs: Sequence[Job]) -> Iterator[Done]:
+    """Results in order. Only a few jobs run ahead of the caller, which bounds memory."""
+    threads = min(torch.get_num_threads(), len(jobs))
+    if threads <= 1:
+        yield from map(work, jobs)
+        return
+    with _controller().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+        running = [pool.submit(work, job) for job in jobs[: threads + 1]]
+        for job in jobs[threads + 1 :]:
+            yield running.pop(0).result()
+            running.append(pool.submit(work, job))
+        while running:
+            yield running.pop(0).result()

@@ -1,0 +1,1 @@
+"""Rule-based methods, with nothing to train."""

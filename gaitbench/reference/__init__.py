@@ -1,0 +1,1 @@
+"""Reference events from force plates and foot switches, and clock alignment."""

@@ -1,0 +1,1 @@
+"""The one scorer. Only `metrics` imports torch."""

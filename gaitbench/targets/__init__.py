@@ -1,0 +1,1 @@
+"""Targets: encode the reference as a training signal, decode a predicted signal into events."""

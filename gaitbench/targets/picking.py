@@ -1,0 +1,66 @@
+"""Keeping one candidate per stride: the part that the peak and percent decoders share."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitbench.recording import FloatArray
+from gaitbench.settings import NonNegative, Positive
+from gaitbench.targets.base import Mark, Target
+
+
+@dataclass(frozen=True, kw_only=True)
+class PickedTarget(Target):
+    """Events of one kind are at least `distance` × τ apart, and no lower than their floor.
+
+    A candidate waits for a higher one for `confirm_s`, or for the whole distance if that is None.
+    `floors`, one per slot, are set from validation people.
+    """
+
+    distance: Positive = 0.65
+    confirm_s: NonNegative | None = None
+    floors: tuple[float, ...] = ()
+
+    @abstractmethod
+    def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:
+        """(samples, slots): the height that a candidate at each sample would have."""
+
+    def spacing(self, rate_hz: float) -> tuple[int, int]:
+        """Distance and wait, in samples."""
+        distance = max(round(self.distance * self.cycle_s * rate_hz), 1)
+        return distance, distance - 1 if self.confirm_s is None else round(self.confirm_s * rate_hz)
+
+    def look_ahead(self, rate_hz: float) -> int | None:
+        return self.spacing(rate_hz)[1] + 1
+
+    def pickers(self, rate_hz: float) -> list["Picker"]:
+        floors = self.floors or (0.0,) * len(self.slots)
+        return [
+            Picker(*slot, floor, *self.spacing(rate_hz))
+            for slot, floor in zip(self.slots, floors, strict=True)
+        ]
+
+
+class Picker:
+    """One slot's state. `deploy/templates/detector.c` holds the same machine."""
+
+    def __init__(self, event: str, leg: str, floor: float, distance: int, wait: int) -> None:
+        self.event, self.leg, self.floor, self.distance, self.wait = event, leg, floor, distance, wait
+        self.pending: tuple[int, float] | None = None
+        self.last = -np.inf
+
+    def offer(self, index: int, height: float, armed_at: float = np.inf) -> list[Mark]:
+        """Candidates come in order. One counts only if `armed_at` is after the last event."""
+        marks = self.advance(index)
+        spaced = index - self.last >= self.distance and armed_at > self.last
+        if spaced and (self.pending is None or height > self.pending[1]):
+            self.pending = index, height
+        return marks
+
+    def advance(self, index: float) -> list[Mark]:
+        """Report the pending candidate if its wait is over, given that all before `index` were offered."""
+        if self.pending is None or index <= self.pending[0] + self.wait:
+            return []
+        self.last, self.pending = (at := self.pending[0]), None
+        return [Mark(at, at + self.wait + 1, self.event, self.leg)]
