@@ -37,7 +37,8 @@ features:
 training:
   delay_s: 0.0
   max_strides: null
-  rotation_deg: 0.0
+  rotation_deg: 0.0 # random sensor rotation, as training augmentation
+  rotated_copies: 2 # for reservoirs, which see each recording once
   limit_people: null
   limit_s: null
 

@@ -5,5 +5,5 @@ model:
   window: 80
   horizon: 1
   every_step: false
-  batch_size: 128
+  batch_size: 64
   learning_rate: 2.0e-3

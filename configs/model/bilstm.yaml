@@ -6,7 +6,7 @@ defaults:
   - override /target: stance
 
 model:
-  learning_rate: 5.0e-3
+  learning_rate: 1.0e-2
   net:
     _target_: gaitbench.models.networks.arshad.Recurrent
     cell: lstm

@@ -6,7 +6,8 @@ defaults:
   - override /target: stance
 
 model:
-  batch_size: 512
+  batch_size: 256
+  learning_rate: 4.0e-3
   net:
     _target_: gaitbench.models.networks.arshad.CNN
     filters: 32

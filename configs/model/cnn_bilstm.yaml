@@ -6,6 +6,7 @@ defaults:
   - override /target: stance
 
 model:
+  learning_rate: 4.0e-3
   net:
     _target_: gaitbench.models.networks.arshad.Recurrent
     cell: lstm

@@ -8,7 +8,8 @@ import pytorch_lightning as pl
 
 from gaitbench.data.examples import Encode, Example, make_examples
 from gaitbench.data.features import Features
-from gaitbench.data.windows import Batches, Layout, RandomRotation, Windows
+from gaitbench.data.rotation import rotated, rotation
+from gaitbench.data.windows import Batches, Layout, Windows
 from gaitbench.errors import InputError
 from gaitbench.recording import Recording
 
@@ -39,13 +40,13 @@ class GaitData(pl.LightningDataModule):
         delay: int = 0,
         max_strides: int | None = None,
         rotation_deg: float = 0.0,
+        rotated_copies: int = 0,
         seed: int = 0,
     ) -> None:
         super().__init__()
-        if rotation_deg and layout is None:
-            raise InputError("training.rotation_deg is for networks. Set it to 0 for this model.")
         self.layout, self.batch_size, self.epoch_steps, self.seed = layout, batch_size, epoch_steps, seed
-        self.augment = RandomRotation(features, rotation_deg) if rotation_deg else None
+        self.augment = rotation(features, rotation_deg)
+        self.rotated_copies = rotated_copies
         self.examples = Sequences(
             make_examples(train, features, encode, delay=delay, max_strides=max_strides),
             make_examples(validation, features, encode, delay=delay, max_strides=None),
@@ -56,7 +57,9 @@ class GaitData(pl.LightningDataModule):
 
     def train_dataloader(self) -> Any:
         if self.layout is None:
-            return _Whole(self.examples)
+            train = self.examples.train
+            copies = rotated(train * self.rotated_copies, self.augment, self.seed) if self.augment else []
+            return _Whole(Sequences(train + copies, self.examples.validation))
         trainer = self.trainer
         return Batches(
             Windows(self.examples.train, self.layout),

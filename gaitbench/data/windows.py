@@ -5,16 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import torch
-from scipy.spatial.transform import Rotation
 from torch import Tensor
 
 from gaitbench.data.examples import Example
-from gaitbench.data.features import Features
-from gaitbench.errors import InputError
-from gaitbench.recording import ACC, GYR, FloatArray
+from gaitbench.data.rotation import Augment
+from gaitbench.recording import FloatArray
 
 Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)
-Augment = Callable[[Tensor, np.random.Generator], Tensor]
 
 
 @dataclass(frozen=True)
@@ -99,25 +96,3 @@ class Batches:
         for rows in torch.from_numpy(chosen).view(self.steps, self.processes, -1)[:, self.rank]:
             inputs, targets, known = self.windows[rows]
             yield (self.augment(inputs, rng) if self.augment else inputs), targets, known
-
-
-class RandomRotation:
-    """Turn each window's sensor by a small random angle, as a different mounting would."""
-
-    def __init__(self, features: Features, degrees: float) -> None:
-        names = features.names
-        self.sensors = [
-            [names.index(name) for name in trio] for trio in (ACC, GYR) if set(trio) <= set(names)
-        ]
-        if 3 * len(self.sensors) != len(names):
-            raise InputError("rotation needs all three axes of each sensor. Set training.rotation_deg=0.")
-        self.degrees = degrees
-        self.offset, self.scale = torch.tensor(features.offset), torch.tensor(features.scale)
-
-    def __call__(self, inputs: Tensor, rng: np.random.Generator) -> Tensor:
-        turns = Rotation.from_rotvec(rng.normal(0, self.degrees, (len(inputs), 3)), degrees=True)
-        matrices = torch.from_numpy(turns.as_matrix()).float()
-        physical = inputs * self.scale + self.offset
-        for columns in self.sensors:
-            physical[..., columns] = physical[..., columns] @ matrices
-        return (physical - self.offset) / self.scale

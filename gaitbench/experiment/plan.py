@@ -19,6 +19,7 @@ class Training:
     delay_s: NonNegative
     max_strides: Count | None
     rotation_deg: NonNegative
+    rotated_copies: Whole
     limit_people: Count | None
     limit_s: Positive | None
 
@@ -76,9 +77,15 @@ def _data_configs(config: Config) -> list[Config]:
     transfer = names(split.get("train")) + names(split.get("test")) if split["name"] == "transfer" else []
     others = dict.fromkeys(names(data["pool"]) + [name for name in transfer if name in options("data")])
     site = [] if data["site"] is None else [as_override("data.site", data["site"])]
-    return [data] + [
-        resolve([as_override("data", name), *site])["data"] for name in others if name != data["name"]
-    ]
+    configs = [data] + [resolve([as_override("data", n), *site])["data"] for n in others if n != data["name"]]
+    # `mobilised/HA001` in data.subjects names a person of a pooled dataset.
+    people: dict[str, list[str]] = {}
+    for subject in names(data["subjects"]):
+        dataset, _, name = subject.partition("/")
+        people.setdefault(dataset if dataset in others else data["name"], []).append(
+            name if dataset in others else subject
+        )
+    return [own | {"subjects": people.get(own["name"])} for own in configs]
 
 
 def _channels(config: Config, recordings: list[Recording]) -> tuple[str, ...]:

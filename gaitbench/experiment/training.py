@@ -96,6 +96,7 @@ def fit_detector(
             delay=detector.delay,
             max_strides=plan.training.max_strides,
             rotation_deg=plan.training.rotation_deg,
+            rotated_copies=plan.training.rotated_copies,
             seed=plan.config["seed"],
         )
         if model.layout is not None:

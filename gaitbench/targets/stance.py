@@ -22,7 +22,7 @@ class Stance(Target):
     least_peak: NonNegative = 0.5
     least_mean: NonNegative = 0.6
     least_width_s: NonNegative = 0.03
-    judge_s: Positive = 1.0
+    judge_s: Positive = 0.5
 
     can_give = needs = ("HS", "TO")
 
@@ -64,7 +64,7 @@ class _Foot:
         self.least, self.most = target.widths(rate_hz)
         self.seen = self.start = 0
         self.down: bool | None = None  # the sign of the current pulse
-        self.accepted: bool | None = None  # the sign of the last pulse that counted
+        self.accepted = True  # the sign of the last pulse that counted: people start out standing
         self.sizes: list[float] | None = None  # the current pulse so far, or None once judged
 
     def push(self, signal: FloatArray) -> list[Mark]:
@@ -86,7 +86,7 @@ class _Foot:
             return []
         if max(sizes) <= self.target.least_peak or sum(sizes) <= self.target.least_mean * len(sizes):
             return []
-        changed, self.accepted = self.accepted not in (None, self.down), self.down
+        changed, self.accepted = self.accepted != self.down and self.start > 0, bool(self.down)
         event = "HS" if self.down else "TO"
         return [Mark(self.start, known, event, self.leg)] if changed and event in self.target.events else []
 

@@ -17,7 +17,9 @@ class MLP(nn.Module):
         bound = window**-0.5
         self.weights = nn.Parameter(torch.empty(n_inputs, window, hidden).uniform_(-bound, bound))
         self.biases = nn.Parameter(torch.zeros(n_inputs, 1, hidden))
-        self.head = nn.Linear(n_inputs * hidden, n_outputs)
+        self.head = nn.Sequential(
+            nn.Linear(n_inputs * hidden, hidden), nn.ReLU(), nn.Linear(hidden, n_outputs)
+        )
 
     def forward(self, windows: Tensor) -> Tensor:
         branches = torch.baddbmm(self.biases, windows.permute(2, 0, 1).contiguous(), self.weights).relu()

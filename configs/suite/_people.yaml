@@ -1,0 +1,6 @@
+# The people behind the published results. A suite with `published_people: true` uses these and no
+# others, so that a full copy of a dataset gives the same tables.
+voisard2023: [1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19]
+manchola2019: [H1, H2, H3, H4, H7, H8, P2, P3, P5, P6, P7, P8]
+bach2022: [S1, S2, S3, S4, S5]
+mobilised: [HA001]
