@@ -135,9 +135,7 @@ class Detector:
 
     def check_side(self, side: str, name: str) -> None:
         if self.needs_side and side == "unknown":
-            raise InputError(
-                f"{name}: this {self.site} detector mirrors right legs. Pass --side left or --side right."
-            )
+            raise InputError(f"{name}: this {self.site} detector mirrors right legs. Pass --side left or --side right.")
 
     def _check_gravity(self, recording: Recording) -> None:
         mean = mean_acceleration(recording)
@@ -232,9 +230,7 @@ class Detector:
         values = np.concatenate([output.values for output in outputs])
         table = {"time_s": np.concatenate([output.times_s for output in outputs])}
         for name, signal in self.target.signals(values, recording.side).items():
-            table[name.replace(f"_{OWN}", "" if recording.side == "unknown" else f"_{recording.side}")] = (
-                signal
-            )
+            table[name.replace(f"_{OWN}", "" if recording.side == "unknown" else f"_{recording.side}")] = signal
         return pd.DataFrame(table)
 
     def with_target(self, **changes: Any) -> "Detector":

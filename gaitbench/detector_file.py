@@ -35,9 +35,7 @@ def save(detector: Detector, path: Path, *, overwrite: bool) -> None:
         "model": detector.model_config,
         "delay": detector.delay,
     }
-    tensors = {
-        name: tensor.cpu().contiguous().clone() for name, tensor in detector.model.state_dict().items()
-    }
+    tensors = {name: tensor.cpu().contiguous().clone() for name, tensor in detector.model.state_dict().items()}
     with atomic(path) as temporary:
         save_file(tensors, temporary, metadata={"gaitbench": json.dumps(header)})
 
@@ -48,9 +46,7 @@ def load(path: Path, *, trust: bool) -> Detector:
     with about(path), reading(path, DAMAGED), safe_open(path, "pt") as file:
         header = json.loads(file.metadata()["gaitbench"])
         if header["format"] != FORMAT:
-            raise InputError(
-                f"has format {header['format']}, and this version reads {FORMAT}. Upgrade gaitbench."
-            )
+            raise InputError(f"has format {header['format']}, and this version reads {FORMAT}. Upgrade gaitbench.")
         foreign = [name for name in _classes(header) if not _is_ours(name)]
         if foreign and not trust:
             raise InputError(

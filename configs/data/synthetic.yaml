@@ -1,5 +1,5 @@
 _target_: gaitbench.datasets.synthetic.load
-site: shank
+site: foot
 people: 10
 duration_s: 30.0
 rate_hz: 100.0

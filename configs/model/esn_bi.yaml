@@ -8,14 +8,17 @@ defaults:
 model:
   units: 500
   bidirectional: true
-  leak: [0.03, 0.7]
-  spectral_radius: 0.9
+  leak: [0.03, 0.6]
+  spectral_radius: 1.1
   connectivity: 0.02
-  input_scale: 0.3
+  input_scale: 0.6
   input_connectivity: 1.0
   bias_scale: 0.3
-  ridge: [3, 30, 300]
+  ridge: [1, 10, 100, 1000]
   washout_s: 0.0
 
 features:
   center: true
+
+training:
+  rotation_deg: 10.0

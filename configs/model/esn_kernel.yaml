@@ -14,3 +14,4 @@ model:
 features:
   gyroscope: false
   rate_hz: 200
+  gain: 0.3 # the paper gives no input unit; at 1 the tanh saturates

@@ -6,11 +6,11 @@ defaults:
   - override /target: bump_live
 
 model:
-  units: 300
+  units: 500
   leak: [0.05, 0.9]
-  spectral_radius: 0.9
-  connectivity: 0.03
-  input_scale: 0.3
+  spectral_radius: 1.0
+  connectivity: 0.02
+  input_scale: 0.15
   input_connectivity: 1.0
   bias_scale: 0.3
   ridge: [0.3, 3, 30]
@@ -20,4 +20,4 @@ features:
   rate_hz: null # a resampler would add 100 ms of look-ahead
 
 training:
-  delay_s: 0.06
+  delay_s: 0.04

@@ -14,9 +14,7 @@ from pathlib import Path
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
     parser.add_argument("--config-dir", type=Path, help="a folder of your own configs and suites")
-    parser.add_argument(
-        "--only", action="append", default=[], metavar="KEY=A,B", help="just the cells that match"
-    )
+    parser.add_argument("--only", action="append", default=[], metavar="KEY=A,B", help="just the cells that match")
     parser.add_argument("--list", action="store_true", help="print the cells and stop")
 
 
@@ -64,10 +62,6 @@ def run(options: argparse.Namespace) -> int:
         ):
             states[status.state] += 1
             report(status.name, states.total() / len(cells))
-            console().print(
-                f"[{states.total()}/{len(cells)}] {status.state:9} {status.name}  {status.detail}"
-            )
-    print(
-        f"{', '.join(f'{count} {state}' for state, count in states.items())}. Next: gaitbench leaderboard {out}"
-    )
+            console().print(f"[{states.total()}/{len(cells)}] {status.state:9} {status.name}  {status.detail}")
+    print(f"{', '.join(f'{count} {state}' for state, count in states.items())}. Next: gaitbench leaderboard {out}")
     return 1 if states["failed"] else 0

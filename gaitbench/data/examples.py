@@ -43,9 +43,7 @@ def make_examples(
         for stretch in features(recording):
             times_s = stretch.times_s - delay / stretch.rate_hz
             targets = encode(recording, times_s).astype(np.float32)
-            known = (
-                np.isfinite(targets).all(axis=1) & recording.trusted(times_s) & (times_s >= stretch.start_s)
-            )
+            known = np.isfinite(targets).all(axis=1) & recording.trusted(times_s) & (times_s >= stretch.start_s)
             targets[~known] = 0
             whole = Example(stretch.values, targets, known, recording.subject, typical)
             if max_strides is None:
@@ -53,9 +51,7 @@ def make_examples(
             else:
                 offs_s = next((t for (event, _), t in recording.events.items() if event == "TO"), np.empty(0))
                 bounds = np.searchsorted(times_s, strides(offs_s)[:, [0, 2]])
-                examples += _strides(whole, bounds.tolist(), round(TRANSIENT_S * stretch.rate_hz))[
-                    :max_strides
-                ]
+                examples += _strides(whole, bounds.tolist(), round(TRANSIENT_S * stretch.rate_hz))[:max_strides]
     return [example for example in examples if example.known.any()]
 
 

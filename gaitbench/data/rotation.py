@@ -23,9 +23,7 @@ def rotation(features: Features, degrees: float) -> Augment | None:
     if not degrees:
         return None
     if features.names not in (ACC, GYR, ACC + GYR):
-        warnings.warn(
-            "training without rotation, which needs all three axes of each sensor.", InputWarning, 2
-        )
+        warnings.warn("training without rotation, which needs all three axes of each sensor.", InputWarning, 2)
         return None
     offset, scale = torch.tensor(features.offset), torch.tensor(features.scale)
 
@@ -40,7 +38,4 @@ def rotation(features: Features, degrees: float) -> Augment | None:
 def rotated(examples: Sequence[Example], turn: Augment, seed: int) -> list[Example]:
     """Each subject has its own random stream, so its copies are the same in every fold."""
     streams = {e.subject: np.random.default_rng([seed, zlib.crc32(e.subject.encode())]) for e in examples}
-    return [
-        replace(e, inputs=turn(torch.from_numpy(e.inputs)[None], streams[e.subject])[0].numpy())
-        for e in examples
-    ]
+    return [replace(e, inputs=turn(torch.from_numpy(e.inputs)[None], streams[e.subject])[0].numpy()) for e in examples]

@@ -31,9 +31,7 @@ def holdout(recordings: Sequence[Recording], *, test: Part = 0.2, validation: Pa
     return [_fold(recordings, _subject, people, _spread(people, test, keep=2), validation)]
 
 
-def kfold(
-    recordings: Sequence[Recording], *, k: Annotated[int, Field(ge=2)] = 5, validation: Part = 0.2
-) -> list[Fold]:
+def kfold(recordings: Sequence[Recording], *, k: Annotated[int, Field(ge=2)] = 5, validation: Part = 0.2) -> list[Fold]:
     people = _ordered(recordings, _subject, least=max(k, 4 if k == 2 else 3), split="kfold")
     return [_fold(recordings, _subject, people, people[i::k], validation, turn=i) for i in range(k)]
 
@@ -85,9 +83,7 @@ def transfer(
     if not targets:
         raise InputError("split=transfer has nobody to test on. Name a group or dataset in split.test.")
     if shared := sorted({r.subject for r in sources} & {r.subject for r in targets}):
-        raise InputError(
-            f"split=transfer would train and test on {shared[0]}. Name groups that share nobody."
-        )
+        raise InputError(f"split=transfer would train and test on {shared[0]}. Name groups that share nobody.")
     return [replace(everyone(sources, validation=validation)[0], test=targets)]
 
 
@@ -126,9 +122,7 @@ def _shuffled(name: str) -> bytes:
     return hashlib.sha256(name.encode()).digest()
 
 
-def _ordered(
-    recordings: Sequence[Recording], unit: Callable[[Recording], str], *, least: int, split: str
-) -> list[str]:
+def _ordered(recordings: Sequence[Recording], unit: Callable[[Recording], str], *, least: int, split: str) -> list[str]:
     """Group by group and shuffled within each, so that dealing them out balances the groups."""
     groups = {unit(r): (r.dataset, r.group) for r in recordings}
     if len(groups) < least:

@@ -48,9 +48,7 @@ def obtain(name: str, root: str | None, url: str) -> Path:
                     (staging / top).rename(folder / top)
                 staging.rmdir()
     except OSError as error:
-        raise InputError(
-            f"{name} is absent and its download failed ({type(error).__name__}). {by_hand}"
-        ) from error
+        raise InputError(f"{name} is absent and its download failed ({type(error).__name__}). {by_hand}") from error
     except ValueError as error:
         raise InputError(f"{name}: {error} {by_hand}") from error
     return folder

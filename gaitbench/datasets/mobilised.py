@@ -56,9 +56,7 @@ def _events(bouts: list[dict[str, Any]]) -> dict[tuple[str, str], FloatArray]:
     events = {}
     for event, field in CONTACTS.items():
         times_s = np.concatenate([_times_s(bout, event) for bout in bouts])
-        sides = np.array(
-            [str(s).lower() for bout in bouts for s in np.atleast_1d(bout[f"{field}_LeftRight"])]
-        )
+        sides = np.array([str(s).lower() for bout in bouts for s in np.atleast_1d(bout[f"{field}_LeftRight"])])
         for side in ("left", "right"):
             events[event, side] = times_s[(sides == side) & np.isfinite(times_s)]
     return events

@@ -68,9 +68,7 @@ def _recording(folder: Path, sensor: str) -> Recording:
         condition=folder.name,
         site=site,
         side=side,
-        events={
-            (e, leg): t for leg, force in forces.items() for e, t in force_events(force, RATE_HZ).items()
-        },
+        events={(e, leg): t for leg, force in forces.items() for e, t in force_events(force, RATE_HZ).items()},
         force={leg: force[:, None] for leg, force in forces.items()},
         mask=(sample >= first) & (sample < last),
         reference="treadmill force, aligned from the signals, which hides any constant bias",

@@ -57,9 +57,7 @@ class Person:
             style_deg=rng.normal(0, 1.0, WALK.shape) + WALK * rng.normal(0, 0.08, (3, 1)),
             impact=rng.uniform(0.7, 1.3),
             weakness=weakness,
-            mounting={
-                key: Rotation.from_rotvec(rng.normal(0, mounting_deg, 3), degrees=True) for key in SENSORS
-            },
+            mounting={key: Rotation.from_rotvec(rng.normal(0, mounting_deg, 3), degrees=True) for key in SENSORS},
         )
 
 
@@ -143,9 +141,7 @@ def _events(
     found = contact_events(vertical, whole, rate_hz)
     found |= {"HS": strikes_s, "HO": strikes_s + 0.68 * (offs_s - strikes_s), "TO": offs_s}
     now_s = np.arange(n_samples) / rate_hz
-    return {
-        (event, side): t[np.interp(t, now_s, moving, left=0, right=0) > 0.5] for event, t in found.items()
-    }
+    return {(event, side): t[np.interp(t, now_s, moving, left=0, right=0) > 0.5] for event, t in found.items()}
 
 
 def _force(stance: FloatArray, side: str, running: bool, vigour: float) -> FloatArray:

@@ -36,16 +36,12 @@ def cell_name(cell: Cell) -> str:
     """Readable, and with a hash of all the overrides, so that no two cells share it."""
     values = dict(override.partition("=")[::2] for override in cell)
     words = [values[key] for key in ("data", "data.site", "model") if key in values]
-    science = [
-        o for o in cell if not o.startswith(("threads=", "wandb.", "reuse=", "data.root=", "data.url="))
-    ]
+    science = [o for o in cell if not o.startswith(("threads=", "wandb.", "reuse=", "data.root=", "data.url="))]
     digest = hashlib.sha256(repr(sorted(science)).encode()).hexdigest()[:6]
     return re.sub(r"[^\w-]", "", "-".join([*words, f"s{values.get('seed', 0)}", digest]))
 
 
-def run_cell(
-    cell: Cell, out: Path, config_dir: Path | None, report: Report = lambda text, done: None
-) -> Status:
+def run_cell(cell: Cell, out: Path, config_dir: Path | None, report: Report = lambda text, done: None) -> Status:
     """A result's folder ends in its key, so a change of config, data or code makes a new one beside it."""
     name = cell_name(cell)
     failure = out / f"{name}.failed.json"
@@ -106,9 +102,7 @@ def _submit(
         executor = submitit.AutoExecutor(out / ".submitit", cluster="slurm" if cluster else "local")
         executor.update_parameters(**{"timeout_min": 120, "name": "gaitbench", **settings})
     except (RuntimeError, NameError, ValueError, AssertionError) as error:
-        raise InputError(
-            f"cannot submit jobs ({first_line(error)}). Check Slurm and the slurm.* settings."
-        ) from error
+        raise InputError(f"cannot submit jobs ({first_line(error)}). Check Slurm and the slurm.* settings.") from error
     # Slurm queues the whole array itself. The local executor would start every job at once.
     size = len(cells) if cluster else jobs
     for start in range(0, len(cells), size):
@@ -116,9 +110,7 @@ def _submit(
         try:
             submitted = executor.map_array(work, batch)
         except RuntimeError as error:
-            raise InputError(
-                f"Slurm refused the jobs ({first_line(error)}). Check the slurm.* settings."
-            ) from error
+            raise InputError(f"Slurm refused the jobs ({first_line(error)}). Check the slurm.* settings.") from error
         for cell, job in zip(batch, submitted, strict=True):
             try:
                 yield job.result()

@@ -56,9 +56,7 @@ def rerun(saved: Config, overrides: Sequence[str]) -> Config:
         config = OmegaConf.create({**saved, "out": None, "overwrite": False})
         OmegaConf.set_struct(config, True)
         for override in OverridesParser.create().parse_overrides([_tidy(o) for o in overrides]):
-            OmegaConf.update(
-                config, override.key_or_group, override.value(), force_add=override.is_force_add()
-            )
+            OmegaConf.update(config, override.key_or_group, override.value(), force_add=override.is_force_add())
         # A file's `${…}` stays text: resolving it could read the environment.
         return cast(Config, OmegaConf.to_container(config, resolve=False))
 
@@ -70,9 +68,7 @@ def expand(overrides: Sequence[str]) -> list[list[str]]:
             [f"{text.partition('=')[0]}={value}" for value in parsed.sweep_string_iterator()]
             if parsed.is_sweep_override()
             else [text]
-            for text, parsed in zip(
-                overrides, OverridesParser.create().parse_overrides(list(overrides)), strict=True
-            )
+            for text, parsed in zip(overrides, OverridesParser.create().parse_overrides(list(overrides)), strict=True)
         ]
     return [list(run) for run in product(*choices)]
 
@@ -92,9 +88,7 @@ def quoted(text: str) -> str:
 def scientific(config: Mapping[str, Any]) -> Config:
     """The part of a config that can change the scores."""
     kept = {key: value for key, value in config.items() if key not in BOOKKEEPING}
-    return kept | {
-        "data": {key: value for key, value in config["data"].items() if key not in ("root", "url")}
-    }
+    return kept | {"data": {key: value for key, value in config["data"].items() if key not in ("root", "url")}}
 
 
 def _text(value: Any) -> str:
@@ -105,11 +99,7 @@ def _text(value: Any) -> str:
 
 def _tidy(override: str) -> str:
     key, equals, value = override.partition("=")
-    if (
-        key in ("out", "data.root", "data.url")
-        and value[:1] not in ("'", '"')
-        and value not in ("null", "None")
-    ):
+    if key in ("out", "data.root", "data.url") and value[:1] not in ("'", '"') and value not in ("null", "None"):
         value = quoted(value)
     # Any Trainer argument may be set, and a W&B agent writes null as None.
     return f"{'++' if key.startswith('trainer.') else ''}{key}{equals}{'null' if value == 'None' else value}"
@@ -138,15 +128,11 @@ def _one_line(overrides: Sequence[str]) -> Iterator[None]:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         known = [option for option in error.options or [] if not option.startswith("_")]
         close = "".join(f" Did you mean {match}?" for match in difflib.get_close_matches(name, known, 1))
-        raise InputError(
-            f"unknown {group or 'config'} {name!r}.{close} Choose from: {', '.join(known)}."
-        ) from error
+        raise InputError(f"unknown {group or 'config'} {name!r}.{close} Choose from: {', '.join(known)}.") from error
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
         if unknown := re.search(r"Could not override '([^']+)'|full_key: (\S+)", str(error)):
             key = unknown[1] or unknown[2]
-            raise InputError(
-                f"unknown key {key}. `gaitbench fit --cfg` with your model lists the keys."
-            ) from error
+            raise InputError(f"unknown key {key}. `gaitbench fit --cfg` with your model lists the keys.") from error
         raise InputError(
             f"cannot use the overrides {' '.join(overrides)} ({first_line(error)}). "
             "Write key=value, lists as [a,b], and pass -m to run several values."

@@ -26,15 +26,11 @@ class Tally:
 
     def __init__(self, events: Sequence[str]) -> None:
         self.events = EventScores(events, sync_on_compute=False)
-        self.signals: dict[tuple[str | None, str], MeanScores] = defaultdict(
-            partial(MeanScores, sync_on_compute=False)
-        )
+        self.signals: dict[tuple[str | None, str], MeanScores] = defaultdict(partial(MeanScores, sync_on_compute=False))
         self.subjects: set[str] = set()
         self.delays_s: list[float] = []
 
-    def add_events(
-        self, recording: Recording, reference: Events, detected: Events, fold: int
-    ) -> pd.DataFrame:
+    def add_events(self, recording: Recording, reference: Events, detected: Events, fold: int) -> pd.DataFrame:
         labelled = {event for event, _ in reference}
         table = match_table(
             reference=reference,
@@ -108,9 +104,7 @@ class Sideless:
     def add(self, recording: Recording, found: pd.DataFrame, fold: int) -> None:
         strikes_s = found.loc[found["event"] == "HS", "time_s"].to_numpy(float)
         for tally, bias_s in zip(self.tallies.values(), (0.0, self.biases_s[-1]), strict=True):
-            tally.add_events(
-                recording, without_sides(recording.events), {("HS", "unknown"): strikes_s - bias_s}, fold
-            )
+            tally.add_events(recording, without_sides(recording.events), {("HS", "unknown"): strikes_s - bias_s}, fold)
 
     def content(self) -> dict[str, Any]:
         views: dict[str, Any] = {"bias_ms": [number(1000 * bias_s) for bias_s in self.biases_s]}

@@ -40,14 +40,10 @@ def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **set
     The folder that was written is `result["config"]["out"]`.
     """
     arguments = [*overrides, *(as_override(key, value) for key, value in settings.items())]
-    return run_plan(
-        make_plan(resolve(arguments, None if config_dir is None else Path(config_dir))), arguments
-    )
+    return run_plan(make_plan(resolve(arguments, None if config_dir is None else Path(config_dir))), arguments)
 
 
-def run_plan(
-    plan: Plan, overrides: Sequence[str], report: Report = lambda text, done: None
-) -> dict[str, Any]:
+def run_plan(plan: Plan, overrides: Sequence[str], report: Report = lambda text, done: None) -> dict[str, Any]:
     with _threads(plan.config["threads"]):
         if int(os.environ.get("LOCAL_RANK", 0)) > 0 and WORK_VARIABLE in os.environ:
             for number in range(len(plan.folds)):
@@ -87,9 +83,7 @@ def _publish(plan: Plan, work: Path, out: Path) -> None:
 def _claimed(plan: Plan) -> Iterator[Path]:
     """The output folder, locked against other runs. Without `out`, the first free one under outputs/."""
     config = plan.config
-    stem = (
-        f"outputs/{config['model']['name']}-{config['data']['name']}-{plan.recordings[0].site}-{plan.key[:6]}"
-    )
+    stem = f"outputs/{config['model']['name']}-{config['data']['name']}-{plan.recordings[0].site}-{plan.key[:6]}"
     for attempt in count(1):
         out = Path(config["out"] or stem + f"-{attempt}" * (attempt > 1)).expanduser()
         lock = FileLock(out / ".lock", timeout=0)
@@ -108,9 +102,7 @@ def _claimed(plan: Plan) -> Iterator[Path]:
                 yield out
                 return
             if config["out"]:
-                raise InputError(
-                    f"{out}: already holds {taken[0].name}. Choose another out, or pass overwrite=true."
-                )
+                raise InputError(f"{out}: already holds {taken[0].name}. Choose another out, or pass overwrite=true.")
         finally:
             with suppress(OSError):
                 (out / ".lock").unlink()

@@ -66,9 +66,7 @@ def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) 
     recordings = pool(datasets)
     folds = build(config["split"], "split", recordings=recordings)
     folds = [limited(fold, people=training.limit_people, seconds=training.limit_s) for fold in folds]
-    return Plan(
-        config, recordings, folds, _channels(config, recordings), training, budget, fingerprint(recordings)
-    )
+    return Plan(config, recordings, folds, _channels(config, recordings), training, budget, fingerprint(recordings))
 
 
 def _data_configs(config: Config) -> list[Config]:
@@ -96,9 +94,7 @@ def _channels(config: Config, recordings: list[Recording]) -> tuple[str, ...]:
             f"{config['data']['name']} has no channel {missing[0]!r}. Choose data.channels from: {', '.join(present)}."
         )
     if not wanted:
-        wanted = (
-            present if checked(config["features"]["gyroscope"], bool, "features.gyroscope") else list(ACC)
-        )
+        wanted = present if checked(config["features"]["gyroscope"], bool, "features.gyroscope") else list(ACC)
     if not set(wanted) & set(present):
         raise InputError(f"{config['data']['name']}: its recordings share no channel that this model uses.")
     return tuple(name for name in present if name in wanted)

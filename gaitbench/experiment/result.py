@@ -35,9 +35,7 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
             "simulated": any(r.simulated for r in plan.recordings),
             "circular": any(r.circular for r in scored),
             "same_person": plan.config["split"]["name"] in ("within", "trials")
-            or any(
-                {r.subject for r in f.test} & {r.subject for r in f.train + f.validation} for f in plan.folds
-            ),
+            or any({r.subject for r in f.test} & {r.subject for r in f.train + f.validation} for f in plan.folds),
             "sided": "unknown" not in outcome.shown.detector.target.legs,
         },
         "folds": outcome.folds,
@@ -49,10 +47,7 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
         "scores": test.scores() if test else {},
         "subjects": test.per_subject() if test else {},
         "validation": {"f1_area": headline(validation)}
-        | {
-            name: {k: v for k, v in own.items() if not isinstance(v, dict | list)}
-            for name, own in validation.items()
-        },
+        | {name: {k: v for k, v in own.items() if not isinstance(v, dict | list)} for name, own in validation.items()},
     }
     if outcome.sideless:
         result["sideless"] = outcome.sideless.content()
@@ -72,9 +67,7 @@ def _cost(plan: Plan, outcome: Outcome) -> dict[str, Any]:
         "budget": plan.config["budget"]["name"] if network else None,
         "steps": max(fold["steps"] for fold in folds) if network else None,
         "stopped_by_cap": any(fold.get("stopped_by_cap", False) for fold in folds),
-        "times_real_time": round(outcome.predicted_s / outcome.predict_cpu_s, 1)
-        if outcome.predict_cpu_s
-        else None,
+        "times_real_time": round(outcome.predicted_s / outcome.predict_cpu_s, 1) if outcome.predict_cpu_s else None,
         "live": live,
         "offline_because": detector.needs_future,
         "look_ahead_ms": round(1000 * max(fold["look_ahead_s"] for fold in folds), 3) if live else None,

@@ -63,9 +63,7 @@ def fit_fold(
         # The file is this run's own, and its classes are the ones that the user's config names.
         detector = Detector.load(path, trust=True)
         return Fitted(detector, json.loads(notes.read_text()), detector.outputs(fold.validation))
-    fitted = fit_detector(
-        plan, fold.train, fold.validation, checkpoint=checkpoint, shared_sums=shared, report=report
-    )
+    fitted = fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, shared_sums=shared, report=report)
     if leader:
         fitted.detector.save(path, overwrite=True)
         write_json(notes, fitted.notes)
@@ -107,9 +105,7 @@ def _start(plan: Plan, fold: Fold, shown: Shown) -> Outcome:
     return Outcome(Tally(events), Tally(events) if testing else None, Sideless() if sideless else None, shown)
 
 
-def _test(
-    outcome: Outcome, tally: Tally, detector: Detector, recordings: Sequence[Recording], fold: int
-) -> None:
+def _test(outcome: Outcome, tally: Tally, detector: Detector, recordings: Sequence[Recording], fold: int) -> None:
     for start in range(0, len(recordings), RECORDINGS_AT_ONCE):
         batch = recordings[start : start + RECORDINGS_AT_ONCE]
         began_s = time.process_time()

@@ -58,6 +58,4 @@ def _find(suite: str, config_dir: Path | None) -> Path:
     ):
         if path.is_file():
             return path
-    raise InputError(
-        f"unknown suite {suite!r}. Give a YAML file, or choose from: {', '.join(options('suite'))}."
-    )
+    raise InputError(f"unknown suite {suite!r}. Give a YAML file, or choose from: {', '.join(options('suite'))}.")

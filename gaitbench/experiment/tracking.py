@@ -47,9 +47,7 @@ def log_result(result: Mapping[str, Any], folder: Path) -> None:
     try:
         _log_result(result, folder)
     except Exception as error:
-        warnings.warn(
-            f"W&B logging failed ({first_line(error)}). The result in {folder} is whole.", InputWarning, 2
-        )
+        warnings.warn(f"W&B logging failed ({first_line(error)}). The result in {folder} is whole.", InputWarning, 2)
 
 
 def _log_result(result: Mapping[str, Any], folder: Path) -> None:
@@ -75,9 +73,7 @@ def _log_result(result: Mapping[str, Any], folder: Path) -> None:
         curves = {event: own["curve"] for event, own in result["scores"].items() if "curve" in own}
         if curves:
             columns = ["tolerance_ms", "f1", "precision", "recall"]
-            points = [
-                [e, *row] for e, curve in curves.items() for row in zip(*map(curve.get, columns), strict=True)
-            ]
+            points = [[e, *row] for e, curve in curves.items() for row in zip(*map(curve.get, columns), strict=True)]
             logged["tolerance_curve"] = wandb.Table(columns=["event", *columns], data=points)
             logged["subjects"] = wandb.Table(
                 columns=["subject", "event", "n_reference", "f1", "f1_area", "mae_ms"],

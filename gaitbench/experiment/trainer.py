@@ -35,9 +35,7 @@ class Supervisor(pl.Callback):
 
     @property
     def out_of_patience(self) -> bool:
-        return (
-            bool(self.losses) and len(self.losses) - 1 - self.losses.index(min(self.losses)) >= self.patience
-        )
+        return bool(self.losses) and len(self.losses) - 1 - self.losses.index(min(self.losses)) >= self.patience
 
     def on_validation_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         if trainer.sanity_checking:
@@ -63,8 +61,7 @@ class Supervisor(pl.Callback):
     def state_dict(self) -> dict[str, Any]:
         now_s = time.perf_counter(), time.process_time()
         spent_s = [
-            earlier + now - began
-            for earlier, now, began in zip(self.earlier_s, now_s, self.began_s, strict=True)
+            earlier + now - began for earlier, now, began in zip(self.earlier_s, now_s, self.began_s, strict=True)
         ]
         return {"losses": self.losses, "best": self.best, "spent_s": spent_s}
 
@@ -90,9 +87,7 @@ def fit_network(
 ) -> dict[str, Any]:
     """Train, from `checkpoint` if there is one, and say how it went."""
     if any(word in str(overrides.get("strategy")) for word in ("spawn", "fork", "notebook")):
-        raise InputError(
-            f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp."
-        )
+        raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
     supervisor = Supervisor(budget.patience, checkpoint, report)
     options = {
         "accelerator": "cpu",
@@ -117,9 +112,7 @@ def fit_network(
         try:
             trainer = pl.Trainer(callbacks=[supervisor], **options)
         except (TypeError, ValueError, MisconfigurationException) as error:
-            raise InputError(
-                f"Lightning refuses a trainer.* setting ({first_line(error)}). Correct it."
-            ) from error
+            raise InputError(f"Lightning refuses a trainer.* setting ({first_line(error)}). Correct it.") from error
         trainer.fit(model, datamodule=data, ckpt_path=resume, weights_only=True)
     model.cpu()
     return {

@@ -51,9 +51,7 @@ def untrained(plan: Plan, train: Sequence[Recording]) -> Detector:
             "target=marks is for rule-based models, and is their only one. Leave target out."
         )
     means = [mean for mean in map(mean_acceleration, train) if mean is not None]
-    gravity = (
-        np.mean([mean / (np.linalg.norm(mean) or 1) for mean in means], axis=0) if means else np.empty(0)
-    )
+    gravity = np.mean([mean / (np.linalg.norm(mean) or 1) for mean in means], axis=0) if means else np.empty(0)
     expects = Expects(
         site=train[0].site,
         rate_hz=rate_hz,
@@ -100,9 +98,7 @@ def fit_detector(
             seed=plan.config["seed"],
         )
         if model.layout is not None:
-            notes = fit_network(
-                model, data, plan.budget, plan.config["trainer"], checkpoint=checkpoint, report=report
-            )
+            notes = fit_network(model, data, plan.budget, plan.config["trainer"], checkpoint=checkpoint, report=report)
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
             if hasattr(model, "shared_sums") and detector.features.scaling != "standard":
@@ -157,9 +153,7 @@ def _typical_heights(
             heights = target.heights(output.values, rate_hz)
             for slot, (event, leg) in enumerate(target.slots):
                 times_s = recording.events.get((event, side_of(recording, leg)), np.empty(0))
-                at = np.rint((times_s[recording.trusted(times_s)] - output.start_s) * output.rate_hz).astype(
-                    int
-                )
+                at = np.rint((times_s[recording.trusted(times_s)] - output.start_s) * output.rate_hz).astype(int)
                 near = at[(at >= 0) & (at < len(heights)), None] + np.arange(-reach, reach + 1)
                 found[slot] += heights[near.clip(0, len(heights) - 1), slot].max(axis=1).tolist()
     return np.array([max(np.median(heights), 1e-3) if heights else 1.0 for heights in found])

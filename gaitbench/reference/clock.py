@@ -20,9 +20,7 @@ def clock_offset_s(
     lags_s = correlation_lags(len(force), len(imu)) / rate_hz
     allowed = np.abs(lags_s - near_s) <= within_s
     if not allowed.any() or match[allowed].max() <= 0:
-        raise InputError(
-            f"force and IMU do not line up within {within_s:g} s of {near_s:g} s. Check the offset."
-        )
+        raise InputError(f"force and IMU do not line up within {within_s:g} s of {near_s:g} s. Check the offset.")
     return float(lags_s[allowed][match[allowed].argmax()])
 
 

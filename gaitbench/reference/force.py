@@ -33,9 +33,7 @@ def threshold_contacts(force: FloatArray, rate_hz: float) -> list[tuple[int, int
     return [(start - 1, stop) for start, stop in runs(level > CONTACT_LEVEL * np.ptp(force))]
 
 
-def contact_events(
-    force: FloatArray, contacts: list[tuple[int, int]], rate_hz: float
-) -> dict[str, FloatArray]:
+def contact_events(force: FloatArray, contacts: list[tuple[int, int]], rate_hz: float) -> dict[str, FloatArray]:
     """Seconds of HS, HP, FF, TP and TO.
 
     HP and TP are the peaks of each half of a contact and FF the minimum between them. With no

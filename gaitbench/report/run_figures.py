@@ -57,9 +57,7 @@ def detections_figure(
     times_s = np.arange(part.start, part.start + len(recording.signals[part])) / recording.rate_hz
     shown = [name for name in detector.channels if name in ACC] or detector.channels
     for name in shown:
-        signal_axes.plot(
-            times_s, recording.signals[part, recording.channels.index(name)], label=name, linewidth=0.9
-        )
+        signal_axes.plot(times_s, recording.signals[part, recording.channels.index(name)], label=name, linewidth=0.9)
     signal_axes.set(ylabel="m/s²" if shown[0] in ACC else "rad/s", xlim=span_s)
     _draw_outputs(output_axes, detector, recording, outputs, span_s)
     _draw_events(event_axes, detector, recording, found[found["time_s"].between(*span_s)])
@@ -112,18 +110,14 @@ def _draw_events(axes: Axes, detector: Detector, recording: Recording, found: pd
             times_s = np.concatenate([recording.events[event, s] for s in sides])
             axes.vlines(times_s, row - 0.35, row + 0.35, color="0.2", label=None if row else "reference")
         own_s = found.loc[(found["event"] == event) & (found["side"] == side), "time_s"]
-        axes.plot(
-            own_s, np.full(len(own_s), row), "o", color="C3", markersize=5, label=None if row else "detected"
-        )
+        axes.plot(own_s, np.full(len(own_s), row), "o", color="C3", markersize=5, label=None if row else "detected")
     axes.set(yticks=range(len(slots)), yticklabels=names, ylim=(len(slots) - 0.5, -0.5), xlabel="time (s)")
 
 
 def attention_figure(detector: Detector, recording: Recording, title: str) -> Figure | None:
     """Each step's mean attention weight against the gait cycle, or None for a model with no attention."""
     model: Any = detector.model
-    if getattr(getattr(model, "net", None), "attention", None) is None or not hasattr(
-        model.net, "attention_weights"
-    ):
+    if getattr(getattr(model, "net", None), "attention", None) is None or not hasattr(model.net, "attention_weights"):
         return None
     stretch = max(detector.features(recording), key=lambda s: len(s.values))
     side = side_of(recording, detector.target.legs[0])
@@ -132,9 +126,7 @@ def attention_figure(detector: Detector, recording: Recording, title: str) -> Fi
     if not len(kept):
         return None
     with torch.inference_mode():
-        weights = model.net.attention_weights(
-            model.windows(model.layout.padded(stretch.values))[kept]
-        ).numpy()
+        weights = model.net.attention_weights(model.windows(model.layout.padded(stretch.values))[kept]).numpy()
     means = pd.DataFrame(weights).groupby((cycle[kept] * 25).astype(int)).mean().reindex(range(25))
     figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()

@@ -72,9 +72,7 @@ def print_result(result: Mapping[str, Any]) -> None:
         f"{people} {part} {'person' if people == 1 else 'people'}, within {result['protocol']['tolerance_ms']:g} ms",
         style="bold",
     )
-    for caveat in caveats(data) + ["validation scores: they tuned the detector, so they flatter it"] * (
-        part != "test"
-    ):
+    for caveat in caveats(data) + ["validation scores: they tuned the detector, so they flatter it"] * (part != "test"):
         out.print(f"! {caveat}", style="yellow")
     print_scores(result["scores"] or result["validation"])
     out.print(f"Reference: {data['reference']}")
@@ -82,7 +80,5 @@ def print_result(result: Mapping[str, Any]) -> None:
     if cost["delay_ms"]:
         timing += f", median delay {cost['delay_ms']['median']:.0f} ms"
     capped = f" (stopped by the {cost['budget']} budget)" * cost["stopped_by_cap"]
-    out.print(
-        f"Cost: {cost['trained_parameters']:,} trained parameters, {cost['fit_s']:.1f} s a fit{capped}; {timing}"
-    )
+    out.print(f"Cost: {cost['trained_parameters']:,} trained parameters, {cost['fit_s']:.1f} s a fit{capped}; {timing}")
     out.print(f"Saved in {config['out']}")

@@ -20,9 +20,7 @@ def nearest(times_s: FloatArray, among_s: FloatArray) -> IntArray:
     """For each time, the index of the nearest in sorted `among_s`. The earlier wins a tie."""
     after = np.searchsorted(among_s, times_s).clip(max=len(among_s) - 1)
     before = (after - 1).clip(min=0)
-    return np.where(
-        np.abs(times_s - among_s[before]) <= np.abs(among_s[after] - times_s) + SLACK_S, before, after
-    )
+    return np.where(np.abs(times_s - among_s[before]) <= np.abs(among_s[after] - times_s) + SLACK_S, before, after)
 
 
 def mutual_pairs(*, reference_s: FloatArray, detected_s: FloatArray) -> tuple[IntArray, IntArray]:
@@ -97,9 +95,7 @@ def match_table(
 
 def without_sides(events: Events) -> Events:
     names = {event for event, _ in events}
-    return {
-        (name, "unknown"): np.concatenate([t for (e, _), t in events.items() if e == name]) for name in names
-    }
+    return {(name, "unknown"): np.concatenate([t for (e, _), t in events.items() if e == name]) for name in names}
 
 
 def by_event_and_side(table: pd.DataFrame, column: str = "time_s") -> Events:

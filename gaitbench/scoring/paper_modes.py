@@ -21,9 +21,7 @@ def paper_scores(table: pd.DataFrame, events: Sequence[str]) -> Scores:
     for event in events:
         rows, found = table[table["event"] == event], [np.empty(0)]
         for _, own in rows.groupby(["recording", "side"]):
-            reference_s, detected_s = (
-                np.sort(own[c].dropna().to_numpy()) for c in ("reference_s", "detected_s")
-            )
+            reference_s, detected_s = (np.sort(own[c].dropna().to_numpy()) for c in ("reference_s", "detected_s"))
             if len(detected_s):
                 found.append(detected_s[nearest(reference_s, detected_s)] - reference_s)
         errors_s, total = np.concatenate(found), rows["reference_s"].count()

@@ -109,6 +109,4 @@ def side_of(recording: Recording, leg: str) -> str:
 def trusted_strides(recordings: Sequence[Recording], legs: Sequence[str]) -> list[FloatArray]:
     """Per recording and leg, the (HS, TO, next HS) of strides whose start, middle and end are trusted."""
     tables = [(r, strides_of(r.events, side_of(r, leg))) for r in recordings for leg in legs]
-    return [
-        t[r.trusted(t[:, 0]) & r.trusted(t[:, 2]) & r.trusted(t[:, [0, 2]].mean(axis=1))] for r, t in tables
-    ]
+    return [t[r.trusted(t[:, 0]) & r.trusted(t[:, 2]) & r.trusted(t[:, [0, 2]].mean(axis=1))] for r, t in tables]

@@ -33,8 +33,7 @@ class Marks(Target):
     def decoder(self, rate_hz: float) -> Decoder:
         return WholeSignal(
             lambda outputs: [
-                Mark(index, len(outputs), *self.slots[column])
-                for index, column in np.argwhere(outputs > 0.5).tolist()
+                Mark(index, len(outputs), *self.slots[column]) for index, column in np.argwhere(outputs > 0.5).tolist()
             ]
         )
 

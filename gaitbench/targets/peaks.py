@@ -32,9 +32,7 @@ class Peaks(PickedTarget):
                 after = np.searchsorted(bounds_s, times_s)
                 apart_s = np.minimum(bounds_s[after] - times_s, times_s - bounds_s[after - 1])
                 # Zero far from an event: denormal tails would slow every later product.
-                signal[:, column] = np.exp(-0.5 * (apart_s / self.width_s) ** 2) * (
-                    apart_s < 6 * self.width_s
-                )
+                signal[:, column] = np.exp(-0.5 * (apart_s / self.width_s) ** 2) * (apart_s < 6 * self.width_s)
             else:
                 nearest = np.rint((events_s - times_s[0]) / step_s).astype(int)
                 signal[nearest[(nearest >= 0) & (nearest < len(times_s))], column] = 1
@@ -68,9 +66,7 @@ class PeakDecoder:
             peaks = np.flatnonzero((here > before) & (here >= after) & (here > picker.floor))
             dips = np.concatenate([[self.dipped[column]], first + np.flatnonzero(here < picker.floor / 2)])
             armed = dips[np.searchsorted(dips, first + peaks, side="right") - 1]
-            for peak, height, armed_at in zip(
-                peaks.tolist(), here[peaks].tolist(), armed.tolist(), strict=True
-            ):
+            for peak, height, armed_at in zip(peaks.tolist(), here[peaks].tolist(), armed.tolist(), strict=True):
                 marks += picker.offer(first + peak, height, armed_at)
             marks += picker.advance(first + len(here))
             self.dipped[column] = dips[-1]

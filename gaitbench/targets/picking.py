@@ -36,10 +36,7 @@ class PickedTarget(Target):
 
     def pickers(self, rate_hz: float) -> list["Picker"]:
         floors = self.floors or (0.0,) * len(self.slots)
-        return [
-            Picker(*slot, floor, *self.spacing(rate_hz))
-            for slot, floor in zip(self.slots, floors, strict=True)
-        ]
+        return [Picker(*slot, floor, *self.spacing(rate_hz)) for slot, floor in zip(self.slots, floors, strict=True)]
 
 
 class Picker:

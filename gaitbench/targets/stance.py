@@ -39,9 +39,7 @@ class Stance(Target):
                 order = edges_s.argsort()
                 edges_s, states = edges_s[order], np.where(order < len(strikes_s), 1.0, -1.0)
                 # An event is missing between two of a kind, and in a swing that goes on too long.
-                broken = (states[:-1] == states[1:]) | (
-                    (states[:-1] < 0) & (np.diff(edges_s) > LONGEST_SWING_S)
-                )
+                broken = (states[:-1] == states[1:]) | ((states[:-1] < 0) & (np.diff(edges_s) > LONGEST_SWING_S))
                 levels = np.concatenate([-states[:1], np.where(broken, np.nan, states[:-1]), states[-1:]])
                 signal[:, column] = levels[np.searchsorted(edges_s, times_s + 1e-9, side="right")]
         return signal

@@ -17,9 +17,7 @@ class MLP(nn.Module):
         bound = window**-0.5
         self.weights = nn.Parameter(torch.empty(n_inputs, window, hidden).uniform_(-bound, bound))
         self.biases = nn.Parameter(torch.zeros(n_inputs, 1, hidden))
-        self.head = nn.Sequential(
-            nn.Linear(n_inputs * hidden, hidden), nn.ReLU(), nn.Linear(hidden, n_outputs)
-        )
+        self.head = nn.Sequential(nn.Linear(n_inputs * hidden, hidden), nn.ReLU(), nn.Linear(hidden, n_outputs))
 
     def forward(self, windows: Tensor) -> Tensor:
         branches = torch.baddbmm(self.biases, windows.permute(2, 0, 1).contiguous(), self.weights).relu()
@@ -34,9 +32,7 @@ class Convolution(nn.Module):
         self.parts, self.length = parts, window // parts
         self.size = (self.length - kernel + 1) // 2 * filters
         if window % parts or self.size <= 0:
-            raise InputError(
-                f"model.window must be a multiple of {parts}, and at least {parts * (kernel + 1)}."
-            )
+            raise InputError(f"model.window must be a multiple of {parts}, and at least {parts * (kernel + 1)}.")
         self.layers = nn.Sequential(nn.Conv1d(n_inputs, filters, kernel), nn.MaxPool1d(2), nn.ReLU())
 
     def forward(self, windows: Tensor) -> Tensor:
@@ -56,9 +52,7 @@ class CNN(nn.Sequential):
         hidden: Count = 50,
     ) -> None:
         front = Convolution(n_inputs, window, 1, filters, kernel)
-        super().__init__(
-            front, nn.Flatten(), nn.Linear(front.size, hidden), nn.ReLU(), nn.Linear(hidden, n_outputs)
-        )
+        super().__init__(front, nn.Flatten(), nn.Linear(front.size, hidden), nn.ReLU(), nn.Linear(hidden, n_outputs))
 
 
 class Attention(nn.Module):

@@ -35,9 +35,7 @@ class EDFNN(nn.Module):
         self.delays = exponential_delays(base, window)
         self.samples = [window - 1 - delay for delay in self.delays]
         kinds = [name.split("_")[0] for name in inputs]
-        self.sensors = [
-            [i for i, kind in enumerate(kinds) if kind == sensor] for sensor in dict.fromkeys(kinds)
-        ]
+        self.sensors = [[i for i, kind in enumerate(kinds) if kind == sensor] for sensor in dict.fromkeys(kinds)]
         self.branches = nn.ModuleList(nn.Linear(len(self.delays) * len(s), branch) for s in self.sensors)
         self.trunk = nn.ModuleList([nn.Linear(branch * len(self.sensors), hidden), nn.Linear(hidden, hidden)])
         self.head = nn.Linear(hidden, n_outputs)
@@ -47,9 +45,7 @@ class EDFNN(nn.Module):
 
     def forward(self, windows: Tensor) -> Tensor:
         delayed = windows[:, self.samples]
-        parts = [
-            branch(delayed[:, :, s].flatten(1)) for branch, s in zip(self.branches, self.sensors, strict=True)
-        ]
+        parts = [branch(delayed[:, :, s].flatten(1)) for branch, s in zip(self.branches, self.sensors, strict=True)]
         values = torch.cat(parts, dim=1).relu()
         for layer in self.trunk:
             values = layer(values).relu()

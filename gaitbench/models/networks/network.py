@@ -56,9 +56,7 @@ class Network(Model):
             try:
                 self.net: nn.Module = build(net, "model.net", **sizes)
             except (RuntimeError, MemoryError) as error:
-                raise InputError(
-                    f"model.net cannot be built ({first_line(error)}). Check its sizes."
-                ) from error
+                raise InputError(f"model.net cannot be built ({first_line(error)}). Check its sizes.") from error
         context = getattr(self.net, "context", None)
         self.on_sequences = context is not None
         if context is None:

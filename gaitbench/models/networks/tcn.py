@@ -27,9 +27,7 @@ class TCN(nn.Module):
         self.trims = [kernel // 2 * 2**layer for layer in range(layers)]
         self.context = sum(self.trims)
         self.entry = nn.Conv1d(n_inputs, channels, 1)
-        self.blocks = nn.ModuleList(
-            nn.Conv1d(channels, channels, kernel, dilation=2**i) for i in range(layers)
-        )
+        self.blocks = nn.ModuleList(nn.Conv1d(channels, channels, kernel, dilation=2**i) for i in range(layers))
         self.head = nn.Conv1d(channels, n_outputs, 1)
 
     def forward(self, signals: Tensor) -> Tensor:

@@ -84,9 +84,7 @@ class ESN(Model):
             self.register_buffer(name, torch.zeros(size, dtype=torch.int32))
         for name, size in (("values", weights), ("keep", padded), ("gain", padded)):
             self.register_buffer(name, torch.zeros(size))
-        self.register_buffer(
-            "readout", torch.zeros(self.n_states + 1, len(spec.outputs), dtype=torch.float64)
-        )
+        self.register_buffer("readout", torch.zeros(self.n_states + 1, len(spec.outputs), dtype=torch.float64))
         self.register_buffer("chosen_ridge", torch.zeros((), dtype=torch.float64))
 
     @property
@@ -108,9 +106,7 @@ class ESN(Model):
         train = self._sums(batch.train, training=True)
         ridge = self.ridges[0]
         if len(self.ridges) > 1:
-            ridge = best_ridge(
-                train, self._sums(batch.validation, training=False), self.n_states, self.ridges
-            )
+            ridge = best_ridge(train, self._sums(batch.validation, training=False), self.n_states, self.ridges)
         self.chosen_ridge.fill_(ridge)
         self.readout.copy_(torch.from_numpy(solve(train, self.n_states, ridge)))
 
@@ -160,9 +156,7 @@ class ESN(Model):
 
     def stream(self) -> Step:
         matrices, readout = self.matrices, self.readout.numpy()
-        runner = Runner(
-            matrices, dense_blocks(matrices, len(self.spec.inputs)), readout[:-1], settle=self.settle
-        )
+        runner = Runner(matrices, dense_blocks(matrices, len(self.spec.inputs)), readout[:-1], settle=self.settle)
         return partial(runner.outputs, intercept=readout[-1])
 
     def check(self) -> None:
@@ -194,9 +188,7 @@ def _jobs(examples: list[Example]) -> list[list[Example]]:
 
 
 def _digest(run: Pass, job: list[Example]) -> bytes:
-    digest = hashlib.sha256(
-        repr((run.bidirectional, run.settle, run.washout, [len(e) for e in job])).encode()
-    )
+    digest = hashlib.sha256(repr((run.bidirectional, run.settle, run.washout, [len(e) for e in job])).encode())
     for array in (*run.matrices, run.noise, *(part for e in job for part in (e.inputs, e.targets, e.known))):
         digest.update(np.ascontiguousarray(array).data)
     return digest.digest()

@@ -80,9 +80,7 @@ class KernelESN(ESN):
         )
         self.kernel_width.fill_(width)
         self.kernel_centres[: len(centres)] = torch.from_numpy(centres)
-        self.kernel_readouts[:, : len(centres)] = torch.from_numpy(
-            readouts[:, :, self.special].transpose(1, 0, 2)
-        )
+        self.kernel_readouts[:, : len(centres)] = torch.from_numpy(readouts[:, :, self.special].transpose(1, 0, 2))
 
     def _each(self, examples: Sequence[Example], *, training: bool) -> tuple[FloatArray, FloatArray]:
         run = self.training_pass(training=training)

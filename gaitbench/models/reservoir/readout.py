@@ -13,9 +13,7 @@ def solve(sums: FloatArray, n_states: int, ridge: float) -> FloatArray:
     """(states + 1, outputs) weights, the last row being the intercept."""
     count = sums[n_states, n_states]
     if not count:
-        raise InputError(
-            "no labelled sample is left after the washout. Use longer recordings or model.washout_s=0."
-        )
+        raise InputError("no labelled sample is left after the washout. Use longer recordings or model.washout_s=0.")
     means = sums[n_states] / count
     centred = sums[:n_states] - np.outer(sums[n_states, :n_states], means)
     gram, cross = centred[:, :n_states], centred[:, n_states + 1 :]
@@ -28,9 +26,7 @@ def solve(sums: FloatArray, n_states: int, ridge: float) -> FloatArray:
         weights = cho_solve(cho_factor(gram, check_finite=False), cross, check_finite=False)
     except LinAlgError:
         values, vectors = eigh(gram)
-        shrink = np.divide(
-            1, values + ridge * (ridge < rounding), where=values > rounding, out=np.zeros(n_states)
-        )
+        shrink = np.divide(1, values + ridge * (ridge < rounding), where=values > rounding, out=np.zeros(n_states))
         weights = vectors @ (shrink[:, None] * (vectors.T @ cross))
     return np.vstack([weights, means[n_states + 1 :] - means[:n_states] @ weights])
 
@@ -44,6 +40,4 @@ def squared_errors(sums: FloatArray, weights: FloatArray) -> FloatArray:
 def best_ridge(train: FloatArray, validation: FloatArray, n_states: int, ridges: Sequence[float]) -> float:
     """The ridge with the lowest validation error, each output relative to its own size."""
     sizes = np.maximum(np.diag(train)[n_states + 1 :], 1e-12)
-    return min(
-        ridges, key=lambda ridge: (squared_errors(validation, solve(train, n_states, ridge)) / sizes).sum()
-    )
+    return min(ridges, key=lambda ridge: (squared_errors(validation, solve(train, n_states, ridge)) / sizes).sum())

@@ -52,9 +52,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, lan
 
 def _fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
     kind = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v16f32"), [a, b, c]
-    )
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v16f32"), [a, b, c])
 
 
 def _constant(value: float) -> Any:
@@ -113,9 +111,7 @@ def plus(typing: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def where(typing: Any, flags: Any, a: Any, b: Any) -> Any:
-    return _operation(
-        lambda builder, f, x, y: builder.select(builder.fcmp_ordered(">", f, _constant(0)), x, y), 3
-    )
+    return _operation(lambda builder, f, x, y: builder.select(builder.fcmp_ordered(">", f, _constant(0)), x, y), 3)
 
 
 @intrinsic

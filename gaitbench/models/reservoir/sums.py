@@ -52,9 +52,7 @@ class Pass:
                 entering[start] = behind[:, :lanes].copy()
                 if start:
                     inputs, alive, wanted = self._packed(examples, start)
-                    run_lanes(
-                        self.matrices, behind, inputs, alive, wanted & False, self.noise, start, True, out, 0
-                    )
+                    run_lanes(self.matrices, behind, inputs, alive, wanted & False, self.noise, start, True, out, 0)
 
         state = self._settled(examples, 0, out)
         for start in starts:

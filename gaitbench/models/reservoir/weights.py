@@ -31,9 +31,7 @@ class Design:
     def counts(self) -> tuple[int, int]:
         """Non-zero recurrent weights, and non-zero input and bias weights."""
         inputs = self.units * (self.n_inputs + 1)
-        return max(round(self.connectivity * self.units**2), 1), max(
-            round(self.input_connectivity * inputs), 1
-        )
+        return max(round(self.connectivity * self.units**2), 1), max(round(self.input_connectivity * inputs), 1)
 
 
 @lru_cache(maxsize=4)
@@ -49,9 +47,7 @@ def draw(design: Design, seed: int) -> Matrices:
     feed = _uniform(input_rng, units, design.n_inputs + 1, design.counts[1])
     feed.data *= np.where(feed.indices == design.n_inputs, design.bias_scale, design.input_scale)
     leak = leak_rng.permutation(np.geomspace(*design.leaks, units))
-    return pack(
-        sparse.hstack([recurrent, feed], format="csr"), 1 - leak, leak if design.leak_gain else np.ones(units)
-    )
+    return pack(sparse.hstack([recurrent, feed], format="csr"), 1 - leak, leak if design.leak_gain else np.ones(units))
 
 
 def pack(matrix: sparse.csr_array, keep: FloatArray, gain: FloatArray) -> Matrices:

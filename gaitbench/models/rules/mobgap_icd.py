@@ -14,22 +14,16 @@ from gaitbench.recording import ACC, FloatArray, IntArray
 
 
 class Mobgap(Rule):
-    def __init__(
-        self, spec: Spec, *, algorithm: Literal["IcdIonescu", "IcdShinImproved", "IcdHKLeeImproved"]
-    ) -> None:
+    def __init__(self, spec: Spec, *, algorithm: Literal["IcdIonescu", "IcdShinImproved", "IcdHKLeeImproved"]) -> None:
         super().__init__(spec)
         if not set(ACC) <= set(spec.inputs) or spec.outputs != ("HS_unknown",):
-            raise InputError(
-                "mobgap's detectors give HS from a waist's three accelerations. Use data.site=waist."
-            )
+            raise InputError("mobgap's detectors give HS from a waist's three accelerations. Use data.site=waist.")
         self.algorithm = getattr(require("mobgap.initial_contacts", "mobgap"), algorithm)
         self.least_samples = round(2 * spec.rate_hz)
 
     def detect(self, signals: Mapping[str, FloatArray]) -> Mapping[str, IntArray]:
         # mobgap's body frame is up, right, forward. These algorithms do not read its gyroscope columns.
-        body = pd.DataFrame(
-            {"acc_is": signals["acc_v"], "acc_ml": -signals["acc_ml"], "acc_pa": signals["acc_ap"]}
-        )
+        body = pd.DataFrame({"acc_is": signals["acc_v"], "acc_ml": -signals["acc_ml"], "acc_pa": signals["acc_ap"]})
         body[["gyr_is", "gyr_ml", "gyr_pa"]] = 0.0
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -44,9 +44,7 @@ class TKEO(Rule):
         self.waist = any(name.endswith("_left") for name in spec.outputs)
         self.least_samples = round(spec.rate_hz)
         if missing := {channel, *(["acc_ml"] if self.waist else [])} - set(spec.inputs):
-            raise InputError(
-                f"tkeo needs {', '.join(sorted(missing))}. Change data.channels or model.channel."
-            )
+            raise InputError(f"tkeo needs {', '.join(sorted(missing))}. Change data.channels or model.channel.")
 
     def detect(self, signals: Mapping[str, FloatArray]) -> Mapping[str, IntArray]:
         rate_hz = self.spec.rate_hz
