@@ -38,7 +38,7 @@ training:
   delay_s: 0.0
   max_strides: null
   rotation_deg: 0.0 # random sensor rotation, as training augmentation
-  rotated_copies: 2 # for reservoirs, which see each recording once
+  copies: 2 # augmented copies of each recording, for reservoirs
   limit_people: null
   limit_s: null
 

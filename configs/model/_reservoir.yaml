@@ -12,6 +12,7 @@ model:
   leak_gain: true
   bidirectional: false
   ridge: 1.0e-6 # a list is chosen from on validation people
+  refit: false # true: once all is chosen, fit the readout on validation people too
   noise: 0.0
   washout_s: 1.25
   settle_s: 1.0

@@ -24,6 +24,7 @@ features:
   rate_hz: 142.857143
   principal: true
   scaling: none
+  gain: 1.5 # the paper leaves the centring open; chosen on validation data
 
 training:
   max_strides: 25

@@ -66,8 +66,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def complain(error: object) -> None:
+    print(printable(str(error)), file=sys.stderr)
+
+
+def printable(text: str) -> str:
     """One line, with nothing in it that a terminal would act on."""
-    print("".join(c if c.isprintable() else " " for c in str(error)), file=sys.stderr)
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:

@@ -1,14 +1,14 @@
 """The LightningDataModule for one fold. It is never handed the test recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pytorch_lightning as pl
 
+from gaitbench.data.augment import Augment, augmented
 from gaitbench.data.examples import Encode, Example, make_examples
 from gaitbench.data.features import Features
-from gaitbench.data.rotation import rotated, rotation
 from gaitbench.data.windows import Batches, Layout, Windows
 from gaitbench.errors import InputError
 from gaitbench.recording import Recording
@@ -18,10 +18,11 @@ VALIDATION_BATCHES = 6
 
 @dataclass(frozen=True)
 class Sequences:
-    """A reservoir's one batch: whole sequences. Validation ones serve only to choose the ridge."""
+    """A reservoir's one batch: whole sequences. `train` includes its augmented copies."""
 
     train: list[Example]
     validation: list[Example]
+    validation_copies: list[Example] = field(default_factory=list)
 
 
 class GaitData(pl.LightningDataModule):
@@ -39,27 +40,25 @@ class GaitData(pl.LightningDataModule):
         epoch_steps: int | None = None,
         delay: int = 0,
         max_strides: int | None = None,
-        rotation_deg: float = 0.0,
-        rotated_copies: int = 0,
+        augment: Augment | None = None,
+        copies: int = 0,
         seed: int = 0,
     ) -> None:
         super().__init__()
         self.layout, self.batch_size, self.epoch_steps, self.seed = layout, batch_size, epoch_steps, seed
-        self.augment = rotation(features, rotation_deg)
-        self.rotated_copies = rotated_copies
+        self.augment, self.copies = augment, copies
         self.examples = Sequences(
             make_examples(train, features, encode, delay=delay, max_strides=max_strides),
             make_examples(validation, features, encode, delay=delay, max_strides=None),
         )
-        for part, examples in vars(self.examples).items():
+        for part, examples in (("training", self.examples.train), ("validation", self.examples.validation)):
             if not examples:
                 raise InputError(f"the {part} recordings hold no trusted, labelled stride. Use more data.")
 
     def train_dataloader(self) -> Any:
         if self.layout is None:
-            train = self.examples.train
-            copies = rotated(train * self.rotated_copies, self.augment, self.seed) if self.augment else []
-            return _Whole(Sequences(train + copies, self.examples.validation))
+            train, validation = self.examples.train, self.examples.validation
+            return _Whole(Sequences(train + self._augmented(train), validation, self._augmented(validation)))
         trainer = self.trainer
         return Batches(
             Windows(self.examples.train, self.layout),
@@ -70,6 +69,9 @@ class GaitData(pl.LightningDataModule):
             share=(trainer.global_rank, trainer.world_size) if trainer else (0, 1),
             augment=self.augment,
         )
+
+    def _augmented(self, examples: list[Example]) -> list[Example]:
+        return augmented(examples * self.copies, self.augment, self.seed) if self.augment else []
 
     def val_dataloader(self) -> Any:
         if self.layout is None:

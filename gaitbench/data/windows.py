@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from gaitbench.data.augment import Augment
 from gaitbench.data.examples import Example
-from gaitbench.data.rotation import Augment
 from gaitbench.recording import FloatArray
 
 Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)

@@ -118,13 +118,17 @@ def _submit(
                 yield _failed(cell, out, error)
 
 
-def _failed(cell: Cell, out: Path, error: Exception) -> Status:
+def record_failure(out: Path, name: str, overrides: Sequence[str], error: Exception) -> str:
+    """Write `<name>.failed.json`, which the leaderboard reports, and return the cause in one line."""
     known = isinstance(error, InputError)
     message = str(error) if known else f"{type(error).__name__}: {first_line(error)}"
-    record = {"format": FORMAT, "overrides": cell, "error": message}
     details = {} if known else {"traceback": traceback.format_exception(error)}
-    write_json(out / f"{cell_name(cell)}.failed.json", record | details)
-    return Status(cell_name(cell), "failed", message)
+    write_json(out / f"{name}.failed.json", {"format": FORMAT, "overrides": overrides, "error": message} | details)
+    return message
+
+
+def _failed(cell: Cell, out: Path, error: Exception) -> Status:
+    return Status(cell_name(cell), "failed", record_failure(out, cell_name(cell), cell, error))
 
 
 def _summary(result: Mapping[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
 from itertools import product
@@ -21,8 +21,6 @@ from gaitbench.errors import InputError, first_line
 
 Config = dict[str, Any]
 GROUPS = ("model", "data", "split", "target", "budget")
-# Keys that say where and how a run is recorded, and never change its scores.
-BOOKKEEPING = ("out", "overwrite", "wandb", "threads", "reuse")
 
 
 def options(group: str) -> list[str]:
@@ -83,12 +81,6 @@ def quoted(text: str) -> str:
         return text
     escaped = re.sub(r"(\\*)('|\Z)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text.replace("${", r"\${"))
     return f"'{escaped}'"
-
-
-def scientific(config: Mapping[str, Any]) -> Config:
-    """The part of a config that can change the scores."""
-    kept = {key: value for key, value in config.items() if key not in BOOKKEEPING}
-    return kept | {"data": {key: value for key, value in config["data"].items() if key not in ("root", "url")}}
 
 
 def _text(value: Any) -> str:

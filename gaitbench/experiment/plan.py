@@ -8,8 +8,9 @@ from typing import Any, Literal
 from gaitbench.data.splits import Fold, limited
 from gaitbench.datasets.catalogue import fingerprint, load_dataset, names, pool
 from gaitbench.errors import InputError
-from gaitbench.experiment.config import Config, as_override, options, resolve, scientific
+from gaitbench.experiment.config import Config, as_override, options, resolve
 from gaitbench.experiment.provenance import code_version
+from gaitbench.experiment.result_file import scientific
 from gaitbench.recording import ACC, CHANNELS, Recording
 from gaitbench.settings import Count, NonNegative, Positive, Whole, build, call, checked
 
@@ -19,7 +20,7 @@ class Training:
     delay_s: NonNegative
     max_strides: Count | None
     rotation_deg: NonNegative
-    rotated_copies: Whole
+    copies: Whole
     limit_people: Count | None
     limit_s: Positive | None
 

@@ -11,6 +11,8 @@ FORMAT = 1
 PROTOCOL = 1
 RANKED_EVENTS = ("HS", "TO")
 SECTIONS = ("config", "protocol", "data", "cost", "scores", "subjects", "validation")
+# Keys that say where and how a run is recorded, and never change its scores.
+BOOKKEEPING = ("out", "overwrite", "wandb", "threads", "reuse")
 
 
 def read_result(path: Path) -> dict[str, Any]:
@@ -23,6 +25,12 @@ def read_result(path: Path) -> dict[str, Any]:
         if missing := [name for name in SECTIONS if not isinstance(result.get(name), dict)]:
             raise ValueError(f"it has no {missing[0]}")
     return result
+
+
+def scientific(config: Mapping[str, Any]) -> dict[str, Any]:
+    """The part of a config that can change the scores."""
+    kept = {key: value for key, value in config.items() if key not in BOOKKEEPING}
+    return kept | {"data": {key: value for key, value in config["data"].items() if key not in ("root", "url")}}
 
 
 def headline(scores: Mapping[str, Any]) -> float | None:

@@ -59,7 +59,8 @@ def fit_fold(
     """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it."""
     fold, path = plan.folds[number], work / detector_name(plan, number)
     notes, checkpoint = work / f"notes-{number}.json", work / f"fold-{number}.ckpt"
-    if notes.exists():
+    # A refitted detector can no longer give honest validation outputs, so its fold is done again.
+    if notes.exists() and not plan.config["model"].get("refit"):
         # The file is this run's own, and its classes are the ones that the user's config names.
         detector = Detector.load(path, trust=True)
         return Fitted(detector, json.loads(notes.read_text()), detector.outputs(fold.validation))

@@ -2,13 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from gaitbench.errors import InputWarning, first_line
+from gaitbench.errors import InputError, InputWarning, first_line
 from gaitbench.experiment.result_file import caveats
 from gaitbench.scoring.events import f1_area, f1_curve
 
@@ -82,6 +83,17 @@ def _log_result(result: Mapping[str, Any], folder: Path) -> None:
         for prefix, section in (("test", "scores"), ("validation", "validation"), ("cost", "cost")):
             logged |= dict(_flat(prefix, result[section]))
         run.log(logged)
+
+
+def log_tables(tables: Sequence[pd.DataFrame], folder: Path, mode: str) -> None:
+    """The leaderboard, as one W&B table per board."""
+    import wandb
+
+    try:
+        with start({"mode": mode, "project": None, "entity": None}, folder, name="leaderboard") as run:
+            run.log({f"leaderboard/{number}": wandb.Table(dataframe=table) for number, table in enumerate(tables, 1)})
+    except (wandb.Error, OSError) as error:
+        raise InputError(f"W&B logging failed ({first_line(error)}). Check `wandb login`, or log offline.") from error
 
 
 def _row(subject: str, event: str, scores: Mapping[str, Any]) -> list[Any]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gaitbench.data.augment import rotation
 from gaitbench.data.features import Features, Stretch
 from gaitbench.data.module import GaitData
 from gaitbench.detector import Detector, Expects, mean_acceleration
@@ -25,7 +26,7 @@ from gaitbench.targets.marks import Marks
 from gaitbench.targets.picking import PickedTarget
 
 # Floors to try, as shares of the typical height at an event. Under the lowest, noise would pass.
-FLOOR_SHARES = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
+FLOOR_SHARES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,8 @@ def fit_detector(
             epoch_steps=plan.budget.epoch_steps,
             delay=detector.delay,
             max_strides=plan.training.max_strides,
-            rotation_deg=plan.training.rotation_deg,
-            rotated_copies=plan.training.rotated_copies,
+            augment=rotation(detector.features, plan.training.rotation_deg),
+            copies=plan.training.copies,
             seed=plan.config["seed"],
         )
         if model.layout is not None:
@@ -109,6 +110,8 @@ def fit_detector(
         detector = with_floors(detector, detector.target, validation, outputs)
         if hasattr(model, "predict_timed"):  # its choice of readout depends on the decoder
             outputs = detector.outputs(validation)
+    # Only now, so that no validation output comes from a model that learned from those people.
+    model.finish()
     earlier_s = notes.pop("earlier_s", (0.0, 0.0))
     notes["fit_s"] = round(earlier_s[0] + time.perf_counter() - began_s[0], 3)
     notes["fit_cpu_s"] = round(earlier_s[1] + time.process_time() - began_s[1], 3)

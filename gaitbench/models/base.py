@@ -48,6 +48,9 @@ class Model(pl.LightningModule):
     def check(self) -> None:
         """Raise ValueError if loaded weights are not safe to run."""
 
+    def finish(self) -> None:
+        """Called once the validation people have served their purpose."""
+
     def chosen(self) -> dict[str, Any]:
         """Settings that were chosen on validation people, for the result."""
         return {}

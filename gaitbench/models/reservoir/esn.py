@@ -33,8 +33,8 @@ class ESN(Model):
     """A fixed random reservoir and a ridge readout, fitted in the Trainer's one step.
 
     `leak` is one rate, or two between which the units' rates are spread. `leak_gain=False` leaves
-    the tanh unscaled, as Bach does. With several `ridge` values, validation people choose. The
-    state settles for `settle_s` on the first sample, so that switching on is not read as a step.
+    the tanh unscaled, as Bach does. With several `ridge` values, validation people choose, and
+    with `refit` the final readout then learns from them too. The state settles for `settle_s` on the first sample, so that switching on is not read as a step.
     """
 
     starts: Tensor
@@ -60,6 +60,7 @@ class ESN(Model):
         leak_gain: bool = True,
         bidirectional: bool = False,
         ridge: NonNegative | Annotated[list[NonNegative], Field(min_length=1)] = 1e-6,
+        refit: bool = False,
         noise: NonNegative = 0.0,
         washout_s: NonNegative = 0.0,
         settle_s: Annotated[float, Field(ge=0, le=60)] = 0.0,
@@ -72,6 +73,8 @@ class ESN(Model):
             bias_scale, leak_gain,
         )  # fmt: skip
         self.seed, self.bidirectional, self.noise = seed, bidirectional, noise
+        self.refit = refit
+        self._refitted: FloatArray | None = None
         self.ridges = ridge if isinstance(ridge, list) else [ridge]
         self.washout, self.settle = round(washout_s * spec.rate_hz), round(settle_s * spec.rate_hz)
         self.n_states = units * (1 + bidirectional)
@@ -105,10 +108,18 @@ class ESN(Model):
     def training_step(self, batch: Sequences, index: int) -> None:
         train = self._sums(batch.train, training=True)
         ridge = self.ridges[0]
-        if len(self.ridges) > 1:
-            ridge = best_ridge(train, self._sums(batch.validation, training=False), self.n_states, self.ridges)
+        if len(self.ridges) > 1 or self.refit:
+            validation = self._sums(batch.validation, training=False)
+            ridge = best_ridge(train, validation, self.n_states, self.ridges)
+        if self.refit:
+            copies = self._sums(batch.validation_copies, training=True) if batch.validation_copies else 0
+            self._refitted = solve(train + validation + copies, self.n_states, ridge)
         self.chosen_ridge.fill_(ridge)
         self.readout.copy_(torch.from_numpy(solve(train, self.n_states, ridge)))
+
+    def finish(self) -> None:
+        if self._refitted is not None:
+            self.readout.copy_(torch.from_numpy(self._refitted))
 
     def training_pass(self, *, training: bool) -> Pass:
         noise = NO_NOISE

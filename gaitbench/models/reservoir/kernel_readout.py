@@ -43,6 +43,8 @@ class KernelESN(ESN):
         **reservoir: Any,
     ) -> None:
         call(super().__init__, reservoir, "model", spec=spec, seed=seed)
+        if self.refit:
+            raise InputError("esn_kernel does not refit on validation people. Set model.refit=false.")
         self.variable, self.centres, self.widths = variable, centres, widths
         self.needs_future = "choosing a readout from the whole recording's timing"
         force = [i for i, name in enumerate(spec.outputs) if name.startswith("force")]

@@ -1,4 +1,4 @@
-"""Augmentation: turn the sensor by a small random angle, as a different mounting would."""
+"""Training augmentation: the sensor turned by a small random angle, as another mounting would."""
 
 import warnings
 import zlib
@@ -35,7 +35,9 @@ def rotation(features: Features, degrees: float) -> Augment | None:
     return turn
 
 
-def rotated(examples: Sequence[Example], turn: Augment, seed: int) -> list[Example]:
+def augmented(examples: Sequence[Example], augment: Augment, seed: int) -> list[Example]:
     """Each subject has its own random stream, so its copies are the same in every fold."""
     streams = {e.subject: np.random.default_rng([seed, zlib.crc32(e.subject.encode())]) for e in examples}
-    return [replace(e, inputs=turn(torch.from_numpy(e.inputs)[None], streams[e.subject])[0].numpy()) for e in examples]
+    return [
+        replace(e, inputs=augment(torch.from_numpy(e.inputs)[None], streams[e.subject])[0].numpy()) for e in examples
+    ]

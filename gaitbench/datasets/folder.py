@@ -1,0 +1,139 @@
+"""A user's own dataset: a folder of sensor files and a `recordings.csv` that describes them."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from gaitbench.errors import InputError, about
+from gaitbench.readers.events import read_events
+from gaitbench.readers.manifest import REFERENCE_COLUMNS, Row, find_manifest, read_manifest
+from gaitbench.readers.signals import read_file
+from gaitbench.recording import AXES, CHANNELS, FloatArray, Recording, sees_both_legs
+from gaitbench.reference.force import body_weights, force_events
+from gaitbench.reference.switches import switch_events
+
+Labels = dict[tuple[str, str], FloatArray]
+
+
+def load(*, root: str | None, site: str | None) -> list[Recording]:
+    if root is None:
+        raise InputError("data=folder needs data.root=DIR. `gaitbench example DIR` writes a folder to copy from.")
+    manifest = find_manifest(Path(root).expanduser())
+    rows = read_manifest(manifest)
+    sites = list(dict.fromkeys(row.site for row in rows))
+    if site not in sites and (site is not None or len(sites) > 1):
+        raise InputError(f"{manifest}: set data.site to one of its sites: {', '.join(sites)}.")
+    recordings, seen = [], dict[bytes, int]()
+    for row in (row for row in rows if site in (None, row.site)):
+        with about(f"{manifest}, row {row.line}"):
+            recordings.append(_recording(manifest.parent, row))
+            # A copy under another name would put one walk on both sides of a split.
+            digest = hashlib.sha256(recordings[-1].signals.tobytes()).digest()
+            if seen.setdefault(digest, row.line) != row.line:
+                raise InputError(f"{row.file} duplicates the signals of row {seen[digest]}. Delete one of the rows.")
+    if len({r.simulated for r in recordings}) > 1:
+        raise InputError(f"{manifest}: mixes simulated and real recordings. Keep them in separate folders.")
+    # A recording with no events of a kind that others have shows that none happened.
+    kinds = (
+        set.intersection(*({event for event, _ in r.events} for r in recordings if r.events))
+        if any(r.events for r in recordings)
+        else set()
+    )
+    return [
+        r if r.events else replace(r, events={(e, s): np.empty(0) for e in kinds for s in _legs(r.site, r.side)})
+        for r in recordings
+    ]
+
+
+def _legs(site: str, side: str) -> tuple[str, ...]:
+    return ("left", "right") if sees_both_legs(site) else (side,)
+
+
+def _recording(folder: Path, row: Row) -> Recording:
+    named = {key: row.text[key] for key in REFERENCE_COLUMNS if row.text[key]}
+    result = read_file(folder / row.file, row.options, list(dict.fromkeys(named.values())))
+    result.warn()
+    signals = result.recording
+    if not set(signals.channels) <= set(CHANNELS):
+        raise InputError(
+            f"{row.file}: its x, y and z are not mapped to the body. Add an axes column, as in ap=-z;ml=y;v=x."
+        )
+    events: Labels = {}
+    force, sources, axes = {}, [], ("v",)
+    for leg in _legs(row.site, row.side):
+        suffix = (
+            f"_{leg}" if sees_both_legs(row.site) or f"force_{leg}" in named or f"heel_switch_{leg}" in named else ""
+        )
+        own = {key.removesuffix(suffix): result.extra[name] for key, name in named.items() if key.endswith(suffix)}
+        if "force" in own:
+            columns = {axis: own[key] for axis in AXES if (key := "force" if axis == "v" else f"force_{axis}") in own}
+            force[leg], axes = _in_body_weights(np.column_stack(list(columns.values())), row), tuple(columns)
+            events |= {(e, leg): t for e, t in force_events(own["force"], signals.rate_hz).items()}
+            sources.append("force")
+        elif "heel_switch" in own and "toe_switch" in own:
+            found = switch_events(own["heel_switch"], own["toe_switch"], signals.rate_hz)
+            events |= {(e, leg): t for e, t in found.items()}
+            sources.append("foot switches")
+        elif not row.text["events"]:
+            raise InputError(
+                f"has no reference. Give events, force{suffix}, or heel_switch{suffix} and toe_switch{suffix}."
+            )
+    if row.text["events"]:
+        events, sources = _from_file(folder / row.text["events"].replace("\\", "/"), row, signals), ["event files"]
+    start_s, end_s = row.numbers["start_s"] or 0.0, row.numbers["end_s"] or np.inf
+    mask = (signals.times_s >= start_s) & (signals.times_s <= end_s) & np.isfinite(signals.signals).all(axis=1)
+    return replace(
+        signals,
+        name=":".join(filter(None, [row.file, row.options.sheet, row.options.sensor, row.text["columns"]])),
+        subject=row.subject,
+        # Without a trial, a person's recordings in one condition may be one walk, so they stay together.
+        trial=f"{row.subject}/{row.text['trial'] or row.text['condition']}",
+        group=row.text["group"],
+        condition=row.text["condition"],
+        site=row.site,
+        side=row.side,
+        events=events,
+        force={leg: values for leg, values in force.items() if values is not None},
+        force_axes=axes,
+        mask=mask,
+        reference=row.text["reference"] or sources[0],
+        simulated=row.text["simulated"] == "yes",
+        circular=row.text["circular"] == "yes",
+    )
+
+
+def _in_body_weights(force: FloatArray, row: Row) -> FloatArray:
+    unit = row.text["force_unit"].casefold() or "n"
+    if unit not in ("n", "bw"):
+        raise InputError(f"force_unit is {row.text['force_unit']!r}. Use N or BW.")
+    force = np.nan_to_num(force) if unit == "bw" else body_weights(np.nan_to_num(force), row.numbers["mass_kg"])
+    if not 0.3 < (peak := np.percentile(np.abs(force[:, -1]), 99)) < 10 and peak:
+        raise InputError(
+            f"the force peaks at {peak:.3g} body weights, which is implausible. Check force_unit and mass_kg."
+        )
+    return force
+
+
+def _from_file(path: Path, row: Row, signals: Recording) -> Labels:
+    table, legs = read_events(path), _legs(row.site, row.side)
+    with about(path):
+        if "recording" in table and table["recording"].nunique() > 1:
+            table = table[table["recording"].isin([row.file, Path(row.file).name, Path(row.file).stem])]
+            if table.empty:
+                raise InputError(f"has no rows whose recording is {row.file}. Correct its recording column.")
+        sides = set(table["side"])
+        if len(legs) > 1 and "unknown" in sides:
+            raise InputError("has events with no side. A waist recording needs left or right for each.")
+        if legs == ("unknown",) and sides >= {"left", "right"}:
+            raise InputError("has both legs' events. Say in the manifest which side the sensor is on.")
+        if len(legs) == 1 and legs != ("unknown",) and sides and not sides & {row.side, "unknown"}:
+            raise InputError(f"has no events of the {row.side} leg, which the sensor is on. Correct the side.")
+        events = {
+            (str(event), leg): rows["time_s"][rows["side"].isin([leg, "unknown"]) | (leg == "unknown")].to_numpy()
+            for event, rows in table.groupby("event")
+            for leg in legs
+        }
+    replace(signals, name=str(path), events=events)  # refuses events outside the recording, naming this file
+    return events

@@ -1,0 +1,60 @@
+"""Small tables with named columns, such as event files and manifests."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from gaitbench.errors import InputError
+from gaitbench.files import unguard
+from gaitbench.readers.numbers import decimal_mark, numbers
+from gaitbench.readers.table import heading, open_table
+from gaitbench.recording import FloatArray
+
+SIDE_SPELLINGS = {"left": "left", "l": "left", "right": "right", "r": "right", "unknown": "unknown", "": "unknown"}
+
+
+@dataclass(frozen=True)
+class Records:
+    lines: list[int]
+    cells: dict[str, list[str]]  # by heading, for the columns that the file has
+
+    def text(self, name: str) -> list[str]:
+        return self.cells.get(name, [""] * len(self.lines))
+
+    def numbers(self, name: str) -> FloatArray:
+        cells = self.text(name)
+        return numbers(cells, decimal_mark(cells), self.lines, name) if cells else np.empty(0)
+
+    def choice(self, name: str, spellings: Mapping[str, str]) -> list[str]:
+        for line, cell in zip(self.lines, self.text(name), strict=True):
+            if heading(cell) not in spellings:
+                allowed = ", ".join(dict.fromkeys(spellings.values()))
+                raise InputError(f"row {line}: {name} is {cell[:40]!r}. Use one of: {allowed}.")
+        return [spellings[heading(cell)] for cell in self.text(name)]
+
+
+def read_records(path: Path, required: Sequence[str], optional: Sequence[str]) -> Records:
+    """Titles above the header, blank rows, comment lines and repeats of the header are passed over."""
+    known = [*required, *optional]
+    table = open_table(path, names=known)
+    at = max(range(len(table.head)), key=lambda row: len({heading(cell) for cell in table.head[row]} & set(known)))
+    names = [heading(cell) for cell in table.head[at]]
+    if missing := [name for name in required if name not in names]:
+        raise InputError(f"has no {missing[0]} column. Its header needs {','.join(required)}.")
+    if twice := [name for name in known if names.count(name) > 1]:
+        raise InputError(f"has two {twice[0]} columns. Keep one.")
+    records = Records([], {name: [] for name in known if name in names})
+    for line, row in enumerate(islice(table.rows(), at + 1, None), start=at + 2):
+        cells = [cell.strip().strip("\ufeff\u200b\x1a").strip() for cell in row]
+        comment = "".join(cells[:1]).startswith("#") and not any(cells[1:])
+        if not any(cells) or comment or cells == table.head[at]:
+            continue
+        if any(cells[len(names) :]):
+            raise InputError(f"row {line} has more cells than the header. Quote cells that hold the separator.")
+        records.lines.append(line)
+        for name, column in records.cells.items():
+            column.append(unguard(cells[names.index(name)]) if names.index(name) < len(cells) else "")
+    return records

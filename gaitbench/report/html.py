@@ -1,0 +1,52 @@
+"""The leaderboard as one page that needs no other file and no network."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from io import BytesIO
+
+import matplotlib
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from gaitbench.report import board_figures
+from gaitbench.report.boards import Board
+from gaitbench.report.ranking import LEGEND, cells, rows
+
+FIGURES = {
+    "F1 against tolerance, for the first ten": board_figures.tolerance_curves,
+    "Accuracy against cost": board_figures.accuracy_against_cost,
+    "Spread over people": board_figures.subject_spread,
+    "Bland-Altman plots of stance time, with bias and 95 % limits": board_figures.bland_altman,
+}
+
+
+def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
+    sections = []
+    for board in boards:
+        columns = cells(board, rows(board))
+        # One entrant has nothing to be compared with, unless it is all there is.
+        drawn = FIGURES if len(board.entrants) > 1 or len(boards) == 1 else {}
+        figures = [(title, _source(figure)) for title, draw in drawn.items() if (figure := draw(board))]
+        sections.append(
+            {
+                "board": board,
+                "titles": list(columns),
+                "rows": list(zip(*columns.values(), strict=True)),
+                "figures": figures,
+            }
+        )
+    maps = [(title, _source(figure)) for title, figure in board_figures.site_axes_maps(boards)]
+    templates = Environment(
+        loader=PackageLoader("gaitbench.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    return templates.get_template("leaderboard.html").render(
+        sections=sections, maps=maps, left_out=left_out, legend=LEGEND
+    )
+
+
+def _source(figure: Figure) -> str:
+    """An image, not inline SVG, so that nothing in it can run or clash with the page."""
+    content = BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gaitbench"}):
+        figure.savefig(content, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return f"data:image/svg+xml;base64,{b64encode(content.getvalue()).decode()}"

@@ -1,0 +1,35 @@
+"""Per-stride times from detected events."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gaitbench.recording import FloatArray
+from gaitbench.scoring.matching import by_event_and_side
+from gaitbench.strides import NO_TIMES, strides_of
+
+COLUMNS = ["side", "start_s", "stride_s", "stance_s", "swing_s", "cadence_spm", "double_support_s"]
+OTHER = {"left": "right", "right": "left", "unknown": ""}
+
+
+def stride_table(events: pd.DataFrame, stretch_starts_s: Sequence[float] = ()) -> pd.DataFrame:
+    """A row per stride. No stride spans a gap, which is where a new stretch starts.
+
+    Cadence is in steps a minute. Double support needs the other foot's toe-off and heel strike.
+    """
+    by_key, tables = by_event_and_side(events), [pd.DataFrame(columns=COLUMNS)]
+    for side in sorted({side for _, side in by_key}):
+        start, off, end = strides_of(by_key, side).T
+        other_off, other_strike = (_next(by_key.get((e, OTHER[side]), NO_TIMES), start) for e in ("TO", "HS"))
+        both = np.where(
+            (other_off < other_strike) & (other_strike < off), other_off - start + off - other_strike, np.nan
+        )
+        values = side, start, end - start, off - start, end - off, 120 / (end - start), both
+        whole = np.searchsorted(stretch_starts_s, start, "right") == np.searchsorted(stretch_starts_s, end, "right")
+        tables.append(pd.DataFrame(dict(zip(COLUMNS, values, strict=True)))[whole])
+    return pd.concat(tables[1:] or tables).sort_values("start_s", ignore_index=True)
+
+
+def _next(times_s: FloatArray, after_s: FloatArray) -> FloatArray:
+    return np.append(times_s, np.nan)[np.searchsorted(times_s, after_s)]

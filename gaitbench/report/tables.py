@@ -1,0 +1,102 @@
+"""The leaderboard as terminal text, Markdown, CSV and LaTeX."""
+
+import re
+from collections.abc import Iterator, Sequence
+from io import StringIO
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from gaitbench.files import csv_text
+from gaitbench.report.boards import Board
+from gaitbench.report.ranking import LEGEND, cells, rows
+
+_LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "²": r"\textsuperscript{2}",
+    "×": r"$\times$", "–": "--",
+}  # fmt: skip
+WORDS = ("model", "standing")
+
+
+def _grid(board: Board, *, brief: bool = False) -> tuple[list[str], list[list[str]]]:
+    columns = cells(board, rows(board), brief=brief)
+    return list(columns), [[_one_line(text) for text, _ in row] for row in zip(*columns.values(), strict=True)]
+
+
+def _one_line(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _sections(boards: Sequence[Board]) -> Iterator[tuple[str, Board]]:
+    """Each board, with its study's name if it is that study's first."""
+    for before, board in zip([None, *boards], boards, strict=False):
+        yield board.study * (before is None or before.study != board.study), board
+
+
+def terminal(boards: Sequence[Board], left_out: Sequence[str]) -> str:
+    """Wide enough never to cut a number short. What was left out goes to standard error instead."""
+    out = Console(file=(text := StringIO()), width=400, markup=False, highlight=False, emoji=False)
+    for study, board in _sections(boards):
+        titles, body = _grid(board, brief=True)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for title in titles:
+            table.add_column(title, justify="left" if title in WORDS else "right")
+        for row in body:
+            table.add_row(*map(Text, row))
+        out.print(
+            *map(_one_line, filter(None, [study.upper(), board.title, "; ".join(board.notes)])), table, "", sep="\n"
+        )
+    out.print(LEGEND, width=100)
+    return re.sub(r" +\n", "\n", text.getvalue())
+
+
+def markdown(boards: Sequence[Board], left_out: Sequence[str]) -> str:
+    def safe(text: str) -> str:
+        text = _one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return re.sub(r"[\\`*|$~]|\](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])", lambda found: f"\\{found[0]}", text)
+
+    parts = ["# Leaderboard", safe(LEGEND)]
+    for study, board in _sections(boards):
+        titles, body = _grid(board)
+        lines = [titles, [":--" if title in WORDS else "--:" for title in titles], *([*map(safe, row)] for row in body)]
+        parts += [f"## {safe(study)}"] * bool(study) + [f"{'###' if board.study else '##'} {safe(board.title)}"]
+        parts += [safe("; ".join(board.notes)) + ".", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
+    if left_out:
+        parts += ["## Left out", "\n".join(f"- {safe(line)}" for line in left_out)]
+    return "\n\n".join(parts) + "\n"
+
+
+def frame(boards: Sequence[Board]) -> pd.DataFrame:
+    """Every row of every board, with what it was ranked among."""
+    marks = ("simulated", "same_person", "circular", "fingerprint", "reference")
+    records = [
+        {"study": board.study, "board": board.title, **row, **{mark: board.data[mark] for mark in marks}}
+        for board in boards
+        for row in rows(board)
+    ]
+    return pd.DataFrame(records).astype({"macs_per_sample": "Int64"})
+
+
+def csv(boards: Sequence[Board], left_out: Sequence[str]) -> str:
+    return csv_text(frame(boards), float_format="%.6g")
+
+
+def latex(boards: Sequence[Board], left_out: Sequence[str]) -> str:
+    def safe(text: str) -> str:
+        return "".join(_LATEX.get(c, c) for c in _one_line(text))
+
+    parts = ["% Needs \\usepackage{booktabs,graphicx}.", *(f"% Left out: {safe(line)}" for line in left_out)]
+    for board in boards:
+        titles, body = _grid(board)
+        header, *lines = (" & ".join(map(safe, row)) + r" \\" for row in (titles, *body))
+        caption = ". ".join(filter(None, [board.study, board.title, "; ".join(board.notes)]))
+        parts += [
+            rf"\begin{{table}}[ht]\centering\caption{{{safe(caption)}.}}\resizebox{{\linewidth}}{{!}}{{%",
+            rf"\begin{{tabular}}{{{''.join('l' if title in WORDS else 'r' for title in titles)}}}",
+            *(r"\toprule", header, r"\midrule", *lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""),
+        ]
+    return "\n".join([*parts, safe(LEGEND)]) + "\n"

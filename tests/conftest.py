@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+DATA = Path(os.environ.get("GAITBENCH_DATA", "no-data")).resolve()
+ROOT = Path(__file__).parent.parent
+SMALL = ("data.people=5", "data.duration_s=12", "wandb.mode=disabled", "threads=1")
+
+_SCRATCH = tempfile.TemporaryDirectory(prefix="gaitbench-tests-")
+for _name in [name for name in os.environ if name.startswith("WANDB_")]:
+    del os.environ[_name]
+os.environ.update(
+    {f"WANDB_{name}_DIR": _SCRATCH.name for name in ("CACHE", "CONFIG", "DATA", "ARTIFACT")},
+    WANDB_MODE="offline",
+    WANDB_ERROR_REPORTING="false",
+    ORT_DISABLE_TELEMETRY="1",
+    GAITBENCH_DATA=str(DATA),
+    OMP_NUM_THREADS="1",  # the tests run in two processes
+)
+
+
+def needs(*datasets):
+    absent = [name for name in datasets if not (DATA / name).is_dir()]
+    return pytest.mark.skipif(bool(absent), reason=f"{', '.join(absent)} is not in $GAITBENCH_DATA")
+
+
+@cache
+def plan_for(*overrides):
+    from gaitbench.experiment.config import resolve
+    from gaitbench.experiment.plan import make_plan
+
+    return make_plan(resolve([*SMALL, *overrides]))
+
+
+@cache
+def trained(*overrides):
+    """A detector fitted on a little simulated gait, and the fold that it came from."""
+    from gaitbench.experiment.training import fit_detector
+
+    plan = plan_for(*overrides)
+    fold = plan.folds[0]
+    return fit_detector(plan, fold.train, fold.validation).detector, fold
+
+
+def process(*arguments, env=None, **options):
+    """The real command, in a fresh process."""
+    command = [sys.executable, "-m", "gaitbench", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | (env or {}), timeout=400, **options)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """The command in this process, run in a temporary folder. Returns status, output and errors."""
+    from gaitbench.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsys.readouterr()
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
