@@ -7,3 +7,6 @@ defaults:
 features:
   band_hz: [0.5, 6.0]
   zero_phase: true # false makes the detector live
+
+training:
+  rotation_deg: 5.0 # not in the paper, which has ten times as many people

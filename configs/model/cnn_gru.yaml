@@ -6,6 +6,7 @@ defaults:
   - override /target: stance
 
 model:
+  batch_size: 128
   learning_rate: 4.0e-3
   net:
     _target_: gaitbench.models.networks.arshad.Recurrent

@@ -6,6 +6,7 @@ defaults:
   - override /target: stance
 
 model:
+  batch_size: 128
   learning_rate: 1.0e-2
   net:
     _target_: gaitbench.models.networks.arshad.Recurrent

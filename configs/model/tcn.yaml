@@ -3,18 +3,18 @@
 defaults:
   - _network
   - _self_
-  - override /target: bump
+  - override /target: bump_wide
 
 model:
   window: 256
   horizon: 0
   batch_size: 16
-  learning_rate: 5.0e-3
+  learning_rate: 1.0e-2
   net:
     _target_: gaitbench.models.networks.tcn.TCN
-    channels: 32
+    channels: 48
     layers: 5
     kernel: 5
 
 training:
-  rotation_deg: 8.0
+  rotation_deg: 12.0
