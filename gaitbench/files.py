@@ -13,6 +13,7 @@ from gaitbench.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -47,6 +48,17 @@ def write_json(path: Path, content: Any) -> None:
     text = json.dumps(content, indent=1, allow_nan=False)
     numbers = re.compile(r"\[\n[\s\d.,eE+\-nul]+\]")
     write_text(path, numbers.sub(lambda found: re.sub(r"\s+", "", found[0]), text) + "\n")
+
+
+def check_figure_name(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{path}: a figure is .png, .pdf or .svg. Change the name's ending.")
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    check_figure_name(path)
+    with atomic(path) as temporary:
+        figure.savefig(temporary, dpi=110)
 
 
 def csv_text(table: "pd.DataFrame", *, float_format: str = "%.6f") -> str:

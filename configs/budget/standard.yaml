@@ -1,3 +1,3 @@
 max_steps: 1000
-epoch_steps: 50
+epoch_steps: 100
 patience: 10

@@ -17,7 +17,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
     parser.add_argument("--config-dir", type=Path, help="a folder of your own configs, such as model/mine.yaml")
     parser.add_argument("--from", dest="saved", type=Path, metavar="RESULT.json", help="rerun a saved config")
-    parser.add_argument("--cfg", nargs="?", const="job", choices=["job"], help="print the config and stop")
+    parser.add_argument("--cfg", action="store_true", help="print the config and stop")
     parser.add_argument("-m", "--multirun", action="store_true", help="run each of several values, as in seed=0,1")
     lines = []
     for group in GROUPS:

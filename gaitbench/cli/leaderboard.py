@@ -14,6 +14,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--format", choices=["terminal", *SUFFIXES.values()], help="default: by the output's ending")
     parser.add_argument("-o", "--output", type=Path, help="the file to write (default: print it)")
+    parser.add_argument("--figure", type=Path, metavar="PNG", help="also draw the first table's accuracy against cost")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
     parser.add_argument(
         "--wandb", choices=["offline", "online"], nargs="?", const="offline", help="also log W&B tables"
@@ -23,12 +24,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from gaitbench.cli.main import complain
     from gaitbench.errors import InputError
-    from gaitbench.files import refuse_overwrite, write_text
+    from gaitbench.files import refuse_overwrite, save_figure, write_text
     from gaitbench.report import tables
     from gaitbench.report.boards import collect
 
-    if options.output:
-        refuse_overwrite(options.output, overwrite=options.overwrite)
+    for path in filter(None, (options.output, options.figure)):
+        refuse_overwrite(path, overwrite=options.overwrite)
     boards, left_out = collect(options.folder)
     for line in left_out:
         complain(f"left out {line}")
@@ -45,6 +46,12 @@ def run(options: argparse.Namespace) -> None:
         write_text(options.output, text)
     else:
         print(text, end="")
+    if options.figure:
+        from gaitbench.report.board_figures import accuracy_against_cost
+
+        figure = accuracy_against_cost(boards[0])
+        figure.suptitle(boards[0].title, parse_math=False, fontsize="medium")
+        save_figure(figure, options.figure)
     if options.wandb:
         from gaitbench.experiment.tracking import log_tables
 

@@ -79,13 +79,13 @@ def run(options: argparse.Namespace) -> int:
 
 def _check_outputs(options: argparse.Namespace, files: list[Path]) -> list[Path | None]:
     """Refuse before any work is done. Returns each file's plot path."""
-    from gaitbench.files import refuse_overwrite
+    from gaitbench.files import check_figure_name, refuse_overwrite
 
     plot = options.plot
-    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"{plot}: --plot writes .png, .pdf or .svg. Change the name's ending.")
     plots = [plot.with_stem(f"{plot.stem}-{i + 1}") if plot and len(files) > 1 else plot for i in range(len(files))]
     used = {path.resolve() for path in (*files, options.detector)}
+    if plot:
+        check_figure_name(plot)
     for path in filter(None, (options.output, options.strides, options.signal, *plots)):
         if path.resolve() in used:
             raise InputError(f"{path}: is also an input or another output. Choose another name.")
@@ -113,7 +113,8 @@ def _predict(
     if options.signal:
         tables["signal"] = detector.signal_table(recording, outputs)
     if plot:
-        from gaitbench.report.run_figures import detections_figure, save
+        from gaitbench.files import save_figure
+        from gaitbench.report.run_figures import detections_figure
 
-        save(detections_figure(detector, recording, outputs, found, path.name), plot)
+        save_figure(detections_figure(detector, recording, outputs, found, path.name), plot)
     return tables

@@ -13,7 +13,8 @@ from gaitbench.data.windows import Batches, Layout, Windows
 from gaitbench.errors import InputError
 from gaitbench.recording import Recording
 
-VALIDATION_BATCHES = 6
+# Between checks, validation reads one batch for every this many that training does.
+STEPS_PER_VALIDATION_BATCH = 8
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class GaitData(pl.LightningDataModule):
         return Batches(
             Windows(self.examples.validation, self.layout),
             size=self.batch_size,
-            steps=self.epoch_steps and VALIDATION_BATCHES,
+            steps=self.epoch_steps and -(-self.epoch_steps // STEPS_PER_VALIDATION_BATCH),
             seed=0,
             epoch=lambda: 0,
         )

@@ -10,7 +10,30 @@ from gaitbench.errors import InputError, reading
 FORMAT = 1
 PROTOCOL = 1
 RANKED_EVENTS = ("HS", "TO")
-SECTIONS = ("config", "protocol", "data", "cost", "scores", "subjects", "validation")
+# What readers of a result rely on: a type, or a mapping of required keys to their own shapes.
+_NUMBER = int | float
+_NAMED = {"name": str}
+SHAPE: dict[str, Any] = {
+    **dict.fromkeys(("protocol", "scores", "subjects", "validation"), dict),
+    **dict.fromkeys(("finished", "code"), str),
+    **dict.fromkeys(("overrides", "folds"), list),
+    "config": {
+        **dict.fromkeys(("model", "split", "target"), _NAMED),
+        "data": dict.fromkeys(("group", "condition"), object),
+        "seed": int,
+    },
+    "data": {
+        **dict.fromkeys(("name", "site", "fingerprint", "reference"), str),
+        **dict.fromkeys(("simulated", "circular", "same_person", "sided"), bool),
+        "channels": list,
+    },
+    "cost": {
+        **dict.fromkeys(("trained_parameters", "total_parameters", "fit_cpu_s"), _NUMBER),
+        **dict.fromkeys(("macs_per_sample", "look_ahead_ms", "times_real_time"), _NUMBER | None),
+        **dict.fromkeys(("live", "stopped_by_cap"), bool),
+        "budget": str | None,
+    },
+}
 # Keys that say where and how a run is recorded, and never change its scores.
 BOOKKEEPING = ("out", "overwrite", "wandb", "threads", "reuse")
 
@@ -22,8 +45,7 @@ def read_result(path: Path) -> dict[str, Any]:
             raise InputError(
                 f"{path}: has format {result['format']}, and this version reads {FORMAT}. Upgrade gaitbench."
             )
-        if missing := [name for name in SECTIONS if not isinstance(result.get(name), dict)]:
-            raise ValueError(f"it has no {missing[0]}")
+        _check(result, SHAPE, "result")
     return result
 
 
@@ -52,3 +74,12 @@ def caveats(data: Mapping[str, Any]) -> list[str]:
 
 def _refuse(constant: str) -> None:
     raise ValueError(f"it holds {constant}")
+
+
+def _check(content: Any, shape: Any, name: str) -> None:
+    if not isinstance(content, dict if isinstance(shape, dict) else shape):
+        raise ValueError(f"{name} is of the wrong kind")
+    for key, inner in shape.items() if isinstance(shape, dict) else ():
+        if key not in content:
+            raise ValueError(f"{name} has no {key}")
+        _check(content[key], inner, key)

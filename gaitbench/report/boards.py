@@ -148,15 +148,7 @@ def _runs(name: str, result: dict[str, Any]) -> Iterator[Run]:
         )
         if counts.shape[2] != 3 + len(CURVE_MS) or (np.abs(np.array(stated, float) - derived) > 1e-6).any():
             raise ValueError("its scores disagree with its counts")
-        run = Run(name, result, view, scores, subjects, events, counts)
-        (
-            _describe(run),
-            _label(run),
-            _identity(run),
-            float(result["cost"]["fit_cpu_s"]),
-            result["finished"] + result["code"],
-        )
-        yield run
+        yield Run(name, result, view, scores, subjects, events, counts)
 
 
 def _likeness(run: Run) -> str:
@@ -205,5 +197,6 @@ def _describe(run: Run) -> tuple[str, list[str]]:
     details += [f"{key}={config['data'][key]}" for key in ("group", "condition") if config["data"][key]]
     title = ", ".join(filter(None, [data["name"], data["site"], f"split={split['name']}", *details, VIEWS[run.view]]))
     people = f"{len(run.subjects)} test {'person' if len(run.subjects) == 1 else 'people'}"
-    facts = f"{people}, {int(run.counts[..., 0].sum()):,} events, {len(run.result['folds'])} fold(s), data {data['fingerprint'][:8]}"
+    events, folds = int(run.counts[..., 0].sum()), len(run.result["folds"])
+    facts = f"{people}, {events:,} events, {folds} fold{'s' * (folds > 1)}, data {data['fingerprint'][:8]}"
     return title + " (SIMULATED)" * data["simulated"], [facts, f"reference: {data['reference']}", *caveats(data)]

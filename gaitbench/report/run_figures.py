@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from gaitbench.data.features import Stretch
 from gaitbench.detector import Detector
-from gaitbench.files import atomic
+from gaitbench.files import save_figure
 from gaitbench.recording import ACC, EVENTS, FloatArray, Recording, runs
 from gaitbench.strides import NO_TIMES, cycle_fraction
 from gaitbench.targets.base import side_of
@@ -31,14 +31,9 @@ def draw_run(
     role = "test" if result["scores"] else "validation"
     title = f"{result['config']['model']['name']} on {recording.dataset} {recording.name} ({recording.site}, {role})"
     title += ", SIMULATED" * recording.simulated
-    save(detections_figure(detector, recording, outputs, found, title), folder / "detections.png")
+    save_figure(detections_figure(detector, recording, outputs, found, title), folder / "detections.png")
     if (figure := attention_figure(detector, recording, title)) is not None:
-        save(figure, folder / "attention.png")
-
-
-def save(figure: Figure, path: Path) -> None:
-    with atomic(path) as temporary:
-        figure.savefig(temporary, dpi=110)
+        save_figure(figure, folder / "attention.png")
 
 
 def detections_figure(

@@ -34,7 +34,8 @@ class ESN(Model):
 
     `leak` is one rate, or two between which the units' rates are spread. `leak_gain=False` leaves
     the tanh unscaled, as Bach does. With several `ridge` values, validation people choose, and
-    with `refit` the final readout then learns from them too. The state settles for `settle_s` on the first sample, so that switching on is not read as a step.
+    with `refit` the final readout then learns from them too. The
+    state settles for `settle_s` on the first sample, so that switching on is not read as a step.
     """
 
     starts: Tensor
