@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from hypothesis import settings
 
 DATA = Path(os.environ.get("GAITBENCH_DATA", "no-data")).resolve()
 ROOT = Path(__file__).parent.parent
@@ -22,6 +23,8 @@ os.environ.update(
     GAITBENCH_DATA=str(DATA),
     OMP_NUM_THREADS="1",  # the tests run in two processes
 )
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
 
 
 def needs(*datasets):

@@ -42,10 +42,11 @@ def run(options: argparse.Namespace) -> None:
         export = to_c(detector)
     for name, text in export.files.items():
         write_text(output / name, text)
+    per_step = export.macs_per_sample * detector.rate_hz / detector.features.rate_hz
     print(
         f"Wrote {', '.join(FILES)} in {output}, for samples at {detector.rate_hz:g} Hz.{simulated}\n"
         f"flash: about {export.flash_bytes:,} bytes\n"
         f"RAM: about {export.ram_bytes:,} bytes\n"
-        f"multiply-adds per sample: {export.macs_per_sample:,}, or {export.macs_per_sample * detector.rate_hz / detector.features.rate_hz:,.0f} "
-        f"per model step at {detector.features.rate_hz:g} Hz (Chiasson-Poirier count {PAPER_OPERATIONS:,} a step for 100 units)"
+        f"multiply-adds per sample: {export.macs_per_sample:,}, or {per_step:,.0f} per model step at "
+        f"{detector.features.rate_hz:g} Hz (Chiasson-Poirier count {PAPER_OPERATIONS:,} a step for 100 units)"
     )

@@ -35,14 +35,11 @@ def load(*, root: str | None, site: str | None) -> list[Recording]:
                 raise InputError(f"{row.file} duplicates the signals of row {seen[digest]}. Delete one of the rows.")
     if len({r.simulated for r in recordings}) > 1:
         raise InputError(f"{manifest}: mixes simulated and real recordings. Keep them in separate folders.")
-    # A recording with no events of a kind that others have shows that none happened.
-    kinds = (
-        set.intersection(*({event for event, _ in r.events} for r in recordings if r.events))
-        if any(r.events for r in recordings)
-        else set()
-    )
+    # An empty event file says that none of the events which the other files label happened.
+    labelled = [{event for event, _ in r.events} for r in recordings if r.events]
+    kinds = set.intersection(*labelled) if labelled else set()
     return [
-        r if r.events else replace(r, events={(e, s): np.empty(0) for e in kinds for s in _legs(r.site, r.side)})
+        r if r.events else replace(r, events={(e, leg): np.empty(0) for e in kinds for leg in _legs(r.site, r.side)})
         for r in recordings
     ]
 
@@ -61,7 +58,8 @@ def _recording(folder: Path, row: Row) -> Recording:
             f"{row.file}: its x, y and z are not mapped to the body. Add an axes column, as in ap=-z;ml=y;v=x."
         )
     events: Labels = {}
-    force, sources, axes = {}, [], ("v",)
+    axes: tuple[str, ...] = ("v",)
+    force, sources = {}, []
     for leg in _legs(row.site, row.side):
         suffix = (
             f"_{leg}" if sees_both_legs(row.site) or f"force_{leg}" in named or f"heel_switch_{leg}" in named else ""
@@ -95,7 +93,7 @@ def _recording(folder: Path, row: Row) -> Recording:
         site=row.site,
         side=row.side,
         events=events,
-        force={leg: values for leg, values in force.items() if values is not None},
+        force=force,
         force_axes=axes,
         mask=mask,
         reference=row.text["reference"] or sources[0],

@@ -103,7 +103,9 @@ def simulate(
         moving = 0.5 - 0.5 * np.cos(np.pi * np.clip(beyond_s / RAMP_S, 0, 1))
     size = moving * speed**0.5
 
-    phases, events, force = {}, {}, {}
+    phases: dict[str, FloatArray] = {}
+    force: dict[str, FloatArray] = {}
+    events: dict[tuple[str, str], FloatArray] = {}
     for side in LEGS:
         weakness = person.weakness * (side == "right")
         strikes_s = left_s[:-1] + np.diff(left_s) * (side == "right") * (0.5 + weakness / 5)

@@ -40,7 +40,8 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
 def _subjects(point: Mapping[str, Any], people: Mapping[str, list[Any]]) -> dict[str, Any]:
     named = list(people.get(point.get("data", ""), []))
     for key in ("data.pool", "split.train", "split.test"):
-        for name in point.get(key) if isinstance(point.get(key), list) else [point.get(key)]:  # type: ignore[union-attr]
+        setting = point.get(key, [])
+        for name in setting if isinstance(setting, list) else [setting]:
             if name != point.get("data"):
                 named += [f"{name}/{subject}" for subject in people.get(name, [])]
     return {"data.subjects": named} if named else {}

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import accumulate, zip_longest
+from itertools import accumulate
 
 from gaitbench.errors import InputError
 from gaitbench.readers.columns import XYZ, Column, describe_all, listing
@@ -89,7 +89,8 @@ def _sensor_columns(above: Rows, at: int) -> list[Column]:
         names = names[1:]
     columns = describe_all(names, units)
     if at and (any("#" in c.sensor for c in columns) or {cell.casefold() for cell in names} >= set(XYZ)):
-        groups = accumulate([cell for cell, _ in zip_longest(above[at - 1], names, fillvalue="")], lambda a, b: b or a)
+        over = above[at - 1] + [""] * len(names)
+        groups = list(accumulate(over, lambda left, own: own or left))
         joined = describe_all([f"{group} {name}" for group, name in zip(groups, names, strict=False)], units)
         if any(c.axis for c in joined) and not any("#" in c.sensor for c in joined):
             columns = [both if both.axis else own for own, both in zip(columns, joined, strict=True)]

@@ -12,7 +12,7 @@ from gaitbench.recording import FloatArray
 
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—", "<na>", "nat"}
 _NOISE = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \t\u00a0\u202f\u2009\u200b\ufeff'’\"=\x1a\x00"))
-_NUMBER = re.compile(r"[+-]?(\d[\d.,]{0,40}|[.,]\d{1,40})([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d{1,40}(?:[.,]\d{1,40}){0,8}\.?|[.,]\d{1,40})([eE][+-]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") for mark, other in (",.", ".,")}
 _TIME_OF_DAY = re.compile(r"(?:(\d+):)?(\d\d?):(\d\d)(?:[.,:](\d+))?\s*([ap])?", re.IGNORECASE)
 

@@ -105,7 +105,7 @@ def _separator(lines: list[str], names: Collection[str]) -> str:
         except csv.Error:
             return -1, 0, False
         named = max((sum(heading(cell) in names for cell in row) for row in rows if names), default=0)
-        numbers = sum(is_number(cell) for row in rows[-60:] for cell in row[:100])
+        numbers = sum(is_number(cell) for row in rows[:: len(rows) // 100 + 1] for cell in row[:100])
         return named, numbers, bool(declared and declared[1] == separator)
 
     return max(SEPARATORS, key=merit)
@@ -177,7 +177,8 @@ def _refuse_huge_workbook(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if (size := sum(member.file_size for member in archive.infolist())) > limits.WORKBOOK_BYTES:
             raise InputError(
-                f"unpacks to {size / 2**30:.1f} GB, over the limit of {limits.WORKBOOK_BYTES // 2**30} GB. Save it as CSV."
+                f"unpacks to {size / 2**30:.1f} GB, over the limit of {limits.WORKBOOK_BYTES // 2**30} GB. "
+                "Save it as CSV."
             )
         sheets = [name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)]
         if not sheets:

@@ -88,7 +88,8 @@ def check_rate(rate_hz: float) -> None:
     low, high = limits.RATE_HZ
     if not low <= rate_hz <= high:
         raise InputError(
-            f"a rate of {rate_hz:g} Hz is outside the limits of {low:g} to {high:,.0f} Hz. Check --rate and --time-unit."
+            f"a rate of {rate_hz:g} Hz is outside the limits of {low:g} to {high:,.0f} Hz. "
+            "Check --rate and --time-unit."
         )
 
 

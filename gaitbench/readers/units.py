@@ -32,6 +32,7 @@ _SPELLINGS = {
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 # A limb or trunk on the move turns by at least this many rad/s for each m/s² that it is shaken.
 LEAST_TURN_PER_SHAKE = 0.025
+LEAST_ROWS = 50  # fewer may be all one jolt, and cannot contradict a stated unit
 FASTEST_TURN = 40.0  # rad/s, beyond most gyroscopes' range
 
 
@@ -51,6 +52,8 @@ def given_unit(text: str, kind: str) -> str:
 def acceleration_unit(values: FloatArray, unit: str | None, columns: str) -> str:
     """The stated unit if gravity has the right size in it. With none stated, g or m/s² if one fits."""
     rows = _sample(values)
+    if unit and len(rows) < LEAST_ROWS:
+        return unit
     size = float(np.median(np.linalg.norm(rows, axis=1)))
     # Gravity, unlike movement, survives averaging.
     blocks = np.array_split(rows, max(len(rows) // 100, 1))
@@ -68,6 +71,8 @@ def acceleration_unit(values: FloatArray, unit: str | None, columns: str) -> str
 def rotation_unit(values: FloatArray, unit: str | None, columns: str, acceleration: FloatArray | None) -> str:
     """The stated unit if the rates suit the movement that `acceleration` (m/s²) shows, or the only one that does."""
     rows = _sample(values)
+    if unit and len(rows) < LEAST_ROWS:
+        return unit
     peak = float(np.percentile(np.linalg.norm(rows, axis=1), 99))
     shake = 0.0
     if acceleration is not None:

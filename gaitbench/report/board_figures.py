@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from gaitbench.report.boards import Board, Entrant
 from gaitbench.scoring.events import f1_curve
@@ -50,7 +51,12 @@ def accuracy_against_cost(board: Board) -> Figure:
     for live, colour, marker in ((True, LIVE, "o"), (False, OFFLINE, "s")):
         if own := [p for p, entrant in zip(points, board.entrants, strict=True) if entrant.cost["live"] == live]:
             axes.scatter(
-                *zip(*own, strict=True), color=colour, marker=marker, s=24, label="live" if live else "offline"
+                [x for x, _ in own],
+                [y for _, y in own],
+                color=colour,
+                marker=marker,
+                s=24,
+                label="live" if live else "offline",
             )
     axes.set(xscale="log", xlabel="CPU seconds to fit one fold", ylabel="F1 area")
     axes.xaxis.set_major_formatter("{x:g}")
@@ -59,7 +65,8 @@ def accuracy_against_cost(board: Board) -> Figure:
     axes.legend(frameon=False, loc="lower right")
     # Best first, each name takes the first free place beside its point. In a crowd some go without.
     figure.draw_without_rendering()
-    taken, dots = [], axes.transData.transform(points)
+    taken: list[Bbox] = []
+    dots = axes.transData.transform(points)
     for point, entrant in zip(points, board.entrants, strict=True):
         for offset, align in (((5, 0), "left"), ((-5, 0), "right"), ((0, 8), "center"), ((0, -9), "center")):
             label = axes.annotate(

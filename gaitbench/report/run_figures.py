@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 from gaitbench.data.features import Stretch
 from gaitbench.detector import Detector
 from gaitbench.files import save_figure
-from gaitbench.recording import ACC, EVENTS, FloatArray, Recording, runs
+from gaitbench.recording import ACC, EVENTS, Recording, runs
 from gaitbench.strides import NO_TIMES, cycle_fraction
 from gaitbench.targets.base import side_of
+from gaitbench.targets.peaks import Peaks
 
 SHOWN_S = 8.0
 
@@ -74,20 +75,19 @@ def _draw_outputs(
     span_s: tuple[float, float],
 ) -> None:
     labelled = False
+    # An impulse would dwarf the output that it is compared with.
+    impulses = isinstance(detector.target, Peaks) and not detector.target.width_s
     for output in outputs:
         first, last = (max(round((t - output.start_s) * output.rate_hz), 0) for t in span_s)
         values = output.values[first:last]
         times_s = output.start_s + (first + np.arange(len(values))) / output.rate_hz
         if len(values) < 2:
             continue
-        # An impulse would dwarf the output that it is compared with.
-        wanted: FloatArray | None = None
-        if recording.events and (getattr(detector.target, "width_s", 1) or recording.force):
-            wanted = detector.target.encode(recording, times_s)
+        wanted = detector.target.encode(recording, times_s) if recording.events else None
         for column, name in enumerate(detector.target.columns):
             label = None if labelled else name.removesuffix("_own")
             axes.plot(times_s, values[:, column], color=f"C{column}", linewidth=1.1, label=label)
-            if wanted is not None and (getattr(detector.target, "width_s", 1) or name.startswith("force")):
+            if wanted is not None and (not impulses or name.startswith("force")):
                 axes.plot(times_s, wanted[:, column], ":", color=f"C{column}", linewidth=0.9)
         labelled = True
     dotted = any(line.get_linestyle() == ":" for line in axes.lines)
@@ -103,7 +103,7 @@ def _draw_events(axes: Axes, detector: Detector, recording: Recording, found: pd
         sides = [s for e, s in recording.events if e == event and (leg == "unknown" or s == side)]
         if sides:
             times_s = np.concatenate([recording.events[event, s] for s in sides])
-            axes.vlines(times_s, row - 0.35, row + 0.35, color="0.2", label=None if row else "reference")
+            axes.vlines(times_s, row - 0.35, row + 0.35, color="0.2", label="" if row else "reference")
         own_s = found.loc[(found["event"] == event) & (found["side"] == side), "time_s"]
         axes.plot(own_s, np.full(len(own_s), row), "o", color="C3", markersize=5, label=None if row else "detected")
     axes.set(yticks=range(len(slots)), yticklabels=names, ylim=(len(slots) - 0.5, -0.5), xlabel="time (s)")

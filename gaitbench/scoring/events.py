@@ -43,7 +43,7 @@ def event_scores(table: pd.DataFrame, events: Sequence[str], tolerance_ms: float
 
 def subject_scores(table: pd.DataFrame, events: Sequence[str], subjects: Sequence[str]) -> dict[str, Scores]:
     """Each subject's `counts` and error per event, and mean [reference, detected] interval times."""
-    scores = {}
+    scores: dict[str, Scores] = {}
     for subject in subjects:
         own = table[table["subject"] == subject]
         scores[subject] = {}

@@ -3,7 +3,7 @@
 import warnings
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from gaitbench.recording import EVENTS
 from gaitbench.scoring.events import INTERVALS, event_scores
 from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, match_table
 
-Source = pd.DataFrame | str | PathLike[str]
+Source: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 
 def score(*, reference: Source, detected: Source, tolerance_ms: float = TOLERANCE_MS) -> dict[str, Any]:

@@ -88,7 +88,7 @@ class CrossingDecoder:
         self.pickers: list[Picker] = target.pickers(rate_hz)
         self.keep = float(np.exp(-1 / (APPROACH_S * rate_hz)))
         self.memory = np.zeros((1, len(self.pickers)))
-        self.previous = np.zeros((1, len(self.pickers)))
+        self.previous: FloatArray = np.zeros((1, len(self.pickers)))
         self.seen = 0
 
     def measure(self, outputs: FloatArray) -> tuple[FloatArray, FloatArray]:

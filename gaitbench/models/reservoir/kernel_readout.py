@@ -63,7 +63,7 @@ class KernelESN(ESN):
         self.readout.copy_(torch.from_numpy(solve(train.sum(0), self.n_states, ridge)))
         if np.isnan(train_values).all():
             raise InputError(f"no training recording has strides to give {self.variable}. Use model=esn.")
-        low, high = np.nanmin(train_values), np.nanmax(train_values)
+        low, high = float(np.nanmin(train_values)), float(np.nanmax(train_values))
 
         def fitted(count: int, width: float) -> tuple[float, float, FloatArray, FloatArray]:
             centres = low + (high - low) * (np.arange(count) + 0.5) / count

@@ -1,0 +1,7 @@
+# Havashinezhadian's standard readout against the kernel ones, on the same reservoir.
+published_people: true
+grids:
+  - {data: bach2022, split: [within, loso], model: esn, target: events_force}
+  - {data: bach2022, split: [within, loso], model: esn_kernel, model.variable: [cycle_s, stance_s, stance_ratio]}
+  - {data: tripod, split: within, model: esn, target: events_force}
+  - {data: tripod, split: within, model: esn_kernel, model.variable: [cycle_s, stance_s, stance_ratio]}

@@ -1,0 +1,246 @@
+"""Suites, sweeps and leaderboards."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import pandas as pd
+import pytest
+import yaml
+from conftest import ROOT, SMALL
+from nbclient import NotebookClient
+
+from gaitbench.cli.main import main
+from gaitbench.experiment import plan
+from gaitbench.experiment.config import options, resolve
+from gaitbench.experiment.suite import cells_of
+from gaitbench.report.boards import collect
+from gaitbench.report.ranking import rows
+
+SUITE = "grids:\n  - model: [esn, tkeo]\n    seed: [0, 1]\n"
+COMMAND = [sys.executable, "-m", "gaitbench"]
+
+
+@pytest.fixture
+def benchmark(cli, tmp_path):
+    (tmp_path / "mine.yaml").write_text(SUITE)
+    return lambda *more: cli("benchmark", "suite=mine.yaml", "out=runs", *SMALL, *more)
+
+
+@pytest.mark.parametrize("suite", options("suite"))
+def test_every_suite_composes(suite):
+    cells = cells_of(suite, [])
+    for cell in (cells[0], cells[len(cells) // 2], cells[-1]):
+        config = resolve(cell)
+        assert config["data"]["subjects"] or config["data"]["name"] in ("synthetic", "tripod")
+
+
+def test_resuming_keeps_what_is_current_and_recomputes_the_rest(benchmark, monkeypatch):
+    one = "--only", "model=esn", "--only", "seed=0"
+    assert "1 done" in benchmark(*one)[1]
+    assert "1 kept" in benchmark(*one)[1]
+    assert "1 done" in benchmark(*one, "features.band_hz=[0.5,6]")[1]
+    assert "1 done" in benchmark(*one, "data.subjects=[sim01,sim02,sim03]")[1]
+    with monkeypatch.context() as patch:
+        patch.setattr(plan, "fingerprint", lambda recordings: "other data")
+        assert "1 done" in benchmark(*one)[1]
+    monkeypatch.setattr(plan, "code_version", lambda: "other code")
+    assert "1 done" in benchmark(*one)[1]
+
+
+def test_a_failed_cell_is_recorded_and_the_rest_go_on(benchmark, cli):
+    status, out, _ = benchmark("model.units=20", "seed=0")
+    assert (status, "1 done, 1 failed" in out) == (1, True)
+    status, out, err = cli("leaderboard", "runs")
+    assert (status, "tkeo" in out) == (0, False)
+    assert "failed: unknown key model.units" in err
+
+
+def test_two_processes_share_a_folder_and_a_kill_is_resumed(benchmark, tmp_path):
+    command = [*COMMAND, "benchmark", "suite=mine.yaml", "out=runs", *SMALL]
+    doomed, other = (subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) for _ in range(2))
+    while (
+        len(list(tmp_path.glob("runs/*/.lock"))) + len(list(tmp_path.glob("runs/*/result.json"))) < 2
+        and other.poll() is None
+    ):
+        time.sleep(0.02)
+    doomed.send_signal(signal.SIGKILL)
+    doomed.communicate()
+    assert "failed" not in other.communicate(timeout=300)[0]
+    assert benchmark()[0] == 0
+    (board,), left_out = collect(tmp_path / "runs")
+    assert ([len(entrant.runs) for entrant in board.entrants], left_out) == ([2, 2], [])
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_launchers(benchmark, launcher, tmp_path):
+    status, out, _ = benchmark(f"launcher={launcher}", "seed=0")
+    assert (status, "2 done" in out, len(list(tmp_path.glob("runs/*/result.json")))) == (0, True, 2)
+
+
+def test_a_sweep_resumes_never_tests_and_reruns_from_its_saved_config(cli, tmp_path):
+    sweep = "sweep", "configs/sweep/esn.yaml", *SMALL, "--out", "s"
+    first = cli(*sweep, "--count", 2)[1].splitlines()
+    status, out, _ = cli(*sweep, "--count", 3)
+    trials = sorted(tmp_path.glob("s/*/trial-*/result.json"))
+    results = [json.loads(path.read_text()) for path in trials]
+    assert (status, out.splitlines()[:2], [result["scores"] for result in results]) == (0, first[:2], [{}] * 3)
+    best = max(results, key=lambda result: result["validation"]["f1_area"])
+    assert f"model.leak={best['config']['model']['leak']}" in out.splitlines()[-1]
+    assert cli("fit", "--from", trials[1], "out=again")[0] == 0
+    assert json.loads((tmp_path / "again/result.json").read_text())["validation"] == results[1]["validation"]
+
+
+def test_a_crashed_trial_is_marked_and_a_test_metric_is_refused(cli, tmp_path):
+    content = yaml.safe_load((ROOT / "configs/sweep/esn.yaml").read_text())
+    content |= {"method": "grid", "parameters": {"model.units": {"values": [0, 20]}}}
+    (tmp_path / "s.yaml").write_text(yaml.safe_dump(content))
+    status, out, _ = cli("sweep", "s.yaml", *SMALL)
+    assert (status, "trial 0: failed" in out, out.split()[-1]) == (1, True, "model.units=20")
+    assert len(list(tmp_path.glob("outputs/*/*/trial-000.failed.json"))) == 1
+    (tmp_path / "s.yaml").write_text(yaml.safe_dump(content | {"metric": {"name": "test/HS/f1"}}))
+    assert "tune on test people" in cli("sweep", "s.yaml")[2]
+
+
+@pytest.mark.parametrize("name", options("sweep"))
+def test_the_command_and_environment_of_a_wandb_agent(name, tmp_path):
+    content = yaml.safe_load((ROOT / f"configs/sweep/{name}.yaml").read_text())
+    drawn = {key: own["values"][0] if "values" in own else own["min"] for key, own in content["parameters"].items()}
+    drawn |= {"training.limit_s": None, "budget": "quick", "data.people": 4, "data.duration_s": 8, "threads": 1}
+    (tmp_path / "params.yaml").write_text(
+        yaml.safe_dump({"wandb_version": 1} | {key: {"value": v} for key, v in drawn.items()})
+    )
+    macros = {
+        "${env}": ["/usr/bin/env"],
+        "${interpreter}": [sys.executable],
+        "${args_no_hyphens}": [f"{k}={v}" for k, v in drawn.items()],
+    }
+    command = [word for part in content["command"] for word in macros.get(part, [part])]
+    agent = {
+        "WANDB_SWEEP_ID": "sweep1",
+        "WANDB_RUN_ID": "run1",
+        "WANDB_SWEEP_PARAM_PATH": str(tmp_path / "params.yaml"),
+    }
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | agent, capture_output=True, text=True)
+    assert (done.returncode, "W&B logging failed" in done.stderr) == (0, False), done.stderr
+    (log,) = tmp_path.glob("outputs/*/wandb/offline-run-*-run1/*.wandb")
+    assert content["metric"]["name"].encode() in log.read_bytes()
+    assert b"test/HS/f1" not in log.read_bytes()
+
+
+def test_an_agent_turns_wandb_online(monkeypatch, tmp_path):
+    import wandb
+
+    from gaitbench.experiment.tracking import start
+
+    monkeypatch.setattr(wandb, "init", lambda **options: options["mode"])
+    monkeypatch.delenv("WANDB_MODE")
+    settings = resolve([])["wandb"]
+    assert (start(settings, tmp_path), start(settings | {"mode": "online"}, tmp_path)) == ("offline", "online")
+    monkeypatch.setenv("WANDB_SWEEP_ID", "sweep1")
+    assert start(settings, tmp_path) == "online"
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    common = *SMALL, "data.site=waist", "data.people=7", "data.duration_s=8", "split=kfold", "split.k=2"
+    for name, overrides in {"a0": "seed=0", "a1": "seed=1", "weak": "model.units=5", "other": "data.seed=1"}.items():
+        assert main(["fit", *common, overrides, f"out={folder / name}"]) == 0
+    return folder
+
+
+@pytest.fixture
+def runs(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "runs")
+
+
+def edit(path, change):
+    content = json.loads(path.read_text())
+    change(content)
+    path.write_text(json.dumps(content))
+
+
+def test_like_is_ranked_with_like(runs):
+    (main_board, other), left_out = collect(runs)
+    strong, weak = rows(main_board)
+    areas = [
+        json.loads((runs / name / "result.json").read_text())["scores"][e]["f1_area"]
+        for name in ("a0", "a1")
+        for e in ("HS", "TO")
+    ]
+    assert (left_out, len(other.entrants), "SIMULATED" in main_board.title) == ([], 1, True)
+    assert (strong["model"], strong["seeds"], strong["f1_area"]) == ("esn", 2, pytest.approx(sum(areas) / 4))
+    assert strong["f1_area_low"] < strong["f1_area"] < strong["f1_area_high"]
+    assert (weak["model"], weak["standing"], weak["p_holm"]) == ("esn model.units=5", "behind", 2 / 2**7)
+
+
+def test_an_entrant_with_no_sides_stands_only_on_the_sideless_boards(runs):
+    edit(runs / "weak/result.json", lambda result: result["data"].update(sided=False))
+    sizes = {
+        board.entrants[0].runs[0].view: len(board.entrants)
+        for board in collect(runs)[0]
+        if len(board.entrants[0].runs) == 2 or len(board.entrants) == 2
+    }
+    assert sizes == {"": 1, "raw": 2, "debiased": 2}
+
+
+@pytest.mark.parametrize(
+    ("damage", "reason"),
+    [
+        (lambda path: path.write_text(path.read_text()[:500]), "cannot be read"),
+        (lambda path: path.unlink(), "unfinished"),
+        (lambda path: edit(path, lambda r: r["scores"]["HS"].update(f1=1.5)), "disagree"),
+        (lambda path: edit(path, lambda r: r["scores"]["HS"].update(mae_ms=float("nan"))), "NaN"),
+        (lambda path: edit(path, lambda r: r["cost"].pop("live")), "cannot be read"),
+        (lambda path: edit(path, lambda r: r.update(format=9)), "Upgrade"),
+        (lambda path: edit(path, lambda r: r.update(code="older", finished="2000")), "other code"),
+        (lambda path: edit(path, lambda r: (r["config"].update(seed=0), r.update(finished="2000"))), "repeats a0"),
+    ],
+)
+def test_a_bad_result_is_named_and_never_averaged_in(runs, damage, reason):
+    damage(runs / "a1/result.json")
+    boards, (line,) = collect(runs)
+    assert (line[:4], reason in line, len(boards[0].entrants[0].runs)) == ("a1: ", True, 1)
+
+
+def test_users_text_stays_text_in_every_format(runs, cli):
+    edit(runs / "weak/result.json", lambda r: r["config"]["model"].update(name=r"=<script>x</script>|\input{y}[bold]$"))
+    text = {
+        form: cli("leaderboard", "runs", "--format", form)[1] for form in ("terminal", "md", "csv", "latex", "html")
+    }
+    assert "[bold]" in text["terminal"]
+    assert r"&lt;/script&gt;\|\\input" in text["md"]
+    assert ",'=<script>" in text["csv"]
+    assert r"\textbackslash{}input\{y\}" in text["latex"]
+    assert "<script>x" not in text["html"]
+    assert "://" not in text["html"]
+
+
+def test_the_wandb_table(runs, cli):
+    assert cli("leaderboard", "runs", "--wandb", "-o", "board.csv")[0] == 0
+    table = json.loads(min(runs.glob("wandb/offline-run-*/files/media/table/leaderboard/*")).read_text())
+    assert (
+        pd.DataFrame(table["data"], columns=table["columns"])["model"].tolist()
+        == pd.read_csv("board.csv")["model"].tolist()[:2]
+    )
+
+
+@pytest.mark.parametrize("form", ["md", "csv"])
+def test_the_published_tables_rebuild_exactly(cli, form):
+    assert cli("leaderboard", ROOT / "results", "--format", form) == (
+        0,
+        (ROOT / f"results/leaderboard.{form}").read_text(),
+        "",
+    )
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_the_notebooks_run(path, tmp_path):
+    notebook = NotebookClient(nbformat.read(path, 4), timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    assert [cell for cell in notebook.cells if cell.cell_type == "code"][-1].outputs

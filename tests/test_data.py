@@ -1,0 +1,123 @@
+"""Recordings, splits, features and windows."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+from gaitbench import Recording
+from gaitbench.axes import axes_matrix, to_body
+from gaitbench.data import splits
+from gaitbench.data.augment import rotation
+from gaitbench.data.examples import Example
+from gaitbench.data.features import Features
+from gaitbench.data.resample import resampler
+from gaitbench.data.windows import Layout, Windows
+from gaitbench.datasets import synthetic
+from gaitbench.errors import InputError
+from gaitbench.recording import CHANNELS
+
+PEOPLE = synthetic.load(site="foot", people=9, duration_s=8)
+
+
+def test_a_recording_is_immutable_and_owns_its_signals():
+    signals = np.zeros((10, 6), np.float32)
+    recording = Recording(signals=signals, rate_hz=100, events={("HS", "left"): [0.05]})
+    signals[0] = 1
+    assert not recording.signals.any()
+    with pytest.raises(ValueError, match="read-only"):
+        recording.signals[0] = 1
+    with pytest.raises(TypeError, match="immutable"):
+        recording.events["TO", "left"] = []
+    assert pickle.loads(pickle.dumps(recording)).events["HS", "left"] == [0.05]
+
+
+def test_axes():
+    assert to_body(np.array([[1.0, 2, 3, 4, 5, 6]]), "ap=-z,ml=y,v=x").tolist() == [[-3, 2, 1, -6, 5, 4]]
+    for text, message in (("ap=z,ml=y,v=x", "mirror image"), ("ap=x,ml=x,v=z", "each of x, y and z once")):
+        with pytest.raises(InputError, match=message):
+            axes_matrix(text)
+
+
+@pytest.mark.parametrize("split", [splits.holdout, splits.kfold, splits.loso, splits.transfer, splits.everyone])
+def test_no_person_is_in_two_parts_whatever_the_order(split):
+    folds = [fold.subjects() for fold in split(PEOPLE)]
+    assert folds == [fold.subjects() for fold in split(PEOPLE[::-1])]
+    for parts in folds:
+        assert sorted(name for part in parts.values() for name in part) == sorted({r.subject for r in PEOPLE})
+        assert parts["train"]
+        assert parts["validation"]
+
+
+@pytest.mark.parametrize("split", [splits.kfold, splits.loso, splits.trials])
+def test_cross_validation_tests_each_recording_once_and_keeps_a_walk_together(split):
+    folds = split(PEOPLE)
+    assert sorted(r.name for fold in folds for r in fold.test) == sorted(r.name for r in PEOPLE)
+    assert all({r.trial for r in fold.test}.isdisjoint(r.trial for r in fold.train + fold.validation) for fold in folds)
+
+
+def test_within_gives_training_no_later_signal_and_scores_only_the_last_part():
+    (fold,) = splits.within(PEOPLE[2:4])
+    for train, validation, test in zip(fold.train, fold.validation, fold.test, strict=True):
+        assert (train.n_samples, validation.n_samples, test.n_samples) == (400, 599, 800)
+        assert (validation.mask.argmax(), test.mask.argmax()) == (400, 599)
+
+
+def test_transfer_and_limits():
+    (fold,) = splits.transfer(PEOPLE, test="asymmetric")
+    assert ({r.group for r in fold.train + fold.validation}, {r.group for r in fold.test}) == (
+        {"healthy"},
+        {"asymmetric"},
+    )
+    less = splits.limited(fold, people=2, seconds=30)
+    assert (len(less.subjects()["train"]), less.test) == (2, fold.test)
+    assert sum(r.mask.sum() for r in less.train) == pytest.approx(3000, abs=10)
+    with pytest.raises(InputError, match="would train and test on"):
+        splits.transfer(PEOPLE, train="healthy", test="healthy")
+
+
+@pytest.mark.parametrize("rate_hz", [25, 60, 128, 1000 / 7, 197.3, 1000])
+def test_resampling_keeps_time_and_gravity(rate_hz):
+    convert = resampler(rate_hz, 100)
+    wave = convert(9.8 + np.sin(2 * np.pi * 2 * np.arange(round(10 * rate_hz)) / rate_hz))
+    times_s = np.arange(len(wave)) * convert.down / (convert.up * rate_hz)
+    np.testing.assert_allclose(wave[50:-50], 9.8 + np.sin(2 * np.pi * 2 * times_s[50:-50]), atol=0.005)
+    np.testing.assert_allclose(convert(np.full(300, 9.8)), 9.8)
+
+
+def test_scaling_mirroring_and_a_filter_that_stays_under_nyquist():
+    features = Features(channels=CHANNELS, rate_hz=100).fitted(PEOPLE[2:4])
+    values = np.vstack([features(r)[0].values for r in PEOPLE[2:4]])
+    np.testing.assert_allclose([values.mean(axis=0), values.std(axis=0)], [[0] * 6, [1] * 6], atol=1e-4)
+    mirrored = replace(PEOPLE[2], signals=PEOPLE[2].signals * [1, -1, 1, -1, 1, -1], side="right")
+    np.testing.assert_array_equal(features(mirrored)[0].values, features(PEOPLE[2])[0].values)
+    slow = Features(channels=CHANNELS, rate_hz=25, band_hz=(0.5, 20)).fitted(PEOPLE[:1])
+    assert np.isfinite(slow(PEOPLE[0])[0].values).all()
+
+
+def test_principal_features_do_not_depend_on_the_mounting():
+    features = Features(channels=CHANNELS[:3], rate_hz=100, principal=True, scaling="none").fitted([])
+    turned = replace(PEOPLE[2], signals=to_body(PEOPLE[2].signals, "ap=-y,ml=-x,v=-z"))
+    np.testing.assert_allclose(features(turned)[0].values, features(PEOPLE[2])[0].values, atol=1e-4)
+
+
+def test_rotation_turns_both_sensors_alike():
+    features = Features(channels=CHANNELS, rate_hz=100).fitted(PEOPLE[:2])
+    scaled = torch.from_numpy(features(PEOPLE[0])[0].values)[None]
+    before, after = (
+        x[0].numpy() * features.scale + features.offset
+        for x in (scaled, rotation(features, 20)(scaled, np.random.default_rng(0)))
+    )
+    assert np.abs(after - before).max() > 1
+    np.testing.assert_allclose((after[:, :3] * after[:, 3:]).sum(1), (before[:, :3] * before[:, 3:]).sum(1), atol=1e-3)
+
+
+def test_windows_end_one_step_before_their_target_and_stay_in_their_recording():
+    ramps = [np.arange(start, start + 6, dtype="f4")[:, None] for start in (10, 20)]
+    windows = Windows([Example(ramp, ramp, np.arange(6) != 2) for ramp in ramps], Layout(3, -1))
+    inputs, targets, known = windows[torch.arange(len(windows))]
+    assert targets.ravel().tolist() == [10, 11, 13, 14, 15, 20, 21, 23, 24, 25]
+    assert inputs[[4, 5, 7], :, 0].tolist() == [[12, 13, 14], [20, 20, 20], [20, 21, 22]]
+    assert known.all()

@@ -1,0 +1,204 @@
+import json
+import re
+import subprocess
+from dataclasses import replace
+from io import StringIO
+
+import numpy as np
+import onnxruntime
+import pandas as pd
+import pytest
+from conftest import ROOT, needs, trained
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from test_models import NETWORKS, small
+from test_reservoir import peak_bytes
+
+from gaitbench.datasets.example import signal_csv
+from gaitbench.deploy.c_export import to_c
+from gaitbench.deploy.onnx_export import to_onnx
+from gaitbench.errors import InputError, InputWarning
+from gaitbench.experiment.config import resolve
+from gaitbench.experiment.plan import make_plan
+from gaitbench.experiment.training import fit_detector
+
+CAUSAL = "features.zero_phase=false"
+LIVE = {
+    "esn": small("esn"),
+    "esn_live": small("esn_live"),
+    "esn at 128 Hz": (*small("esn"), "data.rate_hz=128", "training.delay_s=0.03"),
+    "esn stance": (*small("esn_live"), "target=stance", "features.band_hz=[0.5,6]", "data.site=waist"),
+    "esn sawtooth": (*small("esn_live"), "target=percent", "target.coding=sawtooth"),
+    "ed_fnn": (*small("ed_fnn"), "data.rate_hz=197"),
+    "mlp": (*small("mlp"), CAUSAL),
+    "cnn_bigru_att": (*small("cnn_bigru_att"), CAUSAL),
+    "tcn": small("tcn"),
+}
+
+
+def inputs(detector, recording):
+    return recording.signals[:, [recording.channels.index(name) for name in detector.channels]]
+
+
+def streamed(stream, samples, cuts=()):
+    return [event for chunk in np.split(samples, sorted(cuts)) for event in stream.push(chunk)] + stream.flush()
+
+
+@pytest.mark.parametrize("name", LIVE)
+@settings(max_examples=8)
+@given(cuts=st.lists(st.integers(0, 600), max_size=40) | st.just(list(range(600))), length=st.integers(450, 600))
+def test_the_stream_gives_the_batch_events_whatever_the_chunks(name, cuts, length):
+    detector, fold = trained(*LIVE[name])
+    walk = fold.test[-1].cut(0, length)
+    batch = detector.decode(walk, detector.outputs([walk])[0])
+    events = streamed(detector.stream(side=walk.side), inputs(detector, walk), cuts)
+    assert len(batch) > 0
+    assert sorted(events) == list(batch.itertuples(index=False, name=None))
+
+
+@pytest.mark.parametrize("name", ["esn", "esn_live", "esn stance", "esn sawtooth", "tcn"])
+def test_an_event_is_reported_by_the_sample_that_it_names(name):
+    detector, fold = trained(*LIVE[name])
+    stream = detector.stream(side=fold.test[0].side)
+    pairs = [
+        (e.known_s, i / 100) for i, row in enumerate(inputs(detector, fold.test[0])[:500]) for e in stream.push(row)
+    ]
+    assert len(pairs) > 2
+    np.testing.assert_allclose(*np.transpose(pairs))
+
+
+def test_nan_and_gaps_reset_the_stream_and_are_reported():
+    detector, fold = trained(*LIVE["esn"])
+    signals = fold.test[0].signals.copy()
+    signals[500:620] = np.nan
+    broken = replace(fold.test[0], signals=signals)
+    expected = list(detector.predict(broken).itertuples(index=False, name=None))
+    samples, stream = inputs(detector, broken), detector.stream(side=broken.side)
+    with pytest.warns(InputWarning, match="NaN after 5.00 s"):
+        assert sorted(e[:3] for e in streamed(stream, samples, [510, 530])) == expected
+    assert stream.resets == 1
+    stream = detector.stream(side=broken.side)
+    events = stream.push(samples[:500], time_s=70.0)
+    with pytest.warns(InputWarning, match="gap of 1.2 s"):
+        events += stream.push(samples[620:], time_s=76.2)
+    assert sorted(e[:3] for e in events + stream.flush()) == expected
+
+
+@pytest.mark.parametrize("name", ["esn", "esn stance", "ed_fnn"])
+def test_a_streams_memory_is_constant(name):
+    detector, fold = trained(*LIVE[name])
+    stream, chunk = detector.stream(side="left"), inputs(detector, fold.test[0])
+    peaks = [peak_bytes(lambda n=n: sum(len(stream.push(chunk)) for _ in range(n))) for n in (3, 3, 40)]
+    assert peaks[2] < 1.2 * peaks[1]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "step"),
+    [
+        (small("esn_bi"), "mean"),
+        ((*small("esn_bi"), "features.center=false"), "backward pass"),
+        (small("mlp"), "zero-phase filter"),
+        (("model=esn", "target=force"), "decoder"),
+    ],
+)
+def test_an_offline_detector_names_the_step_that_needs_the_future(overrides, step):
+    for action in (lambda detector: detector.stream(side="left"), to_c):
+        with pytest.raises(InputError, match=f"offline.*{step}"):
+            action(trained(*overrides)[0])
+
+
+def check_c(detector, recording, folder):
+    for name, text in to_c(detector).files.items():
+        (folder / name).write_text(text)
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-O2"]
+    subprocess.run(["cc", *flags, "detector.c", "example.c", "-lm", "-o", "example"], cwd=folder, check=True)
+    done = subprocess.run(
+        [folder / "example", recording.side], input=signal_csv(recording), capture_output=True, text=True, check=True
+    )
+    theirs, ours = (
+        t.sort_values(["event", "side", "time_s"])
+        for t in (pd.read_csv(StringIO(done.stdout)), detector.predict(recording))
+    )
+    assert len(ours) > 10
+    assert theirs[["event", "side"]].to_numpy().tolist() == ours[["event", "side"]].to_numpy().tolist()
+    np.testing.assert_allclose(theirs["time_s"], ours["time_s"], atol=1.001 / recording.rate_hz)
+    return done.stderr
+
+
+@pytest.mark.parametrize("name", list(LIVE)[:6])
+def test_exported_c_gives_the_python_events(name, tmp_path):
+    detector, fold = trained(*LIVE[name])
+    assert check_c(detector, fold.test[-1], tmp_path) == ""
+
+
+def test_exported_c_restarts_after_a_nan(tmp_path):
+    detector, fold = trained(*LIVE["esn_live"])
+    signals = fold.test[0].signals.copy()
+    signals[20:60] = np.nan
+    with pytest.warns(InputWarning, match="skipped 1 part"):
+        assert "Row 22 has a missing value" in check_c(detector, replace(fold.test[0], signals=signals), tmp_path)
+
+
+@needs("voisard2023")
+@pytest.mark.parametrize("model", ["esn", "esn_live", "ed_fnn"])
+def test_exported_c_on_a_real_recording(model, tmp_path):
+    plan = make_plan(
+        resolve(
+            [f"model={model}", "data=voisard2023", "data.site=foot", "data.subjects=[1,2,5,6]", "budget.max_steps=200"]
+        )
+    )
+    fold = plan.folds[0]
+    detector = fit_detector(plan, fold.train, fold.validation).detector
+    assert check_c(detector, fold.test[1], tmp_path) == ""
+    if model == "esn":
+        assert to_c(detector).flash_bytes < 32 * 1024
+        assert to_c(detector).ram_bytes < 4 * 1024
+
+
+def test_what_cannot_be_exported_is_refused_with_the_reason():
+    with pytest.raises(InputError, match="only live reservoirs and ed_fnn"):
+        to_c(trained(*LIVE["mlp"])[0])
+    with pytest.raises(InputError, match="only networks"):
+        to_onnx(trained(*LIVE["esn"])[0])
+
+
+def test_a_site_name_cannot_break_out_of_a_c_comment():
+    detector = trained(*LIVE["esn"])[0]
+    hostile = replace(detector, expects=replace(detector.expects, site="foot */\n#error x"))
+    assert "*/\n#error" not in to_c(hostile).files["detector.h"]
+
+
+@pytest.mark.parametrize("model", NETWORKS)
+def test_onnxruntime_matches_torch(model):
+    detector, fold = trained(*small(model))
+    content = to_onnx(detector)
+    assert str(ROOT).encode() not in content
+    session = onnxruntime.InferenceSession(content)
+    about = {key: json.loads(text) for key, text in session.get_modelmeta().custom_metadata_map.items()}
+    assert (about["rate_hz"], about["channels"], about["units"][::3]) == (
+        100,
+        list(detector.channels),
+        ["m/s^2", "rad/s"],
+    )
+    scaled = detector.features(fold.test[0])[0].values
+    physical = (scaled * detector.features.scale + detector.features.offset).astype("f4")
+    for batch, length in ((1, 200), (7, 331)):
+        expected = detector.model.predict([scaled[:length]])[0]
+        if about["window"] is None:
+            signals, expected = np.stack([physical[:length]] * batch), np.stack([expected] * batch)
+        else:
+            signals = np.stack([physical[i : i + about["window"]] for i in range(batch)])
+            expected = expected[about["window"] - 1 + about["output_offset"] :][:batch]
+        np.testing.assert_allclose(session.run(None, {"signals": signals})[0], expected, atol=1e-4)
+
+
+def test_the_docs_onnx_example_gets_the_detectors_events(cli, tmp_path):
+    detector, fold = trained(*small("tcn"))
+    walk = next(r for r in fold.test if r.condition == "fast" and r.side == "right")
+    detector.save(tmp_path / "d.safetensors")
+    (tmp_path / "walk.csv").write_text(signal_csv(walk))
+    assert cli("export", "d.safetensors", "--to", "onnx", "-o", "gait.onnx")[0] == 0
+    assert "already exists" in cli("export", "d.safetensors", "--to", "onnx", "-o", "gait.onnx")[2]
+    names = {}
+    exec(re.search(r"```python\n(import json.*?)```", (ROOT / "docs/deploy.md").read_text(), re.DOTALL)[1], names)
+    np.testing.assert_allclose(names["events"]["HS_own"], detector.predict(walk).query("event == 'HS'")["time_s"])
