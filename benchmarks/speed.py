@@ -33,7 +33,7 @@ from gaitbench.targets.base import Target
 
 RIDGE, AGREEMENT = 1e-2, 1e-3
 MUST = {"fit_100": 12, "fit_1000": 3, "fit_1000_over_gram": 1.7, "predict_100": 3, "train_loop": 0.8}
-TRAINING_STEPS = {"mlp": 300, "lstm": 50, "cnn_bigru_att": 50}
+TRAINING_STEPS = {"mlp": 200, "lstm": 50, "cnn_bigru_att": 50}
 
 
 def best_s(work: Callable[[], Any], repeats: int) -> float:

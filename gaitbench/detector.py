@@ -139,7 +139,8 @@ class Detector:
 
     def _check_gravity(self, recording: Recording) -> None:
         mean = mean_acceleration(recording)
-        if mean is None or not self.expects.gravity:
+        # Under a stride, the mean is not gravity.
+        if mean is None or not self.expects.gravity or recording.duration_s < self.target.cycle_s:
             return
         size = float(np.linalg.norm(mean))
         if not 0.4 * GRAVITY < size < 3 * GRAVITY:

@@ -37,7 +37,7 @@ def test_every_suite_composes(suite):
     cells = cells_of(suite, [])
     for cell in (cells[0], cells[len(cells) // 2], cells[-1]):
         config = resolve(cell)
-        assert config["data"]["subjects"] or config["data"]["name"] in ("synthetic", "tripod")
+        assert config["data"]["subjects"] or config["data"]["name"] in ("synthetic", "tripod", "folder")
 
 
 def test_resuming_keeps_what_is_current_and_recomputes_the_rest(benchmark, monkeypatch):
@@ -149,8 +149,16 @@ def test_an_agent_turns_wandb_online(monkeypatch, tmp_path):
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
-    common = *SMALL, "data.site=waist", "data.people=7", "data.duration_s=8", "split=kfold", "split.k=2"
-    for name, overrides in {"a0": "seed=0", "a1": "seed=1", "weak": "model.units=5", "other": "data.seed=1"}.items():
+    common = (
+        *SMALL,
+        "data.site=waist",
+        "data.mounting_deg=0",
+        "data.people=7",
+        "data.duration_s=8",
+        "split=kfold",
+        "split.k=2",
+    )
+    for name, overrides in {"a0": "seed=0", "a1": "seed=1", "weak": "model.ridge=1e15", "other": "data.seed=1"}.items():
         assert main(["fit", *common, overrides, f"out={folder / name}"]) == 0
     return folder
 
@@ -177,7 +185,7 @@ def test_like_is_ranked_with_like(runs):
     assert (left_out, len(other.entrants), "SIMULATED" in main_board.title) == ([], 1, True)
     assert (strong["model"], strong["seeds"], strong["f1_area"]) == ("esn", 2, pytest.approx(sum(areas) / 4))
     assert strong["f1_area_low"] < strong["f1_area"] < strong["f1_area_high"]
-    assert (weak["model"], weak["standing"], weak["p_holm"]) == ("esn model.units=5", "behind", 2 / 2**7)
+    assert (weak["model"], weak["standing"], weak["p_holm"]) == ("esn model.ridge=1e15", "behind", 2 / 2**7)
 
 
 def test_an_entrant_with_no_sides_stands_only_on_the_sideless_boards(runs):

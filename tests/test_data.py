@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import torch
 
 from gaitbench import Recording
 from gaitbench.axes import axes_matrix, to_body
@@ -105,11 +104,9 @@ def test_principal_features_do_not_depend_on_the_mounting():
 
 def test_rotation_turns_both_sensors_alike():
     features = Features(channels=CHANNELS, rate_hz=100).fitted(PEOPLE[:2])
-    scaled = torch.from_numpy(features(PEOPLE[0])[0].values)[None]
-    before, after = (
-        x[0].numpy() * features.scale + features.offset
-        for x in (scaled, rotation(features, 20)(scaled, np.random.default_rng(0)))
-    )
+    scaled = features(PEOPLE[0])[0].values[None]
+    turned = rotation(features, 20)(scaled.copy(), np.random.default_rng(0))
+    before, after = (x[0] * features.scale + features.offset for x in (scaled, turned))
     assert np.abs(after - before).max() > 1
     np.testing.assert_allclose((after[:, :3] * after[:, 3:]).sum(1), (before[:, :3] * before[:, 3:]).sum(1), atol=1e-3)
 
@@ -117,7 +114,7 @@ def test_rotation_turns_both_sensors_alike():
 def test_windows_end_one_step_before_their_target_and_stay_in_their_recording():
     ramps = [np.arange(start, start + 6, dtype="f4")[:, None] for start in (10, 20)]
     windows = Windows([Example(ramp, ramp, np.arange(6) != 2) for ramp in ramps], Layout(3, -1))
-    inputs, targets, known = windows[torch.arange(len(windows))]
+    inputs, targets, known = windows[np.arange(len(windows))]
     assert targets.ravel().tolist() == [10, 11, 13, 14, 15, 20, 21, 23, 24, 25]
     assert inputs[[4, 5, 7], :, 0].tolist() == [[12, 13, 14], [20, 20, 20], [20, 21, 22]]
     assert known.all()

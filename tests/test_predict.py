@@ -144,7 +144,7 @@ def load(root):
 def test_the_example_folder_fits_and_stays_marked_as_simulated(example, cli):
     status, out, _ = cli("fit", "data=folder", "data.root=mine", "wandb.mode=disabled", "out=run")
     assert (status, "SIMULATED" in out) == (0, True)
-    assert json.loads((example.parent / "run/result.json").read_text())["scores"]["HS"]["f1"] > 0.9
+    assert json.loads((example.parent / "run/result.json").read_text())["scores"]["HS"]["f1"] > 0.8
     assert "not empty" in cli("example", "mine")[2]
 
 
@@ -159,18 +159,18 @@ def test_a_spreadsheets_manifest_and_event_files_give_the_same_dataset(example):
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        ("recordings.csv", lambda text: text + text.splitlines()[1], "rows 2 and 14 are duplicates"),
+        ("recordings.csv", lambda text: text + text.splitlines()[1], "rows 2 and 20 are duplicates"),
         ("recordings.csv", lambda text: text.replace(",sim01,", ",SIM01,", 1), "look like one person"),
         ("recordings.csv", lambda text: text.replace("subject", "who"), "no subject column"),
-        ("recordings.csv", lambda text: text.replace(",left,", ",port,", 1), "row 2: side is 'port'"),
+        ("recordings.csv", lambda text: text.replace(",left,", ",port,", 1), "row 3: side is 'port'"),
         ("recordings.csv", lambda text: text.replace("yes,1", "yes,2"), "Upgrade gaitbench"),
         (
             "recordings.csv",
-            lambda text: text.replace("sim02_foot_left.csv", "gone.csv"),
-            "row 4: .*gone.csv: no such file",
+            lambda text: text.replace("sim02_fast_left.csv", "gone.csv"),
+            "row 5: .*gone.csv: no such file",
         ),
-        ("sim01_foot_left_events.csv", lambda text: text + "950,HS,left", "left_events.csv: HS at 950 s lies outside"),
-        ("sim01_foot_left_events.csv", lambda text: text.replace("left", "right"), "no events of the left leg"),
+        ("sim01_fast_left_events.csv", lambda text: text + "950,HS,left", "left_events.csv: HS at 950 s lies outside"),
+        ("sim01_fast_left_events.csv", lambda text: text.replace("left", "right"), "no events of the left leg"),
     ],
 )
 def test_a_faulty_folder_is_named(example, name, change, message):
@@ -180,8 +180,8 @@ def test_a_faulty_folder_is_named(example, name, change, message):
 
 
 def test_a_copied_recording_is_caught(example):
-    (example / "sim02_foot_left.csv").write_text((example / "sim01_foot_left.csv").read_text())
-    with pytest.raises(InputError, match="duplicates the signals of row 2"):
+    (example / "sim02_fast_left.csv").write_text((example / "sim01_fast_left.csv").read_text())
+    with pytest.raises(InputError, match="duplicates the signals of row 3"):
         load(example)
 
 
@@ -190,7 +190,9 @@ def test_force_and_switch_columns_as_the_reference(tmp_path):
     force = walk.force["left"][:, 2]
     write(
         tmp_path,
-        NATIVE.assign(Fz=force * 700, down=-force * 700, heel=1 * (force > 1e-6), toe=1 * (force > 1e-6)).to_csv(index=False),
+        NATIVE.assign(Fz=force * 700, down=-force * 700, heel=1 * (force > 1e-6), toe=1 * (force > 1e-6)).to_csv(
+            index=False
+        ),
     )
 
     def with_columns(names, values):

@@ -9,7 +9,7 @@ from torch import Tensor
 
 from gaitbench.data.augment import Augment
 from gaitbench.data.examples import Example
-from gaitbench.recording import FloatArray
+from gaitbench.recording import FloatArray, IntArray
 
 Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)
 
@@ -49,22 +49,24 @@ class Windows:
         inputs = np.concatenate([np.pad(e.inputs, edges, mode="edge") for e in examples])
         targets = np.concatenate([np.pad(e.targets, edges) for e in examples])
         known = np.concatenate([np.pad(e.known, edges[0]) for e in examples])
-        self._inputs = torch.from_numpy(inputs).unfold(0, layout.length, 1).transpose(1, 2)
-        self._targets = torch.from_numpy(targets).unfold(0, layout.steps, 1).transpose(1, 2)
-        self._known = torch.from_numpy(known).unfold(0, layout.steps, 1)
-        self._first = torch.from_numpy(np.flatnonzero(known) - layout.span // 2)
+        self._inputs = _view(inputs, layout.length)
+        self._targets = _view(targets, layout.steps)
+        self._known = _view(known[:, None].astype(np.float32), layout.steps)
+        self._first = np.flatnonzero(known) - layout.span // 2
 
     def __len__(self) -> int:
         return len(self._first)
 
-    def __getitem__(self, chosen: Tensor) -> Batch:
+    def __getitem__(self, chosen: IntArray) -> Batch:
         first = self._first[chosen]
         steps = first - (self.layout.steps - self.layout.span)
-        return (
-            self._inputs.index_select(0, first - self.layout.behind),
-            self._targets.index_select(0, steps),
-            self._known.index_select(0, steps)[..., None],
-        )
+        inputs, targets, known = self._inputs[first - self.layout.behind], self._targets[steps], self._known[steps]
+        return torch.from_numpy(inputs), torch.from_numpy(targets), torch.from_numpy(known)
+
+
+def _view(signals: FloatArray, length: int) -> FloatArray:
+    """(windows, length, channels). Each window is contiguous, so gathering it is one copy."""
+    return np.lib.stride_tricks.sliding_window_view(signals, length, axis=0).transpose(0, 2, 1)
 
 
 class Batches:
@@ -93,6 +95,8 @@ class Batches:
         rng = np.random.default_rng([self.seed, self.epoch()])
         count = self.steps * self.processes * self.size
         chosen = rng.choice(len(self.windows), count, replace=count > len(self.windows))
-        for rows in torch.from_numpy(chosen).view(self.steps, self.processes, -1)[:, self.rank]:
+        for rows in chosen.reshape(self.steps, self.processes, -1)[:, self.rank]:
             inputs, targets, known = self.windows[rows]
-            yield (self.augment(inputs, rng) if self.augment else inputs), targets, known
+            if self.augment:
+                self.augment(inputs.numpy(), rng)
+            yield inputs, targets, known

@@ -27,9 +27,9 @@ def write_example(folder: Path, site: str = "foot") -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder}: already exists and is not empty. Choose a new folder.")
     rows = []
-    for r in synthetic.load(site=site, people=6, duration_s=20):
-        if r.condition == "fast":
-            stem = f"{r.subject}_{site}" + f"_{r.side}" * (r.side != "unknown")
+    for r in synthetic.load(site=site, people=9, duration_s=15, mounting_deg=2):
+        if (r.condition, r.side == "right") in (("fast", False), ("slow", site != "waist")):
+            stem = r.name
             write_text(folder / f"{stem}.csv", signal_csv(r))
             write_text(folder / f"{stem}_events.csv", event_csv(r))
             about = {key: getattr(r, key) for key in ("subject", "site", "side", "group", "condition")}

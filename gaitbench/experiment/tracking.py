@@ -34,7 +34,7 @@ def start(settings: Mapping[str, Any], folder: Path, **details: Any) -> Any:
     folder.mkdir(parents=True, exist_ok=True)
     return wandb.init(
         mode=mode,  # type: ignore[arg-type]
-        dir=folder,
+        dir=folder.resolve(),  # under an agent, W&B writes from another process with its own working folder
         project=settings["project"] or os.environ.get("WANDB_PROJECT") or "gaitbench",
         entity=settings["entity"],
         reinit="create_new",

@@ -5,12 +5,11 @@ Training runs 16 recordings at once, one per vector lane. Prediction runs one re
 units across the lanes, so its result depends on no other recording and on no chunking.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from gaitbench.compiled import compiled
 from gaitbench.models.reservoir.simd import LANES, fma, load, plus, splat, store, tanh, times, where
 from gaitbench.recording import BoolArray, FloatArray, IntArray
 
@@ -25,17 +24,7 @@ class Matrices(NamedTuple):
     gain: FloatArray
 
 
-def _compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    def decorate(function: Callable[..., Any]) -> Any:
-        try:
-            return numba.njit(nogil=True, cache=True, **options)(function)
-        except RuntimeError:  # neither the install nor the user's cache folder is writable
-            return numba.njit(nogil=True, **options)(function)
-
-    return decorate
-
-
-@_compiled()
+@compiled()
 def run_lanes(
     m: Matrices,
     state: FloatArray,
@@ -94,7 +83,7 @@ def run_lanes(
         column += count * (not backward)
 
 
-@_compiled(fastmath={"reassoc", "contract"})
+@compiled(fastmath={"reassoc", "contract"})
 def _read_out(readout: FloatArray, state: FloatArray, out: FloatArray) -> None:
     for row in range(len(readout)):
         total = 0.0
@@ -103,7 +92,7 @@ def _read_out(readout: FloatArray, state: FloatArray, out: FloatArray) -> None:
         out[row] += total
 
 
-@_compiled()
+@compiled()
 def run_single(
     m: Matrices,
     dense: FloatArray,
