@@ -179,6 +179,13 @@ def test_a_faulty_folder_is_named(example, name, change, message):
         load(example)
 
 
+def test_one_name_in_two_unicode_forms_is_one_person(example):
+    text = (example / "recordings.csv").read_text()
+    text = text.replace(",sim01,", ",Zo\u00eb,", 1).replace(",sim01,", ",Zoe\u0308\x00,", 1)
+    (example / "recordings.csv").write_text(text, "utf-8")
+    assert [r.subject for r in load(example)[:2]] == ["Zo\u00eb"] * 2
+
+
 def test_a_copied_recording_is_caught(example):
     (example / "sim02_fast_left.csv").write_text((example / "sim01_fast_left.csv").read_text())
     with pytest.raises(InputError, match="duplicates the signals of row 3"):

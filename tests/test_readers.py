@@ -39,6 +39,7 @@ STAMPS = pd.Timestamp("2024-03-01 23:59:57") + pd.to_timedelta(np.arange(800) * 
 SAME_WALK = {
     "native": TEXT,
     "bom and crlf": TEXT.replace("\n", "\r\n").encode("utf-8-sig"),
+    "tabs under a preamble": "Total data points: 800\n" + named(NATIVE, "Time [s]", "Accel {1}", "Gyro {1}", sep="\t"),
     "old mac": TEXT.replace("\n", "\r"),
     "utf-16 tabs": TEXT.replace(",", "\t").encode("utf-16"),
     "utf-16 with no mark": TEXT.encode("utf-16-be"),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from gaitbench.errors import InputError
+from gaitbench.readers import limits
 from gaitbench.readers.columns import XYZ, Column, describe_all, listing
 from gaitbench.readers.numbers import MISSING, is_clock_text, is_number
 from gaitbench.readers.units import unit_of
@@ -67,7 +68,7 @@ def _is_data(row: list[str]) -> bool:
 def _first_data_row(head: Rows) -> int:
     flags = [_is_data(row) for row in head]
     if not any(flags):
-        raise InputError(f"has no rows of numbers in its first {len(head):,} lines. Export a row per sample.")
+        raise InputError(f"has no rows of numbers in its first {limits.HEAD_ROWS:,} lines. Export a row per sample.")
     first = flags.index(True)
     # Numbers in a preamble, such as a calibration, are followed by the real header.
     for at in range(first, min(first + 60, len(head) - 1)):

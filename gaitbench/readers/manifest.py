@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
 from gaitbench.errors import InputError, about, reading
-from gaitbench.readers.records import SIDE_SPELLINGS, Records, read_records
+from gaitbench.readers.records import SIDE_SPELLINGS, read_records
 from gaitbench.readers.signals import Options
 from gaitbench.readers.table import heading
 from gaitbench.recording import sees_both_legs
@@ -52,6 +53,10 @@ def read_manifest(path: Path) -> list[Row]:
         if (version := np.nanmax(numbers["format"], initial=FORMAT)) > FORMAT:
             raise InputError(f"has format {version:g}, and this version reads {FORMAT}. Upgrade gaitbench.")
         text = {name: records.text(name) for name in (*REQUIRED, *TEXT, *READER_TEXT, *REFERENCE_COLUMNS)}
+        # macOS stores an accent as a separate character, which must not make a second person or group.
+        text |= {
+            name: [normalize("NFC", cell) for cell in text[name]] for name in ("subject", "group", "condition", "trial")
+        }
         text |= {name: records.choice(name, TRUTH) for name in ("simulated", "circular")}
         rows = []
         for i, (line, side) in enumerate(
@@ -77,11 +82,11 @@ def read_manifest(path: Path) -> list[Row]:
                     options=options,
                 )
             )
-        _refuse_doubles(path, rows, records)
+        _refuse_doubles(path, rows)
         return rows
 
 
-def _refuse_doubles(path: Path, rows: list[Row], records: Records) -> None:
+def _refuse_doubles(path: Path, rows: list[Row]) -> None:
     sensors: dict[object, int] = {}
     for row in rows:
         key = (path.parent / row.file).resolve(), row.options.sensor, row.options.columns, row.options.sheet
@@ -89,6 +94,8 @@ def _refuse_doubles(path: Path, rows: list[Row], records: Records) -> None:
             raise InputError(f"rows {sensors[key]} and {row.line} are duplicates: both list {row.file}. Delete one.")
     # One person under two spellings could be trained on and tested on.
     spellings: dict[str, str] = {}
-    for subject in records.text("subject"):
-        if (other := spellings.setdefault("".join(subject.casefold().split()).lstrip("0"), subject)) != subject:
+    for subject in (row.subject for row in rows):
+        if (
+            other := spellings.setdefault("".join(normalize("NFKC", subject).casefold().split()).lstrip("0"), subject)
+        ) != subject:
             raise InputError(f"subjects {other!r} and {subject!r} look like one person. Spell each person one way.")

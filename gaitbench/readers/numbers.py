@@ -1,6 +1,7 @@
 """Numbers and clock times as people and spreadsheets write them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -42,6 +43,7 @@ def number(cell: str, decimal: str) -> float:
     """NaN for a missing value. Raises ValueError for anything else that is not a number."""
     if cell.strip().casefold() in MISSING or not (text := cell.translate(_NOISE)):
         return np.nan
+    text = unicodedata.normalize("NFKC", text)
     grouping = "," if decimal == "." else "."
     if _GROUPED[grouping].fullmatch(text):
         text = text.replace(grouping, "")

@@ -1,5 +1,7 @@
 """Small tables with named columns, such as event files and manifests."""
 
+import re
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -7,13 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitbench.errors import InputError
+from gaitbench.errors import InputError, InputWarning
 from gaitbench.files import unguard
 from gaitbench.readers.numbers import decimal_mark, numbers
 from gaitbench.readers.table import heading, open_table
 from gaitbench.recording import FloatArray
 
 SIDE_SPELLINGS = {"left": "left", "l": "left", "right": "right", "r": "right", "unknown": "unknown", "": "unknown"}
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00\x1a\ufeff\u200b]")
+_UNIT_CELLS = {"", "s", "sec", "hz", "kg", "n"}
 
 
 @dataclass(frozen=True)
@@ -37,9 +41,13 @@ class Records:
 
 
 def read_records(path: Path, required: Sequence[str], optional: Sequence[str]) -> Records:
-    """Titles above the header, blank rows, comment lines and repeats of the header are passed over."""
+    """Titles above the header, blank rows, a unit row, comments and repeats of the header are passed over."""
     known = [*required, *optional]
     table = open_table(path, names=known)
+    if not (encoding := table.about.get("encoding", "utf")).startswith("utf"):
+        warnings.warn(
+            f"{path}: is not UTF-8, and was read as {encoding}. Save it as UTF-8 to be sure.", InputWarning, 2
+        )
     at = max(range(len(table.head)), key=lambda row: len({heading(cell) for cell in table.head[row]} & set(known)))
     names = [heading(cell) for cell in table.head[at]]
     if missing := [name for name in required if name not in names]:
@@ -48,9 +56,10 @@ def read_records(path: Path, required: Sequence[str], optional: Sequence[str]) -
         raise InputError(f"has two {twice[0]} columns. Keep one.")
     records = Records([], {name: [] for name in known if name in names})
     for line, row in enumerate(islice(table.rows(), at + 1, None), start=at + 2):
-        cells = [cell.strip().strip("\ufeff\u200b\x1a").strip() for cell in row]
-        comment = "".join(cells[:1]).startswith("#") and not any(cells[1:])
-        if not any(cells) or comment or cells == table.head[at]:
+        cells = [_INVISIBLE.sub("", cell).strip() for cell in row]
+        comment = "".join(cells[:1]).startswith(("#", "```")) and not any(cells[1:])
+        units = not records.lines and {heading(cell) for cell in cells} <= _UNIT_CELLS
+        if not any(cells) or comment or units or cells == table.head[at]:
             continue
         if any(cells[len(names) :]):
             raise InputError(f"row {line} has more cells than the header. Quote cells that hold the separator.")

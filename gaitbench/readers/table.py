@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -25,6 +26,13 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("gaitbench-cp1252", _as_cp1252)
 
 
 @dataclass
@@ -72,7 +80,7 @@ def open_table(
 
 def heading(cell: str) -> str:
     """A heading as it is compared: `Time (s)` is `time_s`."""
-    return re.sub(r"[\W_]+", "_", cell.casefold()).strip("_")
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", cell).casefold()).strip("_")
 
 
 def _encoding(start: bytes) -> str:
@@ -85,6 +93,10 @@ def _encoding(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
+        # UTF-8 with a stray byte: the error handler below reads that byte as Windows would.
+        lenient = start.decode("utf-8", "replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+            return "utf-8"
         # Lone accents and signs such as ° and ² are too few to detect from. They are nearly always Windows'.
         if not re.search(rb"[\x80-\xff]{3}", start):
             return "cp1252"
@@ -106,7 +118,8 @@ def _separator(lines: list[str], names: Collection[str]) -> str:
             return -1, 0, False
         named = max((sum(heading(cell) in names for cell in row) for row in rows if names), default=0)
         numbers = sum(is_number(cell) for row in rows[:: len(rows) // 100 + 1] for cell in row[:100])
-        return named, numbers, bool(declared and declared[1] == separator)
+        # Splitting at white space finds all that tabs do, and a stray number in the preamble too.
+        return named, round(numbers * (0.8 if separator == " " else 1)), bool(declared and declared[1] == separator)
 
     return max(SEPARATORS, key=merit)
 
@@ -124,7 +137,7 @@ def _text_rows(path: Path, encoding: str, separator: str) -> Iterator[list[str]]
                 raise InputError(f"has a line of over {limits.LINE_CHARACTERS:,} characters. Export a row per sample.")
             yield line
 
-    with path.open(encoding=encoding, errors="replace") as file:
+    with path.open(encoding=encoding, errors="gaitbench-cp1252") as file:
         yield from _split(lines(file), separator)
 
 
