@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.recording import AXES, FloatArray
+from gaitbench.recording import ACC, AXES, FloatArray, Recording
 
 # A reflection in the sagittal plane flips one axis of a vector, and the other two of a rotation.
 MIRRORED = ("acc_ml", "gyr_ap", "gyr_v")
+LARGEST_TILT_DEG = 60
 
 
 def axes_matrix(text: str) -> FloatArray:
@@ -41,6 +42,33 @@ def to_body(signals: FloatArray, axes: str) -> FloatArray:
 def mirror_signs(channels: Sequence[str], side: str) -> FloatArray:
     """Factors that make a right-side sensor look like a left-side one."""
     return np.array([-1 if side == "right" and name in MIRRORED else 1 for name in channels], np.float32)
+
+
+def mean_acceleration(recording: Recording) -> FloatArray | None:
+    """Mirrored to the left side, or None without all three axes."""
+    if not set(ACC) <= set(recording.channels):
+        return None
+    every = max(recording.n_samples // 200_000, 1)
+    values = recording.signals[::every, [recording.channels.index(name) for name in ACC]]
+    values = values[np.isfinite(values).all(axis=1)]
+    return values.mean(axis=0, dtype=float) * mirror_signs(ACC, recording.side) if len(values) else None
+
+
+def gravity_direction(recordings: Sequence[Recording]) -> tuple[float, ...]:
+    """The recordings' mean unit vector, or nothing without all three accelerometer axes."""
+    units = [mean / (np.linalg.norm(mean) or 1) for mean in map(mean_acceleration, recordings) if mean is not None]
+    total = np.sum(units, axis=0)
+    return tuple((total / (np.linalg.norm(total) or 1)).tolist()) if units else ()
+
+
+def check_tilt(name: str, mean: FloatArray, direction: Sequence[float], whose: str) -> None:
+    tilt_deg = np.degrees(np.arccos(np.clip(mean @ np.array(direction) / np.linalg.norm(mean), -1, 1)))
+    if tilt_deg > LARGEST_TILT_DEG:
+        how = "upside down" if tilt_deg > 120 else "turned on its side, or upside down"
+        raise InputError(
+            f"{name}: gravity points {tilt_deg:.0f}° away from {whose}, so the sensor is {how}. "
+            "Say how it was worn with --axes, for example --axes ap=x,ml=-y,v=-z."
+        )
 
 
 def _tidy(text: str) -> str:

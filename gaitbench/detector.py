@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from gaitbench.axes import MIRRORED, mirror_signs
+from gaitbench.axes import MIRRORED, check_tilt, mean_acceleration
 from gaitbench.data.features import Features, Stretch
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.base import Model
-from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording
+from gaitbench.recording import GRAVITY, FloatArray, Recording
 from gaitbench.strides import Timing, timing
 from gaitbench.targets.base import OWN, Mark, Target
 
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 DECODE_AT_ONCE = 2**20
 LOW_RATE_HZ = 50
-LARGEST_TILT_DEG = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +31,6 @@ class Expects:
 
     site: str
     rate_hz: float
-    sided: bool = False
     gravity: tuple[float, ...] = ()
     simulated: bool = False
 
@@ -83,7 +81,7 @@ class Detector:
 
     @property
     def needs_side(self) -> bool:
-        return self.expects.sided and bool(set(self.channels) & set(MIRRORED))
+        return self.features.mirror and bool(set(self.channels) & set(MIRRORED))
 
     @property
     def needs_future(self) -> str | None:
@@ -138,7 +136,7 @@ class Detector:
             raise InputError(f"{name}: this {self.site} detector mirrors right legs. Pass --side left or --side right.")
 
     def _check_gravity(self, recording: Recording) -> None:
-        mean = mean_acceleration(recording)
+        mean = mean_acceleration(recording if self.features.mirror else replace(recording, side="unknown"))
         # Under a stride, the mean is not gravity.
         if mean is None or not self.expects.gravity or recording.duration_s < self.target.cycle_s:
             return
@@ -148,13 +146,7 @@ class Detector:
                 f"{recording.name}: the mean acceleration is {size:.2f} m/s², not gravity's 9.8. "
                 "The detector needs raw acceleration with gravity, in m/s². Check --acc-unit."
             )
-        tilt_deg = np.degrees(np.arccos(np.clip(mean @ self.expects.gravity / size, -1, 1)))
-        if tilt_deg > LARGEST_TILT_DEG:
-            how = "upside down" if tilt_deg > 120 else "turned on its side"
-            raise InputError(
-                f"{recording.name}: gravity points {tilt_deg:.0f}° away from where the detector expects it, so the "
-                f"sensor is {how}. Say how it was worn with --axes, for example --axes ap=x,ml=-y,v=-z."
-            )
+        check_tilt(recording.name, mean, self.expects.gravity, "where the detector expects it")
 
     def outputs(self, recordings: Sequence[Recording]) -> list[list[Stretch]]:
         """Per recording, the output over each stretch. The recordings' references are not looked at."""
@@ -230,19 +222,9 @@ class Detector:
     def signal_table(self, recording: Recording, outputs: Sequence[Stretch]) -> pd.DataFrame:
         values = np.concatenate([output.values for output in outputs])
         table = {"time_s": np.concatenate([output.times_s for output in outputs])}
-        for name, signal in self.target.signals(values, recording.side).items():
+        for name, signal in self.target.signals(values, recording.side if self.features.mirror else "unknown").items():
             table[name.replace(f"_{OWN}", "" if recording.side == "unknown" else f"_{recording.side}")] = signal
         return pd.DataFrame(table)
 
     def with_target(self, **changes: Any) -> "Detector":
         return replace(self, target=replace(self.target, **changes))
-
-
-def mean_acceleration(recording: Recording) -> FloatArray | None:
-    """Mirrored to the left side, or None without all three axes."""
-    if not set(ACC) <= set(recording.channels):
-        return None
-    every = max(recording.n_samples // 200_000, 1)
-    values = recording.signals[::every, [recording.channels.index(name) for name in ACC]]
-    values = values[np.isfinite(values).all(axis=1)]
-    return values.mean(axis=0, dtype=float) * mirror_signs(ACC, recording.side) if len(values) else None

@@ -7,6 +7,7 @@ import numpy as np
 from gaitbench.recording import Events, FloatArray
 
 MAX_STRIDE_S = 3.0
+LONGEST_SWING_S = 1.5
 NO_TIMES = np.empty(0)
 # Vu's eight phases, by the percent at which each starts.
 PHASES = {

@@ -84,6 +84,19 @@ def test_nan_and_gaps_reset_the_stream_and_are_reported():
     assert sorted(e[:3] for e in events + stream.flush()) == expected
 
 
+def test_single_lost_samples_add_up_to_a_reset_but_clock_drift_does_not():
+    detector, fold = trained(*LIVE["esn_live"])
+    chunk = inputs(detector, fold.test[0])[:100]
+    drifting, lossy = detector.stream(side="left"), detector.stream(side="left")
+    for second in range(100):
+        drifting.push(chunk, time_s=second * 1.0005)
+    lossy.push(chunk, time_s=0)
+    lossy.push(chunk, time_s=1.01)
+    with pytest.warns(InputWarning, match="gap of 0.02 s"):
+        lossy.push(chunk, time_s=2.02)
+    assert (drifting.resets, lossy.resets) == (0, 1)
+
+
 @pytest.mark.parametrize("name", ["esn", "esn stance", "ed_fnn"])
 def test_a_streams_memory_is_constant(name):
     detector, fold = trained(*LIVE[name])

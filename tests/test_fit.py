@@ -131,7 +131,9 @@ def test_a_finished_result_is_kept_unless_asked(cli, tmp_path):
     assert "overwrite=true" in cli("fit", *SMALL, "seed=1", "out=run")[2]
     assert cli("fit", *SMALL, "model.units=0", "overwrite=true", "out=run")[0] == 1
     assert result(tmp_path / "run") == before
+    (tmp_path / "run/detector-best.safetensors").touch()
     assert cli("fit", *SMALL, "split=all", "overwrite=true", "out=run")[0] == 0
+    (tmp_path / "run/detector-best.safetensors").unlink()
     assert {path.name for path in (tmp_path / "run").iterdir()} == {
         "result.json",
         "detector.safetensors",

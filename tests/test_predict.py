@@ -212,3 +212,31 @@ def test_force_and_switch_columns_as_the_reference(tmp_path):
     for names, values, message in (("force", "Fz", "body mass"), ("force,mass_kg", "down,70", "negative under load")):
         with pytest.raises(InputError, match=f"row 2: .*{message}"):
             with_columns(names, values)
+
+
+def test_a_detector_that_never_saw_sides_does_not_mirror():
+    detector, fold = trained("data.site=waist")
+    assert detector.predict(replace(fold.test[0], side="right")).equals(detector.predict(fold.test[0]))
+
+
+def test_an_upside_down_recording_in_a_folder_is_refused(example):
+    path = example / "sim02_fast_left.csv"
+    (pd.read_csv(path) * [1, 1, -1, -1, 1, -1, -1]).to_csv(path, index=False)
+    with pytest.raises(InputError, match=r"sim02_fast_left\.csv: gravity points .* upside down"):
+        load(example)
+
+
+def test_a_recording_that_lacks_one_kind_of_event_is_named(example, cli):
+    path = example / "sim02_fast_left_events.csv"
+    pd.read_csv(path).query("event == 'HS'").to_csv(path, index=False)
+    assert "sim02_fast_left.csv: labels no TO" in cli("fit", "data=folder", "data.root=mine")[2]
+
+
+def test_missing_force_is_not_scored_but_a_blank_swing_is(tmp_path):
+    force = WALK.force["left"][:, 2]
+    force = np.where((force < 1e-6) | (WALK.times_s > 6), np.nan, force)
+    write(tmp_path, NATIVE.assign(Fz=force).to_csv(index=False))
+    write(tmp_path, "file,subject,site,force,force_unit\nwalk.csv,a,foot,Fz,BW\n", "recordings.csv")
+    with pytest.warns(UserWarning, match="Fz has missing values"):
+        mask = load(tmp_path)[0].mask
+    assert (mask[:540].all(), mask[595:].any()) == (True, False)

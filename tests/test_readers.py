@@ -112,6 +112,11 @@ def test_everything_can_be_overridden(tmp_path):
     assert_is_the_walk(path, columns="f,e,d,3,2,1", rate_hz=100, acc_unit="g", gyr_unit="deg/s")
 
 
+def test_a_given_rate_wins_over_the_clock_and_keeps_its_gaps(tmp_path):
+    recording = gaitbench.read(write(tmp_path, NATIVE.drop(range(300, 400)).to_csv(index=False)), rate_hz=102.4)
+    assert (recording.rate_hz, np.isnan(recording.signals[:, 0]).sum()) == (102.4, 100)
+
+
 def test_a_rough_clock_is_resampled_and_counted(tmp_path):
     rough = NATIVE.drop([100, 101, 300]).iloc[[*range(200), 199, *range(200, 797)]]
     reading = read_file(write(tmp_path, rough.to_csv(index=False)), Options())
@@ -134,6 +139,7 @@ def test_a_rough_clock_is_resampled_and_counted(tmp_path):
         (NATIVE.iloc[:, 1:].to_csv(index=False), {}, "no time column and no sampling rate in the header. Pass --rate"),
         (timed("time", np.arange(800)), {}, "no clear unit. Pass --time-unit or --rate"),
         (timed("time_s", np.arange(800) // 100), {}, "too coarse"),
+        (timed("time_s", np.arange(800) // 4 * 0.04 + np.arange(800) % 4 * 0.001), {}, "in bursts"),
         (timed("time_s", WALK.times_s % 4), {}, "jumps back"),
         (timed("time_s", WALK.times_s + 1e8 * (WALK.times_s > 7)), {}, "days for 800 samples"),
         (f"Sample rate: 50\n{TEXT}", {}, "header says 50 Hz"),

@@ -70,7 +70,8 @@ def test_no_hits_leave_the_error_missing_and_no_reference_leaves_recall_missing(
 
 
 def test_sides_are_matched_apart_unless_one_is_unknown():
-    assert gaitbench.score(reference=events(HS=[1]), detected=events("right", HS=[1]))["HS"]["f1"] == 0
+    with pytest.warns(InputWarning, match="only one file has the side"):
+        assert gaitbench.score(reference=events(HS=[1]), detected=events("right", HS=[1]))["HS"]["f1"] == 0
     with pytest.warns(InputWarning, match="without regard to side"):
         assert gaitbench.score(reference=events(HS=[1]), detected=events("unknown", HS=[1]))["HS"]["f1"] == 1
 

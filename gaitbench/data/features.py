@@ -46,6 +46,7 @@ class Features:
     principal: bool = False
     scaling: Literal["standard", "physical", "none"] = "standard"
     gain: Positive = 1.0
+    mirror: bool = True  # False if training knew no sides, so that the model saw legs as they were
     offset: tuple[float, ...] = ()
     scale: tuple[float, ...] = ()
 
@@ -70,6 +71,9 @@ class Features:
 
     def resampler(self, from_hz: float) -> Resampler:
         return resampler(from_hz, self.rate_hz)
+
+    def signs(self, side: str) -> FloatArray:
+        return mirror_signs(self.channels, side if self.mirror else "unknown")
 
     def sections(self) -> FloatArray | None:
         """The band-pass filter as second-order sections, kept below the Nyquist frequency."""
@@ -108,7 +112,7 @@ class Features:
         columns = [recording.channels.index(name) for name in self.channels]
         finite = np.isfinite(recording.signals)[:, columns].all(axis=1)
         convert = self.resampler(recording.rate_hz)
-        signs = mirror_signs(self.channels, recording.side)
+        signs = self.signs(recording.side)
         stretches = []
         for start, stop in runs(finite):
             values = np.empty((-((start - stop) * convert.up // convert.down), len(columns)), np.float32)

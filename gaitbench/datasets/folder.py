@@ -1,18 +1,21 @@
 """A user's own dataset: a folder of sensor files and a `recordings.csv` that describes them."""
 
 import hashlib
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from gaitbench.errors import InputError, about
+from gaitbench.axes import check_tilt, gravity_direction, mean_acceleration
+from gaitbench.errors import InputError, InputWarning, about
 from gaitbench.readers.events import read_events
 from gaitbench.readers.manifest import REFERENCE_COLUMNS, Row, find_manifest, read_manifest
 from gaitbench.readers.signals import read_file
-from gaitbench.recording import AXES, CHANNELS, FloatArray, Recording, sees_both_legs
+from gaitbench.recording import AXES, CHANNELS, BoolArray, FloatArray, Recording, runs, sees_both_legs
 from gaitbench.reference.force import body_weights, force_events
 from gaitbench.reference.switches import switch_events
+from gaitbench.strides import LONGEST_SWING_S
 
 Labels = dict[tuple[str, str], FloatArray]
 
@@ -33,6 +36,13 @@ def load(*, root: str | None, site: str | None) -> list[Recording]:
             digest = hashlib.sha256(recordings[-1].signals.tobytes()).digest()
             if seen.setdefault(digest, row.line) != row.line:
                 raise InputError(f"{row.file} duplicates the signals of row {seen[digest]}. Delete one of the rows.")
+    if len({r.side == "unknown" for r in recordings}) > 1:
+        raise InputError(f"{manifest}: gives a side for some rows only. Right legs are mirrored, so give all or none.")
+    usual = gravity_direction(recordings)
+    for recording in recordings:
+        if (mean := mean_acceleration(recording)) is not None:
+            with about(manifest):
+                check_tilt(recording.name, mean, usual, "the other recordings'")
     if len({r.simulated for r in recordings}) > 1:
         raise InputError(f"{manifest}: mixes simulated and real recordings. Keep them in separate folders.")
     # An empty event file says that none of the events which the other files label happened.
@@ -82,6 +92,11 @@ def _recording(folder: Path, row: Row) -> Recording:
         events, sources = _from_file(folder / row.text["events"].replace("\\", "/"), row, signals), ["event files"]
     start_s, end_s = row.numbers["start_s"] or 0.0, row.numbers["end_s"] or np.inf
     mask = (signals.times_s >= start_s) & (signals.times_s <= end_s) & np.isfinite(signals.signals).all(axis=1)
+    for name, load in result.extra.items():
+        if (holes := _holes(load, signals.rate_hz) & mask).any():
+            seconds = holes.sum() / signals.rate_hz
+            warnings.warn(f"{row.file}: {name} has missing values, so {seconds:.1f} s are not scored.", InputWarning, 2)
+            mask &= ~holes
     return replace(
         signals,
         name=":".join(filter(None, [row.file, row.options.sheet, row.options.sensor, row.text["columns"]])),
@@ -102,6 +117,16 @@ def _recording(folder: Path, row: Row) -> Recording:
     )
 
 
+def _holes(load: FloatArray, rate_hz: float) -> BoolArray:
+    """Where a reference is missing, with a margin. A short blank between unloaded samples is just a swing."""
+    holes, margin = np.zeros(len(load), bool), round(0.1 * rate_hz)
+    for start, stop in runs(np.isnan(load)):
+        beside = np.nan_to_num(np.abs(load[[max(start - 1, 0), min(stop, len(load) - 1)]]))
+        if stop - start > LONGEST_SWING_S * rate_hz or beside.max() > 0.25 * np.nanmax(np.abs(load)):
+            holes[max(start - margin, 0) : stop + margin] = True
+    return holes
+
+
 def _in_body_weights(force: FloatArray, row: Row) -> FloatArray:
     unit = row.text["force_unit"].casefold() or "n"
     if unit not in ("n", "bw"):
@@ -117,13 +142,13 @@ def _in_body_weights(force: FloatArray, row: Row) -> FloatArray:
 def _from_file(path: Path, row: Row, signals: Recording) -> Labels:
     table, legs = read_events(path), _legs(row.site, row.side)
     with about(path):
-        if "recording" in table and table["recording"].nunique() > 1:
+        if "recording" in table and (table["recording"] != "").any():
             table = table[table["recording"].isin([row.file, Path(row.file).name, Path(row.file).stem])]
             if table.empty:
                 raise InputError(f"has no rows whose recording is {row.file}. Correct its recording column.")
         sides = set(table["side"])
-        if len(legs) > 1 and "unknown" in sides:
-            raise InputError("has events with no side. A waist recording needs left or right for each.")
+        if len(legs) > 1 and sides and sides != set(legs):
+            raise InputError("must give both legs' events, each as left or right, because the sensor is at the waist.")
         if legs == ("unknown",) and sides >= {"left", "right"}:
             raise InputError("has both legs' events. Say in the manifest which side the sensor is on.")
         if len(legs) == 1 and legs != ("unknown",) and sides and not sides & {row.side, "unknown"}:

@@ -10,7 +10,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from scipy.signal import sosfilt_zi
 
 from gaitbench import __version__
-from gaitbench.axes import mirror_signs
 from gaitbench.deploy.stream import refuse_offline
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError
@@ -100,7 +99,7 @@ def _features(detector: Detector, parts: _Parts) -> dict[str, Any]:
     features, n_inputs = detector.features, len(detector.channels)
     convert, sections = features.resampler(detector.rate_hz), features.sections()
     reach = -(-len(convert.taps) // convert.up)
-    parts.table("MIRROR", mirror_signs(detector.channels, "right"))
+    parts.table("MIRROR", features.signs("right"))
     parts.table("TAPS", np.pad(convert.taps, (0, convert.up)))
     parts.table("OFFSET", features.offset)
     parts.table("SCALE", features.scale)

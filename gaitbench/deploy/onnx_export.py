@@ -103,7 +103,7 @@ def _metadata(detector: Detector, network: Network) -> dict[str, Any]:
         "rate_hz": features.rate_hz,
         "channels": detector.channels,
         "units": ["m/s^2" if name.startswith("acc") else "rad/s" for name in detector.channels],
-        "negate_on_right_leg": [name for name in detector.channels if name in MIRRORED and detector.expects.sided],
+        "negate_on_right_leg": [name for name in detector.channels if name in MIRRORED and features.mirror],
         "filter_sos": None if sections is None else sections.tolist(),
         "filter_zero_phase": features.zero_phase,
         "remove_mean": features.center,

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import sosfilt, sosfilt_zi
 
-from gaitbench.axes import mirror_signs
 from gaitbench.data.resample import Resampler
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.recording import SIDES, FloatArray, runs
@@ -15,6 +14,9 @@ from gaitbench.targets.base import Mark
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
+
+LONGEST_JITTER_S = 0.25
+LARGEST_DRIFT = 1e-3
 
 
 class Event(NamedTuple):
@@ -48,14 +50,14 @@ class Stream:
         detector.check_side(side, "stream")
         self.detector, self.side, self.rate_hz = detector, side, rate_hz
         self.resets = 0
-        self._samples = 0
+        self._samples = self._timed_at = 0
         self._origin_s: float | None = None
         self._stretch: _Stretch | None = None
 
     def push(self, samples: ArrayLike, *, time_s: float | None = None) -> list[Event]:
         """`samples` is (n, channels), or one sample, in the order of `detector.channels` and in SI units.
 
-        `time_s`, the first sample's time on any clock, lets the stream notice lost samples.
+        `time_s`, the first sample's time on the sensor's clock, lets the stream notice two or more lost samples.
         """
         channels = self.detector.channels
         values = np.asarray(samples, np.float32)
@@ -83,12 +85,16 @@ class Stream:
     def _follow_clock(self, time_s: float) -> list[Event]:
         if self._origin_s is None:
             self._origin_s = time_s - self._samples / self.rate_hz
-        lost = round((time_s - self._origin_s) * self.rate_hz) - self._samples
-        if abs(lost) < 2:  # jitter, or a clock that drifts against the nominal rate
-            self._origin_s = time_s - self._samples / self.rate_hz
+        late_s = time_s - self._origin_s - self._samples / self.rate_hz
+        lost = round(late_s * self.rate_hz)
+        if late_s < -LONGEST_JITTER_S:
+            raise InputError(f"stream: time_s went back by {-late_s:g} s. Push samples in order.")
+        # Follow a clock that drifts, but no faster than a real one does: single lost samples must add up.
+        most_s = LARGEST_DRIFT * (self._samples - self._timed_at) / self.rate_hz
+        self._timed_at = self._samples
+        if lost < 2:
+            self._origin_s += min(late_s, most_s)
             return []
-        if lost < 0:
-            raise InputError(f"stream: time_s went back by {-lost / self.rate_hz:g} s. Push samples in order.")
         events = self._reset(f"a gap of {lost / self.rate_hz:g} s")
         self._samples += lost
         return events
@@ -107,7 +113,7 @@ class _Stretch:
         self.detector, self.side, self.rate_hz = stream.detector, stream.side, stream.rate_hz
         features = self.detector.features
         self.first_sample, self.samples = first_sample, 0
-        self.signs = mirror_signs(features.channels, self.side)
+        self.signs = features.signs(self.side)
         self.resampler = _Resampling(features.resampler(self.rate_hz))
         self.sections = features.sections()
         self.memory: FloatArray | None = None

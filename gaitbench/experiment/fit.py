@@ -24,13 +24,8 @@ from gaitbench.report.run_figures import draw_run
 
 # DDP starts the command again for each further process, which must find the first one's checkpoints.
 WORK_VARIABLE = "GAITBENCH_WORK_FOLDER"
-PRODUCTS = (
-    "detector.safetensors",
-    "detector-*.safetensors",
-    "matches.csv",
-    "detections.png",
-    "attention.png",
-)
+NUMBERED = tuple(f"detector-{'[0-9]' * digits}.safetensors" for digits in range(1, 5))
+PRODUCTS = ("detector.safetensors", *NUMBERED, "matches.csv", "detections.png", "attention.png")
 
 
 def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **settings: Any) -> dict[str, Any]:

@@ -64,6 +64,8 @@ def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) 
     for data in _data_configs(config):
         key = json.dumps({**data, "channels": None, "pool": None}, sort_keys=True)
         datasets.append(loaded[key] if key in loaded else loaded.setdefault(key, load_dataset(data)))
+    for dataset in datasets:
+        _check_labels(dataset, names(config["target"].get("events")))
     recordings = pool(datasets)
     folds = build(config["split"], "split", recordings=recordings)
     folds = [limited(fold, people=training.limit_people, seconds=training.limit_s) for fold in folds]
@@ -85,6 +87,17 @@ def _data_configs(config: Config) -> list[Config]:
             name if dataset in others else subject
         )
     return [own | {"subjects": people.get(own["name"])} for own in configs]
+
+
+def _check_labels(recordings: list[Recording], wanted: list[str]) -> None:
+    """A fold that trained on a recording without an event would drop that event, and the other folds would not."""
+    labelled = {event for r in recordings for event, _ in r.events}
+    for recording in recordings:
+        if missing := labelled.intersection(wanted or labelled) - {event for event, _ in recording.events}:
+            raise InputError(
+                f"{recording.name}: labels no {', '.join(sorted(missing))}, but other recordings do. "
+                "Add the labels, or keep to the shared ones, as with target.events=[HS]."
+            )
 
 
 def _channels(config: Config, recordings: list[Recording]) -> tuple[str, ...]:

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from gaitbench.axes import gravity_direction
 from gaitbench.data.augment import rotation
 from gaitbench.data.features import Features, Stretch
 from gaitbench.data.module import GaitData
-from gaitbench.detector import Detector, Expects, mean_acceleration
+from gaitbench.detector import Detector, Expects
 from gaitbench.errors import InputError
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.trainer import Report, fit_closed_form, fit_network
@@ -42,7 +43,8 @@ def untrained(plan: Plan, train: Sequence[Recording]) -> Detector:
     rate_hz = Counter(r.rate_hz for r in train).most_common(1)[0][0]
     settings = {key: value for key, value in config["features"].items() if key != "gyroscope"}
     settings["rate_hz"] = rate_hz if settings["rate_hz"] is None else settings["rate_hz"]
-    features = call(Features, settings, "features", channels=plan.channels).fitted(train)
+    sided = any(r.side != "unknown" for r in train)
+    features = call(Features, settings, "features", channels=plan.channels, mirror=sided).fitted(train)
     target = build(config["target"], "target").prepared(train)
     spec = Spec(features.names, target.columns, features.rate_hz)
     model = build(config["model"], "model", spec=spec, seed=config["seed"])
@@ -51,13 +53,10 @@ def untrained(plan: Plan, train: Sequence[Recording]) -> Detector:
             f"model={config['model']['name']} cannot use target={config['target']['name']}: "
             "target=marks is for rule-based models, and is their only one. Leave target out."
         )
-    means = [mean for mean in map(mean_acceleration, train) if mean is not None]
-    gravity = np.mean([mean / (np.linalg.norm(mean) or 1) for mean in means], axis=0) if means else np.empty(0)
     expects = Expects(
         site=train[0].site,
         rate_hz=rate_hz,
-        sided=any(r.side != "unknown" for r in train),
-        gravity=tuple((gravity / (np.linalg.norm(gravity) or 1)).tolist()),
+        gravity=gravity_direction(train),
         simulated=train[0].simulated,
     )
     delay = round(plan.training.delay_s * features.rate_hz)

@@ -162,14 +162,10 @@ def _signal_columns(header: Header, options: Options) -> tuple[list[Column], lis
             raise InputError(
                 "--columns takes three accelerometer columns, x to z, then optionally three gyroscope ones."
             )
-        roles = [(kind, axis) for kind in ("acc", "gyr") for axis in XYZ]
+        in_body_axes = all(c.axis == AXES[i % 3] for i, c in enumerate(found))
+        roles = [(kind, axis) for kind in ("acc", "gyr") for axis in (AXES if in_body_axes else XYZ)]
         signals = [
-            replace(
-                c,
-                kind=kind,
-                axis=c.axis if c.axis == AXES[XYZ.index(axis)] else axis,
-                unit=c.unit if c.kind == kind else None,
-            )
+            replace(c, kind=kind, axis=axis, unit=c.unit if c.kind == kind else None)
             for c, (kind, axis) in zip(found, roles, strict=False)
         ]
         return header.columns, signals, []
@@ -217,14 +213,17 @@ def _timeline(
                 raise
             assumed.append(f"column {clock.name} is no usable clock, so took the rows as evenly spaced")
         else:
-            if rate_hz is None or abs(timeline.rate_hz / max(rate_hz, 1e-9) - 1) < 0.03:
+            slack = 0.03 if options.rate_hz is None else 0.001
+            if rate_hz is None or abs(timeline.rate_hz / max(rate_hz, 1e-9) - 1) < slack:
                 return timeline
             if options.rate_hz is None:
                 raise InputError(
                     f"its header says {rate_hz:g} Hz, but column {clock.name} runs at {timeline.rate_hz:.4g} Hz. "
                     "Pass --rate with the right one."
                 )
-            assumed.append(f"ignored column {clock.name}, which runs at {timeline.rate_hz:.4g} Hz, for --rate")
+            check_rate(rate_hz)
+            assumed.append(f"stretched column {clock.name}, which runs at {timeline.rate_hz:.4g} Hz, to fit --rate")
+            return Timeline(timeline.times_s * (timeline.rate_hz / rate_hz), rate_hz, "--rate")
     if rate_hz is None:
         raise InputError(NO_RATE)
     check_rate(rate_hz)

@@ -67,6 +67,8 @@ def from_clock(times_s: FloatArray, column: str) -> Timeline:
     # Long steps are lost samples, unless as many short ones make up for them, which is jitter.
     if (short > 1.5 * typical).sum() > 2 * (short < 0.6 * typical).sum():
         rate_hz = np.maximum(np.rint(short / typical), 1).sum() / short.sum()
+    if rate_hz * short.sum() > 1.6 * len(short):
+        raise InputError(f"column {column} stamps the samples in bursts, or most are lost. Pass --rate.")
     # A clock that ticks evenly but for a few odd steps: those should not bend the rate.
     if (even := np.abs(short / typical - 1) < 0.001).mean() > 0.95:
         rate_hz = rate_hz if abs(rate_hz * typical - 1) * len(short) > 1 + (~even).sum() else 1 / short[even].mean()

@@ -107,7 +107,10 @@ def collect(folder: Path) -> tuple[list[Board], list[str]]:
         # The sideless boards exist for the entrants that cannot stand on the main one.
         if not view or not all(run.result["data"]["sided"] for run in runs):
             entrants = sorted(_entrants(runs, left_out), key=lambda entrant: (-entrant.area, entrant.label))
-            boards.append(Board(study, *_describe(runs[0]), entrants))
+            title, (facts, *notes) = _describe(runs[0])
+            versions = len({entrant.runs[0].result["code"] for entrant in entrants})
+            facts += f", made by {versions} versions of the code" * (versions > 1)
+            boards.append(Board(study, title, [facts, *notes], entrants))
     boards.sort(
         key=lambda b: (b.data["simulated"], b.study, -len(b.entrants) * (not b.entrants[0].runs[0].view), b.title)
     )

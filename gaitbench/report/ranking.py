@@ -15,7 +15,8 @@ LEGEND = (
     "bootstrap interval over people. F1 and MAE (ms, hits only) are at 65 ms. 'Level' means not significantly behind "
     "the leader (paired permutation test over people, Holm-corrected, 5 %); with under six people no test can find a "
     "difference. Fit is CPU seconds per fold; * marks training that the budget cut short. R² (z) is on force z-scored "
-    "per recording, and is not comparable with R² in body weights."
+    "per recording, and is not comparable with R² in body weights. † marks a readout that was "
+    "finally refitted on validation people too, and so learned from more people than the rest."
 )
 
 
@@ -26,6 +27,8 @@ def rows(board: Board) -> list[Row]:
     for entrant, p_value in zip(board.entrants, [None, *p_values], strict=True):
         low, high = bootstrap_interval(entrant.counts, pooled_area) or (None, None)
         cost, target = entrant.cost, entrant.runs[0].result["config"]["target"]
+        # The rank pools events and the test weighs people alike, so they can point different ways.
+        lower = entrant.subject_areas.mean() < leader.mean()
         table.append(
             {
                 "rank": 1 + sum(other.area > entrant.area + 1e-12 for other in board.entrants),
@@ -34,7 +37,7 @@ def rows(board: Board) -> list[Row]:
                 "f1_area_low": low,
                 "f1_area_high": high,
                 "p_holm": p_value,
-                "standing": "leader" if p_value is None else "level" if p_value >= ALPHA else "behind",
+                "standing": "leader" if p_value is None else "behind" if p_value < ALPHA and lower else "level",
                 **{f"{e}_{key}": _score(entrant, e, key) for e in board.events for key in ("f1", "mae_ms")},
                 "force_r2": _score(entrant, "force", "r2"),
                 "force_unit": target.get("unit"),
@@ -47,6 +50,7 @@ def rows(board: Board) -> list[Row]:
                 **{key: _mean(r.result["cost"][key] for r in entrant.runs) for key in ("fit_cpu_s", "times_real_time")},
                 "budget": cost["budget"],
                 "stopped_by_cap": any(run.result["cost"]["stopped_by_cap"] for run in entrant.runs),
+                "refit": bool(entrant.runs[0].result["config"]["model"].get("refit")),
                 "seeds": len(entrant.runs),
             }
         )
@@ -57,7 +61,7 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
     """By column title, each row's text and the value to sort it by."""
     columns: dict[str, tuple[str, Callable[[Row], str]]] = {
         "#": ("rank", lambda row: str(row["rank"])),
-        "model": ("model", lambda row: row["model"]),
+        "model": ("model", lambda row: row["model"] + " †" * row["refit"]),
         "F1 area": ("f1_area", _area),
         "standing": ("p_holm", lambda row: row["standing"]),
     }

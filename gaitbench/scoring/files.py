@@ -44,6 +44,10 @@ def score(*, reference: Source, detected: Source, tolerance_ms: float = TOLERANC
         )
     elif len(truth) and len(found) and set(truth["recording"]).isdisjoint(found["recording"]):
         raise InputError(f"{found_name}: shares no recording name with {truth_name}. Name them alike in both.")
+    for column in ("recording", "side"):
+        if len(truth) and len(found) and (lone := sorted(set(truth[column]) ^ set(found[column]))):
+            message = f"only one file has the {column} {', '.join(lone[:5])}, so its events are all errors."
+            warnings.warn(message, InputWarning, 2)
     events = [event for event in EVENTS if event in labelled]
     groups = [dict(iter(table.groupby("recording"))) for table in (truth, found)]
     tables = [

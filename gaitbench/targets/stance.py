@@ -6,9 +6,8 @@ import numpy as np
 
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.settings import NonNegative, Positive
+from gaitbench.strides import LONGEST_SWING_S
 from gaitbench.targets.base import Decoder, Mark, Target, side_of
-
-LONGEST_SWING_S = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
