@@ -93,6 +93,7 @@ def test_outputs_and_identical_runs_in_fresh_processes(tmp_path):
 @pytest.mark.parametrize("split", ["holdout", "within"])
 def test_nothing_of_the_test_data_reaches_the_detector(model, split, monkeypatch, tmp_path):
     overrides, rng = [*SMALL, *small(model), f"split={split}", "data.people=4"], np.random.default_rng(0)
+    overrides += ["model.refit=true"] * (model == "esn_bi")
     honest = planning.make_plan(resolve(overrides))
     tested = {r.name: r for r in honest.folds[0].test}
 

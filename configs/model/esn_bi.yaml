@@ -15,7 +15,6 @@ model:
   input_connectivity: 1.0
   bias_scale: 0.3
   ridge: [1, 10, 100, 1000]
-  refit: true
   washout_s: 0.0
 
 features:
