@@ -96,10 +96,12 @@ def test_scaling_mirroring_and_a_filter_that_stays_under_nyquist():
     assert np.isfinite(slow(PEOPLE[0])[0].values).all()
 
 
-def test_principal_features_do_not_depend_on_the_mounting():
+def test_principal_features_are_acceleration_and_its_two_integrals():
     features = Features(channels=CHANNELS[:3], rate_hz=100, principal=True, scaling="none").fitted([])
-    turned = replace(PEOPLE[2], signals=to_body(PEOPLE[2].signals, "ap=-y,ml=-x,v=-z"))
-    np.testing.assert_allclose(features(turned)[0].values, features(PEOPLE[2])[0].values, atol=1e-4)
+    angle = 2 * np.pi * 4 * np.arange(2000) / 100
+    shaken = Recording(signals=np.outer(10 * np.cos(angle), [-0.6, 0.8, 0]) + 3, rate_hz=100, channels=CHANNELS[:3])
+    expected = np.column_stack([np.cos(angle), np.sin(angle), -np.cos(angle)])
+    assert np.diag(np.corrcoef(features(shaken)[0].values[500:1500].T, expected[500:1500].T), 3).min() > 0.99
 
 
 def test_rotation_turns_both_sensors_alike():

@@ -147,9 +147,8 @@ def _both_ways(sections: FloatArray, signal: FloatArray, rate_hz: float) -> Floa
 def _principal(acceleration: FloatArray, rate_hz: float) -> FloatArray:
     centred = acceleration - acceleration.mean(axis=0, dtype=float)
     axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
-    signal = centred @ axis
-    # A principal axis has no sign of its own: point it the way the impacts go.
-    signal *= 1 if (signal**3).sum() >= 0 else -1
+    # A principal axis has no sign of its own. The signal's skew is too near zero in some people to give one.
+    signal = centred @ axis * np.sign(axis[np.abs(axis).argmax()])
     high_pass = butter(2, 1.0, "highpass", fs=rate_hz, output="sos")
     signals = [signal]
     for _ in range(2):

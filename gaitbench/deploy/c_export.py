@@ -23,7 +23,7 @@ from gaitbench.targets.stance import Stance
 FILES = ("detector.h", "detector.c", "example.c")
 _BYTES = {"float": 4, "uint8_t": 1, "uint16_t": 2, "uint32_t": 4, "int32_t": 4}
 # Measured with arm-none-eabi-gcc -Os for a Cortex-M4F, and rounded up.
-CODE_BYTES, STACK_BYTES = 2000, 200
+CODE_BYTES, STACK_BYTES, EVENT_BYTES = 2000, 200, 12
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,11 @@ def to_c(detector: Detector) -> CExport:
     for name in ("side", "samples", "start", "steps", "decoded"):
         parts.field("int32_t", name)
     parts.field("float", "outputs", len(detector.target.columns))
+    # A flush can complete every step that the resampler and the delay still owe.
+    max_events = len(context["slots"]) * (2 + detector.delay + (context["half"] + context["up"]) // context["down"])
+    parts.ram += EVENT_BYTES * max_events
     context |= {
+        "max_events": max_events,
         "version": __version__,
         "site": re.sub(r"[^A-Za-z0-9_ -]", "_", detector.site),
         "simulated": detector.expects.simulated,

@@ -21,7 +21,7 @@ extern "C" {
 #define GAIT_CHANNELS {{ channels | length }}
 #define GAIT_OUTPUTS {{ n_outputs }}
 #define GAIT_NEEDS_SIDE {{ needs_side | int }}
-#define GAIT_MAX_EVENTS {{ (slots | length) * (2 + delay + (half + up) // down) }}
+#define GAIT_MAX_EVENTS {{ max_events }}
 #define GAIT_RESET (-1)
 
 typedef enum { GAIT_HS, GAIT_HP, GAIT_FF, GAIT_HO, GAIT_TP, GAIT_TO } gait_kind;
