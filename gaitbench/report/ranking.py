@@ -37,7 +37,7 @@ def rows(board: Board) -> list[Row]:
                 "f1_area_low": low,
                 "f1_area_high": high,
                 "p_holm": p_value,
-                "standing": "leader" if p_value is None else "behind" if p_value < ALPHA and lower else "level",
+                "standing": _standing(p_value, lower, len(leader)),
                 **{f"{e}_{key}": _score(entrant, e, key) for e in board.events for key in ("f1", "mae_ms")},
                 "force_r2": _score(entrant, "force", "r2"),
                 "force_unit": target.get("unit"),
@@ -81,6 +81,13 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
         for title, (key, show) in columns.items()
         if title in absent or any(row[key] is not None for row in table) or title.endswith("MAE")
     }
+
+
+def _standing(p_value: float | None, lower: bool, people: int) -> str:
+    if p_value is None:
+        return "leader"
+    # Flipping the signs of fewer people can never give a p under 5 %.
+    return "untested" if people < 6 else "behind" if p_value < ALPHA and lower else "level"
 
 
 def _plain(key: str, spec: str) -> tuple[str, Callable[[Row], str]]:
