@@ -134,14 +134,10 @@ class Features:
     def _filtered(self, signal: FloatArray) -> FloatArray:
         sections = self.sections()
         if sections is not None and self.zero_phase:
-            signal = _both_ways(sections, signal, self.rate_hz)
+            signal = sosfiltfilt(sections, signal, padtype="even", padlen=min(len(signal) - 1, round(2 * self.rate_hz)))
         elif sections is not None:
             signal = sosfilt(sections, signal, zi=sosfilt_zi(sections) * signal[0])[0]
         return signal - signal.mean() if self.center else signal
-
-
-def _both_ways(sections: FloatArray, signal: FloatArray, rate_hz: float) -> FloatArray:
-    return sosfiltfilt(sections, signal, padtype="even", padlen=min(len(signal) - 1, round(2 * rate_hz)))
 
 
 def _principal(acceleration: FloatArray, rate_hz: float) -> FloatArray:
@@ -150,10 +146,12 @@ def _principal(acceleration: FloatArray, rate_hz: float) -> FloatArray:
     # A principal axis has no sign of its own. The signal's skew is too near zero in some people to give one.
     signal = centred @ axis * np.sign(axis[np.abs(axis).argmax()])
     high_pass = butter(2, 1.0, "highpass", fs=rate_hz, output="sos")
-    signals = [signal]
+    # Rest before and after the recording takes up the filter's transients, which integrating would magnify.
+    rest = round(2 * rate_hz)
+    signals = [np.pad(signal, rest)]
     for _ in range(2):
-        signals.append(cumulative_trapezoid(_both_ways(high_pass, signals[-1], rate_hz), initial=0))
-        signals[-1] -= signals[-1].mean()
-    stacked = np.column_stack(signals)
+        signals.append(cumulative_trapezoid(sosfiltfilt(high_pass, signals[-1]), initial=0))
+    stacked = np.column_stack(signals)[rest:-rest]
+    stacked -= stacked.mean(axis=0)
     quiet = min(1.0, np.ptp(signal) / LEAST_RANGE)
     return (stacked * quiet / np.maximum(np.ptp(stacked, axis=0), 1e-12)).astype(np.float32)
