@@ -28,5 +28,5 @@ def noise_recordings(count: int, steps: int, channels: int = 4) -> list[Recordin
 
 
 def pieces(recordings: list[Recording]) -> tuple[Features, Target]:
-    features = Features(channels=recordings[0].channels, rate_hz=100).fitted(recordings)
+    features = Features(channels=recordings[0].channels, rate_hz=100, mirror=False).fitted(recordings)
     return features, Peaks(width_s=0.025).prepared(recordings)

@@ -61,7 +61,7 @@ def accuracy_against_cost(board: Board) -> Figure:
     axes.set(xscale="log", xlabel="CPU seconds to fit one fold", ylabel="F1 area")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
-    axes.margins(0.15, 0.08)
+    axes.margins(0.22, 0.08)
     axes.legend(frameon=False, loc="lower right")
     # Best first, each name takes the first free place beside its point. In a crowd some go without.
     figure.draw_without_rendering()
