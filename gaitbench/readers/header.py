@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 from gaitbench.errors import InputError
 from gaitbench.readers import limits
@@ -91,8 +90,10 @@ def _sensor_columns(above: Rows, at: int) -> list[Column]:
     columns = describe_all(names, units)
     if at and (any("#" in c.sensor for c in columns) or {cell.casefold() for cell in names} >= set(XYZ)):
         over = above[at - 1] + [""] * len(names)
-        groups: list[str] = list(accumulate(over, lambda left, own: own or left))
-        joined = describe_all([f"{group} {name}" for group, name in zip(groups, names, strict=False)], units)
+        groups = [""]
+        for cell in over:
+            groups.append(cell or groups[-1])
+        joined = describe_all([f"{group} {name}" for group, name in zip(groups[1:], names, strict=False)], units)
         if any(c.axis for c in joined) and not any("#" in c.sensor for c in joined):
             columns = [both if both.axis else own for own, both in zip(columns, joined, strict=True)]
     return columns if any(c.axis for c in columns) else []
