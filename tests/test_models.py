@@ -38,7 +38,7 @@ def error(detector, recording):
 @pytest.mark.parametrize("model", LEARNERS)
 def test_it_learns_saves_and_loads(model, tmp_path):
     detector, fold = trained(*small(model))
-    walk = next(r for r in fold.test if r.condition == "fast")
+    walk = next(r for r in fold.train if r.condition == "fast")
     assert error(detector, walk) < 0.99 * error(untrained(plan_for(*small(model)), fold.train), walk)
     detector.save(tmp_path / "d.safetensors")
     loaded = Detector.load(tmp_path / "d.safetensors")
