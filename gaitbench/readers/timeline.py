@@ -69,9 +69,10 @@ def from_clock(times_s: FloatArray, column: str) -> Timeline:
         rate_hz = np.maximum(np.rint(short / typical), 1).sum() / short.sum()
     if rate_hz * short.sum() > 1.6 * len(short):
         raise InputError(f"column {column} stamps the samples in bursts, or most are lost. Pass --rate.")
-    # A clock that ticks evenly but for a few odd steps: those should not bend the rate.
-    if (even := np.abs(short / typical - 1) < 0.001).mean() > 0.95:
-        rate_hz = rate_hz if abs(rate_hz * typical - 1) * len(short) > 1 + (~even).sum() else 1 / short[even].mean()
+    # A logger that runs a little off its nominal rate is resampled to that rate, on its own clock.
+    nominal = round(1 / typical)
+    if abs(nominal * typical - 1) < 1e-4 and abs(nominal / rate_hz - 1) < 0.005:
+        rate_hz = float(nominal)
     tidy = round(rate_hz, 1)
     return Timeline(times_s, tidy if abs(tidy - rate_hz) * short.sum() < 0.5 else float(rate_hz), f"column {column}")
 
