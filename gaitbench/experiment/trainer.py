@@ -15,6 +15,7 @@ from lightning_fabric.utilities.exceptions import MisconfigurationException
 
 from gaitbench.data.module import GaitData
 from gaitbench.errors import InputError, first_line, reading
+from gaitbench.experiment.allocator import keep_freed_memory
 from gaitbench.experiment.plan import Budget
 from gaitbench.models.base import Model
 
@@ -88,6 +89,7 @@ def fit_network(
     """Train, from `checkpoint` if there is one, and say how it went."""
     if any(word in str(overrides.get("strategy")) for word in ("spawn", "fork", "notebook")):
         raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
+    keep_freed_memory()
     supervisor = Supervisor(budget.patience, checkpoint, report)
     options = {
         "accelerator": "cpu",
