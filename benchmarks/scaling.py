@@ -15,7 +15,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from speed import best_s, fit_ours
 from workload import noise_recordings, pieces
 
@@ -31,9 +30,9 @@ from gaitbench.scoring.matching import match_table
 COMMAND = [sys.executable, "-m", "gaitbench"]
 
 
-def stages(steps: int) -> tuple[dict[str, Callable[[], Any]], int]:
+def stages(steps: int, settings: dict[str, Any]) -> tuple[dict[str, Callable[[], Any]], int]:
     recordings = noise_recordings(32, steps)
-    features, target = pieces(recordings)
+    features, target = pieces(recordings, **settings)
     model = fit_ours(recordings[:2], features, target)[0]
     detector = Detector(features=features, model=model, target=target, expects=Expects(site="foot", rate_hz=100))
     long = noise_recordings(1, 32 * steps)[0]
@@ -55,8 +54,8 @@ def stages(steps: int) -> tuple[dict[str, Callable[[], Any]], int]:
     return work, long.signals.nbytes
 
 
-def measure(steps: int) -> dict[str, Any]:
-    work, signal_bytes = stages(steps)
+def measure(steps: int, **settings: Any) -> dict[str, Any]:
+    work, signal_bytes = stages(steps, settings)
     measured: dict[str, Any] = {"signals_mb": round(signal_bytes / 1e6, 1)}
     for name, stage in work.items():
         seconds = best_s(stage, 3)
@@ -65,6 +64,18 @@ def measure(steps: int) -> dict[str, Any]:
         measured[name] = {"seconds": round(seconds, 3), "peak_mb": round(tracemalloc.get_traced_memory()[1] / 1e6, 1)}
         tracemalloc.stop()
     return measured
+
+
+def growth(small: dict[str, Any], large: dict[str, Any]) -> dict[str, float]:
+    """Each stage's added memory over the added signals."""
+    added_mb = large["signals_mb"] - small["signals_mb"]
+    names = [name for name in small if name != "signals_mb"]
+    return {name: round((large[name]["peak_mb"] - small[name]["peak_mb"]) / added_mb, 2) for name in names}
+
+
+def tenfold(**settings: Any) -> dict[str, Any]:
+    small, large = measure(12_000, **settings), measure(120_000, **settings)
+    return {"steps_12000": small, "steps_120000": large, "growth": growth(small, large)}
 
 
 def day(folder: Path) -> dict[str, Any]:
@@ -97,13 +108,14 @@ def _peak(command: list[str]) -> dict[str, float]:
 
 
 def main() -> int:
-    measured: dict[str, Any] = {"format": 1, "steps_12000": measure(12_000), "steps_120000": measure(120_000)}
+    measured: dict[str, Any] = {"format": 1, **tenfold(), "filtered": tenfold(band_hz=(0.5, 6.0), zero_phase=True)}
     measured["help_s"] = round(best_s(partial(subprocess.run, [*COMMAND, "--help"], stdout=subprocess.DEVNULL), 5), 3)
     with tempfile.TemporaryDirectory() as folder:
         measured["day"] = day(Path(folder))
     write_json(Path("results/scaling.json"), measured | {"machine": machine(), "commit": commit()})
     print(*(f"{key}: {value}" for key, value in measured.items()), sep=os.linesep)
-    return int(measured["help_s"] > 0.5 or np.max([case["peak_mb"] for case in measured["day"].values()]) > 2000)
+    day_mb = max(case["peak_mb"] for case in measured["day"].values())
+    return int(measured["help_s"] > 0.5 or day_mb > 2000 or max(measured["growth"].values()) > 1)
 
 
 if __name__ == "__main__":

@@ -78,8 +78,8 @@ def reservoir_case(steps: int, *, predict: bool, **settings: Any) -> dict[str, A
     ours = partial(fit_ours, recordings, features, target, **settings)
     model, data = ours()
     examples: list[Example] = data.examples.train
-    inputs, targets = ([getattr(e, part).astype(float) for e in examples] for part in ("inputs", "targets"))
-    hour = features(noise_recordings(1, 360_000)[0])[0].values
+    inputs, targets = ([getattr(e, part)[:].astype(float) for e in examples] for part in ("inputs", "targets"))
+    hour = features.views(noise_recordings(1, 360_000)[0])[0].values
     case: dict[str, Any] = {"fit_s": {"gaitbench": best_s(ours, 7)}, "largest_difference": {}}
     if predict:
         case["predict_s"] = {"gaitbench": best_s(lambda: model.predict([hour]), 5)}
@@ -99,7 +99,7 @@ def reservoir_case(steps: int, *, predict: bool, **settings: Any) -> dict[str, A
         difference = np.abs(np.asarray(peer.run(inputs[0])) - model.predict([examples[0].inputs])[0]).max()
         case["largest_difference"][name] = float(difference)
         if predict:
-            case["predict_s"][name] = best_s(lambda peer=peer: np.asarray(peer.run(hour.astype(float))), 2)  # type: ignore[misc]
+            case["predict_s"][name] = best_s(lambda peer=peer: np.asarray(peer.run(hour[:].astype(float))), 2)  # type: ignore[misc]
     # JAX sums in float32 unless told otherwise, so only the float64 back ends must agree.
     if max(case["largest_difference"][name] for name in ("dense", "sparse")) > AGREEMENT:
         sys.exit(f"gaitbench and reservoirpy disagree: {case['largest_difference']}")
@@ -118,7 +118,7 @@ def training_case(name: str) -> dict[str, float]:
     from gaitbench.data.augment import rotation
 
     config, steps, recordings = resolve([f"model={name}"]), TRAINING_STEPS[name], noise_recordings(32, 2000, 6)
-    features, target = pieces(recordings)
+    features, target = pieces(recordings, band_hz=tuple(config["features"]["band_hz"]), zero_phase=True)
     network = partial(build, config["model"], "model", spec=Spec(features.names, target.columns, 100.0))
     model, augment = network(), rotation(features, config["training"]["rotation_deg"])
     budget = Budget(**{key: value for key, value in config["budget"].items() if key != "name"} | {"max_steps": steps})

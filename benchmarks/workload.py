@@ -1,5 +1,7 @@
 """The signals that the benchmarks run on."""
 
+from typing import Any
+
 import numpy as np
 
 from gaitbench.data.features import Features
@@ -27,6 +29,6 @@ def noise_recordings(count: int, steps: int, channels: int = 4) -> list[Recordin
     ]
 
 
-def pieces(recordings: list[Recording]) -> tuple[Features, Target]:
-    features = Features(channels=recordings[0].channels, rate_hz=100, mirror=False).fitted(recordings)
+def pieces(recordings: list[Recording], **settings: Any) -> tuple[Features, Target]:
+    features = Features(channels=recordings[0].channels, rate_hz=100, mirror=False, **settings).fitted(recordings)
     return features, Peaks(width_s=0.025).prepared(recordings)

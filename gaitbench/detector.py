@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.axes import MIRRORED, check_tilt, mean_acceleration
-from gaitbench.data.features import Features, Stretch
+from gaitbench.data.features import Features, Output, Stretch
+from gaitbench.data.views import View
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.base import Model
 from gaitbench.recording import GRAVITY, FloatArray, Recording
@@ -21,7 +22,7 @@ from gaitbench.targets.base import OWN, Mark, Target
 if TYPE_CHECKING:
     from gaitbench.deploy.stream import Stream
 
-DECODE_AT_ONCE = 2**20
+DECODE_AT_ONCE = 2**15
 LOW_RATE_HZ = 50
 
 
@@ -107,7 +108,7 @@ class Detector:
         """`time_s` and the model's outputs, such as force or the percent of the gait cycle."""
         return self.signal_table(recording, self.checked_outputs(recording))
 
-    def checked_outputs(self, recording: Recording) -> list[Stretch]:
+    def checked_outputs(self, recording: Recording) -> list[Output]:
         """`outputs`, after checking that the recording is of the kind that the detector was trained on."""
         if set(self.channels).isdisjoint(recording.channels) and "acc_x" in recording.channels:
             raise InputError(
@@ -148,13 +149,13 @@ class Detector:
             )
         check_tilt(recording.name, mean, self.expects.gravity, "where the detector expects it")
 
-    def outputs(self, recordings: Sequence[Recording]) -> list[list[Stretch]]:
+    def outputs(self, recordings: Sequence[Recording]) -> list[list[Output]]:
         """Per recording, the output over each stretch. The recordings' references are not looked at."""
         stretches = [self._usable(recording) for recording in recordings]
         sequences = [stretch.values for own in stretches for stretch in own]
         timed = getattr(self.model, "predict_timed", None)
         predicted = iter(timed(sequences, self._timing) if timed else self.model.predict(sequences))
-        outputs = [[replace(s, values=self._aligned(next(predicted))) for s in own] for own in stretches]
+        outputs = [[Stretch(self._aligned(next(predicted)), s.start_s, s.rate_hz) for s in own] for own in stretches]
         for recording, own in zip(recordings, outputs, strict=True):
             if not all(np.isfinite(output.values).all() for output in own):
                 raise InputError(
@@ -163,9 +164,9 @@ class Detector:
                 )
         return outputs
 
-    def _usable(self, recording: Recording) -> list[Stretch]:
+    def _usable(self, recording: Recording) -> list[Stretch[View]]:
         least = max(self.model.least_samples + self.delay, round(0.5 * self.features.rate_hz))
-        stretches = self.features(recording)
+        stretches = self.features.views(recording)
         usable = [stretch for stretch in stretches if len(stretch.values) >= least]
         need = f"the {least / self.features.rate_hz:.2f} s window that this detector needs"
         if not usable:
@@ -182,7 +183,14 @@ class Detector:
         return usable
 
     def _aligned(self, values: FloatArray) -> FloatArray:
-        return np.pad(values[self.delay :], ((0, self.delay), (0, 0)), mode="edge") if self.delay else values
+        """The outputs moved earlier by the delay, with the last one held. No copy is made."""
+        if self.delay:
+            # numpy moves overlapping rows in place only in one dimension.
+            flat, shift = values.reshape(-1), self.delay * values.shape[1]
+            flat[:-shift] = flat[shift:]
+            values = flat.reshape(values.shape)
+            values[-self.delay :] = values[-1]
+        return values
 
     def _timing(self, values: FloatArray) -> Timing:
         events: dict[tuple[str, str], list[float]] = {}
@@ -195,7 +203,7 @@ class Detector:
         chunks = (values[start : start + DECODE_AT_ONCE] for start in range(0, len(values), DECODE_AT_ONCE))
         return [mark for chunk in chunks for mark in decoder.push(chunk)] + decoder.finish()
 
-    def decode(self, recording: Recording, outputs: Sequence[Stretch]) -> pd.DataFrame:
+    def decode(self, recording: Recording, outputs: Sequence[Output]) -> pd.DataFrame:
         """The events, with `known_s`: when a live detector would have reported each."""
         rows = [
             self.event_of(mark, output.start_s, recording.rate_hz, recording.side, recording.duration_s)
@@ -219,7 +227,7 @@ class Detector:
             min(start_s + newest / rate_hz, end_s),
         )
 
-    def signal_table(self, recording: Recording, outputs: Sequence[Stretch]) -> pd.DataFrame:
+    def signal_table(self, recording: Recording, outputs: Sequence[Output]) -> pd.DataFrame:
         values = np.concatenate([output.values for output in outputs])
         table = {"time_s": np.concatenate([output.times_s for output in outputs])}
         for name, signal in self.target.signals(values, recording.side if self.features.mirror else "unknown").items():

@@ -147,7 +147,7 @@ def runs(flags: ArrayLike) -> list[tuple[int, int]]:
 
 def _read_only(values: Any, dtype: type) -> NDArray[Any]:
     """A caller's writable array is copied, so that changing it later cannot change the recording."""
-    array: NDArray[Any] = np.asarray(values, dtype=dtype)
+    array: NDArray[Any] = np.asarray(values, dtype=dtype, order="C")
     if array.flags.writeable and np.may_share_memory(array, values):
         array = array.copy()
     array.flags.writeable = False

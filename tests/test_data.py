@@ -9,10 +9,11 @@ import pytest
 from gaitbench import Recording
 from gaitbench.axes import axes_matrix, to_body
 from gaitbench.data import splits
-from gaitbench.data.augment import rotation
+from gaitbench.data.augment import augmented, rotation
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
 from gaitbench.data.resample import resampler
+from gaitbench.data.views import Views
 from gaitbench.data.windows import Layout, Windows
 from gaitbench.datasets import synthetic
 from gaitbench.errors import InputError
@@ -120,3 +121,49 @@ def test_windows_end_one_step_before_their_target_and_stay_in_their_recording():
     assert targets.ravel().tolist() == [10, 11, 13, 14, 15, 20, 21, 23, 24, 25]
     assert inputs[[4, 5, 7], :, 0].tolist() == [[12, 13, 14], [20, 20, 20], [20, 21, 22]]
     assert known.all()
+
+
+@pytest.mark.parametrize(
+    "layout", [Layout(3, -1), Layout(6, -3, every_step=True), Layout(4, 4, span=5), Layout(20, 20, span=32)]
+)
+def test_windows_match_slices_of_padded_signals(layout):
+    rng, examples, expected = np.random.default_rng(0), [], []
+    for length in (1, 9, 70):
+        inputs, known = rng.normal(size=(length, 3)).astype("f4"), rng.random(length) < 0.7
+        targets = rng.normal(size=(length, 2)).astype("f4") * known[:, None]
+        examples.append(Example(inputs, targets, known))
+        held = np.pad(inputs, ((100, 100), (0, 0)), mode="edge")
+        wanted = np.pad(np.column_stack([targets, known]), ((100, 100), (0, 0)))
+        for first in 100 + np.flatnonzero(known) - layout.span // 2:
+            stop = first + layout.span
+            expected.append((held[first - layout.behind : stop + layout.ahead], wanted[stop - layout.steps : stop]))
+    windows, order = Windows(examples, layout), rng.permutation(len(expected))
+    inputs, targets, known = windows[order]
+    assert len(windows) == len(expected)
+    np.testing.assert_array_equal(inputs, [expected[i][0] for i in order])
+    np.testing.assert_array_equal(np.concatenate([targets, known], axis=2), [expected[i][1] for i in order])
+
+
+def test_views_read_the_recording_itself_and_give_what_numpy_gives():
+    signals = np.array(PEOPLE[0].signals, order="F")
+    signals[100:110, 1] = np.nan
+    right = replace(PEOPLE[0], signals=signals, side="right")
+    features = Features(channels=("gyr_ml", "acc_ml"), rate_hz=100, center=True, offset=(1, 2), scale=(3, 4))
+    before, after = features.views(right)
+    expected = signals[110:, [4, 1]].astype(float) * [1, -1]
+    expected = (expected - expected.mean(axis=0) - [1, 2]) / [3, 4]
+    assert (len(before.values), after.start_s) == (100, 1.1)
+    assert np.shares_memory(after.values.source, right.signals)
+    np.testing.assert_allclose(after.values[5:], expected[5:], atol=1e-6)
+    np.testing.assert_allclose(after.values.held(-2, 4), expected[[0, 0, 0, 1]], atol=1e-6)
+
+
+def test_an_augmented_copy_is_turned_when_read_and_leaves_its_original_alone():
+    features = Features(channels=CHANNELS, rate_hz=100).fitted(PEOPLE[:2])
+    view, augment = features.views(PEOPLE[0])[0].values, rotation(features, 20)
+    original = Example(view, np.zeros((len(view), 1), "f4"), np.ones(len(view), bool))
+    copy = augmented([original], augment, seed=3)[0]
+    plain, turned = Views([original.inputs, copy.inputs]).windows(np.arange(2), np.zeros(2, int), len(view))
+    assert copy.inputs.source is view.source
+    np.testing.assert_array_equal(plain, features(PEOPLE[0])[0].values)
+    np.testing.assert_array_equal(turned, augment(plain[None].copy(), np.random.default_rng([3, 0]))[0])

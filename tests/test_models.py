@@ -174,3 +174,12 @@ def test_a_recording_shorter_than_the_window_is_refused():
 def test_a_loss_gone_nan_is_no_score():
     with pytest.raises(InputError, match=r"loss became NaN.*learning_rate"):
         trained("model=mlp", "budget=quick", "model.learning_rate=1e30")
+
+
+@pytest.mark.parametrize("model", ["esn_bi", "esn_live", "ed_fnn", "tcn"])
+def test_a_prediction_does_not_depend_on_the_pieces_it_is_made_in(model, monkeypatch):
+    detector, fold = trained(f"model={model}")
+    whole = detector.predict_signal(fold.test[0])
+    monkeypatch.setattr("gaitbench.models.reservoir.runner.STEPS_AT_ONCE", 301)
+    monkeypatch.setattr("gaitbench.models.networks.network.SAMPLES_AT_ONCE", 301)
+    np.testing.assert_allclose(detector.predict_signal(fold.test[0]), whole, atol=1e-5)

@@ -2,62 +2,53 @@
 
 import warnings
 import zlib
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from gaitbench.compiled import compiled
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
+from gaitbench.data.views import Turn, apply_turn, as_view
 from gaitbench.errors import InputWarning
 from gaitbench.recording import ACC, GYR, FloatArray
 
-Augment = Callable[[FloatArray, np.random.Generator], FloatArray]
+
+@dataclass(frozen=True, eq=False)
+class Augment:
+    """Turns signals that were scaled by `offset` and `scale`."""
+
+    degrees: float
+    offset: FloatArray
+    scale: FloatArray
+
+    def __call__(self, inputs: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Turn each of (batch, samples, inputs) by its own angle, in place."""
+        apply_turn(inputs, *self.draw(len(inputs), rng))
+        return inputs
+
+    def draw(self, count: int, rng: np.random.Generator) -> Turn:
+        turns = Rotation.from_rotvec(rng.normal(0, np.radians(self.degrees), (count, 3))).as_matrix()
+        # Unscaling, turning and scaling again are one affine map, and so one pass over the windows.
+        matrices = np.zeros((count, len(self.scale), len(self.scale)), np.float32)
+        for first in range(0, len(self.scale), 3):
+            matrices[:, first : first + 3, first : first + 3] = turns
+        shifts = (self.offset @ matrices - self.offset) / self.scale
+        matrices *= self.scale[:, None] / self.scale
+        return matrices, shifts
 
 
 def rotation(features: Features, degrees: float) -> Augment | None:
-    """A function that turns each of (batch, samples, inputs) scaled signals by its own angle, in place."""
     if not degrees:
         return None
     if features.names not in (ACC, GYR, ACC + GYR):
         warnings.warn("training without rotation, which needs all three axes of each sensor.", InputWarning, 2)
         return None
-    offset, scale = np.array(features.offset, np.float32), np.array(features.scale, np.float32)
-
-    def turn(inputs: FloatArray, rng: np.random.Generator) -> FloatArray:
-        turns = Rotation.from_rotvec(rng.normal(0, np.radians(degrees), (len(inputs), 3))).as_matrix()
-        # Unscaling, turning and scaling again are one affine map, and so one pass over the windows.
-        matrices = np.zeros((len(inputs), len(scale), len(scale)), np.float32)
-        for first in range(0, len(scale), 3):
-            matrices[:, first : first + 3, first : first + 3] = turns
-        shifts = (offset @ matrices - offset) / scale
-        matrices *= scale[:, None] / scale
-        _affine(inputs, matrices, shifts)
-        return inputs
-
-    return turn
-
-
-@compiled(fastmath={"contract"})
-def _affine(windows: FloatArray, matrices: FloatArray, shifts: FloatArray) -> None:
-    """A batched product of tiny block-diagonal matrices, which BLAS does slowly."""
-    for window in range(len(windows)):
-        for first in range(0, windows.shape[2], 3):
-            i, j, k = np.uintp(first), np.uintp(first + 1), np.uintp(first + 2)
-            m, shift = matrices[window], shifts[window]
-            x = m[i, i], m[j, i], m[k, i], shift[i]
-            y = m[i, j], m[j, j], m[k, j], shift[j]
-            z = m[i, k], m[j, k], m[k, k], shift[k]
-            for t in range(windows.shape[1]):
-                a, b, c = windows[window, t, i], windows[window, t, j], windows[window, t, k]
-                windows[window, t, i] = a * x[0] + b * x[1] + c * x[2] + x[3]
-                windows[window, t, j] = a * y[0] + b * y[1] + c * y[2] + y[3]
-                windows[window, t, k] = a * z[0] + b * z[1] + c * z[2] + z[3]
+    return Augment(degrees, np.array(features.offset, np.float32), np.array(features.scale, np.float32))
 
 
 def augmented(examples: Sequence[Example], augment: Augment, seed: int) -> list[Example]:
-    """Each subject has its own random stream, so its copies are the same in every fold."""
+    """Each subject has its own random stream, so its copies are the same in every fold. They take no memory."""
     streams = {e.subject: np.random.default_rng([seed, zlib.crc32(e.subject.encode())]) for e in examples}
-    return [replace(e, inputs=augment(e.inputs[None].copy(), streams[e.subject])[0]) for e in examples]
+    return [replace(e, inputs=replace(as_view(e.inputs), turn=augment.draw(1, streams[e.subject]))) for e in examples]

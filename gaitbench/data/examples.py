@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gaitbench.data.features import Features
+from gaitbench.data.views import Inputs
 from gaitbench.recording import BoolArray, FloatArray, Recording
 from gaitbench.strides import Timing, strides, timing
 
@@ -15,7 +16,7 @@ TRANSIENT_S = 0.252  # Bach's 36 samples on either side of a stride
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    inputs: FloatArray  # (samples, inputs), float32
+    inputs: Inputs  # (samples, inputs), float32
     targets: FloatArray  # (samples, outputs), float32, 0 where not `known`
     known: BoolArray  # (samples,): where the target may be learned from
     subject: str = ""
@@ -40,9 +41,9 @@ def make_examples(
     examples = []
     for recording in recordings:
         typical = timing({key: t[recording.trusted(t)] for key, t in recording.events.items()})
-        for stretch in features(recording):
+        for stretch in features.views(recording):
             times_s = stretch.times_s - delay / stretch.rate_hz
-            targets = encode(recording, times_s).astype(np.float32)
+            targets = np.ascontiguousarray(encode(recording, times_s), np.float32)
             known = np.isfinite(targets).all(axis=1) & recording.trusted(times_s) & (times_s >= stretch.start_s)
             targets[~known] = 0
             whole = Example(stretch.values, targets, known, recording.subject, typical)
@@ -59,7 +60,7 @@ def _strides(whole: Example, bounds: list[list[int]], transient: int) -> list[Ex
     pieces = []
     for start, stop in bounds:
         part = slice(max(start - transient, 0), stop + transient)
-        sample = np.arange(len(whole))[part]
+        sample = np.arange(*part.indices(len(whole)))
         known = whole.known[part] & (sample >= start) & (sample < stop)
         if known.any():
             pieces.append(replace(whole, inputs=whole.inputs[part], targets=whole.targets[part], known=known))

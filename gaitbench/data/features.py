@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Generic, Literal, Self, TypeVar
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -10,25 +10,30 @@ from scipy.signal import butter, sosfilt, sosfilt_zi, sosfiltfilt
 
 from gaitbench.axes import mirror_signs
 from gaitbench.data.resample import Resampler, resampler
+from gaitbench.data.views import View, as_view
 from gaitbench.errors import InputError
 from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording, runs
 from gaitbench.settings import Positive
 
 # Walking swings a shank by over 20 m/s². A smaller range is not blown up to look like walking.
 LEAST_RANGE = 8.0
+Values = TypeVar("Values", FloatArray, View)
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Stretch(Generic[Values]):
     """A part of a recording that has no gap, as a model's inputs or outputs."""
 
-    values: FloatArray  # (samples, columns), float32
+    values: Values  # (samples, columns), float32
     start_s: float
     rate_hz: float
 
     @property
     def times_s(self) -> FloatArray:
         return self.start_s + np.arange(len(self.values)) / self.rate_hz
+
+
+Output = Stretch[FloatArray]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,27 +108,41 @@ class Features:
             scale = np.where(deviation > 1e-6, deviation, 1.0)
         return replace(self, offset=tuple(offset.tolist()), scale=tuple((scale / self.gain).tolist()))
 
-    def __call__(self, recording: Recording) -> list[Stretch]:
+    def __call__(self, recording: Recording) -> list[Stretch[FloatArray]]:
+        return [Stretch(s.values[:], s.start_s, s.rate_hz) for s in self.views(recording)]
+
+    def views(self, recording: Recording) -> list[Stretch[View]]:
+        """The inputs without a copy of the signals, unless they have to be resampled or filtered."""
         if missing := [name for name in self.channels if name not in recording.channels]:
             raise InputError(
                 f"{recording.name}: has no {', '.join(missing)}, only {', '.join(recording.channels)}. "
                 "Fit a detector on the channels it has, with data.channels."
             )
-        columns = [recording.channels.index(name) for name in self.channels]
-        finite = np.isfinite(recording.signals)[:, columns].all(axis=1)
-        convert = self.resampler(recording.rate_hz)
-        signs = self.signs(recording.side)
+        columns = tuple(recording.channels.index(name) for name in self.channels)
+        finite = np.ones(recording.n_samples, bool)
+        for column in columns:
+            finite &= np.isfinite(recording.signals[:, column])
+        convert, signs = self.resampler(recording.rate_hz), self.signs(recording.side)
+        rate_hz = recording.rate_hz * convert.up / convert.down
         stretches = []
         for start, stop in runs(finite):
-            values = np.empty((-((start - stop) * convert.up // convert.down), len(columns)), np.float32)
-            # A channel at a time, so that a day's recording needs no float64 copy of itself.
-            for i, column in enumerate(columns):
-                signal = recording.signals[start:stop, column].astype(float) * signs[i]
-                values[:, i] = self._filtered(convert(signal))
-            values = _principal(values, self.rate_hz) if self.principal else values
-            rate_hz = recording.rate_hz * convert.up / convert.down
-            stretches.append(Stretch(self.scaled(values), start / recording.rate_hz, rate_hz))
+            signals = recording.signals[start:stop]
+            if self.band_hz or self.principal or convert.up != convert.down:
+                view = as_view(self._computed(signals, columns, signs, convert))
+            else:
+                means = signs * [signals[:, column].mean(dtype=float) if self.center else 0.0 for column in columns]
+                view = View(signals, columns, np.array([signs, means, self.offset, self.scale]))
+            stretches.append(Stretch(view, start / recording.rate_hz, rate_hz))
         return stretches
+
+    def _computed(
+        self, signals: FloatArray, columns: Sequence[int], signs: FloatArray, convert: Resampler
+    ) -> FloatArray:
+        values = np.empty((-(-len(signals) * convert.up // convert.down), len(columns)), np.float32)
+        # A channel at a time, so that a day's recording needs no float64 copy of itself.
+        for i, column in enumerate(columns):
+            values[:, i] = self._filtered(convert(signals[:, column].astype(float) * signs[i]))
+        return self.scaled(_principal(values, self.rate_hz) if self.principal else values)
 
     def scaled(self, values: FloatArray) -> FloatArray:
         """Scale float32 `values` in place."""

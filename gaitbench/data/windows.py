@@ -1,15 +1,18 @@
-"""Windows for networks: views into one copy of the signals, gathered a batch at a time."""
+"""Windows for networks: gathered from the examples a batch at a time, and never stored."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor
 
+from gaitbench.compiled import compiled
 from gaitbench.data.augment import Augment
 from gaitbench.data.examples import Example
-from gaitbench.recording import FloatArray, IntArray
+from gaitbench.data.views import Views, compiled_list
+from gaitbench.recording import FloatArray, IntArray, runs
 
 Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)
 
@@ -42,31 +45,41 @@ class Layout:
 
 
 class Windows:
+    """One window for each known sample, in the examples' order. Only the runs of known samples are stored."""
+
     def __init__(self, examples: Sequence[Example], layout: Layout) -> None:
         self.layout = layout
-        margin = layout.span - 1
-        edges = (layout.behind + margin, max(layout.ahead, 0) + margin), (0, 0)
-        inputs = np.concatenate([np.pad(e.inputs, edges, mode="edge") for e in examples])
-        targets = np.concatenate([np.pad(e.targets, edges) for e in examples])
-        known = np.concatenate([np.pad(e.known, edges[0]) for e in examples])
-        self._inputs = _view(inputs, layout.length)
-        self._targets = _view(targets, layout.steps)
-        self._known = _view(known[:, None].astype(np.float32), layout.steps)
-        self._first = np.flatnonzero(known) - layout.span // 2
+        self._inputs = Views([e.inputs for e in examples])
+        self._targets = compiled_list([e.targets for e in examples])
+        self._known = compiled_list([e.known for e in examples])
+        self._n_outputs = examples[0].targets.shape[1]
+        spans = np.array([(number, *run) for number, e in enumerate(examples) for run in runs(e.known)])
+        self._example, starts, self._stops = spans.T
+        self._counted = np.cumsum(self._stops - starts)
 
     def __len__(self) -> int:
-        return len(self._first)
+        return int(self._counted[-1])
 
     def __getitem__(self, chosen: IntArray) -> Batch:
-        first = self._first[chosen]
-        steps = first - (self.layout.steps - self.layout.span)
-        inputs, targets, known = self._inputs[first - self.layout.behind], self._targets[steps], self._known[steps]
+        layout, run = self.layout, np.searchsorted(self._counted, chosen, side="right")
+        which, first = self._example[run], self._stops[run] - self._counted[run] + chosen - layout.span // 2
+        inputs = self._inputs.windows(which, first - layout.behind, layout.length)
+        targets, known = (np.zeros((len(chosen), layout.steps, width), np.float32) for width in (self._n_outputs, 1))
+        _fill_targets(self._targets, self._known, which, first - (layout.steps - layout.span), targets, known)
         return torch.from_numpy(inputs), torch.from_numpy(targets), torch.from_numpy(known)
 
 
-def _view(signals: FloatArray, length: int) -> FloatArray:
-    """(windows, length, channels). Each window is contiguous, so gathering it is one copy."""
-    return np.lib.stride_tricks.sliding_window_view(signals, length, axis=0).transpose(0, 2, 1)
+@compiled()
+def _fill_targets(
+    all_targets: Any, all_known: Any, which: IntArray, first: IntArray, targets: FloatArray, known: FloatArray
+) -> None:
+    """Steps beyond an example's ends are left as they are."""
+    for window in range(len(which)):
+        own_targets, own_known, start = all_targets[which[window]], all_known[which[window]], first[window]
+        for step in range(max(-start, 0), min(targets.shape[1], len(own_known) - start)):
+            known[window, step, 0] = own_known[start + step]
+            for output in range(targets.shape[2]):
+                targets[window, step, output] = own_targets[start + step, output]
 
 
 class Batches:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitbench.data.features import Stretch
+from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.scoring.events import Scores, number, subject_scores
@@ -46,7 +46,7 @@ class Tally:
         return table
 
     def add(
-        self, detector: Detector, recording: Recording, outputs: list[Stretch], found: pd.DataFrame, fold: int
+        self, detector: Detector, recording: Recording, outputs: list[Output], found: pd.DataFrame, fold: int
     ) -> None:
         reference = without_sides(recording.events) if "unknown" in detector.target.legs else recording.events
         table = self.add_events(recording, reference, by_event_and_side(found), fold)
@@ -116,7 +116,7 @@ class Sideless:
 
 
 def _signal_scores(
-    target: Target, recording: Recording, outputs: list[Stretch]
+    target: Target, recording: Recording, outputs: list[Output]
 ) -> Iterator[tuple[str, dict[str, float]]]:
     """`percent`, `force` (vertical), `force_ap` and `force_ml`, once per leg, over the trusted samples."""
     if not isinstance(target, Percent | ForceSignal):

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from gaitbench.data.features import Stretch
+from gaitbench.data.features import Output
 from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
 from gaitbench.experiment.evaluation import Sideless, Tally
@@ -28,7 +28,7 @@ class Shown:
 
     detector: Detector
     recording: Recording
-    outputs: list[Stretch]
+    outputs: list[Output]
     found: pd.DataFrame
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from gaitbench.axes import gravity_direction
 from gaitbench.data.augment import rotation
-from gaitbench.data.features import Features, Stretch
+from gaitbench.data.features import Features, Output
 from gaitbench.data.module import GaitData
 from gaitbench.detector import Detector, Expects
 from gaitbench.errors import InputError
@@ -34,7 +34,7 @@ FLOOR_SHARES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 class Fitted:
     detector: Detector
     notes: dict[str, Any]
-    validation_outputs: list[list[Stretch]]
+    validation_outputs: list[list[Output]]
 
 
 def untrained(plan: Plan, train: Sequence[Recording]) -> Detector:
@@ -118,7 +118,7 @@ def fit_detector(
 
 
 def with_floors(
-    detector: Detector, target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Stretch]]
+    detector: Detector, target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Output]]
 ) -> Detector:
     """With the floor that gives each event its best F1 on these recordings."""
     typical = _typical_heights(target, recordings, outputs, detector.features.rate_hz)
@@ -145,7 +145,7 @@ def with_floors(
 
 
 def _typical_heights(
-    target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Stretch]], rate_hz: float
+    target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Output]], rate_hz: float
 ) -> FloatArray:
     """Per slot, the median over reference events of the greatest height within the tolerance."""
     reach = round(TOLERANCE_MS / 1000 * rate_hz)

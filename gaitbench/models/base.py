@@ -6,6 +6,7 @@ from typing import Any
 
 import pytorch_lightning as pl
 
+from gaitbench.data.views import Inputs
 from gaitbench.data.windows import Layout
 from gaitbench.recording import FloatArray
 
@@ -37,7 +38,7 @@ class Model(pl.LightningModule):
         super().__init__()
         self.spec = spec
 
-    def predict(self, sequences: Sequence[FloatArray]) -> list[FloatArray]:
+    def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         """Each sequence on its own: no state passes from one to the next."""
         raise NotImplementedError
 

@@ -10,7 +10,7 @@ import torch
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gaitbench.data.features import Stretch
+from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.files import save_figure
 from gaitbench.recording import ACC, EVENTS, Recording, runs
@@ -25,7 +25,7 @@ def draw_run(
     folder: Path,
     detector: Detector,
     recording: Recording,
-    outputs: Sequence[Stretch],
+    outputs: Sequence[Output],
     found: pd.DataFrame,
     result: Mapping[str, Any],
 ) -> None:
@@ -38,7 +38,7 @@ def draw_run(
 
 
 def detections_figure(
-    detector: Detector, recording: Recording, outputs: Sequence[Stretch], found: pd.DataFrame, title: str
+    detector: Detector, recording: Recording, outputs: Sequence[Output], found: pd.DataFrame, title: str
 ) -> Figure:
     """Signal, model output and events, over the first seconds of walking."""
     labelled = np.concatenate([NO_TIMES, *(t[recording.trusted(t)] for t in recording.events.values())])
@@ -71,7 +71,7 @@ def _draw_outputs(
     axes: Axes,
     detector: Detector,
     recording: Recording,
-    outputs: Sequence[Stretch],
+    outputs: Sequence[Output],
     span_s: tuple[float, float],
 ) -> None:
     labelled = False

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.utils.flop_counter import FlopCounterMode
 
+from gaitbench.data.views import Inputs, as_view
 from gaitbench.data.windows import Batch, Layout
 from gaitbench.errors import InputError, first_line
 from gaitbench.models.base import Model, Spec, Step
@@ -101,8 +102,14 @@ class Network(Model):
         fused = self._trainer is None or not self.trainer.gradient_clip_val
         return torch.optim.Adam(self.parameters(), lr=self.learning_rate, fused=fused)
 
-    def predict(self, sequences: Sequence[FloatArray]) -> list[FloatArray]:
-        return [self._outputs(self.layout.padded(inputs)) for inputs in sequences]
+    def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
+        behind, context = self.layout.behind, self.layout.behind + self.layout.ahead
+        results = [np.empty((len(inputs), len(self.spec.outputs)), np.float32) for inputs in sequences]
+        for view, outputs in zip(map(as_view, sequences), results, strict=True):
+            for start in range(0, len(view), SAMPLES_AT_ONCE):
+                piece = outputs[start : start + SAMPLES_AT_ONCE]
+                piece[:] = self._outputs(view.held(start - behind, len(piece) + context))
+        return results
 
     def stream(self) -> Step:
         held: FloatArray | None = None

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Sequence
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from torch import Tensor
 
 from gaitbench.data.examples import Example
 from gaitbench.data.module import Sequences
+from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.base import Model, Spec, Step
 from gaitbench.models.reservoir.kernel import Matrices
@@ -150,15 +151,15 @@ class ESN(Model):
             total += sums
         return total
 
-    def predict(self, sequences: Sequence[FloatArray]) -> list[FloatArray]:
+    def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         return self.run(sequences, self.readout.numpy())
 
-    def run(self, sequences: Sequence[FloatArray], readout: FloatArray) -> list[FloatArray]:
+    def run(self, sequences: Sequence[Inputs], readout: FloatArray) -> list[FloatArray]:
         """The outputs of any (states + 1, outputs) readout."""
         units, matrices = self.design.units, self.matrices
         runner = partial(Runner, matrices, dense_blocks(matrices, len(self.spec.inputs)), settle=self.settle)
 
-        def work(inputs: FloatArray) -> FloatArray:
+        def work(inputs: Inputs) -> FloatArray:
             outputs = runner(readout[:units]).outputs(inputs, readout[-1])
             if self.bidirectional:
                 runner(readout[units:-1], backward=True).add_to(outputs, inputs)
@@ -201,7 +202,8 @@ def _jobs(examples: list[Example]) -> list[list[Example]]:
 
 def _digest(run: Pass, job: list[Example]) -> bytes:
     digest = hashlib.sha256(repr((run.bidirectional, run.settle, run.washout, [len(e) for e in job])).encode())
-    for array in (*run.matrices, run.noise, *(part for e in job for part in (e.inputs, e.targets, e.known))):
+    parts = (part for e in job for part in (e.inputs[:], e.targets, e.known))
+    for array in chain(run.matrices, [run.noise], parts):
         digest.update(np.ascontiguousarray(array).data)
     return digest.digest()
 

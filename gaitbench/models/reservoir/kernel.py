@@ -114,7 +114,9 @@ def run_single(
         for channel in range(inputs.shape[1]):
             state[units + channel] = inputs[t, channel]
         state[units + inputs.shape[1]] = 1
-        for block in range(len(dense)):
+        for turn in range(len(dense)):
+            # To and fro: a matrix a little too large for the first cache is then mostly still in it.
+            block = turn if step % 2 else len(dense) - 1 - turn
             a = b = c = d = splat(0.0)
             for j in range(0, width, 4):
                 at = (block * width + j) * LANES

@@ -11,6 +11,7 @@ from torch import Tensor
 
 from gaitbench.data.examples import Example
 from gaitbench.data.module import Sequences
+from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.base import Spec
 from gaitbench.models.reservoir.esn import ESN
@@ -89,9 +90,7 @@ class KernelESN(ESN):
         sums = np.array(list(in_threads(lambda example: run.sums([example]), examples)))
         return sums, np.array([getattr(example.timing, self.variable) for example in examples])
 
-    def predict_timed(
-        self, sequences: Sequence[FloatArray], timing_of: Callable[[FloatArray], Timing]
-    ) -> list[FloatArray]:
+    def predict_timed(self, sequences: Sequence[Inputs], timing_of: Callable[[FloatArray], Timing]) -> list[FloatArray]:
         """Run every readout in one reservoir pass. The standard one's events then pick among the others."""
         standard, special = self.readout.numpy(), self.kernel_readouts.numpy()
         results = []

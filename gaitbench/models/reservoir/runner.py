@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from gaitbench.data.views import Inputs
 from gaitbench.models.reservoir.kernel import Matrices, run_single
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import aligned
 from gaitbench.models.reservoir.weights import unpack
 from gaitbench.recording import FloatArray
 
+STEPS_AT_ONCE = 2**14
 _NO_READOUT = np.empty((0, 0))
 _NO_OUTPUT = np.empty((0, 0), np.float32)
 
@@ -40,16 +42,16 @@ class Runner:
         self.readout = np.ascontiguousarray(readout.T)
         self.state: FloatArray | None = None
 
-    def outputs(self, inputs: FloatArray, intercept: FloatArray) -> FloatArray:
+    def outputs(self, inputs: Inputs, intercept: FloatArray) -> FloatArray:
         return self.add_to(np.tile(intercept.astype(np.float32), (len(inputs), 1)), inputs)
 
-    def add_to(self, outputs: FloatArray, inputs: FloatArray) -> FloatArray:
-        if not len(inputs):
-            return outputs
-        inputs = np.require(inputs, np.float32, ["C", "W"])
-        if self.state is None:
-            self.state = aligned((len(self.matrices.keep) + inputs.shape[1] + LANES,))
-            held = np.tile(inputs[-1 if self.backward else 0], (self.settle, 1))
-            run_single(self.matrices, self.dense, self.state, held, False, _NO_READOUT, _NO_OUTPUT)
-        run_single(self.matrices, self.dense, self.state, inputs, self.backward, self.readout, outputs)
+    def add_to(self, outputs: FloatArray, inputs: Inputs) -> FloatArray:
+        for start in range(0, len(inputs), STEPS_AT_ONCE)[:: -1 if self.backward else 1]:
+            part = slice(start, start + STEPS_AT_ONCE)
+            piece = np.require(inputs[part], np.float32, ["C", "W"])
+            if self.state is None:
+                self.state = aligned((len(self.matrices.keep) + piece.shape[1] + LANES,))
+                held = np.tile(piece[-1 if self.backward else 0], (self.settle, 1))
+                run_single(self.matrices, self.dense, self.state, held, False, _NO_READOUT, _NO_OUTPUT)
+            run_single(self.matrices, self.dense, self.state, piece, self.backward, self.readout, outputs[part])
         return outputs

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gaitbench.data.examples import Example
+from gaitbench.data.views import Views
 from gaitbench.models.reservoir.kernel import Matrices, run_lanes
 from gaitbench.models.reservoir.simd import LANES
-from gaitbench.recording import BoolArray, FloatArray
+from gaitbench.recording import BoolArray, FloatArray, IntArray
 
 CHUNK_STEPS = 250
 NO_NOISE = np.empty(0, np.float32)
@@ -39,7 +40,8 @@ class Pass:
         """Zᵀ for up to 16 examples, a few hundred steps at a time, in one buffer that is reused."""
         units, lanes = len(self.matrices.starts) - 1, len(examples)
         n_states = units * (1 + self.bidirectional)
-        starts = range(0, max(map(len, examples)), CHUNK_STEPS)
+        views, lengths = Views([example.inputs for example in examples]), np.array(list(map(len, examples)))
+        starts = range(0, lengths.max(), CHUNK_STEPS)
         out = np.empty((n_states + 1 + examples[0].targets.shape[1], CHUNK_STEPS * lanes + 8))
         out[n_states] = 1
 
@@ -47,16 +49,16 @@ class Pass:
         # would grow with the data, so keep only the state entering each chunk, and run the chunk again.
         entering = {}
         if self.bidirectional:
-            behind = self._settled(examples, -1, out)
+            behind = self._settled(views, lengths - 1, out)
             for start in reversed(starts):
                 entering[start] = behind[:, :lanes].copy()
                 if start:
-                    inputs, alive, wanted = self._packed(examples, start)
+                    inputs, alive, wanted = self._packed(examples, views, start)
                     run_lanes(self.matrices, behind, inputs, alive, wanted & False, self.noise, start, True, out, 0)
 
-        state = self._settled(examples, 0, out)
+        state = self._settled(views, np.zeros(lanes, int), out)
         for start in starts:
-            inputs, alive, wanted = self._packed(examples, start)
+            inputs, alive, wanted = self._packed(examples, views, start)
             run_lanes(self.matrices, state, inputs, alive, wanted, self.noise, start, False, out, 0)
             count = int(wanted.sum())
             if self.bidirectional and count:
@@ -69,28 +71,34 @@ class Pass:
             out[n_states + 1 :, :count] = targets.reshape(len(targets), -1).compress(wanted.ravel(), axis=1)
             yield out[:, :count]
 
-    def _packed(self, examples: Sequence[Example], start: int) -> tuple[FloatArray, FloatArray, BoolArray]:
-        steps = min(CHUNK_STEPS, max(map(len, examples)) - start)
-        inputs = np.zeros((steps, examples[0].inputs.shape[1], LANES), np.float32)
+    def _packed(
+        self, examples: Sequence[Example], views: Views, start: int
+    ) -> tuple[FloatArray, FloatArray, BoolArray]:
+        left = np.zeros(LANES, int)
+        left[: len(examples)] = [len(example) - start for example in examples]
+        steps = min(CHUNK_STEPS, int(left.max()))
         wanted = np.zeros((steps, LANES), bool)
-        lengths = np.zeros(LANES, int)
         for lane, example in enumerate(examples):
-            piece = example.inputs[start : start + steps]
-            lengths[lane] = len(piece)
-            inputs[: len(piece), :, lane] = piece
-            wanted[: len(piece), lane] = example.known[start : start + steps]
+            piece = example.known[start : start + steps]
+            wanted[: len(piece), lane] = piece
         wanted[: max(self.washout - start, 0)] = False
-        return inputs, (np.arange(steps)[:, None] < lengths).astype(np.float32), wanted
+        inputs = _in_lanes(views, np.full(len(examples), start), steps)
+        return inputs, (np.arange(steps)[:, None] < left).astype(np.float32), wanted
 
-    def _settled(self, examples: Sequence[Example], sample: int, out: FloatArray) -> FloatArray:
-        n_inputs = examples[0].inputs.shape[1]
-        state = aligned((len(self.matrices.starts) + n_inputs, LANES))
+    def _settled(self, views: Views, samples: IntArray, out: FloatArray) -> FloatArray:
+        state = aligned((len(self.matrices.starts) + views.width, LANES))
         state[-1] = 1
-        held = np.zeros((self.settle, n_inputs, LANES), np.float32)
-        held[:, :, : len(examples)] = np.transpose([example.inputs[sample] for example in examples])
+        held = np.repeat(_in_lanes(views, samples, 1), self.settle, axis=0)
         alive = np.ones((self.settle, LANES), np.float32)
         run_lanes(self.matrices, state, held, alive, alive == 0, NO_NOISE, 0, False, out, 0)
         return state
+
+
+def _in_lanes(views: Views, first: IntArray, steps: int) -> FloatArray:
+    """(steps, inputs, 16), each sequence from its own `first` sample."""
+    inputs = np.zeros((steps, views.width, LANES), np.float32)
+    inputs[:, :, : len(first)] = views.windows(np.arange(len(first)), first, steps).transpose(1, 2, 0)
+    return inputs
 
 
 def aligned(shape: tuple[int, ...]) -> FloatArray:

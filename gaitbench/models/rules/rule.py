@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from gaitbench.data.views import Inputs
 from gaitbench.models.base import Model
 from gaitbench.recording import FloatArray, IntArray
 
@@ -15,10 +16,10 @@ class Rule(Model):
         """Sample numbers by output name, such as `HS_left`, from signals by channel name."""
         raise NotImplementedError
 
-    def predict(self, sequences: Sequence[FloatArray]) -> list[FloatArray]:
+    def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         results = []
         for inputs in sequences:
-            found = self.detect(dict(zip(self.spec.inputs, inputs.T.astype(float), strict=True)))
+            found = self.detect(dict(zip(self.spec.inputs, inputs[:].T.astype(float), strict=True)))
             outputs = np.zeros((len(inputs), len(self.spec.outputs)), np.float32)
             for column, name in enumerate(self.spec.outputs):
                 outputs[found[name], column] = 1

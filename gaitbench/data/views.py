@@ -1,0 +1,140 @@
+"""A model's inputs, worked out from the signals a window at a time, so that no scaled copy is kept."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numba.typed import List
+from numpy.typing import NDArray
+
+from gaitbench.compiled import compiled
+from gaitbench.recording import BoolArray, FloatArray, IntArray
+
+Turn = tuple[FloatArray, FloatArray]  # matrices (windows, inputs, inputs) in blocks of three, and shifts
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Reads like a (samples, inputs) float32 array that can only be sliced in time.
+
+    Input i is (`source`[:, `columns`[i]] × sign − mean − offset) / scale, and then turned by `turn`.
+    `terms` holds the signs, means, offsets and scales as rows. Without it the source is read as it is.
+    """
+
+    source: FloatArray  # float32, C order
+    columns: tuple[int, ...]
+    terms: FloatArray | None = None
+    turn: Turn | None = None
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, part: slice) -> FloatArray:
+        start, stop, _ = part.indices(len(self))
+        return self.held(start, max(stop - start, 0))
+
+    def held(self, first: int, length: int) -> FloatArray:
+        """`length` samples from `first`. Beyond either end, the end's sample is held."""
+        return Views([self]).windows(np.zeros(1, int), np.array([first]), length)[0]
+
+
+Inputs = FloatArray | View
+
+
+def as_view(inputs: Inputs) -> View:
+    if isinstance(inputs, View):
+        return inputs
+    return View(np.ascontiguousarray(inputs, np.float32), tuple(range(inputs.shape[1])))
+
+
+class Views:
+    """Several sequences of the same inputs, from which one call gathers a batch of windows."""
+
+    def __init__(self, sequences: Sequence[Inputs]) -> None:
+        views = [as_view(inputs) for inputs in sequences]
+        self.width = len(views[0].columns)
+        self._sources = compiled_list([view.source for view in views])
+        self._columns = np.array([view.columns for view in views], np.uintp)
+        self._plain = np.array([view.terms is None for view in views])
+        unchanged = np.repeat([[1.0], [0.0], [0.0], [1.0]], self.width, axis=1)
+        self._terms = np.array([unchanged if view.terms is None else view.terms for view in views])
+        self._turns: list[FloatArray] = []
+        if any(view.turn for view in views):
+            straight = np.eye(self.width, dtype=np.float32)[None], np.zeros((1, self.width), np.float32)
+            self._turns = [np.concatenate(parts) for parts in zip(*(v.turn or straight for v in views), strict=True)]
+
+    def windows(self, which: IntArray, first: IntArray, length: int) -> FloatArray:
+        """(windows, length, inputs), from sample `first` of sequence `which`. Ends are held."""
+        out = np.empty((len(which), length, self.width), np.float32)
+        _gather(self._sources, self._columns, self._plain, self._terms, which, first, out)
+        if self._turns:
+            apply_turn(out, *(part[which] for part in self._turns))
+        return out
+
+
+def compiled_list(arrays: Sequence[NDArray[Any]]) -> Any:
+    """A list for compiled code. Its own methods would be compiled anew in every process, so they are avoided."""
+    items = None
+    for array in arrays:
+        # Read-only and writable arrays are different types to numba.
+        item = np.ascontiguousarray(array).view()
+        item.flags.writeable = False
+        items = _list_of(item) if items is None else _appended(items, item)
+    return items
+
+
+@compiled()
+def _list_of(item: NDArray[Any]) -> Any:
+    return List([item])
+
+
+@compiled()
+def _appended(items: Any, item: NDArray[Any]) -> Any:
+    items.append(item)
+    return items
+
+
+@compiled(error_model="numpy")
+def _gather(
+    sources: Any,
+    columns: IntArray,
+    plain: BoolArray,
+    terms: FloatArray,
+    which: IntArray,
+    first: IntArray,
+    out: FloatArray,
+) -> None:
+    _, length, width = out.shape
+    flat = out.reshape(len(out), length * width)
+    for window in range(len(out)):
+        own, start = which[window], first[window]
+        source = sources[own]
+        if plain[own] and start >= 0 and start + length <= len(source):
+            values = source.reshape(source.size)[start * width :]
+            for at in range(length * width):
+                flat[window, at] = values[at]
+            continue
+        for channel in range(width):
+            column, sign, mean = columns[own, channel], terms[own, 0, channel], terms[own, 1, channel]
+            offset, scale = np.float32(terms[own, 2, channel]), np.float32(terms[own, 3, channel])
+            for step in range(length):
+                value = source[np.uintp(min(max(start + step, 0), len(source) - 1)), column]
+                out[window, step, channel] = (np.float32(value * sign - mean) - offset) / scale
+
+
+@compiled(fastmath={"contract"})
+def apply_turn(windows: FloatArray, matrices: FloatArray, shifts: FloatArray) -> None:
+    """In place: a batched product of tiny block-diagonal matrices, which BLAS does slowly."""
+    for window in range(len(windows)):
+        for first in range(0, windows.shape[2], 3):
+            i, j, k = np.uintp(first), np.uintp(first + 1), np.uintp(first + 2)
+            m, shift = matrices[window], shifts[window]
+            x = m[i, i], m[j, i], m[k, i], shift[i]
+            y = m[i, j], m[j, j], m[k, j], shift[j]
+            z = m[i, k], m[j, k], m[k, k], shift[k]
+            for t in range(windows.shape[1]):
+                a, b, c = windows[window, t, i], windows[window, t, j], windows[window, t, k]
+                windows[window, t, i] = a * x[0] + b * x[1] + c * x[2] + x[3]
+                windows[window, t, j] = a * y[0] + b * y[1] + c * y[2] + y[3]
+                windows[window, t, k] = a * z[0] + b * z[1] + c * z[2] + z[3]
