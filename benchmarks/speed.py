@@ -136,7 +136,7 @@ def training_case(name: str) -> dict[str, float]:
             optimiser.step()
 
     loops = {"gaitbench": lambda: fit_network(network(), data, budget, {}), "bare": bare}
-    rounds = [{who: best_s(loop, 1) for who, loop in loops.items()} for _ in range(4)]
+    rounds = [{who: best_s(loop, 1) for who, loop in loops.items()} for _ in range(7)]
     return {who: steps * model.batch_size / min(times[who] for times in rounds[1:]) for who in loops}
 
 

@@ -117,7 +117,7 @@ def test_rotation_turns_both_sensors_alike():
 def test_windows_end_one_step_before_their_target_and_stay_in_their_recording():
     ramps = [np.arange(start, start + 6, dtype="f4")[:, None] for start in (10, 20)]
     windows = Windows([Example(ramp, ramp, np.arange(6) != 2) for ramp in ramps], Layout(3, -1))
-    inputs, targets, known = windows[np.arange(len(windows))]
+    inputs, targets, known = next(windows.batches(np.arange(len(windows))[None]))
     assert targets.ravel().tolist() == [10, 11, 13, 14, 15, 20, 21, 23, 24, 25]
     assert inputs[[4, 5, 7], :, 0].tolist() == [[12, 13, 14], [20, 20, 20], [20, 21, 22]]
     assert known.all()
@@ -138,7 +138,7 @@ def test_windows_match_slices_of_padded_signals(layout):
             stop = first + layout.span
             expected.append((held[first - layout.behind : stop + layout.ahead], wanted[stop - layout.steps : stop]))
     windows, order = Windows(examples, layout), rng.permutation(len(expected))
-    inputs, targets, known = windows[order]
+    inputs, targets, known = map(np.concatenate, zip(*windows.batches(order[:, None]), strict=True))
     assert len(windows) == len(expected)
     np.testing.assert_array_equal(inputs, [expected[i][0] for i in order])
     np.testing.assert_array_equal(np.concatenate([targets, known], axis=2), [expected[i][1] for i in order])

@@ -56,9 +56,12 @@ class Views:
         self.width = len(views[0].columns)
         self._sources = compiled_list([view.source for view in views])
         self._columns = np.array([view.columns for view in views], np.uintp)
-        self._plain = np.array([view.terms is None for view in views])
-        unchanged = np.repeat([[1.0], [0.0], [0.0], [1.0]], self.width, axis=1)
-        self._terms = np.array([unchanged if view.terms is None else view.terms for view in views])
+        self._whole = np.array([view.columns == tuple(range(view.source.shape[1])) for view in views])
+        self._terms = None
+        if any(view.terms is not None for view in views):
+            unchanged = np.repeat([[1.0], [0.0], [0.0], [1.0]], self.width, axis=1)
+            # Repeated for several samples, so that the scaling loop is long enough to vectorise.
+            self._terms = np.tile([unchanged if view.terms is None else view.terms for view in views], 16)
         self._turns: list[FloatArray] = []
         if any(view.turn for view in views):
             straight = np.eye(self.width, dtype=np.float32)[None], np.zeros((1, self.width), np.float32)
@@ -67,7 +70,10 @@ class Views:
     def windows(self, which: IntArray, first: IntArray, length: int) -> FloatArray:
         """(windows, length, inputs), from sample `first` of sequence `which`. Ends are held."""
         out = np.empty((len(which), length, self.width), np.float32)
-        _gather(self._sources, self._columns, self._plain, self._terms, which, first, out)
+        flat = out.reshape(len(which), length * self.width)
+        _gather(self._sources, self._columns, self._whole, *by_sequence(which), first, flat)
+        if self._terms is not None:
+            _scale(flat, self._terms, which)
         if self._turns:
             apply_turn(out, *(part[which] for part in self._turns))
         return out
@@ -95,32 +101,58 @@ def _appended(items: Any, item: NDArray[Any]) -> Any:
     return items
 
 
-@compiled(error_model="numpy")
+@compiled()
+def by_sequence(which: IntArray) -> tuple[IntArray, IntArray]:
+    """The windows, sorted by their sequence, and the bounds of each sequence's share.
+
+    Taking an array from a compiled list costs as much as copying a window, so it is done once a sequence.
+    """
+    bounds = np.bincount(which + 1).cumsum()
+    order, places = np.empty(len(which), np.intp), bounds.copy()
+    for window, own in enumerate(which):
+        order[places[own]] = window
+        places[own] += 1
+    return order, bounds
+
+
+@compiled()
 def _gather(
     sources: Any,
     columns: IntArray,
-    plain: BoolArray,
-    terms: FloatArray,
-    which: IntArray,
+    whole: BoolArray,
+    order: IntArray,
+    bounds: IntArray,
     first: IntArray,
     out: FloatArray,
 ) -> None:
-    _, length, width = out.shape
-    flat = out.reshape(len(out), length * width)
-    for window in range(len(out)):
-        own, start = which[window], first[window]
+    """Into (windows, length × inputs). `whole` marks the sources whose columns are the inputs, in order."""
+    width = columns.shape[1]
+    length = out.shape[1] // width
+    for own in np.flatnonzero(np.diff(bounds)):
         source = sources[own]
-        if plain[own] and start >= 0 and start + length <= len(source):
-            values = source.reshape(source.size)[start * width :]
-            for at in range(length * width):
-                flat[window, at] = values[at]
-            continue
-        for channel in range(width):
-            column, sign, mean = columns[own, channel], terms[own, 0, channel], terms[own, 1, channel]
-            offset, scale = np.float32(terms[own, 2, channel]), np.float32(terms[own, 3, channel])
-            for step in range(length):
-                value = source[np.uintp(min(max(start + step, 0), len(source) - 1)), column]
-                out[window, step, channel] = (np.float32(value * sign - mean) - offset) / scale
+        values = source.ravel()
+        for window in order[bounds[own] : bounds[own + 1]]:
+            start = first[window]
+            if whole[own] and start >= 0 and start + length <= len(source):
+                for at in range(out.shape[1]):
+                    out[window, at] = values[np.uintp(start * width + at)]
+            else:
+                for step in range(length):
+                    sample = np.uintp(min(max(start + step, 0), len(source) - 1))
+                    for channel in range(width):
+                        out[window, np.uintp(step * width + channel)] = source[sample, columns[own, channel]]
+
+
+@compiled(error_model="numpy")
+def _scale(windows: FloatArray, terms: FloatArray, which: IntArray) -> None:
+    """In place, on (windows, length × inputs)."""
+    for window in range(len(windows)):
+        own = which[window]
+        for start in range(0, windows.shape[1], terms.shape[2]):
+            for i in range(min(terms.shape[2], windows.shape[1] - start)):
+                at = np.uintp(start + i)
+                centred = np.float32(windows[window, at] * terms[own, 0, i] - terms[own, 1, i])
+                windows[window, at] = (centred - np.float32(terms[own, 2, i])) / np.float32(terms[own, 3, i])
 
 
 @compiled(fastmath={"contract"})

@@ -11,9 +11,10 @@ from torch import Tensor
 from gaitbench.compiled import compiled
 from gaitbench.data.augment import Augment
 from gaitbench.data.examples import Example
-from gaitbench.data.views import Views, compiled_list
+from gaitbench.data.views import Views, by_sequence, compiled_list
 from gaitbench.recording import FloatArray, IntArray, runs
 
+BATCHES_AT_ONCE = 32
 Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)
 
 
@@ -60,26 +61,37 @@ class Windows:
     def __len__(self) -> int:
         return int(self._counted[-1])
 
-    def __getitem__(self, chosen: IntArray) -> Batch:
+    def batches(self, chosen: IntArray) -> Iterator[Batch]:
+        """A batch for each row of window numbers. All but gathering the inputs is done for all rows at once."""
         layout, run = self.layout, np.searchsorted(self._counted, chosen, side="right")
         which, first = self._example[run], self._stops[run] - self._counted[run] + chosen - layout.span // 2
-        inputs = self._inputs.windows(which, first - layout.behind, layout.length)
-        targets, known = (np.zeros((len(chosen), layout.steps, width), np.float32) for width in (self._n_outputs, 1))
-        _fill_targets(self._targets, self._known, which, first - (layout.steps - layout.span), targets, known)
-        return torch.from_numpy(inputs), torch.from_numpy(targets), torch.from_numpy(known)
+        targets, known = (np.zeros((chosen.size, layout.steps, width), np.float32) for width in (self._n_outputs, 1))
+        first_step = first.ravel() - (layout.steps - layout.span)
+        _fill_targets(self._targets, self._known, *by_sequence(which.ravel()), first_step, targets, known)
+        parts = (torch.from_numpy(part).split(chosen.shape[1]) for part in (targets, known))
+        for own, starts, own_targets, own_known in zip(which, first - layout.behind, *parts, strict=True):
+            yield torch.from_numpy(self._inputs.windows(own, starts, layout.length)), own_targets, own_known
 
 
 @compiled()
 def _fill_targets(
-    all_targets: Any, all_known: Any, which: IntArray, first: IntArray, targets: FloatArray, known: FloatArray
+    all_targets: Any,
+    all_known: Any,
+    order: IntArray,
+    bounds: IntArray,
+    first: IntArray,
+    targets: FloatArray,
+    known: FloatArray,
 ) -> None:
     """Steps beyond an example's ends are left as they are."""
-    for window in range(len(which)):
-        own_targets, own_known, start = all_targets[which[window]], all_known[which[window]], first[window]
-        for step in range(max(-start, 0), min(targets.shape[1], len(own_known) - start)):
-            known[window, step, 0] = own_known[start + step]
-            for output in range(targets.shape[2]):
-                targets[window, step, output] = own_targets[start + step, output]
+    for own in np.flatnonzero(np.diff(bounds)):
+        own_targets, own_known = all_targets[own], all_known[own]
+        for window in order[bounds[own] : bounds[own + 1]]:
+            start = first[window]
+            for step in range(max(-start, 0), min(targets.shape[1], len(own_known) - start)):
+                known[window, step, 0] = own_known[start + step]
+                for output in range(targets.shape[2]):
+                    targets[window, step, output] = own_targets[start + step, output]
 
 
 class Batches:
@@ -108,8 +120,9 @@ class Batches:
         rng = np.random.default_rng([self.seed, self.epoch()])
         count = self.steps * self.processes * self.size
         chosen = rng.choice(len(self.windows), count, replace=count > len(self.windows))
-        for rows in chosen.reshape(self.steps, self.processes, -1)[:, self.rank]:
-            inputs, targets, known = self.windows[rows]
-            if self.augment:
-                self.augment(inputs.numpy(), rng)
-            yield inputs, targets, known
+        rows = chosen.reshape(self.steps, self.processes, -1)[:, self.rank]
+        for start in range(0, len(rows), BATCHES_AT_ONCE):
+            for batch in self.windows.batches(rows[start : start + BATCHES_AT_ONCE]):
+                if self.augment:
+                    self.augment(batch[0].numpy(), rng)
+                yield batch
