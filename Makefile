@@ -25,6 +25,7 @@ tables: .venv/.core
 	for ending in md csv html; do \
 		$(BIN)/python -m gaitbench leaderboard results -o results/leaderboard.$$ending --overwrite || exit 1; \
 	done
+	$(BIN)/python -m gaitbench leaderboard results --paper-modes -o results/paper_modes.md --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/standard --figure results/accuracy_against_cost.png --overwrite > /dev/null
 
 .venv/.core: pyproject.toml constraints.txt

@@ -17,6 +17,7 @@ from nbclient import NotebookClient
 
 from gaitbench.cli.main import main
 from gaitbench.experiment import plan
+from gaitbench.experiment.benchmark import cell_name
 from gaitbench.experiment.config import options, resolve
 from gaitbench.experiment.suite import cells_of
 from gaitbench.report.boards import collect
@@ -188,6 +189,16 @@ def test_like_is_ranked_with_like(runs):
     assert (weak["model"], weak["standing"], weak["p_holm"]) == ("esn model.ridge=1e15", "behind", 2 / 2**7)
 
 
+def test_nobody_is_called_level_where_the_corrected_test_could_find_no_difference(runs):
+    """With seven people the least p is 1/64, which passes Holm's correction for three comparisons but not four."""
+    standings = []
+    for ridge in (1e16, 1e17, 1e18):
+        copy = shutil.copytree(runs / "weak", runs / f"weak{ridge}")
+        edit(copy / "result.json", lambda result, ridge=ridge: result["config"]["model"].update(ridge=ridge))
+        standings.append({row["standing"] for row in rows(collect(runs)[0][0])[1:]})
+    assert standings == [{"behind"}, {"behind"}, {"untested"}]
+
+
 def test_an_entrant_with_no_sides_stands_only_on_the_sideless_boards(runs):
     edit(runs / "weak/result.json", lambda result: result["data"].update(sided=False))
     sizes = {
@@ -239,16 +250,44 @@ def test_the_wandb_table(runs, cli):
     )
 
 
-@pytest.mark.parametrize("form", ["md", "csv"])
-def test_the_published_tables_rebuild_exactly(cli, form):
-    assert cli("leaderboard", ROOT / "results", "--format", form) == (
-        0,
-        (ROOT / f"results/leaderboard.{form}").read_text(),
-        "",
-    )
+def test_the_papers_metrics_are_shown_on_request_and_never_ranked(runs, cli):
+    assert "Fit with paper_modes=true" in cli("leaderboard", "runs", "--paper-modes")[2]
+    for name, strikes, offs, mae_ms in (("a0", 0.2, 0.4, 10), ("a1", 0.4, 0.6, 20), ("weak", 1, 1, None)):
+        modes = {
+            event: {"arshad_accuracy": [share] + [1] * 5, "chiasson_poirier_mae_ms": 5, "bach_mae_ms": mae_ms}
+            for event, share in (("HS", strikes), ("TO", offs))
+        }
+        edit(runs / name / "result.json", lambda result, modes=modes: result.update(paper_modes=modes))
+    (board,), _ = collect(runs, paper_modes=True)
+    shown = [(row["model"], row["arshad_within_1"], row["bach_mae_ms"]) for row in rows(board)]
+    assert shown == [("esn", pytest.approx(40), 15), ("esn model.ridge=1e15", 100, None)]
+    assert "false alarms free" in cli("leaderboard", "runs", "--paper-modes")[1]
+    assert "±1" not in cli("leaderboard", "runs")[1]
+    edit(runs / "a1/result.json", lambda result: result["paper_modes"]["HS"].update(arshad_accuracy=[1]))
+    assert "left out a1" in cli("leaderboard", "runs", "--paper-modes")[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"), [("leaderboard.md", []), ("leaderboard.csv", []), ("paper_modes.md", ["--paper-modes"])]
+)
+def test_the_published_tables_rebuild_exactly(cli, name, flags):
+    published = (ROOT / "results" / name).read_text()
+    assert cli("leaderboard", ROOT / "results", "--format", name.split(".")[1], *flags) == (0, published, "")
+
+
+@pytest.mark.parametrize("suite", sorted(set(options("suite")) - {"quick", "own", "networks"}))
+def test_every_cell_of_a_published_suite_has_its_one_result(suite):
+    published = [path.parent.name.rpartition("-")[0] for path in (ROOT / "results" / suite).glob("*/result.json")]
+    assert sorted(published) == sorted(map(cell_name, cells_of(suite, [])))
+
+
+def test_the_sixteen_networks_are_part_of_the_standard_suite():
+    standard = {frozenset(cell) - {"seed=0"} for cell in cells_of("standard", [])}
+    assert len({frozenset(cell) for cell in cells_of("networks", [])} & standard) == 16
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_the_notebooks_run(path, tmp_path):
     notebook = NotebookClient(nbformat.read(path, 4), timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
-    assert [cell for cell in notebook.cells if cell.cell_type == "code"][-1].outputs
+    shown = str([cell for cell in notebook.cells if cell.cell_type == "code"][-1].outputs)
+    assert ("image/png" if path.stem == "quick_start" else "HS") in shown

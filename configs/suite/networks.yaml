@@ -1,4 +1,4 @@
-# Arshad's sixteen networks. Each result's paper_modes has the accuracy at 1 to 6 samples.
+# Arshad's sixteen networks. `gaitbench leaderboard --paper-modes` gives their accuracy at ±1 to ±6 samples.
 published_people: true
 grids:
   - data: voisard2023

@@ -15,6 +15,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=["terminal", *SUFFIXES.values()], help="default: by the output's ending")
     parser.add_argument("-o", "--output", type=Path, help="the file to write (default: print it)")
     parser.add_argument("--figure", type=Path, metavar="PNG", help="also draw the first table's accuracy against cost")
+    parser.add_argument(
+        "--paper-modes", action="store_true", help="add the papers' own metrics, where results hold them"
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
     parser.add_argument(
         "--wandb", choices=["offline", "online"], nargs="?", const="offline", help="also log W&B tables"
@@ -30,9 +33,11 @@ def run(options: argparse.Namespace) -> None:
 
     for path in filter(None, (options.output, options.figure)):
         refuse_overwrite(path, overwrite=options.overwrite)
-    boards, left_out = collect(options.folder)
+    boards, left_out = collect(options.folder, paper_modes=options.paper_modes)
     for line in left_out:
         complain(f"left out {line}")
+    if not boards and options.paper_modes:
+        raise InputError(f"{options.folder}: no result holds the papers' own metrics. Fit with paper_modes=true.")
     if not boards:
         raise InputError(f"{options.folder}: holds no finished result to rank. Run gaitbench fit or benchmark first.")
     form = options.format or SUFFIXES.get(options.output.suffix if options.output else "", "terminal")

@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from gaitbench.errors import InputError, reading
 from gaitbench.experiment.result_file import RANKED_EVENTS, caveats, read_result, scientific
 from gaitbench.recording import FloatArray
+from gaitbench.report.paper_columns import PAPER_CAVEAT, paper_values
 from gaitbench.scoring.events import f1_area
 from gaitbench.scoring.matching import CURVE_MS
 
@@ -37,6 +38,7 @@ class Run:
     subjects: dict[str, Any]
     events: tuple[str, ...]
     counts: FloatArray
+    papers: dict[str, float | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -85,8 +87,11 @@ def pooled_area(counts: FloatArray) -> FloatArray:
     return np.nan_to_num(f1_area(counts)).mean(axis=(-1, -2))
 
 
-def collect(folder: Path) -> tuple[list[Board], list[str]]:
-    """The boards, and a line for each result that was left out."""
+def collect(folder: Path, *, paper_modes: bool = False) -> tuple[list[Board], list[str]]:
+    """The boards, and a line for each result that was left out.
+
+    With `paper_modes`, only the results that hold the papers' own metrics, and with those metrics.
+    """
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder. Give the folder that fit or benchmark wrote into.")
     left_out, groups = list(_not_results(folder)), defaultdict(list)
@@ -96,7 +101,8 @@ def collect(folder: Path) -> tuple[list[Board], list[str]]:
             continue
         try:
             with reading(path, "Run the fit again to replace it."):
-                keyed = [(_likeness(run), run) for run in _runs(name, read_result(path))]
+                runs = list(_runs(name, read_result(path)))
+                keyed = [(_likeness(run), run) for run in (_with_papers(runs) if paper_modes else runs)]
         except InputError as error:
             left_out.append(f"{name}: {str(error).removeprefix(f'{path}: ')}")
             continue
@@ -110,7 +116,7 @@ def collect(folder: Path) -> tuple[list[Board], list[str]]:
             title, (facts, *notes) = _describe(runs[0])
             versions = len({entrant.runs[0].result["code"] for entrant in entrants})
             facts += f", made by {versions} versions of the code" * (versions > 1)
-            boards.append(Board(study, title, [facts, *notes], entrants))
+            boards.append(Board(study, title, [facts, *notes, *[PAPER_CAVEAT] * paper_modes], entrants))
     boards.sort(
         key=lambda b: (b.data["simulated"], b.study, -len(b.entrants) * (not b.entrants[0].runs[0].view), b.title)
     )
@@ -152,6 +158,11 @@ def _runs(name: str, result: dict[str, Any]) -> Iterator[Run]:
         if counts.shape[2] != 3 + len(CURVE_MS) or (np.abs(np.array(stated, float) - derived) > 1e-6).any():
             raise ValueError("its scores disagree with its counts")
         yield Run(name, result, view, scores, subjects, events, counts)
+
+
+def _with_papers(runs: list[Run]) -> list[Run]:
+    kept = [run for run in runs if not run.view and "paper_modes" in run.result]
+    return [replace(run, papers=paper_values(run.result, run.events)) for run in kept]
 
 
 def _likeness(run: Run) -> str:

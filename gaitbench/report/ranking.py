@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gaitbench.report.boards import Board, Entrant, pooled_area
+from gaitbench.report.paper_columns import PAPER_COLUMNS
 from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
 
 ALPHA = 0.05
@@ -13,9 +14,9 @@ Row = dict[str, Any]
 LEGEND = (
     "F1 area is the mean F1 over tolerances of 10 to 100 ms, averaged over HS and TO and over seeds, with a 95 % "
     "bootstrap interval over people. F1 and MAE (ms, hits only) are at 65 ms. 'Level' means not significantly behind "
-    "the leader (paired permutation test over people, Holm-corrected, 5 %); with under six people no test can find a "
-    "difference. Fit is CPU seconds per fold; * marks training that the budget cut short. R² (z) is on force z-scored "
-    "per recording, and is not comparable with R² in body weights. † marks a readout that was "
+    "the leader (paired permutation test over people, Holm-corrected, 5 %); 'untested' means too few people for any "
+    "difference to show. Fit is CPU seconds per fold; * marks training that the budget cut short. R² (z) is on "
+    "force z-scored per recording, and is not comparable with R² in body weights. † marks a readout that was "
     "finally refitted on validation people too, and so learned from more people than the rest."
 )
 
@@ -37,7 +38,7 @@ def rows(board: Board) -> list[Row]:
                 "f1_area_low": low,
                 "f1_area_high": high,
                 "p_holm": p_value,
-                "standing": _standing(p_value, lower, len(leader)),
+                "standing": _standing(p_value, lower, people=len(leader), comparisons=len(p_values)),
                 **{f"{e}_{key}": _score(entrant, e, key) for e in board.events for key in ("f1", "mae_ms")},
                 "force_r2": _score(entrant, "force", "r2"),
                 "force_unit": target.get("unit"),
@@ -52,6 +53,7 @@ def rows(board: Board) -> list[Row]:
                 "stopped_by_cap": any(run.result["cost"]["stopped_by_cap"] for run in entrant.runs),
                 "refit": bool(entrant.runs[0].result["config"]["model"].get("refit")),
                 "seeds": len(entrant.runs),
+                **{key: _mean(run.papers[key] for run in entrant.runs) for key in entrant.runs[0].papers},
             }
         )
     return table
@@ -67,6 +69,7 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
     }
     for event in board.events:
         columns[f"{event} F1"], columns[f"{event} MAE"] = _plain(f"{event}_f1", ".3f"), _plain(f"{event}_mae_ms", ".1f")
+    columns |= {title: _plain(key, ".1f") for key, title in PAPER_COLUMNS.items() if key in table[0]}
     columns["force R²"] = "force_r2", lambda row: f"{row['force_r2']:.3f}" + " (z)" * (row["force_unit"] == "z")
     columns["cycle %"] = _plain("percent_circular_mae", ".1f")
     columns["live"] = "look_ahead_ms", lambda row: f"{row['look_ahead_ms']:.0f} ms"
@@ -83,11 +86,12 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
     }
 
 
-def _standing(p_value: float | None, lower: bool, people: int) -> str:
+def _standing(p_value: float | None, lower: bool, *, people: int, comparisons: int) -> str:
     if p_value is None:
         return "leader"
-    # Flipping the signs of fewer people can never give a p under 5 %.
-    return "untested" if people < 6 else "behind" if p_value < ALPHA and lower else "level"
+    # The smallest corrected p there can be: everyone on the leader's side.
+    least_p = comparisons * 2.0 ** (1 - people)
+    return "untested" if least_p >= ALPHA else "behind" if p_value < ALPHA and lower else "level"
 
 
 def _plain(key: str, spec: str) -> tuple[str, Callable[[Row], str]]:

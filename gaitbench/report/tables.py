@@ -17,7 +17,7 @@ from gaitbench.report.ranking import LEGEND, cells, rows
 _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "²": r"\textsuperscript{2}",
-    "×": r"$\times$", "–": "--", "†": r"\dag{}",
+    "×": r"$\times$", "–": "--", "†": r"\dag{}", "±": r"$\pm$",
 }  # fmt: skip
 WORDS = ("model", "standing")
 
