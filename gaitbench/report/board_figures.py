@@ -1,14 +1,16 @@
 """Figures that compare a board's entrants."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import Bbox
+from matplotlib.ticker import LogLocator
 
-from gaitbench.report.boards import Board, Entrant
+from gaitbench.report.boards import Board
+from gaitbench.report.point_labels import label_points
 from gaitbench.scoring.events import f1_curve
 from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS
 
@@ -23,20 +25,19 @@ def _figure(width: float, height: float) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _name(entrant: Entrant) -> str:
-    """Short, and never read as mathematics."""
-    words = [
-        word.rpartition(".")[2] if "." in word.partition("=")[0] and "." not in word.partition("=")[2] else word
-        for word in entrant.label.split()
-    ]
-    return " ".join(words)[:48].replace("$", r"\$").lstrip("_")
+def _names(board: Board) -> list[str]:
+    """Short, without the settings that all entrants share, and never read as mathematics."""
+    labels = [entrant.label.split() for entrant in board.entrants]
+    shared = set.intersection(*(set(words[1:]) for words in labels))
+    names = [" ".join(re.sub(r"^\w[\w.]*\.(?=\w+=)", "", w) for w in words if w not in shared) for words in labels]
+    return [(name[:47] + "…" if len(name) > 48 else name).replace("$", r"\$").lstrip("_") for name in names]
 
 
 def tolerance_curves(board: Board) -> Figure:
     figure, axes = _figure(7, 3.8)
-    for entrant in board.entrants[:CURVES]:
+    for entrant, name in zip(board.entrants[:CURVES], _names(board), strict=False):
         curve = np.nan_to_num(f1_curve(entrant.counts.sum(axis=0))).mean(axis=(0, 1))[1:]
-        axes.plot(CURVE_MS, curve, label=_name(entrant))
+        axes.plot(CURVE_MS, curve, label=name)
     axes.axvline(TOLERANCE_MS, color="0.7", linestyle=":")
     axes.set(xlabel="tolerance (ms)", ylabel=f"F1, mean of {' and '.join(board.events)}", ylim=(0, 1.02))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
@@ -44,7 +45,7 @@ def tolerance_curves(board: Board) -> Figure:
 
 
 def accuracy_against_cost(board: Board) -> Figure:
-    figure, axes = _figure(7, 4.2)
+    figure, axes = _figure(7, 4.6)
     points = [
         (max(float(np.mean([r.result["cost"]["fit_cpu_s"] for r in e.runs])), 0.01), e.area) for e in board.entrants
     ]
@@ -58,26 +59,15 @@ def accuracy_against_cost(board: Board) -> Figure:
                 s=24,
                 label="live" if live else "offline",
             )
-    axes.set(xscale="log", xlabel="CPU seconds to fit one fold", ylabel="F1 area")
+    # Half a decade on each side leaves room for names, and always shows two labelled ticks.
+    limits_s = min(x for x, _ in points) / 3.2, max(x for x, _ in points) * 3.2
+    axes.set(xscale="log", xlim=limits_s, xlabel="CPU seconds to fit one fold", ylabel="F1 area")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=20))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
-    axes.margins(0.22, 0.08)
-    axes.legend(frameon=False, loc="lower right")
-    # Best first, each name takes the first free place beside its point. In a crowd some go without.
-    figure.draw_without_rendering()
-    taken: list[Bbox] = []
-    dots = axes.transData.transform(points)
-    for point, entrant in zip(points, board.entrants, strict=True):
-        for offset, align in (((5, 0), "left"), ((-5, 0), "right"), ((0, 8), "center"), ((0, -9), "center")):
-            label = axes.annotate(
-                _name(entrant), point, offset, textcoords="offset points", ha=align, va="center", size=7
-            )
-            extent = label.get_window_extent()
-            if not any(extent.overlaps(other) for other in taken) and not extent.padded(2).count_contains(dots):
-                taken.append(extent)
-                label.set_in_layout(False)
-                break
-            label.remove()
+    axes.margins(y=0.1)
+    axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+    label_points(axes, points, _names(board))
     return figure
 
 
@@ -87,7 +77,7 @@ def subject_spread(board: Board) -> Figure:
         areas = entrant.subject_areas
         axes.plot(areas, np.full(len(areas), row), "o", color=OFFLINE, alpha=0.45, markersize=4)
         axes.plot(entrant.area, row, "|", color="black", markersize=11)
-    axes.set_yticks(range(len(board.entrants)), [_name(entrant) for entrant in board.entrants], fontsize="small")
+    axes.set_yticks(range(len(board.entrants)), _names(board), fontsize="small")
     axes.set(xlabel="F1 area: a dot per person, a bar for all", ylim=(len(board.entrants) - 0.5, -0.5))
     return figure
 
@@ -95,8 +85,8 @@ def subject_spread(board: Board) -> Figure:
 def bland_altman(board: Board) -> Figure | None:
     """Each person's mean stance time, detected against reference, for the first seed of the leaders."""
     means = {
-        _name(e): [own["stance"]["mean_s"] for own in e.runs[0].subjects.values() if "stance" in own]
-        for e in board.entrants[:AGREEMENTS]
+        name: [own["stance"]["mean_s"] for own in e.runs[0].subjects.values() if "stance" in own]
+        for e, name in zip(board.entrants[:AGREEMENTS], _names(board), strict=False)
     }
     means = {name: pairs for name, pairs in means.items() if len(pairs) > 1}
     if not means:
