@@ -1,6 +1,7 @@
 """Naming the points of a scatter plot, so that no name covers a point or another name."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ ANGLES_DEG = (0, 180, 90, 270, 25, 335, 155, 205, 45, 315, 135, 225, 70, 290, 11
 def label_points(axes: Axes, points: Sequence[tuple[float, float]], names: Sequence[str]) -> None:
     """In order, each name takes the nearest free place, with a line to its point if that is not beside it.
 
-    Call it last, when the limits are set. In a dense crowd the last names go without.
+    Call it last, when the limits are set. A line crosses a name only where nothing else is free.
     """
     axes.figure.draw_without_rendering()  # type: ignore[union-attr]
     dots, frame, pixels = axes.transData.transform(points), axes.get_window_extent(), axes.figure.dpi / 72
@@ -26,12 +27,12 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float]], names: Seque
         label = axes.annotate(name, point, (0, 0), textcoords="offset points", ha="center", va="center", size=7)
         centred = label.get_window_extent()
         label.remove()
-        for end, centre in _places(centred.size / 2 / pixels):
+        for may_cross, (end, centre) in product((False, True), _places(centred.size / 2 / pixels)):
             box, line = centred.translated(*centre * pixels), np.linspace(dot, dot + end * pixels, 30)
             inside = frame.count_contains(box.corners()) == 4
             covers = box.count_overlaps(taken) or box.padded(3 * pixels).count_contains(dots)
             crosses = box.count_contains(lines) or any(other.count_contains(line) for other in taken)
-            if inside and not covers and not crosses:
+            if inside and not covers and (may_cross or not crosses):
                 _draw(axes, point, name, end, centre)
                 taken.append(box)
                 lines = np.concatenate([lines, line])
