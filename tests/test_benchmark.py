@@ -16,10 +16,12 @@ from conftest import ROOT, SMALL
 from nbclient import NotebookClient
 
 from gaitbench.cli.main import main
+from gaitbench.errors import InputError
 from gaitbench.experiment import plan
 from gaitbench.experiment.benchmark import cell_name
 from gaitbench.experiment.config import options, resolve
 from gaitbench.experiment.suite import cells_of
+from gaitbench.experiment.sweep_file import read_sweep
 from gaitbench.report.boards import collect
 from gaitbench.report.ranking import rows
 
@@ -31,6 +33,21 @@ COMMAND = [sys.executable, "-m", "gaitbench"]
 def benchmark(cli, tmp_path):
     (tmp_path / "mine.yaml").write_text(SUITE)
     return lambda *more: cli("benchmark", "suite=mine.yaml", "out=runs", *SMALL, *more)
+
+
+@pytest.mark.parametrize("read", [lambda path: cells_of(str(path), []), read_sweep], ids=["suite", "sweep"])
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        (b"", "holds no `key: value` lines"),
+        (b"grids:\n\t- model: esn\n", "cannot start any token, on line 2"),
+        ("# Zoë\ngrids: []\n".encode("cp1252"), "at byte 4. Save it as UTF-8"),
+    ],
+)
+def test_a_badly_saved_yaml_file_is_named_with_the_cause(tmp_path, read, content, said):
+    (tmp_path / "mine.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=f"mine.yaml: .*{said}"):
+        read(tmp_path / "mine.yaml")
 
 
 @pytest.mark.parametrize("suite", options("suite"))

@@ -10,6 +10,7 @@ import yaml
 
 from gaitbench.errors import InputError, reading
 from gaitbench.experiment.config import as_override, expand, options
+from gaitbench.experiment.yaml_file import read_mapping
 
 Cell = tuple[str, ...]
 LAYOUT = "A suite is `grids:`, a list of mappings from override keys to a value or a list of values."
@@ -19,7 +20,7 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
     """Each cell's overrides. One given here replaces that axis in every grid, and may list values."""
     path = _find(suite, config_dir)
     with reading(path, LAYOUT):
-        content = yaml.safe_load(path.read_bytes())
+        content = read_mapping(path, LAYOUT)
         if unknown := set(content) - {"grids", "published_people"}:
             raise ValueError(f"unknown key {sorted(unknown)[0]}")
         points = [

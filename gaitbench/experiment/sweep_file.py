@@ -8,10 +8,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from gaitbench.errors import InputError, about, reading
 from gaitbench.experiment.config import as_override
+from gaitbench.experiment.yaml_file import read_mapping
 
 LAYOUT = "A sweep file needs method, metric, parameters and command: see configs/sweep/esn.yaml."
 RANGES = ("uniform", "int_uniform", "q_uniform", "log_uniform", "log_uniform_values", "q_log_uniform_values")
@@ -60,7 +59,7 @@ def read_sweep(path: Path) -> Sweep:
     if not path.exists() and path.parent.as_posix() in (".", "configs/sweep") and packaged.exists():
         path = packaged
     with about(path), reading(path, LAYOUT):
-        content = yaml.safe_load(path.read_bytes())
+        content = read_mapping(path, LAYOUT)
         name, method = content["metric"]["name"], content["method"]
         if not name.startswith("validation/"):
             raise InputError(f"optimises {name}, which would tune on test people. Use validation/f1_area.")

@@ -27,7 +27,7 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float]], names: Seque
         label = axes.annotate(name, point, (0, 0), textcoords="offset points", ha="center", va="center", size=7)
         centred = label.get_window_extent()
         label.remove()
-        for may_cross, (end, centre) in product((False, True), _places(centred.size / 2 / pixels)):
+        for may_cross, (end, centre) in product((False, True), _places(np.divide(centred.size, 2 * pixels))):
             box, line = centred.translated(*centre * pixels), np.linspace(dot, dot + end * pixels, 30)
             inside = frame.count_contains(box.corners()) == 4
             covers = box.count_overlaps(taken) or box.padded(3 * pixels).count_contains(dots)
