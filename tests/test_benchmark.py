@@ -16,7 +16,7 @@ from conftest import ROOT, SMALL
 from nbclient import NotebookClient
 
 from gaitbench.cli.main import main
-from gaitbench.errors import InputError
+from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment import plan
 from gaitbench.experiment.benchmark import cell_name
 from gaitbench.experiment.config import options, resolve
@@ -48,6 +48,12 @@ def test_a_badly_saved_yaml_file_is_named_with_the_cause(tmp_path, read, content
     (tmp_path / "mine.yaml").write_bytes(content)
     with pytest.raises(InputError, match=f"mine.yaml: .*{said}"):
         read(tmp_path / "mine.yaml")
+
+
+def test_a_repeated_key_in_a_suite_is_named(tmp_path):
+    (tmp_path / "mine.yaml").write_text("grids:\n  - model: esn\n    model: tkeo\n")
+    with pytest.warns(InputWarning, match="mine.yaml: `model` is given again on line 3"):
+        assert len(cells_of(str(tmp_path / "mine.yaml"), [])) == 1
 
 
 @pytest.mark.parametrize("suite", options("suite"))
