@@ -3,8 +3,10 @@
 from itertools import combinations
 
 import numpy as np
+import pytest
 from matplotlib.figure import Figure
 
+from gaitbench.report.cost_figure import cost_figure
 from gaitbench.report.point_labels import label_points
 
 
@@ -20,3 +22,13 @@ def test_a_crowd_of_points_is_named_with_nothing_covered_or_cut_off():
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
     assert not any(box.count_contains(axes.transData.transform(points)) for box in boxes)
     assert all(axes.get_window_extent().count_contains(box.corners()) == 4 for box in boxes)
+
+
+@pytest.mark.parametrize(("crowded", "named"), [(3, [5]), (12, [2, 12])])
+def test_only_a_crowd_gets_a_close_up_and_each_entrant_is_named_once(crowded, named):
+    crowd = np.random.default_rng(0).uniform((30, 0.85), (100, 0.9), (crowded, 2))
+    points, names = np.vstack([crowd, [(0.1, 0.4), (1, 0.6)]]), [f"model_{number}" for number in range(crowded + 2)]
+    figure = cost_figure(points, np.zeros(len(points), bool), names)
+    panels = [[text.get_text() for text in axes.texts if text.get_text()] for axes in figure.axes]
+    assert [len(panel) for panel in panels] == named
+    assert sorted(name for panel in panels for name in panel) == sorted(names)

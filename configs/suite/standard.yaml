@@ -1,4 +1,4 @@
-# Every model at the waist, and the main ones at the foot and shank. About three hours on two cores.
+# Every model at the waist, and the main ones at the foot and shank. About two hours on two cores.
 published_people: true
 grids:
   - data: voisard2023

@@ -7,15 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
 
 from gaitbench.report.boards import Board
-from gaitbench.report.point_labels import label_points
+from gaitbench.report.cost_figure import OFFLINE, cost_figure
 from gaitbench.scoring.events import f1_curve
 from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS
 
 CURVES, AGREEMENTS = 10, 3
-LIVE, OFFLINE = "#d95f02", "#1f6fb2"
 
 
 def _figure(width: float, height: float) -> tuple[Figure, Axes]:
@@ -45,30 +43,9 @@ def tolerance_curves(board: Board) -> Figure:
 
 
 def accuracy_against_cost(board: Board) -> Figure:
-    figure, axes = _figure(7, 4.6)
-    points = [
-        (max(float(np.mean([r.result["cost"]["fit_cpu_s"] for r in e.runs])), 0.01), e.area) for e in board.entrants
-    ]
-    for live, colour, marker in ((True, LIVE, "o"), (False, OFFLINE, "s")):
-        if own := [p for p, entrant in zip(points, board.entrants, strict=True) if entrant.cost["live"] == live]:
-            axes.scatter(
-                [x for x, _ in own],
-                [y for _, y in own],
-                color=colour,
-                marker=marker,
-                s=24,
-                label="live" if live else "offline",
-            )
-    # Half a decade on each side leaves room for names, and always shows two labelled ticks.
-    limits_s = min(x for x, _ in points) / 3.2, max(x for x, _ in points) * 3.2
-    axes.set(xscale="log", xlim=limits_s, xlabel="CPU seconds to fit one fold", ylabel="F1 area")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=20))
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter("")
-    axes.margins(y=0.1)
-    axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
-    label_points(axes, points, _names(board))
-    return figure
+    costs_s = [max(float(np.mean([r.result["cost"]["fit_cpu_s"] for r in e.runs])), 0.01) for e in board.entrants]
+    points = np.column_stack([costs_s, [entrant.area for entrant in board.entrants]])
+    return cost_figure(points, np.array([bool(e.cost["live"]) for e in board.entrants]), _names(board))
 
 
 def subject_spread(board: Board) -> Figure:
