@@ -26,7 +26,7 @@ def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
         columns = cells(board, rows(board))
         # One entrant has nothing to be compared with, unless it is all there is.
         drawn = FIGURES if len(board.entrants) > 1 or len(boards) == 1 else {}
-        figures = [(title, _source(figure)) for title, draw in drawn.items() if (figure := draw(board))]
+        figures = [_picture(title, figure) for title, draw in drawn.items() if (figure := draw(board))]
         sections.append(
             {
                 "board": board,
@@ -35,13 +35,18 @@ def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
                 "figures": figures,
             }
         )
-    maps = [(title, _source(figure)) for title, figure in board_figures.site_axes_maps(boards)]
+    maps = [_picture(title, figure) for title, figure in board_figures.site_axes_maps(boards)]
     templates = Environment(
         loader=PackageLoader("gaitbench.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     return templates.get_template("leaderboard.html").render(
         sections=sections, maps=maps, left_out=left_out, legend=LEGEND
     )
+
+
+def _picture(title: str, figure: Figure) -> tuple[str, str, bool]:
+    """The title, the image, and whether it is too wide to share a row."""
+    return title, _source(figure), figure.get_figwidth() > 8
 
 
 def _source(figure: Figure) -> str:
