@@ -69,6 +69,13 @@ class Network(Model):
         self.look_ahead = max(self.layout.ahead, 0)
         self.least_samples = self.layout.behind + self.layout.ahead + 1
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Lightning sets this name some forty times a step, and torch would search its parameters each time.
+        if name == "_current_fx_name":
+            self.__dict__[name] = value
+        else:
+            super().__setattr__(name, value)
+
     def forward(self, windows: Tensor) -> Tensor:
         """(batch, steps, outputs)."""
         return self.net(windows).reshape(windows.shape[0], -1, len(self.spec.outputs))
@@ -85,14 +92,21 @@ class Network(Model):
             self.trainer.optimizers[0].param_groups[0]["lr"] = self.learning_rate * share
         return self.loss(batch)
 
+    def on_validation_epoch_start(self) -> None:
+        self._validation_losses: list[Tensor] = []
+
     def validation_step(self, batch: Batch, index: int) -> None:
-        loss = self.loss(batch)
+        self._validation_losses.append(self.loss(batch))
+
+    def on_validation_epoch_end(self) -> None:
+        # Batches are all of one size. Logging each would cost a small network a third of its forward pass.
+        loss = torch.stack(self._validation_losses).mean()
         if not torch.isfinite(loss):
             raise InputError(
                 f"the loss became NaN by step {self.trainer.global_step}, so there is no score. "
                 "Lower model.learning_rate, and check the signals' units."
             )
-        self.log("validation_loss", loss, batch_size=len(batch[0]), sync_dist=True, logger=False)
+        self.log("validation_loss", loss, sync_dist=True, logger=False)
 
     def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
         return batch if device.type == "cpu" else tuple(part.to(device) for part in batch)
