@@ -1,12 +1,17 @@
 """Ridge regression from the sums alone. The intercept is not penalised."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
 from gaitbench.errors import InputError
+from gaitbench.models.reservoir.threads import one_blas_thread
 from gaitbench.recording import FloatArray
+
+# BLAS's threads spin for a while after a call, which slows what comes next by more than a small solve gains.
+FEW_STATES = 2000
 
 
 def solve(sums: FloatArray, n_states: int, ridge: float) -> FloatArray:
@@ -23,7 +28,8 @@ def solve(sums: FloatArray, n_states: int, ridge: float) -> FloatArray:
         if ridge < rounding:
             raise LinAlgError
         gram.flat[:: n_states + 1] += ridge
-        weights = cho_solve(cho_factor(gram, check_finite=False), cross, check_finite=False)
+        with one_blas_thread() if n_states <= FEW_STATES else nullcontext():
+            weights = cho_solve(cho_factor(gram, check_finite=False), cross, check_finite=False)
     except LinAlgError:
         values, vectors = eigh(gram)
         shrink = np.divide(1, values + ridge * (ridge < rounding), where=values > rounding, out=np.zeros(n_states))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import TypeVar
 
@@ -17,13 +18,17 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+def one_blas_thread() -> AbstractContextManager[object]:
+    return _controller().limit(limits=1, user_api="blas")
+
+
 def in_threads(work: Callable[[Job], Done], jobs: Sequence[Job]) -> Iterator[Done]:
     """Results in order. Only a few jobs run ahead of the caller, which bounds memory."""
     threads = min(torch.get_num_threads(), len(jobs))
     if threads <= 1:
         yield from map(work, jobs)
         return
-    with _controller().limit(limits=1, user_api="blas"), ThreadPoolExecutor(threads) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
         running = [pool.submit(work, job) for job in jobs[: threads + 1]]
         for job in jobs[threads + 1 :]:
             yield running.pop(0).result()
