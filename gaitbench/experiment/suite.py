@@ -20,7 +20,7 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
     """Each cell's overrides. One given here replaces that axis in every grid, and may list values."""
     path = _find(suite, config_dir)
     with reading(path, LAYOUT):
-        content = read_mapping(path, LAYOUT)
+        content = read_mapping(path)
         if unknown := set(content) - {"grids", "published_people"}:
             raise ValueError(f"unknown key {sorted(unknown)[0]}")
         points = [

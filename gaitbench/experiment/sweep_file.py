@@ -59,7 +59,7 @@ def read_sweep(path: Path) -> Sweep:
     if not path.exists() and path.parent.as_posix() in (".", "configs/sweep") and packaged.exists():
         path = packaged
     with about(path), reading(path, LAYOUT):
-        content = read_mapping(path, LAYOUT)
+        content = read_mapping(path)
         name, method = content["metric"]["name"], content["method"]
         if not name.startswith("validation/"):
             raise InputError(f"optimises {name}, which would tune on test people. Use validation/f1_area.")

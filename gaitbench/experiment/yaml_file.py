@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from gaitbench.errors import InputError, InputWarning, reading
+from gaitbench.errors import InputError, InputWarning
 
 
 class _Loader(yaml.SafeLoader):
@@ -27,9 +27,9 @@ class _Loader(yaml.SafeLoader):
         return mapping
 
 
-def read_mapping(path: Path, layout: str) -> dict[str, Any]:
-    """`layout` says what the file should hold, and ends each error about its content."""
-    with reading(path, layout), path.open("rb") as file:
+def read_mapping(path: Path) -> dict[str, Any]:
+    """Call it inside `reading`, which adds the file and the remedy to a ValueError."""
+    with path.open("rb") as file:
         try:
             content = yaml.load(file, _Loader)
         except yaml.reader.ReaderError as error:
