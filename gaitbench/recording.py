@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 Events = Mapping[tuple[str, str], FloatArray]
+Spans = Mapping[str, FloatArray]  # by activity, (spans, 2) seconds of start and end
 
 GRAVITY = 9.80665
 AXES = ("ap", "ml", "v")
@@ -44,6 +46,10 @@ class Recording:
     labelled", and an empty array means "did not happen". `force` maps a side to
     (samples, force_axes) in body weights. `mask` is True where the reference can be trusted.
     Recordings made together, such as both feet of one walk, share a `trial`.
+
+    `rest` names stretches that hold no steps, such as {"sitting": [(10, 70)]}. `activities` names
+    stretches with steps that are scored apart, such as turns. `started` is the first sample's clock
+    time, with its zone if the file states one.
     """
 
     signals: FloatArray = field(repr=False)
@@ -61,6 +67,9 @@ class Recording:
     force: Mapping[str, FloatArray] = field(default_factory=dict, repr=False)
     force_axes: tuple[str, ...] = ("v",)
     mask: BoolArray | None = field(default=None, repr=False)
+    rest: Spans = field(default_factory=dict, repr=False)
+    activities: Spans = field(default_factory=dict, repr=False)
+    started: datetime | None = None
     reference: str = ""
     simulated: bool = False
     circular: bool = False
@@ -74,6 +83,8 @@ class Recording:
             "events": _Frozen({key: _read_only(np.unique(t), np.float64) for key, t in self.events.items()}),
             "force": _Frozen({side: _read_only(f, np.float32) for side, f in self.force.items()}),
             "mask": None if self.mask is None else _read_only(self.mask, np.bool_),
+            "rest": _spans(self.rest),
+            "activities": _spans(self.activities),
         }
         for name, value in normal.items():
             object.__setattr__(self, name, value)
@@ -91,6 +102,9 @@ class Recording:
             return "the mask needs one value for each sample"
         if any(f.shape != (self.n_samples, len(self.force_axes)) for f in self.force.values()):
             return "force needs one row for each sample and one column for each of force_axes"
+        for name, spans_s in (*self.rest.items(), *self.activities.items()):
+            if not ((spans_s[:, 0] >= 0) & (spans_s[:, 0] < spans_s[:, 1]) & (spans_s[:, 0] < self.duration_s)).all():
+                return f"each stretch of {name} must start within 0 to {self.duration_s:g} s, and end after it starts"
         for (event, _), times_s in self.events.items():
             if event not in EVENTS:
                 return f"unknown event {event!r}. Use {', '.join(EVENTS)}"
@@ -120,18 +134,40 @@ class Recording:
             return np.ones(len(times_s), dtype=bool)
         return self.mask[np.clip(np.rint(times_s * self.rate_hz).astype(int), 0, self.n_samples - 1)]
 
+    def covered(self, *spans_s: FloatArray) -> BoolArray:
+        """Which samples lie in any of these (spans, 2) seconds."""
+        inside = np.zeros(self.n_samples, bool)
+        for start, stop in np.rint(np.vstack([np.empty((0, 2)), *spans_s]) * self.rate_hz).astype(int):
+            inside[start:stop] = True
+        return inside
+
+    @property
+    def only_rest(self) -> bool:
+        """Whether its reference says where there are no steps, and never where there is one."""
+        return bool(self.rest) and not any(map(len, self.events.values()))
+
     def without_reference(self) -> "Recording":
-        return replace(self, events={}, force={}, mask=None)
+        return replace(self, events={}, force={}, mask=None, rest={}, activities={})
 
     def cut(self, start: int, stop: int) -> "Recording":
         """Samples `start` to `stop`, with time counted from `start`."""
         first_s, last_s = start / self.rate_hz, (stop - 0.5) / self.rate_hz
+
+        def clipped(spans: Spans) -> Spans:
+            end_s = (min(stop, self.n_samples) - start) / self.rate_hz
+            moved = {name: (own - first_s).clip(0, end_s) for name, own in spans.items()}
+            kept = {name: own[own[:, 1] - own[:, 0] > 1e-9] for name, own in moved.items()}
+            return {name: own for name, own in kept.items() if len(own)}
+
         return replace(
             self,
             signals=self.signals[start:stop],
             events={key: t[(t >= first_s) & (t < last_s)] - first_s for key, t in self.events.items()},
             force={side: f[start:stop] for side, f in self.force.items()},
             mask=None if self.mask is None else self.mask[start:stop],
+            rest=clipped(self.rest),
+            activities=clipped(self.activities),
+            started=self.started and self.started + timedelta(seconds=first_s),
         )
 
 
@@ -143,6 +179,10 @@ def runs(flags: ArrayLike) -> list[tuple[int, int]]:
     """(start, stop) of each stretch of True."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _spans(spans: Spans) -> Spans:
+    return _Frozen({name: _read_only(np.reshape(own, (-1, 2)), np.float64) for name, own in spans.items()})
 
 
 def _read_only(values: Any, dtype: type) -> NDArray[Any]:
