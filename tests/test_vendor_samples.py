@@ -1,6 +1,7 @@
 """Real vendor exports against their model-labelled expected readings."""
 
 import json
+import shlex
 
 import numpy as np
 import pytest
@@ -60,3 +61,32 @@ def test_sample_is_read_or_refused_as_expected(name):
     check_values(reading, expected)
     for sensor, other in expected.get("other_sensors", {}).items():
         check_values(read_file(path, Options(sensor=sensor)), other)
+
+
+EXPORTS = DATA.parent / "exports"
+ANSWERS = json.loads((EXPORTS / "expected.json").read_text())["files"] if EXPORTS.is_dir() else {}
+EXPORT_REFUSALS = {
+    "two_devices": "--sensor",
+    "nilspod": "--acc-unit and --gyr-unit",
+    "ax6": "not gravity",
+    "no_acceleration": "no acceleration",
+}
+
+
+@pytest.mark.skipif(not ANSWERS, reason="no exports folder beside $GAITBENCH_DATA")
+@pytest.mark.parametrize("name", ANSWERS or ["absent"])
+def test_export_gives_its_answer(name, cli, monkeypatch):
+    expected, path = ANSWERS[name], EXPORTS / name
+    monkeypatch.chdir(path.parent)
+    flags = shlex.split(expected.get("flags", ""))
+    status, out, err = cli("inspect", path, "--json", *flags)
+    if refusal := next((text for key, text in EXPORT_REFUSALS.items() if key in name), None):
+        assert (status, refusal in err) == (1, True)
+        if "two_devices" not in name:
+            return
+        out = cli("inspect", path, "--json", "--sensor", "00:00:00:00:00:02")[1]
+    report = json.loads(out)
+    first = expected.get("first_acc_m_s2", []) + expected.get("first_gyr_rad_s", [])
+    assert list(report["first_sample"].values())[: len(first)] == pytest.approx(first, abs=1e-3)
+    assert len(report["channels"]) == len(first) or not first
+    assert report["rate_hz"] == pytest.approx(expected.get("rate_hz", report["rate_hz"]), rel=0.02)

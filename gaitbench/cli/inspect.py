@@ -1,4 +1,4 @@
-"""Show how a sensor file is read: its format, rate, columns, units and gaps, and what was assumed."""
+"""Show how a sensor file is read: its format, rate, start, columns, units and gaps, and what was assumed or unused."""
 
 import argparse
 import json
@@ -30,12 +30,20 @@ def run(options: argparse.Namespace) -> None:
     lines = [
         ("format", f"{report['format']} ({', '.join(stored)})"),
         ("rate", f"{report['rate_hz']:.6g} Hz, from {report['rate_source']}"),
+        ("start", report["started"] or "the file has no date and time"),
         ("length", f"{report['n_samples']:,} samples, {report['duration_s']:.2f} s"),
     ]
     for channel, column, values in zip(report["channels"], report["columns"], reading.recording.signals.T, strict=True):
-        spread = f"mean {np.nanmean(values):.2f}, {np.nanmin(values):.2f} to {np.nanmax(values):.2f}"
+        mean = np.nanmean(values[:: len(values) // 1_000_000 + 1], dtype=float)
+        spread = f"mean {mean:.2f}, {np.nanmin(values):.2f} to {np.nanmax(values):.2f}"
         unit = "m/s²" if channel.startswith("acc") else "rad/s"
-        lines.append((channel, f"{column} in {report['units'][channel[:3]]}: {spread} {unit}"))
+        # Once axes are mapped, a channel may come from any column of its trio.
+        source = "" if options.axes and options.axes != "auto" else f"{column} "
+        lines.append((channel, f"{source}in {report['units'][channel[:3]]}: {spread} {unit}"))
+    if options.axes and options.axes != "auto":
+        lines.append(("columns", f"{', '.join(report['columns'])}, turned by {options.axes}"))
+    if unused := report["unused"]:
+        lines.append(("unused", ", ".join(unused[:20]) + f", and {len(unused) - 20} more" * (len(unused) > 20)))
     counts = [
         f"{count:g} {name.replace('_', ' ')}" for name, count in timing.items() if isinstance(count, int) and count
     ]
@@ -44,7 +52,8 @@ def run(options: argparse.Namespace) -> None:
     lines += [("", f"and {len(timing['gaps']) - 10} more gaps")] * (len(timing["gaps"]) > 10)
     lines += [("assumed", note) for note in report["assumed"]]
     if report["channels"][0].endswith("_x"):
-        lines.append(
-            ("axes", "not mapped to the body: predict needs --axes. The axis whose mean is near +9.8 points up")
-        )
+        lines += [
+            ("axes", "not mapped to the body. Ready detectors work them out: gaitbench predict waist FILE"),
+            ("", "Others need --axes auto, or --axes as worn. The axis whose mean is near +9.8 points up"),
+        ]
     print("\n".join(printable(f"{name:8} {text}") for name, text in lines))

@@ -1,4 +1,4 @@
-"""Numbers and clock times as people and spreadsheets write them."""
+"""Numbers as people and spreadsheets write them."""
 
 import re
 import unicodedata
@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
-import pandas as pd
 
 from gaitbench.errors import InputError
 from gaitbench.recording import FloatArray
@@ -15,7 +14,6 @@ MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "
 _NOISE = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \t\u00a0\u202f\u2009\u200b\ufeff'’\"=\x1a\x00"))
 _NUMBER = re.compile(r"[+-]?(\d{1,40}(?:[.,]\d{1,40}){0,8}\.?|[.,]\d{1,40})([eE][+-]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") for mark, other in (",.", ".,")}
-_TIME_OF_DAY = re.compile(r"(?:(\d+):)?(\d\d?):(\d\d)(?:[.,:](\d+))?\s*([ap])?", re.IGNORECASE)
 
 
 def is_number(cell: str) -> bool:
@@ -68,25 +66,3 @@ def numbers(cells: Sequence[str], decimal: str, lines: Sequence[int], column: st
                     f"row {lines[row]}, column {column}: {cell[:40]!r} is not a number. Correct it or leave it empty."
                 ) from None
     return np.where(np.isfinite(values), values, np.nan)
-
-
-def is_clock_text(cell: str) -> bool:
-    return bool(_TIME_OF_DAY.search(cell[:60]))
-
-
-def clock_seconds(cells: Sequence[str], lines: Sequence[int], column: str) -> FloatArray:
-    """Seconds from ISO text, or else the time of day, which spares a guess at the date's order."""
-    texts = [cell.strip().lstrip("'") for cell in cells]
-    if any(re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:", text) for text in texts[:3]):
-        with suppress(ValueError, OverflowError):
-            stamps = pd.to_datetime([text.replace(",", ".") for text in texts], format="ISO8601", utc=True)
-            return ((stamps - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1)).to_numpy(float)
-    seconds = np.full(len(texts), np.nan)
-    for row, text in enumerate(texts):
-        if parts := _TIME_OF_DAY.search(text[:60]):
-            hours = int(parts[1] or 0)
-            hours = hours % 12 + 12 * (parts[5].lower() == "p") if parts[5] else hours
-            seconds[row] = 3600 * hours + 60 * int(parts[2]) + float(f"{parts[3]}.{parts[4] or 0}")
-        elif text.casefold() not in MISSING:
-            raise InputError(f"row {lines[row]}, column {column}: {text[:40]!r} is not a time. Correct it.")
-    return seconds

@@ -35,7 +35,7 @@ class Records:
     def choice(self, name: str, spellings: Mapping[str, str]) -> list[str]:
         for line, cell in zip(self.lines, self.text(name), strict=True):
             if heading(cell) not in spellings:
-                allowed = ", ".join(dict.fromkeys(spellings.values()))
+                allowed = ", ".join(filter(None, dict.fromkeys(spellings.values())))
                 raise InputError(f"row {line}: {name} is {cell[:40]!r}. Use one of: {allowed}.")
         return [spellings[heading(cell)] for cell in self.text(name)]
 

@@ -1,46 +1,79 @@
-"""Any text, xlsx or Parquet file as rows of cells."""
+"""Any text, spreadsheet or Parquet file as rows of cells."""
 
 import codecs
 import csv
+import io
 import re
 import unicodedata
-import zipfile
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, field
-from datetime import time, timedelta
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
-from gaitbench.errors import InputError, require
+from gaitbench.errors import InputError
 from gaitbench.readers import limits
+from gaitbench.readers.encoding import STRAY_BYTES, encoding_of
 from gaitbench.readers.numbers import is_number
+from gaitbench.readers.packing import ZIP, Place, Share, members
+from gaitbench.readers.workbook import XLS, cell_text, read_sheets
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 SNIFFED_BYTES = 2**18
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_VECTOR = re.compile(r"(?:[-+]?(?:\d+\.?\d*(?:e[-+]?\d+)?|nan)(?:,|$)){3}", re.IGNORECASE)
+_DATE_THEN_TIME = re.compile(r"(\d[-/.]\d\d?[-/.]\d{1,4}) (?=\d\d?:\d)")
 
 
-def _as_cp1252(error: Any) -> tuple[str, int]:
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+@dataclass(frozen=True)
+class Text:
+    """A text file, and how its lines split into cells."""
 
+    place: Place
+    encoding: str
+    separator: str
+    aligned: bool = False  # a run of spaces is one separator, so no cell can be empty
+    vectors: bool = False  # a cell holds x,y,z
+    spaced_dates: bool = False  # a space separates cells, and also a date from its time
 
-codecs.register_error("gaitbench-cp1252", _as_cp1252)
+    @contextmanager
+    def open(self) -> Iterator[tuple[TextIO, Share]]:
+        with self.place.open() as (file, share):
+            yield io.TextIOWrapper(file, self.encoding, STRAY_BYTES), share
+
+    def tidied(self, text: str) -> str:
+        """Whole lines, with one separator between each cell and the next."""
+        if self.spaced_dates:
+            text = _DATE_THEN_TIME.sub(r"\1T", text)
+        if self.aligned:
+            text = text.replace("\t", " ")
+            while "  " in text:
+                text = text.replace("    ", " ").replace("  ", " ")
+            text = text.replace("\n ", "\n").replace(" \n", "\n").strip(" ")
+        return text.replace(",", self.separator) if self.vectors else text
+
+    def split(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=self.separator != " ")
+
+    def rows_of(self, file: TextIO) -> Iterator[list[str]]:
+        """Reads no further than the row that it last gave."""
+        return self.split(map(self.tidied, iter(partial(whole_line, file), "")))
+
+    def rows(self) -> Iterator[list[str]]:
+        with self.open() as (file, _):
+            yield from self.rows_of(file)
 
 
 @dataclass
 class Table:
     """`rows()` starts again from the top each time. `head` is its first rows, trimmed."""
 
+    name: str
     rows: Callable[[], Iterator[list[str]]]
     about: dict[str, str]
+    text: Text | None = None
+    parquet: Path | None = None
     head: list[list[str]] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -53,29 +86,38 @@ class Table:
             raise InputError("is empty. Export the data again.")
 
 
-def open_table(
-    path: Path, *, names: Collection[str] = (), sheet: str | None = None, encoding: str | None = None
-) -> Table:
-    """`names` are headings that the caller expects, which help to find the separator and the sheet."""
-    if not path.is_file():
-        raise InputError(f"{'is not a regular file' if path.exists() else 'no such file'}. Check the path.")
-    if (size := path.stat().st_size) > limits.FILE_BYTES:
-        raise InputError(f"is {size / 2**30:.0f} GB, over the limit of {limits.FILE_BYTES // 2**30} GB. Split it.")
-    with path.open("rb") as file:
-        start = file.read(SNIFFED_BYTES)
-    if start.startswith(b"PK\x03\x04"):
-        return _workbook(path, names, sheet)
-    if start.startswith(b"PAR1"):
-        return Table(partial(_parquet_rows, path), {"container": "Parquet"})
-    encoding = encoding or _encoding(start)
+def open_table(path: Path, *, names: Collection[str] = ()) -> Table:
+    """The one table in a file. `names` are headings that the caller expects, which help to find it."""
+    inside = None if path.is_dir() else members(path)
+    if inside is not None and len(inside) != 1:
+        raise InputError(f"is a zip archive of {len(inside)} files. Unpack it, and name one.")
+    tables = open_tables(inside[0] if inside else Place(path), names=names)
+    if len(tables) > 1:
+        raise InputError(f"has data on several sheets: {', '.join(table.name for table in tables)}. Keep one.")
+    return tables[0]
+
+
+def open_tables(
+    place: Place, *, names: Collection[str] = (), sheet: str | None = None, encoding: str | None = None
+) -> list[Table]:
+    """One table, or one for each sheet that holds data."""
+    start = place.start(SNIFFED_BYTES)
+    if start.startswith((ZIP, XLS, b"PAR1")):
+        with place.path.open("rb") as file:
+            if place.member or file.read(4) != start[:4]:
+                raise InputError("holds a workbook, an archive or a Parquet file. Unpack it first.")
+        if not start.startswith(b"PAR1"):
+            return _sheets(place.path, names, sheet)
+        return [Table(place.name, partial(_parquet_rows, place.path), {"container": "Parquet"}, parquet=place.path)]
+    encoding = encoding or encoding_of(start)
     try:
-        text = codecs.getincrementaldecoder(encoding)("replace").decode(start)
+        sample = codecs.getincrementaldecoder(encoding)("replace").decode(start)
     except LookupError as error:
-        raise InputError(f"{encoding!r} is not an encoding. Pass, for example, --encoding cp1252.") from error
-    if len(re.findall(r"[\x00-\x08\x0e-\x19\ufffd]", text.rstrip("\x00"))) > 0.02 * len(text) + 2:
-        raise InputError("is not text, xlsx or Parquet. Export it as CSV from the sensor's software.")
-    separator = _separator(re.split(r"\r\n|\r|\n", text)[: limits.HEAD_ROWS], names)
-    return Table(partial(_text_rows, path, encoding, separator), {"encoding": encoding, "separator": separator})
+        raise InputError(f"{encoding!r} is not an encoding. Pass --encoding cp1252, for example.") from error
+    if len(re.findall(r"[\x00-\x08\x0e-\x19\ufffd]", sample.rstrip("\x00"))) > 0.02 * len(sample) + 2:
+        raise InputError("is not text, a workbook, Parquet or a logger's file. Export it as CSV from its software.")
+    text = _dialect(place, encoding, re.split(r"\r\n|\r|\n", sample)[: limits.HEAD_ROWS], names)
+    return [Table(place.name, text.rows, {"encoding": encoding, "separator": text.separator}, text)]
 
 
 def heading(cell: str) -> str:
@@ -83,131 +125,81 @@ def heading(cell: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", cell).casefold()).strip("_")
 
 
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    for encoding, zeros in (("utf-16-le", start[1::2]), ("utf-16-be", start[0::2])):
-        if zeros.count(0) > 0.6 * len(zeros) > 0 and start.count(0) < 0.6 * len(start):
-            return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        # UTF-8 with a stray byte: the error handler below reads that byte as Windows would.
-        lenient = start.decode("utf-8", "replace")
-        if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
-            return "utf-8"
-        # Lone accents and signs such as ° and ² are too few to detect from. They are nearly always Windows'.
-        if not re.search(rb"[\x80-\xff]{3}", start):
-            return "cp1252"
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(start[: 2**14]).best()
-        return best.encoding if best else "cp1252"
-    return "utf-8"
+def whole_line(file: TextIO) -> str:
+    if len(line := file.readline(limits.LINE_CHARACTERS)) == limits.LINE_CHARACTERS:
+        raise InputError(f"has a line of over {limits.LINE_CHARACTERS:,} characters. Export a row per sample.")
+    return line
 
 
-def _separator(lines: list[str], names: Collection[str]) -> str:
+def _dialect(place: Place, encoding: str, lines: list[str], names: Collection[str]) -> Text:
     if declared := re.match(r'\W*sep=([\t;,| ])"?[\t;,]*$', lines[0], re.IGNORECASE):
         lines = lines[1:]
+    last = [line for line in lines if line.strip()][-3:-1]
+    if last and all(any(map(_VECTOR.fullmatch, line.split("\t")[1:])) and "." in line for line in last):
+        return Text(place, encoding, "\t", vectors=True)
 
-    def merit(separator: str) -> tuple[int, int, bool]:
+    def merit(text: Text) -> tuple[int, int, bool]:
         try:
-            rows = list(_split(lines, separator))
+            rows = list(text.split(map(text.tidied, lines)))
         except csv.Error:
             return -1, 0, False
         named = max((sum(heading(cell) in names for cell in row) for row in rows if names), default=0)
         numbers = sum(is_number(cell) for row in rows[:: len(rows) // 100 + 1] for cell in row[:100])
         # Splitting at white space finds all that tabs do, and a stray number in the preamble too.
-        return named, round(numbers * (0.8 if separator == " " else 1)), bool(declared and declared[1] == separator)
+        return named, round(numbers * (0.8 if text.aligned else 1)), bool(declared and declared[1] == text.separator)
 
-    return max(SEPARATORS, key=merit)
-
-
-def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    if separator == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    text = max((Text(place, encoding, separator, separator == " ") for separator in SEPARATORS), key=merit)
+    return _spaced(text, lines, last[-1]) if text.aligned and last else text
 
 
-def _text_rows(path: Path, encoding: str, separator: str) -> Iterator[list[str]]:
-    def lines(file: Any) -> Iterator[str]:
-        while line := file.readline(limits.LINE_CHARACTERS):
-            if len(line) == limits.LINE_CHARACTERS:
-                raise InputError(f"has a line of over {limits.LINE_CHARACTERS:,} characters. Export a row per sample.")
-            yield line
+def _spaced(text: Text, lines: list[str], row: str) -> Text:
+    """A row of data has as many cells as the header, which shows what its spaces mean."""
+    words = (line.lstrip("#%/ ").split() for line in lines[:200])
+    widths = [len(cells) for cells in words if len(cells) > 2 and not any(map(is_number, cells))]
+    if len(row.split()) in widths[-2:]:
+        return text
+    if "  " in row and {len(row.split(" ")), len(row.removesuffix(" ").split(" "))} & set(widths[-2:]):
+        return replace(text, aligned=False)
+    return replace(text, spaced_dates=bool(_DATE_THEN_TIME.search(row)))
 
-    with path.open(encoding=encoding, errors="gaitbench-cp1252") as file:
-        yield from _split(lines(file), separator)
+
+def parquet_batches(path: Path, rows: int) -> Iterator[tuple[Any, float]]:
+    """Arrow batches, each with the share of the file done."""
+    from pyarrow.parquet import ParquetFile
+
+    with ParquetFile(path) as file:
+        if (total := file.metadata.num_rows) > limits.SAMPLES:
+            raise InputError(f"has {total:,} rows, over the limit of {limits.SAMPLES:,}. Split it.")
+        for number, batch in enumerate(file.iter_batches(rows), start=1):
+            yield batch, min(number * rows / total, 1.0)
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    if isinstance(value, timedelta):
-        return str(value.total_seconds())
-    return "" if value is None else value.isoformat() if isinstance(value, time) else str(value)
+def parquet_cells(column: Any) -> list[str]:
+    from pyarrow import types
+
+    if types.is_nested(column.type) or types.is_duration(column.type):
+        return list(map(cell_text, column.to_pylist()))
+    return column.cast("string").fill_null("").to_pylist()
 
 
 def _parquet_rows(path: Path) -> Iterator[list[str]]:
-    pyarrow = require("pyarrow", "formats")
-    with require("pyarrow.parquet", "formats").ParquetFile(path) as file:
-        if file.metadata.num_rows > limits.SAMPLES:
-            raise InputError(f"has {file.metadata.num_rows:,} rows, over the limit of {limits.SAMPLES:,}. Split it.")
-        yield file.schema_arrow.names
-        for batch in file.iter_batches(2**12):
-            columns = [
-                list(map(_cell, column.to_pylist()))
-                if pyarrow.types.is_nested(column.type) or pyarrow.types.is_duration(column.type)
-                else column.cast("string").fill_null("").to_pylist()
-                for column in batch.columns
-            ]
-            yield from map(list, zip(*columns, strict=True))
+    for number, (batch, _) in enumerate(parquet_batches(path, limits.HEAD_ROWS)):
+        if not number:
+            yield batch.schema.names
+        yield from map(list, zip(*map(parquet_cells, batch.columns), strict=True))
 
 
-def _workbook(path: Path, names: Collection[str], sheet: str | None) -> Table:
-    _refuse_huge_workbook(path)
-    with path.open("rb") as file:
-        book = require("python_calamine", "formats").CalamineWorkbook.from_filelike(file)
-    if sheet is not None and sheet not in book.sheet_names:
-        raise InputError(f"has no sheet {sheet!r}. Pass --sheet with one of: {', '.join(book.sheet_names)}.")
-    sheets = {name: book.get_sheet_by_name(name).to_python(False) for name in ([sheet] if sheet else book.sheet_names)}
+def _sheets(path: Path, names: Collection[str], sheet: str | None) -> list[Table]:
+    sheets = read_sheets(path, sheet)
 
-    def holds_data(rows: list[list[Any]]) -> bool:
-        head = [list(map(_cell, row)) for row in rows[: limits.HEAD_ROWS]]
+    def rows(name: str) -> Iterator[list[str]]:
+        return (list(map(cell_text, row)) for row in sheets[name])
+
+    def holds_data(name: str) -> bool:
+        head = islice(rows(name), limits.HEAD_ROWS)
         if names:
             return any(sum(heading(cell) in names for cell in row) >= 2 for row in head)
         return sum(sum(map(is_number, row)) >= 3 for row in head) >= 2
 
-    likely = [name for name, rows in sheets.items() if holds_data(rows)] or list(sheets)[:1]
-    if len(likely) > 1:
-        raise InputError(f"has data on several sheets. Keep one, or pass --sheet with one of: {', '.join(likely)}.")
-    rows = sheets[likely[0]]
-    return Table(lambda: (list(map(_cell, row)) for row in rows), {"container": "xlsx", "sheet": likely[0]})
-
-
-def _refuse_huge_workbook(path: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > limits.WORKBOOK_BYTES:
-            raise InputError(
-                f"unpacks to {size / 2**30:.1f} GB, over the limit of {limits.WORKBOOK_BYTES // 2**30} GB. "
-                "Save it as CSV."
-            )
-        sheets = [name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)]
-        if not sheets:
-            raise InputError("is a zip archive, not an xlsx workbook. Unpack it, or save it as xlsx or CSV.")
-        # A sheet is loaded as a full rectangle, so one stray far-off cell could fill the memory.
-        for name in sheets:
-            columns = rows = 0
-            with archive.open(name) as member:
-                tail = b""
-                while block := member.read(2**22):
-                    text, tail = tail + block, block[-24:]
-                    for letters in set(re.findall(rb""" r=["']([A-Z]+)\d""", text)):
-                        columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
-                    rows = max([rows, *map(int, set(re.findall(rb""" r=["'][A-Z]*(\d+)""", text)))])
-            if columns > limits.COLUMNS or columns * rows > limits.WORKBOOK_CELLS:
-                raise InputError(
-                    f"a sheet spans {rows:,} rows by {columns:,} columns, over the limit of {limits.COLUMNS:,} columns "
-                    f"or {limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save it as CSV."
-                )
+    likely = list(filter(holds_data, sheets)) or list(sheets)[:1]
+    return [Table(name, partial(rows, name), {"container": "xlsx", "sheet": name}) for name in likely]

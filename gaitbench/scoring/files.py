@@ -13,6 +13,7 @@ from gaitbench.readers.events import checked_events, read_events
 from gaitbench.recording import EVENTS
 from gaitbench.scoring.events import INTERVALS, event_scores
 from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, match_table
+from gaitbench.scoring.offsets import explanation
 
 Source: TypeAlias = pd.DataFrame | str | PathLike[str]
 
@@ -21,7 +22,7 @@ def score(*, reference: Source, detected: Source, tolerance_ms: float = TOLERANC
     """The `scores` object of a result, from two event files or tables of `time_s`, `event` and `side`.
 
     Events that the reference does not label are left out. If either has events with no side, sides
-    are ignored. Both come with a warning.
+    are ignored. Both come with a warning, and so does a lag, unit or swap of sides that explains a poor score.
     """
     if not 0 <= tolerance_ms < np.inf:
         raise InputError(f"a tolerance of {tolerance_ms} ms is not valid. Give a positive number, such as 65.")
@@ -48,6 +49,8 @@ def score(*, reference: Source, detected: Source, tolerance_ms: float = TOLERANC
         if len(truth) and len(found) and (lone := sorted(set(truth[column]) ^ set(found[column]))):
             message = f"only one file has the {column} {', '.join(lone[:5])}, so its events are all errors."
             warnings.warn(message, InputWarning, 2)
+    if cause := explanation(truth, found, (truth_name, found_name), tolerance_ms):
+        warnings.warn(cause, InputWarning, 2)
     events = [event for event in EVENTS if event in labelled]
     groups = [dict(iter(table.groupby("recording"))) for table in (truth, found)]
     tables = [
