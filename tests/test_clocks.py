@@ -40,6 +40,7 @@ def timing_error_s(recording, first_s=0.0):
         ("%d/%m/%Y %H:%M:%S.%f", START),  # midnight shows which is the day
         ("%m/%d/%Y %I:%M:%S.%f %p", START),
         ("%d.%m.%y %H:%M:%S.%f", START),
+        ("%Y-%m-%dT%H.%M.%S.%f", START),
         ("%d-%b-%Y %H:%M:%S.%f", START),
         ("%a, %B %d, %Y %H:%M:%S.%f", START),
         ("%H:%M:%S.%f", None),

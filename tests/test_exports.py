@@ -97,6 +97,13 @@ EXPORTS = {
         f"time,{trio('gravity.{0}')},{trio('rotationRate.{0}')},{trio('userAcceleration.{0}')}",
         *(WALK.times_s, -DOWN / GRAVITY, GYR, (DOWN - ACC) / GRAVITY),
     ),
+    "sensor logger, combined": table(
+        f"time,seconds_elapsed,{trio('accelerometer_{0}')},{trio('gravity_{0}')},{trio('gyroscope_{0}')},"
+        f"{trio('totalAcceleration_{0}')}",
+        *(WALK.times_s * 1e9, WALK.times_s, ACC - DOWN, DOWN, GYR, ACC),
+    ),
+    "a period in the preamble": "Sampling interval: 10 ms\n" + NATIVE.iloc[:, 1:].to_csv(index=False),
+    "a row of totals": TEXT + "Total,1,2,3,4,5,6\n",
     "witmotion": named(G_AND_DEGREES, "time", "Acc{1}(g)", "As{1}(°/s)", sep="\t"),
     "noraxon": named(
         G_AND_DEGREES * [1, *[1000] * 3, 1, 1, 1], "Time,s", "Foot Accel Sensor {1} LT,mG", "Foot Gyro {1} LT,deg/s"
@@ -153,8 +160,8 @@ def test_an_iphones_sign_is_undone_and_its_gyroscope_left_alone(tmp_path):
 
 def test_two_files_are_joined_on_their_clock_and_not_their_rows(tmp_path):
     def metawear(name, unit, times_s, values):
-        names = f"epoch (ms),elapsed (s),{trio(f'{{0}}-axis ({unit})')}"
-        return write(tmp_path, table(names, 1.7e12 + times_s * 1000, times_s - times_s[0], values), name)
+        names = f"epoc (ms),timestamp (-0700),elapsed (s),{trio(f'{{0}}-axis ({unit})')}"
+        return write(tmp_path, table(names, 1.7e12 + times_s * 1000, times_s * 0, times_s - times_s[0], values), name)
 
     later_s = 1.005 + np.arange(400) / 50
     first = metawear("a.csv", "g", WALK.times_s, ACC / GRAVITY)
@@ -364,6 +371,7 @@ def test_nothing_about_the_wearer_is_shown(cli, tmp_path):
         (gt3x(gt3x_log()), "2026-03-02T09:00:00-05:00"),
         (preamble + rows, "2026-03-02T09:00:00-04:00"),
         (zipped(sensor_logger("ios")), "2026-01-01T13:30"),
+        ("Ada,Lovelace,1815-12-10,F\n" + table("time,EMG 1,EMG 2,EMG 3", WALK.times_s, ACC), "are: time, EMG 1"),
     ):
         shown = "".join(
             text for flags in ([], ["--json"]) for text in cli("inspect", write(tmp_path, content), *flags)[1:]

@@ -5,12 +5,13 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from test_readers import G_AND_DEGREES, NATIVE, TEXT, WALK, named, write
+from test_readers import G_AND_DEGREES, NATIVE, STAMPS, TEXT, WALK, named, timed, write
 
 import gaitbench
 from gaitbench.datasets import folder
 from gaitbench.datasets.example import event_csv
 from gaitbench.errors import InputError, InputWarning
+from gaitbench.readers.events import read_events
 from gaitbench.reference.switches import switch_events
 
 STRIKES_S = WALK.events["HS", "left"]
@@ -63,6 +64,20 @@ def test_events_on_the_signals_clock(start_s, tmp_path):
     )
     with expectation:
         load(tmp_path, "events", "walk.csv,events.csv", **files)
+
+
+def test_events_as_dates_and_times(tmp_path):
+    stamps = STAMPS[0] + pd.to_timedelta(STRIKES_S, "s")
+    files = {"walk": timed("time", STAMPS), "events": "time_s\tevent\n" + "".join(f"{t}\tHS\n" for t in stamps)}
+    (walk,) = load(tmp_path, "events,events_clock", "walk.csv,events.csv,signal", **files)
+    np.testing.assert_allclose(walk.events["HS", "left"], STRIKES_S, atol=1e-4)
+
+
+def test_an_event_file_as_a_spreadsheet_saves_it(tmp_path):
+    table = read_events(
+        write(tmp_path, "time_s\tevent\trecording\n0.5 s\tHS\tJose\u0301\u00a01\n1.5\tTO\tJos\u00e9 1\n")
+    )
+    assert (table["time_s"].tolist(), set(table["recording"])) == ([0.5, 1.5], {"Jos\u00e9 1"})
 
 
 @pytest.mark.parametrize("other", ["144.00", "0144", "1.44E+02", '"144,0"'])

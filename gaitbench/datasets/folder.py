@@ -11,7 +11,7 @@ import numpy as np
 
 from gaitbench.axes import check_tilt, gravity_direction, mean_acceleration
 from gaitbench.errors import InputError, InputWarning, about
-from gaitbench.readers.events import read_events
+from gaitbench.readers.events import read_events, recording_name
 from gaitbench.readers.manifest import REFERENCE_COLUMNS, Row, find_manifest, read_manifest
 from gaitbench.readers.options import in_manifest_words
 from gaitbench.readers.row_clock import RowClock
@@ -196,10 +196,10 @@ def _in_body_weights(force: FloatArray, row: Row) -> FloatArray:
 
 
 def _from_file(path: Path, row: Row, clock: RowClock) -> Labels:
-    table, legs = read_events(path), _legs(row.site, row.side)
+    table, legs, file = read_events(path), _legs(row.site, row.side), recording_name(row.file)
     with about(path):
         if "recording" in table and (table["recording"] != "").any():
-            table = table[table["recording"].isin([row.file, Path(row.file).name, Path(row.file).stem])]
+            table = table[table["recording"].isin([file, Path(file).name, Path(file).stem])]
             if table.empty:
                 raise InputError(f"has no rows whose recording is {row.file}. Correct its recording column.")
         sides = set(table["side"])

@@ -27,6 +27,7 @@ from gaitbench.recording import FloatArray
 PIECE_CHARACTERS = 2**20  # a file of one piece is read before Arrow could be imported
 PIECE_ROWS = 20_000
 THREADS = 2
+_SUMMARY = re.compile(r"(totals?|sum|mean|average|median|min|max|sd|std):?", re.IGNORECASE)
 Arrays = list[Any]  # one for each column: float64, or text for a device's name
 Parsed = tuple[str, Arrays | None, int, float]
 
@@ -126,6 +127,7 @@ class Body:
             return self._converted(cells, lines)
         except InputError:
             kept = [i for i, row in enumerate(zip(*cells, strict=True)) if any(map(is_number, row)) or _missing(row)]
+            kept = [i for i in kept if not _SUMMARY.fullmatch(rows[i][0].strip())]
             self.skipped.append(len(lines) - len(kept))
             return self._converted([[own[i] for i in kept] for own in cells], [lines[i] for i in kept])
 

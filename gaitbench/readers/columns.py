@@ -20,9 +20,9 @@ _TIME = re.compile(r"time|stamp|^(t|ts|x|secs?|seconds|ms|millis|micros|nanos|un
 _COUNTER = re.compile(r"(packet|sample|frame)? ?(counter|count|index|idx|number|no)|sample|frame")
 _DEVICE = re.compile(r"(device|sensor|imu|node|mac|tag) ?(name|id|address|type|number|no)|device|address|mac")
 _NO_GRAVITY = {"free", "linear", "lin", "user", "earth"}
-_FILLERS = {"cal", "axis", "uncal", "sensor", "acceleration", "rotation", "total"}
+_FILLERS = {"cal", "axis", "uncal", "sensor", "acceleration", "rotation"}
 # Where a sensor has several, the first of these. Shimmer's wide-range accelerometer does not clip at heel strike.
-VARIANTS = ("", "wr", "ln", "hg", "uncalibrated", "free")
+VARIANTS = ("total", "", "wr", "ln", "hg", "uncalibrated", "free")
 OTHER_QUANTITIES = re.compile(
     r"mag|compass|quat|orient|euler|angle|\bang\b|attitude|pos|vel|inc\b|force|moment|cop|bias|\b[mhqb] ?[xyz]\b"
 )
@@ -94,8 +94,9 @@ def _signal(column: Column, words: list[str], bracket: str) -> Column:
         return column
     axis, before, after = words[axes[-1]], words[: axes[-1]], words[axes[-1] + 1 :]
     kind = "gyr" if column.kind == "gyr" else "acc"
-    suffix = unit_of("".join(after), kind)
-    label = [w for w in before + ([] if suffix else after) if w not in _FILLERS and w != "gravity"]
+    cut = next((at for at in range(len(after)) if unit_of("".join(after[at:]), kind)), len(after))
+    suffix = unit_of("".join(after[cut:]), kind)
+    label = [w for w in before + after[:cut] if w not in _FILLERS and w != "gravity"]
     variant = "free" if _NO_GRAVITY & set(label) else next((w for w in label if w in VARIANTS), "")
     sensor = " ".join(dict.fromkeys(w for w in label if w not in _NO_GRAVITY and w not in VARIANTS))
     unit = "counts" if "uncal" in words else unit_of(bracket, kind) or unit_of(column.unit_text, kind) or suffix
@@ -152,7 +153,10 @@ def choose(columns: Sequence[Column], sensor: str | None, *, free: bool) -> tupl
     for kind in _KINDS:
         every = [c for c in signals if c.kind == kind]
         own = [c for c in every if c.sensor == name] or every * (len(sensors) == 1)
-        if kind == "gravity" and chosen and not (chosen[0].kind == "acc" and (free or chosen[0].variant == "free")):
+        lacks_gravity = (
+            chosen and chosen[0].kind == "acc" and chosen[0].variant in (("free", "") if free else ("free",))
+        )
+        if kind == "gravity" and chosen and not lacks_gravity:
             continue
         if not own:
             strays = [c for c in every if c.sensor not in sensors and kind == "gyr"]

@@ -1,12 +1,14 @@
 """Event files: `time_s,event,side`, and `recording` where one file covers several."""
 
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 
 from gaitbench.errors import InputError, about, reading
 from gaitbench.readers.records import SIDE_SPELLINGS, Records, read_records
+from gaitbench.readers.stamps import Calendar, is_clock_text, stamp_seconds
 from gaitbench.recording import EVENTS
 
 EVENT_SPELLINGS = {event.lower(): event for event in EVENTS} | {
@@ -35,11 +37,22 @@ def checked_events(table: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def _events(records: Records) -> pd.DataFrame:
-    times_s = records.numbers("time_s")
+    cells = records.text("time_s")
+    if cells and is_clock_text(cells[0]):  # on the clock of a signal file that has such stamps
+        times_s = Calendar(cells[0], None).seconds(stamp_seconds(cells, records.lines, "time_s"))
+    else:
+        times_s = records.numbers("time_s")
     if not np.isfinite(times_s).all():
         raise InputError(
             f"row {records.lines[np.isnan(times_s).argmax()]} has no time_s. Fill it in or delete the row."
         )
     events, sides = records.choice("event", EVENT_SPELLINGS), records.choice("side", SIDE_SPELLINGS)
     table = pd.DataFrame({"time_s": times_s, "event": pd.array(events, str), "side": pd.array(sides, str)})
-    return table.assign(recording=records.cells["recording"]) if "recording" in records.cells else table
+    if "recording" not in records.cells:
+        return table
+    return table.assign(recording=list(map(recording_name, records.cells["recording"])))
+
+
+def recording_name(text: str) -> str:
+    """One spelling for what looks the same: macOS stores an accent apart, and a pasted space may not break."""
+    return normalize("NFC", text).replace("\u00a0", " ")

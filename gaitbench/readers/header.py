@@ -7,12 +7,13 @@ from gaitbench.errors import InputError
 from gaitbench.readers import limits
 from gaitbench.readers.columns import XYZ, Column, describe_all
 from gaitbench.readers.numbers import MISSING, is_number
-from gaitbench.readers.stamps import is_clock_text, is_date
+from gaitbench.readers.stamps import is_clock_text, is_date, is_dated
 from gaitbench.readers.table import Table
 from gaitbench.readers.units import unit_of
 from gaitbench.readers.vendors import AXIVITY, TABLE, Vendor, recognise
 
 Rows = list[list[str]]
+_MISSPELT = re.compile(r"(?!.*hz)\(?[-+]?\d+[.,]\d+[-)]?( \S{1,6})?", re.IGNORECASE)  # (0.25), 0.25- or 0.25 g
 _RATE = re.compile(r"[(\[]?(\d+(?:[.,]\d+)?) ?hz[)\]]?", re.IGNORECASE)
 
 
@@ -35,6 +36,9 @@ def find_header(table: Table) -> Header:
         raise InputError(vendor.refusal[1])
     if vendor.headings:
         return Header(describe_all(vendor.headings), first, preamble, vendor, True)
+    # A row with a date in it describes the session, and perhaps the wearer. Headings come after it.
+    dated = [at for at, row in enumerate(above) if any(is_date(cell) or is_dated(cell) for cell in row[:50])]
+    named = above[dated[-1] + 1 :] if dated else above
     width = max((i + 1 for row in head[first:] for i, cell in enumerate(row) if cell), default=0)
     if table.text and table.text.vectors and above and 3 * len(above[-1]) - 2 == width:
         above[-1] = [above[-1][0], *(f"{name} {axis}" for name in above[-1][1:] for axis in XYZ)]
@@ -48,9 +52,9 @@ def find_header(table: Table) -> Header:
                         f"has {len(columns)} headings over {width} values, with only spaces to tell them apart. "
                         "Export it with commas or tabs."
                     )
-                columns = _with_sensor_names(columns, above[: len(above) - back], vendor)
+                columns = _with_sensor_names(columns, named[:-back], vendor)
                 return Header(_with_stated_units(columns, above[:-back]), first, preamble, vendor, True)
-    headings = [row for row in above[-3:] if sum(map(bool, row)) >= max(width * 0.6, 3)]
+    headings = [row for row in named[-3:] if sum(map(bool, row)) >= max(width * 0.6, 3)]
     if headings:
         units = headings[-1] if len(headings) > 1 else ()
         return Header(describe_all(headings[0], units), first, preamble, vendor, True)
@@ -78,10 +82,15 @@ def _first_data_row(head: Rows) -> int:
             return flags.index(True, at)
     while sum(flags[first:]) > 10 and not flags[first + 1] and not _is_value(head[first][0]):
         first = flags.index(True, first + 1)
-    # Rows of missing values under the header are samples too.
-    while first > 1 and any(head[first - 1]) and all(_is_value(cell) for cell in head[first - 1]):
+    # Rows of missing or misspelt values under the header are samples too.
+    while first > 1 and _continues(head[first - 1], head[first]):
         first -= 1
     return first
+
+
+def _continues(row: list[str], below: list[str]) -> bool:
+    values = [_is_value(cell) or bool(_MISSPELT.fullmatch(cell)) for cell in row]
+    return any(row) and any(values) and all(value or cell in below for value, cell in zip(values, row, strict=True))
 
 
 def _is_value(cell: str) -> bool:

@@ -77,7 +77,7 @@ def read_manifest(path: Path) -> list[Row]:
         records = read_records(path, REQUIRED, ("side", *TEXT, *NUMBERS, *READER_TEXT, *REFERENCE_COLUMNS))
         if not records.lines:
             raise InputError("lists no recordings. Add a row for each file.")
-        numbers = {name: records.numbers(name) for name in NUMBERS}
+        numbers = {name: records.numbers(name, NUMBERS) for name in NUMBERS}
         # A manifest with no format column is format 1.
         if (version := np.nanmax(numbers["format"], initial=FORMAT)) > FORMAT:
             raise InputError(f"has format {version:g}, and this version reads {FORMAT}. Upgrade gaitbench.")

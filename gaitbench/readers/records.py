@@ -28,9 +28,12 @@ class Records:
     def text(self, name: str) -> list[str]:
         return self.cells.get(name, [""] * len(self.lines))
 
-    def numbers(self, name: str) -> FloatArray:
-        cells = self.text(name)
-        return numbers(cells, decimal_mark(cells), self.lines, name) if cells else np.empty(0)
+    def numbers(self, name: str, beside: Sequence[str] = ()) -> FloatArray:
+        """The columns `beside` it help to tell the decimal mark. A cell may repeat the unit that ends the name."""
+        unit = re.compile(rf"(?<=\d)\s*{name.rpartition('_')[2]}$", re.IGNORECASE)
+        cells = [unit.sub("", cell) for cell in self.text(name)]
+        decimal = decimal_mark([*cells, *(cell for other in beside for cell in self.text(other))])
+        return numbers(cells, decimal, self.lines, name) if cells else np.empty(0)
 
     def choice(self, name: str, spellings: Mapping[str, str]) -> list[str]:
         for line, cell in zip(self.lines, self.text(name), strict=True):

@@ -124,7 +124,7 @@ def _as_its_phone(streams: list[Stream], metadata: Table | None) -> None:
     apple = said.get("platform", "").casefold() == "ios" and said.get("standardisation", "").casefold() != "true"
     unit = None if "uncalibrated" in main.name.casefold() else main.vendor.acc_unit
     main.vendor = replace(main.vendor, inverted=apple, acc_unit=unit)
-    if "platform" not in said and "total" not in main.name.casefold():  # only Android has TotalAcceleration.csv
+    if "platform" not in said and "total" not in f"{main.name} {main.columns[0].name}".casefold():  # only Android's
         main.notes.append("has no Metadata.csv to name the phone; if it is an iPhone, pass --invert-acc")
     in_utc = main.started
 

@@ -20,8 +20,10 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _DATE = (
     r"(?:[a-z]{3,9},? )??(?P<a>\d{4}|\d\d?|[a-z]{3,9})(?P<mark>[-/. ])(?P<b>\d\d?|[a-z]{3,9})[-/., ]+(?P<c>\d{4}|\d\d?)"
 )
+# After a date, points may stand for colons.
 _TIME = (
-    r"(?:(?P<h>\d{1,4}):)?(?P<m>\d\d?):(?P<s>\d\d?)(?:[.,](?P<part>\d+)|[:_](?P<ms>\d{1,9}))?\s*(?P<half>[ap]\.?m\.?)?"
+    r"(?:(?P<h>\d{1,4})(?(a)[:.]|:))?(?P<m>\d\d?)(?(a)(?(h)[:.]|:)|:)(?P<s>\d\d?)"
+    r"(?:[.,](?P<part>\d+)|[:_](?P<ms>\d{1,9}))?\s*(?P<half>[ap]\.?m\.?)?"
 )
 _ZONE = r"(?P<utc>z\b|utc|gmt)?\s*(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?)?"
 _STAMP = re.compile(rf"[\s'\"=\[]*(?:{_DATE}[t_,:.\s-]+)?{_TIME}\s*{_ZONE}[\s\"\]]*(?:[\[(a-z].*)?", re.I | re.A)

@@ -22,7 +22,11 @@ def start_of(
     header: Header, row: list[str], calendar: Calendar | None, clock_s: float, order: str | None, notes: list[str]
 ) -> datetime | None:
     """From the clock if it has dates, else the first `row`'s other cells, a Unix clock, or the preamble."""
-    cells = {c: row[c.index] for c in header.columns if c.index < len(row) and (c.kind == "time" or not header.headed)}
+    cells = {
+        c: row[c.index]
+        for c in header.columns
+        if c.index < len(row) and (c.kind == "time" or not header.headed or is_dated(row[c.index]))
+    }
     dates, times = ([cell for cell in cells.values() if test(cell)] for test in (is_date, is_clock_text))
     stated = sorted((text.strip() for text in _START.findall(header.preamble)), key=is_clock_text)
     texts = [*times, *(f"{day} {time}" for day in dates for time in times)]

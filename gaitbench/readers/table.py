@@ -146,7 +146,11 @@ def _dialect(place: Place, encoding: str, lines: list[str], names: Collection[st
         named = max((sum(heading(cell) in names for cell in row) for row in rows if names), default=0)
         numbers = sum(is_number(cell) for row in rows[:: len(rows) // 100 + 1] for cell in row[:100])
         # Splitting at white space finds all that tabs do, and a stray number in the preamble too.
-        return named, round(numbers * (0.8 if text.aligned else 1)), bool(declared and declared[1] == text.separator)
+        return (
+            2 * named - (text.aligned and named > 0),
+            round(numbers * (0.8 if text.aligned else 1)),
+            bool(declared and declared[1] == text.separator),
+        )
 
     text = max((Text(place, encoding, separator, separator == " ") for separator in SEPARATORS), key=merit)
     return _spaced(text, lines, last[-1]) if text.aligned and last else text

@@ -1,7 +1,6 @@
 """A table as streams: which columns are read, on which clocks, and which rows are the sensor's."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
@@ -22,17 +21,16 @@ from gaitbench.readers.columns import (
     sensor_called,
     words_of,
 )
+from gaitbench.readers.glimpse import MOST_DEVICES, Clocks, Glimpse
 from gaitbench.readers.header import find_header
-from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, number
+from gaitbench.readers.numbers import MISSING, is_number
 from gaitbench.readers.options import Options
-from gaitbench.readers.stamps import DAY_S, Calendar, is_clock_text
+from gaitbench.readers.stamps import DAY_S, Calendar, is_clock_text, is_date
 from gaitbench.readers.started import SPREADSHEET_DAYS, from_spreadsheet, start_of, stated_order
 from gaitbench.readers.stream import Clock, Piece, Progress, Stream
 from gaitbench.readers.table import Table
 from gaitbench.readers.vendors import stated_rate_hz
-from gaitbench.recording import AXES, BoolArray, FloatArray
-
-MOST_DEVICES = 32
+from gaitbench.recording import AXES
 
 
 class Layout:
@@ -41,7 +39,7 @@ class Layout:
     def __init__(self, table: Table, options: Options, role: str = "") -> None:
         self.table, self.options, self.role = table, options, role
         self.header = find_header(table)
-        self.data = [row for row in table.head[self.header.first_row :] if any(row)]
+        self.top = Glimpse([row for row in table.head[self.header.first_row :] if any(row)])
         self.columns, self.notes = list(self.header.columns), list[str]()
         self.order = options.date_order or stated_order(self.header.preamble)
 
@@ -56,21 +54,26 @@ class Layout:
                     break
             else:
                 groups.append((clock, columns))
+        if not (groups[0][0] or self.options.rate_hz or trios[0][0].rate_hz or stated_rate_hz(self.header.preamble)):
+            for column in (c for c in self.columns if c.kind == "time" and self.options.time_column is None):
+                if (cell := self.top.cells(column)[0]).casefold() not in MISSING:
+                    raise InputError(f"column {column.name} holds {cell[:40]!r}, and is no running clock. Pass --rate.")
         streams = [self._stream(columns, clock) for clock, columns in groups]
         used = {c.index for clock, columns in groups for c in (clock, self.device, self.counter, *columns) if c}
-        unused = [c for c in self.columns if c.index not in used and any(self._cells(c))]
-        streams[0].unused, streams[0].notes[:0] = [c.name or str(c.index + 1) for c in unused], self.notes
-        if not any(c.kind == "gyr" for c in self.signals) and not (self.options.columns or self.options.gyroscope):
-            unknown = [
-                c for c in unused if c.axis and not c.kind and not OTHER_QUANTITIES.search(" ".join(words_of(c.name)))
-            ]
-            if len(unknown) >= 3 and not self.role:
-                places = ",".join(
-                    str(c.index + 1) for c in [*self.signals[:3], *sorted(unknown[:3], key=lambda c: c.axis)]
-                )
-                names = ", ".join(c.name for c in unknown[:3])
-                streams[0].notes.append(f"left {names} unused; if they are the gyroscope, pass --columns {places}")
+        unused = [c for c in self.columns if c.index not in used and any(self.top.cells(c))]
+        streams[0].unused = [c.name or str(c.index + 1) for c in unused]
+        streams[0].notes += self.notes + self._possible_gyroscope(unused)
         return streams
+
+    def _possible_gyroscope(self, unused: list[Column]) -> list[str]:
+        if self.role or self.options.columns or self.options.gyroscope or any(c.kind == "gyr" for c in self.signals):
+            return []
+        known = (c for c in unused if c.kind or OTHER_QUANTITIES.search(" ".join(words_of(c.name))))
+        trio = sorted(
+            sorted({c for c in unused if c.axis} - set(known), key=lambda c: c.index)[:3], key=lambda c: c.axis
+        )
+        places, names = ",".join(str(c.index + 1) for c in self.signals[:3] + trio), ", ".join(c.name for c in trio)
+        return [f"left {names} unused; if they are the gyroscope, pass --columns {places}"] * (len(trio) == 3)
 
     @cached_property
     def signals(self) -> list[Column]:
@@ -85,9 +88,10 @@ class Layout:
                 f"has no {'gyroscope' if self.role == 'gyr' else 'accelerometer'} columns. "
                 f"If it does, name them with --columns. {listing(self.columns)}"
             )
-        sensor = self.options.sensor
-        with suppress(InputError):  # where a column names the devices, --sensor chooses among those
-            sensor = None if self._device_beside(next(c for c in self.columns if c.is_signal)) else sensor
+        # Where a column names the devices, --sensor chooses among those, unless the headings name several too.
+        lone = len({c.sensor for c in self.columns if c.kind == "acc"}) < 2
+        by_row = lone and self.top.device(self.columns, next(c for c in self.columns if c.is_signal))
+        sensor = None if by_row else self.options.sensor
         offered = [c for c in self.columns if self.role != "gyr" or c.kind == "gyr"] or self.columns
         chosen, notes = choose(offered, sensor, free=self.header.vendor.free)
         self.notes += notes
@@ -109,18 +113,18 @@ class Layout:
 
     def _by_position(self) -> list[Column]:
         """With no headings: an optional time, then the accelerometer, then an optional gyroscope."""
-        if len(self.columns) not in (3, 4, 6, 7):
+        columns = [c for c in self.columns if not is_date(self.top.cells(c)[0])]
+        if len(columns) not in (3, 4, 6, 7):
+            first = next((c.index for c in columns if is_number(self.top.cells(c)[0]) and not self.top.rises(c)), 0)
             raise InputError(
-                f"has no header and {len(self.columns)} columns. "
-                "Pass --columns with the accelerometer's places, such as --columns 2,3,4."
+                f"has no header and {len(self.columns)} columns. Pass --columns with the accelerometer's places, "
+                f"such as --columns {first + 1},{first + 2},{first + 3}."
             )
-        timed = len(self.columns) % 3
+        timed = len(columns) % 3
         roles = [(kind, axis) for kind in (self.role or "acc", "gyr") for axis in XYZ]
-        signals = [
-            replace(c, kind=kind, axis=axis) for c, (kind, axis) in zip(self.columns[timed:], roles, strict=False)
-        ]
-        self.columns[:timed] = [replace(c, kind="time") for c in self.columns[:timed]]
-        order = ", ".join(dict.fromkeys(c.kind for c in [*self.columns[:timed], *signals]))
+        signals = [replace(c, kind=kind, axis=axis) for c, (kind, axis) in zip(columns[timed:], roles, strict=False)]
+        self.columns = [replace(c, kind="time") if c in columns[:timed] else c for c in self.columns]
+        order = ", ".join(dict.fromkeys(["time"] * timed + [c.kind for c in signals]))
         self.notes.append(f"no header, so took the columns as {order}; --columns changes it")
         return signals
 
@@ -135,82 +139,31 @@ class Layout:
             if not said and not self.header.vendor.acc_unit:
                 self.notes.append(f"took {', '.join(c.name for c in plain[:3])} as the accelerometer")
 
-    def _cells(self, column: Column) -> list[str]:
-        return [row[column.index] if column.index < len(row) else "" for row in self.data]
-
-    def _numbers(self, column: Column) -> FloatArray:
-        cells = self._cells(column)
-        decimal = decimal_mark(cells[:200])
-        return np.array([_number_or_nan(cell, decimal) for cell in cells])
-
-    def _filled(self, column: Column) -> BoolArray:
-        return np.array([cell.casefold() not in MISSING for cell in self._cells(column)])
-
     def _sampled_together(self, one: Column, other: Column) -> bool:
         if one.rate_hz != other.rate_hz and other.rate_hz:
             return False
-        return other.kind == "extra" or (self._filled(one) != self._filled(other)).mean() < 0.1
+        return other.kind == "extra" or (self.top.filled(one) != self.top.filled(other)).mean() < 0.1
 
     @cached_property
     def counter(self) -> Column | None:
-        return next((c for c in self.columns if c.kind == "counter" and any(map(is_number, self._cells(c)))), None)
+        return next((c for c in self.columns if c.kind == "counter" and any(map(is_number, self.top.cells(c)))), None)
 
     @cached_property
     def device(self) -> Column | None:
-        return self._device_beside(self.signals[0])
-
-    def _device_beside(self, signal: Column) -> Column | None:
-        """A column that says whose each row is: by its heading, or as the signal jumps wherever it changes."""
-        for column in self.columns:
-            if column.kind == "device" and 0 < len(set(self._cells(column)) - {""}) <= MOST_DEVICES:
-                return column
-        values = self._numbers(signal)
-        for column in (c for c in self.columns if not c.kind and not c.axis and c.index != signal.index):
-            names = np.array(self._cells(column))
-            changes = np.flatnonzero(names[1:] != names[:-1]) + 1
-            if len(changes) >= 20 and len(set(names)) <= min(MOST_DEVICES, len(names) / 20) and "" not in names:
-                resumed = np.full(len(names), np.nan)  # the step from the last row that has the same name
-                for name in set(names):
-                    resumed[names == name] = np.abs(np.diff(values[names == name], prepend=np.nan))
-                if np.nanmean(np.abs(np.diff(values))[changes - 1]) > 3 * np.nanmean(resumed[changes]):
-                    return replace(column, kind="device")
-        return None
+        several = len({c.sensor for c in self.columns if c.kind == "acc"}) > 1 and self.options.columns is None
+        device = self.top.device(self.columns, self.signals[0])
+        return None if device and several and len(set(self.top.cells(device))) == 1 else device
 
     @cached_property
-    def clocks(self) -> dict[Column, float]:
-        """The running clocks, each with the share of its cells that differ."""
+    def clocks(self) -> Clocks:
         taken = {c.index for c in self.signals}
-        clocks = [c for c in self.columns if c.kind == "time" and c.index not in taken]
-        clocks += [c for c in self.columns if not c.kind and any(map(is_clock_text, self._cells(c)[:1]))]
-        first = self.columns[0]
-        if not clocks and not first.kind and first.index not in taken:
-            steps = np.diff(self._numbers(first))
-            rises = len(steps) > 0 and (steps >= 0).all() and steps.any()
-            clocks = [first] if rises and not first.rate_hz else []
-        shares = {}
-        for clock in clocks:
-            cells = [cell for cell in self._cells(clock) if is_number(cell.replace(" ", "")) or is_clock_text(cell)]
-            if len(set(cells)) > 1 or (cells and len(self.data) > 900):  # whole minutes may not have moved yet
-                shares[clock] = (len(set(cells)) - 1) / len(cells)
-        return shares
+        return self.top.clocks([c for c in self.columns if c.index not in taken])
 
     def _clock_of(self, signal: Column, main: Column | None) -> Column | None:
-        """The first of the finest clocks, unless a channel has its own to its left, on the same time base."""
-        if self.options.time_column is not None:
-            given = self.options.time_column
+        if (given := self.options.time_column) is not None:
             return None if given.casefold() == "none" else replace(named(self.columns, given), kind="time")
-        best = max(self.clocks.values(), default=0)
-        left = [c for c, share in self.clocks.items() if share >= 0.5 * best and c.index < signal.index]
-        while len(left) > 1 and left[-2].index == left[-1].index - 1 and "acc" not in left[-1].name.casefold():
-            left.pop()  # of several side by side, the first is the one that other files share
-        if main is None:
-            finest = (c for c, share in self.clocks.items() if share >= 0.95 * best)
-            return left[-1] if len(left) > 1 else next(finest, None)
-        if left and left[-1].index > main.index:
-            own, theirs = (ticks[np.isfinite(ticks)] for ticks in map(self._numbers, (left[-1], main)))
-            if len(own) and len(theirs) and abs(own[0] - theirs[0]) < np.ptp(theirs):
-                return left[-1]
-        return main
+        others = [c.index for c in self.columns if c.kind not in ("time", "counter") and c not in self.clocks]
+        return self.top.clock_of(signal, self.clocks, main, others)
 
     def _stream(self, columns: list[Column], clock: Column | None) -> Stream:
         vendor, notes, device = self.header.vendor, list[str](), self.device
@@ -218,11 +171,11 @@ class Layout:
         body = Body(
             self.table, self.header.first_row, [*columns, *filter(None, [*timing, device])], vendor.ends_at_blank
         )
-        example = next(filter(is_clock_text, self._cells(clock)[:2]), None) if clock else None
+        example = next(filter(is_clock_text, self.top.cells(clock)[:2]), None) if clock else None
         calendar = Calendar(example, self.order) if example else None
-        devices = list(dict.fromkeys(filter(None, self._cells(device)))) if device else []
+        devices = list(dict.fromkeys(filter(None, self.top.cells(device)))) if device else []
         # Where sensors take turns at the rows, a blank row is another's sample and not a lost one.
-        takes_turns = bool(clock) and np.mean([a != b for a, b in pairwise(self._filled(columns[0]))] or [0]) > 0.1
+        takes_turns = bool(clock) and np.mean([a != b for a, b in pairwise(self.top.filled(columns[0]))] or [0]) > 0.1
 
         def pieces(progress: Progress) -> Iterator[Piece]:
             wanted = self.options.sensor
@@ -256,7 +209,7 @@ class Layout:
         def started(clock_s: float) -> datetime | None:
             if own_clock and own_clock.unit == "day":
                 return from_spreadsheet(clock_s)
-            return start_of(self.header, self.data[0], calendar, clock_s, self.order, notes)
+            return start_of(self.header, self.top.rows[0], calendar, clock_s, self.order, notes)
 
         return Stream(
             name=self.table.name,
@@ -274,13 +227,6 @@ class Layout:
         name = f"column {clock.name}"
         if calendar:
             return Clock(name, "s", () if calendar.dated else (DAY_S,) if calendar.has_hours else (3600,))
-        ticks = self._numbers(clock)
+        ticks = self.top.numbers(clock)
         days = SPREADSHEET_DAYS[0] < ticks[0] < SPREADSHEET_DAYS[1] and 0 < ticks[-1] - ticks[0] < 3e-6 * len(ticks)
         return Clock(name, "day" if days else clock.unit or self.header.vendor.time_unit, guessed=not clock.kind)
-
-
-def _number_or_nan(cell: str, decimal: str) -> float:
-    try:
-        return float(cell) if decimal == "." and "," not in cell else number(cell, decimal)
-    except ValueError:
-        return np.nan

@@ -21,7 +21,7 @@ _SPELLINGS = {
     "g": "g gs",
     "mg": "mg millig",
     "rad/s": "rads radsec rads1 radianss radianssec radps",
-    "deg/s": "degs degsec degs1 degreess degreessec degreessecond degrees dps degps",
+    "deg/s": "degs degsec degs1 degreess degreessec degreessecond degrees dps degps ds",
     "mdeg/s": "mdps mdegs",
     "mrad/s": "mrads",
     "s": "s sec secs second seconds",

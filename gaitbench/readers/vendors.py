@@ -1,6 +1,7 @@
 """What each vendor's export leaves unsaid. Everything else is read as a plain table."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 
@@ -87,12 +88,17 @@ AXIVITY = Vendor("axivity", local_epoch=True)
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 _RATES = (
-    rf"(?:(?:update|output|sampl\w*|acquisition|data|measurement)[ _]?(?:rate|freq\w*)|^\W*(?:rate|fs|freq\w*))"
+    rf"(?:(?<!requested )(?<!target )(?:update|output|sampl\w*|acquisition|data|measurement)[ _]?(?:rate|freq\w*)"
+    rf"|^\W*(?:rate|fs|freq\w*))"
     rf"(?:[ _]?\W?hz\W?)?[\s:=]+{_NUMBER}(?![\d.,]*\s*(?:ms|khz))",
     rf"\bat {_NUMBER} ?hz",
     rf"\bacc\w* \[{_NUMBER} ?hz\]",
     rf"\ADevices\n{_NUMBER}$",
 )
+_OTHER_RATES: dict[str, Callable[[float], float]] = {
+    rf"sampl\w*[ _]?(?:rate|freq\w*)[\s:=]+{_NUMBER} ?khz": lambda khz: 1000 * khz,
+    rf"sampl\w*[ _]?(?:interval|period)[\s:=]+{_NUMBER} ?ms\b": lambda ms: 1000 / ms,
+}
 
 
 def recognise(preamble: str) -> Vendor:
@@ -103,4 +109,6 @@ def stated_rate_hz(preamble: str) -> float | None:
     """The sampling rate in the text above the data, if it gives just one."""
     flags = re.IGNORECASE | re.MULTILINE
     rates = {float(text.replace(",", ".")) for pattern in _RATES for text in re.findall(pattern, preamble, flags)}
+    for pattern, rate_hz in _OTHER_RATES.items():
+        rates |= {rate_hz(n) for text in re.findall(pattern, preamble, flags) if (n := float(text.replace(",", ".")))}
     return rates.pop() if len(rates) == 1 else None
