@@ -18,8 +18,8 @@ from typing import Any
 from speed import best_s, fit_ours
 from workload import noise_recordings, pieces
 
+from gaitbench.data.layout import Layout
 from gaitbench.data.module import GaitData
-from gaitbench.data.windows import Layout
 from gaitbench.datasets import synthetic
 from gaitbench.detector import Detector, Expects
 from gaitbench.experiment.provenance import commit, machine

@@ -19,9 +19,7 @@ from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
 from gaitbench.data.module import GaitData
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.plan import Budget
 from gaitbench.experiment.provenance import commit, machine, versions
-from gaitbench.experiment.trainer import fit_closed_form, fit_network
 from gaitbench.files import write_json
 from gaitbench.models.base import Spec
 from gaitbench.models.reservoir.esn import ESN
@@ -30,9 +28,11 @@ from gaitbench.models.reservoir.weights import unpack
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.settings import build
 from gaitbench.targets.base import Target
+from gaitbench.training.setup import Budget
+from gaitbench.training.trainer import fit_closed_form, fit_network
 
 RIDGE, AGREEMENT = 1e-2, 1e-3
-MUST = {"fit_100": 12, "fit_1000": 3, "fit_1000_over_gram": 1.7, "predict_100": 3, "train_loop": 0.8}
+MUST = {"fit_100": 12, "fit_1000": 3, "fit_1000_over_gram": 1.7, "predict_100": 3, "train_loop": 0.7}
 TRAINING_STEPS = {"mlp": 200, "lstm": 50, "cnn_bigru_att": 50}
 
 

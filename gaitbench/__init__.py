@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
-    from gaitbench.experiment.fit import fit
+    from gaitbench.experiment.run import fit
     from gaitbench.readers.signals import read
     from gaitbench.recording import Recording
     from gaitbench.scoring.files import score
@@ -20,7 +20,7 @@ __all__ = ["Detector", "Recording", "fit", "read", "score"]
 _HOMES = {
     "Detector": "detector",
     "Recording": "recording",
-    "fit": "experiment.fit",
+    "fit": "experiment.run",
     "read": "readers.signals",
     "score": "scoring.files",
 }

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter, ValidationError
 
 from gaitbench.errors import InputError, first_line
+from gaitbench.parts import PARTS, stable_name
 
 Count = Annotated[int, Field(ge=1)]
 Whole = Annotated[int, Field(ge=0)]
@@ -19,8 +20,8 @@ Share = Annotated[float, Field(gt=0, le=1)]
 
 
 def locate(dotted: str) -> Any:
-    """The object that a `_target_` such as `package.module.Class` names."""
-    module, _, name = dotted.rpartition(".")
+    """The object that a `_target_` names: a built-in part, or a path such as `package.module.Class`."""
+    module, _, name = PARTS.get(stable_name(dotted), dotted).rpartition(".")
     try:
         return getattr(import_module(module), name)
     except (ImportError, AttributeError, ValueError) as error:

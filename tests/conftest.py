@@ -43,7 +43,7 @@ def plan_for(*overrides):
 @cache
 def trained(*overrides):
     """A detector fitted on a little simulated gait, and the fold that it came from."""
-    from gaitbench.experiment.training import fit_detector
+    from gaitbench.training.fold import fit_detector
 
     plan = plan_for(*overrides)
     fold = plan.folds[0]

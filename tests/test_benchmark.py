@@ -18,12 +18,12 @@ from nbclient import NotebookClient
 from gaitbench.cli.main import main
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment import plan
-from gaitbench.experiment.benchmark import cell_name
 from gaitbench.experiment.config import options, resolve
-from gaitbench.experiment.suite import cells_of
-from gaitbench.experiment.sweep_file import read_sweep
 from gaitbench.report.boards import collect
 from gaitbench.report.ranking import rows
+from gaitbench.suites.cells import cell_name
+from gaitbench.suites.suite_file import cells_of
+from gaitbench.suites.sweep_file import read_sweep
 
 SUITE = "grids:\n  - model: [esn, tkeo]\n    seed: [0, 1]\n"
 COMMAND = [sys.executable, "-m", "gaitbench"]

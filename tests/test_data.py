@@ -12,9 +12,10 @@ from gaitbench.data import splits
 from gaitbench.data.augment import augmented, rotation
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
+from gaitbench.data.gather import Views
+from gaitbench.data.layout import Layout
 from gaitbench.data.resample import resampler
-from gaitbench.data.views import Views
-from gaitbench.data.windows import Layout, Windows
+from gaitbench.data.windows import Windows
 from gaitbench.datasets import synthetic
 from gaitbench.errors import InputError
 from gaitbench.recording import CHANNELS

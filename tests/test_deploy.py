@@ -20,7 +20,7 @@ from gaitbench.deploy.onnx_export import to_onnx
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.training import fit_detector
+from gaitbench.training.fold import fit_detector
 
 CAUSAL = "features.zero_phase=false"
 LIVE = {

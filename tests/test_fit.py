@@ -22,11 +22,10 @@ import gaitbench
 from gaitbench.datasets.example import signal_csv
 from gaitbench.errors import InputError
 from gaitbench.experiment import plan as planning
-from gaitbench.experiment import trainer
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.run import run_folds
-from gaitbench.experiment.training import fit_detector
+from gaitbench.experiment.folds import run_folds
 from gaitbench.scoring.events import event_scores
+from gaitbench.training.fold import fit_detector
 
 LOGGED = [override for override in SMALL if not override.startswith("wandb")]
 
@@ -184,8 +183,7 @@ def test_sixty_fits_in_one_process_keep_memory_flat():
     assert sizes[1] - sizes[0] < 300_000
 
 
-def test_interrupted_training_resumes_to_the_same_weights(tmp_path, monkeypatch):
-    monkeypatch.setattr(trainer, "CHECKPOINT_EVERY_S", 0)
+def test_interrupted_training_resumes_to_the_same_weights(tmp_path):
     plan, steps = plan_for(*small("gru")), []
 
     def fit(report):
@@ -258,7 +256,7 @@ def test_the_docs_own_model_example_fits_and_needs_trust_to_load(cli, tmp_path, 
             lambda header, tensors: header["target"].update(_target_="gaitbench.models.networks.network.build"),
             "--trust",
         ),
-        (lambda header, tensors: header.update(format=2), "Upgrade gaitbench"),
+        (lambda header, tensors: header.update(format=99), "Upgrade gaitbench"),
         (lambda header, tensors: tensors["columns"].fill_(10**6), "damaged"),
         (lambda header, tensors: tensors.pop("readout"), "damaged"),
     ],

@@ -9,10 +9,10 @@ from conftest import plan_for, trained
 from gaitbench import Detector
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import options
-from gaitbench.experiment.training import fit_detector, untrained
 from gaitbench.models.rules.tkeo import teager_kaiser
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import by_event_and_side, match_table, without_sides
+from gaitbench.training.fold import fit_detector, untrained
 
 RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap"))]
 LEARNERS = [name for name in options("model") if name not in RULES]

@@ -10,12 +10,12 @@ from conftest import needs, trained
 from test_readers import NATIVE, SAME_WALK, TEXT, WALK, write
 
 import gaitbench
+from gaitbench.analysis.stride_table import stride_table
 from gaitbench.datasets import folder, synthetic
 from gaitbench.datasets.catalogue import fingerprint, load_dataset
 from gaitbench.datasets.example import signal_csv
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
-from gaitbench.report.stride_table import stride_table
 
 AXES = "--axes", "ap=x,ml=y,v=z"
 

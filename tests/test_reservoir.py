@@ -6,16 +6,15 @@ import pytest
 from conftest import plan_for, trained
 from reservoirpy.nodes import Reservoir, Ridge
 
-from gaitbench.data.examples import Example
-from gaitbench.data.module import Sequences
+from gaitbench.data.examples import Example, Sequences
 from gaitbench.errors import InputError
-from gaitbench.experiment.training import fit_detector
 from gaitbench.models.base import Spec
 from gaitbench.models.reservoir import charc
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.readout import solve, squared_errors
 from gaitbench.models.reservoir.sums import Pass
 from gaitbench.models.reservoir.weights import Design, draw, pack, spectral_radius, unpack
+from gaitbench.training.fold import fit_detector
 
 SPEC = Spec(("a", "b", "c"), ("y", "z"), 100.0)
 
@@ -31,8 +30,7 @@ def examples(lengths, seed=0, masked=False):
 
 def fitted(train, validation=(), **settings):
     model = ESN(SPEC, **settings)
-    model.setup("fit")
-    model.training_step(Sequences(train, list(validation)), 0)
+    model.fit(Sequences(train, list(validation)))
     return model
 
 

@@ -24,9 +24,9 @@ def run(options: argparse.Namespace) -> int:
     import yaml
 
     from gaitbench.errors import InputError
-    from gaitbench.experiment.suite import cells_of
     from gaitbench.report.terminal import console, progress
     from gaitbench.settings import Count, checked
+    from gaitbench.suites.suite_file import cells_of
 
     own, slurm, rest = {"suite": "quick", "out": "", "launcher": "local", "jobs": "2"}, {}, []
     for override in options.overrides:
@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
         print("\n".join(" ".join(cell) for cell in cells))
         return 0
 
-    from gaitbench.experiment.benchmark import Launcher, run_cells
+    from gaitbench.suites.cells import Launcher, run_cells
 
     out, states = Path(own["out"] or f"outputs/{Path(own['suite']).stem}").expanduser(), Counter[str]()
     launcher, jobs = checked(own["launcher"], Launcher, "launcher"), checked(own["jobs"], Count, "jobs")

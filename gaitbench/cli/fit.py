@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> None:
 
         plan = make_plan(config)
         with progress() as report:
-            from gaitbench.experiment.fit import run_plan
+            from gaitbench.experiment.run import run_plan
 
             result = run_plan(plan, overrides, report)
         print_result(result)

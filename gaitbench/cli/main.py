@@ -23,6 +23,7 @@ COMMANDS = {
     "example": "write a small simulated dataset folder to copy from",
     "charc": "search reservoir settings with no gait data",
 }
+TRAINING = ("fit", "benchmark", "sweep")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -48,6 +49,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     command.arguments(parser)
     options = parser.parse_intermixed_args(arguments[1:])
+    if name in TRAINING:
+        from gaitbench.cli.allocator import keep_freed_memory
+
+        keep_freed_memory()
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         warnings.simplefilter("default", InputWarning)

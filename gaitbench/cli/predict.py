@@ -99,8 +99,8 @@ def _predict(
 ) -> dict[str, "pd.DataFrame"]:
     from dataclasses import replace
 
+    from gaitbench.analysis.stride_table import stride_table
     from gaitbench.readers.signals import read_file
-    from gaitbench.report.stride_table import stride_table
 
     reading = read_file(path, file_options(options))
     reading.warn()
@@ -113,8 +113,8 @@ def _predict(
     if options.signal:
         tables["signal"] = detector.signal_table(recording, outputs)
     if plot:
+        from gaitbench.analysis.detections_figure import detections_figure
         from gaitbench.files import save_figure
-        from gaitbench.report.run_figures import detections_figure
 
-        save_figure(detections_figure(detector, recording, outputs, found, path.name), plot)
+        save_figure(detections_figure(detector.target, detector.channels, recording, outputs, found, path.name), plot)
     return tables

@@ -18,12 +18,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from shlex import join
 
-    from gaitbench.experiment.sweep_file import read_sweep
     from gaitbench.report.terminal import console, progress
     from gaitbench.settings import Count, checked
+    from gaitbench.suites.sweep_file import read_sweep
 
     sweep, count = read_sweep(options.file), checked(options.count, Count, "--count")
-    from gaitbench.experiment.sweep import Search
+    from gaitbench.suites.sweep import Search
 
     outs = [Path(override[4:]) for override in options.overrides if override.startswith("out=")]
     out = options.out or next(iter(outs), Path(f"outputs/sweep-{options.file.stem}"))

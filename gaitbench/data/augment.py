@@ -10,7 +10,8 @@ from scipy.spatial.transform import Rotation
 
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
-from gaitbench.data.views import Turn, apply_turn, as_view
+from gaitbench.data.gather import apply_turn
+from gaitbench.data.views import Turn, as_view
 from gaitbench.errors import InputWarning
 from gaitbench.recording import ACC, GYR, FloatArray
 

@@ -26,6 +26,15 @@ class Example:
         return len(self.inputs)
 
 
+@dataclass(frozen=True)
+class Sequences:
+    """A reservoir's one batch: whole sequences. `train` includes its augmented copies."""
+
+    train: list[Example]
+    validation: list[Example]
+    validation_copies: list[Example] = field(default_factory=list)
+
+
 def make_examples(
     recordings: Sequence[Recording],
     features: Features,

@@ -1,29 +1,20 @@
 """The LightningDataModule for one fold. It is never handed the test recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import pytorch_lightning as pl
 
 from gaitbench.data.augment import Augment, augmented
-from gaitbench.data.examples import Encode, Example, make_examples
+from gaitbench.data.examples import Encode, Example, Sequences, make_examples
 from gaitbench.data.features import Features
-from gaitbench.data.windows import Batches, Layout, Windows
+from gaitbench.data.layout import Layout
+from gaitbench.data.windows import Batches, Windows
 from gaitbench.errors import InputError
 from gaitbench.recording import Recording
 
 # Between checks, validation reads one batch for every this many that training does.
 STEPS_PER_VALIDATION_BATCH = 8
-
-
-@dataclass(frozen=True)
-class Sequences:
-    """A reservoir's one batch: whole sequences. `train` includes its augmented copies."""
-
-    train: list[Example]
-    validation: list[Example]
-    validation_copies: list[Example] = field(default_factory=list)
 
 
 class GaitData(pl.LightningDataModule):

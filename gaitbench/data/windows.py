@@ -1,7 +1,6 @@
 """Windows for networks: gathered from the examples a batch at a time, and never stored."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,38 +10,12 @@ from torch import Tensor
 from gaitbench.compiled import compiled
 from gaitbench.data.augment import Augment
 from gaitbench.data.examples import Example
-from gaitbench.data.views import Views, by_sequence, compiled_list
+from gaitbench.data.gather import Views, by_sequence, compiled_list
+from gaitbench.data.layout import Layout
 from gaitbench.recording import FloatArray, IntArray, runs
 
 BATCHES_AT_ONCE = 32
 Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The output at sample t reads inputs t − behind … t + ahead. A negative `ahead` is a forecast.
-
-    A training window yields `span` outputs for t … t + span − 1. With `every_step`, it also
-    yields the steps from the window's last sample up to t.
-    """
-
-    behind: int
-    ahead: int
-    span: int = 1
-    every_step: bool = False
-
-    @property
-    def length(self) -> int:
-        return self.behind + self.ahead + self.span
-
-    @property
-    def steps(self) -> int:
-        return self.span - self.ahead * self.every_step
-
-    def padded(self, inputs: FloatArray) -> FloatArray:
-        """Hold the first and last sample, so that every sample gets an output."""
-        padded = np.pad(inputs, ((self.behind, max(self.ahead, 0)), (0, 0)), mode="edge")
-        return padded[: len(inputs) + self.behind + self.ahead]
 
 
 class Windows:

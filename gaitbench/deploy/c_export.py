@@ -10,8 +10,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from scipy.signal import sosfilt_zi
 
 from gaitbench import __version__
-from gaitbench.deploy.stream import refuse_offline
 from gaitbench.detector import Detector
+from gaitbench.detector.stream import refuse_offline
 from gaitbench.errors import InputError
 from gaitbench.models.networks.ed_fnn import EDFNN
 from gaitbench.models.reservoir.esn import ESN

@@ -1,1 +1,1 @@
-"""Fits, benchmarks and sweeps, and the files they write."""
+"""One run: its config, folds, evaluation, result file and W&B log."""

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.scoring.events import Scores, number, subject_scores
-from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, match_table, within, without_sides
+from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, is_hit, match_table, without_sides
 from gaitbench.scoring.metrics import EventScores, MeanScores
 from gaitbench.scoring.signals import force_scores, percent_scores
 from gaitbench.strides import NO_TIMES, cycle_fraction
@@ -22,11 +21,11 @@ from gaitbench.targets.percent import Percent
 
 
 class Tally:
-    """Collects event and signal scores. One process scores all recordings, so nothing is counted twice."""
+    """Collects event and signal scores."""
 
     def __init__(self, events: Sequence[str]) -> None:
-        self.events = EventScores(events, sync_on_compute=False)
-        self.signals: dict[tuple[str | None, str], MeanScores] = defaultdict(partial(MeanScores, sync_on_compute=False))
+        self.events = EventScores(events)
+        self.signals: dict[tuple[str | None, str], MeanScores] = defaultdict(MeanScores)
         self.subjects: set[str] = set()
         self.delays_s: list[float] = []
 
@@ -50,7 +49,7 @@ class Tally:
     ) -> None:
         reference = without_sides(recording.events) if "unknown" in detector.target.legs else recording.events
         table = self.add_events(recording, reference, by_event_and_side(found), fold)
-        hits = table[within((table["detected_s"] - table["reference_s"]).to_numpy(float), TOLERANCE_MS)]
+        hits = table[is_hit((table["detected_s"] - table["reference_s"]).to_numpy(float), TOLERANCE_MS)]
         known_s = {row[:3]: row[3] for row in found.itertuples(index=False, name=None)}
         for event, side, reference_s, detected_s in hits.iloc[:, 3:].itertuples(index=False, name=None):
             self.delays_s.append(known_s[detected_s, event, side] - reference_s)

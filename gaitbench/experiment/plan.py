@@ -12,36 +12,14 @@ from gaitbench.experiment.config import Config, as_override, options, resolve
 from gaitbench.experiment.provenance import code_version
 from gaitbench.experiment.result_file import scientific
 from gaitbench.recording import ACC, CHANNELS, Recording
-from gaitbench.settings import Count, NonNegative, Positive, Whole, build, call, checked
+from gaitbench.settings import Count, Whole, build, call, checked
+from gaitbench.training.setup import Budget, Setup, Training
 
 
 @dataclass(frozen=True, kw_only=True)
-class Training:
-    delay_s: NonNegative
-    max_strides: Count | None
-    rotation_deg: NonNegative
-    copies: Whole
-    limit_people: Count | None
-    limit_s: Positive | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Budget:
-    """Optimiser steps in all, steps between validation checks (None: a full pass), and checks without progress."""
-
-    max_steps: Count | None
-    epoch_steps: Count | None
-    patience: Count
-
-
-@dataclass(frozen=True)
-class Plan:
-    config: Config
+class Plan(Setup):
     recordings: list[Recording]
     folds: list[Fold]
-    channels: tuple[str, ...]
-    training: Training
-    budget: Budget
     fingerprint: str
 
     @property
@@ -69,7 +47,15 @@ def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) 
     recordings = pool(datasets)
     folds = build(config["split"], "split", recordings=recordings)
     folds = [limited(fold, people=training.limit_people, seconds=training.limit_s) for fold in folds]
-    return Plan(config, recordings, folds, _channels(config, recordings), training, budget, fingerprint(recordings))
+    return Plan(
+        config=config,
+        channels=_channels(config, recordings),
+        training=training,
+        budget=budget,
+        recordings=recordings,
+        folds=folds,
+        fingerprint=fingerprint(recordings),
+    )
 
 
 def _data_configs(config: Config) -> list[Config]:

@@ -7,10 +7,10 @@ from typing import Any
 
 import torch
 
+from gaitbench.experiment.folds import Outcome
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.provenance import code_version, commit, machine, versions
 from gaitbench.experiment.result_file import FORMAT, PROTOCOL, headline
-from gaitbench.experiment.run import Outcome
 from gaitbench.scoring.matching import TOLERANCE_MS
 from gaitbench.scoring.paper_modes import paper_scores
 

@@ -1,123 +1,117 @@
-"""Training and scoring every fold of a plan."""
+"""One experiment, from overrides to a finished result folder."""
 
-import json
-import time
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import torch
+from filelock import FileLock, Timeout
+from threadpoolctl import threadpool_limits
 
-from gaitbench.data.features import Output
-from gaitbench.data.splits import Fold
-from gaitbench.detector import Detector
-from gaitbench.experiment.evaluation import Sideless, Tally
-from gaitbench.experiment.plan import Plan
-from gaitbench.experiment.trainer import Report
-from gaitbench.experiment.training import Fitted, fit_detector
-from gaitbench.files import write_json
-from gaitbench.recording import FloatArray, Recording, sees_both_legs
+from gaitbench.errors import InputError
+from gaitbench.experiment.config import as_override, resolve
+from gaitbench.experiment.figures import draw_run
+from gaitbench.experiment.folds import detector_name, fit_fold, run_folds
+from gaitbench.experiment.plan import Plan, make_plan
+from gaitbench.experiment.result import assemble
+from gaitbench.experiment.tracking import log_result
+from gaitbench.files import csv_text, write_json, write_text
+from gaitbench.training.setup import Report
 
-RECORDINGS_AT_ONCE = 16
-
-
-@dataclass(frozen=True)
-class Shown:
-    """The recording that the figures show: the first one scored, not the best."""
-
-    detector: Detector
-    recording: Recording
-    outputs: list[Output]
-    found: pd.DataFrame
+# DDP starts the command again for each further process, which must find the first one's checkpoints.
+WORK_VARIABLE = "GAITBENCH_WORK_FOLDER"
+NUMBERED = tuple(f"detector-{'[0-9]' * digits}.safetensors" for digits in range(1, 5))
+PRODUCTS = ("detector.safetensors", *NUMBERED, "matches.csv", "detections.png", "attention.png")
 
 
-@dataclass
-class Outcome:
-    validation: Tally
-    test: Tally | None
-    sideless: Sideless | None
-    shown: Shown
-    folds: list[dict[str, Any]] = field(default_factory=list)
-    predicted_s: float = 0.0
-    predict_cpu_s: float = 0.0
+def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **settings: Any) -> dict[str, Any]:
+    """Run `gaitbench fit` and return the content of its result.json.
+
+    `fit("data.site=foot", model="esn", out="run")` is `gaitbench fit data.site=foot model=esn out=run`.
+    The folder that was written is `result["config"]["out"]`.
+    """
+    arguments = [*overrides, *(as_override(key, value) for key, value in settings.items())]
+    return run_plan(make_plan(resolve(arguments, None if config_dir is None else Path(config_dir))), arguments)
 
 
-def detector_name(plan: Plan, number: int) -> str:
-    return "detector.safetensors" if len(plan.folds) == 1 else f"detector-{number}.safetensors"
+def run_plan(plan: Plan, overrides: Sequence[str], report: Report = lambda text, done: None) -> dict[str, Any]:
+    with _threads(plan.config["threads"]):
+        if int(os.environ.get("LOCAL_RANK", 0)) > 0 and WORK_VARIABLE in os.environ:
+            for number in range(len(plan.folds)):
+                fit_fold(plan, number, Path(os.environ[WORK_VARIABLE]), None, report, leader=False)
+            raise SystemExit(0)
+        with _claimed(plan) as out:
+            plan.config["out"] = str(out)
+            work = out / f".unfinished-{plan.key}"
+            os.environ[WORK_VARIABLE] = str(work)
+            outcome = run_folds(plan, work, report)
+            report("writing", 1)
+            result = assemble(plan, outcome, overrides)
+            if outcome.test:
+                write_text(work / "matches.csv", csv_text(outcome.test.events.table()))
+            shown = outcome.shown
+            draw_run(work, shown.detector, shown.recording, shown.outputs, shown.found, result)
+            write_json(work / "result.json", result)
+            _publish(plan, work, out)
+            log_result(result, out)
+    return result
 
 
-def fit_fold(
-    plan: Plan,
-    number: int,
-    work: Path,
-    shared: dict[bytes, FloatArray] | None,
-    report: Report,
-    *,
-    leader: bool = True,
-) -> Fitted:
-    """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it."""
-    fold, path = plan.folds[number], work / detector_name(plan, number)
-    notes, checkpoint = work / f"notes-{number}.json", work / f"fold-{number}.ckpt"
-    # A refitted detector can no longer give honest validation outputs, so its fold is done again.
-    if notes.exists() and not plan.config["model"].get("refit"):
-        # The file is this run's own, and its classes are the ones that the user's config names.
-        detector = Detector.load(path, trust=True)
-        return Fitted(detector, json.loads(notes.read_text()), detector.outputs(fold.validation))
-    fitted = fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, shared_sums=shared, report=report)
-    if leader:
-        fitted.detector.save(path, overwrite=True)
-        write_json(notes, fitted.notes)
-        checkpoint.unlink(missing_ok=True)
-    return fitted
+def _publish(plan: Plan, work: Path, out: Path) -> None:
+    """result.json goes first and comes last, so that it never stands beside another run's files."""
+    (out / "result.json").unlink(missing_ok=True)
+    for pattern in PRODUCTS:
+        for old in out.glob(pattern):
+            old.unlink()
+    detectors = [work / detector_name(plan, number) for number in range(len(plan.folds))]
+    for path in (*work.glob("*.csv"), *work.glob("*.png"), *detectors, work / "result.json"):
+        path.replace(out / path.name)
+    for unfinished in out.glob(".unfinished-*"):
+        shutil.rmtree(unfinished)
 
 
-def run_folds(plan: Plan, work: Path, report: Report) -> Outcome:
-    shared: dict[bytes, FloatArray] | None = {} if plan.config["reuse"] and len(plan.folds) > 1 else None
-    outcome: Outcome | None = None
-    for number, fold in enumerate(plan.folds):
-
-        def within_fold(text: str, done: float, number: int = number) -> None:
-            report(f"fold {number + 1}/{len(plan.folds)}: {text}", (number + 0.9 * done) / len(plan.folds))
-
-        within_fold("fitting", 0)
-        fitted = fit_fold(plan, number, work, shared, within_fold)
-        within_fold("scoring", 1)
-        detector, pairs = fitted.detector, list(zip(fold.validation, fitted.validation_outputs, strict=True))
-        found = [detector.decode(recording, outputs) for recording, outputs in pairs]
-        outcome = outcome or _start(plan, fold, Shown(detector, *pairs[0], found[0]))
-        for (recording, outputs), own in zip(pairs, found, strict=True):
-            outcome.validation.add(detector, recording, outputs, own, number)
-        if outcome.sideless:
-            outcome.sideless.learn_bias(fold.validation, found)
-        if outcome.test:
-            _test(outcome, outcome.test, detector, fold.test, number)
-        outcome.folds.append(
-            fold.subjects() | fitted.notes | detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
-        )
-    assert outcome is not None
-    return outcome
-
-
-def _start(plan: Plan, fold: Fold, shown: Shown) -> Outcome:
-    events = shown.detector.target.events
-    testing = plan.config["test"] and bool(fold.test)
-    sideless = testing and sees_both_legs(shown.recording.site) and "HS" in events
-    return Outcome(Tally(events), Tally(events) if testing else None, Sideless() if sideless else None, shown)
+@contextmanager
+def _claimed(plan: Plan) -> Iterator[Path]:
+    """The output folder, locked against other runs. Without `out`, the first free one under outputs/."""
+    config = plan.config
+    stem = f"outputs/{config['model']['name']}-{config['data']['name']}-{plan.recordings[0].site}-{plan.key[:6]}"
+    for attempt in count(1):
+        out = Path(config["out"] or stem + f"-{attempt}" * (attempt > 1)).expanduser()
+        lock = FileLock(out / ".lock", timeout=0)
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout as error:
+            if config["out"]:
+                raise InputError(f"{out}: another run is writing here. Choose another out.") from error
+            continue
+        except OSError as error:
+            raise InputError(f"{out}: cannot be written ({error.strerror}). Choose another out.") from error
+        try:
+            taken = [path for pattern in ("result.json", *PRODUCTS) for path in out.glob(pattern)]
+            if not taken or config["overwrite"]:
+                yield out
+                return
+            if config["out"]:
+                raise InputError(f"{out}: already holds {taken[0].name}. Choose another out, or pass overwrite=true.")
+        finally:
+            with suppress(OSError):
+                (out / ".lock").unlink()
+            lock.release()
+            with suppress(OSError):
+                out.rmdir()  # only if a failed run left it empty
 
 
-def _test(outcome: Outcome, tally: Tally, detector: Detector, recordings: Sequence[Recording], fold: int) -> None:
-    for start in range(0, len(recordings), RECORDINGS_AT_ONCE):
-        batch = recordings[start : start + RECORDINGS_AT_ONCE]
-        began_s = time.process_time()
-        blind = [recording.without_reference() for recording in batch]
-        outputs = detector.outputs(blind)
-        found = [detector.decode(recording, own) for recording, own in zip(blind, outputs, strict=True)]
-        outcome.predict_cpu_s += time.process_time() - began_s
-        if not outcome.predicted_s:
-            outcome.shown = Shown(detector, batch[0], outputs[0], found[0])
-        for recording, own_outputs, own_found in zip(batch, outputs, found, strict=True):
-            outcome.predicted_s += recording.duration_s
-            tally.add(detector, recording, own_outputs, own_found, fold)
-            if outcome.sideless:
-                outcome.sideless.add(recording, own_found, fold)
+@contextmanager
+def _threads(threads: int | None) -> Iterator[None]:
+    before = torch.get_num_threads()
+    torch.set_num_threads(threads or before)
+    try:
+        with threadpool_limits(threads, "blas"):
+            yield
+    finally:
+        torch.set_num_threads(before)

@@ -1,16 +1,20 @@
-"""What every model provides."""
+"""What every model provides. `training/modules.py` holds the LightningModules that train them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pytorch_lightning as pl
+from torch import nn
 
+from gaitbench.data.examples import Sequences
+from gaitbench.data.layout import Layout
 from gaitbench.data.views import Inputs
-from gaitbench.data.windows import Layout
 from gaitbench.recording import FloatArray
+from gaitbench.strides import Timing
 
 Step = Callable[[FloatArray], FloatArray]
+# Sums by a hash of all that went into them, so that a hit in another fold cannot leak.
+SharedSums = dict[bytes, FloatArray]
 
 
 @dataclass(frozen=True)
@@ -22,29 +26,43 @@ class Spec:
     rate_hz: float
 
 
-class Model(pl.LightningModule):
+class Model(nn.Module):
     """A map from (samples, inputs) to (samples, outputs), both float32.
 
     `layout` is None for a model that trains on whole sequences. `needs_future` names what makes a
     model offline; any other model reads at most `look_ahead` samples past its output.
+    `uses_timing` marks a model whose output depends on the decoder, through `predict_timed`.
     """
 
     layout: Layout | None = None
     needs_future: str | None = None
     look_ahead = 0
     least_samples = 1
+    uses_timing = False
 
     def __init__(self, spec: Spec) -> None:
         super().__init__()
         self.spec = spec
 
+    def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
+        """Learn in one step. Only a model with no `layout` is asked to."""
+        raise NotImplementedError
+
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         """Each sequence on its own: no state passes from one to the next."""
         raise NotImplementedError
 
+    def predict_timed(self, sequences: Sequence[Inputs], timing_of: Callable[[FloatArray], Timing]) -> list[FloatArray]:
+        """`predict`, given a way to find the stride timing that an output implies."""
+        return self.predict(sequences)
+
     def stream(self) -> Step:
         """A function that takes the next inputs and returns the outputs that they complete."""
         raise NotImplementedError
+
+    def attention(self, inputs: FloatArray, samples: Sequence[int]) -> FloatArray | None:
+        """(samples, steps) weights on each sample's window, oldest first. None for a model with no attention."""
+        return None
 
     def check(self) -> None:
         """Raise ValueError if loaded weights are not safe to run."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.recording import FloatArray
-from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS, within
+from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS, is_hit
 from gaitbench.scoring.statistics import bootstrap_interval
 from gaitbench.strides import strides
 
@@ -18,7 +18,7 @@ INTERVALS = {"stride": (0, 2), "stance": (0, 1), "swing": (1, 2)}
 def counts(rows: pd.DataFrame, tolerance_ms: float = TOLERANCE_MS) -> list[int]:
     """References, detections, hits at the tolerance, then hits at each tolerance of the curve."""
     errors_s = _errors_s(rows)
-    hits = (within(errors_s, ms).sum() for ms in (tolerance_ms, *CURVE_MS))
+    hits = (is_hit(errors_s, ms).sum() for ms in (tolerance_ms, *CURVE_MS))
     return [int(count) for count in (rows["reference_s"].count(), rows["detected_s"].count(), *hits)]
 
 
@@ -50,7 +50,7 @@ def subject_scores(table: pd.DataFrame, events: Sequence[str], subjects: Sequenc
         for event in events:
             rows = own[own["event"] == event]
             errors_s = _errors_s(rows)
-            mae_ms = _agreement(errors_s[within(errors_s, TOLERANCE_MS)])["mae_ms"]
+            mae_ms = _agreement(errors_s[is_hit(errors_s, TOLERANCE_MS)])["mae_ms"]
             scores[subject][event] = {"counts": counts(rows), "mae_ms": mae_ms}
         for name, pairs_s in interval_times_s(own, TOLERANCE_MS).items():
             if len(pairs_s):
@@ -63,7 +63,7 @@ def interval_times_s(table: pd.DataFrame, tolerance_ms: float) -> dict[str, Floa
     found = [np.empty((0, 3, 2))]
     for _, rows in table[table["reference_s"].notna()].groupby(["recording", "side"]):
         reference_s = rows["reference_s"].to_numpy(float)
-        detected_s = np.where(within(_errors_s(rows), tolerance_ms), rows["detected_s"], np.nan)
+        detected_s = np.where(is_hit(_errors_s(rows), tolerance_ms), rows["detected_s"], np.nan)
         strike, off = (rows["event"].to_numpy() == event for event in ("HS", "TO"))
         cycles_s = strides(reference_s[strike], reference_s[off])
         if not len(cycles_s):
@@ -99,7 +99,7 @@ def _one_event(rows: pd.DataFrame, tolerance_ms: float) -> Scores:
         "f1": number(f1_curve(counted)[0]),
         "precision": _share(n_hits, n_detected),
         "recall": _share(n_hits, n_reference),
-        **_agreement(errors_s[within(errors_s, tolerance_ms)]),
+        **_agreement(errors_s[is_hit(errors_s, tolerance_ms)]),
         "f1_area": number(f1_area(counted)),
         "n_reference": n_reference,
         "n_detected": n_detected,

@@ -32,7 +32,7 @@ def mutual_pairs(*, reference_s: FloatArray, detected_s: FloatArray) -> tuple[In
     return mutual, partners[mutual]
 
 
-def within(errors_s: FloatArray, tolerance_ms: float) -> BoolArray:
+def is_hit(errors_s: FloatArray, tolerance_ms: float) -> BoolArray:
     return np.abs(errors_s) <= tolerance_ms / 1000 + SLACK_S
 
 
@@ -52,7 +52,7 @@ def match_rows(
     ref_in, det_in = (trusted(t) if trusted else np.ones(len(t), bool) for t in (reference_s, detected_s))
     ref, det = mutual_pairs(reference_s=reference_s, detected_s=detected_s)
     errors_s = detected_s[det] - reference_s[ref]
-    paired = within(errors_s, tolerance_ms) | (within(errors_s, CURVE_MS[-1]) & ref_in[ref] & det_in[det])
+    paired = is_hit(errors_s, tolerance_ms) | (is_hit(errors_s, CURVE_MS[-1]) & ref_in[ref] & det_in[det])
     partners_s = np.full(len(reference_s), np.nan)
     partners_s[ref[paired]] = detected_s[det[paired]]
     det_in[det[paired]] = False

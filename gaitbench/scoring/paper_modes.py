@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.scoring.events import Scores, number
-from gaitbench.scoring.matching import nearest, within
+from gaitbench.scoring.matching import is_hit, nearest
 
 FAR_MS = 200.0
 NOTES = {
@@ -25,11 +25,11 @@ def paper_scores(table: pd.DataFrame, events: Sequence[str]) -> Scores:
             if len(detected_s):
                 found.append(detected_s[nearest(reference_s, detected_s)] - reference_s)
         errors_s, total = np.concatenate(found), rows["reference_s"].count()
-        near_s = errors_s[within(errors_s, FAR_MS)]
+        near_s = errors_s[is_hit(errors_s, FAR_MS)]
         centred_s = errors_s - np.median(errors_s) if len(errors_s) else errors_s
         scores[event] = {
             "chiasson_poirier_mae_ms": number(1000 * np.abs(centred_s).mean()) if len(errors_s) else None,
             "bach_mae_ms": number(1000 * np.abs(near_s).mean()) if len(near_s) else None,
-            "arshad_accuracy": [number(within(errors_s, 10 * n).sum() / total) for n in range(1, 7) if total],
+            "arshad_accuracy": [number(is_hit(errors_s, 10 * n).sum() / total) for n in range(1, 7) if total],
         }
     return scores

@@ -1,18 +1,17 @@
-"""The LightningModule that trains any torch network on windows, and runs it on continuous signal."""
+"""Any torch network as a model: it learns from windows, and runs on continuous signal."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.utils.flop_counter import FlopCounterMode
 
+from gaitbench.data.layout import Layout
 from gaitbench.data.views import Inputs, as_view
-from gaitbench.data.windows import Batch, Layout
 from gaitbench.errors import InputError, first_line
 from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.networks.arshad import Recurrent
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Positive, Whole, build
 
@@ -21,9 +20,7 @@ SAMPLES_AT_ONCE = 16_384
 
 
 class Network(Model):
-    """Adam on the mean squared error of the known targets.
-
-    `net` maps (batch, window, inputs) to (batch, outputs), `horizon` samples after the window's
+    """`net` maps (batch, window, inputs) to (batch, outputs), `horizon` samples after the window's
     last. With `every_step` it gives (batch, (horizon + 1) × outputs), one set per step. A net with a
     `context` attribute maps sequences instead: (batch, window + 2 × context, inputs) to (batch,
     window, outputs).
@@ -69,52 +66,9 @@ class Network(Model):
         self.look_ahead = max(self.layout.ahead, 0)
         self.least_samples = self.layout.behind + self.layout.ahead + 1
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        # Lightning sets this name some forty times a step, and torch would search its parameters each time.
-        if name == "_current_fx_name":
-            self.__dict__[name] = value
-        else:
-            super().__setattr__(name, value)
-
     def forward(self, windows: Tensor) -> Tensor:
         """(batch, steps, outputs)."""
         return self.net(windows).reshape(windows.shape[0], -1, len(self.spec.outputs))
-
-    def loss(self, batch: Batch) -> Tensor:
-        inputs, targets, known = batch
-        return ((self.forward(inputs) - targets) * known).square().sum() / (known.sum() * targets.shape[2])
-
-    def training_step(self, batch: Batch, index: int) -> Tensor:
-        # Under a cap the rate falls to zero along a half cosine, so that the last steps are not wasted.
-        if (cap := self.trainer.max_steps) > 0:
-            step = self.trainer.global_step
-            share = min((step + 1) / (0.05 * cap), 0.5 + 0.5 * math.cos(math.pi * step / cap))
-            self.trainer.optimizers[0].param_groups[0]["lr"] = self.learning_rate * share
-        return self.loss(batch)
-
-    def on_validation_epoch_start(self) -> None:
-        self._validation_losses: list[Tensor] = []
-
-    def validation_step(self, batch: Batch, index: int) -> None:
-        self._validation_losses.append(self.loss(batch))
-
-    def on_validation_epoch_end(self) -> None:
-        # Batches are all of one size. Logging each would cost a small network a third of its forward pass.
-        loss = torch.stack(self._validation_losses).mean()
-        if not torch.isfinite(loss):
-            raise InputError(
-                f"the loss became NaN by step {self.trainer.global_step}, so there is no score. "
-                "Lower model.learning_rate, and check the signals' units."
-            )
-        self.log("validation_loss", loss, sync_dist=True, logger=False)
-
-    def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
-        return batch if device.type == "cpu" else tuple(part.to(device) for part in batch)
-
-    def configure_optimizers(self) -> torch.optim.Optimizer:
-        # Lightning cannot clip the gradients of a fused optimiser under mixed precision.
-        fused = self._trainer is None or not self.trainer.gradient_clip_val
-        return torch.optim.Adam(self.parameters(), lr=self.learning_rate, fused=fused)
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         behind, context = self.layout.behind, self.layout.behind + self.layout.ahead
@@ -142,6 +96,13 @@ class Network(Model):
 
         return step
 
+    @torch.inference_mode()
+    def attention(self, inputs: FloatArray, samples: Sequence[int]) -> FloatArray | None:
+        if not isinstance(self.net, Recurrent) or self.net.attention is None:
+            return None
+        weights = self.net.attention_weights(self.windows(self.layout.padded(inputs))[list(samples)])
+        return None if weights is None else weights.numpy()
+
     def windows(self, padded: FloatArray) -> Tensor:
         return torch.from_numpy(padded).unfold(0, self.layout.length, 1).transpose(1, 2)
 
@@ -160,6 +121,8 @@ class Network(Model):
         return outputs
 
     def cost(self) -> dict[str, int | None]:
+        from torch.utils.flop_counter import FlopCounterMode
+
         def macs(length: int) -> int:
             # The counter cannot see into oneDNN's fused recurrent layers.
             fused, torch.backends.mkldnn.enabled = torch.backends.mkldnn.enabled, False  # type: ignore[assignment]

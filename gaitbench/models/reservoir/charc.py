@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gaitbench.models.reservoir.kernel import Matrices
 from gaitbench.models.reservoir.runner import Runner, dense_blocks
+from gaitbench.models.reservoir.update import Matrices
 from gaitbench.models.reservoir.weights import Design, draw
 from gaitbench.recording import FloatArray
 

@@ -12,17 +12,16 @@ import torch
 from pydantic import Field
 from torch import Tensor
 
-from gaitbench.data.examples import Example
-from gaitbench.data.module import Sequences
+from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
-from gaitbench.models.base import Model, Spec, Step
-from gaitbench.models.reservoir.kernel import Matrices
+from gaitbench.models.base import Model, SharedSums, Spec, Step
 from gaitbench.models.reservoir.readout import best_ridge, solve
 from gaitbench.models.reservoir.runner import Runner, dense_blocks
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import NO_NOISE, Pass
 from gaitbench.models.reservoir.threads import in_threads
+from gaitbench.models.reservoir.update import Matrices
 from gaitbench.models.reservoir.weights import Design, draw, unpack
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Share
@@ -31,7 +30,7 @@ SHARED_SUMS_BYTES = 2**30
 
 
 class ESN(Model):
-    """A fixed random reservoir and a ridge readout, fitted in the Trainer's one step.
+    """A fixed random reservoir and a ridge readout, fitted in one step.
 
     `leak` is one rate, or two between which the units' rates are spread. `leak_gain=False` leaves
     the tanh unscaled, as Bach does. With several `ridge` values, validation people choose, and
@@ -68,7 +67,6 @@ class ESN(Model):
         settle_s: Annotated[float, Field(ge=0, le=60)] = 0.0,
     ) -> None:
         super().__init__(spec)
-        self.automatic_optimization = False
         leaks = leak if isinstance(leak, tuple) else (leak, leak)
         self.design = Design(
             units, len(spec.inputs), leaks, spectral_radius, connectivity, input_scale, input_connectivity,
@@ -81,8 +79,6 @@ class ESN(Model):
         self.washout, self.settle = round(washout_s * spec.rate_hz), round(settle_s * spec.rate_hz)
         self.n_states = units * (1 + bidirectional)
         self.needs_future = "the backward pass (model.bidirectional)" if bidirectional else None
-        # Set by cross-validation: sums by a hash of all that went into them, so that a hit cannot leak.
-        self.shared_sums: dict[bytes, FloatArray] | None = None
         _refuse_if_too_large(self.n_states)
         weights, padded = sum(self.design.counts), units + -units % LANES
         for name, size in (("starts", units + 1), ("columns", weights)):
@@ -97,24 +93,19 @@ class ESN(Model):
         starts, columns, *rest = (getattr(self, name).numpy() for name in Matrices._fields)
         return Matrices(starts.view(np.uint32), columns.view(np.uint32), *rest)
 
-    def setup(self, stage: str) -> None:
+    def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
         for mine, drawn in zip(self.matrices, draw(self.design, self.seed), strict=True):
             mine[:] = drawn
+        self._fit_readout(sequences, shared)
 
-    def configure_optimizers(self) -> None:
-        return None
-
-    def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
-        return batch
-
-    def training_step(self, batch: Sequences, index: int) -> None:
-        train = self._sums(batch.train, training=True)
+    def _fit_readout(self, batch: Sequences, shared: SharedSums | None) -> None:
+        train = self._sums(batch.train, shared, training=True)
         ridge = self.ridges[0]
         if len(self.ridges) > 1 or self.refit:
-            validation = self._sums(batch.validation, training=False)
+            validation = self._sums(batch.validation, shared, training=False)
             ridge = best_ridge(train, validation, self.n_states, self.ridges)
         if self.refit:
-            copies = self._sums(batch.validation_copies, training=True) if batch.validation_copies else 0
+            copies = self._sums(batch.validation_copies, shared, training=True) if batch.validation_copies else 0
             self._refitted = solve(train + validation + copies, self.n_states, ridge)
         self.chosen_ridge.fill_(ridge)
         self.readout.copy_(torch.from_numpy(solve(train, self.n_states, ridge)))
@@ -130,8 +121,8 @@ class ESN(Model):
             noise = (self.noise * table).astype(np.float32)
         return Pass(self.matrices, self.bidirectional, self.settle, self.washout, noise)
 
-    def _sums(self, examples: Sequence[Example], *, training: bool) -> FloatArray:
-        run, shared = self.training_pass(training=training), self.shared_sums
+    def _sums(self, examples: Sequence[Example], shared: SharedSums | None, *, training: bool) -> FloatArray:
+        run = self.training_pass(training=training)
         groups = [list(examples)]
         if shared is not None:
             groups = [list(group) for _, group in groupby(sorted(examples, key=_subject), _subject)]

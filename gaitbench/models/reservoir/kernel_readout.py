@@ -9,11 +9,10 @@ import torch
 from pydantic import Field
 from torch import Tensor
 
-from gaitbench.data.examples import Example
-from gaitbench.data.module import Sequences
+from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.base import SharedSums, Spec
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.readout import best_ridge, solve, squared_errors
 from gaitbench.models.reservoir.threads import in_threads
@@ -29,6 +28,7 @@ class KernelESN(ESN):
     share of the training range. Where the outputs include force, only force is specialised.
     """
 
+    uses_timing = True
     kernel_centres: Tensor
     kernel_width: Tensor
     kernel_readouts: Tensor
@@ -56,7 +56,7 @@ class KernelESN(ESN):
         self.register_buffer("kernel_centres", torch.full((max(centres),), 1e9, dtype=torch.float64))
         self.register_buffer("kernel_width", torch.zeros((), dtype=torch.float64))
 
-    def training_step(self, batch: Sequences, index: int) -> None:
+    def _fit_readout(self, batch: Sequences, shared: SharedSums | None) -> None:
         train, train_values = self._each(batch.train, training=True)
         validation, validation_values = self._each(batch.validation, training=False)
         ridge = best_ridge(train.sum(0), validation.sum(0), self.n_states, self.ridges)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gaitbench.data.views import Inputs
-from gaitbench.models.reservoir.kernel import Matrices, run_single
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import aligned
+from gaitbench.models.reservoir.update import Matrices, run_single
 from gaitbench.models.reservoir.weights import unpack
 from gaitbench.recording import FloatArray
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gaitbench.data.examples import Example
-from gaitbench.data.views import Views
-from gaitbench.models.reservoir.kernel import Matrices, run_lanes
+from gaitbench.data.gather import Views
 from gaitbench.models.reservoir.simd import LANES
+from gaitbench.models.reservoir.update import Matrices, run_lanes
 from gaitbench.recording import BoolArray, FloatArray, IntArray
 
 CHUNK_STEPS = 250

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.linalg import ArpackError, eigs
 
 from gaitbench.errors import InputError
-from gaitbench.models.reservoir.kernel import Matrices
 from gaitbench.models.reservoir.simd import LANES
+from gaitbench.models.reservoir.update import Matrices
 from gaitbench.recording import FloatArray
 
 

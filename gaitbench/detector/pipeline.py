@@ -1,29 +1,23 @@
-"""The Detector: features, model and decoder, and what it expects of a recording."""
+"""Features, model and decoder in a row: what a detector computes, with no check of its input."""
 
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from gaitbench.axes import MIRRORED, check_tilt, mean_acceleration
+from gaitbench.axes import MIRRORED
 from gaitbench.data.features import Features, Output, Stretch
 from gaitbench.data.views import View
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.base import Model
-from gaitbench.recording import GRAVITY, FloatArray, Recording
+from gaitbench.recording import FloatArray, Recording
 from gaitbench.strides import Timing, timing
 from gaitbench.targets.base import OWN, Mark, Target
 
-if TYPE_CHECKING:
-    from gaitbench.deploy.stream import Stream
-
 DECODE_AT_ONCE = 2**15
-LOW_RATE_HZ = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,11 +31,8 @@ class Expects:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Detector:
-    """Finds gait events in a recording. Get one from `gaitbench.fit` with `Detector.load`.
-
-    The model was trained to answer `delay` samples late. Outputs are shifted back by as much.
-    """
+class Pipeline:
+    """The model was trained to answer `delay` samples late. Outputs are shifted back by as much."""
 
     features: Features
     model: Model = field(repr=False)
@@ -49,24 +40,6 @@ class Detector:
     expects: Expects
     delay: int = 0
     model_config: dict[str, Any] = field(default_factory=dict, repr=False)
-
-    @classmethod
-    def load(cls, path: str | PathLike[str], *, trust: bool = False) -> "Detector":
-        """No code runs from the file. `trust` allows importing a model class from outside gaitbench."""
-        from gaitbench.detector_file import load
-
-        return load(Path(path), trust=trust)
-
-    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        from gaitbench.detector_file import save
-
-        save(self, Path(path), overwrite=overwrite)
-
-    def stream(self, *, side: str = "unknown", rate_hz: float | None = None) -> "Stream":
-        """A live detection that takes samples of `channels` at `rate_hz`, by default the detector's own."""
-        from gaitbench.deploy.stream import Stream
-
-        return Stream(self, side=side, rate_hz=self.rate_hz if rate_hz is None else rate_hz)
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -100,61 +73,15 @@ class Detector:
         samples = self.model.look_ahead + self.delay + (self.target.look_ahead(self.features.rate_hz) or 0)
         return (samples * convert.down + convert.half) / (convert.up * self.rate_hz)
 
-    def predict(self, recording: Recording) -> pd.DataFrame:
-        """The events, as `time_s`, `event` and `side`, in time order. Gaps split the recording."""
-        return self.decode(recording, self.checked_outputs(recording))[["time_s", "event", "side"]]
-
-    def predict_signal(self, recording: Recording) -> pd.DataFrame:
-        """`time_s` and the model's outputs, such as force or the percent of the gait cycle."""
-        return self.signal_table(recording, self.checked_outputs(recording))
-
-    def checked_outputs(self, recording: Recording) -> list[Output]:
-        """`outputs`, after checking that the recording is of the kind that the detector was trained on."""
-        if set(self.channels).isdisjoint(recording.channels) and "acc_x" in recording.channels:
-            raise InputError(
-                f"{recording.name}: its x, y and z are not mapped to the body. Pass --axes with ap forward, "
-                "ml left and v up, for example --axes ap=-z,ml=y,v=x."
-            )
-        if recording.site not in ("unknown", self.site):
-            warnings.warn(
-                f"{recording.name}: is from the {recording.site}, but the detector was trained on the {self.site}.",
-                InputWarning,
-                3,
-            )
-        if recording.rate_hz < LOW_RATE_HZ:
-            warnings.warn(
-                f"{recording.name}: at {recording.rate_hz:g} Hz, samples are {1000 / recording.rate_hz:.0f} ms apart, "
-                "so event times are less precise.",
-                InputWarning,
-                3,
-            )
-        self.check_side(recording.side, recording.name)
-        self._check_gravity(recording)
-        return self.outputs([recording])[0]
-
     def check_side(self, side: str, name: str) -> None:
         if self.needs_side and side == "unknown":
             raise InputError(f"{name}: this {self.site} detector mirrors right legs. Pass --side left or --side right.")
-
-    def _check_gravity(self, recording: Recording) -> None:
-        mean = mean_acceleration(recording if self.features.mirror else replace(recording, side="unknown"))
-        # Under a stride, the mean is not gravity.
-        if mean is None or not self.expects.gravity or recording.duration_s < self.target.cycle_s:
-            return
-        size = float(np.linalg.norm(mean))
-        if not 0.4 * GRAVITY < size < 3 * GRAVITY:
-            raise InputError(
-                f"{recording.name}: the mean acceleration is {size:.2f} m/s², not gravity's 9.8. "
-                "The detector needs raw acceleration with gravity, in m/s². Check --acc-unit."
-            )
-        check_tilt(recording.name, mean, self.expects.gravity, "where the detector expects it")
 
     def outputs(self, recordings: Sequence[Recording]) -> list[list[Output]]:
         """Per recording, the output over each stretch. The recordings' references are not looked at."""
         stretches = [self._usable(recording) for recording in recordings]
         sequences = [stretch.values for own in stretches for stretch in own]
-        timed = getattr(self.model, "predict_timed", None)
-        predicted = iter(timed(sequences, self._timing) if timed else self.model.predict(sequences))
+        predicted = iter(self.model.predict_timed(sequences, self._timing))
         outputs = [[Stretch(self._aligned(next(predicted)), s.start_s, s.rate_hz) for s in own] for own in stretches]
         for recording, own in zip(recordings, outputs, strict=True):
             if not all(np.isfinite(output.values).all() for output in own):
@@ -234,5 +161,5 @@ class Detector:
             table[name.replace(f"_{OWN}", "" if recording.side == "unknown" else f"_{recording.side}")] = signal
         return pd.DataFrame(table)
 
-    def with_target(self, **changes: Any) -> "Detector":
+    def with_target(self, **changes: Any) -> Self:
         return replace(self, target=replace(self.target, **changes))

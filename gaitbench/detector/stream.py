@@ -1,19 +1,17 @@
 """Live detection: samples in, events out, in constant memory."""
 
 import warnings
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import sosfilt, sosfilt_zi
 
 from gaitbench.data.resample import Resampler
+from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.recording import SIDES, FloatArray, runs
 from gaitbench.targets.base import Mark
-
-if TYPE_CHECKING:
-    from gaitbench.detector import Detector
 
 LONGEST_JITTER_S = 0.25
 LARGEST_DRIFT = 1e-3
@@ -28,7 +26,7 @@ class Event(NamedTuple):
     known_s: float
 
 
-def refuse_offline(detector: "Detector", action: str) -> None:
+def refuse_offline(detector: Pipeline, action: str) -> None:
     if detector.needs_future:
         raise InputError(
             f"this detector is offline and cannot {action}: {detector.needs_future} needs the future. "
@@ -43,7 +41,7 @@ class Stream:
     Detection starts afresh after it, with a warning. `resets` counts these.
     """
 
-    def __init__(self, detector: "Detector", *, side: str, rate_hz: float) -> None:
+    def __init__(self, detector: Pipeline, *, side: str, rate_hz: float) -> None:
         refuse_offline(detector, "stream")
         if side not in SIDES or not 0 < rate_hz < np.inf:
             raise InputError(f"a stream needs a positive rate_hz, and a side from: {', '.join(SIDES)}.")

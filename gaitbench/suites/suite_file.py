@@ -10,7 +10,7 @@ import yaml
 
 from gaitbench.errors import InputError, reading
 from gaitbench.experiment.config import as_override, expand, options
-from gaitbench.experiment.yaml_file import read_mapping
+from gaitbench.suites.yaml_file import read_mapping
 
 Cell = tuple[str, ...]
 LAYOUT = "A suite is `grids:`, a list of mappings from override keys to a value or a list of values."

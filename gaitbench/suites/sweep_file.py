@@ -10,7 +10,7 @@ from typing import Any
 
 from gaitbench.errors import InputError, about, reading
 from gaitbench.experiment.config import as_override
-from gaitbench.experiment.yaml_file import read_mapping
+from gaitbench.suites.yaml_file import read_mapping
 
 LAYOUT = "A sweep file needs method, metric, parameters and command: see configs/sweep/esn.yaml."
 RANGES = ("uniform", "int_uniform", "q_uniform", "log_uniform", "log_uniform_values", "q_log_uniform_values")

@@ -11,13 +11,13 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from gaitbench.errors import InputError, require
-from gaitbench.experiment.benchmark import record_failure
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.fit import run_plan
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.sweep_file import Sweep
-from gaitbench.experiment.trainer import Report
+from gaitbench.experiment.run import run_plan
 from gaitbench.recording import Recording
+from gaitbench.suites.cells import record_failure
+from gaitbench.suites.sweep_file import Sweep
+from gaitbench.training.setup import Report
 
 
 @dataclass(frozen=True)

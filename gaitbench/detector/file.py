@@ -8,22 +8,21 @@ from typing import Any
 
 from safetensors import safe_open
 from safetensors.torch import save_file
-from torch import nn
 
 from gaitbench import __version__
 from gaitbench.data.features import Features
-from gaitbench.detector import Detector, Expects
+from gaitbench.detector.pipeline import Expects, Pipeline
 from gaitbench.errors import InputError, about, reading
 from gaitbench.files import atomic, refuse_overwrite
 from gaitbench.models.base import Spec
-from gaitbench.settings import Whole, build, call, checked, locate
-from gaitbench.targets.base import Target
+from gaitbench.parts import PARTS, stable_name
+from gaitbench.settings import Whole, build, call, checked
 
-FORMAT = 1
+FORMAT = 2
 DAMAGED = "It is truncated, damaged or not a gaitbench detector. Copy it again, or refit it."
 
 
-def save(detector: Detector, path: Path, *, overwrite: bool) -> None:
+def write_detector(detector: Pipeline, path: Path, *, overwrite: bool) -> None:
     refuse_overwrite(path, overwrite=overwrite)
     kind = type(detector.target)
     header = {
@@ -37,17 +36,17 @@ def save(detector: Detector, path: Path, *, overwrite: bool) -> None:
     }
     tensors = {name: tensor.cpu().contiguous().clone() for name, tensor in detector.model.state_dict().items()}
     with atomic(path) as temporary:
-        save_file(tensors, temporary, metadata={"gaitbench": json.dumps(header)})
+        save_file(tensors, temporary, metadata={"gaitbench": json.dumps(_renamed(header))})
 
 
-def load(path: Path, *, trust: bool) -> Detector:
+def read_detector(path: Path, *, trust: bool) -> Pipeline:
     if not path.is_file():
         raise InputError(f"{path}: no such file. Give the detector.safetensors that `gaitbench fit` wrote.")
     with about(path), reading(path, DAMAGED), safe_open(path, "pt") as file:
-        header = json.loads(file.metadata()["gaitbench"])
-        if header["format"] != FORMAT:
-            raise InputError(f"has format {header['format']}, and this version reads {FORMAT}. Upgrade gaitbench.")
-        foreign = [name for name in _classes(header) if not _is_ours(name)]
+        header = _renamed(json.loads(file.metadata()["gaitbench"]))
+        if header["format"] not in range(1, FORMAT + 1):
+            raise InputError(f"has format {header['format']}, and this version reads 1 to {FORMAT}. Upgrade gaitbench.")
+        foreign = [name for name in _classes(header) if name not in PARTS]
         if foreign and not trust:
             raise InputError(
                 f"needs {foreign[0]}, which is not part of gaitbench, and importing it runs its code. "
@@ -58,7 +57,7 @@ def load(path: Path, *, trust: bool) -> Detector:
         model = build(header["model"], "model", spec=Spec(features.names, target.columns, features.rate_hz))
         model.load_state_dict({name: file.get_tensor(name) for name in file.keys()})  # noqa: SIM118
         model.check()
-        return Detector(
+        return Pipeline(
             features=features,
             model=model,
             target=target,
@@ -68,18 +67,17 @@ def load(path: Path, *, trust: bool) -> Detector:
         )
 
 
+def _renamed(config: Mapping[str, Any]) -> dict[str, Any]:
+    """With each built-in part under its stable name. Format 1 gave import paths."""
+    return {
+        key: _renamed(value) if isinstance(value, Mapping) else stable_name(value) if key == "_target_" else value
+        for key, value in config.items()
+    }
+
+
 def _classes(config: Mapping[str, Any]) -> Iterator[str]:
     for key, value in config.items():
         if key == "_target_":
             yield str(value)
         elif isinstance(value, Mapping):
             yield from _classes(value)
-
-
-def _is_ours(name: str) -> bool:
-    """A model or target class defined in gaitbench, and not merely imported by one of its modules."""
-    if not name.startswith(("gaitbench.models.", "gaitbench.targets.")):
-        return False
-    found = locate(name)
-    ours = isinstance(found, type) and found.__module__.startswith("gaitbench.")
-    return ours and issubclass(found, nn.Module | Target)

@@ -1,44 +1,28 @@
-"""Figures of one detector on one recording."""
+"""A close-up of one recording's signal, model output and events."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import torch
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaitbench.data.features import Output
-from gaitbench.detector import Detector
-from gaitbench.files import save_figure
 from gaitbench.recording import ACC, EVENTS, Recording, runs
-from gaitbench.strides import NO_TIMES, cycle_fraction
-from gaitbench.targets.base import side_of
+from gaitbench.strides import NO_TIMES
+from gaitbench.targets.base import Target, side_of
 from gaitbench.targets.peaks import Peaks
 
 SHOWN_S = 8.0
 
 
-def draw_run(
-    folder: Path,
-    detector: Detector,
+def detections_figure(
+    target: Target,
+    channels: Sequence[str],
     recording: Recording,
     outputs: Sequence[Output],
     found: pd.DataFrame,
-    result: Mapping[str, Any],
-) -> None:
-    role = "test" if result["scores"] else "validation"
-    title = f"{result['config']['model']['name']} on {recording.dataset} {recording.name} ({recording.site}, {role})"
-    title += ", SIMULATED" * recording.simulated
-    save_figure(detections_figure(detector, recording, outputs, found, title), folder / "detections.png")
-    if (figure := attention_figure(detector, recording, title)) is not None:
-        save_figure(figure, folder / "attention.png")
-
-
-def detections_figure(
-    detector: Detector, recording: Recording, outputs: Sequence[Output], found: pd.DataFrame, title: str
+    title: str,
 ) -> Figure:
     """Signal, model output and events, over the first seconds of walking."""
     labelled = np.concatenate([NO_TIMES, *(t[recording.trusted(t)] for t in recording.events.values())])
@@ -51,12 +35,12 @@ def detections_figure(
 
     part = slice(*(round(t * recording.rate_hz) for t in span_s))
     times_s = np.arange(part.start, part.start + len(recording.signals[part])) / recording.rate_hz
-    shown = [name for name in detector.channels if name in ACC] or detector.channels
+    shown = [name for name in channels if name in ACC] or channels
     for name in shown:
         signal_axes.plot(times_s, recording.signals[part, recording.channels.index(name)], label=name, linewidth=0.9)
     signal_axes.set(ylabel="m/s²" if shown[0] in ACC else "rad/s", xlim=span_s)
-    _draw_outputs(output_axes, detector, recording, outputs, span_s)
-    _draw_events(event_axes, detector, recording, found[found["time_s"].between(*span_s)])
+    _draw_outputs(output_axes, target, recording, outputs, span_s)
+    _draw_events(event_axes, target, recording, found[found["time_s"].between(*span_s)])
     for number, (start, stop) in enumerate(runs(~recording.trusted(times_s))):
         for axes in figure.axes:
             label = "not scored" if axes is event_axes and not number else None
@@ -69,22 +53,22 @@ def detections_figure(
 
 def _draw_outputs(
     axes: Axes,
-    detector: Detector,
+    target: Target,
     recording: Recording,
     outputs: Sequence[Output],
     span_s: tuple[float, float],
 ) -> None:
     labelled = False
     # An impulse would dwarf the output that it is compared with.
-    impulses = isinstance(detector.target, Peaks) and not detector.target.width_s
+    impulses = isinstance(target, Peaks) and not target.width_s
     for output in outputs:
         first, last = (max(round((t - output.start_s) * output.rate_hz), 0) for t in span_s)
         values = output.values[first:last]
         times_s = output.start_s + (first + np.arange(len(values))) / output.rate_hz
         if len(values) < 2:
             continue
-        wanted = detector.target.encode(recording, times_s) if recording.events else None
-        for column, name in enumerate(detector.target.columns):
+        wanted = target.encode(recording, times_s) if recording.events else None
+        for column, name in enumerate(target.columns):
             label = None if labelled else name.removesuffix("_own")
             axes.plot(times_s, values[:, column], color=f"C{column}", linewidth=1.1, label=label)
             if wanted is not None and (not impulses or name.startswith("force")):
@@ -94,8 +78,8 @@ def _draw_outputs(
     axes.set_ylabel("model output" + "\n(dotted: reference)" * dotted)
 
 
-def _draw_events(axes: Axes, detector: Detector, recording: Recording, found: pd.DataFrame) -> None:
-    slots = sorted(detector.target.slots, key=lambda slot: (slot[1], EVENTS.index(slot[0])))
+def _draw_events(axes: Axes, target: Target, recording: Recording, found: pd.DataFrame) -> None:
+    slots = sorted(target.slots, key=lambda slot: (slot[1], EVENTS.index(slot[0])))
     names = []
     for row, (event, leg) in enumerate(slots):
         side = side_of(recording, leg)
@@ -107,27 +91,3 @@ def _draw_events(axes: Axes, detector: Detector, recording: Recording, found: pd
         own_s = found.loc[(found["event"] == event) & (found["side"] == side), "time_s"]
         axes.plot(own_s, np.full(len(own_s), row), "o", color="C3", markersize=5, label=None if row else "detected")
     axes.set(yticks=range(len(slots)), yticklabels=names, ylim=(len(slots) - 0.5, -0.5), xlabel="time (s)")
-
-
-def attention_figure(detector: Detector, recording: Recording, title: str) -> Figure | None:
-    """Each step's mean attention weight against the gait cycle, or None for a model with no attention."""
-    model: Any = detector.model
-    if getattr(getattr(model, "net", None), "attention", None) is None or not hasattr(model.net, "attention_weights"):
-        return None
-    stretch = max(detector.features(recording), key=lambda s: len(s.values))
-    side = side_of(recording, detector.target.legs[0])
-    cycle = cycle_fraction(recording.events.get(("HS", side), NO_TIMES), stretch.times_s)
-    kept = np.flatnonzero(np.isfinite(cycle) & recording.trusted(stretch.times_s))[:1500]
-    if not len(kept):
-        return None
-    with torch.inference_mode():
-        weights = model.net.attention_weights(model.windows(model.layout.padded(stretch.values))[kept]).numpy()
-    means = pd.DataFrame(weights).groupby((cycle[kept] * 25).astype(int)).mean().reindex(range(25))
-    figure = Figure(figsize=(8, 4), layout="constrained")
-    axes = figure.subplots()
-    extent = 0, 100, -1000 * model.layout.length / stretch.rate_hz, 0
-    image = axes.imshow(means.T, origin="lower", aspect="auto", extent=extent, interpolation="nearest")
-    figure.colorbar(image, label="mean attention weight")
-    axes.set(xlabel=f"% of the gait cycle ({side} heel strike at 0)", ylabel="place in the window (ms)")
-    axes.set_title(title, parse_math=False, fontsize="medium")
-    return figure

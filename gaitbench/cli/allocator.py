@@ -8,7 +8,7 @@ KEPT_BYTES = 2**29
 
 
 def keep_freed_memory() -> None:
-    """For the rest of the process, on glibc alone.
+    """For the rest of the process, on glibc alone. Only commands call it: a library must not change its host's.
 
     glibc hands blocks over 32 MB straight back to the system. An LSTM's workspace is one, so every
     step would fault it in again, which takes a quarter of the step.

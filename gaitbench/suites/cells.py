@@ -15,12 +15,12 @@ from filelock import FileLock, Timeout
 
 from gaitbench.errors import InputError, first_line, require
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.fit import run_plan
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.result_file import FORMAT, headline, read_result
-from gaitbench.experiment.suite import Cell
-from gaitbench.experiment.trainer import Report
+from gaitbench.experiment.run import run_plan
 from gaitbench.files import write_json
+from gaitbench.suites.suite_file import Cell
+from gaitbench.training.setup import Report
 
 Launcher = Literal["local", "joblib", "submitit_local", "slurm"]
 

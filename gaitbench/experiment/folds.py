@@ -1,0 +1,124 @@
+"""Training and scoring every fold of a plan."""
+
+import json
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gaitbench.data.features import Output
+from gaitbench.data.splits import Fold
+from gaitbench.detector import Detector
+from gaitbench.experiment.evaluation import Sideless, Tally
+from gaitbench.experiment.plan import Plan
+from gaitbench.files import write_json
+from gaitbench.models.base import SharedSums
+from gaitbench.recording import Recording, sees_both_legs
+from gaitbench.training.fold import Fitted, fit_detector
+from gaitbench.training.setup import Report
+
+RECORDINGS_AT_ONCE = 16
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The recording that the figures show: the first one scored, not the best."""
+
+    detector: Detector
+    recording: Recording
+    outputs: list[Output]
+    found: pd.DataFrame
+
+
+@dataclass
+class Outcome:
+    validation: Tally
+    test: Tally | None
+    sideless: Sideless | None
+    shown: Shown
+    folds: list[dict[str, Any]] = field(default_factory=list)
+    predicted_s: float = 0.0
+    predict_cpu_s: float = 0.0
+
+
+def detector_name(plan: Plan, number: int) -> str:
+    return "detector.safetensors" if len(plan.folds) == 1 else f"detector-{number}.safetensors"
+
+
+def fit_fold(
+    plan: Plan,
+    number: int,
+    work: Path,
+    shared: SharedSums | None,
+    report: Report,
+    *,
+    leader: bool = True,
+) -> Fitted:
+    """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it."""
+    fold, path = plan.folds[number], work / detector_name(plan, number)
+    notes, checkpoint = work / f"notes-{number}.json", work / f"fold-{number}.ckpt"
+    # A refitted detector can no longer give honest validation outputs, so its fold is done again.
+    if notes.exists() and not plan.config["model"].get("refit"):
+        # The file is this run's own, and its classes are the ones that the user's config names.
+        detector = Detector.load(path, trust=True)
+        return Fitted(detector, json.loads(notes.read_text()), detector.outputs(fold.validation))
+    fitted = fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, shared_sums=shared, report=report)
+    if leader:
+        fitted.detector.save(path, overwrite=True)
+        write_json(notes, fitted.notes)
+        checkpoint.unlink(missing_ok=True)
+    return fitted
+
+
+def run_folds(plan: Plan, work: Path, report: Report) -> Outcome:
+    shared: SharedSums | None = {} if plan.config["reuse"] and len(plan.folds) > 1 else None
+    outcome: Outcome | None = None
+    for number, fold in enumerate(plan.folds):
+
+        def within_fold(text: str, done: float, number: int = number) -> None:
+            report(f"fold {number + 1}/{len(plan.folds)}: {text}", (number + 0.9 * done) / len(plan.folds))
+
+        within_fold("fitting", 0)
+        fitted = fit_fold(plan, number, work, shared, within_fold)
+        within_fold("scoring", 1)
+        detector, pairs = fitted.detector, list(zip(fold.validation, fitted.validation_outputs, strict=True))
+        found = [detector.decode(recording, outputs) for recording, outputs in pairs]
+        outcome = outcome or _start(plan, fold, Shown(detector, *pairs[0], found[0]))
+        for (recording, outputs), own in zip(pairs, found, strict=True):
+            outcome.validation.add(detector, recording, outputs, own, number)
+        if outcome.sideless:
+            outcome.sideless.learn_bias(fold.validation, found)
+        if outcome.test:
+            _test(outcome, outcome.test, detector, fold.test, number)
+        outcome.folds.append(
+            fold.subjects() | fitted.notes | detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
+        )
+    assert outcome is not None
+    return outcome
+
+
+def _start(plan: Plan, fold: Fold, shown: Shown) -> Outcome:
+    events = shown.detector.target.events
+    testing = plan.config["test"] and bool(fold.test)
+    sideless = testing and sees_both_legs(shown.recording.site) and "HS" in events
+    return Outcome(Tally(events), Tally(events) if testing else None, Sideless() if sideless else None, shown)
+
+
+def _test(outcome: Outcome, tally: Tally, detector: Detector, recordings: Sequence[Recording], fold: int) -> None:
+    for start in range(0, len(recordings), RECORDINGS_AT_ONCE):
+        batch = recordings[start : start + RECORDINGS_AT_ONCE]
+        began_s = time.process_time()
+        blind = [recording.without_reference() for recording in batch]
+        outputs = detector.outputs(blind)
+        found = [detector.decode(recording, own) for recording, own in zip(blind, outputs, strict=True)]
+        outcome.predict_cpu_s += time.process_time() - began_s
+        if not outcome.predicted_s:
+            outcome.shown = Shown(detector, batch[0], outputs[0], found[0])
+        for recording, own_outputs, own_found in zip(batch, outputs, found, strict=True):
+            outcome.predicted_s += recording.duration_s
+            tally.add(detector, recording, own_outputs, own_found, fold)
+            if outcome.sideless:
+                outcome.sideless.add(recording, own_found, fold)

@@ -1,0 +1,1 @@
+"""One fold: the LightningModules, the Trainer, and the choices made on validation people."""

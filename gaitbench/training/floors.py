@@ -1,0 +1,59 @@
+"""Choosing how high a peak must be to count, on validation people."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gaitbench.data.features import Output
+from gaitbench.detector import Detector
+from gaitbench.recording import FloatArray, Recording
+from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, is_hit, match_rows
+from gaitbench.targets.base import side_of
+from gaitbench.targets.picking import PickedTarget
+
+# Floors to try, as shares of the typical height at an event. Under the lowest, noise would pass.
+FLOOR_SHARES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
+
+
+def with_floors(
+    detector: Detector, target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Output]]
+) -> Detector:
+    """With the floor that gives each event its best F1 on these recordings."""
+    typical = _typical_heights(target, recordings, outputs, detector.features.rate_hz)
+    f1 = np.zeros((len(FLOOR_SHARES), len(target.events)))
+    for row, share in enumerate(FLOOR_SHARES):
+        trial = detector.with_target(floors=tuple((share * typical).tolist()))
+        hits, total = np.zeros((2, len(target.events)))
+        for recording, own in zip(recordings, outputs, strict=True):
+            found = by_event_and_side(trial.decode(recording, own))
+            for event, leg in target.slots:
+                key = event, side_of(recording, leg)
+                rows = match_rows(
+                    reference_s=recording.events.get(key, np.empty(0)),
+                    detected_s=found.get(key, np.empty(0)),
+                    trusted=recording.trusted,
+                )
+                hits[target.events.index(event)] += is_hit(rows[:, 1] - rows[:, 0], TOLERANCE_MS).sum()
+                total[target.events.index(event)] += np.isfinite(rows).sum()
+        f1[row] = 2 * hits / np.maximum(total, 1)
+    # Few people validate, so near-ties are noise: take the middle of the floors that do about as well.
+    shares = [np.array(FLOOR_SHARES)[column >= column.max() - 0.003] for column in f1.T]
+    chosen = np.array([good[(len(good) - 1) // 2] for good in shares] * len(target.legs))
+    return detector.with_target(floors=tuple((chosen * typical).tolist()))
+
+
+def _typical_heights(
+    target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Output]], rate_hz: float
+) -> FloatArray:
+    """Per slot, the median over reference events of the greatest height within the tolerance."""
+    reach = round(TOLERANCE_MS / 1000 * rate_hz)
+    found: list[list[float]] = [[] for _ in target.slots]
+    for recording, own in zip(recordings, outputs, strict=True):
+        for output in own:
+            heights = target.heights(output.values, rate_hz)
+            for slot, (event, leg) in enumerate(target.slots):
+                times_s = recording.events.get((event, side_of(recording, leg)), np.empty(0))
+                at = np.rint((times_s[recording.trusted(times_s)] - output.start_s) * output.rate_hz).astype(int)
+                near = at[(at >= 0) & (at < len(heights)), None] + np.arange(-reach, reach + 1)
+                found[slot] += heights[near.clip(0, len(heights) - 1), slot].max(axis=1).tolist()
+    return np.array([max(np.median(heights), 1e-3) if heights else 1.0 for heights in found])
