@@ -30,9 +30,13 @@ features:
   band_hz: null
   zero_phase: false
   center: false
+  center_s: null
   principal: false
   scaling: standard
   gain: 1.0
+  squash: false
+  mirror: true # right legs are made to look like left ones
+  gyroscope_optional: false
 
 training:
   delay_s: 0.0
@@ -41,6 +45,23 @@ training:
   copies: 2 # augmented copies of each recording, for reservoirs
   limit_people: null
   limit_s: null
+  start_from: null # a detector whose weights a network starts from
+  # More augmentation: see docs/everyday.md.
+  tempo: [1.0, 1.0]
+  amplitude: 0.0
+  asymmetry: 0.0
+  drift: 0.0
+  noise: 0.0
+  blur_s: 0.0
+  mirror: false
+  pauses: 0.0
+  no_gyroscope: 0.0
+  rest_share: 0.2
+  idle_share: 0.0
+
+everyday:
+  outside: null # datasets whose people are tested too, and never trained on
+  stresses: false # also score the test people under fixed stresses
 
 trainer: {} # any argument of Lightning's Trainer, for networks
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.recording import ACC, AXES, FloatArray, Recording
+from gaitbench.recording import ACC, AXES, CHANNELS, FloatArray, Recording
 
 # A reflection in the sagittal plane flips one axis of a vector, and the other two of a rotation.
 MIRRORED = ("acc_ml", "gyr_ap", "gyr_v")
@@ -37,6 +37,19 @@ def to_body(signals: FloatArray, axes: str) -> FloatArray:
     rotated = signals.take(source, axis=1)
     rotated *= matrix.sum(axis=1).astype(signals.dtype)
     return rotated
+
+
+def turned(signals: FloatArray, channels: Sequence[str], matrix: FloatArray) -> FloatArray:
+    """(samples, channels) after both sensors' vectors become `matrix` @ vector. An absent axis counts as 0."""
+    places = [CHANNELS.index(name) for name in channels]
+    return signals @ np.kron(np.eye(2), matrix)[np.ix_(places, places)].T.astype(signals.dtype)
+
+
+def random_turns(degrees: float, count: int, rng: np.random.Generator) -> FloatArray:
+    """(count, 3, 3) rotations, with a deviation of `degrees` about each axis."""
+    from scipy.spatial.transform import Rotation
+
+    return Rotation.from_rotvec(rng.normal(0, np.radians(degrees), (count, 3))).as_matrix()
 
 
 def mirror_signs(channels: Sequence[str], side: str) -> FloatArray:

@@ -15,6 +15,7 @@ PARTS = {
     "tkeo": "gaitbench.models.rules.tkeo.TKEO",
     "mobgap": "gaitbench.models.rules.mobgap_icd.Mobgap",
     "peaks": "gaitbench.targets.peaks.Peaks",
+    "steps": "gaitbench.targets.steps.Steps",
     "stance": "gaitbench.targets.stance.Stance",
     "percent": "gaitbench.targets.percent.Percent",
     "force": "gaitbench.targets.force.Force",

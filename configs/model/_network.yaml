@@ -7,3 +7,5 @@ model:
   every_step: false
   batch_size: 64
   learning_rate: 2.0e-3
+  weight_decay: 0.0
+  cross_entropy: false # true applies where the target is impulses or bumps

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
+from gaitbench.axes import random_turns
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
 from gaitbench.data.gather import apply_turn
@@ -30,7 +30,7 @@ class Augment:
         return inputs
 
     def draw(self, count: int, rng: np.random.Generator) -> Turn:
-        turns = Rotation.from_rotvec(rng.normal(0, np.radians(self.degrees), (count, 3))).as_matrix()
+        turns = random_turns(self.degrees, count, rng)
         # Unscaling, turning and scaling again are one affine map, and so one pass over the windows.
         matrices = np.zeros((count, len(self.scale), len(self.scale)), np.float32)
         for first in range(0, len(self.scale), 3):

@@ -6,13 +6,14 @@ from typing import Generic, Literal, Self, TypeVar
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
+from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, sosfilt, sosfilt_zi, sosfiltfilt
 
 from gaitbench.axes import mirror_signs
 from gaitbench.data.resample import Resampler, resampler
 from gaitbench.data.views import View, as_view
 from gaitbench.errors import InputError
-from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording, runs
+from gaitbench.recording import ACC, GRAVITY, GYR, FloatArray, Recording, runs
 from gaitbench.settings import Positive
 
 # Walking swings a shank by over 20 m/s². A smaller range is not blown up to look like walking.
@@ -39,8 +40,10 @@ Output = Stretch[FloatArray]
 @dataclass(frozen=True, kw_only=True)
 class Features:
     """`scaling` is `standard` (mean and deviation of the training people), `physical` (g and
-    rad/s) or `none`. `center` removes each recording's own mean. `principal` is Bach's
-    acceleration, velocity and position along the first principal axis.
+    rad/s) or `none`. `center` removes each recording's own mean, and `center_s` the mean of that many
+    seconds about each sample. `principal` is Bach's acceleration, velocity and position along the first
+    principal axis. `squash` takes the asinh of the scaled values, which leaves gentle steps visible beside
+    hard ones. With `gyroscope_optional`, a recording that has no gyroscope reads as one that never turns.
     """
 
     channels: tuple[str, ...]
@@ -48,6 +51,9 @@ class Features:
     band_hz: tuple[Positive, Positive] | None = None
     zero_phase: bool = False
     center: bool = False
+    center_s: Positive | None = None
+    squash: bool = False
+    gyroscope_optional: bool = False
     principal: bool = False
     scaling: Literal["standard", "physical", "none"] = "standard"
     gain: Positive = 1.0
@@ -72,6 +78,8 @@ class Features:
             return "the principal-axis features (features.principal)"
         if self.center:
             return "removing the recording's mean (features.center)"
+        if self.center_s:
+            return "removing the local mean (features.center_s)"
         return "the zero-phase filter (features.zero_phase)" if self.band_hz and self.zero_phase else None
 
     def resampler(self, from_hz: float) -> Resampler:
@@ -93,9 +101,10 @@ class Features:
         if self.scaling == "physical" and not self.principal:
             scale = np.array([GRAVITY if name in ACC else 1.0 for name in self.names])
         elif self.scaling == "standard":
-            plain = replace(self, offset=tuple(offset), scale=tuple(scale))
+            plain = replace(self, squash=False, offset=tuple(offset), scale=tuple(scale))
             count, total, squares = 0, offset.copy(), offset.copy()
-            for recording in train:
+            # Time spent lying would move the mean far from that of walking.
+            for recording in (r for r in train if not r.only_rest):
                 for stretch in plain(recording):
                     values = stretch.values[recording.trusted(stretch.times_s)].astype(float)
                     count, total, squares = (
@@ -111,13 +120,23 @@ class Features:
     def __call__(self, recording: Recording) -> list[Stretch[FloatArray]]:
         return [Stretch(s.values[:], s.start_s, s.rate_hz) for s in self.views(recording)]
 
-    def views(self, recording: Recording) -> list[Stretch[View]]:
-        """The inputs without a copy of the signals, unless they have to be resampled or filtered."""
-        if missing := [name for name in self.channels if name not in recording.channels]:
+    def complete(self, recording: Recording) -> Recording:
+        """With every channel that is read: an absent, optional gyroscope is added as zeros."""
+        missing = [name for name in self.channels if name not in recording.channels]
+        if not missing:
+            return recording
+        if not (self.gyroscope_optional and set(missing) <= set(GYR) and set(GYR).isdisjoint(recording.channels)):
             raise InputError(
                 f"{recording.name}: has no {', '.join(missing)}, only {', '.join(recording.channels)}. "
                 "Fit a detector on the channels it has, with data.channels."
             )
+        signals = np.pad(recording.signals, ((0, 0), (0, len(missing))))
+        return replace(recording, signals=signals, channels=(*recording.channels, *missing))
+
+    def views(self, recording: Recording) -> list[Stretch[View]]:
+        """The inputs without a copy of the signals, unless they have to be resampled or filtered."""
+        if not set(self.channels) <= set(recording.channels):
+            recording = self.complete(recording)
         columns = tuple(recording.channels.index(name) for name in self.channels)
         finite = np.ones(recording.n_samples, bool)
         for column in columns:
@@ -127,7 +146,7 @@ class Features:
         stretches = []
         for start, stop in runs(finite):
             signals = recording.signals[start:stop]
-            if self.band_hz or self.principal or convert.up != convert.down:
+            if self.band_hz or self.principal or self.squash or self.center_s or convert.up != convert.down:
                 view = as_view(self._computed(signals, columns, signs, convert))
             else:
                 means = signs * [signals[:, column].mean(dtype=float) if self.center else 0.0 for column in columns]
@@ -148,7 +167,7 @@ class Features:
         """Scale float32 `values` in place."""
         values -= np.array(self.offset, np.float32)
         values /= np.array(self.scale, np.float32)
-        return values
+        return np.arcsinh(values, out=values) if self.squash else values
 
     def _filtered(self, signal: FloatArray) -> FloatArray:
         sections = self.sections()
@@ -156,6 +175,8 @@ class Features:
             signal = sosfiltfilt(sections, signal, padtype="even", padlen=min(len(signal) - 1, round(2 * self.rate_hz)))
         elif sections is not None:
             signal = sosfilt(sections, signal, zi=sosfilt_zi(sections) * signal[0])[0]
+        if self.center_s:
+            signal = signal - uniform_filter1d(signal, 2 * round(self.center_s * self.rate_hz / 2) + 1)
         return signal - signal.mean() if self.center else signal
 
 

@@ -97,8 +97,8 @@ def limited(fold: Fold, *, people: Count | None = None, seconds: float | None = 
     """Less training data, for learning curves: fewer people, or `seconds` of labelled signal in all."""
     train = fold.train
     if people is not None:
-        kept = sorted({r.subject for r in train}, key=_shuffled)[:people]
-        train = [r for r in train if r.subject in kept]
+        kept = sorted({r.subject for r in train if not r.only_rest}, key=_shuffled)[:people]
+        train = [r for r in train if r.subject in kept or r.only_rest]
     if seconds is not None:
         trusted = [np.flatnonzero(r.trusted(r.times_s)) for r in train]
         share = min(1.0, seconds / sum(len(t) / r.rate_hz for r, t in zip(train, trusted, strict=True)))
@@ -157,7 +157,13 @@ def _fold(
 
 def _scored_from(recording: Recording, start: int) -> Recording:
     later = np.arange(recording.n_samples) >= start
-    return replace(recording, mask=later if recording.mask is None else later & recording.mask)
+    start_s = start / recording.rate_hz
+    rest, activities = (
+        {name: own[own[:, 1] > start_s].clip(min=start_s) for name, own in spans.items()}
+        for spans in (recording.rest, recording.activities)
+    )
+    mask = later if recording.mask is None else later & recording.mask
+    return replace(recording, mask=mask, rest=rest, activities=activities)
 
 
 def _named(recordings: Sequence[Recording], names: Names) -> list[Recording]:

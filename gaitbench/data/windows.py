@@ -34,6 +34,10 @@ class Windows:
     def __len__(self) -> int:
         return int(self._counted[-1])
 
+    def steps(self, batch_size: int) -> int:
+        """How many batches make one pass over the known samples."""
+        return max(len(self) // (batch_size * self.layout.span), 1)
+
     def batches(self, chosen: IntArray) -> Iterator[Batch]:
         """A batch for each row of window numbers. All but gathering the inputs is done for all rows at once."""
         layout, run = self.layout, np.searchsorted(self._counted, chosen, side="right")
@@ -72,10 +76,10 @@ class Batches:
 
     def __init__(
         self,
-        windows: Windows,
+        windows: Callable[[int], Windows],  # of an epoch
         *,
         size: int,
-        steps: int | None,
+        steps: int,
         seed: int,
         epoch: Callable[[], int],
         share: tuple[int, int] = (0, 1),
@@ -83,19 +87,18 @@ class Batches:
     ) -> None:
         self.windows, self.size, self.seed, self.epoch = windows, size, seed, epoch
         self.rank, self.processes = share
-        self.augment = augment
-        self.steps = steps or max(len(windows) // (size * self.processes * windows.layout.span), 1)
+        self.augment, self.steps = augment, steps
 
     def __len__(self) -> int:
         return self.steps
 
     def __iter__(self) -> Iterator[Batch]:
-        rng = np.random.default_rng([self.seed, self.epoch()])
+        rng, windows = np.random.default_rng([self.seed, self.epoch()]), self.windows(self.epoch())
         count = self.steps * self.processes * self.size
-        chosen = rng.choice(len(self.windows), count, replace=count > len(self.windows))
+        chosen = rng.choice(len(windows), count, replace=count > len(windows))
         rows = chosen.reshape(self.steps, self.processes, -1)[:, self.rank]
         for start in range(0, len(rows), BATCHES_AT_ONCE):
-            for batch in self.windows.batches(rows[start : start + BATCHES_AT_ONCE]):
+            for batch in windows.batches(rows[start : start + BATCHES_AT_ONCE]):
                 if self.augment:
                     self.augment(batch[0].numpy(), rng)
                 yield batch

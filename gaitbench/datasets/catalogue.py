@@ -59,12 +59,19 @@ def pool(datasets: Sequence[list[Recording]]) -> list[Recording]:
     ]
 
 
+def signature(recording: Recording) -> str:
+    """Tells a recording's signals again, and nothing of whose they are."""
+    return hashlib.sha256(recording.signals[:500].tobytes()).hexdigest()[:10]
+
+
 def fingerprint(recordings: Sequence[Recording]) -> str:
     """Changes whenever a signal, a label, a mask or who it belongs to changes."""
     digest = hashlib.sha256()
     for r in recordings:
         about = (r.name, r.subject, r.trial, r.group, r.site, r.side, r.channels, round(r.rate_hz, 6))
         digest.update(repr((about, sorted(r.events), sorted(r.force))).encode())
+        if r.rest:
+            digest.update(repr({name: spans_s.tolist() for name, spans_s in r.rest.items()}).encode())
         references = [
             *(r.events[key] for key in sorted(r.events)),
             *(r.force[key] for key in sorted(r.force)),

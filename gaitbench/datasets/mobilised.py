@@ -8,11 +8,12 @@ from scipy.io import loadmat
 from gaitbench.axes import to_body
 from gaitbench.datasets.location import REFETCH, obtain
 from gaitbench.errors import reading
-from gaitbench.recording import GRAVITY, BoolArray, FloatArray, Recording
+from gaitbench.recording import GRAVITY, BoolArray, FloatArray, Recording, runs
 
 SITES = ("waist",)
 RATE_HZ = 100.0
 CONTACTS = {"HS": "InitialContact", "TO": "FinalContact"}
+DAILY_TEST = "Test11"  # simulated daily activities: sitting, carrying, turning and short walks
 SYSTEMS = {"Stereophoto": "motion capture", "INDIP": "INDIP pressure insoles and IMUs"}
 
 
@@ -30,6 +31,8 @@ def load(*, root: str | None, url: str, system: Literal["Stereophoto", "INDIP"])
                         continue
                     sensor = trial["SU"]["LowerBack"]
                     signals = np.column_stack([sensor["Acc"] * GRAVITY, np.deg2rad(sensor["Gyr"])])
+                    mask = np.any([_labelled(bout, len(signals)) for bout in bouts], axis=0)
+                    daily = {"daily activities": np.array(runs(mask)) / RATE_HZ} if test == DAILY_TEST else {}
                     recordings.append(
                         Recording(
                             signals=to_body(signals, "ap=z,ml=-y,v=x"),
@@ -40,7 +43,8 @@ def load(*, root: str | None, url: str, system: Literal["Stereophoto", "INDIP"])
                             condition=test,
                             site="waist",
                             events=_events(bouts),
-                            mask=np.any([_labelled(bout, len(signals)) for bout in bouts], axis=0),
+                            mask=mask,
+                            activities=daily,
                             reference=SYSTEMS[system],
                         )
                     )

@@ -12,6 +12,7 @@ from gaitbench.axes import check_tilt, mean_acceleration
 from gaitbench.data.features import Output
 from gaitbench.detector.file import read_detector, write_detector
 from gaitbench.detector.pipeline import Pipeline
+from gaitbench.detector.ready import path_of
 from gaitbench.detector.stream import Stream
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.recording import GRAVITY, Recording
@@ -26,7 +27,7 @@ class Detector(Pipeline):
     @classmethod
     def load(cls, path: str | PathLike[str], *, trust: bool = False) -> "Detector":
         """No code runs from the file. `trust` allows importing a model class from outside gaitbench."""
-        return cls(**vars(read_detector(Path(path), trust=trust)))
+        return cls(**vars(read_detector(path_of(path), trust=trust)))
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         write_detector(self, Path(path), overwrite=overwrite)

@@ -54,7 +54,9 @@ def read_detector(path: Path, *, trust: bool) -> Pipeline:
             )
         features = call(Features, header["features"], "features")
         target = build(header["target"], "target")
-        model = build(header["model"], "model", spec=Spec(features.names, target.columns, features.rate_hz))
+        model = build(
+            header["model"], "model", spec=Spec(features.names, target.columns, features.rate_hz, target.chances)
+        )
         model.load_state_dict({name: file.get_tensor(name) for name in file.keys()})  # noqa: SIM118
         model.check()
         return Pipeline(

@@ -22,12 +22,17 @@ DECODE_AT_ONCE = 2**15
 
 @dataclass(frozen=True, kw_only=True)
 class Expects:
-    """`gravity` is the mean accelerometer direction of the training recordings, as a left-side sensor."""
+    """`gravity` is the mean accelerometer direction of the training recordings, as a left-side sensor.
+
+    `ranges` holds the least and the most that they moved, and `learned_from` their signatures.
+    """
 
     site: str
     rate_hz: float
     gravity: tuple[float, ...] = ()
     simulated: bool = False
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    learned_from: tuple[str, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,7 +66,7 @@ class Pipeline:
     def needs_future(self) -> str | None:
         """The step that makes this detector offline, or None if it is live."""
         unbounded = self.target.look_ahead(self.features.rate_hz) is None
-        decoder = "the decoder, which scales by the whole recording's range" if unbounded else None
+        decoder = self.target.offline_because if unbounded else None
         return self.features.needs_future or self.model.needs_future or decoder
 
     @property
@@ -72,6 +77,11 @@ class Pipeline:
         convert = self.features.resampler(self.rate_hz)
         samples = self.model.look_ahead + self.delay + (self.target.look_ahead(self.features.rate_hz) or 0)
         return (samples * convert.down + convert.half) / (convert.up * self.rate_hz)
+
+    @property
+    def shortest_s(self) -> float:
+        """The least unbroken signal that it reads."""
+        return max(self.model.least_samples + self.delay, round(0.5 * self.features.rate_hz)) / self.features.rate_hz
 
     def check_side(self, side: str, name: str) -> None:
         if self.needs_side and side == "unknown":
@@ -92,10 +102,10 @@ class Pipeline:
         return outputs
 
     def _usable(self, recording: Recording) -> list[Stretch[View]]:
-        least = max(self.model.least_samples + self.delay, round(0.5 * self.features.rate_hz))
+        least = round(self.shortest_s * self.features.rate_hz)
         stretches = self.features.views(recording)
         usable = [stretch for stretch in stretches if len(stretch.values) >= least]
-        need = f"the {least / self.features.rate_hz:.2f} s window that this detector needs"
+        need = f"the {self.shortest_s:.2f} s window that this detector needs"
         if not usable:
             raise InputError(
                 f"{recording.name}: its {recording.n_samples} samples hold no unbroken stretch as long as {need}. "

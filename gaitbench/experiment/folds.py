@@ -10,13 +10,14 @@ from typing import Any
 import pandas as pd
 
 from gaitbench.data.features import Output
-from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
 from gaitbench.experiment.evaluation import Sideless, Tally
+from gaitbench.experiment.everyday import add_found, add_recordings, add_stresses
 from gaitbench.experiment.plan import Plan
 from gaitbench.files import write_json
 from gaitbench.models.base import SharedSums
 from gaitbench.recording import Recording, sees_both_legs
+from gaitbench.scoring.conditions import Conditions
 from gaitbench.training.fold import Fitted, fit_detector
 from gaitbench.training.setup import Report
 
@@ -39,6 +40,7 @@ class Outcome:
     test: Tally | None
     sideless: Sideless | None
     shown: Shown
+    conditions: Conditions = field(default_factory=Conditions)
     folds: list[dict[str, Any]] = field(default_factory=list)
     predicted_s: float = 0.0
     predict_cpu_s: float = 0.0
@@ -84,15 +86,19 @@ def run_folds(plan: Plan, work: Path, report: Report) -> Outcome:
         within_fold("fitting", 0)
         fitted = fit_fold(plan, number, work, shared, within_fold)
         within_fold("scoring", 1)
-        detector, pairs = fitted.detector, list(zip(fold.validation, fitted.validation_outputs, strict=True))
+        detector, everyone = fitted.detector, zip(fold.validation, fitted.validation_outputs, strict=True)
+        pairs = [(recording, outputs) for recording, outputs in everyone if not recording.only_rest]
         found = [detector.decode(recording, outputs) for recording, outputs in pairs]
-        outcome = outcome or _start(plan, fold, Shown(detector, *pairs[0], found[0]))
+        outcome = outcome or _start(plan, Shown(detector, *pairs[0], found[0]))
         for (recording, outputs), own in zip(pairs, found, strict=True):
             outcome.validation.add(detector, recording, outputs, own, number)
         if outcome.sideless:
-            outcome.sideless.learn_bias(fold.validation, found)
-        if outcome.test:
+            outcome.sideless.learn_bias([recording for recording, _ in pairs], found)
+        if plan.config["test"]:
             _test(outcome, outcome.test, detector, fold.test, number)
+            if plan.stresses:
+                add_stresses(outcome.conditions, detector, fold.test)
+            add_recordings(outcome.conditions, detector, plan.outside)
         outcome.folds.append(
             fold.subjects() | fitted.notes | detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
         )
@@ -100,14 +106,16 @@ def run_folds(plan: Plan, work: Path, report: Report) -> Outcome:
     return outcome
 
 
-def _start(plan: Plan, fold: Fold, shown: Shown) -> Outcome:
+def _start(plan: Plan, shown: Shown) -> Outcome:
     events = shown.detector.target.events
-    testing = plan.config["test"] and bool(fold.test)
+    testing = plan.config["test"] and any(not r.only_rest for own in plan.folds for r in own.test)
     sideless = testing and sees_both_legs(shown.recording.site) and "HS" in events
     return Outcome(Tally(events), Tally(events) if testing else None, Sideless() if sideless else None, shown)
 
 
-def _test(outcome: Outcome, tally: Tally, detector: Detector, recordings: Sequence[Recording], fold: int) -> None:
+def _test(
+    outcome: Outcome, tally: Tally | None, detector: Detector, recordings: Sequence[Recording], fold: int
+) -> None:
     for start in range(0, len(recordings), RECORDINGS_AT_ONCE):
         batch = recordings[start : start + RECORDINGS_AT_ONCE]
         began_s = time.process_time()
@@ -115,10 +123,14 @@ def _test(outcome: Outcome, tally: Tally, detector: Detector, recordings: Sequen
         outputs = detector.outputs(blind)
         found = [detector.decode(recording, own) for recording, own in zip(blind, outputs, strict=True)]
         outcome.predict_cpu_s += time.process_time() - began_s
-        if not outcome.predicted_s:
-            outcome.shown = Shown(detector, batch[0], outputs[0], found[0])
         for recording, own_outputs, own_found in zip(batch, outputs, found, strict=True):
             outcome.predicted_s += recording.duration_s
+            add_found(outcome.conditions, detector, recording, own_found)
+            # With no step to hit, its errors are given per hour: in F1 they would depend on how long it is.
+            if recording.only_rest or tally is None:
+                continue
+            if not tally.subjects:
+                outcome.shown = Shown(detector, recording, own_outputs, own_found)
             tally.add(detector, recording, own_outputs, own_found, fold)
             if outcome.sideless:
                 outcome.sideless.add(recording, own_found, fold)

@@ -7,26 +7,41 @@ from typing import Any, Literal
 
 from gaitbench.data.splits import Fold, limited
 from gaitbench.datasets.catalogue import fingerprint, load_dataset, names, pool
+from gaitbench.detector import Detector
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import Config, as_override, options, resolve
 from gaitbench.experiment.provenance import code_version
 from gaitbench.experiment.result_file import scientific
-from gaitbench.recording import ACC, CHANNELS, Recording
+from gaitbench.recording import ACC, CHANNELS, GYR, Recording
 from gaitbench.settings import Count, Whole, build, call, checked
 from gaitbench.training.setup import Budget, Setup, Training
+from gaitbench.training.start import refuse_seen
+
+TEST_ONLY = ("semiogram",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Everyday:
+    outside: str | list[str] | None = None
+    stresses: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Setup):
     recordings: list[Recording]
     folds: list[Fold]
+    outside: list[Recording]
+    stresses: bool
     fingerprint: str
 
     @property
     def key(self) -> str:
         """Equal for two runs only if config, data and code are all the same."""
-        text = json.dumps([scientific(self.config), self.fingerprint, code_version()], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
+        data = self.fingerprint + (fingerprint(self.outside) if self.outside else "")
+        digest = hashlib.sha256(json.dumps([scientific(self.config), data, code_version()], sort_keys=True).encode())
+        for weights in self.start.model.state_dict().values() if self.start else ():
+            digest.update(weights.numpy().tobytes())
+        return digest.hexdigest()[:16]
 
 
 def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) -> Plan:
@@ -37,42 +52,76 @@ def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) 
     checked(config["wandb"]["mode"], Literal["offline", "online", "disabled"] | None, "wandb.mode")
     training = call(Training, config["training"], "training")
     budget = call(Budget, config["budget"], "budget")
+    everyday = call(Everyday, config.get("everyday", {}), "everyday")
     loaded = {} if loaded is None else loaded
-    datasets = []
-    for data in _data_configs(config):
+
+    def load(data: Config) -> list[Recording]:
         key = json.dumps({**data, "channels": None, "pool": None}, sort_keys=True)
-        datasets.append(loaded[key] if key in loaded else loaded.setdefault(key, load_dataset(data)))
+        return loaded[key] if key in loaded else loaded.setdefault(key, load_dataset(data))
+
+    own, others = _data_configs(config, names(everyday.outside))
+    datasets = [load(data) for data in own]
     for dataset in datasets:
         _check_labels(dataset, names(config["target"].get("events")))
     recordings = pool(datasets)
     folds = build(config["split"], "split", recordings=recordings)
     folds = [limited(fold, people=training.limit_people, seconds=training.limit_s) for fold in folds]
+    if barred := {r.dataset for fold in folds for r in fold.train + fold.validation}.intersection(TEST_ONLY):
+        raise InputError(f"{barred.pop()} is for testing only. Name it in everyday.outside or split.test.")
+    if any(all(r.only_rest for r in part) for fold in folds for part in (fold.train, fold.validation)):
+        raise InputError(
+            "the training or the validation people label rest, but no steps. Add people who walk, as in "
+            "data=voisard2023 data.pool=hapt, or raise split.validation."
+        )
+    outside = [r for data in others for r in _strangers(load(data), datasets)]
+    start = Detector.load(training.start_from) if training.start_from else None
+    if start:
+        refuse_seen(start, [r for fold in folds for r in fold.test] + outside, str(training.start_from))
     return Plan(
         config=config,
-        channels=_channels(config, recordings),
+        channels=start.channels if start else _channels(config, recordings),
         training=training,
         budget=budget,
+        start=start,
         recordings=recordings,
         folds=folds,
+        outside=outside,
+        stresses=everyday.stresses,
         fingerprint=fingerprint(recordings),
     )
 
 
-def _data_configs(config: Config) -> list[Config]:
-    """The chosen dataset, then those pooled with it or named by `split=transfer`, at the same site."""
+def _data_configs(config: Config, outside: list[str]) -> tuple[list[Config], list[Config]]:
+    """The chosen dataset with those pooled with it or named by `split=transfer`, and the outside ones, at one site."""
     data, split = config["data"], config["split"]
     transfer = names(split.get("train")) + names(split.get("test")) if split["name"] == "transfer" else []
-    others = dict.fromkeys(names(data["pool"]) + [name for name in transfer if name in options("data")])
+    pooled = dict.fromkeys(names(data["pool"]) + [name for name in transfer if name in options("data")])
     site = [] if data["site"] is None else [as_override("data.site", data["site"])]
-    configs = [data] + [resolve([as_override("data", n), *site])["data"] for n in others if n != data["name"]]
-    # `mobilised/HA001` in data.subjects names a person of a pooled dataset.
+    # `mobilised/HA001` in data.subjects names a person of another dataset.
     people: dict[str, list[str]] = {}
     for subject in names(data["subjects"]):
         dataset, _, name = subject.partition("/")
-        people.setdefault(dataset if dataset in others else data["name"], []).append(
-            name if dataset in others else subject
-        )
-    return [own | {"subjects": people.get(own["name"])} for own in configs]
+        named = dataset in (*pooled, *outside)
+        people.setdefault(dataset if named else data["name"], []).append(name if named else subject)
+
+    def other(name: str) -> Config:
+        whole = data | {"group": None, "condition": None}
+        own = whole if name == data["name"] else resolve([as_override("data", name), *site])["data"]
+        return own | {"subjects": people.get(name)}
+
+    chosen = data | {"subjects": people.get(data["name"])}
+    return [chosen, *(other(name) for name in pooled if name != data["name"])], [other(name) for name in outside]
+
+
+def _strangers(outside: list[Recording], datasets: list[list[Recording]]) -> list[Recording]:
+    """An outside dataset's people, less any who are in the folds."""
+    inside = {(r.dataset, r.subject) for dataset in datasets for r in dataset}
+    strangers = [r for r in outside if (r.dataset, r.subject) not in inside]
+    if not strangers:
+        raise InputError(f"everyday.outside: everyone in {outside[0].dataset} is in the folds already. Leave it out.")
+    if strangers[0].simulated != datasets[0][0].simulated or strangers[0].site != datasets[0][0].site:
+        raise InputError(f"everyday.outside: {outside[0].dataset} is of another site, or only one side is simulated.")
+    return strangers
 
 
 def _check_labels(recordings: list[Recording], wanted: list[str]) -> None:
@@ -87,7 +136,15 @@ def _check_labels(recordings: list[Recording], wanted: list[str]) -> None:
 
 
 def _channels(config: Config, recordings: list[Recording]) -> tuple[str, ...]:
-    present = [name for name in CHANNELS if all(name in r.channels for r in recordings)]
+    optional = config["features"].get("gyroscope_optional")
+    present = [
+        name
+        for name in CHANNELS
+        if any(name in r.channels for r in recordings)
+        and all(
+            name in r.channels or (optional and name in GYR and set(GYR).isdisjoint(r.channels)) for r in recordings
+        )
+    ]
     wanted = names(config["data"]["channels"])
     if missing := [name for name in wanted if name not in present]:
         raise InputError(

@@ -18,6 +18,7 @@ from gaitbench.scoring.paper_modes import paper_scores
 def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str, Any]:
     test, validation = outcome.test, outcome.validation.scores()
     scored = [r for fold in plan.folds for r in fold.test or fold.validation]
+    scored = [r for r in scored if not r.only_rest] or scored
     result = {
         "format": FORMAT,
         "key": plan.key,
@@ -49,6 +50,14 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
         "validation": {"f1_area": headline(validation)}
         | {name: {k: v for k, v in own.items() if not isinstance(v, dict | list)} for name, own in validation.items()},
     }
+    if conditions := outcome.conditions.rows(outcome.shown.detector.target.events):
+        inside = {(r.dataset, r.group) for r in plan.recordings}
+        outside = {(r.dataset, r.group) for r in plan.outside} - inside
+        strange = {r.dataset for r in plan.outside} - {dataset for dataset, _ in inside}
+        result["conditions"] = [
+            row | {"outside": row["dataset"] in strange or (row["dataset"], row["name"]) in outside}
+            for row in conditions
+        ]
     if outcome.sideless:
         result["sideless"] = outcome.sideless.content()
     if test and plan.config["paper_modes"]:

@@ -19,11 +19,12 @@ SharedSums = dict[bytes, FloatArray]
 
 @dataclass(frozen=True)
 class Spec:
-    """The names of a model's input and output signals, and their rate."""
+    """The names of a model's input and output signals, their rate, and whether the outputs are chances."""
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     rate_hz: float
+    chances: bool = False
 
 
 class Model(nn.Module):

@@ -40,7 +40,7 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
 
 def _subjects(point: Mapping[str, Any], people: Mapping[str, list[Any]]) -> dict[str, Any]:
     named = list(people.get(point.get("data", ""), []))
-    for key in ("data.pool", "split.train", "split.test"):
+    for key in ("data.pool", "split.train", "split.test", "everyday.outside"):
         setting = point.get(key, [])
         for name in setting if isinstance(setting, list) else [setting]:
             if name != point.get("data"):

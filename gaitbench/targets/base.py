@@ -44,6 +44,8 @@ class Target(ABC):
 
     can_give: ClassVar[tuple[str, ...]] = EVENTS
     needs: ClassVar[tuple[str, ...]] = ()
+    chances: ClassVar[bool] = False  # whether every column lies from 0 to 1, and is mostly 0
+    offline_because: ClassVar[str] = "the decoder, which scales by the whole recording's range"
 
     def prepared(self, train: Sequence[Recording]) -> Self:
         """Fitted to what the training recordings can supply."""

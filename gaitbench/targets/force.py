@@ -105,6 +105,8 @@ class Force(ForceSignal):
 class EventsAndForce(Peaks, ForceSignal):
     """Event channels and force channels side by side, for one model to give both."""
 
+    chances = False
+
     @property
     def columns(self) -> tuple[str, ...]:
         return super().columns + self.force_columns

@@ -16,6 +16,8 @@ class Peaks(PickedTarget):
 
     width_s: NonNegative = 0.0
 
+    chances = True
+
     @property
     def columns(self) -> tuple[str, ...]:
         return tuple(f"{event}_{leg}" for event, leg in self.slots)

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,6 +22,8 @@ class PickedTarget(Target):
     distance: Positive = 0.65
     confirm_s: NonNegative | None = None
     floors: tuple[float, ...] = ()
+
+    floor_tolerance_ms: ClassVar[float] = 65.0  # of the F1 that chooses the floors
 
     @abstractmethod
     def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:

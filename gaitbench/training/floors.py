@@ -20,6 +20,7 @@ def with_floors(
 ) -> Detector:
     """With the floor that gives each event its best F1 on these recordings."""
     typical = _typical_heights(target, recordings, outputs, detector.features.rate_hz)
+    tolerance_ms = target.floor_tolerance_ms
     f1 = np.zeros((len(FLOOR_SHARES), len(target.events)))
     for row, share in enumerate(FLOOR_SHARES):
         trial = detector.with_target(floors=tuple((share * typical).tolist()))
@@ -32,8 +33,9 @@ def with_floors(
                     reference_s=recording.events.get(key, np.empty(0)),
                     detected_s=found.get(key, np.empty(0)),
                     trusted=recording.trusted,
+                    tolerance_ms=tolerance_ms,
                 )
-                hits[target.events.index(event)] += is_hit(rows[:, 1] - rows[:, 0], TOLERANCE_MS).sum()
+                hits[target.events.index(event)] += is_hit(rows[:, 1] - rows[:, 0], tolerance_ms).sum()
                 total[target.events.index(event)] += np.isfinite(rows).sum()
         f1[row] = 2 * hits / np.maximum(total, 1)
     # Few people validate, so near-ties are noise: take the middle of the floors that do about as well.

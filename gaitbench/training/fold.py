@@ -3,14 +3,19 @@
 import time
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from gaitbench.analysis.likeness import training_ranges
 from gaitbench.axes import gravity_direction
 from gaitbench.data.augment import rotation
+from gaitbench.data.clips import Clips
 from gaitbench.data.features import Features, Output
 from gaitbench.data.module import GaitData
+from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import Detector, Expects
 from gaitbench.errors import InputError
 from gaitbench.models.base import SharedSums, Spec
@@ -21,8 +26,12 @@ from gaitbench.settings import build, call
 from gaitbench.targets.marks import Marks
 from gaitbench.targets.picking import PickedTarget
 from gaitbench.training.floors import with_floors
-from gaitbench.training.setup import Report, Setup
+from gaitbench.training.setup import Report, Setup, Training
+from gaitbench.training.start import started
 from gaitbench.training.trainer import fit_closed_form, fit_network
+
+VALIDATION_COPIES = 8
+LONGEST_VALIDATION_S = 4000.0
 
 
 @dataclass(frozen=True)
@@ -32,16 +41,17 @@ class Fitted:
     validation_outputs: list[list[Output]]
 
 
-def untrained(setup: Setup, train: Sequence[Recording]) -> Detector:
-    """Scaling and decoder timing from `train`, around a freshly initialised model."""
+def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Recording] = ()) -> Detector:
+    """Scaling and decoder timing from `train`, around a freshly initialised model or the start's."""
     config = setup.config
-    rate_hz = Counter(r.rate_hz for r in train).most_common(1)[0][0]
+    walks = [r for r in train if not r.only_rest]
+    rate_hz = Counter(r.rate_hz for r in walks).most_common(1)[0][0]
     settings = {key: value for key, value in config["features"].items() if key != "gyroscope"}
     settings["rate_hz"] = rate_hz if settings["rate_hz"] is None else settings["rate_hz"]
-    sided = any(r.side != "unknown" for r in train)
-    features = call(Features, settings, "features", channels=setup.channels, mirror=sided).fitted(train)
+    settings["mirror"] = settings.get("mirror", True) and any(r.side != "unknown" for r in train)
+    features = call(Features, settings, "features", channels=setup.channels).fitted(train)
     target = build(config["target"], "target").prepared(train)
-    spec = Spec(features.names, target.columns, features.rate_hz)
+    spec = Spec(features.names, target.columns, features.rate_hz, target.chances)
     model = build(config["model"], "model", spec=spec, seed=config["seed"])
     if isinstance(model, Rule) != isinstance(target, Marks):
         raise InputError(
@@ -51,11 +61,13 @@ def untrained(setup: Setup, train: Sequence[Recording]) -> Detector:
     expects = Expects(
         site=train[0].site,
         rate_hz=rate_hz,
-        gravity=gravity_direction(train),
+        gravity=gravity_direction(walks),
         simulated=train[0].simulated,
+        ranges=training_ranges(walks, setup.channels),
+        learned_from=tuple(signature(r) for r in (*train, *validation)),
     )
     delay = round(setup.training.delay_s * features.rate_hz)
-    return Detector(
+    detector = Detector(
         features=features,
         model=model,
         target=target,
@@ -63,6 +75,7 @@ def untrained(setup: Setup, train: Sequence[Recording]) -> Detector:
         delay=delay,
         model_config=config["model"],
     )
+    return started(detector, setup.start, str(setup.training.start_from)) if setup.start else detector
 
 
 def fit_detector(
@@ -75,21 +88,31 @@ def fit_detector(
     report: Report = lambda text, done: None,
 ) -> Fitted:
     began_s = time.perf_counter(), time.process_time()
-    detector = untrained(setup, train)
-    model, notes = detector.model, dict[str, Any]()
+    detector = untrained(setup, train, validation)
+    model, training, notes = detector.model, setup.training, dict[str, Any]()
+    # A rotation of squashed inputs is no rotation of the sensor, so it is done on clips.
+    varied = training.varies or bool(training.rotation_deg and detector.features.squash)
+    tuning = (
+        [*validation, *_varied(validation, detector, training)]
+        if varied and not isinstance(model, Rule)
+        else validation
+    )
     if not isinstance(model, Rule):
+        # Under a limit the mask says how much may be learned from, and turns must not add to it.
+        train = train if training.limit_s else [with_labelled_activities(recording) for recording in train]
         data = GaitData(
             train,
-            validation,
+            tuning,
             features=detector.features,
             encode=detector.target.encode,
             layout=model.layout,
             batch_size=model.batch_size if isinstance(model, Network) else 1,
             epoch_steps=setup.budget.epoch_steps,
             delay=detector.delay,
-            max_strides=setup.training.max_strides,
-            augment=rotation(detector.features, setup.training.rotation_deg),
-            copies=setup.training.copies,
+            max_strides=training.max_strides,
+            augment=None if varied else rotation(detector.features, training.rotation_deg),
+            clips=Clips(train, detector.features, training) if varied else None,
+            copies=training.copies,
             seed=setup.config["seed"],
         )
         if isinstance(model, Network):
@@ -99,9 +122,9 @@ def fit_detector(
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
             fit_closed_form(model, data, None if detector.features.scaling == "standard" else shared_sums)
-    outputs = detector.outputs(validation)
+    outputs = detector.outputs(tuning)
     if isinstance(detector.target, PickedTarget):
-        detector = with_floors(detector, detector.target, validation, outputs)
+        detector = with_floors(detector, detector.target, tuning, outputs)
         if model.uses_timing:
             outputs = detector.outputs(validation)
     # Only now, so that no validation output comes from a model that learned from those people.
@@ -109,4 +132,21 @@ def fit_detector(
     earlier_s = notes.pop("earlier_s", (0.0, 0.0))
     notes["fit_s"] = round(earlier_s[0] + time.perf_counter() - began_s[0], 3)
     notes["fit_cpu_s"] = round(earlier_s[1] + time.process_time() - began_s[1], 3)
-    return Fitted(detector, notes | model.chosen(), outputs)
+    return Fitted(detector, notes | model.chosen(), outputs[: len(validation)])
+
+
+def _varied(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
+    """Augmented clips of the validation people, so that what they choose also suits slow and weak gait.
+
+    They are the same for every model and seed.
+    """
+    clips = Clips([with_labelled_activities(recording) for recording in validation], detector.features, training)
+    drawn = clips.draw(min(VALIDATION_COPIES * clips.walking_s, LONGEST_VALIDATION_S), np.random.default_rng(0))
+    return [clip for clip in drawn if clip.duration_s > detector.shortest_s]
+
+
+def with_labelled_activities(recording: Recording) -> Recording:
+    """With activities such as turns inside the mask. They are learned from, though scored apart."""
+    if recording.mask is None or not any(map(len, recording.events.values())):
+        return recording
+    return replace(recording, mask=recording.mask | recording.covered(*recording.activities.values()))

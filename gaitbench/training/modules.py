@@ -6,6 +6,7 @@ from typing import Any
 import pytorch_lightning as pl
 import torch
 from torch import Tensor
+from torch.nn.functional import binary_cross_entropy_with_logits
 
 from gaitbench.data.examples import Sequences
 from gaitbench.data.windows import Batch
@@ -17,7 +18,7 @@ WARM_UP = 0.05  # of the steps
 
 
 class Descent(pl.LightningModule):
-    """Adam on the mean squared error of the known targets."""
+    """Adam on the known targets' mean squared error, or on their cross-entropy."""
 
     def __init__(self, network: Network) -> None:
         super().__init__()
@@ -26,7 +27,12 @@ class Descent(pl.LightningModule):
 
     def loss(self, batch: Batch) -> Tensor:
         inputs, targets, known = batch
-        return ((self.network(inputs) - targets) * known).square().sum() / (known.sum() * targets.shape[2])
+        outputs = self.network.raw(inputs)
+        if self.network.log_odds:
+            total = binary_cross_entropy_with_logits(outputs, targets, known, reduction="sum")
+        else:
+            total = ((outputs - targets) * known).square().sum()
+        return total / (known.sum() * targets.shape[2])
 
     def training_step(self, batch: Batch, index: int) -> Tensor:
         return self.loss(batch)
@@ -53,7 +59,8 @@ class Descent(pl.LightningModule):
     def configure_optimizers(self) -> Any:
         # Lightning cannot clip the gradients of a fused optimiser under mixed precision.
         fused = not self.trainer.gradient_clip_val
-        optimiser = torch.optim.Adam(self.parameters(), lr=self.network.learning_rate, fused=fused)
+        rate, decay = self.network.learning_rate, self.network.weight_decay
+        optimiser = torch.optim.AdamW(self.parameters(), lr=rate, weight_decay=decay, fused=fused)
         if (cap := self.trainer.max_steps) <= 0:
             return optimiser
         # Under a cap the rate falls to zero along a half cosine, so that the last steps are not wasted.

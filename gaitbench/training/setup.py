@@ -4,19 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from gaitbench.data.variation import Variation
+from gaitbench.detector import Detector
 from gaitbench.settings import Count, NonNegative, Positive, Whole
 
 Report = Callable[[str, float], None]  # takes a description and the share done
 
 
 @dataclass(frozen=True, kw_only=True)
-class Training:
+class Training(Variation):
     delay_s: NonNegative
     max_strides: Count | None
-    rotation_deg: NonNegative
     copies: Whole
     limit_people: Count | None
     limit_s: Positive | None
+    start_from: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,3 +36,4 @@ class Setup:
     channels: tuple[str, ...]
     training: Training
     budget: Budget
+    start: Detector | None = None

@@ -13,17 +13,22 @@ from gaitbench.errors import InputError, first_line
 from gaitbench.models.base import Model, Spec, Step
 from gaitbench.models.networks.arshad import Recurrent
 from gaitbench.recording import FloatArray
-from gaitbench.settings import Count, Positive, Whole, build
+from gaitbench.settings import Count, NonNegative, Positive, Whole, build
 
 WINDOWS_AT_ONCE = 512
 SAMPLES_AT_ONCE = 16_384
+SHORTEST_WALK_S = 1.25
+# Events are rare, so an untrained net should start out by expecting none.
+PRIOR_LOG_ODDS = -3.0
 
 
 class Network(Model):
     """`net` maps (batch, window, inputs) to (batch, outputs), `horizon` samples after the window's
     last. With `every_step` it gives (batch, (horizon + 1) × outputs), one set per step. A net with a
     `context` attribute maps sequences instead: (batch, window + 2 × context, inputs) to (batch,
-    window, outputs).
+    window, outputs). If it is also `causal`, all of that context lies before each output.
+
+    With `cross_entropy`, and a target of chances, the net gives their log-odds less `PRIOR_LOG_ODDS`.
     """
 
     layout: Layout
@@ -39,9 +44,12 @@ class Network(Model):
         every_step: bool = False,
         batch_size: Count = 128,
         learning_rate: Positive = 1e-3,
+        weight_decay: NonNegative = 0.0,
+        cross_entropy: bool = False,
     ) -> None:
         super().__init__(spec)
         self.batch_size, self.learning_rate = batch_size, learning_rate
+        self.weight_decay, self.log_odds = weight_decay, cross_entropy and spec.chances
         n_outputs = len(spec.outputs) * (1 + horizon * every_step)
         sizes = {
             "inputs": spec.inputs,
@@ -61,14 +69,24 @@ class Network(Model):
             self.layout = Layout(window - 1 + horizon, -horizon, every_step=every_step)
         elif horizon:
             raise InputError("a sequence-to-sequence network does not forecast. Set model.horizon=0.")
+        elif getattr(self.net, "causal", False):
+            self.layout = Layout(2 * context, 0, span=window)
         else:
             self.layout = Layout(context, context, span=window)
         self.look_ahead = max(self.layout.ahead, 0)
         self.least_samples = self.layout.behind + self.layout.ahead + 1
+        if self.on_sequences:
+            # It trains on held ends too, so a long reach is no reason to refuse a short walk.
+            self.least_samples = min(self.least_samples, round(SHORTEST_WALK_S * spec.rate_hz))
 
     def forward(self, windows: Tensor) -> Tensor:
         """(batch, steps, outputs)."""
-        return self.net(windows).reshape(windows.shape[0], -1, len(self.spec.outputs))
+        return self.raw(windows).sigmoid() if self.log_odds else self.raw(windows)
+
+    def raw(self, windows: Tensor) -> Tensor:
+        """The outputs, or their log-odds."""
+        outputs = self.net(windows).reshape(windows.shape[0], -1, len(self.spec.outputs))
+        return outputs + PRIOR_LOG_ODDS if self.log_odds else outputs
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         behind, context = self.layout.behind, self.layout.behind + self.layout.ahead

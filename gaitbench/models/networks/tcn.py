@@ -10,7 +10,10 @@ from gaitbench.settings import Count
 
 
 class TCN(nn.Module):
-    """Residual convolutions whose dilation doubles. Each output reads `context` samples on either side."""
+    """Residual convolutions whose dilation doubles. Each output reads `context` samples on either side.
+
+    If `causal`, it reads twice as many before it, and none after.
+    """
 
     def __init__(
         self,
@@ -20,12 +23,13 @@ class TCN(nn.Module):
         channels: Count = 32,
         layers: Annotated[int, Field(ge=1, le=12)] = 5,
         kernel: Annotated[int, Field(ge=3)] = 5,
+        causal: bool = False,
     ) -> None:
         super().__init__()
         if kernel % 2 == 0:
             raise InputError("model.net.kernel must be odd.")
         self.trims = [kernel // 2 * 2**layer for layer in range(layers)]
-        self.context = sum(self.trims)
+        self.context, self.causal = sum(self.trims), causal
         self.entry = nn.Conv1d(n_inputs, channels, 1)
         self.blocks = nn.ModuleList(nn.Conv1d(channels, channels, kernel, dilation=2**i) for i in range(layers))
         self.head = nn.Conv1d(channels, n_outputs, 1)
@@ -33,5 +37,6 @@ class TCN(nn.Module):
     def forward(self, signals: Tensor) -> Tensor:
         values = self.entry(signals.transpose(1, 2))
         for block, trim in zip(self.blocks, self.trims, strict=True):
-            values = values[:, :, trim:-trim] + block(values).relu()
+            kept = values[:, :, 2 * trim :] if self.causal else values[:, :, trim:-trim]
+            values = kept + block(values).relu()
         return self.head(values).transpose(1, 2)

@@ -1,0 +1,3 @@
+max_steps: 4000
+epoch_steps: 250
+patience: 10

@@ -1,0 +1,19 @@
+# @package _global_
+# A bidirectional reservoir with the data, augmentation and decoder of tcn_daily.
+defaults:
+  - _reservoir
+  - _daily
+  - _self_
+  - override /target: steps
+
+model:
+  units: 500
+  bidirectional: true
+  leak: [0.03, 0.7]
+  spectral_radius: 1.0
+  connectivity: 0.02
+  input_scale: 0.5
+  input_connectivity: 1.0
+  bias_scale: 0.3
+  ridge: [0.01, 0.1, 1, 10, 100, 1000]
+  washout_s: 0.0

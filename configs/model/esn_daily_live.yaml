@@ -1,0 +1,22 @@
+# @package _global_
+# A causal reservoir with the data, augmentation and decoder of tcn_live.
+defaults:
+  - _reservoir
+  - _daily
+  - _self_
+  - override /target: steps_live
+
+model:
+  units: 1000
+  bidirectional: false
+  leak: [0.03, 0.7]
+  spectral_radius: 1.0
+  connectivity: 0.01
+  input_scale: 0.5
+  input_connectivity: 1.0
+  bias_scale: 0.3
+  ridge: [0.01, 0.1, 1, 10, 100, 1000]
+  washout_s: 0.0
+
+training:
+  delay_s: 0.07

@@ -1,0 +1,24 @@
+# @package _global_
+# A causal TCN for daily life, which answers within 100 ms. Train it with budget=long.
+defaults:
+  - _network
+  - _daily
+  - _self_
+  - override /target: steps_live
+
+model:
+  window: 512
+  horizon: 0
+  batch_size: 12
+  learning_rate: 5.0e-3
+  weight_decay: 0.05
+  cross_entropy: true
+  net:
+    _target_: gaitbench.models.networks.tcn.TCN
+    channels: 36
+    layers: 7
+    kernel: 5
+    causal: true
+
+training:
+  delay_s: 0.07

@@ -1,0 +1,108 @@
+"""`steps`: bumps, decoded with no stride time, so that one decoder serves shuffling and running."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitbench.recording import FloatArray
+from gaitbench.settings import Count, Positive
+from gaitbench.targets.base import Decoder, Mark
+from gaitbench.targets.peaks import PeakDecoder, Peaks
+from gaitbench.targets.picking import Picker
+
+# A limb sensor sees every other step. Not 2, so that a lopsided or a sprinting stride still fits.
+STEPS_PER_STRIDE = 1.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Steps(Peaks):
+    """An event is a peak of the sum over both legs, and its side is the leg whose output is the higher there.
+
+    So doubt about the side loses no step. Events of one kind are at least `step_s` apart, and `distance`
+    is not used. With `bout_steps` over 1, they count only in a walking bout: at least that many steps,
+    with no pause over `pause_s`. A bout that the signal's edge may have cut short is excused.
+    """
+
+    step_s: Positive = 0.25
+    bout_steps: Count = 1
+    pause_s: Positive = 2.5
+
+    floor_tolerance_ms = 250.0
+    offline_because = "the decoder, which keeps only the events of walking bouts"
+
+    def per_event(self, seconds: float) -> float:
+        """From a time between steps to a time between the events that this sensor sees."""
+        return seconds * (1 if len(self.legs) > 1 else STEPS_PER_STRIDE)
+
+    def spacing(self, rate_hz: float) -> tuple[int, int]:
+        distance = max(round(self.per_event(self.step_s) * rate_hz), 1)
+        return distance, distance - 1 if self.confirm_s is None else round(self.confirm_s * rate_hz)
+
+    def look_ahead(self, rate_hz: float) -> int | None:
+        return super().look_ahead(rate_hz) if self.bout_steps == 1 else None
+
+    def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:
+        return np.tile(_by_leg(self, outputs).sum(axis=1), len(self.legs))
+
+    def pickers(self, rate_hz: float) -> list[Picker]:
+        """One for each kind of event, with the mean of the legs' floors."""
+        floors = np.reshape(self.floors or np.zeros(len(self.slots)), (len(self.legs), -1)).mean(axis=0).tolist()
+        return [
+            Picker(e, self.legs[0], floor, *self.spacing(rate_hz)) for e, floor in zip(self.events, floors, strict=True)
+        ]
+
+    def decoder(self, rate_hz: float) -> Decoder:
+        decoder = StepDecoder(self, rate_hz)
+        return decoder if self.bout_steps == 1 else BoutDecoder(decoder, rate_hz)
+
+
+def _by_leg(target: Steps, outputs: FloatArray) -> FloatArray:
+    return outputs.reshape(len(outputs), len(target.legs), len(target.events))
+
+
+class StepDecoder:
+    def __init__(self, target: Steps, rate_hz: float) -> None:
+        self.target, self.peaks = target, PeakDecoder(target.pickers(rate_hz))
+        self.kept = target.spacing(rate_hz)[1] + 3  # a peak is reported within this many samples
+        self.recent = _by_leg(target, np.empty((0, len(target.slots)), np.float32))
+
+    def push(self, outputs: FloatArray) -> list[Mark]:
+        legs = _by_leg(self.target, outputs)
+        self.recent = np.concatenate([self.recent[-self.kept :], legs])
+        return self._sided(self.peaks.push(legs.sum(axis=1)))
+
+    def finish(self) -> list[Mark]:
+        return self._sided(self.peaks.finish())
+
+    def _sided(self, marks: list[Mark]) -> list[Mark]:
+        """The first leg wins a tie."""
+        events, legs = self.target.events, self.target.legs
+        heights = (self.recent[mark.index - self.peaks.seen, :, events.index(mark.event)] for mark in marks)
+        return [mark._replace(leg=legs[own.argmax()]) for mark, own in zip(marks, heights, strict=True)]
+
+
+class BoutDecoder:
+    """Holds the marks until the end, then keeps those in a bout, or within half a pause of one."""
+
+    def __init__(self, steps: StepDecoder, rate_hz: float) -> None:
+        target = steps.target
+        self.steps, self.pause = steps, target.per_event(target.pause_s) * rate_hz
+        self.least = -(-target.bout_steps * len(target.legs) // 2)
+        self.marks: list[Mark] = []
+
+    def push(self, outputs: FloatArray) -> list[Mark]:
+        self.marks += self.steps.push(outputs)
+        return []
+
+    def finish(self) -> list[Mark]:
+        marks, end = self.marks + self.steps.finish(), self.steps.peaks.seen
+        strikes = np.sort([mark.index for mark in marks if mark.event == self.steps.target.events[0]])
+        at, reach = np.array([mark.index for mark in marks]), self.pause / 2
+        bounds = [(-np.inf, -np.inf)] + [
+            (run[0] - reach, run[-1] + reach)
+            for run in np.split(strikes, np.flatnonzero(np.diff(strikes) > self.pause) + 1)
+            if len(run) >= self.least or (len(run) and (run[0] < reach or run[-1] > end - reach))
+        ]
+        starts, stops = np.transpose(bounds)
+        inside = at <= stops[np.searchsorted(starts, at, side="right") - 1]
+        return [mark._replace(known=end) for mark, kept in zip(marks, inside, strict=True) if kept]
