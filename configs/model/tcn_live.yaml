@@ -15,7 +15,7 @@ model:
   cross_entropy: true
   net:
     _target_: gaitbench.models.networks.tcn.TCN
-    channels: 36
+    channels: 40
     layers: 7
     kernel: 5
     causal: true

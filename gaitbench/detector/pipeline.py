@@ -13,7 +13,7 @@ from gaitbench.data.features import Features, Output, Stretch
 from gaitbench.data.views import View
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.base import Model
-from gaitbench.recording import FloatArray, Recording
+from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.strides import Timing, timing
 from gaitbench.targets.base import OWN, Mark, Target
 
@@ -142,13 +142,22 @@ class Pipeline:
 
     def decode(self, recording: Recording, outputs: Sequence[Output]) -> pd.DataFrame:
         """The events, with `known_s`: when a live detector would have reported each."""
-        rows = [
+        table = pd.DataFrame(self._rows(recording, outputs), columns=["time_s", "event", "side", "known_s"])
+        return table.astype({"time_s": float, "known_s": float})
+
+    def times(self, recording: Recording, outputs: Sequence[Output]) -> Events:
+        """The same events as times by event and side, with no table to build."""
+        times_s: dict[tuple[str, str], list[float]] = {}
+        for time_s, event, side, _ in self._rows(recording, outputs):
+            times_s.setdefault((event, side), []).append(time_s)
+        return {key: np.array(own) for key, own in times_s.items()}
+
+    def _rows(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[float, str, str, float]]:
+        return sorted(
             self.event_of(mark, output.start_s, recording.rate_hz, recording.side, recording.duration_s)
             for output in outputs
             for mark in self._marks(output.values)
-        ]
-        table = pd.DataFrame(sorted(rows), columns=["time_s", "event", "side", "known_s"])
-        return table.astype({"time_s": float, "known_s": float})
+        )
 
     def event_of(
         self, mark: Mark, start_s: float, rate_hz: float, side: str, end_s: float

@@ -7,7 +7,7 @@ import numpy as np
 from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.recording import FloatArray, Recording
-from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, is_hit, match_rows
+from gaitbench.scoring.matching import TOLERANCE_MS, is_hit, match_rows
 from gaitbench.targets.base import side_of
 from gaitbench.targets.picking import PickedTarget
 
@@ -26,7 +26,7 @@ def with_floors(
         trial = detector.with_target(floors=tuple((share * typical).tolist()))
         hits, total = np.zeros((2, len(target.events)))
         for recording, own in zip(recordings, outputs, strict=True):
-            found = by_event_and_side(trial.decode(recording, own))
+            found = trial.times(recording, own)
             for event, leg in target.slots:
                 key = event, side_of(recording, leg)
                 rows = match_rows(
