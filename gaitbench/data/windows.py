@@ -1,7 +1,6 @@
 """Windows for networks: gathered from the examples a batch at a time, and never stored."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,38 +10,12 @@ from torch import Tensor
 from gaitbench.compiled import compiled
 from gaitbench.data.augment import Augment
 from gaitbench.data.examples import Example
-from gaitbench.data.views import Views, by_sequence, compiled_list
+from gaitbench.data.gather import Views, by_sequence, compiled_list
+from gaitbench.data.layout import Layout
 from gaitbench.recording import FloatArray, IntArray, runs
 
 BATCHES_AT_ONCE = 32
 Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets and weights (batch, span, ·)
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The output at sample t reads inputs t − behind … t + ahead. A negative `ahead` is a forecast.
-
-    A training window yields `span` outputs for t … t + span − 1. With `every_step`, it also
-    yields the steps from the window's last sample up to t.
-    """
-
-    behind: int
-    ahead: int
-    span: int = 1
-    every_step: bool = False
-
-    @property
-    def length(self) -> int:
-        return self.behind + self.ahead + self.span
-
-    @property
-    def steps(self) -> int:
-        return self.span - self.ahead * self.every_step
-
-    def padded(self, inputs: FloatArray) -> FloatArray:
-        """Hold the first and last sample, so that every sample gets an output."""
-        padded = np.pad(inputs, ((self.behind, max(self.ahead, 0)), (0, 0)), mode="edge")
-        return padded[: len(inputs) + self.behind + self.ahead]
 
 
 class Windows:
@@ -60,6 +33,10 @@ class Windows:
 
     def __len__(self) -> int:
         return int(self._counted[-1])
+
+    def steps(self, batch_size: int) -> int:
+        """How many batches make one pass over the known samples."""
+        return max(len(self) // (batch_size * self.layout.span), 1)
 
     def batches(self, chosen: IntArray) -> Iterator[Batch]:
         """A batch for each row of window numbers. All but gathering the inputs is done for all rows at once."""
@@ -99,10 +76,10 @@ class Batches:
 
     def __init__(
         self,
-        windows: Windows,
+        windows: Callable[[int], Windows],  # of an epoch
         *,
         size: int,
-        steps: int | None,
+        steps: int,
         seed: int,
         epoch: Callable[[], int],
         share: tuple[int, int] = (0, 1),
@@ -110,19 +87,18 @@ class Batches:
     ) -> None:
         self.windows, self.size, self.seed, self.epoch = windows, size, seed, epoch
         self.rank, self.processes = share
-        self.augment = augment
-        self.steps = steps or max(len(windows) // (size * self.processes * windows.layout.span), 1)
+        self.augment, self.steps = augment, steps
 
     def __len__(self) -> int:
         return self.steps
 
     def __iter__(self) -> Iterator[Batch]:
-        rng = np.random.default_rng([self.seed, self.epoch()])
+        rng, windows = np.random.default_rng([self.seed, self.epoch()]), self.windows(self.epoch())
         count = self.steps * self.processes * self.size
-        chosen = rng.choice(len(self.windows), count, replace=count > len(self.windows))
+        chosen = rng.choice(len(windows), count, replace=count > len(windows))
         rows = chosen.reshape(self.steps, self.processes, -1)[:, self.rank]
         for start in range(0, len(rows), BATCHES_AT_ONCE):
-            for batch in self.windows.batches(rows[start : start + BATCHES_AT_ONCE]):
+            for batch in windows.batches(rows[start : start + BATCHES_AT_ONCE]):
                 if self.augment:
                     self.augment(batch[0].numpy(), rng)
                 yield batch

@@ -10,7 +10,7 @@ import yaml
 
 from gaitbench.errors import InputError, reading
 from gaitbench.experiment.config import as_override, expand, options
-from gaitbench.experiment.yaml_file import read_mapping
+from gaitbench.suites.yaml_file import read_mapping
 
 Cell = tuple[str, ...]
 LAYOUT = "A suite is `grids:`, a list of mappings from override keys to a value or a list of values."
@@ -40,7 +40,7 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
 
 def _subjects(point: Mapping[str, Any], people: Mapping[str, list[Any]]) -> dict[str, Any]:
     named = list(people.get(point.get("data", ""), []))
-    for key in ("data.pool", "split.train", "split.test"):
+    for key in ("data.pool", "split.train", "split.test", "everyday.outside"):
         setting = point.get(key, [])
         for name in setting if isinstance(setting, list) else [setting]:
             if name != point.get("data"):
