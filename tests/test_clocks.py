@@ -1,5 +1,7 @@
 """Clocks as devices really keep them, and long files read in pieces."""
 
+import subprocess
+import sys
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
@@ -66,6 +68,7 @@ def test_other_ways_to_give_the_start(tmp_path):
         np.testing.assert_allclose(recording.signals, WALK.signals, atol=1e-5)
         assert abs(recording.started - START) < timedelta(milliseconds=1)
     assert read(tmp_path, SAME_WALK["ns"]).recording.started == datetime.fromtimestamp(1.7e9, UTC)
+    assert read(tmp_path, timed("time", str(START)), rate_hz=100).recording.started == START
     assert read(tmp_path, TEXT).recording.started is None
 
 
@@ -187,11 +190,11 @@ def test_no_edge_of_a_block_shows(clock, tmp_path, monkeypatch):
 
 
 def test_a_small_file_needs_no_heavy_import(tmp_path):
-    import subprocess
-    import sys
-
     heavy = "{'pandas', 'pyarrow', 'scipy', 'torch', 'numba', 'matplotlib'}"
     code = f"import sys, gaitbench; gaitbench.read(sys.argv[1]); print({heavy} & set(sys.modules))"
     path = write(tmp_path, SAME_WALK["iso"])
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True).strip() == "set()"
-    assert gaitbench.read(path, axes="auto").channels == WALK.channels
+
+
+def test_axes_auto_leaves_them_as_the_file_has_them(tmp_path):
+    assert gaitbench.read(write(tmp_path, SAME_WALK["unstated SI"]), axes="auto").channels[0] == "acc_x"

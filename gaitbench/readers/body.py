@@ -72,7 +72,7 @@ class Body:
         line = self.first_row + 1
         for chunk, arrays, n_lines, share in self._parsed(text):
             if arrays is None:
-                rows = list(text.split(io.StringIO(chunk)))
+                rows = [] if chunk.isspace() else list(text.split(io.StringIO(chunk)))
                 if text.aligned:  # nothing shows which cell a short row lacks
                     rows = [row if len(row) >= self.width or not any(map(is_number, row)) else ["nan"] for row in rows]
                 arrays = self._plainly(rows, line)

@@ -89,7 +89,7 @@ def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progre
         streams = streams_of(path, options, extra)
         main, trios = streams[0], _trios(streams, options)
         timeline, grids = _gridded(streams, options, progress or (lambda _: None))
-        clock_s = grids[0].origin_s / timeline.stretch
+        clock_s = grids[0].origin_s / timeline.stretch if timeline.clocked else np.nan
         started, timing = main.started(clock_s), grids[0].timing()
         whole = assemble(streams, grids)
         if main.vendor.holds_asleep:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta, tzinfo
+from math import isnan
 
 from gaitbench.readers.header import Header
 from gaitbench.readers.stamps import DAY_S, Calendar, is_clock_text, is_date, is_dated, moment_of, zone_in
@@ -33,7 +34,9 @@ def start_of(
     unix = _unix(clock_s) if calendar is None else None
     texts += [] if unix else [*stated, " ".join(stated)]
     text = calendar.example if calendar and calendar.dated else next(filter(is_dated, texts), None)
-    moment = calendar.moment(clock_s) if calendar and calendar.dated else moment_of(text or "", order)
+    moment = (
+        calendar.moment(clock_s) if calendar and calendar.dated and not isnan(clock_s) else moment_of(text or "", order)
+    )
     if text and not moment and not unix:
         notes.append(f"left the start time out, as {text!r} could be day or month first; --date-order dmy or mdy says")
     zones = re.findall(r"^Time ?Zone\W?\s(.+)$", header.preamble, re.I | re.M) + [c.unit_text for c in cells]

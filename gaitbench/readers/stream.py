@@ -45,7 +45,7 @@ class Stream:
     pieces: Callable[[Progress], Iterator[Piece]]
     clock: Clock | None
     rate_hz: float | None = None  # as the file states it
-    # The date and time of the first sample, from its seconds on the clock. Called once all is read.
+    # The date and time of the first sample, from its seconds on the clock, or NaN. Called once all is read.
     started: Callable[[float], datetime | None] = lambda _: None
     about: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.recording import FloatArray
-from gaitbench.scoring.matching import mutual_pairs, within
+from gaitbench.scoring.matching import is_hit, mutual_pairs
 
 Pairs = list[tuple[FloatArray, FloatArray]]  # reference and detected times of one recording, event and side
 UNITS = {"milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9, "minutes": 60.0} | {
@@ -50,7 +50,7 @@ def _hits(pairs: Pairs, lag_s: float, tolerance_ms: float) -> int:
     count = 0
     for reference_s, detected_s in pairs:
         ours, theirs = mutual_pairs(reference_s=reference_s - lag_s, detected_s=detected_s)
-        count += int(within(reference_s[ours] - lag_s - detected_s[theirs], tolerance_ms).sum())
+        count += int(is_hit(reference_s[ours] - lag_s - detected_s[theirs], tolerance_ms).sum())
     return count
 
 
