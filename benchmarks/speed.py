@@ -23,8 +23,8 @@ from gaitbench.experiment.provenance import commit, machine, versions
 from gaitbench.files import write_json
 from gaitbench.models.base import Spec
 from gaitbench.models.reservoir.esn import ESN
-from gaitbench.models.reservoir.threads import in_threads
 from gaitbench.models.reservoir.weights import unpack
+from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.settings import build
 from gaitbench.targets.base import Target

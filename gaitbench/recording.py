@@ -49,7 +49,7 @@ class Recording:
 
     `rest` names stretches that hold no steps, such as {"sitting": [(10, 70)]}. `activities` names
     stretches with steps that are scored apart, such as turns. `started` is the first sample's clock
-    time, with its zone if the file states one.
+    time, with its zone if the file states one. `first_tick_s` is its time on a clock that has no date.
     """
 
     signals: FloatArray = field(repr=False)
@@ -70,6 +70,7 @@ class Recording:
     rest: Spans = field(default_factory=dict, repr=False)
     activities: Spans = field(default_factory=dict, repr=False)
     started: datetime | None = None
+    first_tick_s: float | None = None
     reference: str = ""
     simulated: bool = False
     circular: bool = False
@@ -167,6 +168,7 @@ class Recording:
             mask=None if self.mask is None else self.mask[start:stop],
             rest=clipped(self.rest),
             activities=clipped(self.activities),
+            first_tick_s=None if self.first_tick_s is None else self.first_tick_s + first_s,
             started=self.started and self.started + timedelta(seconds=first_s),
         )
 

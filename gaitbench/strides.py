@@ -7,6 +7,9 @@ import numpy as np
 from gaitbench.recording import Events, FloatArray
 
 MAX_STRIDE_S = 3.0
+LONGEST_STEP_S = 2.5  # a longer wait ends a bout
+# A limb sensor sees every other step. Not 2, so that a lopsided or a sprinting stride still fits.
+STEPS_PER_STRIDE = 1.8
 LONGEST_SWING_S = 1.5
 NO_TIMES = np.empty(0)
 # Vu's eight phases, by the percent at which each starts.
@@ -34,20 +37,22 @@ class Timing:
         return self.stance_s / self.cycle_s
 
 
-def strides(heel_strikes_s: FloatArray, toe_offs_s: FloatArray = NO_TIMES) -> FloatArray:
+def strides(
+    heel_strikes_s: FloatArray, toe_offs_s: FloatArray = NO_TIMES, *, max_stride_s: float = MAX_STRIDE_S
+) -> FloatArray:
     """(strides, 3) times of heel strike, toe-off and next heel strike.
 
-    A gap over 3 s is a pause, not a stride. Toe-off is NaN unless the stride holds exactly one.
+    A longer gap is a pause, not a stride. Toe-off is NaN unless the stride holds exactly one.
     """
     starts, ends = heel_strikes_s[:-1], heel_strikes_s[1:]
     first = np.searchsorted(toe_offs_s, starts, side="right")
     single = np.searchsorted(toe_offs_s, ends) - first == 1
     offs = np.where(single, np.append(toe_offs_s, np.nan)[first], np.nan)
-    return np.column_stack([starts, offs, ends])[ends - starts <= MAX_STRIDE_S]
+    return np.column_stack([starts, offs, ends])[ends - starts <= max_stride_s]
 
 
-def strides_of(events: Events, side: str) -> FloatArray:
-    return strides(events.get(("HS", side), NO_TIMES), events.get(("TO", side), NO_TIMES))
+def strides_of(events: Events, side: str, *, max_stride_s: float = MAX_STRIDE_S) -> FloatArray:
+    return strides(events.get(("HS", side), NO_TIMES), events.get(("TO", side), NO_TIMES), max_stride_s=max_stride_s)
 
 
 def timing(events: Events) -> Timing:

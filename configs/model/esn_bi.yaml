@@ -18,7 +18,7 @@ model:
   washout_s: 0.0
 
 features:
-  center: true
+  center_s: 4.0 # a local mean, so that nothing far away changes an event
 
 training:
   rotation_deg: 10.0

@@ -6,6 +6,10 @@ gaitbench leaderboard runs --format html -o leaderboard.html
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gaitbench.report.boards import Board
 
 SUFFIXES = {".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
 
@@ -18,6 +22,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--paper-modes", action="store_true", help="add the papers' own metrics, where results hold them"
     )
+    parser.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
     parser.add_argument(
         "--wandb", choices=["offline", "online"], nargs="?", const="offline", help="also log W&B tables"
@@ -27,7 +32,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from gaitbench.cli.main import complain
     from gaitbench.errors import InputError
-    from gaitbench.files import refuse_overwrite, save_figure, write_text
+    from gaitbench.files import refuse_overwrite, save_figure
     from gaitbench.report import tables
     from gaitbench.report.boards import collect
 
@@ -41,16 +46,15 @@ def run(options: argparse.Namespace) -> None:
     if not boards:
         raise InputError(f"{options.folder}: holds no finished result to rank. Run gaitbench fit or benchmark first.")
     form = options.format or SUFFIXES.get(options.output.suffix if options.output else "", "terminal")
+    if options.everyday:
+        return _everyday(boards, form, options)
     if form == "html":
         from gaitbench.report.html import html
 
         text = html(boards, left_out)
     else:
         text = getattr(tables, "markdown" if form == "md" else form)(boards, left_out)
-    if options.output:
-        write_text(options.output, text)
-    else:
-        print(text, end="")
+    _put(text, options.output)
     if options.figure:
         from gaitbench.report.board_figures import accuracy_against_cost
 
@@ -61,3 +65,29 @@ def run(options: argparse.Namespace) -> None:
         from gaitbench.experiment.tracking import log_tables
 
         log_tables([tables.frame([board]) for board in boards], options.folder, options.wandb)
+
+
+def _everyday(boards: list["Board"], form: str, options: argparse.Namespace) -> None:
+    from gaitbench.errors import InputError
+    from gaitbench.files import csv_text, save_figure
+    from gaitbench.report import everyday
+    from gaitbench.report.tables import plain_grids
+
+    if form not in ("terminal", "md", "csv") or options.wandb:
+        raise InputError("--everyday is written as terminal, md or csv, and drawn with --figure. Choose one of those.")
+    if (table := everyday.frame(boards)).empty:
+        raise InputError(f"{options.folder}: no result was tested beyond its own walks. Run benchmark suite=everyday.")
+    grids = [(title, text) for title, text, _ in everyday.grids(table)]
+    text = plain_grids("Who breaks where", everyday.LEGEND, grids, as_markdown=form == "md")
+    _put(csv_text(table, float_format="%.6g") if form == "csv" else text, options.output)
+    if options.figure:
+        save_figure(everyday.figure(table), options.figure)
+
+
+def _put(text: str, path: Path | None) -> None:
+    from gaitbench.files import write_text
+
+    if path:
+        write_text(path, text)
+    else:
+        print(text, end="")

@@ -1,11 +1,16 @@
-"""Find gait events in sensor files with a trained detector.
+"""Find gait events in sensor files, and sum up the walking.
 
+  gaitbench predict waist walk.txt --report walk.html
+  gaitbench predict foot left.csv right.csv --side left --side right --together --summary summary.csv
   gaitbench predict run/detector.safetensors walk.csv -o events.csv --side left --axes ap=-z,ml=y,v=x
 
-A file that cannot be used is named, the others are finished, and the exit status is 1.
+The ready detectors are waist, shank and foot, and each of those with -live. They work out how the sensor
+was turned; --axes auto asks the same of your own. A file that cannot be used is named, the others are
+finished, and the exit status is 1.
 """
 
 import argparse
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,18 +18,32 @@ from gaitbench.cli.file_options import add_file_options, file_options
 from gaitbench.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
+    from gaitbench.analysis.analysis import Analysis
+    from gaitbench.analysis.tracing import Tracing
     from gaitbench.detector import Detector
+
+READING = 0.4  # of a long file's time
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("detector", type=Path)
+    parser.add_argument("detector", help="a ready detector's name, or a file that fit wrote")
     parser.add_argument("files", type=Path, nargs="+", metavar="file")
-    parser.add_argument("-o", "--output", type=Path, help="the event file to write (default: print it)")
     parser.add_argument(
-        "--side", choices=["left", "right", "unknown"], type=str.lower, default="unknown", help="of a limb sensor"
+        "-o", "--output", type=Path, help="the event file (default: printed, unless you ask for a summary)"
     )
+    parser.add_argument(
+        "--side",
+        choices=["left", "right", "unknown"],
+        type=str.lower,
+        action="append",
+        help="of a limb sensor: once for all files, or once for each",
+    )
+    parser.add_argument(
+        "--together", action="store_true", help="the two files are a left and a right sensor, worn at once"
+    )
+    parser.add_argument("--report", type=Path, metavar="HTML", help="write a page that a clinician can read")
+    parser.add_argument("--summary", type=Path, metavar="CSV", help="write gait measures per recording, or per day")
+    parser.add_argument("--bouts", type=Path, metavar="CSV", help="write gait measures per walking bout")
     parser.add_argument("--strides", type=Path, metavar="CSV", help="also write per-stride times")
     parser.add_argument(
         "--signal", type=Path, metavar="CSV", help="also write the model's output, such as force or percent"
@@ -38,83 +57,78 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     import warnings
 
-    import pandas as pd
-
     from gaitbench.cli.main import complain
+    from gaitbench.cli.predict_outputs import Outputs, plot_paths
     from gaitbench.errors import InputWarning
-    from gaitbench.files import csv_text, write_text
     from gaitbench.report.terminal import progress
 
-    files = list(dict.fromkeys(options.files))
-    plots = _check_outputs(options, files)
+    sides = _sides(options)
+    plots = plot_paths(options, list(sides))
     from gaitbench.detector import Detector
 
     detector = Detector.load(options.detector, trust=options.trust)
     if detector.expects.simulated:
         warnings.warn(f"{options.detector}: was trained on SIMULATED gait only.", InputWarning, 1)
-    stems = [path.stem for path in files]
-    names = stems if len(set(stems)) == len(stems) else [str(path) for path in files]
-    done = {}
+    if options.together:
+        detector.check_together([*sides.values()] if len(sides) > 1 else [])
+    outputs, failures = Outputs(options, detector, plots), []
     with progress() as report:
-        for number, (path, name, plot) in enumerate(zip(files, names, plots, strict=True)):
-            report(str(path), number / len(files))
+        for group in [list(sides)] if options.together else [[path] for path in sides]:
+            tracings = []
             try:
-                done[name] = _predict(detector, path, plot, options)
+                for path in group:
+
+                    def within_file(done: float, path: Path = path) -> None:
+                        report(str(path), (list(sides).index(path) + done) / len(sides))
+
+                    tracings.append(_trace(detector, path, sides[path], options, within_file))
+                outputs.add(group, _analysis(detector, tracings))
             except InputError as error:
                 complain(error)
-    for kind in next(iter(done.values()), {}):
-        tables = [
-            own[kind].assign(recording=name) if len(options.files) > 1 else own[kind] for name, own in done.items()
-        ]
-        text = csv_text(pd.concat(tables))
-        if (path := getattr(options, kind)) is None:
-            print(text, end="")
-        else:
-            write_text(path, text)
-    if done and options.output:
-        count = sum(len(own["output"]) for own in done.values())
-        print(f"{count:,} events from {len(done)} of {len(files)} file(s) in {options.output}")
-    return int(len(done) < len(files))
+                failures.append(str(error))
+    outputs.write(failures)
+    return int(bool(failures))
 
 
-def _check_outputs(options: argparse.Namespace, files: list[Path]) -> list[Path | None]:
-    """Refuse before any work is done. Returns each file's plot path."""
-    from gaitbench.files import check_figure_name, refuse_overwrite
+def _sides(options: argparse.Namespace) -> dict[Path, str]:
+    files, sides = [path.expanduser() for path in options.files], options.side or ["unknown"]
+    if len(sides) not in (1, len(files)):
+        raise InputError(
+            f"there are {len(sides)} --side for {len(files)} file(s). Give one for all, or one for each in order."
+        )
+    pairs = dict.fromkeys(zip(files, sides * len(files), strict=False))
+    if len(pairs) > len(set(files)):
+        raise InputError(
+            "one file is given as both sides. Give each sensor its own file, or run predict once with each --sensor."
+        )
+    if len(pairs) > 1 and getattr(options, "gyroscope", None):
+        raise InputError("--gyroscope belongs to one accelerometer file. Run predict once for each pair.")
+    return dict(list(pairs))
 
-    plot = options.plot
-    plots = [plot.with_stem(f"{plot.stem}-{i + 1}") if plot and len(files) > 1 else plot for i in range(len(files))]
-    used = {path.resolve() for path in (*files, options.detector)}
-    if plot:
-        check_figure_name(plot)
-    for path in filter(None, (options.output, options.strides, options.signal, *plots)):
-        if path.resolve() in used:
-            raise InputError(f"{path}: is also an input or another output. Choose another name.")
-        used.add(path.resolve())
-        refuse_overwrite(path, overwrite=options.overwrite)
-    return plots
 
-
-def _predict(
-    detector: "Detector", path: Path, plot: Path | None, options: argparse.Namespace
-) -> dict[str, "pd.DataFrame"]:
+def _trace(
+    detector: "Detector", path: Path, side: str, options: argparse.Namespace, progress: Callable[[float], None]
+) -> "Tracing":
     from dataclasses import replace
 
-    from gaitbench.analysis.stride_table import stride_table
+    from gaitbench.cli.main import complain
     from gaitbench.readers.signals import read_file
 
     reading = read_file(path, file_options(options))
     reading.warn()
-    recording = replace(reading.recording, side=options.side)
-    outputs = detector.checked_outputs(recording)
-    found = detector.decode(recording, outputs)
-    tables = {"output": found[["time_s", "event", "side"]]}
-    if options.strides:
-        tables["strides"] = stride_table(found, [output.start_s for output in outputs])
-    if options.signal:
-        tables["signal"] = detector.signal_table(recording, outputs)
-    if plot:
-        from gaitbench.analysis.detections_figure import detections_figure
-        from gaitbench.files import save_figure
+    tracing = detector.trace(
+        replace(reading.recording, side=side),
+        axes="auto" if options.axes == "auto" else None,
+        progress=lambda done: progress(READING + (1 - READING) * done),
+    )
+    for note in tracing.notes:
+        complain(f"{path}: {note}.")
+    return replace(tracing, notes=[*reading.report["assumed"], *tracing.notes])
 
-        save_figure(detections_figure(detector.target, detector.channels, recording, outputs, found, path.name), plot)
-    return tables
+
+def _analysis(detector: "Detector", tracings: Sequence["Tracing"]) -> "Analysis":
+    from gaitbench.detector.checks import warn
+
+    analysis = detector.analysis_of(tracings)
+    warn(analysis.name, analysis.flags)
+    return analysis

@@ -24,6 +24,7 @@ DROPPED = {"9-3", "4-1", "4-2"}
 LONGEST_TRUSTED_GAP = 25
 # People shift their weight this long before the first labelled toe-off.
 SETTING_OFF_S = 1.0
+STILL_FOOT = 1.0  # rad/s
 
 
 def load(*, root: str | None, url: str, site: str, turns: bool = False, standing: bool = False) -> list[Recording]:
@@ -50,7 +51,8 @@ def _recording(folder: Path, trial: str, site: str, sensor: str, *, turns: bool,
         raise InputError(f"{path}: ends at packet {len(signals)}, before the trial does at {last}. {REFETCH}")
     packet, turn_s = np.arange(len(signals)), np.array([turn_in, turn_out + 1]) / RATE_HZ
     sound = turns and measured[turn_in:turn_out].all() and _in_walking_order(both, *turn_s)
-    stood = max(first - round(SETTING_OFF_S * RATE_HZ), 0) * standing
+    stood = max(first - round(SETTING_OFF_S * RATE_HZ), 0)
+    stood *= standing and _feet_are_still(folder, trial, stood)
     walking = (packet >= first) & (packet <= last) & ((packet < turn_in) | (packet > turn_out))
     return Recording(
         signals=to_body(signals, AXES[site]),
@@ -69,6 +71,16 @@ def _recording(folder: Path, trial: str, site: str, sensor: str, *, turns: bool,
         reference="foot IMUs, checked by the dataset's authors",
         circular=site == "foot",
     )
+
+
+def _feet_are_still(folder: Path, trial: str, packets: int) -> bool:
+    """In a few trials, people shuffle into place before the first labelled step."""
+    for sensor in SENSORS["foot"]:
+        with reading(path := folder / f"{trial}_{sensor}.txt", REFETCH):
+            rows = pd.read_csv(path, sep="\t", skiprows=1, usecols=COLUMNS, nrows=packets)[COLUMNS].to_numpy(float)
+        if np.abs(rows[rows[:, 0] < packets, 4:]).max(initial=0) > STILL_FOOT:
+            return False
+    return True
 
 
 def labelled_events(notes: Mapping[str, Any], legs: Sequence[str]) -> Events:

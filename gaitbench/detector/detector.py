@@ -1,33 +1,46 @@
 """The Detector that users hold: a pipeline that checks its input, and can be saved and streamed."""
 
-import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from gaitbench.axes import check_tilt, mean_acceleration
-from gaitbench.data.features import Output
+from gaitbench.analysis.analysis import Analysis
+from gaitbench.analysis.tracing import Tracing
+from gaitbench.analysis.walks import Maker, walks_of
+from gaitbench.detector.checks import warn
 from gaitbench.detector.file import read_detector, write_detector
 from gaitbench.detector.pipeline import Pipeline
-from gaitbench.detector.ready import path_of
+from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.detector.stream import Stream
-from gaitbench.errors import InputError, InputWarning
-from gaitbench.recording import GRAVITY, Recording
+from gaitbench.detector.tracing import Progress, trace
+from gaitbench.errors import InputError
+from gaitbench.recording import Recording, sees_both_legs
 
-LOW_RATE_HZ = 50
+Axes = Literal["auto"] | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Detector(Pipeline):
-    """Finds gait events in a recording. Get one from `gaitbench.fit` with `Detector.load`."""
+    """Finds gait events in a recording. `Detector.load` gives a ready one, or one that `gaitbench.fit` wrote.
+
+    With `axes="auto"`, and always with a ready detector, unmapped axes are worked out from the walking,
+    and stated ones are corrected where the walking contradicts them.
+    """
+
+    name: str = "detector"
+    ready: bool = False
 
     @classmethod
     def load(cls, path: str | PathLike[str], *, trust: bool = False) -> "Detector":
-        """No code runs from the file. `trust` allows importing a model class from outside gaitbench."""
-        return cls(**vars(read_detector(path_of(path), trust=trust)))
+        """From a file, or by name: `waist`, `shank`, `foot`, or one of those with `-live`.
+
+        No code runs from the file. `trust` allows importing a model class from outside gaitbench.
+        """
+        return cls(**vars(read_detector(path_of(path), trust=trust)), name=str(path), ready=is_ready(path))
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         write_detector(self, Path(path), overwrite=overwrite)
@@ -36,47 +49,47 @@ class Detector(Pipeline):
         """A live detection that takes samples of `channels` at `rate_hz`, by default the detector's own."""
         return Stream(self, side=side, rate_hz=self.rate_hz if rate_hz is None else rate_hz)
 
-    def predict(self, recording: Recording) -> pd.DataFrame:
+    def predict(self, recording: Recording, *, axes: Axes = None) -> pd.DataFrame:
         """The events, as `time_s`, `event` and `side`, in time order. Gaps split the recording."""
-        return self.decode(recording, self.checked_outputs(recording))[["time_s", "event", "side"]]
+        return self.analyse(recording, axes=axes).events
 
-    def predict_signal(self, recording: Recording) -> pd.DataFrame:
+    def predict_signal(self, recording: Recording, *, axes: Axes = None) -> pd.DataFrame:
         """`time_s` and the model's outputs, such as force or the percent of the gait cycle."""
-        return self.signal_table(recording, self.checked_outputs(recording))
+        tracing = self.trace(recording, axes=axes)
+        warn(recording.name, tracing.flags)
+        return self.signal_of(tracing)
 
-    def checked_outputs(self, recording: Recording) -> list[Output]:
-        """`outputs`, after checking that the recording is of the kind that the detector was trained on."""
-        if set(self.channels).isdisjoint(recording.channels) and "acc_x" in recording.channels:
-            raise InputError(
-                f"{recording.name}: its x, y and z are not mapped to the body. Pass --axes with ap forward, "
-                "ml left and v up, for example --axes ap=-z,ml=y,v=x."
-            )
-        if recording.site not in ("unknown", self.site):
-            warnings.warn(
-                f"{recording.name}: is from the {recording.site}, but the detector was trained on the {self.site}.",
-                InputWarning,
-                3,
-            )
-        if recording.rate_hz < LOW_RATE_HZ:
-            warnings.warn(
-                f"{recording.name}: at {recording.rate_hz:g} Hz, samples are {1000 / recording.rate_hz:.0f} ms apart, "
-                "so event times are less precise.",
-                InputWarning,
-                3,
-            )
-        self.check_side(recording.side, recording.name)
-        self._check_gravity(recording)
-        return self.outputs([recording])[0]
+    def analyse(self, *recordings: Recording, axes: Axes = None) -> Analysis:
+        """Events, strides, bouts and a summary of one recording, or of a left and a right one worn at once."""
+        self.check_together([recording.side for recording in recordings])
+        analysis = self.analysis_of([self.trace(recording, axes=axes) for recording in recordings])
+        warn(analysis.name, analysis.flags)
+        return analysis
 
-    def _check_gravity(self, recording: Recording) -> None:
-        mean = mean_acceleration(recording if self.features.mirror else replace(recording, side="unknown"))
-        # Under a stride, the mean is not gravity.
-        if mean is None or not self.expects.gravity or recording.duration_s < self.target.cycle_s:
-            return
-        size = float(np.linalg.norm(mean))
-        if not 0.4 * GRAVITY < size < 3 * GRAVITY:
+    def check_together(self, sides: Sequence[str]) -> None:
+        if len(sides) != 1 and (sees_both_legs(self.site) or sorted(sides) != ["left", "right"]):
             raise InputError(
-                f"{recording.name}: the mean acceleration is {size:.2f} m/s², not gravity's 9.8. "
-                "The detector needs raw acceleration with gravity, in m/s². Check --acc-unit."
+                "sensors worn together are a left and a right one on a limb. Give two files, with "
+                "--side left --side right in their order."
             )
-        check_tilt(recording.name, mean, self.expects.gravity, "where the detector expects it")
+
+    def trace(self, recording: Recording, *, axes: Axes = None, progress: Progress = lambda done: None) -> Tracing:
+        if axes not in (None, "auto"):
+            raise InputError(f'axes={axes!r} belongs to gaitbench.read. Here it can only be "auto".')
+        return trace(self, recording, auto=self.ready or axes == "auto", progress=progress)
+
+    def analysis_of(self, tracings: Sequence[Tracing]) -> Analysis:
+        expects = self.expects
+        maker = Maker(
+            name=self.name,
+            site=self.site,
+            channels=self.channels,
+            ranges=expects.ranges,
+            confidence=expects.confidence,
+            simulated=expects.simulated,
+        )
+        return Analysis(**vars(walks_of(tracings, maker)))
+
+    def signal_of(self, tracing: Tracing) -> pd.DataFrame:
+        body = tracing.body(0, tracing.recording.duration_s)
+        return self.signal_table(body, self.outputs([body])[0])

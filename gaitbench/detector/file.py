@@ -12,6 +12,7 @@ from safetensors.torch import save_file
 from gaitbench import __version__
 from gaitbench.data.features import Features
 from gaitbench.detector.pipeline import Expects, Pipeline
+from gaitbench.detector.ready import READY
 from gaitbench.errors import InputError, about, reading
 from gaitbench.files import atomic, refuse_overwrite
 from gaitbench.models.base import Spec
@@ -41,7 +42,10 @@ def write_detector(detector: Pipeline, path: Path, *, overwrite: bool) -> None:
 
 def read_detector(path: Path, *, trust: bool) -> Pipeline:
     if not path.is_file():
-        raise InputError(f"{path}: no such file. Give the detector.safetensors that `gaitbench fit` wrote.")
+        raise InputError(
+            f"{path}: no such file. Give the detector.safetensors that `gaitbench fit` wrote, "
+            f"or one of: {', '.join(READY)}."
+        )
     with about(path), reading(path, DAMAGED), safe_open(path, "pt") as file:
         header = _renamed(json.loads(file.metadata()["gaitbench"]))
         if header["format"] not in range(1, FORMAT + 1):

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from gaitbench.analysis.movement import MARGIN_S
 from gaitbench.axes import MIRRORED
 from gaitbench.data.features import Features, Output, Stretch
 from gaitbench.data.views import View
@@ -16,6 +17,8 @@ from gaitbench.models.base import Model
 from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.strides import Timing, timing
 from gaitbench.targets.base import OWN, Mark, Target
+from gaitbench.targets.force import Force
+from gaitbench.targets.steps import Steps
 
 DECODE_AT_ONCE = 2**15
 
@@ -25,6 +28,7 @@ class Expects:
     """`gravity` is the mean accelerometer direction of the training recordings, as a left-side sensor.
 
     `ranges` holds the least and the most that they moved, and `learned_from` their signatures.
+    `confidence` is the usual one on validation people.
     """
 
     site: str
@@ -32,6 +36,7 @@ class Expects:
     gravity: tuple[float, ...] = ()
     simulated: bool = False
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    confidence: float | None = None
     learned_from: tuple[str, ...] = field(default=(), repr=False)
 
 
@@ -79,6 +84,23 @@ class Pipeline:
         return (samples * convert.down + convert.half) / (convert.up * self.rate_hz)
 
     @property
+    def is_local(self) -> bool:
+        """Whether it reads only a few seconds, and learned to be silent at rest, so that stillness can be skipped."""
+        features, layout = self.features, self.model.layout
+        plain = not (features.band_hz or features.center or features.center_s or features.principal)
+        near = layout is not None and max(layout.behind, layout.ahead) + self.delay < MARGIN_S * features.rate_hz
+        return plain and near and isinstance(self.target, Steps)
+
+    @property
+    def needs_whole(self) -> str | None:
+        """The step, if any, through which the far end of a recording can change an event."""
+        if self.features.principal or self.features.center:
+            return self.features.needs_future
+        if self.model.takes_statistics:
+            return self.model.needs_future
+        return self.target.offline_because if isinstance(self.target, Force) else None
+
+    @property
     def shortest_s(self) -> float:
         """The least unbroken signal that it reads."""
         return max(self.model.least_samples + self.delay, round(0.5 * self.features.rate_hz)) / self.features.rate_hz
@@ -102,22 +124,22 @@ class Pipeline:
         return outputs
 
     def _usable(self, recording: Recording) -> list[Stretch[View]]:
-        least = round(self.shortest_s * self.features.rate_hz)
-        stretches = self.features.views(recording)
-        usable = [stretch for stretch in stretches if len(stretch.values) >= least]
+        stretches, rate_hz = self.features.views(recording), self.features.rate_hz
+        self.check_lengths(recording, [len(stretch.values) / rate_hz for stretch in stretches])
+        return [stretch for stretch in stretches if len(stretch.values) / rate_hz >= self.shortest_s]
+
+    def check_lengths(self, recording: Recording, stretches_s: Sequence[float]) -> None:
         need = f"the {self.shortest_s:.2f} s window that this detector needs"
-        if not usable:
+        skipped = sum(length_s < self.shortest_s for length_s in stretches_s)
+        if skipped == len(stretches_s):
             raise InputError(
-                f"{recording.name}: its {recording.n_samples} samples hold no unbroken stretch as long as {need}. "
-                "Use a longer recording."
+                f"{recording.name}: its {recording.n_samples} samples hold no unbroken stretch as long as {need}, "
+                "so it is too short. Use a longer recording."
             )
-        if skipped := len(stretches) - len(usable):
+        if skipped:
             warnings.warn(
-                f"{recording.name}: skipped {skipped} part(s) between gaps, shorter than {need}.",
-                InputWarning,
-                2,
+                f"{recording.name}: skipped {skipped} part(s) between gaps, shorter than {need}.", InputWarning, 2
             )
-        return usable
 
     def _aligned(self, values: FloatArray) -> FloatArray:
         """The outputs moved earlier by the delay, with the last one held. No copy is made."""

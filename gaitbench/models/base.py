@@ -32,7 +32,8 @@ class Model(nn.Module):
 
     `layout` is None for a model that trains on whole sequences. `needs_future` names what makes a
     model offline; any other model reads at most `look_ahead` samples past its output.
-    `uses_timing` marks a model whose output depends on the decoder, through `predict_timed`.
+    `uses_timing` marks a model whose output depends on the decoder, through `predict_timed`, and
+    `takes_statistics` one that is swayed by all of a recording, however far away.
     """
 
     layout: Layout | None = None
@@ -40,6 +41,7 @@ class Model(nn.Module):
     look_ahead = 0
     least_samples = 1
     uses_timing = False
+    takes_statistics = False
 
     def __init__(self, spec: Spec) -> None:
         super().__init__()

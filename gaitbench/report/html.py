@@ -1,13 +1,11 @@
 """The leaderboard as one page that needs no other file and no network."""
 
-from base64 import b64encode
 from collections.abc import Sequence
-from io import BytesIO
 
-import matplotlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from gaitbench.analysis.svg import image_source
 from gaitbench.report import board_figures
 from gaitbench.report.boards import Board
 from gaitbench.report.ranking import LEGEND, cells, rows
@@ -46,12 +44,4 @@ def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
 
 def _picture(title: str, figure: Figure) -> tuple[str, str, bool]:
     """The title, the image, and whether it is too wide to share a row."""
-    return title, _source(figure), figure.get_figwidth() > 8
-
-
-def _source(figure: Figure) -> str:
-    """An image, not inline SVG, so that nothing in it can run or clash with the page."""
-    content = BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gaitbench"}):
-        figure.savefig(content, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return f"data:image/svg+xml;base64,{b64encode(content.getvalue()).decode()}"
+    return title, image_source(figure), figure.get_figwidth() > 8

@@ -7,6 +7,7 @@ import numpy as np
 
 from gaitbench.report.boards import Board, Entrant, pooled_area
 from gaitbench.report.paper_columns import PAPER_COLUMNS
+from gaitbench.scoring.conditions import ALL_REST
 from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
 
 ALPHA = 0.05
@@ -17,7 +18,8 @@ LEGEND = (
     "the leader (paired permutation test over people, Holm-corrected, 5 %); 'untested' means too few people for any "
     "difference to show. Fit is CPU seconds per fold; * marks training that the budget cut short. R² (z) is on "
     "force z-scored per recording, and is not comparable with R² in body weights. † marks a readout that was "
-    "finally refitted on validation people too, and so learned from more people than the rest."
+    "finally refitted on validation people too, and so learned from more people than the rest. False/h is heel "
+    "strikes an hour at rest."
 )
 
 
@@ -53,6 +55,7 @@ def rows(board: Board) -> list[Row]:
                 "stopped_by_cap": any(run.result["cost"]["stopped_by_cap"] for run in entrant.runs),
                 "refit": bool(entrant.runs[0].result["config"]["model"].get("refit")),
                 "seeds": len(entrant.runs),
+                "false_per_hour": _mean(_false_per_hour(run.result) for run in entrant.runs),
                 **{key: _mean(run.papers[key] for run in entrant.runs) for key in entrant.runs[0].papers},
             }
         )
@@ -72,6 +75,7 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
     columns |= {title: _plain(key, ".1f") for key, title in PAPER_COLUMNS.items() if key in table[0]}
     columns["force R²"] = "force_r2", lambda row: f"{row['force_r2']:.3f}" + " (z)" * (row["force_unit"] == "z")
     columns["cycle %"] = _plain("percent_circular_mae", ".1f")
+    columns["false/h"] = _plain("false_per_hour", ".0f")
     columns["live"] = "look_ahead_ms", lambda row: f"{row['look_ahead_ms']:.0f} ms"
     columns["trained"] = _plain("trained_parameters", ",")
     columns["fit s"] = "fit_cpu_s", lambda row: f"{row['fit_cpu_s']:.1f}" + "*" * row["stopped_by_cap"]
@@ -84,6 +88,15 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
         for title, (key, show) in columns.items()
         if title in absent or any(row[key] is not None for row in table) or title.endswith("MAE")
     }
+
+
+def _false_per_hour(result: dict[str, Any]) -> float | None:
+    """Heel strikes at rest, over the test people of the board's own data."""
+    rows = [
+        r for r in result.get("conditions", []) if (r["kind"], r["name"], r["outside"]) == ("rest", ALL_REST, False)
+    ]
+    minutes = sum(row["minutes"] for row in rows)
+    return 60 * sum(row["strikes"] for row in rows) / minutes if minutes else None
 
 
 def _standing(p_value: float | None, lower: bool, *, people: int, comparisons: int) -> str:

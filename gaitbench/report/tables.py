@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from io import StringIO
+from textwrap import fill
 
 import pandas as pd
 from rich import box
@@ -54,11 +55,27 @@ def terminal(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     return re.sub(r" +\n", "\n", text.getvalue())
 
 
-def markdown(boards: Sequence[Board], left_out: Sequence[str]) -> str:
-    def safe(text: str) -> str:
-        text = _one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-        return re.sub(r"[\\`*|$~]|\](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])", lambda found: f"\\{found[0]}", text)
+def _markdown_text(text: str) -> str:
+    text = _one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"[\\`*|$~]|\](?=[(\[:])|(?<![^\W_])_|_(?![^\W_])", lambda found: f"\\{found[0]}", text)
 
+
+def plain_grids(title: str, legend: str, grids: Sequence[tuple[str, pd.DataFrame]], *, as_markdown: bool) -> str:
+    """Tables of text whose rows and columns have names."""
+    if not as_markdown:
+        tidy = ((name, grid.rename(index=_one_line, columns=_one_line)) for name, grid in grids)
+        shown = (f"{_one_line(name)}\n{grid.to_string(index_names=False)}" for name, grid in tidy)
+        return "\n\n".join([*shown, fill(legend, 100)]) + "\n"
+    parts = [f"# {title}", _markdown_text(legend)]
+    for name, grid in grids:
+        head, *body = ([*map(_markdown_text, row)] for row in (["", *grid.columns], *grid.itertuples()))
+        lines = head, [":--", *["--:"] * grid.shape[1]], *body
+        parts += [f"## {_markdown_text(name)}", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
+    return "\n\n".join(parts) + "\n"
+
+
+def markdown(boards: Sequence[Board], left_out: Sequence[str]) -> str:
+    safe = _markdown_text
     parts = ["# Leaderboard", safe(LEGEND)]
     for study, board in _sections(boards):
         titles, body = _grid(board)

@@ -45,6 +45,7 @@ class Target(ABC):
     can_give: ClassVar[tuple[str, ...]] = EVENTS
     needs: ClassVar[tuple[str, ...]] = ()
     chances: ClassVar[bool] = False  # whether every column lies from 0 to 1, and is mostly 0
+    rates_itself: ClassVar[bool] = True  # whether decoded events can be encoded again, to compare with the output
     offline_because: ClassVar[str] = "the decoder, which scales by the whole recording's range"
 
     def prepared(self, train: Sequence[Recording]) -> Self:

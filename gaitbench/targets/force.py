@@ -73,6 +73,7 @@ class Force(ForceSignal):
 
     contacts: Literal["sturdy", "threshold"] = "sturdy"
 
+    rates_itself = False
     can_give = ("HS", "HP", "FF", "TP", "TO")
 
     @property

@@ -17,6 +17,7 @@ class Marks(Target):
 
     sided: bool = True
 
+    rates_itself = False
     can_give = ("HS", "TO")
 
     def prepared(self, train: Sequence[Recording]) -> Self:

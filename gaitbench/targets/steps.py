@@ -6,12 +6,10 @@ import numpy as np
 
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Positive
+from gaitbench.strides import LONGEST_STEP_S, STEPS_PER_STRIDE
 from gaitbench.targets.base import Decoder, Mark
 from gaitbench.targets.peaks import PeakDecoder, Peaks
 from gaitbench.targets.picking import Picker
-
-# A limb sensor sees every other step. Not 2, so that a lopsided or a sprinting stride still fits.
-STEPS_PER_STRIDE = 1.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +23,7 @@ class Steps(Peaks):
 
     step_s: Positive = 0.25
     bout_steps: Count = 1
-    pause_s: Positive = 2.5
+    pause_s: Positive = LONGEST_STEP_S
 
     floor_tolerance_ms = 250.0
     offline_because = "the decoder, which keeps only the events of walking bouts"

@@ -1,9 +1,11 @@
 """Choosing how high a peak must be to count, on validation people."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from gaitbench.analysis.confidence import confidence, misfit
 from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.recording import FloatArray, Recording
@@ -18,7 +20,7 @@ FLOOR_SHARES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 def with_floors(
     detector: Detector, target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Output]]
 ) -> Detector:
-    """With the floor that gives each event its best F1 on these recordings."""
+    """With the floor that gives each event its best F1 on these recordings, and its usual confidence there."""
     typical = _typical_heights(target, recordings, outputs, detector.features.rate_hz)
     tolerance_ms = target.floor_tolerance_ms
     f1 = np.zeros((len(FLOOR_SHARES), len(target.events)))
@@ -41,7 +43,11 @@ def with_floors(
     # Few people validate, so near-ties are noise: take the middle of the floors that do about as well.
     shares = [np.array(FLOOR_SHARES)[column >= column.max() - 0.003] for column in f1.T]
     chosen = np.array([good[(len(good) - 1) // 2] for good in shares] * len(target.legs))
-    return detector.with_target(floors=tuple((chosen * typical).tolist()))
+    detector = detector.with_target(floors=tuple((chosen * typical).tolist()))
+    walks = [(r, own) for r, own in zip(recordings, outputs, strict=True) if not r.only_rest]
+    sure = [confidence(misfit(detector.target, r, own, detector.times(r, own))) for r, own in walks]
+    usual = float(np.median(np.nan_to_num(sure))) or None
+    return replace(detector, expects=replace(detector.expects, confidence=usual))
 
 
 def _typical_heights(

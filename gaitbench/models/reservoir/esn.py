@@ -20,9 +20,9 @@ from gaitbench.models.reservoir.readout import best_ridge, solve
 from gaitbench.models.reservoir.runner import Runner, dense_blocks
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import NO_NOISE, Pass
-from gaitbench.models.reservoir.threads import in_threads
 from gaitbench.models.reservoir.update import Matrices
 from gaitbench.models.reservoir.weights import Design, draw, unpack
+from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Share
 

@@ -15,7 +15,7 @@ from gaitbench.errors import InputError
 from gaitbench.models.base import SharedSums, Spec
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.readout import best_ridge, solve, squared_errors
-from gaitbench.models.reservoir.threads import in_threads
+from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Positive, call
 from gaitbench.strides import Timing
@@ -28,7 +28,7 @@ class KernelESN(ESN):
     share of the training range. Where the outputs include force, only force is specialised.
     """
 
-    uses_timing = True
+    uses_timing = takes_statistics = True
     kernel_centres: Tensor
     kernel_width: Tensor
     kernel_readouts: Tensor

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
 from gaitbench.errors import InputError
-from gaitbench.models.reservoir.threads import one_blas_thread
+from gaitbench.models.threads import one_blas_thread
 from gaitbench.recording import FloatArray
 
 # BLAS's threads spin for a while after a call, which slows what comes next by more than a small solve gains.

@@ -11,6 +11,7 @@ from gaitbench.recording import FloatArray, IntArray
 
 class Rule(Model):
     needs_future = "the rule's whole-recording statistics"
+    takes_statistics = True
 
     def detect(self, signals: Mapping[str, FloatArray]) -> Mapping[str, IntArray]:
         """Sample numbers by output name, such as `HS_left`, from signals by channel name."""

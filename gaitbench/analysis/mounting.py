@@ -1,0 +1,133 @@
+"""How the sensor was worn, block by block: up from gravity, and heading from how sure the detector is."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from gaitbench.analysis.movement import Block, Span
+from gaitbench.axes import LARGEST_TILT_DEG, turned
+from gaitbench.recording import AXES, FloatArray, Recording
+
+# Given a probe in body axes, about how many events the detector is sure of in it.
+Judge = Callable[[Recording], tuple[float, float]]  # that number, and the share of its events that it is
+Verdict = Literal["stated", "found", "corrected", "close", "tilted", "none"]
+
+LEAST_EVIDENCE = 2.0
+# Overruling the user takes a clear walk, since turning over in bed can look like a step or two.
+CORRECTING_EVIDENCE = 4.0
+CLOSE = 0.75  # a rival with this share of the winner's evidence is as good an answer
+SURE = 0.8  # stated axes that fit this well need no rival
+LEVEL_DEG = 30  # a smaller tilt is one that detectors train for
+BORROW_S = 30
+AS_STATED = np.eye(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """`matrix` takes the recording's axes to the body's. Events in a `close` or `tilted` block are left out."""
+
+    block: Block
+    verdict: Verdict
+    matrix: FloatArray | None = None
+    rival: FloatArray | None = None
+
+
+def angle_deg(a: FloatArray, b: FloatArray) -> float:
+    return float(np.degrees(np.arccos(np.clip(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) or 1), -1, 1))))
+
+
+def axes_text(matrix: FloatArray) -> str:
+    """The nearest `--axes`, and how far from it the sensor was turned if that is much."""
+    nearest = max((m for up in (*np.eye(3), *-np.eye(3)) for m in _headings(up)), key=lambda m: (m * matrix).sum())
+    text = ",".join(
+        f"{axis}={'-' * (row.sum() < 0)}{'xyz'[np.abs(row).argmax()]}" for axis, row in zip(AXES, nearest, strict=True)
+    )
+    off_deg = np.degrees(np.arccos(np.clip(((nearest * matrix).sum() - 1) / 2, -1, 1)))
+    return text + " (worn askew)" * bool(off_deg > LEVEL_DEG)
+
+
+def place(recording: Recording, block: Block, upright: FloatArray, judge: Judge, *, stated: bool) -> Placement:
+    """`upright` is where the detector expects gravity. The recording's channels must bear the body's names."""
+    probe = recording.cut(*block.probe)
+
+    def tried(matrix: FloatArray) -> tuple[float, float]:
+        return judge(replace(probe, signals=turned(probe.signals, probe.channels, matrix)))
+
+    plausible = stated and angle_deg(block.gravity, upright) <= LARGEST_TILT_DEG
+    own, share = tried(AS_STATED) if plausible else (0.0, 0.0)
+    if own >= LEAST_EVIDENCE and share >= SURE:
+        return Placement(block, "stated", AS_STATED)
+    quarters = _headings(block.gravity)
+    matrices = {2 * turn: _levelled(matrix, block.gravity, upright) for turn, matrix in enumerate(quarters)}
+    evidence = {eighth: tried(matrix)[0] for eighth, matrix in matrices.items()}
+    best = max(evidence, key=evidence.__getitem__)
+    beside = max((best + 2) % 8, (best - 2) % 8, key=evidence.__getitem__)
+    if evidence[beside] > CLOSE / 2 * evidence[best] > 0:
+        # The sensor may sit between the two, as a phone on a hip does.
+        way = 1 if beside == (best + 2) % 8 else -1
+        between = (best + way) % 8
+        upright_quarter = _levelled(quarters[best // 2], block.gravity, np.array([0.0, 0, 1]), over_deg=0)
+        matrices[between] = _levelled(_about_vertical(45 * way) @ upright_quarter, block.gravity, upright)
+        evidence[between] = tried(matrices[between])[0]
+        best = between if evidence[between] > 1.05 * evidence[best] else best
+    rival = max((e for e in evidence if 3 <= (e - best) % 8 <= 5), key=evidence.__getitem__)
+    if stated and (own >= CLOSE * evidence[best] or evidence[best] < CORRECTING_EVIDENCE):
+        return Placement(block, "stated", AS_STATED) if own >= LEAST_EVIDENCE else Placement(block, "none")
+    if evidence[best] < LEAST_EVIDENCE:
+        return Placement(block, "none")
+    if evidence[rival] > CLOSE * evidence[best]:
+        return Placement(block, "close", matrices[best], matrices[rival])
+    # Stated axes that only needed levelling were right.
+    moved = angle_deg(matrices[best][0], AS_STATED[0]) > LARGEST_TILT_DEG or not plausible
+    return Placement(block, ("corrected" if moved else "stated") if stated else "found", matrices[best])
+
+
+def settled(placements: Sequence[Placement], rate_hz: float) -> list[Placement]:
+    """A block that cannot tell takes the mounting of a walk just before or after it, if gravity is the same."""
+    sure = [p for p in placements if p.verdict in ("stated", "found", "corrected")]
+    starts, done = [p.block.span[0] for p in sure], []
+    for own in placements:
+        if own.verdict in ("close", "none"):
+            at, (start, stop) = int(np.searchsorted(starts, own.block.span[0])), own.block.span
+            apart = {max(p.block.span[0] - stop, start - p.block.span[1]): p for p in sure[max(at - 1, 0) : at + 1]}
+            for samples, other in sorted(apart.items()):
+                if samples < BORROW_S * rate_hz and angle_deg(own.block.gravity, other.block.gravity) < LEVEL_DEG:
+                    own = Placement(own.block, other.verdict, other.matrix)
+                    break
+        done.append(own)
+    return done
+
+
+def in_body_axes(recording: Recording, span: Span, placements: Sequence[Placement]) -> Recording:
+    """That span of the recording, with each sample turned as the nearest of these placements says."""
+    piece, known = recording.cut(*span), [p for p in placements if p.matrix is not None]
+    if all(p.matrix is AS_STATED for p in known):
+        return piece
+    middles = [(a.block.span[1] + b.block.span[0]) // 2 - span[0] for a, b in zip(known, known[1:], strict=False)]  # noqa: RUF007
+    rows = np.split(piece.signals, np.clip(middles, 0, piece.n_samples).astype(int))
+    signals = np.concatenate([turned(own, piece.channels, p.matrix) for own, p in zip(rows, known, strict=True)])  # type: ignore[arg-type]
+    signals.flags.writeable = False
+    return replace(piece, signals=signals)
+
+
+def _about_vertical(degrees: float) -> FloatArray:
+    cos, sin = np.cos(np.radians(degrees)).round(15), np.sin(np.radians(degrees)).round(15)
+    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+
+
+def _headings(gravity: FloatArray) -> list[FloatArray]:
+    """The four quarter turns that have the axis nearest to gravity pointing up."""
+    axis = int(np.abs(gravity).argmax())
+    up, forward = np.eye(3)[axis] * np.sign(gravity[axis]), np.eye(3)[(axis + 1) % 3]
+    return [_about_vertical(90 * turn) @ np.array([forward, np.cross(up, forward), up]) for turn in range(4)]
+
+
+def _levelled(matrix: FloatArray, gravity: FloatArray, upright: FloatArray, over_deg: float = LEVEL_DEG) -> FloatArray:
+    """`matrix`, followed by the shortest turn that brings gravity to `upright` if it is far off."""
+    have, want = (vector / np.linalg.norm(vector) for vector in (matrix @ gravity, upright))
+    if angle_deg(have, want) <= over_deg:
+        return matrix
+    cross = np.cross(np.eye(3), np.cross(have, want))
+    return (np.eye(3) + cross + cross @ cross / (1 + have @ want)) @ matrix
