@@ -1,4 +1,6 @@
+import hashlib
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -6,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 DATA = Path(os.environ.get("GAITBENCH_DATA", "no-data")).resolve()
@@ -21,8 +24,14 @@ os.environ.update(
     WANDB_ERROR_REPORTING="false",
     ORT_DISABLE_TELEMETRY="1",
     GAITBENCH_DATA=str(DATA),
-    OMP_NUM_THREADS="1",  # the tests run in two processes
+    # The tests run in two processes, where spinning threads make a fit five times as slow. numba shares
+    # torch's OpenMP runtime, and mobgap's first parallel loop sets it to numba's own count.
+    OMP_NUM_THREADS="1",
+    NUMBA_NUM_THREADS="1",
 )
+if "PYTEST_XDIST_WORKER" not in os.environ:
+    os.environ["GAITBENCH_TEST_FITS"] = _SCRATCH.name  # the workers inherit it, and so share their fits
+_LOADED = {}
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
@@ -37,17 +46,23 @@ def plan_for(*overrides):
     from gaitbench.experiment.config import resolve
     from gaitbench.experiment.plan import make_plan
 
-    return make_plan(resolve([*SMALL, *overrides]))
+    return make_plan(resolve([*SMALL, *overrides]), _LOADED)
 
 
 @cache
 def trained(*overrides):
     """A detector fitted on a little simulated gait, and the fold that it came from."""
-    from gaitbench.training.fold import fit_detector
-
     plan = plan_for(*overrides)
     fold = plan.folds[0]
-    return fit_detector(plan, fold.train, fold.validation).detector, fold
+    path = Path(os.environ["GAITBENCH_TEST_FITS"], hashlib.sha256(repr(overrides).encode()).hexdigest())
+    with FileLock(path.with_suffix(".lock")):
+        if path.exists():
+            return pickle.loads(path.read_bytes()), fold
+        from gaitbench.training.fold import fit_detector
+
+        detector = fit_detector(plan, fold.train, fold.validation).detector
+        path.write_bytes(pickle.dumps(detector))
+    return detector, fold
 
 
 def process(*arguments, env=None, **options):

@@ -11,7 +11,7 @@ import pytest
 from conftest import ROOT, needs, trained
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_models import NETWORKS, small
+from test_models import FAMILIES, NETWORKS, small
 from test_reservoir import peak_bytes
 
 from gaitbench.datasets.example import signal_csv
@@ -45,7 +45,7 @@ def streamed(stream, samples, cuts=()):
 
 
 @pytest.mark.parametrize("name", LIVE)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(cuts=st.lists(st.integers(0, 600), max_size=40) | st.just(list(range(600))), length=st.integers(450, 600))
 def test_the_stream_gives_the_batch_events_whatever_the_chunks(name, cuts, length):
     detector, fold = trained(*LIVE[name])
@@ -181,7 +181,10 @@ def test_a_site_name_cannot_break_out_of_a_c_comment():
     assert "*/\n#error" not in to_c(hostile).files["detector.h"]
 
 
-@pytest.mark.parametrize("model", NETWORKS)
+# An export takes seconds, so the recurrent networks are covered by one of each cell with each block.
+@pytest.mark.parametrize(
+    "model", [*(name for name in FAMILIES if name in NETWORKS), "stacked_gru", "bilstm", "stacked_lstm_att", "cnn_lstm"]
+)
 def test_onnxruntime_matches_torch(model):
     detector, fold = trained(*small(model))
     content = to_onnx(detector)

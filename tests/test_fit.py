@@ -38,12 +38,12 @@ def same_weights(a, b):
     return a.keys() == b.keys() and all(torch.equal(a[name], b[name]) for name in a)
 
 
-def test_outputs_and_identical_runs_in_fresh_processes(tmp_path):
-    runs = [process("fit", "model=esn", "seed=0", *LOGGED, f"out={name}", cwd=tmp_path) for name in ("a", "b (2), é")]
-    assert [(run.returncode, run.stderr) for run in runs] == [(0, "")] * 2
-    assert "SIMULATED" in runs[0].stdout
-    assert len(runs[0].stdout.splitlines()) < 20
-    a, b = tmp_path / "a", tmp_path / "b (2), é"
+def test_outputs_and_an_identical_run_in_another_process(cli, tmp_path):
+    a = tmp_path / "b (2), é"
+    done = process("fit", "model=esn", "seed=0", *LOGGED, f"out={a.name}", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "SIMULATED" in done.stdout
+    assert len(done.stdout.splitlines()) < 20
     assert {path.name for path in a.iterdir()} == {
         "result.json",
         "matches.csv",
@@ -51,8 +51,9 @@ def test_outputs_and_identical_runs_in_fresh_processes(tmp_path):
         "detections.png",
         "wandb",
     }
-    assert (a / "matches.csv").read_text() == (b / "matches.csv").read_text()
-    assert same_weights(load_file(a / "detector.safetensors"), load_file(b / "detector.safetensors"))
+    assert cli("fit", "model=esn", "seed=0", *SMALL, "out=b")[0] == 0
+    assert (a / "matches.csv").read_text() == (tmp_path / "b/matches.csv").read_text()
+    assert same_weights(load_file(a / "detector.safetensors"), load_file(tmp_path / "b/detector.safetensors"))
 
     content, matches = result(a), pd.read_csv(a / "matches.csv")
     assert ",".join(matches) == "recording,subject,fold,event,side,reference_s,detected_s"
@@ -78,12 +79,7 @@ def test_outputs_and_identical_runs_in_fresh_processes(tmp_path):
 
     walk = plan_for().folds[0].test[0]
     (tmp_path / "walk.csv").write_text(signal_csv(walk))
-    assert (
-        process(
-            "predict", a / "detector.safetensors", "walk.csv", "-o", "e.csv", "--side", walk.side, cwd=tmp_path
-        ).returncode
-        == 0
-    )
+    assert cli("predict", a / "detector.safetensors", "walk.csv", "-o", "e.csv", "--side", walk.side)[0] == 0
     in_this_process = trained()[0].predict(gaitbench.read(tmp_path / "walk.csv", side=walk.side))
     np.testing.assert_allclose(pd.read_csv(tmp_path / "e.csv")["time_s"], in_this_process["time_s"])
 
@@ -286,6 +282,32 @@ def test_light_commands_load_neither_torch_nor_lightning(tmp_path):
     assert "numpy" not in process("fit", "--help", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
 
 
+def test_only_training_imports_lightning(tmp_path):
+    """One fresh process loads, predicts, streams and exports, and its events are this process's."""
+    walk, expected = trained(*small("esn_live"))[1].test[0], {}
+    (tmp_path / "w.csv").write_text(signal_csv(walk))
+    for name in ("esn_live", "ed_fnn"):
+        trained(*small(name))[0].save(tmp_path / name)
+        expected[name] = trained(*small(name))[0].predict(walk)
+    script = f"""if True:
+        import sys
+        import gaitbench
+        from gaitbench.cli.main import main
+
+        for name in {list(expected)}:
+            stream = gaitbench.Detector.load(name).stream(side="left")
+            assert stream.push(gaitbench.read("w.csv").signals)
+            assert not main(["predict", name, "w.csv", "-o", name + ".csv", "--side", "{walk.side}"])
+            assert not main(["export", name, "--to", "c", "-o", name + "_c"])
+        assert not main(["export", "ed_fnn", "--to", "onnx", "-o", "ed_fnn.onnx"])
+        sys.exit(" ".join({{name.partition(".")[0] for name in sys.modules if "lightning" in name}}) or 0)
+    """
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for name, events in expected.items():
+        np.testing.assert_allclose(pd.read_csv(tmp_path / f"{name}.csv")["time_s"], events["time_s"])
+
+
 def test_the_wheel_runs_outside_the_checkout_with_nowhere_to_cache(tmp_path):
     import shutil
     import zipfile
@@ -304,7 +326,8 @@ def test_the_wheel_runs_outside_the_checkout_with_nowhere_to_cache(tmp_path):
     # Files where numba wants folders: as good as a read-only install, even for root.
     (tmp_path / "site/gaitbench/models/reservoir/__pycache__").touch()
     env = {"PYTHONPATH": str(tmp_path / "site"), "XDG_CACHE_HOME": os.devnull, "MPLCONFIGDIR": str(tmp_path / "mpl")}
-    done = process("fit", *SMALL, "out=run", cwd=tmp_path, env=env)
+    env["NUMBA_OPT"] = "0"  # every kernel is compiled afresh, and need not be fast
+    done = process("fit", *SMALL, "data.condition=fast", "out=run", cwd=tmp_path, env=env)
     assert done.returncode == 0, done.stderr
     assert result(tmp_path / "run")["commit"] is None
 

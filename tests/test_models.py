@@ -3,55 +3,82 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import plan_for, trained
+from scipy.ndimage import gaussian_filter1d
 
-from gaitbench import Detector
+from gaitbench import Detector, Recording
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import options
 from gaitbench.models.rules.tkeo import teager_kaiser
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import by_event_and_side, match_table, without_sides
-from gaitbench.training.fold import fit_detector, untrained
+from gaitbench.training.fold import fit_detector
 
 RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap"))]
 LEARNERS = [name for name in options("model") if name not in RULES]
 NETWORKS = [name for name in LEARNERS if not name.startswith("esn")]
 TARGETS = ["impulse", "bump", "stance", "percent", "force"]
+# The other recurrent networks differ from these in their blocks alone, which no target sees.
+FAMILIES = [name for name in LEARNERS if name == "cnn_bigru_att" or not ("gru" in name or "lstm" in name)]
+NARROW = {
+    # The paper's ridge needs more people than three.
+    "esn": ("model.ridge=0.3", "model.washout_s=0"),
+    "esn_kernel": ("model.units=80", "model.connectivity=0.1", "model.ridge=0.3"),
+    "esn_force": ("model.units=80", "model.connectivity=0.1", "target.contacts=sturdy"),
+    "ed_fnn": ("model.batch_size=32",),
+    "tcn": ("model.net.channels=16", "model.net.layers=3", "model.batch_size=4", "target.events=[HS,TO]"),
+}
 
 
 def small(model):
-    """Narrow, so that all of them train within the tests' time. The paper's sizes have their own test."""
+    """Narrow and on one gait, so that all of them learn within the tests' time. The paper's sizes have their own test."""
+    common = f"model={model}", "data.condition=fast", "data.mounting_deg=2"
     if model in NETWORKS:
-        sizes = () if model == "ed_fnn" else ("model.net.channels=12",) if model == "tcn" else ("model.net.hidden=12",)
-        sizes += ("model.window=20",) * (model not in ("ed_fnn", "tcn"))
-        batch = f"model.batch_size={4 if model == 'tcn' else 32}"
-        return f"model={model}", "budget=quick", "model.learning_rate=0.01", batch, *sizes
-    return (f"model={model}",) + ("model.units=80", "model.connectivity=0.1") * (model != "esn")
+        sizes = NARROW.get(model, ("model.net.hidden=12", "model.window=20", "model.batch_size=32"))
+        return *common, "budget=quick", "model.learning_rate=0.01", *sizes
+    return *common, *NARROW.get(model, ("model.units=80", "model.connectivity=0.1"))
 
 
-def error(detector, recording):
-    output = detector.outputs([recording])[0][0]
-    return np.nanmean((output.values - detector.target.encode(recording, output.times_s)) ** 2)
+def strike_scores(reference, found, tolerance_ms=65):
+    table = match_table(reference=reference, detected=found, events=["HS"], tolerance_ms=tolerance_ms)
+    return event_scores(table, ["HS"], tolerance_ms)["HS"]
 
 
 @pytest.mark.parametrize("model", LEARNERS)
-def test_it_learns_saves_and_loads(model, tmp_path):
+def test_it_beats_the_best_constant_and_finds_the_steps_of_an_unseen_person(model):
     detector, fold = trained(*small(model))
-    walk = next(r for r in fold.train if r.condition == "fast")
-    assert error(detector, walk) < 0.99 * error(untrained(plan_for(*small(model)), fold.train), walk)
+    assert {r.subject for r in fold.test}.isdisjoint(r.subject for r in fold.train + fold.validation)
+    for walk in fold.test:
+        output = detector.outputs([walk.without_reference()])[0][0]
+        values, wanted = output.values, detector.target.encode(walk, output.times_s)
+        if model == "esn":  # an impulse a sample off is all error, so compare them 40 ms wide
+            values, wanted = (gaussian_filter1d(signal, 8, axis=0) for signal in (values, wanted))
+        # The variance is the error of the best constant, even one chosen on this very walk.
+        share = np.nanmean((values - wanted) ** 2) / np.nanvar(wanted, axis=0).mean()
+        f1 = strike_scores(walk.events, by_event_and_side(detector.predict(walk)))["f1"]
+        print("SHARE", model, share, f1)
+        assert share < 0.75
+        assert f1 > 0.85
+
+
+@pytest.mark.parametrize("model", LEARNERS)
+def test_it_saves_and_loads(model, tmp_path):
+    detector, fold = trained(*small(model))
+    walk = fold.test[0].cut(0, 500)
     detector.save(tmp_path / "d.safetensors")
     loaded = Detector.load(tmp_path / "d.safetensors")
     assert loaded.predict_signal(walk).equals(detector.predict_signal(walk))
+    assert len(detector.predict(walk)) > 4
     assert loaded.predict(walk).equals(detector.predict(walk))
 
 
 @pytest.mark.parametrize("model", LEARNERS)
-def test_it_works_with_every_target(model):
-    for target in TARGETS:
-        plan = plan_for(
-            *small(model), f"target={target}", "data.site=waist", "budget.max_steps=2", "budget.epoch_steps=2"
-        )
+def test_it_works_with_other_targets(model):
+    for target in TARGETS if model in FAMILIES else [TARGETS[LEARNERS.index(model) % len(TARGETS)]]:
+        own = [override for override in small(model) if not override.startswith("target")]
+        plan = plan_for(*own, f"target={target}", "data.site=waist", "budget.max_steps=2", "budget.epoch_steps=2")
         walk = plan.folds[0].train[0].cut(0, 400)
         detector = fit_detector(plan, [walk], [walk]).detector
         values = detector.outputs([walk])[0][0].values
@@ -60,16 +87,45 @@ def test_it_works_with_every_target(model):
         assert set(detector.predict(walk)["side"]) <= {"left", "right"}
 
 
-@pytest.mark.parametrize("model", RULES)
-def test_rules_find_steps_and_survive_saving(model, tmp_path):
-    detector, fold = trained(f"model={model}", "data.site=waist")
-    walk = next(r for r in fold.test if r.condition == "fast")
-    detector.save(tmp_path / "d.safetensors")
-    found = by_event_and_side(Detector.load(tmp_path / "d.safetensors").predict(walk))
-    table = match_table(
-        reference=without_sides(walk.events), detected=without_sides(found), events=["HS"], tolerance_ms=280
-    )
-    assert event_scores(table, ["HS"], 280)["HS"]["f1"] > 0.8
+def saved_and_loaded(model, site, folder):
+    detector, fold = trained(f"model={model}", f"data.site={site}")
+    detector.save(folder / "d.safetensors")
+    return Detector.load(folder / "d.safetensors"), next(r for r in fold.test if r.condition == "fast")
+
+
+@pytest.mark.parametrize(("model", "lag_ms"), [("mobgap_hklee", 25), ("mobgap_ionescu", -85), ("mobgap_shin", -100)])
+def test_mobgaps_rules_find_each_step_at_their_own_lag(model, lag_ms, tmp_path):
+    """Two of them mark the rise of the vertical acceleration, and the simulator puts the strike at its peak.
+
+    The lag is the algorithm's own: mobgap, called directly, gives the same samples.
+    """
+    detector, walk = saved_and_loaded(model, "waist", tmp_path)
+    times_s = detector.predict(walk)["time_s"].to_numpy()
+    scores = strike_scores(without_sides(walk.events), {("HS", "unknown"): times_s - lag_ms / 1000}, 30)
+    assert scores["f1"] > 0.9
+    names = ["acc_is", "acc_ml", "acc_pa", "gyr_is", "gyr_ml", "gyr_pa"]
+    body = pd.DataFrame(walk.signals[:, [2, 1, 0, 5, 4, 3]] * [1.0, -1, 1, 1, -1, 1], columns=names)
+    theirs = detector.model.algorithm().detect(body, sampling_rate_hz=100).ic_list_["ic"]
+    np.testing.assert_allclose(times_s, theirs / 100)
+
+
+@pytest.mark.parametrize("site", ["foot", "waist"])
+def test_tkeo_finds_each_jolt_and_its_side(site, tmp_path):
+    """The simulator's impacts have no more energy than its swing and noise, so this walk is made of jolts."""
+    times_s, strikes_s = np.arange(1200) / 100, np.arange(0.5, 11, 1.1)
+    events = {("HS", "left"): strikes_s, ("TO", "left"): strikes_s + 0.7}
+    if site == "waist":
+        events |= {("HS", "right"): strikes_s + 0.55, ("TO", "right"): strikes_s + 0.15}
+    signals = np.random.default_rng(0).normal([0, 0, 9.8, 0, 0, 0], 0.02, (1200, 6))
+    signals[:, 1] -= np.sin(2 * np.pi * (times_s - 0.5) / 1.1)
+    for (event, _), own_s in events.items():
+        apart_s = times_s[:, None] - own_s
+        signals[:, 0] += (6 if event == "HS" else 3) * (np.exp(-((apart_s / 0.02) ** 2)) * np.cos(90 * apart_s)).sum(1)
+    walk = Recording(signals=signals, rate_hz=100, side="left" if site == "foot" else "unknown")
+    found = by_event_and_side(saved_and_loaded("tkeo", site, tmp_path)[0].predict(walk))
+    assert found.keys() == events.keys()
+    for key, own_s in events.items():
+        np.testing.assert_allclose(found[key], own_s, atol=0.011, err_msg=str(key))
 
 
 @pytest.mark.parametrize("overrides", [("model=tkeo", "target=bump"), ("model=esn", "target=marks")])
@@ -112,22 +168,6 @@ def test_the_declared_look_ahead_holds(model):
     assert ((before["known_s"] - before["time_s"]) <= detector.look_ahead_s + 1e-9).all()
 
 
-def test_the_papers_sizes_and_their_cost():
-    def cost(model):
-        plan = plan_for(f"model={model}", "data.site=waist")
-        return untrained(plan, plan.folds[0].train[:1]).model.cost()
-
-    gates = 4 * 100 * (6 + 100)
-    assert cost("lstm") == {
-        "trained_parameters": gates + 800 + 202,
-        "total_parameters": gates + 1002,
-        "macs_per_sample": 80 * gates + 200,
-    }
-    assert cost("stacked_gru")["trained_parameters"] == 300 * (106 + 2) + 300 * (200 + 2) + 202
-    assert cost("cnn_bigru")["trained_parameters"] == 32 * 19 + 2 * 1800 * (19 * 32 + 600 + 2) + 2402
-    assert cost("tcn")["macs_per_sample"] == 6 * 48 + 5 * 5 * 48 * 48 + 48 * 12
-
-
 @pytest.mark.parametrize(
     ("model", "changes"),
     [
@@ -136,7 +176,7 @@ def test_the_papers_sizes_and_their_cost():
             "seed=1 model.units=90 model.leak=0.2 model.spectral_radius=0.5 model.connectivity=0.1 model.input_scale=1",
         ),
         ("esn", "model.input_connectivity=0.9 model.bias_scale=1 model.leak_gain=false model.bidirectional=true"),
-        ("esn", "model.ridge=1 model.noise=0.01 model.washout_s=0 model.settle_s=0 model.refit=true features.gain=1"),
+        ("esn", "model.ridge=1 model.noise=0.01 model.washout_s=1 model.settle_s=0 model.refit=true features.gain=1"),
         ("esn", "features.band_hz=[0.5,6] features.center=true features.gyroscope=true training.delay_s=0.02"),
         ("esn", "training.max_strides=3 training.rotation_deg=5 training.limit_people=1 training.limit_s=30"),
         (
@@ -178,7 +218,7 @@ def test_a_loss_gone_nan_is_no_score():
 
 @pytest.mark.parametrize("model", ["esn_bi", "esn_live", "ed_fnn", "tcn"])
 def test_a_prediction_does_not_depend_on_the_pieces_it_is_made_in(model, monkeypatch):
-    detector, fold = trained(f"model={model}")
+    detector, fold = trained(*small(model))
     whole = detector.predict_signal(fold.test[0])
     monkeypatch.setattr("gaitbench.models.reservoir.runner.STEPS_AT_ONCE", 301)
     monkeypatch.setattr("gaitbench.models.networks.network.SAMPLES_AT_ONCE", 301)

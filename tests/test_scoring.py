@@ -9,9 +9,9 @@ from scipy.stats import permutation_test
 
 import gaitbench
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.scoring.events import event_scores
+from gaitbench.scoring.events import event_scores, subject_scores
 from gaitbench.scoring.matching import match_rows, match_table, mutual_pairs
-from gaitbench.scoring.metrics import EventScores
+from gaitbench.scoring.metrics import EventScores, MeanScores
 from gaitbench.scoring.paper_modes import paper_scores
 from gaitbench.scoring.signals import force_scores, percent_scores
 from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
@@ -156,3 +156,50 @@ def test_the_score_command_reads_spreadsheet_files(cli, tmp_path):
         1,
         "b.csv: row 3, column time_s: 'soon' is not a number. Correct it or leave it empty.\n",
     )
+
+
+def test_the_tolerance_is_65_ms_and_the_curve_tells_precision_from_recall():
+    hs = gaitbench.score(reference=events(HS=[1, 2]), detected=events(HS=[1.065, 2.066, 5, 6]))["HS"]
+    assert hs["n_hits"] == 1
+    assert (hs["curve"]["precision"][5:7], hs["curve"]["recall"][5:7]) == ([0, 0.5], [0, 1])
+
+
+def test_only_a_hit_may_straddle_the_mask():
+    rows = table([1.95, 3.04], [2.04, 2.95], trusted=lambda t: (t < 2) | (t > 2.9) & (t < 3))
+    np.testing.assert_allclose(rows[["reference_s", "detected_s"]], [[1.95, np.nan], [np.nan, 2.95]])
+
+
+def test_no_stride_spans_a_masked_stretch_or_two_recordings():
+    times = np.arange(1.0, 8)
+    assert event_scores(table(times, times, trusted=lambda t: t != 4), ["HS"])["stride"]["n"] == 4
+    two = pd.concat([table([1, 2], [1, 2], recording="a"), table([3, 4], [3, 4], recording="b")])
+    assert event_scores(two, ["HS"])["stride"]["n"] == 2
+
+
+def test_each_subject_is_scored_on_their_own_hits():
+    both = pd.concat([table([1, 2], [1.02, 2.09], subject="a"), table([1], [1, 3], subject="b", recording="b")])
+    a, b = (own["HS"] for own in subject_scores(both, ["HS"], ["a", "b"]).values())
+    assert (a["counts"][:3], a["mae_ms"], b["counts"][:3], b["mae_ms"]) == ([2, 2, 1], pytest.approx(20), [1, 2, 1], 0)
+
+
+def test_an_interval_covers_95_percent_and_belongs_to_its_own_score():
+    each = np.random.default_rng(0).normal(size=(200, 1))
+    expected = each.mean() + np.array([-1.96, 1.96]) * each.std() / 200**0.5
+    assert bootstrap_interval(each, np.ravel) == pytest.approx(expected, abs=0.01)
+    both = pd.concat([table([1], [1.045], subject="a"), table([1], [1.025], subject="b", recording="b")])
+    hs = event_scores(both, ["HS"])["HS"]
+    assert (hs["f1_ci"], hs["f1_area_ci"]) == ([1, 1], [0.6, 0.8])
+
+
+def test_a_p_value_is_never_zero_or_over_one():
+    assert 0 < paired_permutation_p(np.ones(40)) < 1e-4
+    assert holm([0.6, 0.7]) == [1, 1]
+
+
+def test_signal_scores_are_means_over_recordings_and_nrmse_is_over_the_range():
+    metric = MeanScores()
+    for r2 in (0.0, 0.9, np.nan, 0.9):
+        metric.update({"r2": r2})
+    assert metric.compute() == pytest.approx({"r2": 0.6})
+    force = force_scores(reference=np.array([-1.0, 1]), predicted=np.array([-0.5, 1.5]), cycle=np.zeros(2))
+    assert force["nrmse"] == 0.25
