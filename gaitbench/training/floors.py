@@ -7,7 +7,7 @@ import numpy as np
 from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.recording import FloatArray, Recording
-from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, is_hit, match_rows
+from gaitbench.scoring.matching import TOLERANCE_MS, is_hit, match_rows
 from gaitbench.targets.base import side_of
 from gaitbench.targets.picking import PickedTarget
 
@@ -20,20 +20,22 @@ def with_floors(
 ) -> Detector:
     """With the floor that gives each event its best F1 on these recordings."""
     typical = _typical_heights(target, recordings, outputs, detector.features.rate_hz)
+    tolerance_ms = target.floor_tolerance_ms
     f1 = np.zeros((len(FLOOR_SHARES), len(target.events)))
     for row, share in enumerate(FLOOR_SHARES):
         trial = detector.with_target(floors=tuple((share * typical).tolist()))
         hits, total = np.zeros((2, len(target.events)))
         for recording, own in zip(recordings, outputs, strict=True):
-            found = by_event_and_side(trial.decode(recording, own))
+            found = trial.times(recording, own)
             for event, leg in target.slots:
                 key = event, side_of(recording, leg)
                 rows = match_rows(
                     reference_s=recording.events.get(key, np.empty(0)),
                     detected_s=found.get(key, np.empty(0)),
                     trusted=recording.trusted,
+                    tolerance_ms=tolerance_ms,
                 )
-                hits[target.events.index(event)] += is_hit(rows[:, 1] - rows[:, 0], TOLERANCE_MS).sum()
+                hits[target.events.index(event)] += is_hit(rows[:, 1] - rows[:, 0], tolerance_ms).sum()
                 total[target.events.index(event)] += np.isfinite(rows).sum()
         f1[row] = 2 * hits / np.maximum(total, 1)
     # Few people validate, so near-ties are noise: take the middle of the floors that do about as well.
