@@ -24,6 +24,8 @@ def test_the_papers_networks():
     assert fresh("stacked_gru").model.cost()["trained_parameters"] == 300 * (106 + 2) + 300 * (200 + 2) + 202
     assert fresh("cnn_bigru").model.cost()["trained_parameters"] == 32 * 19 + 2 * 1800 * (19 * 32 + 600 + 2) + 2402
     assert fresh("tcn").model.cost()["macs_per_sample"] == 6 * 48 + 5 * 5 * 48 * 48 + 48 * 12
+    causal = fresh("tcn_live", "model.net.channels=40", "model.net.layers=7", "target.events=[HS,TO]")
+    assert causal.model.cost()["macs_per_sample"] == 6 * 40 + 7 * 5 * 40 * 40 + 40 * 4
 
 
 @pytest.mark.parametrize(("name", "passes"), [("esn", 1), ("esn_bi", 2)])
@@ -49,3 +51,4 @@ def test_the_look_ahead_adds_up_resampler_network_delay_and_decoder():
     hasty = "target.confirm_s=0.05"
     assert fresh("esn", hasty).look_ahead_s == pytest.approx(0.1 + 0.05 + 0.005)
     assert fresh("tcn", hasty, "training.delay_s=0.03").look_ahead_s == pytest.approx(0.62 + 0.03 + 0.05 + 0.01)
+    assert fresh("tcn_live", hasty, "training.delay_s=0.03").look_ahead_s == pytest.approx(0.03 + 0.05 + 0.01)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import torch
 from conftest import plan_for, trained
 from test_fit import same_weights
 from test_models import small
@@ -17,6 +18,7 @@ from gaitbench.experiment.folds import run_folds
 from gaitbench.experiment.result import assemble
 from gaitbench.training.floors import with_floors
 from gaitbench.training.fold import fit_detector, untrained
+from gaitbench.training.modules import Descent
 
 STRIKES_S = np.arange(1.0, 10)
 
@@ -31,7 +33,9 @@ def strikes(recordings, after_s=0):
 
 
 def later(recording, by_s):
-    return replace(recording, events={k: t[t < recording.duration_s - by_s] + by_s for k, t in recording.events.items()})
+    return replace(
+        recording, events={k: t[t < recording.duration_s - by_s] + by_s for k, t in recording.events.items()}
+    )
 
 
 def walk(**changes):
@@ -69,6 +73,17 @@ def test_labels_that_a_limit_withholds_change_no_weight(model):
     honest = weights(np.inf)
     assert same_weights(weights(7.5), honest)
     assert not same_weights(weights(3), honest)
+
+
+@pytest.mark.parametrize("model", ["tcn", "tcn_live"])
+def test_a_sequence_networks_loss_leaves_out_the_steps_that_are_not_known(model):
+    network = trained(*small(model))[0].model
+    inputs, targets = torch.randn(2, network.layout.length, 6), torch.zeros(2, network.layout.span, 2)
+    known = (torch.arange(network.layout.span) < 100).float().expand(2, -1)[..., None]
+    losses = [
+        Descent(network).loss((inputs, own, known)).item() for own in (targets, 1 - known + targets, known + targets)
+    ]
+    assert losses[0] == losses[1] != losses[2]
 
 
 def test_scaling_and_stride_time_come_from_trusted_samples():

@@ -57,7 +57,7 @@ def test_a_format_1_detector_is_saved_again_under_stable_names(name, parts, tmp_
 
 def test_no_stable_name_is_lost_and_every_built_in_part_has_one():
     given = "esn esn_kernel network mlp cnn recurrent ed_fnn tcn tkeo mobgap peaks stance percent force marks"
-    assert {*given.split(), "events_and_force"} <= set(PARTS)
+    assert {*given.split(), "events_and_force", "steps"} <= set(PARTS)
     assert all(isinstance(locate(name), type) for name in PARTS)
     named = (CONFIGS / group for group in ("model", "target"))
     texts = "".join(path.read_text() for folder in named for path in folder.glob("*.yaml"))
