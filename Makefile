@@ -1,6 +1,7 @@
-PYTHON ?= python3
+# PYTHON=/path/to/python chooses the interpreter for a new .venv. PINNED=no installs without constraints.txt.
+PINNED ?= yes
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet $(if $(filter yes,$(PINNED)),--constraint constraints.txt)
 
 .PHONY: fit test lint speed scaling tables
 
@@ -29,9 +30,15 @@ tables: .venv/.core
 	$(BIN)/python -m gaitbench leaderboard results --paper-modes -o results/paper_modes.md --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/standard --figure results/accuracy_against_cost.png --overwrite > /dev/null
 
-.venv/.core: pyproject.toml constraints.txt
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(PIP) torch==2.13.0
+# Checked every time. The file changes only when .venv is made anew, and then all is installed again.
+.venv/pyvenv.cfg: FORCE
+	@$(or $(PYTHON),python3) tools/make_venv.py --pinned $(PINNED) $(if $(PYTHON),--python $(PYTHON))
+
+FORCE:
+
+.venv/.core: pyproject.toml constraints.txt .venv/pyvenv.cfg
+	@echo "Installing into .venv. On Linux, torch brings its CUDA libraries: about 3 GB. See docs/install.md."
+	$(PIP) $(if $(filter yes,$(PINNED)),torch==2.13.0,"torch>=2.6")
 	$(PIP) --editable .
 	touch $@
 

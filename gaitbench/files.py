@@ -20,17 +20,29 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """Yield a temporary path that replaces `path` once the block has finished."""
+    """Yield a temporary path that replaces `path` once the block has finished, with the user's umask."""
     temporary = path.parent / f".{uuid.uuid4().hex[:12]}{path.suffix}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
+        follow_umask(temporary)
         os.replace(temporary, path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from error
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def follow_umask(path: Path) -> None:
+    """Give a file the mode of any new file beside it. safetensors and pooch write theirs for the owner alone."""
+    # Python can read the umask only by changing it, for every thread.
+    probe = path.parent / f".{uuid.uuid4().hex[:12]}"
+    with suppress(OSError):  # some disks have no modes
+        probe.touch()
+        mode = probe.stat().st_mode
+        probe.unlink()
+        path.chmod(mode)
 
 
 def refuse_overwrite(path: Path, *, overwrite: bool) -> None:

@@ -8,6 +8,7 @@ slurm.slurm_partition=cpu. Any other override, such as seed=0,1, applies to ever
 """
 
 import argparse
+import os
 from pathlib import Path
 
 
@@ -21,12 +22,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from collections import Counter
 
-    import yaml
-
     from gaitbench.errors import InputError
-    from gaitbench.report.terminal import console, progress
+    from gaitbench.experiment.config import matching
+    from gaitbench.report.terminal import command_line, console, print_sync, progress
     from gaitbench.settings import Count, checked
     from gaitbench.suites.suite_file import cells_of
+    from gaitbench.suites.yaml_file import read_value
 
     own, slurm, rest = {"suite": "quick", "out": "", "launcher": "local", "jobs": "2"}, {}, []
     for override in options.overrides:
@@ -34,12 +35,12 @@ def run(options: argparse.Namespace) -> int:
         if key in own:
             own[key] = value
         elif key.startswith("slurm."):
-            slurm[key.removeprefix("slurm.")] = yaml.safe_load(value)
+            slurm[key.removeprefix("slurm.")] = read_value(value)
         else:
             rest.append(override)
     cells = cells_of(own["suite"], rest, options.config_dir)
-    for key, _, values in (wanted.partition("=") for wanted in options.only):
-        cells = [cell for cell in cells if any(f"{key}={value}" in cell for value in values.split(","))]
+    for wanted in options.only:
+        cells = matching(cells, wanted)
     if not cells:
         raise InputError(f"suite {own['suite']} has no such cell. --list without --only shows its cells.")
     if options.list:
@@ -48,7 +49,7 @@ def run(options: argparse.Namespace) -> int:
 
     from gaitbench.suites.cells import Launcher, run_cells
 
-    out, states = Path(own["out"] or f"outputs/{Path(own['suite']).stem}").expanduser(), Counter[str]()
+    out, states = Path(os.path.expanduser(own["out"] or f"outputs/{Path(own['suite']).stem}")), Counter[str]()
     launcher, jobs = checked(own["launcher"], Launcher, "launcher"), checked(own["jobs"], Count, "jobs")
     with progress() as report:
         for status in run_cells(
@@ -63,5 +64,7 @@ def run(options: argparse.Namespace) -> int:
             states[status.state] += 1
             report(status.name, states.total() / len(cells))
             console().print(f"[{states.total()}/{len(cells)}] {status.state:9} {status.name}  {status.detail}")
-    print(f"{', '.join(f'{count} {state}' for state, count in states.items())}. Next: gaitbench leaderboard {out}")
+    print_sync(out, "*")
+    tally = ", ".join(f"{count} {state}" for state, count in states.items())
+    print(f"{tally}. Next: gaitbench leaderboard {command_line(out)}")
     return 1 if states["failed"] else 0

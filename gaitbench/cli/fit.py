@@ -5,6 +5,7 @@ gaitbench fit model=tcn data=voisard2023 data.site=waist split=kfold seed=0 out=
 """
 
 import argparse
+import time
 from pathlib import Path
 
 GROUPS = ("model", "data", "split", "target", "budget")
@@ -36,22 +37,25 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.report.terminal import print_result, progress
 
     runs = expand(options.overrides) if options.multirun else [options.overrides]
-    for number, overrides in enumerate(runs):
-        if options.saved:
-            saved = read_result(options.saved)
-            config, overrides = rerun(saved["config"], overrides), saved["overrides"] + overrides
-        else:
-            config = resolve(overrides, options.config_dir)
-        if options.cfg:
-            print(yaml.safe_dump(config, sort_keys=False), end="")
-            continue
-        if len(runs) > 1 and config["out"]:
-            config["out"] = f"{config['out']}/{number}"
-        from gaitbench.experiment.plan import make_plan
+    saved = read_result(options.saved) if options.saved else None
+    configs = [rerun(saved["config"], own) if saved else resolve(own, options.config_dir) for own in runs]
+    if options.cfg:
+        print("".join(yaml.safe_dump(config, sort_keys=False, allow_unicode=True) for config in configs), end="")
+        return
+    group = None
+    if len(runs) > 1:
+        from gaitbench.experiment.distributed import check_one_of_many
 
+        group = Path(configs[0]["out"] or time.strftime("multirun-%Y%m%d-%H%M%S")).name
+        for number, config in enumerate(configs):
+            check_one_of_many(config)
+            config["out"] = config["out"] and f"{config['out']}/{number}"
+    from gaitbench.experiment.plan import make_plan
+
+    for config, overrides in zip(configs, runs, strict=True):
         plan = make_plan(config)
         with progress() as report:
             from gaitbench.experiment.run import run_plan
 
-            result = run_plan(plan, overrides, report)
+            result = run_plan(plan, (saved["overrides"] if saved else []) + overrides, report, group=group)
         print_result(result)

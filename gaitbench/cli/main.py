@@ -2,13 +2,16 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NoReturn
 
 from gaitbench import __version__
+from gaitbench.cli.streams import accept_any_text
 from gaitbench.errors import InputError, InputWarning
 
 COMMANDS = {
@@ -32,6 +35,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    accept_any_text()
     arguments = list(sys.argv[1:] if argv is None else argv)
     listing = "\n".join(f"  {name:12} {text}" for name, text in COMMANDS.items())
     top = _Parser(
@@ -48,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         f"gaitbench {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     command.arguments(parser)
-    options = parser.parse_intermixed_args(arguments[1:])
+    options = _options(parser, arguments[1:])
     if name in TRAINING:
         from gaitbench.cli.allocator import keep_freed_memory
 
@@ -68,6 +72,26 @@ def main(argv: Sequence[str] | None = None) -> int:
             complain("interrupted. Run the same command again to resume.")
             return 130
     return 1
+
+
+def _options(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    options, unknown = parser.parse_known_intermixed_args(arguments)
+    hint = ""
+    if hasattr(options, "overrides"):
+        # By default a W&B agent writes each override as --key=value.
+        if all(re.match(r"--[\w.]+=|[^-].*=", word) for word in unknown):
+            options.overrides, unknown = [word.removeprefix("--") for word in options.overrides + unknown], []
+        hint = ". Write key=value, which in a sweep file's command is ${args_no_hyphens}"
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
+    return argparse.Namespace(**{name: _from_home(value) for name, value in vars(options).items()})
+
+
+def _from_home(value: Any) -> Any:
+    """Shells leave a ~ as it is after `=`, in quotes, and on Windows."""
+    if isinstance(value, list):
+        return list(map(_from_home, value))
+    return Path(os.path.expanduser(value)) if isinstance(value, Path) else value
 
 
 def complain(error: object) -> None:

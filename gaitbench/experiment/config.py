@@ -1,25 +1,28 @@
 """Composing a run's config with Hydra, and turning Hydra's errors into one line."""
 
 import difflib
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
 from itertools import product
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from hydra import compose, initialize_config_module
 from hydra.core.global_hydra import GlobalHydra
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from gaitbench.errors import InputError, first_line
+from gaitbench.experiment.overrides import as_override as as_override
+from gaitbench.experiment.overrides import for_hydra, parse, quoted
 
 Config = dict[str, Any]
+Run = TypeVar("Run", bound=Sequence[str])
 GROUPS = ("model", "data", "split", "target", "budget")
 
 
@@ -30,8 +33,9 @@ def options(group: str) -> list[str]:
 
 def resolve(overrides: Sequence[str], config_dir: str | Path | None = None) -> Config:
     """The plain, resolved config. Each group's `name` is the option that was chosen."""
-    arguments = [_tidy(override) for override in overrides]
+    arguments = [for_hydra(override) for override in overrides]
     if config_dir is not None:
+        config_dir = os.path.expanduser(config_dir)
         if not Path(config_dir).is_dir():
             raise InputError(f"{config_dir}: no such folder. --config-dir is the folder that holds model/.")
         arguments.append(f"hydra.searchpath=[{quoted(f'file://{Path(config_dir).resolve()}')}]")
@@ -53,7 +57,7 @@ def rerun(saved: Config, overrides: Sequence[str]) -> Config:
     with _one_line(overrides):
         config = OmegaConf.create({**saved, "out": None, "overwrite": False})
         OmegaConf.set_struct(config, True)
-        for override in OverridesParser.create().parse_overrides([_tidy(o) for o in overrides]):
+        for override in map(parse, overrides):
             OmegaConf.update(config, override.key_or_group, override.value(), force_add=override.is_force_add())
         # A file's `${…}` stays text: resolving it could read the environment.
         return cast(Config, OmegaConf.to_container(config, resolve=False))
@@ -61,40 +65,21 @@ def rerun(saved: Config, overrides: Sequence[str]) -> Config:
 
 def expand(overrides: Sequence[str]) -> list[list[str]]:
     """Hydra's multirun syntax, such as `seed=0,1`, as one list of overrides per run."""
+    choices = []
     with _one_line(overrides):
-        choices = [
-            [f"{text.partition('=')[0]}={value}" for value in parsed.sweep_string_iterator()]
-            if parsed.is_sweep_override()
-            else [text]
-            for text, parsed in zip(overrides, OverridesParser.create().parse_overrides(list(overrides)), strict=True)
-        ]
+        for text in overrides:
+            parsed, key = parse(text, several=True), text.partition("=")[0]
+            swept = parsed.is_sweep_override()
+            choices.append([f"{key}={value}" for value in parsed.sweep_string_iterator()] if swept else [text])
     return [list(run) for run in product(*choices)]
 
 
-def as_override(key: str, value: Any) -> str:
-    return f"{key}={_text(value)}"
-
-
-def quoted(text: str) -> str:
-    """Text, such as a path, that Hydra's grammar takes literally."""
-    if re.fullmatch(r"[A-Za-z_][\w./-]*", text, re.ASCII):
-        return text
-    escaped = re.sub(r"(\\*)('|\Z)", lambda m: m[1] * 2 + ("\\'" if m[2] else ""), text.replace("${", r"\${"))
-    return f"'{escaped}'"
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return f"[{','.join(map(_text, value))}]"
-    return "null" if value is None else str(value) if isinstance(value, int | float) else quoted(str(value))
-
-
-def _tidy(override: str) -> str:
-    key, equals, value = override.partition("=")
-    if key in ("out", "data.root", "data.url") and value[:1] not in ("'", '"') and value not in ("null", "None"):
-        value = quoted(value)
-    # Any Trainer argument may be set, and a W&B agent writes null as None.
-    return f"{'++' if key.startswith('trainer.') else ''}{key}{equals}{'null' if value == 'None' else value}"
+def matching(runs: Sequence[Run], wanted: str) -> list[Run]:
+    """The runs that set a key to one of the values in `key=a,b`, however either is quoted."""
+    key = wanted.partition("=")[0]
+    with _one_line([wanted]):
+        values = [parse(text).value() for (text,) in expand([wanted])]
+        return [run for run in runs if any(o.startswith(f"{key}=") and parse(o).value() in values for o in run)]
 
 
 def _plain(node: Any) -> Any:

@@ -1,10 +1,13 @@
-"""One W&B run per fit: offline unless asked, or under a sweep agent."""
+"""One W&B run per fit, open from before training: offline unless asked, or under a sweep agent."""
 
 import os
+import re
+import shutil
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,24 +16,32 @@ from gaitbench.errors import InputError, InputWarning, first_line
 from gaitbench.experiment.result_file import caveats
 from gaitbench.scoring.events import f1_area, f1_curve
 
-OFFLINE_QUIET = {
+if TYPE_CHECKING:
+    from gaitbench.experiment.plan import Plan
+
+OFFLINE = {
     "silent": True,
     "console": "off",
     "disable_git": True,
     "x_disable_stats": True,
     "x_disable_meta": True,
+    # The seconds of curves that a kill may lose.
+    "x_transaction_log_flush_interval": 1.0,
 }
+STEP = "trainer/global_step"  # WandbLogger's name
+CURVES = ("train_loss", "learning_rate", "validation_loss", "validation/excerpt_f1_area")
 
 
 def start(settings: Mapping[str, Any], folder: Path, **details: Any) -> Any:
     """A new run, or None if W&B is disabled."""
-    agent = "online" if os.environ.get("WANDB_SWEEP_ID") else "offline"
-    mode = settings["mode"] or os.environ.get("WANDB_MODE") or agent
+    mode = settings["mode"] or os.environ.get("WANDB_MODE") or ("online" if _under_agent() else "offline")
     if mode == "disabled":
         return None
     os.environ.setdefault("WANDB_ERROR_REPORTING", "false")
     import wandb
 
+    known = wandb.Settings.model_fields  # older releases have fewer
+    own: dict[str, Any] = {} if mode == "online" else {key: OFFLINE[key] for key in OFFLINE if key in known}
     folder.mkdir(parents=True, exist_ok=True)
     return wandb.init(
         mode=mode,  # type: ignore[arg-type]
@@ -38,51 +49,108 @@ def start(settings: Mapping[str, Any], folder: Path, **details: Any) -> Any:
         project=settings["project"] or os.environ.get("WANDB_PROJECT") or "gaitbench",
         entity=settings["entity"],
         reinit="create_new",
-        settings=wandb.Settings(**({} if mode == "online" else OFFLINE_QUIET)),  # type: ignore[arg-type]
+        settings=wandb.Settings(**own),
         **details,
     )
 
 
-def log_result(result: Mapping[str, Any], folder: Path) -> None:
-    """The result is on disk by now, so a W&B failure is a warning and costs no training."""
-    try:
-        _log_result(result, folder)
-    except Exception as error:
-        warnings.warn(f"W&B logging failed ({first_line(error)}). The result in {folder} is whole.", InputWarning, 2)
+class Tracker:
+    """A fit's run, as a context. A failure of W&B costs no training, except under an agent, which has no other way
+    to learn the score.
+    """
 
+    def __init__(self, plan: "Plan", folder: Path, group: str | None) -> None:
+        self.plan, self.folder, self.group = plan, folder, group
+        self.run: Any = None
+        self.failed = self.has_curves = False
+        self.first_here = not (folder / "wandb").exists()
 
-def _log_result(result: Mapping[str, Any], folder: Path) -> None:
-    config, data = result["config"], result["data"]
-    run = start(
-        config["wandb"],
-        folder,
-        name=f"{config['model']['name']}-{data['name']}-{data['site']}-seed{config['seed']}",
-        # Under its own key, because a sweep parameter called `model` would overwrite a nested `model`.
-        config={"gaitbench": config},
-        tags=[mark for mark in ("simulated", "same_person", "circular") if data[mark]],
-        notes="; ".join([f"reference: {data['reference']}", *caveats(data)]),
-    )
-    if run is None:
-        return
-    import wandb
-
-    with run:
-        for number, fold in enumerate(result["folds"]):
-            for check, loss in enumerate(fold.get("validation_losses", [])):
-                run.log({"check": check, f"validation_loss/fold{number}": loss})
-        logged: dict[str, Any] = {path.stem: wandb.Image(str(path)) for path in sorted(folder.glob("*.png"))}
-        curves = {event: own["curve"] for event, own in result["scores"].items() if "curve" in own}
-        if curves:
-            columns = ["tolerance_ms", "f1", "precision", "recall"]
-            points = [[e, *row] for e, curve in curves.items() for row in zip(*map(curve.get, columns), strict=True)]
-            logged["tolerance_curve"] = wandb.Table(columns=["event", *columns], data=points)
-            logged["subjects"] = wandb.Table(
-                columns=["subject", "event", "n_reference", "f1", "f1_area", "mae_ms"],
-                data=[_row(name, e, own[e]) for name, own in result["subjects"].items() for e in curves],
+    def __enter__(self) -> "Tracker":
+        config, recordings = self.plan.config, self.plan.recordings
+        data = "+".join(dict.fromkeys(r.dataset for r in recordings))
+        with self._guarded():
+            self.run = start(
+                config["wandb"],
+                self.folder,
+                name=f"{config['model']['name']}-{data}-{recordings[0].site}-seed{config['seed']}",
+                group=os.environ.get("WANDB_RUN_GROUP") or self.group,
+                # Under its own key, because a sweep parameter called `model` would overwrite a nested `model`.
+                config={"gaitbench": config},
+                tags=["simulated"] * any(r.simulated for r in recordings),
             )
-        for prefix, section in (("test", "scores"), ("validation", "validation"), ("cost", "cost")):
-            logged |= dict(_flat(prefix, result[section]))
-        run.log(logged)
+            if self.run is not None:
+                from pytorch_lightning.loggers import WandbLogger
+
+                self.logger = WandbLogger(experiment=self.run)
+                self.run.define_metric(STEP, hidden=True)
+                for curve in CURVES:
+                    self.run.define_metric(f"{curve}/*", step_metric=STEP)
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if self.run is None:
+            return
+        if error is None:
+            with self._guarded():
+                self.run.finish()
+            return
+        with suppress(Exception):  # the fit's own error says more
+            own = Path(self.run.dir).parent
+            refused = isinstance(error, InputError) and self.run.offline and not (self.has_curves or _under_agent())
+            self.run.summary["error"] = f"{type(error).__name__}: {first_line(error)}"
+            self.run.finish(exit_code=1)
+            if refused:  # a mistyped setting is not an experiment
+                shutil.rmtree(own.parent if self.first_here else own)
+
+    @property
+    def active(self) -> bool:
+        return self.run is not None and not self.failed
+
+    def log_curves(self, fold: int, values: Mapping[str, float], step: int) -> None:
+        if self.active:
+            with self._guarded():
+                self.logger.log_metrics({f"{name}/fold{fold}": value for name, value in values.items()}, step)
+                self.has_curves = True
+
+    def log_result(self, result: Mapping[str, Any], detectors: Sequence[Path]) -> None:
+        if self.active:
+            with self._guarded(f" The result in {self.folder} is whole."):
+                data = result["data"]
+                self.run.tags = [mark for mark in ("simulated", "same_person", "circular") if data[mark]]
+                self.run.notes = "; ".join([f"reference: {data['reference']}", *caveats(data)])
+                self.run.log(_media(result, self.folder) | _scalars(result))
+                self._log_detectors(result, detectors)
+
+    def _log_detectors(self, result: Mapping[str, Any], detectors: Sequence[Path]) -> None:
+        import wandb
+
+        name = f"{result['config']['model']['name']}-{result['data']['name']}-{result['data']['site']}"
+        about = {"key": result["key"], "validation_f1_area": result["validation"]["f1_area"], **result["data"]}
+        artifact = wandb.Artifact(re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[:128], "model", metadata=about)
+        for path in detectors:
+            # W&B would stage a copy in the user's home, which stays behind when an offline run is moved.
+            kept = self._kept_in_run(path) if self.run.offline else path.resolve()
+            artifact.add_file(str(kept), path.name, policy="immutable")
+        self.run.log_artifact(artifact)
+
+    def _kept_in_run(self, path: Path) -> Path:
+        """A copy that outlives `overwrite=true`. Its path is relative if `out` is, like the printed `wandb sync`."""
+        kept = self.folder / "wandb" / Path(self.run.dir).parent.name / path.name
+        try:
+            os.link(path, kept)
+        except OSError:
+            shutil.copyfile(path, kept)
+        return kept
+
+    @contextmanager
+    def _guarded(self, comfort: str = " The fit does not depend on it.") -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.failed, cause = True, f"W&B logging failed ({first_line(error)})."
+            if _under_agent():
+                raise InputError(f"{cause} The sweep gets no score. Check `wandb login` and the network.") from error
+            warnings.warn(cause + comfort, InputWarning, 3)
 
 
 def log_tables(tables: Sequence[pd.DataFrame], folder: Path, mode: str) -> None:
@@ -94,6 +162,31 @@ def log_tables(tables: Sequence[pd.DataFrame], folder: Path, mode: str) -> None:
             run.log({f"leaderboard/{number}": wandb.Table(dataframe=table) for number, table in enumerate(tables, 1)})
     except (wandb.Error, OSError) as error:
         raise InputError(f"W&B logging failed ({first_line(error)}). Check `wandb login`, or log offline.") from error
+
+
+def _under_agent() -> bool:
+    return bool(os.environ.get("WANDB_SWEEP_ID"))
+
+
+def _media(result: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    import wandb
+
+    media: dict[str, Any] = {path.stem: wandb.Image(str(path)) for path in sorted(folder.glob("*.png"))}
+    curves = {event: own["curve"] for event, own in result["scores"].items() if "curve" in own}
+    if curves:
+        columns = ["tolerance_ms", "f1", "precision", "recall"]
+        points = [[e, *row] for e, curve in curves.items() for row in zip(*map(curve.get, columns), strict=True)]
+        media["tolerance_curve"] = wandb.Table(columns=["event", *columns], data=points)
+        media["subjects"] = wandb.Table(
+            columns=["subject", "event", "n_reference", "f1", "f1_area", "mae_ms"],
+            data=[_row(name, e, own[e]) for name, own in result["subjects"].items() for e in curves],
+        )
+    return media
+
+
+def _scalars(result: Mapping[str, Any]) -> dict[str, float]:
+    sections = {"test": "scores", "validation": "validation", "cost": "cost"}
+    return {key: value for prefix, name in sections.items() for key, value in _flat(prefix, result[name])}
 
 
 def _row(subject: str, event: str, scores: Mapping[str, Any]) -> list[Any]:

@@ -1,7 +1,11 @@
 """Scores and progress in the terminal."""
 
+import os
+import shlex
+import subprocess
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from rich import box
@@ -37,6 +41,18 @@ def progress() -> Iterator[Callable[[str, float], None]]:
     ) as bar:
         task = bar.add_task("loading", total=1.0)
         yield lambda text, done: bar.update(task, description=text, completed=done)
+
+
+def command_line(*words: object) -> str:
+    """Quoted for this system's shell."""
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)([str(word) for word in words])
+
+
+def print_sync(folder: Path, runs: str = "") -> None:
+    """The command that uploads the offline W&B runs in `folder`, or in those of its folders that `runs` matches."""
+    pattern = Path(runs, "wandb", "offline-run-*")
+    if any(folder.glob(pattern.as_posix())):
+        print(f"Upload to W&B with: wandb sync {command_line(folder)}{os.sep}{pattern}")
 
 
 def shown(value: Any, spec: str) -> str:
@@ -82,3 +98,4 @@ def print_result(result: Mapping[str, Any]) -> None:
     capped = f" (stopped by the {cost['budget']} budget)" * cost["stopped_by_cap"]
     out.print(f"Cost: {cost['trained_parameters']:,} trained parameters, {cost['fit_s']:.1f} s a fit{capped}; {timing}")
     out.print(f"Saved in {config['out']}")
+    print_sync(Path(config["out"]))

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from gaitbench.errors import InputError, first_line, require
 from gaitbench.experiment.config import resolve
+from gaitbench.experiment.distributed import check_one_of_many
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.result_file import FORMAT, headline, read_result
 from gaitbench.experiment.run import run_plan
@@ -54,7 +55,7 @@ def run_cell(cell: Cell, out: Path, config_dir: Path | None, report: Report = la
                 failure.unlink(missing_ok=True)
                 return Status(name, "kept", kept)
             plan.config.update(out=str(folder), overwrite=True)
-            result = run_plan(plan, cell, report)
+            result = run_plan(plan, cell, report, group=out.resolve().name)
             failure.unlink(missing_ok=True)
             for stale in out.glob(f"{name}-*/.unfinished-*"):
                 shutil.rmtree(stale)
@@ -75,6 +76,7 @@ def run_cells(
     config_dir: Path | None = None,
     report: Report = lambda text, done: None,
 ) -> Iterator[Status]:
+    _refuse_distributed(cells, config_dir)
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -92,6 +94,17 @@ def run_cells(
         yield from joblib.Parallel(jobs, return_as="generator_unordered")(map(joblib.delayed(work), cells))
     else:
         yield from _submit(work, cells, out, launcher == "slurm", jobs, slurm or {})
+
+
+def _refuse_distributed(cells: Sequence[Cell], config_dir: Path | None) -> None:
+    """Before any cell runs. One that only its model's YAML makes distributed fails in its turn."""
+    for cell in cells:
+        if any(re.match(r"\+*trainer\.(devices|num_nodes|strategy)=", override) for override in cell):
+            try:
+                config = resolve(cell, config_dir)
+            except InputError:
+                continue  # recorded when the cell runs
+            check_one_of_many(config)
 
 
 def _submit(

@@ -1,5 +1,6 @@
 """Suite files: grids of overrides, expanded into cells."""
 
+import os
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from itertools import product
@@ -9,7 +10,8 @@ from typing import Any
 import yaml
 
 from gaitbench.errors import InputError, reading
-from gaitbench.experiment.config import as_override, expand, options
+from gaitbench.experiment.config import expand, options
+from gaitbench.experiment.overrides import as_override
 from gaitbench.suites.yaml_file import read_mapping
 
 Cell = tuple[str, ...]
@@ -56,7 +58,7 @@ def _find(suite: str, config_dir: Path | None) -> Path:
     for path in (
         *([config_dir / "suite" / f"{suite}.yaml"] if config_dir else []),
         _packaged(suite),
-        Path(suite),
+        Path(os.path.expanduser(suite)),
     ):
         if path.is_file():
             return path

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import islice
 from operator import getitem
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from gaitbench.errors import InputError, require
 from gaitbench.experiment.config import resolve
+from gaitbench.experiment.distributed import check_one_of_many
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.run import run_plan
 from gaitbench.recording import Recording
@@ -40,12 +42,14 @@ class Search:
         if fixed := [key for key in sweep.parameters if key in merged]:
             raise InputError(f"{fixed[0]} is both swept and fixed. Remove one of the two.")
         self.loaded: dict[str, list[Recording]] = {}
-        plan = make_plan(resolve(self.base, self.config_dir), self.loaded)
+        config = resolve(self.base, self.config_dir)
+        check_one_of_many(config)
+        plan = make_plan(config, self.loaded)
         self.simulated = plan.recordings[0].simulated
         self.folder = out / hashlib.sha256(f"{plan.key}{sweep}".encode()).hexdigest()[:8]
 
     def trials(self, count: int, report: Report) -> Iterator[Trial]:
-        """The trials already finished, then new ones until there are `count`."""
+        """The trials already finished, then new ones until there are `count`, or the sweep's file ends it."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(self.folder / ".lock", timeout=0):
@@ -57,28 +61,34 @@ class Search:
 
     def _trials(self, count: int, report: Report) -> Iterator[Trial]:
         optuna, sweep = self.optuna, self.sweep
-        backend = optuna.storages.journal.JournalFileBackend
+        journal, log = optuna.storages.journal, str(self.folder / "study.log")
         # The folder's lock is held, and Optuna's own would outlive a killed process.
-        (self.folder / "study.log.lock").unlink(missing_ok=True)
+        Path(f"{log}.lock").unlink(missing_ok=True)
+        # Its default lock is a symbolic link, which Windows lets few users make.
+        backend = journal.JournalFileBackend(log, journal.JournalFileOpenLock(log))
         study = optuna.create_study(
-            storage=optuna.storages.JournalStorage(backend(str(self.folder / "study.log"))),
+            storage=optuna.storages.JournalStorage(backend),
             study_name="sweep",
             direction="maximize" if sweep.maximise else "minimize",
             load_if_exists=True,
         )
         for killed in study.get_trials(states=[optuna.trial.TrialState.RUNNING]):
             study.tell(killed.number, state=optuna.trial.TrialState.FAIL)
-        ended = [t for t in study.trials if "trial" in t.user_attrs]
-        yield from (Trial(**t.user_attrs["trial"]) for t in ended)
-        grid = sweep.grid() if sweep.method == "grid" else None
-        for number in range(len(ended), count if grid is None else min(count, len(grid))):
+        ended = [Trial(**t.user_attrs["trial"]) for t in study.trials if "trial" in t.user_attrs]
+        yield from ended
+        count = min(limit for limit in (count, sweep.run_cap, sweep.grid_size) if limit is not None)
+        grid = islice(sweep.grid(), len(ended), None) if sweep.method == "grid" else None
+        for number in range(len(ended), count):
+            if any(sweep.reached(trial.value) for trial in ended):
+                return
             # Seeded by the trial's number, so a resumed sweep draws what an unbroken one would.
             samplers = optuna.samplers
             study.sampler = (samplers.TPESampler if sweep.method == "bayes" else samplers.RandomSampler)(seed=number)
             asked = study.ask()
-            trial = self._run(number, sweep.suggest(asked) if grid is None else grid[number], count, report)
+            trial = self._run(number, sweep.suggest(asked) if grid is None else next(grid), count, report)
             asked.set_user_attr("trial", vars(trial))
             study.tell(asked, trial.value, state=optuna.trial.TrialState.FAIL if trial.error else None)
+            ended.append(trial)
             yield trial
 
     def _run(self, number: int, overrides: list[str], count: int, report: Report) -> Trial:
@@ -87,7 +97,10 @@ class Search:
             plan = make_plan(resolve(everything, self.config_dir), self.loaded)
             plan.config.update(out=str(self.folder / name), overwrite=True)
             result: Any = run_plan(
-                plan, everything, lambda text, done: report(f"{name}, {text}", (number + done) / count)
+                plan,
+                everything,
+                lambda text, done: report(f"{name}, {text}", (number + done) / count),
+                group=f"{self.sweep.name}-{self.folder.name}",
             )
             try:
                 value: Any = reduce(getitem, self.sweep.metric, result)

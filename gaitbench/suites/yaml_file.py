@@ -1,5 +1,6 @@
-"""Reading the YAML that users write: suites and sweep files."""
+"""Reading the YAML that users write: suites, sweep files and Slurm settings."""
 
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,21 @@ class _Loader(yaml.SafeLoader):
                 )
             seen.append(key.value)
         return mapping
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        """Times, dates and padded names stay text. YAML reads 12:00:00 as 43200, 010 as 8 and 1_1 as 11."""
+        converted = node.tag.endswith((":int", ":float", ":timestamp"))
+        if converted and re.search(r":|^0\d+$|_(?!\d{3}(?!\d))|^\d{4}-", node.value):
+            return node.value
+        return super().construct_object(node, deep)
+
+
+def read_value(text: str) -> Any:
+    """A number, list or mapping if the text is one, and otherwise the text."""
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.YAMLError:
+        return text
 
 
 def read_mapping(path: Path) -> dict[str, Any]:

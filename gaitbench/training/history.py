@@ -1,6 +1,7 @@
 """What Lightning's own callbacks do not keep: every validation loss, the best weights, and the time spent."""
 
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import pytorch_lightning as pl
@@ -12,12 +13,13 @@ from gaitbench.training.setup import Report
 class History(pl.Callback):
     """Restores the best weights at the end. They stay in memory, since a fit need not have a folder."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, logging_s: Sequence[float]) -> None:
         self.report = report
         self.losses: list[float] = []
         self.best: dict[str, torch.Tensor] = {}
         self.stopping = False
         self.earlier_s = [0.0, 0.0]  # wall and CPU time before an interruption
+        self.logging_s = logging_s  # and spent on curves, which their callback keeps up to date
         self.began_s = time.perf_counter(), time.process_time()
 
     def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
@@ -39,10 +41,14 @@ class History(pl.Callback):
         if self.best:
             module.load_state_dict(self.best)
 
+    def correction_s(self) -> list[float]:
+        """What to add to this process's wall and CPU time, for those of training alone."""
+        return [earlier - logging for earlier, logging in zip(self.earlier_s, self.logging_s, strict=True)]
+
     def state_dict(self) -> dict[str, Any]:
         now_s = time.perf_counter(), time.process_time()
         spent_s = [
-            earlier + now - began for earlier, now, began in zip(self.earlier_s, now_s, self.began_s, strict=True)
+            more + now - began for more, now, began in zip(self.correction_s(), now_s, self.began_s, strict=True)
         ]
         return {"losses": self.losses, "best": self.best, "stopping": self.stopping, "spent_s": spent_s}
 

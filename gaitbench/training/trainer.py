@@ -1,6 +1,8 @@
 """Running Lightning's Trainer: quietly, within the budget, and resumably."""
 
 import logging
+import re
+import signal
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,11 +14,14 @@ import torch
 from lightning_fabric.plugins.environments import LightningEnvironment
 from lightning_fabric.utilities.exceptions import MisconfigurationException
 from pytorch_lightning.callbacks import EarlyStopping, ModelCheckpoint
+from pytorch_lightning.utilities.exceptions import SIGTERMException
 
 from gaitbench.data.module import GaitData
 from gaitbench.errors import InputError, first_line, reading
 from gaitbench.models.base import Model, SharedSums
 from gaitbench.models.networks.network import Network
+from gaitbench.training import processes
+from gaitbench.training.curves import Curves
 from gaitbench.training.history import History
 from gaitbench.training.modules import ClosedForm, Descent
 from gaitbench.training.setup import Budget, Report
@@ -26,8 +31,8 @@ def fit_closed_form(model: Model, data: GaitData, shared: SharedSums | None = No
     """One step, in one process on the CPU, whatever `trainer.*` says."""
     with _quiet():
         options = {"accelerator": "cpu", "devices": 1, "max_epochs": 1, "limit_val_batches": 0}
-        trainer = pl.Trainer(barebones=True, plugins=[LightningEnvironment()], **options)  # type: ignore[arg-type]
-        trainer.fit(ClosedForm(model, shared), datamodule=data)
+        trainer = pl.Trainer(barebones=True, plugins=[_alone()], **options)  # type: ignore[arg-type]
+        _fit(trainer, ClosedForm(model, shared), datamodule=data)
 
 
 def fit_network(
@@ -38,15 +43,16 @@ def fit_network(
     *,
     checkpoint: Path | None = None,
     report: Report = lambda text, done: None,
+    curves: Curves | None = None,
 ) -> dict[str, Any]:
     """Train, from `checkpoint` if there is one, and say how it went."""
     if any(word in str(overrides.get("strategy")) for word in ("spawn", "fork", "notebook")):
         raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
     stopper, history = (
         EarlyStopping("validation_loss", patience=budget.patience, check_on_train_epoch_end=False),
-        History(report),
+        History(report, curves.spent_s if curves else (0.0, 0.0)),
     )
-    callbacks: list[pl.Callback] = [stopper, history]
+    callbacks: list[pl.Callback] = [stopper, history, *filter(None, [curves])]
     if checkpoint and overrides.get("enable_checkpointing", True):
         # At the end of an epoch alone, where a resumed run draws the batches that an unbroken one would.
         place: dict[str, Any] = {"dirpath": checkpoint.parent, "filename": checkpoint.stem}
@@ -61,8 +67,7 @@ def fit_network(
         "enable_checkpointing": checkpoint is not None,
         "enable_progress_bar": False,
         "enable_model_summary": False,
-        # A benchmark cell inside a Slurm job is one process, not a task of a distributed run.
-        "plugins": None if "num_nodes" in overrides else [LightningEnvironment()],
+        "plugins": _plugins(overrides),
         **overrides,
     }
     resume = checkpoint if checkpoint and checkpoint.exists() else None
@@ -73,17 +78,59 @@ def fit_network(
         torch.manual_seed(data.seed)
         try:
             trainer = pl.Trainer(callbacks=callbacks, **options)
-        except (TypeError, ValueError, MisconfigurationException) as error:
+        except (TypeError, ValueError, RuntimeError, ImportError, MisconfigurationException) as error:
             raise InputError(f"Lightning refuses a trainer.* setting ({first_line(error)}). Correct it.") from error
-        trainer.fit(Descent(model), datamodule=data, ckpt_path=resume, weights_only=True)
-    model.cpu()
+        with _blaming(overrides):
+            _fit(trainer, Descent(model), datamodule=data, ckpt_path=resume, weights_only=True)
+    # Whatever the precision of training, a detector runs and is saved in float32.
+    model.cpu().float()
     return {
         "steps": trainer.global_step,
         "stopped_by_cap": stopper.wait_count < budget.patience,
         "validation_losses": [round(loss, 6) for loss in history.losses],
         "resumed": resume is not None,
-        "earlier_s": history.earlier_s,
+        "earlier_s": history.correction_s(),
     }
+
+
+def _alone() -> LightningEnvironment:
+    """A benchmark cell inside a Slurm job is one process, not a task of a distributed run."""
+    environment = LightningEnvironment()
+    environment.set_global_rank(0)  # Lightning's loggers read the rank from Slurm's variables, and keep silent above 0
+    return environment
+
+
+def _plugins(overrides: Mapping[str, Any]) -> list[LightningEnvironment] | None:
+    if processes.wanted(overrides) == 1:
+        return [_alone()]
+    # With none, Lightning finds srun or torchrun by itself.
+    return None if processes.launched() > 1 else [LightningEnvironment()]
+
+
+def _fit(trainer: pl.Trainer, module: pl.LightningModule, **options: Any) -> None:
+    try:
+        trainer.fit(module, **options)
+    except SIGTERMException as error:
+        # Lightning would exit with 0, and a job that ran out of time would pass for a finished one.
+        raise SystemExit(128 + signal.SIGTERM) from error
+
+
+@contextmanager
+def _blaming(overrides: Mapping[str, Any]) -> Iterator[None]:
+    """Some settings are refused only once the data or the first step is seen."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ValueError, TypeError, RuntimeError, MisconfigurationException) as error:
+        of_types = "precision" in overrides and re.search(r"dtype|Half|BFloat16|Double", str(error))
+        blamed = ["precision"] if of_types else [key for key in overrides if key in str(error)]
+        if not blamed:
+            raise
+        remedy = "Set budget.epoch_steps instead" if blamed[0] == "val_check_interval" else "Correct it or leave it out"
+        raise InputError(
+            f"cannot train with trainer.{blamed[0]}={overrides[blamed[0]]} ({first_line(error)}). {remedy}."
+        ) from error
 
 
 @contextmanager
