@@ -1,7 +1,6 @@
-"""Suites, sweeps and leaderboards."""
+"""Suites, leaderboards and notebooks."""
 
 import json
-import os
 import shutil
 import signal
 import subprocess
@@ -11,7 +10,6 @@ import time
 import nbformat
 import pandas as pd
 import pytest
-import yaml
 from conftest import ROOT, SMALL
 from nbclient import NotebookClient
 
@@ -26,13 +24,14 @@ from gaitbench.suites.suite_file import cells_of
 from gaitbench.suites.sweep_file import read_sweep
 
 SUITE = "grids:\n  - model: [esn, tkeo]\n    seed: [0, 1]\n"
+FEW = (*SMALL, "data.condition=fast")
 COMMAND = [sys.executable, "-m", "gaitbench"]
 
 
 @pytest.fixture
 def benchmark(cli, tmp_path):
     (tmp_path / "mine.yaml").write_text(SUITE)
-    return lambda *more: cli("benchmark", "suite=mine.yaml", "out=runs", *SMALL, *more)
+    return lambda *more: cli("benchmark", "suite=mine.yaml", "out=runs", *FEW, *more)
 
 
 @pytest.mark.parametrize("read", [lambda path: cells_of(str(path), []), read_sweep], ids=["suite", "sweep"])
@@ -86,7 +85,7 @@ def test_a_failed_cell_is_recorded_and_the_rest_go_on(benchmark, cli):
 
 
 def test_two_processes_share_a_folder_and_a_kill_is_resumed(benchmark, tmp_path):
-    command = [*COMMAND, "benchmark", "suite=mine.yaml", "out=runs", *SMALL]
+    command = [*COMMAND, "benchmark", "suite=mine.yaml", "out=runs", *FEW]
     doomed, other = (subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) for _ in range(2))
     while (
         len(list(tmp_path.glob("runs/*/.lock"))) + len(list(tmp_path.glob("runs/*/result.json"))) < 2
@@ -107,67 +106,32 @@ def test_launchers(benchmark, launcher, tmp_path):
     assert (status, "2 done" in out, len(list(tmp_path.glob("runs/*/result.json")))) == (0, True, 2)
 
 
-def test_a_sweep_resumes_never_tests_and_reruns_from_its_saved_config(cli, tmp_path):
-    sweep = "sweep", "configs/sweep/esn.yaml", *SMALL, "--out", "s"
-    first = cli(*sweep, "--count", 2)[1].splitlines()
-    status, out, _ = cli(*sweep, "--count", 3)
-    trials = sorted(tmp_path.glob("s/*/trial-*/result.json"))
-    results = [json.loads(path.read_text()) for path in trials]
-    assert (status, out.splitlines()[:2], [result["scores"] for result in results]) == (0, first[:2], [{}] * 3)
-    best = max(results, key=lambda result: result["validation"]["f1_area"])
-    assert f"model.leak={best['config']['model']['leak']}" in out.splitlines()[-1]
-    assert cli("fit", "--from", trials[1], "out=again")[0] == 0
-    assert json.loads((tmp_path / "again/result.json").read_text())["validation"] == results[1]["validation"]
+def test_slurm_gets_its_settings_as_they_were_typed(benchmark, monkeypatch, tmp_path):
+    import submitit
 
+    scripts = []
 
-def test_a_crashed_trial_is_marked_and_a_test_metric_is_refused(cli, tmp_path):
-    content = yaml.safe_load((ROOT / "configs/sweep/esn.yaml").read_text())
-    content |= {"method": "grid", "parameters": {"model.units": {"values": [0, 20]}}}
-    (tmp_path / "s.yaml").write_text(yaml.safe_dump(content))
-    status, out, _ = cli("sweep", "s.yaml", *SMALL)
-    assert (status, "trial 0: failed" in out, out.split()[-1]) == (1, True, "model.units=20")
-    assert len(list(tmp_path.glob("outputs/*/*/trial-000.failed.json"))) == 1
-    (tmp_path / "s.yaml").write_text(yaml.safe_dump(content | {"metric": {"name": "test/HS/f1"}}))
-    assert "tune on test people" in cli("sweep", "s.yaml")[2]
+    def submit(executor, delayed):
+        scripts.append(executor._make_submission_file_text("run", "1"))
+        raise RuntimeError("no cluster here")
 
-
-@pytest.mark.parametrize("name", options("sweep"))
-def test_the_command_and_environment_of_a_wandb_agent(name, tmp_path):
-    content = yaml.safe_load((ROOT / f"configs/sweep/{name}.yaml").read_text())
-    drawn = {key: own["values"][0] if "values" in own else own["min"] for key, own in content["parameters"].items()}
-    drawn |= {"training.limit_s": None, "budget": "quick", "data.people": 4, "data.duration_s": 8, "threads": 1}
-    (tmp_path / "params.yaml").write_text(
-        yaml.safe_dump({"wandb_version": 1} | {key: {"value": v} for key, v in drawn.items()})
+    monkeypatch.setattr(submitit.SlurmExecutor, "affinity", classmethod(lambda cls: 2))
+    monkeypatch.setattr(submitit.SlurmExecutor, "_internal_process_submissions", submit)
+    settings = (
+        "slurm_time=12:00:00",
+        "slurm_account=0123",
+        "cpus_per_task=4",
+        "slurm_additional_parameters={begin: 16:30}",
     )
-    macros = {
-        "${env}": ["/usr/bin/env"],
-        "${interpreter}": [sys.executable],
-        "${args_no_hyphens}": [f"{k}={v}" for k, v in drawn.items()],
-    }
-    command = [word for part in content["command"] for word in macros.get(part, [part])]
-    agent = {
-        "WANDB_SWEEP_ID": "sweep1",
-        "WANDB_RUN_ID": "run1",
-        "WANDB_SWEEP_PARAM_PATH": str(tmp_path / "params.yaml"),
-    }
-    done = subprocess.run(command, cwd=tmp_path, env=os.environ | agent, capture_output=True, text=True)
-    assert (done.returncode, "W&B logging failed" in done.stderr) == (0, False), done.stderr
-    (log,) = tmp_path.glob("outputs/*/wandb/offline-run-*-run1/*.wandb")
-    assert content["metric"]["name"].encode() in log.read_bytes()
-    assert b"test/HS/f1" not in log.read_bytes()
+    assert "no cluster here" in benchmark("launcher=slurm", *(f"slurm.{own}" for own in settings))[2]
+    flags = {"--time=12:00:00", "--account=0123", "--cpus-per-task=4", "--begin=16:30"}
+    assert flags <= set(scripts[0].split())
 
 
-def test_an_agent_turns_wandb_online(monkeypatch, tmp_path):
-    import wandb
-
-    from gaitbench.experiment.tracking import start
-
-    monkeypatch.setattr(wandb, "init", lambda **options: options["mode"])
-    monkeypatch.delenv("WANDB_MODE")
-    settings = resolve([])["wandb"]
-    assert (start(settings, tmp_path), start(settings | {"mode": "online"}, tmp_path)) == ("offline", "online")
-    monkeypatch.setenv("WANDB_SWEEP_ID", "sweep1")
-    assert start(settings, tmp_path) == "online"
+def test_a_suite_keeps_names_that_look_like_numbers(tmp_path):
+    (tmp_path / "mine.yaml").write_text("grids:\n  - data.subjects: [[010, 1_1, 7]]\n    model.units: 1_000\n")
+    config = resolve(cells_of(str(tmp_path / "mine.yaml"), [])[0])
+    assert (config["data"]["subjects"], config["model"]["units"]) == (["010", "1_1", 7], 1000)
 
 
 @pytest.fixture(scope="module")

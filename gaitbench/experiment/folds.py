@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from gaitbench.files import write_json
 from gaitbench.models.base import SharedSums
 from gaitbench.recording import Recording, sees_both_legs
 from gaitbench.scoring.conditions import Conditions
+from gaitbench.training.curves import Log
 from gaitbench.training.fold import Fitted, fit_detector
 from gaitbench.training.setup import Report
 
@@ -58,6 +59,7 @@ def fit_fold(
     report: Report,
     *,
     leader: bool = True,
+    log: Log | None = None,
 ) -> Fitted:
     """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it."""
     fold, path = plan.folds[number], work / detector_name(plan, number)
@@ -67,7 +69,9 @@ def fit_fold(
         # The file is this run's own, and its classes are the ones that the user's config names.
         detector = Detector.load(path, trust=True)
         return Fitted(detector, json.loads(notes.read_text()), detector.outputs(fold.validation))
-    fitted = fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, shared_sums=shared, report=report)
+    fitted = fit_detector(
+        plan, fold.train, fold.validation, checkpoint=checkpoint, shared_sums=shared, report=report, log=log
+    )
     if leader:
         fitted.detector.save(path, overwrite=True)
         write_json(notes, fitted.notes)
@@ -75,7 +79,10 @@ def fit_fold(
     return fitted
 
 
-def run_folds(plan: Plan, work: Path, report: Report) -> Outcome:
+def run_folds(
+    plan: Plan, work: Path, report: Report, log_of: Callable[[int], Log | None] = lambda fold: None
+) -> Outcome:
+    """`log_of` gives the place for each fold's curves."""
     shared: SharedSums | None = {} if plan.config["reuse"] and len(plan.folds) > 1 else None
     outcome: Outcome | None = None
     for number, fold in enumerate(plan.folds):
@@ -84,7 +91,7 @@ def run_folds(plan: Plan, work: Path, report: Report) -> Outcome:
             report(f"fold {number + 1}/{len(plan.folds)}: {text}", (number + 0.9 * done) / len(plan.folds))
 
         within_fold("fitting", 0)
-        fitted = fit_fold(plan, number, work, shared, within_fold)
+        fitted = fit_fold(plan, number, work, shared, within_fold, log=log_of(number))
         within_fold("scoring", 1)
         detector, everyone = fitted.detector, zip(fold.validation, fitted.validation_outputs, strict=True)
         pairs = [(recording, outputs) for recording, outputs in everyone if not recording.only_rest]

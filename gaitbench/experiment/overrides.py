@@ -9,7 +9,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
-PATHS = ("out", "data.root", "data.url")
+PATHS = ("out", "data.root", "data.url", "training.start_from")
 NAMES = ("data.group", "data.condition", "data.subjects", "split.train", "split.test", "wandb.project", "wandb.entity")
 _LIST = r"\[[^\[\]]*\]"
 _ITEM = re.compile(rf"""\s*('[^']*'|"[^"]*"|{_LIST}|[^,]+?)\s*(?:,|\Z)""")
@@ -31,7 +31,7 @@ def for_hydra(override: str, *, several: bool = False) -> str:
     if value in ("None", "null"):  # a W&B agent writes null as None
         value = "null"
     elif name in PATHS:
-        value = _path(value, several and name != "out")
+        value = _path(name, value, several)
     elif name in NAMES:
         value = _items(value) if several or re.fullmatch(r"\[.*\]", value) else _item(value, several=False)
     elif equals and _parsed(value) is None:
@@ -44,13 +44,14 @@ def parse(override: str, *, several: bool = False) -> Override:
     return _parser().parse_overrides([for_hydra(override, several=several)])[0]
 
 
-def _path(text: str, several: bool) -> str:
-    """A comma belongs to the path, unless it stands between paths that exist."""
+def _path(key: str, text: str, several: bool) -> str:
+    """A comma belongs to the path, unless it stands between inputs: folders that exist, or detectors."""
     parsed = _parsed(text)
     if parsed and text.startswith(("'", '"')):
         return text
     parts = text.split(",")
-    if several and not _exists(text) and all(map(_exists, parts)):
+    inputs = key == "training.start_from" or (key == "data.root" and all(map(_exists, parts)))
+    if several and inputs and not _exists(text):
         return ",".join(map(_in_quotes, parts))
     return _in_quotes(text)
 

@@ -58,7 +58,7 @@ def run_plan(
 
 def _lead(plan: Plan, overrides: Sequence[str], out: Path, report: Report, tracker: Tracker) -> dict[str, Any]:
     work = _work(plan, out)
-    outcome = run_folds(plan, work, report)
+    outcome = run_folds(plan, work, report, tracker.log_of)
     report("writing", 1)
     result = assemble(plan, outcome, overrides)
     if outcome.test:

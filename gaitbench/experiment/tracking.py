@@ -6,6 +6,7 @@ import shutil
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,7 @@ from gaitbench.scoring.events import f1_area, f1_curve
 
 if TYPE_CHECKING:
     from gaitbench.experiment.plan import Plan
+    from gaitbench.training.curves import Log
 
 OFFLINE = {
     "silent": True,
@@ -106,7 +108,10 @@ class Tracker:
     def active(self) -> bool:
         return self.run is not None and not self.failed
 
-    def log_curves(self, fold: int, values: Mapping[str, float], step: int) -> None:
+    def log_of(self, fold: int) -> "Log | None":
+        return partial(self._log_curves, fold) if self.active else None
+
+    def _log_curves(self, fold: int, values: Mapping[str, float], step: int) -> None:
         if self.active:
             with self._guarded():
                 self.logger.log_metrics({f"{name}/fold{fold}": value for name, value in values.items()}, step)
@@ -181,12 +186,18 @@ def _media(result: Mapping[str, Any], folder: Path) -> dict[str, Any]:
             columns=["subject", "event", "n_reference", "f1", "f1_area", "mae_ms"],
             data=[_row(name, e, own[e]) for name, own in result["subjects"].items() for e in curves],
         )
+    if rows := result.get("conditions"):
+        flat = [dict(_leaves("", row)) for row in rows]
+        columns = list(dict.fromkeys(key for row in flat for key in row))
+        data = [[row.get(key) for key in columns] for row in flat]
+        media["conditions"] = wandb.Table(columns=[key.removeprefix("/") for key in columns], data=data)
     return media
 
 
 def _scalars(result: Mapping[str, Any]) -> dict[str, float]:
     sections = {"test": "scores", "validation": "validation", "cost": "cost"}
-    return {key: value for prefix, name in sections.items() for key, value in _flat(prefix, result[name])}
+    leaves = (leaf for prefix, name in sections.items() for leaf in _leaves(prefix, result[name]))
+    return {key: value for key, value in leaves if isinstance(value, int | float)}
 
 
 def _row(subject: str, event: str, scores: Mapping[str, Any]) -> list[Any]:
@@ -201,9 +212,9 @@ def _row(subject: str, event: str, scores: Mapping[str, Any]) -> list[Any]:
     ]
 
 
-def _flat(prefix: str, content: Mapping[str, Any]) -> Iterator[tuple[str, float]]:
+def _leaves(prefix: str, content: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in content.items():
         if isinstance(value, Mapping):
-            yield from _flat(f"{prefix}/{key}", value)
-        elif isinstance(value, int | float):
+            yield from _leaves(f"{prefix}/{key}", value)
+        else:
             yield f"{prefix}/{key}", value

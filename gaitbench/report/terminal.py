@@ -3,7 +3,7 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -79,6 +79,21 @@ def print_scores(scores: Mapping[str, Any]) -> None:
         )
 
 
+def _everyday(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """False strikes at rest, and the cohorts that were only tested. result.json has every row."""
+    if rest := [row for row in rows if (row["kind"], row["name"]) == ("rest", "all rest")]:
+        rates = (f"{shown(r['false_per_hour'], '.0f')} ({r['dataset']}, {r['minutes']:.1f} min)" for r in rest)
+        yield f"False heel strikes an hour at rest: {', '.join(rates)}"
+    outside = [row for row in rows if row["kind"] == "cohort" and row["outside"] and "HS" in row]
+    for dataset in dict.fromkeys(row["dataset"] for row in outside):
+        cohorts = (
+            f"{r['name']} {shown(r['HS']['f1'], '.2f')} / {shown(r['HS']['f1_wide'], '.2f')}"
+            for r in outside
+            if r["dataset"] == dataset
+        )
+        yield f"Outside, {dataset} (HS F1 at 65 ms / at 250 ms, any side): {', '.join(cohorts)}"
+
+
 def print_result(result: Mapping[str, Any]) -> None:
     config, data, cost, out = result["config"], result["data"], result["cost"], console()
     part = "test" if result["scores"] else "validation"
@@ -91,6 +106,8 @@ def print_result(result: Mapping[str, Any]) -> None:
     for caveat in caveats(data) + ["validation scores: they tuned the detector, so they flatter it"] * (part != "test"):
         out.print(f"! {caveat}", style="yellow")
     print_scores(result["scores"] or result["validation"])
+    for line in _everyday(result.get("conditions", [])):
+        out.print(line)
     out.print(f"Reference: {data['reference']}")
     timing = f"live, look-ahead {cost['look_ahead_ms']:.0f} ms" if cost["live"] else "offline"
     if cost["delay_ms"]:

@@ -14,9 +14,9 @@ from gaitbench.scoring.matching import by_event_and_side, match_table
 from gaitbench.targets.picking import PickedTarget
 from gaitbench.training.floors import with_floors
 
-EXCERPT_S = 5.0
-# A windowed network runs once for each sample, so one excerpt already costs as much as three steps of training.
-PEOPLE_FOR_SEQUENCES = 6
+EXCERPT_S = 10.0
+# A windowed network runs once for each sample, so one excerpt already costs as much as several steps of training.
+PEOPLE_FOR_SEQUENCES = 4
 
 
 class Excerpts:
@@ -25,7 +25,7 @@ class Excerpts:
     def __init__(self, detector: Detector, validation: Sequence[Recording]) -> None:
         self.detector = detector
         people = PEOPLE_FOR_SEQUENCES if getattr(detector.model, "on_sequences", False) else 1
-        length_s = max(EXCERPT_S, 2 * (detector.model.least_samples + detector.delay) / detector.features.rate_hz)
+        length_s = max(EXCERPT_S, 2 * detector.shortest_s)
         chosen: dict[str, Recording] = {}
         for recording in validation:
             if len(chosen) < people and recording.subject not in chosen and (own := _excerpt(recording, length_s)):
@@ -40,11 +40,12 @@ class Excerpts:
             outputs = detector.outputs([recording.without_reference() for recording in recordings])
         if isinstance(detector.target, PickedTarget):
             detector = with_floors(detector, detector.target, recordings, outputs)
+        events = [event for event in ("HS", "TO") if event in detector.target.events] or detector.target.events
         tables = [
             match_table(
                 reference=recording.events,
                 detected=by_event_and_side(detector.decode(recording, own)),
-                events=detector.target.events,
+                events=events,
                 trusted=recording.trusted,
             )
             for recording, own in zip(recordings, outputs, strict=True)

@@ -25,6 +25,8 @@ from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.targets.marks import Marks
 from gaitbench.targets.picking import PickedTarget
+from gaitbench.training.curves import Curves, Log
+from gaitbench.training.excerpts import Excerpts
 from gaitbench.training.floors import with_floors
 from gaitbench.training.setup import Report, Setup, Training
 from gaitbench.training.start import started
@@ -86,6 +88,7 @@ def fit_detector(
     checkpoint: Path | None = None,
     shared_sums: SharedSums | None = None,
     report: Report = lambda text, done: None,
+    log: Log | None = None,
 ) -> Fitted:
     began_s = time.perf_counter(), time.process_time()
     detector = untrained(setup, train, validation)
@@ -116,8 +119,9 @@ def fit_detector(
             seed=setup.config["seed"],
         )
         if isinstance(model, Network):
+            curves = Curves(log, Excerpts(detector, validation).f1_area) if log else None
             notes = fit_network(
-                model, data, setup.budget, setup.config["trainer"], checkpoint=checkpoint, report=report
+                model, data, setup.budget, setup.config["trainer"], checkpoint=checkpoint, report=report, curves=curves
             )
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.

@@ -127,9 +127,10 @@ def _blaming(overrides: Mapping[str, Any]) -> Iterator[None]:
         blamed = ["precision"] if of_types else [key for key in overrides if key in str(error)]
         if not blamed:
             raise
+        cause = first_line(error).partition(". ")[0]
         remedy = "Set budget.epoch_steps instead" if blamed[0] == "val_check_interval" else "Correct it or leave it out"
         raise InputError(
-            f"cannot train with trainer.{blamed[0]}={overrides[blamed[0]]} ({first_line(error)}). {remedy}."
+            f"cannot train with trainer.{blamed[0]}={overrides[blamed[0]]} ({cause}). {remedy}."
         ) from error
 
 
