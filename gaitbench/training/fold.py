@@ -101,8 +101,12 @@ def fit_detector(
         else validation
     )
     if not isinstance(model, Rule):
-        # Under a limit the mask says how much may be learned from, and turns must not add to it.
-        train = train if training.limit_s else [with_labelled_activities(recording) for recording in train]
+        # Under a limit the mask says how much may be learned from: turns must not add to it, nor may
+        # withheld events steer the augmentation.
+        if not training.limit_s:
+            train = [with_labelled_activities(recording) for recording in train]
+        elif varied:
+            train = [replace(r, events={key: t[r.trusted(t)] for key, t in r.events.items()}) for r in train]
         data = GaitData(
             train,
             tuning,
