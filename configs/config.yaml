@@ -47,6 +47,7 @@ training:
   limit_s: null
   start_from: null # a detector whose weights a network starts from
   # More augmentation: see docs/everyday.md.
+  upright: 0.0
   tempo: [1.0, 1.0]
   amplitude: 0.0
   asymmetry: 0.0

@@ -45,6 +45,13 @@ def turned(signals: FloatArray, channels: Sequence[str], matrix: FloatArray) -> 
     return signals @ np.kron(np.eye(2), matrix)[np.ix_(places, places)].T.astype(signals.dtype)
 
 
+def shortest_turn(start: FloatArray, end: FloatArray) -> FloatArray:
+    """The rotation that takes one direction to another, which must not be its opposite."""
+    start, end = (vector / np.linalg.norm(vector) for vector in (start, end))
+    cross = np.cross(np.eye(3), np.cross(start, end))
+    return np.eye(3) + cross + cross @ cross / (1 + start @ end)
+
+
 def random_turns(degrees: float, count: int, rng: np.random.Generator) -> FloatArray:
     """(count, 3, 3) rotations, with a deviation of `degrees` about each axis."""
     from scipy.spatial.transform import Rotation

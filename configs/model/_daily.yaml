@@ -7,6 +7,7 @@ features:
 
 training:
   rotation_deg: 14.0
+  upright: 0.5
   tempo: [0.7, 3.3]
   amplitude: 0.45
   asymmetry: 0.55

@@ -32,7 +32,7 @@ def training_ranges(walks: Sequence[Recording], channels: Sequence[str]) -> dict
         signals = walk.signals[walking][:, [walk.channels.index(name) for name in own]]
         each.append(measures(signals, own, timing({k: t[walk.trusted(t)] for k, t in walk.events.items()}).cycle_s))
     values = {key: [own[key] for own in each if key in own] for key in ("shake", "turning", "stride_s")}
-    return {key: (round(min(own), 4), round(max(own), 4)) for key, own in values.items() if own}
+    return {key: tuple(np.percentile(own, [3, 97]).round(4).tolist()) for key, own in values.items() if own}
 
 
 def unlike(found: Mapping[str, float], ranges: Ranges, site: str) -> str:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from gaitbench.analysis.movement import Block, Span
-from gaitbench.axes import LARGEST_TILT_DEG, turned
+from gaitbench.axes import LARGEST_TILT_DEG, shortest_turn, turned
 from gaitbench.recording import AXES, FloatArray, Recording
 
 # Given a probe in body axes, about how many events the detector is sure of in it.
@@ -18,6 +18,7 @@ LEAST_EVIDENCE = 2.0
 # Overruling the user takes a clear walk, since turning over in bed can look like a step or two.
 CORRECTING_EVIDENCE = 4.0
 CLOSE = 0.75  # a rival with this share of the winner's evidence is as good an answer
+CLEAR = 0.5  # of the events, that the detector must be sure of
 SURE = 0.8  # stated axes that fit this well need no rival
 LEVEL_DEG = 30  # a smaller tilt is one that detectors train for
 BORROW_S = 30
@@ -32,6 +33,7 @@ class Placement:
     verdict: Verdict
     matrix: FloatArray | None = None
     rival: FloatArray | None = None
+    weak: bool = False
 
 
 def angle_deg(a: FloatArray, b: FloatArray) -> float:
@@ -48,7 +50,9 @@ def axes_text(matrix: FloatArray) -> str:
     return text + " (worn askew)" * bool(off_deg > LEVEL_DEG)
 
 
-def place(recording: Recording, block: Block, upright: FloatArray, judge: Judge, *, stated: bool) -> Placement:
+def place(
+    recording: Recording, block: Block, upright: FloatArray, judge: Judge, *, stated: bool, limb: bool
+) -> Placement:
     """`upright` is where the detector expects gravity. The recording's channels must bear the body's names."""
     probe = recording.cut(*block.probe)
 
@@ -61,35 +65,47 @@ def place(recording: Recording, block: Block, upright: FloatArray, judge: Judge,
         return Placement(block, "stated", AS_STATED)
     quarters = _headings(block.gravity)
     matrices = {2 * turn: _levelled(matrix, block.gravity, upright) for turn, matrix in enumerate(quarters)}
-    evidence = {eighth: tried(matrix)[0] for eighth, matrix in matrices.items()}
-    best = max(evidence, key=evidence.__getitem__)
-    beside = max((best + 2) % 8, (best - 2) % 8, key=evidence.__getitem__)
-    if evidence[beside] > CLOSE / 2 * evidence[best] > 0:
+    trials = {eighth: tried(matrix) for eighth, matrix in matrices.items()}
+    evidence = {eighth: count for eighth, (count, _) in trials.items()}
+
+    def merit(eighth: int) -> float:
+        # A foot's steps show from the side too, so the detector alone cannot tell. But a leg swings in one plane.
+        return evidence[eighth] * (_sagittal(probe, matrices[eighth]) ** 0.25 if limb else 1)
+
+    best = max(evidence, key=merit)
+    beside = max((best + 2) % 8, (best - 2) % 8, key=merit)
+    if merit(beside) > 0.5 * merit(best) > 0:
         # The sensor may sit between the two, as a phone on a hip does.
         way = 1 if beside == (best + 2) % 8 else -1
         between = (best + way) % 8
         upright_quarter = _levelled(quarters[best // 2], block.gravity, np.array([0.0, 0, 1]), over_deg=0)
         matrices[between] = _levelled(_about_vertical(45 * way) @ upright_quarter, block.gravity, upright)
-        evidence[between] = tried(matrices[between])[0]
-        best = between if evidence[between] > 1.05 * evidence[best] else best
+        trials[between] = tried(matrices[between])
+        evidence[between] = trials[between][0]
+        best = between if merit(between) > 1.05 * merit(best) else best
     rival = max((e for e in evidence if 3 <= (e - best) % 8 <= 5), key=evidence.__getitem__)
-    if stated and (own >= CLOSE * evidence[best] or evidence[best] < CORRECTING_EVIDENCE):
-        return Placement(block, "stated", AS_STATED) if own >= LEAST_EVIDENCE else Placement(block, "none")
+    clear = evidence[best] >= CORRECTING_EVIDENCE and trials[best][1] >= CLEAR
+    if stated and (own >= CLOSE * evidence[best] or not clear):
+        return (
+            Placement(block, "stated", AS_STATED, weak=share < CLEAR)
+            if own >= LEAST_EVIDENCE
+            else Placement(block, "none")
+        )
     if evidence[best] < LEAST_EVIDENCE:
         return Placement(block, "none")
     if evidence[rival] > CLOSE * evidence[best]:
         return Placement(block, "close", matrices[best], matrices[rival])
     # Stated axes that only needed levelling were right.
     moved = angle_deg(matrices[best][0], AS_STATED[0]) > LARGEST_TILT_DEG or not plausible
-    return Placement(block, ("corrected" if moved else "stated") if stated else "found", matrices[best])
+    return Placement(block, ("corrected" if moved else "stated") if stated else "found", matrices[best], weak=not clear)
 
 
 def settled(placements: Sequence[Placement], rate_hz: float) -> list[Placement]:
     """A block that cannot tell takes the mounting of a walk just before or after it, if gravity is the same."""
-    sure = [p for p in placements if p.verdict in ("stated", "found", "corrected")]
+    sure = [p for p in placements if p.verdict in ("stated", "found", "corrected") and not p.weak]
     starts, done = [p.block.span[0] for p in sure], []
     for own in placements:
-        if own.verdict in ("close", "none"):
+        if own.weak or own.verdict in ("close", "none"):
             at, (start, stop) = int(np.searchsorted(starts, own.block.span[0])), own.block.span
             apart = {max(p.block.span[0] - stop, start - p.block.span[1]): p for p in sure[max(at - 1, 0) : at + 1]}
             for samples, other in sorted(apart.items()):
@@ -112,6 +128,12 @@ def in_body_axes(recording: Recording, span: Span, placements: Sequence[Placemen
     return replace(piece, signals=signals)
 
 
+def _sagittal(probe: Recording, matrix: FloatArray) -> float:
+    """How much of the movement lies in the plane of walking, under this mounting."""
+    channel = probe.channels.index("gyr_ml" if "gyr_ml" in probe.channels else "acc_ap")
+    return float(turned(probe.signals, probe.channels, matrix)[:, channel].var(dtype=float))
+
+
 def _about_vertical(degrees: float) -> FloatArray:
     cos, sin = np.cos(np.radians(degrees)).round(15), np.sin(np.radians(degrees)).round(15)
     return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
@@ -126,8 +148,5 @@ def _headings(gravity: FloatArray) -> list[FloatArray]:
 
 def _levelled(matrix: FloatArray, gravity: FloatArray, upright: FloatArray, over_deg: float = LEVEL_DEG) -> FloatArray:
     """`matrix`, followed by the shortest turn that brings gravity to `upright` if it is far off."""
-    have, want = (vector / np.linalg.norm(vector) for vector in (matrix @ gravity, upright))
-    if angle_deg(have, want) <= over_deg:
-        return matrix
-    cross = np.cross(np.eye(3), np.cross(have, want))
-    return (np.eye(3) + cross + cross @ cross / (1 + have @ want)) @ matrix
+    have = matrix @ gravity
+    return matrix if angle_deg(have, upright) <= over_deg else shortest_turn(have, upright) @ matrix

@@ -77,7 +77,8 @@ def is_rhythmic(recording: Recording, block: Block) -> bool:
     hz = np.fft.rfftfreq(2 * len(values), 1 / recording.rate_hz)
     match = np.fft.irfft(power.sum(axis=1) * ((hz > 0.3) & (hz < 5)))
     lags = slice(round(0.4 * recording.rate_hz), round(3.6 * recording.rate_hz))
-    return bool(match[lags].max() > 0.45 * match[0] > 0.1 * np.fft.irfft(power.sum(axis=1))[0])
+    overlap = 1 - np.arange(len(values))[lags] / len(values)
+    return bool((match[lags] / overlap).max() > 0.55 * match[0] > 0.1 * np.fft.irfft(power.sum(axis=1))[0])
 
 
 def _each_second(recording: Recording, first: int, last: int, per: int) -> tuple[FloatArray, FloatArray]:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from gaitbench.axes import random_turns, turned
+from gaitbench.axes import random_turns, shortest_turn, turned
 from gaitbench.data.retime import mirrored, retimed, sampled
 from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording
 from gaitbench.settings import NonNegative
@@ -27,6 +27,7 @@ class Variation:
     """
 
     rotation_deg: NonNegative = 0.0
+    upright: Chance = 0.0
     tempo: tuple[Stretch, Stretch] = (1.0, 1.0)
     amplitude: NonNegative = 0.0
     asymmetry: NonNegative = 0.0
@@ -43,7 +44,7 @@ class Variation:
     def varies(self) -> bool:
         """Whether there is more to do than a rotation, which needs no clips."""
         amounts = self.amplitude, self.asymmetry, self.drift, self.noise, self.blur_s, self.pauses, self.no_gyroscope
-        return any(amounts) or self.mirror or bool(self.idle_share) or self.tempo != (1, 1)
+        return any(amounts) or any((self.mirror, self.upright, self.idle_share)) or self.tempo != (1, 1)
 
     def stretch(self, rng: Rng) -> float:
         """Half of the clips stay near their own pace, since most walking does."""
@@ -81,7 +82,12 @@ class Variation:
         """The clip as another logger, worn less neatly, would give it."""
         rate_hz, shape = clip.rate_hz, clip.signals.shape
         acc = np.array([name in ACC for name in clip.channels])
-        signals = turned(clip.signals, clip.channels, random_turns(self.rotation_deg, 1, rng)[0])
+        turn = random_turns(self.rotation_deg, 1, rng)[0]
+        if rng.random() < self.upright and not clip.only_rest and set(ACC) <= set(clip.channels):
+            gravity = np.median(clip.signals[:, [clip.channels.index(name) for name in ACC]], axis=0)
+            if gravity[2] > 0:
+                turn = turn @ shortest_turn(gravity, gravity * [1, 1, 0] * rng.uniform(-0.2, 0.6) + [0, 0, GRAVITY])
+        signals = turned(clip.signals, clip.channels, turn)
         if self.blur_s and rng.random() < 0.5:
             signals = gaussian_filter1d(signals, max(self.blur_s * rng.random() * rate_hz, 0.1), axis=0, mode="nearest")
         units = np.where(acc, 1.0, 0.3)  # m/s² and rad/s of a like effect

@@ -15,7 +15,7 @@ from gaitbench.detector.checks import can_place
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError
 from gaitbench.models.threads import in_threads
-from gaitbench.recording import ACC, FloatArray, Recording
+from gaitbench.recording import ACC, FloatArray, Recording, sees_both_legs
 
 SPOT_CHECKS = 3
 NAMED = 3
@@ -40,7 +40,14 @@ def placements_of(
     if not able:
         return [Placement(block, "stated", AS_STATED) for block in blocks], []
     upright = np.array(pipeline.expects.gravity) * mirror_signs(ACC, recording.side if pipeline.features.mirror else "")
-    work = partial(place, recording, upright=upright, judge=partial(_evidence, pipeline), stated=stated)
+    work = partial(
+        place,
+        recording,
+        upright=upright,
+        judge=partial(_evidence, pipeline),
+        stated=stated,
+        limb=not sees_both_legs(pipeline.site),
+    )
     if auto and pipeline.target.rates_itself:
         placements = []
         for placement in in_threads(work, blocks):
