@@ -15,7 +15,7 @@ training:
   noise: 0.6
   blur_s: 0.03
   mirror: true
-  pauses: 0.15
+  pauses: 0.25
   no_gyroscope: 0.15
   rest_share: 0.25
   idle_share: 0.15

@@ -15,7 +15,7 @@ grids:
   - data: bliss
     data.site: shank
     data.group: healthy
-    everyday.outside: [[bliss, bach2022, tripod]]
+    everyday.outside: [[bliss, tripod]]
     everyday.stresses: true
     budget: long
     model: *daily

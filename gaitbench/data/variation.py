@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from gaitbench.axes import random_turns, shortest_turn, turned
 from gaitbench.data.retime import mirrored, retimed, sampled
-from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording
+from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording, sees_both_legs
 from gaitbench.settings import NonNegative
 from gaitbench.strides import NO_TIMES
 
@@ -57,12 +57,13 @@ class Variation:
         level = _level(clip, acc)
         movement = clip.signals - level
         # Slow steps are gentle ones. Shrinking by the square, as physics would, overdoes it: impacts stay sharp.
-        gains = stretch ** -np.where(acc, rng.uniform(0.3, 1.5), rng.uniform(0.0, 1.0)) * np.ones((n, 1))
+        gains = stretch ** -np.where(acc, rng.uniform(0.3, 1.5), rng.uniform(0.0, 1.0))
         amplitude, asymmetry = self.amplitude * rng.random(), self.asymmetry * rng.random()
-        gains *= np.exp(
-            amplitude * (rng.normal(size=len(acc)) + 0.7 * rng.normal() + wander(n, 2 * rate_hz, len(acc), rng) / 2)
-        )
-        slowness = _slowness(clip, stretch, rng)
+        by_channel = rng.normal(size=len(acc)) + wander(n, 2 * rate_hz, len(acc), rng) / 2
+        # Now and then a few steps are much weaker than those about them, as in turning or edging round a chair.
+        weak_spells = 2 * wander(n, rng.uniform(0.7, 2) * rate_hz, 1, rng).clip(max=0) * (not clip.only_rest)
+        gains = gains * np.exp(amplitude * (by_channel + 0.6 * rng.normal() + 0.4 + weak_spells))
+        slowness, swing_share = _slowness(clip, stretch, rng)
         if self.tempo != (1, 1):
             slowness *= np.exp(0.15 * rng.random() * wander(n, 0.7 * rate_hz, 1, rng)[:, 0])
         if asymmetry and (angle := _stride_angle(clip)) is not None:
@@ -76,6 +77,7 @@ class Variation:
             slowness, gains = slowness + pause, gains / (1 + pause[:, None] ** 2)
         varied = replace(clip, signals=level + movement * gains)
         varied = retimed(varied, (np.cumsum(slowness) - slowness[0]) / rate_hz, rate_hz)
+        varied = _with_shorter_swings(varied, swing_share) if swing_share < 1 else varied
         return mirrored(varied) if self.mirror and rng.random() < 0.5 else varied
 
     def recorded(self, clip: Recording, rng: Rng) -> Recording:
@@ -92,6 +94,9 @@ class Variation:
             signals = gaussian_filter1d(signals, max(self.blur_s * rng.random() * rate_hz, 0.1), axis=0, mode="nearest")
         units = np.where(acc, 1.0, 0.3)  # m/s² and rad/s of a like effect
         slow = wander(shape[0], rng.uniform(0.4, 2) * rate_hz, shape[1], rng) * self.drift * rng.random() ** 2
+        if self.drift and "gyr_v" in clip.channels and rng.random() < 0.4:
+            turning = wander(shape[0], rng.uniform(1, 3) * rate_hz, 1, rng)[:, 0]
+            slow[:, clip.channels.index("gyr_v")] += 2.5 * self.drift * turning * np.abs(turning).clip(max=1.5)
         signals = signals + units * (slow + rng.standard_normal(shape, np.float32) * self.noise * rng.random() ** 3)
         if rng.random() < self.no_gyroscope or not clip.signals[:, ~acc].any():
             signals[:, ~acc] = 0
@@ -124,19 +129,38 @@ def _since_s(clip: Recording, times_s: FloatArray) -> FloatArray:
     return clip.times_s - earlier_s[np.searchsorted(earlier_s, clip.times_s, side="right") - 1]
 
 
-def _slowness(clip: Recording, stretch: float, rng: Rng) -> FloatArray:
-    """How long each sample is to last. A slow walker spends the time on the ground, not in swing or in landing."""
+def _slowness(clip: Recording, stretch: float, rng: Rng) -> tuple[FloatArray, float]:
+    """How long each sample is to last, and the share of each stretched swing that is still to count as swing.
+
+    A slow walker spends the time on the ground, not in swing or in landing. At the waist that can look two
+    ways: the jolt of taking weight is drawn out until toe-off, or it is over long before the other foot lifts.
+    """
     slowness, strikes_s = np.full(clip.n_samples, stretch), _times_s(clip, "HS")
     if stretch <= 1 or len(strikes_s) < 2:
-        return slowness
+        return slowness, 1.0
     since_off_s = _since_s(clip, _times_s(clip, "TO"))
     swing = (since_off_s < _since_s(clip, strikes_s)) & (since_off_s < 1)
     landing = _since_s(clip, strikes_s + IMPACT_S[0]) < np.ptp(IMPACT_S)
-    share = min(swing[(clip.times_s >= strikes_s[0]) & (clip.times_s <= strikes_s[-1])].mean(), 0.75)
-    in_swing = stretch ** rng.uniform(0.2, 1)
+    share = np.clip(swing[(clip.times_s >= strikes_s[0]) & (clip.times_s <= strikes_s[-1])].mean(), 0.1, 0.8)
+    waist = sees_both_legs(clip.site)
+    wanted = in_swing = stretch ** rng.uniform(0.2, 0.7 if waist else 1)
+    if waist and rng.random() < 0.65:
+        in_swing = (stretch - (1 - share) * stretch ** rng.random()) / share
     slowness = np.where(swing, in_swing, (stretch - share * in_swing) / (1 - share))
     slowness[landing] **= rng.uniform(0.2, 1)
-    return gaussian_filter1d(slowness, 0.015 * clip.rate_hz, mode="nearest")
+    return gaussian_filter1d(slowness, 0.015 * clip.rate_hz, mode="nearest"), wanted / in_swing
+
+
+def _with_shorter_swings(clip: Recording, share: float) -> Recording:
+    """Toe-offs moved later. After the last heel strike their place is unknown, so that part is masked."""
+    events, known = dict(clip.events), clip.trusted(clip.times_s)
+    for side in {side for event, side in events if event == "TO"}:
+        offs_s, strikes_s = events["TO", side], np.append(events.get(("HS", side), NO_TIMES), np.inf)
+        next_s = strikes_s[np.searchsorted(strikes_s, offs_s)]
+        known &= clip.times_s < offs_s[np.isinf(next_s)].min(initial=np.inf) - 0.1
+        offs_s, next_s = offs_s[np.isfinite(next_s)], next_s[np.isfinite(next_s)]
+        events["TO", side] = next_s - share * (next_s - offs_s)
+    return replace(clip, events=events, mask=known)
 
 
 def _stride_angle(clip: Recording) -> FloatArray | None:
