@@ -7,6 +7,7 @@ features:
 
 training:
   rotation_deg: 14.0
+  upright: 0.5
   tempo: [0.7, 3.3]
   amplitude: 0.45
   asymmetry: 0.55
@@ -14,7 +15,7 @@ training:
   noise: 0.6
   blur_s: 0.03
   mirror: true
-  pauses: 0.15
+  pauses: 0.25
   no_gyroscope: 0.15
   rest_share: 0.25
   idle_share: 0.15
