@@ -87,7 +87,8 @@ def check_tilt(name: str, mean: FloatArray, direction: Sequence[float], whose: s
         how = "upside down" if tilt_deg > 120 else "turned on its side, or upside down"
         raise InputError(
             f"{name}: gravity points {tilt_deg:.0f}° away from {whose}, so the sensor is {how}. "
-            "Say how it was worn with --axes, for example --axes ap=x,ml=-y,v=-z."
+            "Say how it was worn with --axes, for example --axes ap=x,ml=-y,v=-z. "
+            "If it is an iPhone's file, pass --invert-acc instead."
         )
 
 

@@ -101,7 +101,7 @@ def _sides(options: argparse.Namespace) -> dict[Path, str]:
         raise InputError(
             "one file is given as both sides. Give each sensor its own file, or run predict once with each --sensor."
         )
-    if len(pairs) > 1 and getattr(options, "gyroscope", None):
+    if len(pairs) > 1 and options.gyroscope:
         raise InputError("--gyroscope belongs to one accelerometer file. Run predict once for each pair.")
     return dict(list(pairs))
 
@@ -114,16 +114,16 @@ def _trace(
     from gaitbench.cli.main import complain
     from gaitbench.readers.signals import read_file
 
-    reading = read_file(path, file_options(options))
+    reading = read_file(path, file_options(options), progress=lambda done: progress(READING * done))
     reading.warn()
     tracing = detector.trace(
         replace(reading.recording, side=side),
-        axes="auto" if options.axes == "auto" else None,
+        axes="auto" if (options.axes or "").strip().casefold() == "auto" else None,
         progress=lambda done: progress(READING + (1 - READING) * done),
     )
     for note in tracing.notes:
         complain(f"{path}: {note}.")
-    return replace(tracing, notes=[*reading.report["assumed"], *tracing.notes])
+    return replace(tracing, notes=[*reading.notes, *tracing.notes])
 
 
 def _analysis(detector: "Detector", tracings: Sequence["Tracing"]) -> "Analysis":

@@ -26,7 +26,7 @@ def plot_paths(options: argparse.Namespace, files: Sequence[Path]) -> dict[Path,
         setattr(options, name, (path := getattr(options, name)) and path.expanduser())
     plot = options.plot
     plots = [plot.with_stem(f"{plot.stem}-{i + 1}") if plot and len(files) > 1 else plot for i in range(len(files))]
-    inputs = (*files, options.detector, getattr(options, "gyroscope", None))
+    inputs = (*files, options.detector, options.gyroscope)
     used = {Path(path).expanduser().resolve() for path in inputs if path}
     if plot:
         check_figure_name(plot)

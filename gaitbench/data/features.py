@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Generic, Literal, Self, TypeVar
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import butter, sosfilt, sosfilt_zi, sosfiltfilt
+import scipy  # its parts load on first use, and most predictions need none
 
 from gaitbench.axes import mirror_signs
 from gaitbench.data.resample import Resampler, resampler
@@ -93,7 +91,7 @@ class Features:
         if self.band_hz is None:
             return None
         band_hz = self.band_hz[0], min(self.band_hz[1], 0.45 * self.rate_hz)
-        return butter(2, band_hz, "bandpass", fs=self.rate_hz, output="sos")
+        return scipy.signal.butter(2, band_hz, "bandpass", fs=self.rate_hz, output="sos")
 
     def fitted(self, train: Sequence[Recording]) -> Self:
         """With its scaling fixed, from the trusted samples of `train` and nothing else."""
@@ -172,11 +170,13 @@ class Features:
     def _filtered(self, signal: FloatArray) -> FloatArray:
         sections = self.sections()
         if sections is not None and self.zero_phase:
-            signal = sosfiltfilt(sections, signal, padtype="even", padlen=min(len(signal) - 1, round(2 * self.rate_hz)))
+            signal = scipy.signal.sosfiltfilt(
+                sections, signal, padtype="even", padlen=min(len(signal) - 1, round(2 * self.rate_hz))
+            )
         elif sections is not None:
-            signal = sosfilt(sections, signal, zi=sosfilt_zi(sections) * signal[0])[0]
+            signal = scipy.signal.sosfilt(sections, signal, zi=scipy.signal.sosfilt_zi(sections) * signal[0])[0]
         if self.center_s:
-            signal = signal - uniform_filter1d(signal, 2 * round(self.center_s * self.rate_hz / 2) + 1)
+            signal = signal - scipy.ndimage.uniform_filter1d(signal, 2 * round(self.center_s * self.rate_hz / 2) + 1)
         return signal - signal.mean() if self.center else signal
 
 
@@ -185,12 +185,14 @@ def _principal(acceleration: FloatArray, rate_hz: float) -> FloatArray:
     axis = np.linalg.eigh(centred.T @ centred)[1][:, -1]
     # A principal axis has no sign of its own. The signal's skew is too near zero in some people to give one.
     signal = centred @ axis * np.sign(axis[np.abs(axis).argmax()])
-    high_pass = butter(2, 1.0, "highpass", fs=rate_hz, output="sos")
+    high_pass = scipy.signal.butter(2, 1.0, "highpass", fs=rate_hz, output="sos")
     # Rest before and after the recording takes up the filter's transients, which integrating would magnify.
     rest = round(2 * rate_hz)
     signals = [np.pad(signal, rest)]
     for _ in range(2):
-        signals.append(cumulative_trapezoid(sosfiltfilt(high_pass, signals[-1]), initial=0))
+        signals.append(
+            scipy.integrate.cumulative_trapezoid(scipy.signal.sosfiltfilt(high_pass, signals[-1]), initial=0)
+        )
     stacked = np.column_stack(signals)[rest:-rest]
     stacked -= stacked.mean(axis=0)
     quiet = min(1.0, np.ptp(signal) / LEAST_RANGE)

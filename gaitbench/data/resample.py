@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 import numpy as np
-from scipy.signal import firwin, resample_poly
+import scipy  # its parts load on first use, and most predictions need none
 
 from gaitbench.recording import FloatArray
 
@@ -34,7 +34,9 @@ class Resampler:
     def __call__(self, signal: FloatArray) -> FloatArray:
         if self.up == self.down:
             return signal
-        return resample_poly(signal, self.up, self.down, axis=0, window=self.taps / self.up, padtype="edge")
+        return scipy.signal.resample_poly(
+            signal, self.up, self.down, axis=0, window=self.taps / self.up, padtype="edge"
+        )
 
 
 @cache
@@ -46,7 +48,7 @@ def resampler(from_hz: float, to_hz: float) -> Resampler:
     if up == down:
         return Resampler(1, 1, np.ones(1))
     widest = max(up, down)
-    taps = firwin(2 * LOBES * widest + 1, 1 / widest, window=("kaiser", 5.0))
+    taps = scipy.signal.firwin(2 * LOBES * widest + 1, 1 / widest, window=("kaiser", 5.0))
     # Unit gain in every phase, or gravity would come out with a ripple.
     for phase in range(up):
         taps[phase::up] /= taps[phase::up].sum()

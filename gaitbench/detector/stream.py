@@ -4,8 +4,8 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # its parts load on first use, and most predictions need none
 from numpy.typing import ArrayLike
-from scipy.signal import sosfilt, sosfilt_zi
 
 from gaitbench.data.resample import Resampler
 from gaitbench.detector.pipeline import Pipeline
@@ -139,8 +139,8 @@ class _Stretch:
     def _features(self, values: FloatArray) -> FloatArray:
         if self.sections is not None and len(values):
             if self.memory is None:
-                self.memory = sosfilt_zi(self.sections)[:, :, None] * values[0]
-            values, self.memory = sosfilt(self.sections, values, axis=0, zi=self.memory)
+                self.memory = scipy.signal.sosfilt_zi(self.sections)[:, :, None] * values[0]
+            values, self.memory = scipy.signal.sosfilt(self.sections, values, axis=0, zi=self.memory)
         return self.detector.features.scaled(values.astype(np.float32, order="C"))
 
     def _decode(self, inputs: FloatArray) -> list[Mark]:

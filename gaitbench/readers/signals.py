@@ -107,7 +107,12 @@ def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progre
         channels = tuple(f"{c.kind}_{c.axis if matrix is None else AXES[i % 3]}" for i, c in enumerate(columns))
         whole.signals.flags.writeable = False
         recording = Recording(
-            signals=whole.signals, rate_hz=timeline.rate_hz, channels=channels, name=str(path), started=started
+            signals=whole.signals,
+            rate_hz=timeline.rate_hz,
+            channels=channels,
+            name=str(path),
+            started=started,
+            first_tick_s=clock_s if timeline.clocked else None,
         )
         gravity = [f" + {c.name} of {s.name}" for s in streams for c in s.columns if c.kind == "gravity"]
         report = {

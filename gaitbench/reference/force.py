@@ -1,8 +1,7 @@
 """Gait events from vertical ground reaction force."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import find_peaks
+import scipy  # its parts load on first use, and most predictions need none
 
 from gaitbench.errors import InputError
 from gaitbench.recording import GRAVITY, FloatArray, runs
@@ -21,7 +20,7 @@ def body_weights(force_n: FloatArray, mass_kg: float | None) -> FloatArray:
 
 def smoothed(force: FloatArray, rate_hz: float) -> FloatArray:
     """Bach's first-order Savitzky-Golay filter over ±30 ms, which is a moving average."""
-    return uniform_filter1d(np.asarray(force, float), 2 * round(0.03 * rate_hz) + 1, mode="nearest")
+    return scipy.ndimage.uniform_filter1d(np.asarray(force, float), 2 * round(0.03 * rate_hz) + 1, mode="nearest")
 
 
 def threshold_contacts(force: FloatArray, rate_hz: float) -> list[tuple[int, int]]:
@@ -58,7 +57,7 @@ def _loading_events(stance: FloatArray, rate_hz: float) -> dict[str, float]:
     middle = len(stance) // 2
     push, toe = int(stance[:middle].argmax()), middle + int(stance[middle:].argmax())
     between = stance[push : toe + 1]
-    dips, _ = find_peaks(-between, prominence=0.01 * np.ptp(stance))
+    dips, _ = scipy.signal.find_peaks(-between, prominence=0.01 * np.ptp(stance))
     flat = push + dips[between[dips].argmin()] if len(dips) else (push + toe) / 2
     return {"HP": push, "FF": float(flat), "TP": toe}
 
