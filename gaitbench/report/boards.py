@@ -24,6 +24,15 @@ VIEWS = {
     "raw": "heel strikes with no regard to side",
     "debiased": "heel strikes with no regard to side, less a bias learned on validation people",
 }
+AS_PUBLISHED, EVERYDAY = "as published", "everyday"
+# What each kind of board can and cannot show.
+KINDS = {
+    AS_PUBLISHED: "Each row is a whole pipeline, with its own channels, filter, target, decoder and training: its "
+    "paper's or ours, unless its name shows a change. Such a table compares pipelines, not models, and cannot say "
+    "whether reservoirs or networks are better.",
+    EVERYDAY: "Only tcn_daily, tcn_live, esn_daily and esn_daily_live share data, augmentation and decoder, which "
+    "the two live ones use in its live form. Any other row is a whole pipeline with its own settings.",
+}
 LABELLED = ("model.", "features.", "training.", "target", "budget", "trainer.", "data.channels")
 
 
@@ -80,6 +89,16 @@ class Board:
     @property
     def events(self) -> tuple[str, ...]:
         return self.entrants[0].runs[0].events
+
+    @property
+    def kind(self) -> str:
+        """A key of `KINDS`. Older results have no `everyday` settings."""
+        settings = (run.result["config"].get("everyday") for entrant in self.entrants for run in entrant.runs)
+        return EVERYDAY if all(isinstance(own, dict) and own.get("stresses") for own in settings) else AS_PUBLISHED
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.kind})"
 
 
 def pooled_area(counts: FloatArray) -> FloatArray:

@@ -7,8 +7,10 @@ from matplotlib.figure import Figure
 
 from gaitbench.analysis.svg import image_source
 from gaitbench.report import board_figures
+from gaitbench.report.answers import answers
 from gaitbench.report.boards import Board
-from gaitbench.report.ranking import LEGEND, cells, rows
+from gaitbench.report.ranking import LEGEND, cells, kinds, rows
+from gaitbench.report.tables import WORDS
 
 FIGURES = {
     "F1 against tolerance, for the first ten": board_figures.tolerance_curves,
@@ -30,6 +32,7 @@ def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
                 "board": board,
                 "titles": list(columns),
                 "rows": list(zip(*columns.values(), strict=True)),
+                "standings": [text for text, _ in columns["standing"]],
                 "figures": figures,
             }
         )
@@ -38,7 +41,13 @@ def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
         loader=PackageLoader("gaitbench.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     return templates.get_template("leaderboard.html").render(
-        sections=sections, maps=maps, left_out=left_out, legend=LEGEND
+        answers=answers(boards),
+        kinds=kinds(boards),
+        legend=LEGEND,
+        sections=sections,
+        words=WORDS,
+        maps=maps,
+        left_out=left_out,
     )
 
 

@@ -1,37 +1,45 @@
-"""A board's rows: scores with subject-level intervals, tests against the leader, and cost."""
+"""A board's rows: scores with subject-level intervals, the difference from the leader, and cost."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from gaitbench.report.boards import Board, Entrant, pooled_area
+from gaitbench.recording import ACC, GYR
+from gaitbench.report.boards import KINDS, Board, Entrant, pooled_area
+from gaitbench.report.differences import against_leader
 from gaitbench.report.paper_columns import PAPER_COLUMNS
 from gaitbench.scoring.conditions import ALL_REST
-from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
+from gaitbench.scoring.statistics import bootstrap_interval
 
-ALPHA = 0.05
 Row = dict[str, Any]
 LEGEND = (
     "F1 area is the mean F1 over tolerances of 10 to 100 ms, averaged over HS and TO and over seeds, with a 95 % "
-    "bootstrap interval over people. F1 and MAE (ms, hits only) are at 65 ms. 'Level' means not significantly behind "
-    "the leader (paired permutation test over people, Holm-corrected, 5 %); 'untested' means too few people for any "
-    "difference to show. Fit is CPU seconds per fold; * marks training that the budget cut short. R² (z) is on "
-    "force z-scored per recording, and is not comparable with R² in body weights. † marks a readout that was "
-    "finally refitted on validation people too, and so learned from more people than the rest. False/h is heel "
-    "strikes an hour at rest."
+    "bootstrap interval over people. F1 and MAE (ms, hits only) are at 65 ms.",
+    "'vs leader' is the difference in F1 area on the same people, with its 90 % interval. 'Equivalent' means that "
+    "this interval lies within ±0.01. Otherwise 'behind' means significantly behind (paired permutation test over "
+    "people, Holm-corrected, 5 %), and 'unresolved' that neither is shown: it does not mean equal. 'Untested' means "
+    "too few people for the test, and then the intervals tend to be too narrow. The intervals are not corrected "
+    "for the number of rows, so one can exclude 0 in a row that is unresolved.",
+    "Fit is CPU seconds per fold; * marks training that the budget cut short. MACs/s is the model's multiply-adds "
+    "per second of signal, without filters or decoder; an LSTM or GRU reruns its whole window for every sample. "
+    "R² (z) is on force z-scored per recording, and is not comparable with R² in body weights. † marks a readout "
+    "that was finally refitted on validation people too, and so learned from more people than the rest. False/h is "
+    "heel strikes an hour at rest.",
 )
 
 
+def kinds(boards: Sequence[Board]) -> list[str]:
+    """A paragraph on each kind of board that is present."""
+    present = {board.kind for board in boards}
+    return [f"{kind.capitalize()}: {meaning}" for kind, meaning in KINDS.items() if kind in present]
+
+
 def rows(board: Board) -> list[Row]:
-    leader = board.entrants[0].subject_areas
-    p_values = holm([paired_permutation_p(leader - entrant.subject_areas) for entrant in board.entrants[1:]])
     table = []
-    for entrant, p_value in zip(board.entrants, [None, *p_values], strict=True):
+    for entrant, versus in zip(board.entrants, against_leader(board.entrants), strict=True):
         low, high = bootstrap_interval(entrant.counts, pooled_area) or (None, None)
         cost, target = entrant.cost, entrant.runs[0].result["config"]["target"]
-        # The rank pools events and the test weighs people alike, so they can point different ways.
-        lower = entrant.subject_areas.mean() < leader.mean()
         table.append(
             {
                 "rank": 1 + sum(other.area > entrant.area + 1e-12 for other in board.entrants),
@@ -39,8 +47,8 @@ def rows(board: Board) -> list[Row]:
                 "f1_area": entrant.area,
                 "f1_area_low": low,
                 "f1_area_high": high,
-                "p_holm": p_value,
-                "standing": _standing(p_value, lower, people=len(leader), comparisons=len(p_values)),
+                "p_holm": versus.p_holm,
+                "standing": versus.standing,
                 **{f"{e}_{key}": _score(entrant, e, key) for e in board.events for key in ("f1", "mae_ms")},
                 "force_r2": _score(entrant, "force", "r2"),
                 "force_unit": target.get("unit"),
@@ -57,6 +65,12 @@ def rows(board: Board) -> list[Row]:
                 "seeds": len(entrant.runs),
                 "false_per_hour": _mean(_false_per_hour(run.result) for run in entrant.runs),
                 **{key: _mean(run.papers[key] for run in entrant.runs) for key in entrant.runs[0].papers},
+                "difference": versus.area,
+                "difference_low": versus.low,
+                "difference_high": versus.high,
+                "channels": " ".join(map(str, entrant.runs[0].result["data"]["channels"])),
+                "target": target["name"],
+                "macs_per_second": _mean(_macs_per_second(run.result["cost"]) for run in entrant.runs),
             }
         )
     return table
@@ -68,8 +82,11 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
         "#": ("rank", lambda row: str(row["rank"])),
         "model": ("model", lambda row: row["model"] + " †" * row["refit"]),
         "F1 area": ("f1_area", _area),
+        "vs leader": ("difference", _difference),
         "standing": ("p_holm", lambda row: row["standing"]),
     }
+    if not brief:
+        columns |= {"channels": ("channels", short_channels), "target": _plain("target", "s")}
     for event in board.events:
         columns[f"{event} F1"], columns[f"{event} MAE"] = _plain(f"{event}_f1", ".3f"), _plain(f"{event}_mae_ms", ".1f")
     columns |= {title: _plain(key, ".1f") for key, title in PAPER_COLUMNS.items() if key in table[0]}
@@ -80,7 +97,7 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
     columns["trained"] = _plain("trained_parameters", ",")
     columns["fit s"] = "fit_cpu_s", lambda row: f"{row['fit_cpu_s']:.1f}" + "*" * row["stopped_by_cap"]
     if not brief:
-        columns |= {"MACs": _plain("macs_per_sample", ","), "× real time": _plain("times_real_time", ",.0f")}
+        columns |= {"MACs/s": ("macs_per_second", _millions), "× real time": _plain("times_real_time", ",.0f")}
         columns["seeds"] = _plain("seeds", "d")
     absent = {"live": "offline", "standing": "leader"}
     return {
@@ -88,6 +105,17 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
         for title, (key, show) in columns.items()
         if title in absent or any(row[key] is not None for row in table) or title.endswith("MAE")
     }
+
+
+def short_channels(row: Row) -> str:
+    """A sensor's three axes go by the sensor's name."""
+    text = row["channels"].replace(" ".join(ACC), "acc").replace(" ".join(GYR), "gyr")
+    return str(text.replace(" ", "+"))
+
+
+def _macs_per_second(cost: dict[str, Any]) -> float | None:
+    macs, rate_hz = cost["macs_per_sample"], cost.get("model_rate_hz")
+    return macs * rate_hz if macs is not None and isinstance(rate_hz, int | float) else None
 
 
 def _false_per_hour(result: dict[str, Any]) -> float | None:
@@ -99,14 +127,6 @@ def _false_per_hour(result: dict[str, Any]) -> float | None:
     return 60 * sum(row["strikes"] for row in rows) / minutes if minutes else None
 
 
-def _standing(p_value: float | None, lower: bool, *, people: int, comparisons: int) -> str:
-    if p_value is None:
-        return "leader"
-    # The smallest corrected p there can be: everyone on the leader's side.
-    least_p = comparisons * 2.0 ** (1 - people)
-    return "untested" if least_p >= ALPHA else "behind" if p_value < ALPHA and lower else "level"
-
-
 def _plain(key: str, spec: str) -> tuple[str, Callable[[Row], str]]:
     return key, lambda row: format(row[key], spec)
 
@@ -114,6 +134,16 @@ def _plain(key: str, spec: str) -> tuple[str, Callable[[Row], str]]:
 def _area(row: Row) -> str:
     interval = "" if row["f1_area_low"] is None else f" [{row['f1_area_low']:.2f}, {row['f1_area_high']:.2f}]"
     return f"{row['f1_area']:.3f}{interval}"
+
+
+def _difference(row: Row) -> str:
+    low, high = row["difference_low"], row["difference_high"]
+    return f"{row['difference']:.3f}" + ("" if low is None else f" [{low:.3f}, {high:.3f}]")
+
+
+def _millions(row: Row) -> str:
+    millions = row["macs_per_second"] / 1e6
+    return f"{millions:,.0f} M" if millions >= 100 else f"{millions:#.3g} M"
 
 
 def _score(entrant: Entrant, name: str, key: str) -> float | None:

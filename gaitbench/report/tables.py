@@ -1,6 +1,7 @@
 """The leaderboard as terminal text, Markdown, CSV and LaTeX."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from io import StringIO
 from textwrap import fill
@@ -13,18 +14,22 @@ from rich.text import Text
 
 from gaitbench.files import csv_text
 from gaitbench.report.boards import Board
-from gaitbench.report.ranking import LEGEND, cells, rows
+from gaitbench.report.ranking import LEGEND, Row, cells, kinds, rows, short_channels
 
 _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "²": r"\textsuperscript{2}",
     "×": r"$\times$", "–": "--", "†": r"\dag{}", "±": r"$\pm$",
 }  # fmt: skip
-WORDS = ("model", "standing")
+WORDS = ("model", "standing", "channels", "target")
+# Programs may read the CSV by position, so these stay behind all other columns, and a new one goes last.
+LAST_COLUMNS = [
+    "false_per_hour", "kind", "difference", "difference_low", "difference_high", "channels", "target", "macs_per_second"
+]  # fmt: skip
 
 
-def _grid(board: Board, *, brief: bool = False) -> tuple[list[str], list[list[str]]]:
-    columns = cells(board, rows(board), brief=brief)
+def _grid(board: Board, table: list[Row], *, brief: bool = False) -> tuple[list[str], list[list[str]]]:
+    columns = cells(board, table, brief=brief)
     return list(columns), [[_one_line(text) for text, _ in row] for row in zip(*columns.values(), strict=True)]
 
 
@@ -42,17 +47,27 @@ def terminal(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     """Wide enough never to cut a number short. What was left out goes to standard error instead."""
     out = Console(file=(text := StringIO()), width=400, markup=False, highlight=False, emoji=False)
     for study, board in _sections(boards):
-        titles, body = _grid(board, brief=True)
+        titles, body = _grid(board, ranked := rows(board), brief=True)
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for title in titles:
             table.add_column(title, justify="left" if title in WORDS else "right")
         for row in body:
             table.add_row(*map(Text, row))
-        out.print(
-            *map(_one_line, filter(None, [study.upper(), board.title, "; ".join(board.notes)])), table, "", sep="\n"
-        )
-    out.print(LEGEND, width=100)
+        above = filter(None, [study.upper(), board.heading, "; ".join(board.notes)])
+        out.print(*map(_one_line, above), table, *_pipelines(ranked), "", sep="\n")
+    out.print(*kinds(boards), *LEGEND, sep="\n", width=100)
     return re.sub(r" +\n", "\n", text.getvalue())
+
+
+def _pipelines(table: list[Row]) -> list[str]:
+    """Channels and targets as lines, since a terminal has no room for two more columns."""
+    models = defaultdict(list)
+    for row in table:
+        models[f"channels {short_channels(row)}, target {row['target']}"].append(row["model"])
+    return [
+        fill(_one_line(f"{pipeline}: {', '.join(names)}"), 100, subsequent_indent="  ", break_long_words=False)
+        for pipeline, names in models.items()
+    ]
 
 
 def _markdown_text(text: str) -> str:
@@ -76,11 +91,11 @@ def plain_grids(title: str, legend: str, grids: Sequence[tuple[str, pd.DataFrame
 
 def markdown(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     safe = _markdown_text
-    parts = ["# Leaderboard", safe(LEGEND)]
+    parts = ["# Leaderboard", *map(safe, [*kinds(boards), *LEGEND])]
     for study, board in _sections(boards):
-        titles, body = _grid(board)
+        titles, body = _grid(board, rows(board))
         lines = [titles, [":--" if title in WORDS else "--:" for title in titles], *([*map(safe, row)] for row in body)]
-        parts += [f"## {safe(study)}"] * bool(study) + [f"{'###' if board.study else '##'} {safe(board.title)}"]
+        parts += [f"## {safe(study)}"] * bool(study) + [f"{'###' if board.study else '##'} {safe(board.heading)}"]
         parts += [safe("; ".join(board.notes)) + ".", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
     if left_out:
         parts += ["## Left out", "\n".join(f"- {safe(line)}" for line in left_out)]
@@ -92,10 +107,13 @@ def frame(boards: Sequence[Board]) -> pd.DataFrame:
     marks = ("simulated", "same_person", "circular", "fingerprint", "reference")
     records = [
         {"study": board.study, "board": board.title, **row, **{mark: board.data[mark] for mark in marks}}
+        | {"kind": board.kind}
         for board in boards
         for row in rows(board)
     ]
-    return pd.DataFrame(records).astype({"macs_per_sample": "Int64"})
+    table = pd.DataFrame(records).astype({"macs_per_sample": "Int64", "macs_per_second": float})
+    table["macs_per_second"] = table["macs_per_second"].round().astype("Int64")
+    return table[[*table.columns.drop(LAST_COLUMNS), *LAST_COLUMNS]]
 
 
 def csv(boards: Sequence[Board], left_out: Sequence[str]) -> str:
@@ -108,12 +126,12 @@ def latex(boards: Sequence[Board], left_out: Sequence[str]) -> str:
 
     parts = ["% Needs \\usepackage{booktabs,graphicx}.", *(f"% Left out: {safe(line)}" for line in left_out)]
     for board in boards:
-        titles, body = _grid(board)
+        titles, body = _grid(board, rows(board))
         header, *lines = (" & ".join(map(safe, row)) + r" \\" for row in (titles, *body))
-        caption = ". ".join(filter(None, [board.study, board.title, "; ".join(board.notes)]))
+        caption = ". ".join(filter(None, [board.study, board.heading, "; ".join(board.notes)]))
         parts += [
             rf"\begin{{table}}[ht]\centering\caption{{{safe(caption)}.}}\resizebox{{\linewidth}}{{!}}{{%",
             rf"\begin{{tabular}}{{{''.join('l' if title in WORDS else 'r' for title in titles)}}}",
             *(r"\toprule", header, r"\midrule", *lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""),
         ]
-    return "\n".join([*parts, safe(LEGEND)]) + "\n"
+    return "\n".join([*parts, *map(safe, [*kinds(boards), *LEGEND])]) + "\n"

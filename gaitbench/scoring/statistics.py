@@ -10,15 +10,17 @@ RESAMPLES = 2000
 LARGEST_EXACT = 16
 
 
-def bootstrap_interval(each: FloatArray, statistic: Callable[[FloatArray], FloatArray]) -> list[float] | None:
-    """The 95 % percentile interval of a statistic of the mean over subjects, who are `each`'s first axis."""
+def bootstrap_interval(
+    each: FloatArray, statistic: Callable[[FloatArray], FloatArray], *, percent: float = 95
+) -> list[float] | None:
+    """The percentile interval of a statistic of the mean over subjects, who are `each`'s first axis."""
     if len(each) < 2:
         return None
     # RandomState's stream is frozen across numpy versions, so published tables rebuild exactly.
     drawn = np.random.RandomState(0).multinomial(len(each), np.full(len(each), 1 / len(each)), RESAMPLES)
     values = statistic(np.tensordot(drawn / len(each), each, 1))
     values = values[np.isfinite(values)]
-    return np.percentile(values, [2.5, 97.5]).round(9).tolist() if len(values) else None
+    return np.percentile(values, [50 - percent / 2, 50 + percent / 2]).round(9).tolist() if len(values) else None
 
 
 def paired_permutation_p(differences: FloatArray) -> float:
