@@ -1,33 +1,35 @@
-"""Time and memory at ten times the data, a day-long recording, and start-up. Writes results/scaling.json.
+"""Time and memory at ten times the data, day-long and week-long recordings, and start-up. Writes results/scaling.json.
 
 Memory is the peak that numpy and Python allocate beyond the recordings themselves, except for
-the day-long prediction, where it is the whole process's peak. That needs Linux or macOS.
+the long recordings, where it is the whole process's peak. A week's CSV needs 4 GB of disk.
 """
 
 import os
-import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from speed import best_s, fit_ours
+from long_cwa import write_cwa
+from speed import fit_ours
+from timing import Work, once_s, peak, process
+from waiting import CYCLES_A_DAY, PREDICT, ten_minutes, write_csv
 from workload import noise_recordings, pieces
 
 from gaitbench.data.layout import Layout
 from gaitbench.data.module import GaitData
-from gaitbench.datasets import synthetic
 from gaitbench.detector import Detector, Expects
 from gaitbench.experiment.provenance import commit, machine
 from gaitbench.files import write_json
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import match_table
 
-COMMAND = [sys.executable, "-m", "gaitbench"]
+
+def best_s(work: Work, repeats: int) -> float:
+    return min(once_s(work) for _ in range(repeats))
 
 
 def stages(steps: int, settings: dict[str, Any]) -> tuple[dict[str, Callable[[], Any]], int]:
@@ -78,44 +80,29 @@ def tenfold(**settings: Any) -> dict[str, Any]:
     return {"steps_12000": small, "steps_120000": large, "growth": growth(small, large)}
 
 
-def day(folder: Path) -> dict[str, Any]:
-    """`gaitbench predict` on 24 hours of six channels at 100 Hz, from a CSV file."""
-    walk = synthetic.load(site="foot", people=1, duration_s=60)[2]
-    rows = [",".join(f"{value:.4f}" for value in row) for row in walk.signals]
-    with (folder / "day.csv").open("w") as file:
-        file.write(f"time_s,{','.join(walk.channels)}\n")
-        for minute in range(24 * 60):
-            file.writelines(f"{minute * 60 + i / 100:.2f},{row}\n" for i, row in enumerate(rows))
-    measured = {}
-    for model in ("esn", "esn_bi", "tcn"):
-        fit = ["fit", f"model={model}", "budget=quick", "wandb.mode=disabled", f"out={folder / model}"]
-        subprocess.run([*COMMAND, *fit], check=True, capture_output=True)
-        files = folder / model / "detector.safetensors", folder / "day.csv", "-o", folder / f"{model}.csv"
-        # A child's peak starts at its parent's, so start it from a small process.
-        measured[model] = _peak([*COMMAND, "predict", *map(str, files), "--side", "left"])
+def long_files(folder: Path) -> dict[str, Any]:
+    """`gaitbench predict waist`, with its summary, on six channels at 100 Hz and unmapped axes."""
+    cycle, measured = ten_minutes(), {}
+    for name, days in (("day_csv", 1), ("week_csv", 7), ("week_cwa", 7)):
+        path = folder / f"long.{name[-3:]}"
+        if path.suffix == ".csv":
+            write_csv(path, cycle, days * CYCLES_A_DAY, mapped=False)
+        else:
+            write_cwa(path, cycle, days * CYCLES_A_DAY)
+        measured[name] = peak([*PREDICT, path, "-o", folder / "events.csv", "--summary", folder / "summary.csv"])
+        path.unlink()
     return measured
-
-
-def _peak(command: list[str]) -> dict[str, float]:
-    script = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    began_s = time.perf_counter()
-    peak = int(subprocess.run([sys.executable, "-c", script, *command], check=True, capture_output=True).stdout)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return {"seconds": round(time.perf_counter() - began_s, 1), "peak_mb": round(peak * unit / 1e6)}
 
 
 def main() -> int:
     measured: dict[str, Any] = {"format": 1, **tenfold(), "filtered": tenfold(band_hz=(0.5, 6.0), zero_phase=True)}
-    measured["help_s"] = round(best_s(partial(subprocess.run, [*COMMAND, "--help"], stdout=subprocess.DEVNULL), 5), 3)
+    measured["help_s"] = round(best_s(process(["-m", "gaitbench", "--help"]), 5), 3)
     with tempfile.TemporaryDirectory() as folder:
-        measured["day"] = day(Path(folder))
+        measured["long"] = long_files(Path(folder))
     write_json(Path("results/scaling.json"), measured | {"machine": machine(), "commit": commit()})
     print(*(f"{key}: {value}" for key, value in measured.items()), sep=os.linesep)
-    day_mb = max(case["peak_mb"] for case in measured["day"].values())
-    return int(measured["help_s"] > 0.5 or day_mb > 2000 or max(measured["growth"].values()) > 1)
+    long_mb = max(case["peak_mb"] for case in measured["long"].values())
+    return int(measured["help_s"] > 0.5 or long_mb > 2000 or max(measured["growth"].values()) > 1)
 
 
 if __name__ == "__main__":

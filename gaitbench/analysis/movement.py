@@ -37,12 +37,16 @@ class Part:
 
 
 def stretches(recording: Recording) -> list[Span]:
-    finite, step = np.empty(recording.n_samples, bool), 2**18
-    ones = np.ones(len(recording.channels), np.float32)
-    with np.errstate(invalid="ignore"):
-        for start in range(0, recording.n_samples, step):
-            finite[start : start + step] = np.isfinite(recording.signals[start : start + step] @ ones)
-    return runs(finite)
+    """The parts between gaps. A week's signal is looked at a little at a time."""
+    spans: list[Span] = []
+    ones, step = np.ones(len(recording.channels), np.float32), 2**18
+    for first in range(0, recording.n_samples, step):
+        with np.errstate(invalid="ignore"):
+            finite = np.isfinite(recording.signals[first : first + step] @ ones)
+        for start, stop in runs(finite):
+            joined = spans and spans[-1][1] == first + start
+            spans.append((spans.pop()[0] if joined else first + start, first + stop))
+    return spans
 
 
 def moving_parts(recording: Recording, spans: list[Span]) -> list[Part]:

@@ -1,0 +1,23 @@
+"""Copies the detectors that `gaitbench benchmark suite=ready out=DIR` fitted into the package."""
+
+import sys
+from pathlib import Path
+
+from gaitbench import Detector
+from gaitbench.detector.ready import FOLDER, READY
+from gaitbench.experiment.result_file import read_result
+
+
+def main(folder: Path) -> None:
+    newest = {}
+    for path in sorted(folder.glob("*/result.json"), key=lambda path: read_result(path)["finished"]):
+        detector = Detector.load(path.with_name("detector.safetensors"))
+        newest[detector.site + "-live" * (detector.needs_future is None)] = detector
+    if missing := set(READY) - set(newest):
+        sys.exit(f"{folder}: has no finished fit for {', '.join(sorted(missing))}. Run suite=ready into it first.")
+    for name in READY:
+        newest[name].save(FOLDER / f"{name}.safetensors", overwrite=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
