@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import wandb
 from conftest import ROOT
 from scipy import stats
 
@@ -94,6 +95,12 @@ def test_the_csv_keeps_its_first_columns_in_their_order():
     assert text.startswith(first)
     assert (row["board"], row["kind"]) == ("synthetic, foot, split=holdout (SIMULATED)", "as published")
     assert (row["channels"], row["macs_per_second"]) == ("acc_ap acc_ml acc_v", 533200)
+
+
+def test_wandb_takes_a_board_on_which_a_rule_has_no_costs():
+    network, rule = entrant("network", PEOPLE, look_ahead_ms=100), entrant("rule", PEOPLE - 0.1)
+    network.cost["budget"], rule.cost["macs_per_sample"] = "standard", None
+    assert wandb.Table(dataframe=tables.frame([board(network, rule)])).get_column("model") == ["network", "rule"]
 
 
 @pytest.mark.parametrize(

@@ -111,13 +111,15 @@ def frame(boards: Sequence[Board]) -> pd.DataFrame:
         for board in boards
         for row in rows(board)
     ]
-    table = pd.DataFrame(records).astype({"macs_per_sample": "Int64", "macs_per_second": float})
-    table["macs_per_second"] = table["macs_per_second"].round().astype("Int64")
+    table = pd.DataFrame(records)
     return table[[*table.columns.drop(LAST_COLUMNS), *LAST_COLUMNS]]
 
 
 def csv(boards: Sequence[Board], left_out: Sequence[str]) -> str:
-    return csv_text(frame(boards), float_format="%.6g")
+    table, whole = frame(boards), ["macs_per_sample", "macs_per_second"]
+    # Not in `frame`: W&B refuses the missing value of pandas' integers, which a rule has here.
+    table[whole] = table[whole].astype(float).round().astype("Int64")
+    return csv_text(table, float_format="%.6g")
 
 
 def latex(boards: Sequence[Board], left_out: Sequence[str]) -> str:
