@@ -16,7 +16,7 @@ NOON = datetime(2026, 3, 24, 12)
 
 
 def walk(start_s, strides_s, sides=("left", "right")):
-    """Right heel strikes come 45 % of the way through each left stride. Stance is 60 % on the left, 70 % on the right."""
+    """Right heel strikes come at 45 % of each left stride. Stance is 60 % on the left, and 70 % on the right."""
     rows, time_s = [], start_s
     for stride_s in strides_s:
         shares = {("HS", "left"): 0, ("TO", "right"): 0.15, ("HS", "right"): 0.45, ("TO", "left"): 0.6}
