@@ -11,7 +11,9 @@ import nbformat
 import pandas as pd
 import pytest
 from conftest import ROOT, SMALL
+from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
+from nbclient.util import run_sync
 
 from gaitbench.cli.main import main
 from gaitbench.errors import InputError, InputWarning
@@ -24,7 +26,7 @@ from gaitbench.suites.suite_file import cells_of
 from gaitbench.suites.sweep_file import read_sweep
 
 SUITE = "grids:\n  - model: [esn, tkeo]\n    seed: [0, 1]\n"
-FEW = (*SMALL, "data.condition=fast")
+FEW = (*SMALL, "data.condition=fast", "data.duration_s=8")
 COMMAND = [sys.executable, "-m", "gaitbench"]
 
 
@@ -86,16 +88,16 @@ def test_a_failed_cell_is_recorded_and_the_rest_go_on(benchmark, cli):
 
 def test_two_processes_share_a_folder_and_a_kill_is_resumed(benchmark, tmp_path):
     command = [*COMMAND, "benchmark", "suite=mine.yaml", "out=runs", *FEW]
-    doomed, other = (subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) for _ in range(2))
-    while (
-        len(list(tmp_path.glob("runs/*/.lock"))) + len(list(tmp_path.glob("runs/*/result.json"))) < 2
-        and other.poll() is None
-    ):
-        time.sleep(0.02)
-    doomed.send_signal(signal.SIGKILL)
-    doomed.communicate()
-    assert "failed" not in other.communicate(timeout=300)[0]
-    assert benchmark()[0] == 0
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as doomed:
+        try:
+            while doomed.poll() is None and not any(tmp_path.glob("runs/*/.lock")):
+                time.sleep(0.005)
+            doomed.send_signal(signal.SIGSTOP)
+            status, out, _ = benchmark()
+        finally:
+            doomed.kill()
+    assert (status, "1 elsewhere, 3 done" in out) == (0, True)
+    assert "1 done, 3 kept" in benchmark()[1]
     (board,), left_out = collect(tmp_path / "runs")
     assert ([len(entrant.runs) for entrant in board.entrants], left_out) == ([2, 2], [])
 
@@ -273,8 +275,21 @@ def test_the_sixteen_networks_are_part_of_the_standard_suite():
     assert len({frozenset(cell) for cell in cells_of("networks", [])} & standard) == 16
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One for all the notebooks, since loading torch takes longer than any of them."""
+    manager = AsyncKernelManager()
+    yield manager
+    if manager.has_kernel:
+        run_sync(manager.shutdown_kernel)(now=True)
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
-def test_the_notebooks_run(path, tmp_path):
-    notebook = NotebookClient(nbformat.read(path, 4), timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+def test_the_notebooks_run(path, tmp_path, kernel):
+    notebook = nbformat.read(path, 4)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(f"import os\nos.chdir({str(tmp_path)!r})\n%reset -f"))
+    client = NotebookClient(notebook, kernel, timeout=300)
+    client.execute()
+    client.kc.stop_channels()
     shown = str([cell for cell in notebook.cells if cell.cell_type == "code"][-1].outputs)
     assert ("image/png" if path.stem == "quick_start" else "HS") in shown
