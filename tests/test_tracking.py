@@ -25,6 +25,7 @@ from wandb.proto.wandb_internal_pb2 import Record
 from gaitbench.experiment import run as running
 from gaitbench.experiment import tracking
 from gaitbench.experiment.config import options, resolve
+from gaitbench.report.terminal import print_result
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import by_event_and_side, match_table
 from gaitbench.training.excerpts import Excerpts
@@ -50,6 +51,15 @@ def records(folder, kind):
                 found.append(Record.FromString(held))
             held = b""
     return [getattr(record, kind) for record in found if record.HasField(kind)]
+
+
+def exit_code(folder):
+    """W&B writes the end of its log a moment after the run has finished."""
+    for _ in range(600):
+        if ends := records(folder, "exit"):
+            return ends[0].exit_code
+        time.sleep(0.05)
+    raise AssertionError("the run never ended")
 
 
 def history(folder):
@@ -81,7 +91,7 @@ def agent(monkeypatch, tmp_path):
 def test_folds_share_an_axis_and_a_moved_run_still_syncs(cli, tmp_path, monkeypatch):
     out = "runs/José [1], a=b"
     status, printed, err = cli("fit", *LOGGED, *NETWORK, "split=kfold", "split.k=2", f"out={out}")
-    assert (status, err) == (0, "")
+    assert (status, err, exit_code(tmp_path)) == (0, "", 0)
     result = json.loads((tmp_path / out / "result.json").read_text())
     for number, fold in enumerate(result["folds"]):
         losses = dict(zip((20, 40, 60), fold["validation_losses"], strict=True))
@@ -96,7 +106,6 @@ def test_folds_share_an_axis_and_a_moved_run_still_syncs(cli, tmp_path, monkeypa
     assert [row["validation/f1_area"] for row in history(tmp_path) if "validation/f1_area" in row] == [
         result["validation"]["f1_area"]
     ]
-    assert ([end.exit_code for end in records(tmp_path, "exit")], "conditions" in result) == ([0], True)
     table = json.loads(next(tmp_path.glob("**/media/table/conditions*")).read_text())
     column = table["columns"].index("HS/f1")
     assert [row[column] for row in table["data"]] == [row["HS"]["f1"] for row in result["conditions"]]
@@ -165,7 +174,7 @@ def test_a_crash_is_a_failed_run_in_its_suites_group(cli, tmp_path, monkeypatch)
     (tmp_path / "one.yaml").write_text("grids: [{model: tkeo}]")
     monkeypatch.setattr(running, "assemble", lambda *_: 1 / 0)
     status, out, _ = cli("benchmark", "suite=one.yaml", "out=runs/study", *LOGGED)
-    assert (status, [end.exit_code for end in records(tmp_path, "exit")]) == (1, [1])
+    assert (status, exit_code(tmp_path)) == (1, 1)
     assert records(tmp_path, "run")[0].run_group == "study"
     assert len(glob(shlex.split(out.splitlines()[-2])[-1])) == 1
 
@@ -181,7 +190,7 @@ def test_a_logging_failure_is_a_warning_but_under_an_agent_an_error(cli, tmp_pat
     agent({})
     status, _, err = cli("fit", *LOGGED, "model=tkeo", "out=trial")
     assert (status, "The sweep gets no score" in err, (tmp_path / "trial/result.json").exists()) == (1, True, True)
-    assert [end.exit_code for end in records(tmp_path / "trial", "exit")] == [1]
+    assert exit_code(tmp_path / "trial") == 1
 
 
 @pytest.mark.parametrize("name", options("sweep"))
@@ -193,9 +202,30 @@ def test_the_command_and_environment_of_a_wandb_agent(name, tmp_path, cli, agent
     assert content["command"][:4] == ["${env}", "${interpreter}", "-m", "gaitbench"]
     macros = {"${args_no_hyphens}": [*(f"{key}={value}" for key, value in drawn.items()), *LOGGED]}
     status, _, err = cli(*(word for part in content["command"][4:] for word in macros.get(part, [part])))
-    assert (status, "W&B logging failed" in err, records(tmp_path, "run")[0].run_id) == (0, False, "run1"), err
+    assert (status, "W&B logging failed" in err) == (0, False), err
+    assert (exit_code(tmp_path), records(tmp_path, "run")[0].run_id) == (0, "run1")
     last = history(tmp_path)[-1]
     assert (content["metric"]["name"] in last, "test/HS/f1" in last) == (True, False)
+
+
+def test_rest_and_outside_cohorts_are_shown_beside_f1(capsys, tmp_path):
+    def cohort(name, outside):
+        return {"kind": "cohort", "dataset": "clinic", "name": name, "outside": outside}
+
+    rest = {"kind": "rest", "dataset": "home", "outside": False, "minutes": 30.0}
+    rows = [
+        rest | {"name": "sitting", "false_per_hour": 7.0},
+        rest | {"name": "all rest", "false_per_hour": 26.0},
+        cohort("healthy", False) | {"HS": {"f1": 0.99, "f1_wide": 1.0}},
+        cohort("MS", True) | {"HS": {"f1": None, "f1_wide": 0.95}},
+    ]
+    result = json.loads((ROOT / "tests/stored/format1/run/result.json").read_text()) | {"conditions": rows}
+    print_result(result)
+    lines = capsys.readouterr().out.splitlines()
+    assert "False heel strikes an hour at rest: 26 (home, 30.0 min)" in lines
+    assert "Outside, clinic (HS F1 at 65 ms / at 250 ms, any side): MS – / 0.95" in lines
+    table = tracking._media(result, tmp_path)["conditions"]
+    assert table.get_column("false_per_hour") == [7.0, 26.0, None, None]
 
 
 def test_an_agents_default_arguments_work_or_name_the_macro(cli):
