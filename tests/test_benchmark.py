@@ -178,7 +178,7 @@ def test_like_is_ranked_with_like(runs):
     assert (weak["model"], weak["standing"], weak["p_holm"]) == ("esn model.ridge=1e15", "behind", 2 / 2**7)
 
 
-def test_nobody_is_called_level_where_the_corrected_test_could_find_no_difference(runs):
+def test_models_are_untested_where_the_corrected_test_could_find_no_difference(runs):
     """With seven people the least p is 1/64, which passes Holm's correction for three comparisons but not four."""
     standings = []
     for ridge in (1e16, 1e17, 1e18):
