@@ -18,6 +18,7 @@ grids:
     everyday.outside: [[bliss, tripod]]
     everyday.stresses: true
     budget: long
+    budget.max_steps: 2000 # a limb's steps are quicker to learn
     model: *daily
   - &foot
     data: voisard2023
@@ -27,7 +28,8 @@ grids:
     everyday.outside: [[manchola2019, gaitmap, tripod]]
     everyday.stresses: true
     budget: long
+    budget.max_steps: 2000
     model: *daily
   # For comparison: mobgap, and our lab models with their own settings on the same data.
   - {<<: *waist, budget: standard, model: [mobgap_bouts, tcn, esn_bi, esn_live]}
-  - {<<: *foot, budget: standard, model: [esn_bi, esn_live]}
+  - {<<: *foot, model: [esn_bi, esn_live]}

@@ -17,6 +17,7 @@ grids:
     split: all
     split.validation: 0.08
     budget: long
+    budget.max_steps: 3000
     model: [tcn_daily, tcn_live]
   # manchola2019's healthy people add little but labels that are out of step with the sensor.
   - data: voisard2023
@@ -30,4 +31,5 @@ grids:
     split: all
     split.validation: 0.1
     budget: long
+    budget.max_steps: 3000
     model: [tcn_daily, tcn_live]

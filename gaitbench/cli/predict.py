@@ -91,7 +91,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _sides(options: argparse.Namespace) -> dict[Path, str]:
-    files, sides = [path.expanduser() for path in options.files], options.side or ["unknown"]
+    files, sides = options.files, options.side or ["unknown"]
     if len(sides) not in (1, len(files)):
         raise InputError(
             f"there are {len(sides)} --side for {len(files)} file(s). Give one for all, or one for each in order."

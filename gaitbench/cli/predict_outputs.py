@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from gaitbench.cli.main import printable
+from gaitbench.detector.ready import path_of
 from gaitbench.errors import InputError
 from gaitbench.files import check_figure_name, csv_text, refuse_overwrite, save_figure, write_text
 
@@ -22,12 +23,10 @@ PLOT_CONTEXT_S = 30
 
 def plot_paths(options: argparse.Namespace, files: Sequence[Path]) -> dict[Path, Path | None]:
     """Each file's plot, once every output has been checked: a refusal must come before the work."""
-    for name in (*TABLES, "report", "plot"):
-        setattr(options, name, (path := getattr(options, name)) and path.expanduser())
     plot = options.plot
     plots = [plot.with_stem(f"{plot.stem}-{i + 1}") if plot and len(files) > 1 else plot for i in range(len(files))]
-    inputs = (*files, options.detector, options.gyroscope)
-    used = {Path(path).expanduser().resolve() for path in inputs if path}
+    inputs = (*files, path_of(options.detector), options.gyroscope)
+    used = {Path(path).resolve() for path in inputs if path}
     if plot:
         check_figure_name(plot)
     for path in filter(None, (*(getattr(options, name) for name in TABLES), options.report, *plots)):

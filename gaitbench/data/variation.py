@@ -17,6 +17,7 @@ Chance = Annotated[float, Field(ge=0, le=1)]
 Stretch = Annotated[float, Field(ge=0.25, le=8)]
 Rng = np.random.Generator
 IMPACT_S = (-0.04, 0.1)  # about a heel strike
+SHUFFLING = 1.7  # the stretch from which taking weight may end well before toe-off
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,9 +143,9 @@ def _slowness(clip: Recording, stretch: float, rng: Rng) -> tuple[FloatArray, fl
     swing = (since_off_s < _since_s(clip, strikes_s)) & (since_off_s < 1)
     landing = _since_s(clip, strikes_s + IMPACT_S[0]) < np.ptp(IMPACT_S)
     share = np.clip(swing[(clip.times_s >= strikes_s[0]) & (clip.times_s <= strikes_s[-1])].mean(), 0.1, 0.8)
-    waist = sees_both_legs(clip.site)
-    wanted = in_swing = stretch ** rng.uniform(0.2, 0.7 if waist else 1)
-    if waist and rng.random() < 0.65:
+    shuffling = sees_both_legs(clip.site) and stretch > SHUFFLING and rng.random() < 0.75
+    wanted = in_swing = stretch ** (rng.uniform(0.2, 0.5) if shuffling else rng.uniform(0.2, 1))
+    if shuffling:
         in_swing = (stretch - (1 - share) * stretch ** rng.random()) / share
     slowness = np.where(swing, in_swing, (stretch - share * in_swing) / (1 - share))
     slowness[landing] **= rng.uniform(0.2, 1)

@@ -1,6 +1,7 @@
 """A user's own dataset: a folder of sensor files and a `recordings.csv` that describes them."""
 
 import hashlib
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ Labels = dict[tuple[str, str], FloatArray]
 def load(*, root: str | None, site: str | None) -> list[Recording]:
     if root is None:
         raise InputError("data=folder needs data.root=DIR. `gaitbench example DIR` writes a folder to copy from.")
-    manifest = find_manifest(Path(root).expanduser())
+    manifest = find_manifest(Path(os.path.expanduser(root)))
     rows = read_manifest(manifest)
     sites = list(dict.fromkeys(row.site for row in rows))
     if site not in sites and (site is not None or len(sites) > 1):

@@ -1,5 +1,6 @@
 """The ready-trained detectors that come with the package."""
 
+import os
 from os import PathLike
 from pathlib import Path
 
@@ -13,4 +14,4 @@ def is_ready(name: str | PathLike[str]) -> bool:
 
 
 def path_of(name: str | PathLike[str]) -> Path:
-    return FOLDER / f"{name}.safetensors" if is_ready(name) else Path(name).expanduser()
+    return FOLDER / f"{name}.safetensors" if is_ready(name) else Path(os.path.expanduser(name))

@@ -24,6 +24,7 @@ class PickedTarget(Target):
     floors: tuple[float, ...] = ()
 
     floor_tolerance_ms: ClassVar[float] = 65.0  # of the F1 that chooses the floors
+    miss_cost: ClassVar[float] = 1.0  # in that F1, of a miss against a false alarm
 
     @abstractmethod
     def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:

@@ -26,6 +26,7 @@ class Steps(Peaks):
     pause_s: Positive = LONGEST_STEP_S
 
     floor_tolerance_ms = 250.0
+    miss_cost = 1.75  # validation clips are mostly brisk, and it is weak steps that a high floor loses
     offline_because = "the decoder, which keeps only the events of walking bouts"
 
     def per_event(self, seconds: float) -> float:

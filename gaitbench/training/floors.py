@@ -38,8 +38,8 @@ def with_floors(
                     tolerance_ms=tolerance_ms,
                 )
                 hits[target.events.index(event)] += is_hit(rows[:, 1] - rows[:, 0], tolerance_ms).sum()
-                total[target.events.index(event)] += np.isfinite(rows).sum()
-        f1[row] = 2 * hits / np.maximum(total, 1)
+                total[target.events.index(event)] += np.isfinite(rows).sum(axis=0) @ [target.miss_cost, 1]
+        f1[row] = (1 + target.miss_cost) * hits / np.maximum(total, 1)
     # Few people validate, so near-ties are noise: take the middle of the floors that do about as well.
     shares = [np.array(FLOOR_SHARES)[column >= column.max() - 0.003] for column in f1.T]
     chosen = np.array([good[(len(good) - 1) // 2] for good in shares] * len(target.legs))
