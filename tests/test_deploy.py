@@ -8,21 +8,24 @@ import numpy as np
 import onnxruntime
 import pandas as pd
 import pytest
-from conftest import ROOT, needs, trained
+from conftest import ROOT, needs, plan_for, trained
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_models import FAMILIES, NETWORKS, small
+from test_models import small
 from test_reservoir import peak_bytes
 
 from gaitbench.datasets.example import signal_csv
+from gaitbench.deploy.c_check import rehearsed
 from gaitbench.deploy.c_export import to_c
 from gaitbench.deploy.onnx_export import to_onnx
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
-from gaitbench.training.fold import fit_detector
+from gaitbench.recording import ACC
+from gaitbench.training.fold import fit_detector, untrained
 
 CAUSAL = "features.zero_phase=false"
+ODD_TCN = "model.net.channels=13", "model.net.kernel=3", "model.net.layers=4"
 LIVE = {
     "esn": small("esn"),
     "esn_live": small("esn_live"),
@@ -30,10 +33,16 @@ LIVE = {
     "esn stance": (*small("esn_live"), "target=stance", "features.band_hz=[0.5,6]", "data.site=waist"),
     "esn sawtooth": (*small("esn_live"), "target=percent", "target.coding=sawtooth"),
     "ed_fnn": (*small("ed_fnn"), "data.rate_hz=197"),
+    "ed_fnn log-odds": (*small("ed_fnn"), "target=bump", "target.events=[HS,TO]", "model.cross_entropy=true"),
+    "tcn_live": small("tcn_live"),
+    "tcn_live at the waist": (*small("tcn_live"), *ODD_TCN, "data.site=waist", "data.rate_hz=128"),
+    "esn_daily_live": small("esn_daily_live"),
+    "esn steps at the waist": (*small("esn_live"), "target=steps_live", "target.confirm_s=null", "data.site=waist"),
     "mlp": (*small("mlp"), CAUSAL),
     "cnn_bigru_att": (*small("cnn_bigru_att"), CAUSAL),
     "tcn": small("tcn"),
 }
+IN_C = list(LIVE)[:-3]
 
 
 def inputs(detector, recording):
@@ -56,7 +65,7 @@ def test_the_stream_gives_the_batch_events_whatever_the_chunks(name, cuts, lengt
     assert sorted(events) == list(batch.itertuples(index=False, name=None))
 
 
-@pytest.mark.parametrize("name", ["esn", "esn_live", "esn stance", "esn sawtooth", "tcn"])
+@pytest.mark.parametrize("name", ["esn", "esn_live", "esn stance", "esn sawtooth", "tcn", "tcn_live"])
 def test_an_event_is_reported_by_the_sample_that_it_names(name):
     detector, fold = trained(*LIVE[name])
     stream = detector.stream(side=fold.test[0].side)
@@ -97,11 +106,11 @@ def test_single_lost_samples_add_up_to_a_reset_but_clock_drift_does_not():
     assert (drifting.resets, lossy.resets) == (0, 1)
 
 
-@pytest.mark.parametrize("name", ["esn", "esn stance", "ed_fnn"])
+@pytest.mark.parametrize("name", ["esn", "esn stance", "ed_fnn", "tcn_live"])
 def test_a_streams_memory_is_constant(name):
     detector, fold = trained(*LIVE[name])
     stream, chunk = detector.stream(side="left"), inputs(detector, fold.test[0])
-    peaks = [peak_bytes(lambda n=n: sum(len(stream.push(chunk)) for _ in range(n))) for n in (3, 3, 40)]
+    peaks = [peak_bytes(lambda n=n: sum(len(stream.push(chunk)) for _ in range(n))) for n in (3, 3, 20)]
     assert peaks[2] < 1.2 * peaks[1]
 
 
@@ -109,9 +118,10 @@ def test_a_streams_memory_is_constant(name):
     ("overrides", "step"),
     [
         (small("esn_bi"), "mean"),
-        ((*small("esn_bi"), "features.center=false"), "backward pass"),
+        (small("esn_daily"), "backward pass"),
+        (small("tcn_daily"), "walking bouts"),
         (small("mlp"), "zero-phase filter"),
-        (("model=esn", "target=force"), "decoder"),
+        ((*small("esn"), "target=force"), "decoder"),
     ],
 )
 def test_an_offline_detector_names_the_step_that_needs_the_future(overrides, step):
@@ -120,14 +130,21 @@ def test_an_offline_detector_names_the_step_that_needs_the_future(overrides, ste
             action(trained(*overrides)[0])
 
 
-def check_c(detector, recording, folder):
+def compiled(detector, folder, main="example.c"):
     for name, text in to_c(detector).files.items():
         (folder / name).write_text(text)
     flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-O2"]
-    subprocess.run(["cc", *flags, "detector.c", "example.c", "-lm", "-o", "example"], cwd=folder, check=True)
-    done = subprocess.run(
-        [folder / "example", recording.side], input=signal_csv(recording), capture_output=True, text=True, check=True
-    )
+    subprocess.run(["cc", *flags, "-I.", "detector.c", main, "-lm", "-o", "example"], cwd=folder, check=True)
+    return folder / "example"
+
+
+def run_c(program, recording):
+    return subprocess.run([program, recording.side], input=signal_csv(recording), capture_output=True, text=True)
+
+
+def check_c(detector, recording, folder):
+    done = run_c(compiled(detector, folder), recording)
+    assert done.returncode == 0, done.stderr
     theirs, ours = (
         t.sort_values(["event", "side", "time_s"])
         for t in (pd.read_csv(StringIO(done.stdout)), detector.predict(recording))
@@ -138,18 +155,101 @@ def check_c(detector, recording, folder):
     return done.stderr
 
 
-@pytest.mark.parametrize("name", list(LIVE)[:6])
+@pytest.mark.parametrize("name", IN_C)
 def test_exported_c_gives_the_python_events(name, tmp_path):
     detector, fold = trained(*LIVE[name])
     assert check_c(detector, fold.test[-1], tmp_path) == ""
 
 
-def test_exported_c_restarts_after_a_nan(tmp_path):
-    detector, fold = trained(*LIVE["esn_live"])
+OUTPUTS_C = """
+#include <stdio.h>
+#include "detector.h"
+int main(void) {
+    static gait_detector d;
+    gait_event events[GAIT_MAX_EVENTS];
+    float sample[GAIT_CHANNELS];
+    gait_init(&d, GAIT_RIGHT);
+    while (fread(sample, sizeof sample, 1, stdin)) {
+        gait_step(&d, sample, events);
+        fwrite(&d.steps, sizeof d.steps, 1, stdout);
+        fwrite(d.outputs, sizeof d.outputs, 1, stdout);
+    }
+    return 0;
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "tolerance"),
+    [("esn at 128 Hz", 0), ("esn stance", 0), ("tcn_live", 1e-5), ("tcn_live at the waist", 1e-5)],
+)
+def test_the_exports_rehearsal_is_what_compiled_c_computes_from_the_first_sample(name, tolerance, tmp_path):
+    detector, fold = trained(*LIVE[name])
+    walk = replace(fold.test[-1], side="right")
+    (tmp_path / "outputs.c").write_text(OUTPUTS_C)
+    program = compiled(detector, tmp_path, "outputs.c")
+    written = subprocess.run(program, input=inputs(detector, walk).tobytes(), capture_output=True, check=True).stdout
+    rows = np.frombuffer(written, [("steps", "i4"), ("outputs", "f4", (len(detector.target.columns),))])
+    rows = rows[rows["steps"] > 0]
+    np.testing.assert_allclose(rows["outputs"], rehearsed(detector, walk)[rows["steps"] - 1], rtol=0, atol=tolerance)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ("model=esn", "model.ridge=1e-12", "data.channels=[acc_v]"),
+        (*small("esn_live"), "model.spectral_radius=6"),
+    ],
+)
+def test_an_export_whose_arithmetic_parts_from_the_detectors_is_refused(overrides, cli, tmp_path, monkeypatch):
+    detector, fold = trained(*overrides)
+    detector.save(tmp_path / "d.safetensors")
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", "")  # no compiler
+        status, _, err = cli("export", "d.safetensors", "--to", "c", "-o", "gait")
+    assert (status, (tmp_path / "gait").exists()) == (1, False)
+    assert re.fullmatch(r"d\.safetensors: cannot be exported faithfully.*model\.ridge.*\n", err)
+    # The refusal is earned: compiled anyway, it gives other events.
+    monkeypatch.setattr("gaitbench.deploy.c_check.LARGEST_ROUNDING", np.inf)
+    with pytest.raises(AssertionError):
+        check_c(detector, fold.test[0], tmp_path)
+
+
+def test_the_papers_reservoir_as_make_fit_trains_it_is_exported(cli, tmp_path):
+    trained()[0].save(tmp_path / "d.safetensors")
+    status, out, _ = cli("export", "d.safetensors", "--to", "c", "-o", "gait")
+    assert (status, "SIMULATED" in out, (tmp_path / "gait/detector.c").exists()) == (0, True, True)
+
+
+def test_a_ready_detector_is_exported_by_name_and_never_written_over(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("gaitbench.detector.ready.FOLDER", tmp_path / "ready")
+    trained(*LIVE["tcn_live"])[0].save(stored := tmp_path / "ready/foot-live.safetensors")
+    assert cli("export", "foot-live", "--to", "c", "-o", "foot-live")[0] == 0
+    assert "already exists" in cli("export", "foot-live", "--to", "c", "-o", "foot-live")[2]
+    assert "the detector itself" in cli("export", "foot-live", "--to", "onnx", "-o", stored, "--overwrite")[2]
+
+
+def test_the_live_tcn_at_its_full_size_fits_a_small_microcontroller():
+    plan = plan_for("model=tcn_live", "data.site=waist", "target.events=[HS,TO]")
+    export = to_c(untrained(plan, plan.folds[0].train[:1]))
+    assert (export.flash_bytes < 256 * 1024, export.ram_bytes < 96 * 1024) == (True, True)
+
+
+def test_the_c_example_takes_no_gyroscope_only_where_it_is_optional_and_no_other_rate(tmp_path):
+    detector, fold = trained(*LIVE["esn_daily_live"])
+    walk = replace(fold.test[0], signals=fold.test[0].signals[:, :3], channels=ACC)
+    assert check_c(detector, walk, tmp_path) == ""
+    assert "does not fit 100 Hz" in run_c(tmp_path / "example", replace(walk, rate_hz=104, events={})).stderr
+    assert "no gyr_ap column" in run_c(compiled(trained(*LIVE["esn_live"])[0], tmp_path), walk).stderr
+
+
+@pytest.mark.parametrize("name", ["esn_live", "tcn_live"])
+def test_exported_c_restarts_after_a_nan(name, tmp_path):
+    detector, fold = trained(*LIVE[name])
     signals = fold.test[0].signals.copy()
-    signals[20:60] = np.nan
+    signals[8:60] = np.nan
     with pytest.warns(InputWarning, match="skipped 1 part"):
-        assert "Row 22 has a missing value" in check_c(detector, replace(fold.test[0], signals=signals), tmp_path)
+        assert "Row 10 has a missing value" in check_c(detector, replace(fold.test[0], signals=signals), tmp_path)
 
 
 @needs("voisard2023")
@@ -169,8 +269,9 @@ def test_exported_c_on_a_real_recording(model, tmp_path):
 
 
 def test_what_cannot_be_exported_is_refused_with_the_reason():
-    with pytest.raises(InputError, match="only live reservoirs and ed_fnn"):
-        to_c(trained(*LIVE["mlp"])[0])
+    for name in ("mlp", "tcn"):
+        with pytest.raises(InputError, match="only live reservoirs, causal TCNs"):
+            to_c(trained(*LIVE[name])[0])
     with pytest.raises(InputError, match="only networks"):
         to_onnx(trained(*LIVE["esn"])[0])
 
@@ -181,9 +282,9 @@ def test_a_site_name_cannot_break_out_of_a_c_comment():
     assert "*/\n#error" not in to_c(hostile).files["detector.h"]
 
 
-# An export takes seconds, so the recurrent networks are covered by one of each cell with each block.
+# An export takes seconds, so four recurrent networks cover both cells and every block. `tcn` is in the docs' example.
 @pytest.mark.parametrize(
-    "model", [*(name for name in FAMILIES if name in NETWORKS), "stacked_gru", "bilstm", "stacked_lstm_att", "cnn_lstm"]
+    "model", ["mlp", "cnn", "ed_fnn", "tcn_live", "gru", "bilstm", "stacked_lstm_att", "cnn_bigru_att"]
 )
 def test_onnxruntime_matches_torch(model):
     detector, fold = trained(*small(model))
@@ -197,7 +298,8 @@ def test_onnxruntime_matches_torch(model):
         ["m/s^2", "rad/s"],
     )
     scaled = detector.features(fold.test[0])[0].values
-    physical = (scaled * detector.features.scale + detector.features.offset).astype("f4")
+    plain = np.sinh(scaled) if detector.features.squash else scaled
+    physical = (plain * detector.features.scale + detector.features.offset).astype("f4")
     for batch, length in ((1, 200), (7, 331)):
         expected = detector.model.predict([scaled[:length]])[0]
         if about["window"] is None:

@@ -1,1 +1,1 @@
-"""Streaming, C and ONNX."""
+"""Detectors as C and as ONNX."""

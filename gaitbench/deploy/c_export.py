@@ -1,7 +1,6 @@
 """A live detector as C99, with no heap and no dependency beyond libm."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,20 +9,21 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from scipy.signal import sosfilt_zi
 
 from gaitbench import __version__
+from gaitbench.deploy.c_check import refuse_unfaithful
+from gaitbench.deploy.c_models import model_context
+from gaitbench.deploy.c_parts import Parts, c_float
 from gaitbench.detector import Detector
 from gaitbench.detector.stream import refuse_offline
 from gaitbench.errors import InputError
-from gaitbench.models.networks.ed_fnn import EDFNN
-from gaitbench.models.reservoir.esn import ESN
-from gaitbench.models.reservoir.simd import TANH_BOTTOM, TANH_LIMIT, TANH_TOP
+from gaitbench.recording import GYR
+from gaitbench.targets.base import OWN
 from gaitbench.targets.peaks import Peaks
 from gaitbench.targets.percent import APPROACH_S, Percent
 from gaitbench.targets.stance import Stance
+from gaitbench.targets.steps import Steps
 
 FILES = ("detector.h", "detector.c", "example.c")
-_BYTES = {"float": 4, "uint8_t": 1, "uint16_t": 2, "uint32_t": 4, "int32_t": 4}
-# Measured with arm-none-eabi-gcc -Os for a Cortex-M4F, and rounded up.
-CODE_BYTES, STACK_BYTES, EVENT_BYTES = 2000, 200, 12
+EVENT_BYTES, ASINH_BYTES = 12, 2000
 
 
 @dataclass(frozen=True)
@@ -32,50 +32,31 @@ class CExport:
     flash_bytes: int
     ram_bytes: int
     macs_per_sample: int  # per input sample, features and decoder included
-
-
-class _Parts:
-    """The constant tables and the state fields of the C code, and their sizes."""
-
-    def __init__(self) -> None:
-        self.tables: list[str] = []
-        self.fields: list[str] = []
-        self.flash, self.ram, self.macs = CODE_BYTES, STACK_BYTES, 0.0
-
-    def table(self, name: str, values: Any) -> None:
-        flat = np.asarray(values).ravel()
-        if flat.dtype.kind == "f":
-            if not np.isfinite(flat.astype(np.float32)).all():
-                raise InputError(f"its {name} values do not fit a 32-bit float. Refit it with a larger model.ridge.")
-            kind, items = "float", [_float(value) for value in flat]
-        else:
-            kind = next(k for k in ("uint8_t", "uint16_t", "uint32_t") if flat.max() < 256 ** _BYTES[k])
-            items = list(map(str, flat))
-        lines = (", ".join(items[i : i + 6]) for i in range(0, len(items), 6))
-        self.tables.append(f"static const {kind} {name}[{len(flat)}] = {{\n    " + ",\n    ".join(lines) + "\n};")
-        self.flash += _BYTES[kind] * len(flat)
-
-    def field(self, kind: str, name: str, count: int | None = None) -> None:
-        self.fields.append(f"{kind} {name}{'' if count is None else f'[{count}]'};")
-        self.ram += _BYTES[kind] * (count or 1)
+    rounding: float  # how far its outputs part from the detector's, as a share of an event's least height
 
 
 def to_c(detector: Detector) -> CExport:
+    """The C files, once their arithmetic has matched the detector's on a simulated walk."""
     refuse_offline(detector, "be exported to C")
-    parts = _Parts()
-    context = _features(detector, parts) | _model(detector, parts) | _decoder(detector, parts)
+    parts = Parts()
+    context = _features(detector, parts) | model_context(detector, parts) | _decoder(detector, parts)
+    rounding = refuse_unfaithful(detector)
     for name in ("side", "samples", "start", "steps", "decoded"):
         parts.field("int32_t", name)
     parts.field("float", "outputs", len(detector.target.columns))
     # A flush can complete every step that the resampler and the delay still owe.
     max_events = len(context["slots"]) * (2 + detector.delay + (context["half"] + context["up"]) // context["down"])
     parts.ram += EVENT_BYTES * max_events
+    turns = not set(GYR).isdisjoint(detector.channels)
     context |= {
         "max_events": max_events,
         "version": __version__,
         "site": re.sub(r"[^A-Za-z0-9_ -]", "_", detector.site),
         "simulated": detector.expects.simulated,
         "needs_side": detector.needs_side,
+        "gyroscope_optional": turns and detector.features.gyroscope_optional,
+        "needs_gyroscope": turns and not detector.features.gyroscope_optional,
+        "squash": detector.features.squash,
         "channels": [re.sub(r"\W", "_", name, flags=re.ASCII) for name in detector.channels],
         "rate_hz": float(detector.rate_hz),
         "delay": detector.delay,
@@ -90,16 +71,12 @@ def to_c(detector: Detector) -> CExport:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters["f"] = _float
+    templates.filters |= {"f": c_float, "side": lambda leg: "-1" if leg == OWN else f"GAIT_{leg.upper()}"}
     files = {name: templates.get_template(name).render(context) for name in FILES}
-    return CExport(files, parts.flash, parts.ram, round(parts.macs * context["up"] / context["down"]))
+    return CExport(files, parts.flash, parts.ram, round(parts.macs * context["up"] / context["down"]), rounding)
 
 
-def _float(value: float) -> str:
-    return f"{np.float32(value):.8e}f"
-
-
-def _features(detector: Detector, parts: _Parts) -> dict[str, Any]:
+def _features(detector: Detector, parts: Parts) -> dict[str, Any]:
     features, n_inputs = detector.features, len(detector.channels)
     convert, sections = features.resampler(detector.rate_hz), features.sections()
     reach = -(-len(convert.taps) // convert.up)
@@ -110,6 +87,7 @@ def _features(detector: Detector, parts: _Parts) -> dict[str, Any]:
     parts.field("float", "recent", reach * n_inputs)
     parts.field("int32_t", "phase")
     parts.macs += (reach + 1) * n_inputs
+    parts.flash += ASINH_BYTES * features.squash
     if sections is not None:
         parts.table("SECTIONS", sections)
         parts.table("SECTIONS_AT_REST", sosfilt_zi(sections))
@@ -119,43 +97,8 @@ def _features(detector: Detector, parts: _Parts) -> dict[str, Any]:
     return {"up": convert.up, "down": convert.down, "half": convert.half, "reach": reach, "sections": n_sections}
 
 
-def _model(detector: Detector, parts: _Parts) -> dict[str, Any]:
-    model: Any = detector.model
-    n_inputs, n_outputs = len(detector.channels), len(detector.target.columns)
-    parts.macs += model.cost()["macs_per_sample"]
-    if type(model) is ESN:
-        units, matrices = model.design.units, model.matrices
-        for name, values in matrices._asdict().items():
-            parts.table(name.upper(), values[:units] if name in ("keep", "gain") else values)
-        parts.table("READOUT", model.readout.numpy().T)
-        parts.table("TANH_TOP", TANH_TOP)
-        parts.table("TANH_BOTTOM", TANH_BOTTOM)
-        parts.field("float", "state", units + n_inputs + 1)
-        parts.field("float", "drive", units)
-        parts.macs += units * (len(TANH_TOP) + len(TANH_BOTTOM))
-        return {"model": "esn", "units": units, "settle": model.settle, "terms": len(TANH_TOP), "limit": TANH_LIMIT}
-    if type(getattr(model, "net", None)) is not EDFNN:
-        raise InputError("only live reservoirs and ed_fnn export to C. Use --to onnx for the other networks.")
-    net, horizon = model.net, -model.layout.ahead
-    length = net.delays[-1] + horizon + 1
-    parts.field("float", "history", length * n_inputs)
-    parts.table("DELAYS", np.array(net.delays) + horizon)
-    layers = {f"BRANCH{i}": branch for i, branch in enumerate(net.branches)} | {
-        "TRUNK0": net.trunk[0],
-        "TRUNK1": net.trunk[1],
-    }
-    for name, layer in (layers | {"HEAD": net.head}).items():
-        rows = np.column_stack([layer.weight.detach().numpy(), layer.bias.detach().numpy()])
-        parts.table(name, rows[-n_outputs:] if name == "HEAD" else rows)
-    branch, hidden = net.branches[0].out_features, net.head.in_features
-    parts.ram += 4 * (len(net.delays) * n_inputs + branch * len(net.sensors) + 2 * hidden)
-    sizes = {"length": length, "n_delays": len(net.delays), "branch": branch, "hidden": hidden}
-    return {"model": "ed_fnn", "sensors": [(own[0], len(own)) for own in net.sensors], **sizes}
-
-
-def _decoder(detector: Detector, parts: _Parts) -> dict[str, Any]:
+def _decoder(detector: Detector, parts: Parts) -> dict[str, Any]:
     target, rate_hz = detector.target, detector.features.rate_hz
-    slots: Sequence[tuple[str, str]] = target.slots
     if type(target) is Stance:
         for kind, name in (
             ("float", "sum"),
@@ -164,11 +107,15 @@ def _decoder(detector: Detector, parts: _Parts) -> dict[str, Any]:
         ):
             parts.field(kind, name, len(target.legs))
         least, most = target.widths(rate_hz)
-        return {"decoder": "stance", "target": target, "least": least, "most": most, "slots": slots}
-    if not isinstance(target, Peaks | Percent):
-        raise InputError("its target has no C decoder. Refit it with target=bump, impulse, stance or percent.")
+        return {"decoder": "stance", "target": target, "least": least, "most": most, "slots": target.slots}
+    # A user's subclass may encode as it likes, but must decode as C does.
+    built_in = type(target).decoder in (Peaks.decoder, Steps.decoder, Percent.decoder)
+    if not (isinstance(target, Peaks | Percent) and built_in):
+        raise InputError("its target has no C decoder. Refit it with target=steps_live, bump, stance or percent.")
+    pickers = target.pickers(rate_hz)
+    slots, either_leg = [(picker.event, picker.leg) for picker in pickers], len(pickers) < len(target.slots)
     distance, wait = target.spacing(rate_hz)
-    parts.table("FLOORS", np.array(target.floors, float))
+    parts.table("FLOORS", [float(picker.floor) for picker in pickers])
     for kind, name in (
         ("float", "height"),
         ("float", "previous"),
@@ -177,7 +124,9 @@ def _decoder(detector: Detector, parts: _Parts) -> dict[str, Any]:
         ("int32_t", "last"),
     ):
         parts.field(kind, name, len(slots))
-    context = {"target": target, "distance": distance, "wait": wait, "slots": slots}
+    context = {"target": target, "distance": distance, "wait": wait, "slots": slots, "either_leg": either_leg}
+    for name in ("leg", "previous_leg") * either_leg:
+        parts.field("int32_t", name, len(slots))
     if isinstance(target, Peaks):
         parts.field("int32_t", "dipped", len(slots))
         return context | {"decoder": "peaks"}

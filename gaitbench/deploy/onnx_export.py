@@ -1,4 +1,4 @@
-"""A network as ONNX. Scaling is inside the graph; the rest of the detector is in its metadata."""
+"""A network as ONNX. Scaling and squashing are inside the graph; the rest of the detector is in its metadata."""
 
 import contextlib
 import io
@@ -18,6 +18,7 @@ from gaitbench.axes import MIRRORED
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError, first_line, require
 from gaitbench.models.networks.network import Network
+from gaitbench.recording import FloatArray
 
 TOLERANCE = 1e-3
 
@@ -34,21 +35,21 @@ class Graph(nn.Module):
 
     def __init__(self, detector: Detector, network: Network) -> None:
         super().__init__()
-        self.net, self.n_outputs = network.net, len(network.spec.outputs)
-        self.context = network.layout.ahead if network.on_sequences else None
+        self.network, self.squash = network, detector.features.squash
         self.register_buffer("offset", torch.tensor(detector.features.offset))
         self.register_buffer("scale", torch.tensor(detector.features.scale))
 
     def forward(self, signals: Tensor) -> Tensor:
         scaled = (signals - self.offset) / self.scale
-        if self.context is None:
-            return self.net(scaled)[:, -self.n_outputs :]
-        first, last = (end.expand(-1, self.context, -1) for end in (scaled[:, :1], scaled[:, -1:]))
-        return self.net(torch.cat([first, scaled, last], dim=1))
+        scaled, layout = scaled.asinh() if self.squash else scaled, self.network.layout
+        if not self.network.on_sequences:
+            return self.network(scaled)[:, -1]
+        first, last = scaled[:, :1].expand(-1, layout.behind, -1), scaled[:, -1:].expand(-1, layout.ahead, -1)
+        return self.network(torch.cat([first, scaled, last] if layout.ahead else [first, scaled], dim=1))
 
 
 def to_onnx(detector: Detector) -> bytes:
-    """The model's bytes, once onnxruntime has matched torch at sizes other than the traced one."""
+    """The model's bytes, once onnxruntime has matched the detector at sizes other than the traced one."""
     network = detector.model
     if not isinstance(network, Network):
         raise InputError("only networks export to ONNX. Use --to c for a live reservoir.")
@@ -83,8 +84,8 @@ def to_onnx(detector: Detector) -> bytes:
         content: bytes = model.SerializeToString()
         session = runtime.InferenceSession(content, providers=["CPUExecutionProvider"])
         for signals in (example(1, length), example(5, length + 37 * network.on_sequences)):
-            with torch.no_grad():
-                difference = np.abs(session.run(None, {"signals": signals.numpy()})[0] - graph(signals).numpy()).max()
+            theirs = session.run(None, {"signals": signals.numpy()})[0]
+            difference = np.abs(theirs - _expected(detector, network, signals.numpy())).max()
             if not difference < TOLERANCE:
                 raise ValueError(f"onnxruntime and torch differ by {difference:.2g}")
     except Exception as error:
@@ -92,6 +93,15 @@ def to_onnx(detector: Detector) -> bytes:
     finally:
         logging.disable(logging.NOTSET)
     return content
+
+
+def _expected(detector: Detector, network: Network, signals: FloatArray) -> FloatArray:
+    """What the graph must give, by the detector's own scaling and padding."""
+    scaled = detector.features.scaled(signals.copy())
+    if network.on_sequences:
+        return np.array(network.predict(list(scaled)))
+    with torch.no_grad():
+        return network(torch.from_numpy(scaled))[:, -1].numpy()
 
 
 def _metadata(detector: Detector, network: Network) -> dict[str, Any]:
@@ -107,6 +117,8 @@ def _metadata(detector: Detector, network: Network) -> dict[str, Any]:
         "filter_sos": None if sections is None else sections.tolist(),
         "filter_zero_phase": features.zero_phase,
         "remove_mean": features.center,
+        "remove_mean_s": features.center_s,
+        "gyroscope_optional": features.gyroscope_optional,
         "window": None if network.on_sequences else layout.length,
         # An output describes the sample this long after the window's last, or after its own place.
         "output_offset": (0 if network.on_sequences else -layout.ahead) - detector.delay,

@@ -6,6 +6,9 @@
  * Call gait_init once, then gait_step with each sample, at GAIT_RATE_HZ. A sample is
  *     {{ channels | join(", ") }}
  * in m/s^2 with gravity and rad/s, with ap forward, ml left and v up.
+{% if gyroscope_optional %}
+ * With no gyroscope, pass 0 for its channels.
+{% endif %}
  * Counters are 32-bit: call gait_init again before {{ (2 ** 31 // (rate_hz * [up / down, 1] | max) // 86400) | int }} days have passed.
  */
 #ifndef GAIT_DETECTOR_H
@@ -21,6 +24,7 @@ extern "C" {
 #define GAIT_CHANNELS {{ channels | length }}
 #define GAIT_OUTPUTS {{ n_outputs }}
 #define GAIT_NEEDS_SIDE {{ needs_side | int }}
+#define GAIT_NEEDS_GYROSCOPE {{ needs_gyroscope | int }}
 #define GAIT_MAX_EVENTS {{ max_events }}
 #define GAIT_RESET (-1)
 
@@ -47,7 +51,7 @@ void gait_init(gait_detector *d, gait_side side);
 
 /* Returns how many events it wrote. A sample that is not finite returns GAIT_RESET: waiting events
  * are dropped, time goes on, and detection starts afresh. Pass NaN for each lost sample. The first
- * step of a reservoir takes longer, because it settles the state. */
+ * step after a start takes longer, because it settles the state. */
 int gait_step(gait_detector *d, const float sample[GAIT_CHANNELS], gait_event events[GAIT_MAX_EVENTS]);
 
 /* The events still waiting for more signal. Call it when a recording ends, or before a known gap. */

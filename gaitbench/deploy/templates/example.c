@@ -10,6 +10,8 @@
 
 #include "detector.h"
 
+#define ABSENT (-1)
+
 static const char *const CHANNELS[] = { {% for name in channels %}"{{ name }}", {% endfor %}};
 static const char *const KINDS[] = {"HS", "HP", "FF", "HO", "TP", "TO"};
 static const char *const SIDES[] = {"left", "right", "unknown"};
@@ -32,7 +34,8 @@ static const char *cell(int column) {
 }
 
 int main(int argc, char **argv) {
-    int columns[GAIT_CHANNELS], side = GAIT_UNKNOWN, broken = 0;
+    int columns[GAIT_CHANNELS], side = GAIT_UNKNOWN, broken = 0, timed;
+    double first_s = 0;
     for (int s = 0; s < 2 && argc > 1; s++) side = strcmp(argv[1], SIDES[s]) ? side : s;
     if (GAIT_NEEDS_SIDE && side == GAIT_UNKNOWN) {
         fprintf(stderr, "This detector mirrors right legs. Run: %s left|right < walk.csv\n", argv[0]);
@@ -42,20 +45,29 @@ int main(int argc, char **argv) {
     for (int c = 0; c < GAIT_CHANNELS; c++) {
         columns[c] = 0;
         while (cell(columns[c]) && strncmp(cell(columns[c]), CHANNELS[c], strlen(CHANNELS[c]))) columns[c]++;
-        if (!cell(columns[c])) {
+        if (!cell(columns[c]) && !GAIT_NEEDS_GYROSCOPE && CHANNELS[c][0] == 'g' && !strstr(line, "gyr_")) {
+            columns[c] = ABSENT;
+        } else if (!cell(columns[c])) {
             fprintf(stderr, "The input has no %s column. Give a native signal file.\n", CHANNELS[c]);
             return 1;
         }
     }
+    timed = !strncmp(line, "time_s,", 7);
     gait_init(&detector, (gait_side)side);
     puts("time_s,event,side");
     for (long row = 2; fgets(line, sizeof line, stdin); row++) {
         float sample[GAIT_CHANNELS];
         int count;
+        double time_s = timed ? strtod(line, NULL) : 0, expected_s = (double)(row - 2) / GAIT_RATE_HZ;
+        if (row == 2) first_s = time_s;
+        if (timed && line[0] >= '-' && fabs(time_s - first_s - expected_s) > 0.05 + 0.01 * expected_s) {
+            fprintf(stderr, "Row %ld is at %g s, which does not fit %g Hz. Resample the file.\n", row, time_s, GAIT_RATE_HZ);
+            return 1;
+        }
         for (int c = 0; c < GAIT_CHANNELS; c++) {
             const char *text = cell(columns[c]);
             char *end = NULL;
-            sample[c] = text ? strtof(text, &end) : NAN;
+            sample[c] = columns[c] == ABSENT ? 0 : text ? strtof(text, &end) : NAN;
             if (end == text) sample[c] = NAN;
         }
         count = gait_step(&detector, sample, events);

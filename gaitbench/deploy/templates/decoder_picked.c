@@ -1,0 +1,63 @@
+#define DISTANCE {{ distance }}
+#define WAIT {{ wait }}
+#define NONE (-DISTANCE - 2)
+
+static const uint8_t KINDS[SLOTS] = { {% for event, leg in slots %}GAIT_{{ event }}, {% endfor %}};
+{% if not either_leg %}
+static const int8_t SIDES[SLOTS] = { {% for event, leg in slots %}{{ leg | side }}, {% endfor %}};
+{% endif %}
+
+/* Report the pending candidate once every sample of its wait has been offered. */
+static void advance(gait_detector *d, found *out, int slot, int32_t index) {
+    if (d->pending[slot] == NONE || index <= d->pending[slot] + WAIT) return;
+    report(d, out, d->pending[slot], KINDS[slot], {{ "d->leg" if either_leg else "SIDES" }}[slot]);
+    d->last[slot] = d->pending[slot];
+    d->pending[slot] = NONE;
+}
+
+static void offer(gait_detector *d, int slot, int32_t index, float height) {
+    if (height <= FLOORS[slot] || index - d->last[slot] < DISTANCE) return;
+    if (d->pending[slot] != NONE && height <= d->height[slot]) return;
+    d->pending[slot] = index;
+    d->height[slot] = height;
+{% if either_leg %}
+    d->leg[slot] = d->previous_leg[slot];
+{% endif %}
+}
+
+static void decode(gait_detector *d, found *out) {
+    for (int slot = 0; slot < SLOTS; slot++) {
+{% if decoder == "peaks" %}
+        /* The previous sample is a candidate if it is a maximum, and the signal has dipped since the last event. */
+        float here = d->previous[slot], after = d->outputs[slot]{{ " + d->outputs[SLOTS + slot]" if either_leg }};
+        if (!d->decoded) {
+            d->pending[slot] = d->last[slot] = d->dipped[slot] = NONE;
+            here = INFINITY;
+        }
+        if (d->decoded > 1 && here > d->memory[slot] && here >= after && d->dipped[slot] > d->last[slot])
+            offer(d, slot, d->decoded - 1, here);
+        if (here < FLOORS[slot] / 2) d->dipped[slot] = d->decoded - 1;
+        advance(d, out, slot, d->decoded);
+        d->memory[slot] = here;
+        d->previous[slot] = after;
+{% if either_leg %}
+        d->previous_leg[slot] = d->outputs[SLOTS + slot] > d->outputs[slot] ? {{ target.legs[1] | side }} : {{ target.legs[0] | side }};
+{% endif %}
+{% else %}
+        /* A rise through zero is a candidate. Its height is how far below zero the signal has lately been. */
+        const float *row = CROSSINGS + slot * (GAIT_OUTPUTS + 1);
+        float value = row[GAIT_OUTPUTS];
+        if (!d->decoded) d->pending[slot] = d->last[slot] = NONE;
+        for (int i = 0; i < GAIT_OUTPUTS; i++) value += row[i] * d->outputs[i];
+        d->memory[slot] = {{ keep | f }} * d->memory[slot] - {{ (1 - keep) | f }} * value;
+        advance(d, out, slot, d->decoded);
+        if (d->previous[slot] < 0 && value >= 0) offer(d, slot, d->decoded, d->memory[slot]);
+        d->previous[slot] = value;
+{% endif %}
+    }
+    d->decoded++;
+}
+
+static void finish(gait_detector *d, found *out) {
+    for (int slot = 0; slot < SLOTS && d->decoded; slot++) advance(d, out, slot, INT32_MAX);
+}
