@@ -25,6 +25,8 @@ from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.targets.marks import Marks
 from gaitbench.targets.picking import PickedTarget
+from gaitbench.training.curves import Curves, Log
+from gaitbench.training.excerpts import Excerpts
 from gaitbench.training.floors import with_floors
 from gaitbench.training.setup import Report, Setup, Training
 from gaitbench.training.start import started
@@ -86,6 +88,7 @@ def fit_detector(
     checkpoint: Path | None = None,
     shared_sums: SharedSums | None = None,
     report: Report = lambda text, done: None,
+    log: Log | None = None,
 ) -> Fitted:
     began_s = time.perf_counter(), time.process_time()
     detector = untrained(setup, train, validation)
@@ -98,8 +101,12 @@ def fit_detector(
         else validation
     )
     if not isinstance(model, Rule):
-        # Under a limit the mask says how much may be learned from, and turns must not add to it.
-        train = train if training.limit_s else [with_labelled_activities(recording) for recording in train]
+        # Under a limit the mask says how much may be learned from: turns must not add to it, nor may
+        # withheld events steer the augmentation.
+        if not training.limit_s:
+            train = [with_labelled_activities(recording) for recording in train]
+        elif varied:
+            train = [replace(r, events={key: t[r.trusted(t)] for key, t in r.events.items()}) for r in train]
         data = GaitData(
             train,
             tuning,
@@ -116,8 +123,9 @@ def fit_detector(
             seed=setup.config["seed"],
         )
         if isinstance(model, Network):
+            curves = Curves(log, Excerpts(detector, validation).f1_area) if log else None
             notes = fit_network(
-                model, data, setup.budget, setup.config["trainer"], checkpoint=checkpoint, report=report
+                model, data, setup.budget, setup.config["trainer"], checkpoint=checkpoint, report=report, curves=curves
             )
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
