@@ -59,7 +59,7 @@ def test_within_scores_nothing_that_it_trained_or_validated_on(tmp_path):
     assert assemble(plan, outcome, [])["data"]["same_person"]
 
 
-@pytest.mark.parametrize("model", ["esn_live", "mlp", "tcn"])
+@pytest.mark.parametrize("model", ["esn_live", "mlp", "tcn", "esn_daily_live"])
 def test_labels_that_a_limit_withholds_change_no_weight(model):
     plan = plan_for(*small(model), "training.limit_s=36", "budget.max_steps=20")
     fold = plan.folds[0]

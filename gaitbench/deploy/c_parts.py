@@ -8,7 +8,7 @@ from gaitbench.errors import InputError
 
 _BYTES = {"float": 4, "uint8_t": 1, "uint16_t": 2, "uint32_t": 4, "int32_t": 4}
 # On a Cortex-M4F, rounded up from what benchmarks/device.py measures.
-CODE_BYTES, STACK_BYTES = 2000, 200
+CODE_BYTES, STACK_BYTES = 2000, 400
 
 
 class Parts:
