@@ -1,11 +1,12 @@
 """Exported C on an emulated Cortex-M4F: its events against Python's, its instructions, flash and RAM.
 
-    python benchmarks/device.py                            writes results/device.json
+    python benchmarks/device.py                            writes results/device.json, and the table in docs/deploy.md
     python benchmarks/device.py run/detector.safetensors   prints the figures of your own detectors
 
 It fails if events differ, or if a ready detector is missing or outgrows the limits. docs/deploy.md has the method.
 """
 
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -22,13 +23,19 @@ from gaitbench.detector.ready import READY, path_of
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.provenance import commit
-from gaitbench.files import write_json
+from gaitbench.files import write_json, write_text
 from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 
 LIVE = [name for name in READY if name.endswith("-live")]
 FITTED = ("esn", "esn_live", "ed_fnn")
 LIMITS = {"flash_bytes": 256 * 1024, "ram_bytes": 96 * 1024}
 WALK_S = 30
+FIGURES = {
+    "Instructions a sample": "instructions_per_sample",
+    "Multiply-adds a sample": "macs_per_sample",
+    "Flash, bytes": "flash_bytes",
+    "RAM, bytes": "ram_bytes",
+}
 
 
 def fitted(model: str) -> Detector:
@@ -51,10 +58,10 @@ def measure(detector: Detector) -> dict[str, Any]:
     samples = walk.signals[:, [walk.channels.index(name) for name in detector.channels]]
     run = emulate(export.files, samples, rate_hz=walk.rate_hz, side=walk.side)
     python = detector.decode(walk, detector.outputs([walk])[0])
-    table = match_table(
+    pairs = match_table(
         reference=by_event_and_side(python), detected=by_event_and_side(run.events), events=detector.target.events
     )
-    apart_s = (table["detected_s"] - table["reference_s"]).to_numpy(float)
+    apart_s = (pairs["detected_s"] - pairs["reference_s"]).to_numpy(float)
     # The first step of the model settles its state, and comes once the resampler has its samples.
     steady = run.instructions[round(walk.rate_hz) :]
     return {
@@ -85,18 +92,31 @@ def faults(name: str, row: dict[str, Any]) -> list[str]:
     return over + [f"{name}: the events differ, {events}"] * (not agree)
 
 
+def table(rows: dict[str, dict[str, Any]]) -> str:
+    lines = [
+        f"| Detector | Rate, Hz | {' | '.join(FIGURES)} | Events within a sample of Python's |",
+        "|---|" + "--:|" * 6,
+    ]
+    for name, row in rows.items():
+        figures, events = " | ".join(f"{row[key]:,}" for key in FIGURES.values()), row["events"]
+        lines.append(
+            f"| `{name}` | {row['rate_hz']:g} | {figures} | {events['within_a_sample']} of {events['python']} |"
+        )
+    return "\n".join(lines) + "\n"
+
+
 def main(own: list[str]) -> int:
     if absent := [tool for tool in TOOLS if not shutil.which(tool)]:
         sys.exit(f"{absent[0]} is not installed. On Debian: qemu-system-arm gcc-arm-none-eabi libnewlib-arm-none-eabi")
     missing = [] if own else [name for name in LIVE if not path_of(name).is_file()]
     rows, failed = {}, [f"{name}: has no weights in the package" for name in missing]
-    print(f"{'':16}{'instructions':>14}{'flash':>10}{'RAM':>10}  events within a sample")
     for name in own or [name for name in (*LIVE, *FITTED) if name not in missing]:
         row = rows[name] = measure(Detector.load(name) if own or name in LIVE else fitted(name))
-        sizes = f"{row['instructions_per_sample']:14,}{row['flash_bytes']:10,}{row['ram_bytes']:10,}"
-        print(f"{name:16}{sizes}  {row['events']['within_a_sample']} of {row['events']['python']}")
         failed += faults(name, row)
+    print(table(rows), end="")
     if not own:
+        page = Path("docs/deploy.md")
+        write_text(page, re.sub(r"\| Detector \| Rate.*\n(\|.*\n)+", table(rows), page.read_text(encoding="utf-8")))
         about = {"board": BOARD, "flags": FLAGS, "versions": tool_versions(), "commit": commit()}
         write_json(Path("results/device.json"), {"format": 1, "detectors": rows, "limits": LIMITS, **about})
     print(*failed, sep="\n", end="\n" * bool(failed), file=sys.stderr)
