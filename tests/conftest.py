@@ -1,3 +1,4 @@
+import gc
 import hashlib
 import os
 import pickle
@@ -32,6 +33,8 @@ os.environ.update(
 if "PYTEST_XDIST_WORKER" not in os.environ:
     os.environ["GAITBENCH_TEST_FITS"] = _SCRATCH.name  # the workers inherit it, and so share their fits
 _LOADED = {}
+# By default the collector walks torch's and Lightning's million objects again and again.
+gc.set_threshold(50_000, 20, 20)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
@@ -42,11 +45,21 @@ def needs(*datasets):
 
 
 @cache
-def plan_for(*overrides):
+def _composed(*choices):
     from gaitbench.experiment.config import resolve
+
+    return resolve(choices)
+
+
+@cache
+def plan_for(*overrides):
+    """Hydra takes 0.1 s to compose, so each choice of groups is composed once, and the values are set after."""
+    from gaitbench.experiment.config import GROUPS, rerun
     from gaitbench.experiment.plan import make_plan
 
-    return make_plan(resolve([*SMALL, *overrides]), _LOADED)
+    choices = [override for override in overrides if override.partition("=")[0] in GROUPS or override[0] == "+"]
+    values = [override for override in (*SMALL, *overrides) if override not in choices]
+    return make_plan(rerun(_composed(*choices), values), _LOADED)
 
 
 @cache

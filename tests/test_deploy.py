@@ -287,7 +287,9 @@ def test_a_site_name_cannot_break_out_of_a_c_comment():
     "model", ["mlp", "cnn", "ed_fnn", "tcn_live", "gru", "bilstm", "stacked_lstm_att", "cnn_bigru_att"]
 )
 def test_onnxruntime_matches_torch(model):
-    detector, fold = trained(*small(model))
+    # The exporter traces a recurrent layer step by step, so its window is short.
+    plan = plan_for(*small(model), *["model.window=8"] * ("gru" in model or "lstm" in model))
+    detector, fold = untrained(plan, plan.folds[0].train), plan.folds[0]
     content = to_onnx(detector)
     assert str(ROOT).encode() not in content
     session = onnxruntime.InferenceSession(content)
@@ -307,7 +309,7 @@ def test_onnxruntime_matches_torch(model):
         else:
             signals = np.stack([physical[i : i + about["window"]] for i in range(batch)])
             expected = expected[about["window"] - 1 + about["output_offset"] :][:batch]
-        np.testing.assert_allclose(session.run(None, {"signals": signals})[0], expected, atol=1e-4)
+        np.testing.assert_allclose(session.run(None, {"signals": signals})[0], expected, atol=1e-5)
 
 
 def test_the_docs_onnx_example_gets_the_detectors_events(cli, tmp_path):

@@ -19,8 +19,8 @@ RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap")
 LEARNERS = [name for name in options("model") if name not in RULES]
 NETWORKS = [name for name in LEARNERS if not name.startswith("esn")]
 TARGETS = ["impulse", "bump", "stance", "percent", "force", "steps"]
-# The other recurrent networks differ from these in their blocks alone, which no target sees.
-FAMILIES = [name for name in LEARNERS if name == "cnn_bigru_att" or not ("gru" in name or "lstm" in name)]
+# Each other model differs from one of these only in sizes or blocks, which no target sees.
+FAMILIES = ["esn", "esn_force", "esn_kernel", "esn_daily", "mlp", "ed_fnn", "tcn_live"]
 TCN = "model.net.channels=16", "model.net.layers=3", "model.batch_size=4", "model.window=256", "target.events=[HS,TO]"
 RESERVOIR = "model.units=80", "model.connectivity=0.1"
 # Every augmentation stays on, but sixty steps cannot learn every tempo.
@@ -31,7 +31,7 @@ NARROW = {
     "esn_kernel": (*RESERVOIR, "model.ridge=0.3"),
     "esn_force": (*RESERVOIR, "target.contacts=sturdy"),
     "esn_daily": (*RESERVOIR, *DAILY),
-    "esn_daily_live": ("model.units=250", "model.connectivity=0.04", *DAILY),
+    "esn_daily_live": ("model.units=400", "model.connectivity=0.025", "target.events=[HS,TO]", *DAILY),
     "ed_fnn": ("model.batch_size=32",),
     "tcn": TCN,
     "tcn_daily": (*TCN, *DAILY),
@@ -204,7 +204,7 @@ def test_every_setting_changes_the_output(model, changes):
         assert not trained(*small(model), change)[0].predict_signal(walk).equals(detector.predict_signal(walk)), change
 
 
-@pytest.mark.parametrize("model", [*(name for name in FAMILIES if "cnn" not in name), "tkeo"])
+@pytest.mark.parametrize("model", [*FAMILIES, "esn_bi", "esn_live", "esn_daily_live", "tcn", "tcn_daily", "tkeo"])
 def test_standing_still_gives_no_events(model):
     detector, fold = trained(*(small(model) if model != "tkeo" else ["model=tkeo"]))
     noise = np.random.default_rng(0).normal(0, [0.05] * 3 + [0.005] * 3, (3000, 6))
