@@ -64,19 +64,23 @@ def mirror_signs(channels: Sequence[str], side: str) -> FloatArray:
     return np.array([-1 if side == "right" and name in MIRRORED else 1 for name in channels], np.float32)
 
 
-def mean_acceleration(recording: Recording) -> FloatArray | None:
-    """Mirrored to the left side, or None without all three axes."""
-    if not set(ACC) <= set(recording.channels):
+def mean_acceleration(recording: Recording, needed: Sequence[str] = ACC) -> FloatArray | None:
+    """Mirrored to the left side, or None without the `needed` axes. Any other missing axis counts as 0."""
+    if not set(needed) <= set(recording.channels):
         return None
     every = max(recording.n_samples // 200_000, 1)
-    values = recording.signals[::every, [recording.channels.index(name) for name in ACC]]
+    rows = recording.signals[::every]
+    values = np.column_stack(
+        [rows[:, recording.channels.index(c)] if c in recording.channels else 0 * rows[:, 0] for c in ACC]
+    )
     values = values[np.isfinite(values).all(axis=1)]
     return values.mean(axis=0, dtype=float) * mirror_signs(ACC, recording.side) if len(values) else None
 
 
 def gravity_direction(recordings: Sequence[Recording]) -> tuple[float, ...]:
-    """The recordings' mean unit vector, or nothing without all three accelerometer axes."""
-    units = [mean / (np.linalg.norm(mean) or 1) for mean in map(mean_acceleration, recordings) if mean is not None]
+    """The recordings' mean unit vector. A missing acc_ml counts as 0, and without the other two there is none."""
+    means = (mean_acceleration(recording, needed=("acc_ap", "acc_v")) for recording in recordings)
+    units = [mean / (np.linalg.norm(mean) or 1) for mean in means if mean is not None]
     total = np.sum(units, axis=0)
     return tuple((total / (np.linalg.norm(total) or 1)).tolist()) if units else ()
 

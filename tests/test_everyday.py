@@ -51,10 +51,11 @@ def test_doubt_about_the_side_loses_no_step_whatever_the_chunks(cuts):
     assert decoded(steps(), [2, 2.5, 3], 10, cuts, heights=(0.25, 0.2)) == [(2, "left"), (2.5, "right"), (3, "left")]
 
 
-def test_only_bouts_count_unless_the_edge_may_have_cut_one_short():
+def test_only_bouts_count_unless_the_signal_is_too_short_for_one():
     lone, bout = [10, 20, 20.5, 21], [30, 30.5, 32.9, 33.4]
     found = decoded(steps(bout_steps=4), [0.5, *lone, *bout, 36, 59.5])
-    assert [time_s for time_s, _ in found] == [0.5, *bout, 59.5]
+    assert [time_s for time_s, _ in found] == bout
+    assert decoded(steps(bout_steps=4), [1], seconds=3) == [(1, "left")]
     assert (steps(bout_steps=4).look_ahead(100), steps(confirm_s=0.02).look_ahead(100)) == (None, 3)
 
 

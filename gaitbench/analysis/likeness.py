@@ -32,7 +32,7 @@ def training_ranges(walks: Sequence[Recording], channels: Sequence[str]) -> dict
         signals = walk.signals[walking][:, [walk.channels.index(name) for name in own]]
         each.append(measures(signals, own, timing({k: t[walk.trusted(t)] for k, t in walk.events.items()}).cycle_s))
     values = {key: [own[key] for own in each if key in own] for key in ("shake", "turning", "stride_s")}
-    return {key: tuple(np.percentile(own, [3, 97]).round(4).tolist()) for key, own in values.items() if own}
+    return {key: tuple(np.percentile(own, [5, 90]).round(4).tolist()) for key, own in values.items() if own}
 
 
 def unlike(found: Mapping[str, float], ranges: Ranges, site: str) -> str:
@@ -44,9 +44,9 @@ def unlike(found: Mapping[str, float], ranges: Ranges, site: str) -> str:
     def under(key: str, factor: float = BELOW) -> bool:
         return key in found and key in ranges and found[key] < factor * ranges[key][0]
 
-    if sees_both_legs(site) and over("turning", 2):
+    if sees_both_legs(site) and over("turning"):
         return "turns far more than a waist does: is the sensor on a limb?"
-    if under("stride_s", QUICKER) or over("shake") or (over("shake", 1) and under("stride_s", 1)):
+    if under("stride_s", QUICKER) or over("shake") or (over("shake", 1.2) and under("stride_s", 0.92)):
         return "is faster or harder than the training gait: running, or another site?"
     if not sees_both_legs(site) and under("turning"):
         return f"turns far less than a {site} does: is the sensor on the trunk?"

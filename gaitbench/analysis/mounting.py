@@ -44,7 +44,8 @@ def axes_text(matrix: FloatArray) -> str:
     """The nearest `--axes`, and how far from it the sensor was turned if that is much."""
     nearest = max((m for up in (*np.eye(3), *-np.eye(3)) for m in _headings(up)), key=lambda m: (m * matrix).sum())
     text = ",".join(
-        f"{axis}={'-' * (row.sum() < 0)}{'xyz'[np.abs(row).argmax()]}" for axis, row in zip(AXES, nearest, strict=True)
+        f"{axis}={'-' * bool(row.sum() < 0)}{'xyz'[np.abs(row).argmax()]}"
+        for axis, row in zip(AXES, nearest, strict=True)
     )
     off_deg = np.degrees(np.arccos(np.clip(((nearest * matrix).sum() - 1) / 2, -1, 1)))
     return text + " (worn askew)" * bool(off_deg > LEVEL_DEG)

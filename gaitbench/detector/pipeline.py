@@ -27,7 +27,7 @@ DECODE_AT_ONCE = 2**15
 class Expects:
     """`gravity` is the mean accelerometer direction of the training recordings, as a left-side sensor.
 
-    `ranges` holds the least and the most that they moved, and `learned_from` their signatures.
+    `ranges` holds how little and how much most of them moved, and `learned_from` their signatures.
     `confidence` is the usual one on validation people.
     """
 

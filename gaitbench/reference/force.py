@@ -24,7 +24,7 @@ def smoothed(force: FloatArray, rate_hz: float) -> FloatArray:
 
 
 def threshold_contacts(force: FloatArray, rate_hz: float) -> list[tuple[int, int]]:
-    """Bach's rule: the samples just outside each stretch above 12.5 % of the force's range.
+    """A plain threshold at Bach's level: the samples just outside each stretch above 12.5 % of the force's range.
 
     A contact cut by the recording's edge starts at -1 or ends at the number of samples.
     """

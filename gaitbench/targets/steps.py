@@ -11,6 +11,8 @@ from gaitbench.targets.base import Decoder, Mark
 from gaitbench.targets.peaks import PeakDecoder, Peaks
 from gaitbench.targets.picking import Picker
 
+SHORTEST_S = 6.5  # that the bout rule applies to
+
 
 @dataclass(frozen=True, kw_only=True)
 class Steps(Peaks):
@@ -18,7 +20,7 @@ class Steps(Peaks):
 
     So doubt about the side loses no step. Events of one kind are at least `step_s` apart, and `distance`
     is not used. With `bout_steps` over 1, they count only in a walking bout: at least that many steps,
-    with no pause over `pause_s`. A bout that the signal's edge may have cut short is excused.
+    with no pause over `pause_s`. A signal of a few seconds, which could not hold one, is excused.
     """
 
     step_s: Positive = 0.25
@@ -87,6 +89,7 @@ class BoutDecoder:
         target = steps.target
         self.steps, self.pause = steps, target.per_event(target.pause_s) * rate_hz
         self.least = -(-target.bout_steps * len(target.legs) // 2)
+        self.shortest = SHORTEST_S * rate_hz
         self.marks: list[Mark] = []
 
     def push(self, outputs: FloatArray) -> list[Mark]:
@@ -95,12 +98,14 @@ class BoutDecoder:
 
     def finish(self) -> list[Mark]:
         marks, end = self.marks + self.steps.finish(), self.steps.peaks.seen
+        if end < self.shortest:
+            return [mark._replace(known=end) for mark in marks]
         strikes = np.sort([mark.index for mark in marks if mark.event == self.steps.target.events[0]])
         at, reach = np.array([mark.index for mark in marks]), self.pause / 2
         bounds = [(-np.inf, -np.inf)] + [
             (run[0] - reach, run[-1] + reach)
             for run in np.split(strikes, np.flatnonzero(np.diff(strikes) > self.pause) + 1)
-            if len(run) >= self.least or (len(run) and (run[0] < reach or run[-1] > end - reach))
+            if len(run) >= self.least
         ]
         starts, stops = np.transpose(bounds)
         inside = at <= stops[np.searchsorted(starts, at, side="right") - 1]
