@@ -10,7 +10,7 @@ from gaitbench.strides import timing
 Ranges = Mapping[str, tuple[float, float]]
 # How far past the training people's range a measure may go. Slow gait is gentle, so the low side is wide.
 ABOVE, BELOW = 1.5, 0.2
-QUICKER = 0.85
+QUICKER, SLOWER = 0.85, 1.6
 
 
 def measures(signals: FloatArray, channels: Sequence[str], stride_s: float) -> dict[str, float]:
@@ -50,4 +50,6 @@ def unlike(found: Mapping[str, float], ranges: Ranges, site: str) -> str:
         return "is faster or harder than the training gait: running, or another site?"
     if not sees_both_legs(site) and under("turning"):
         return f"turns far less than a {site} does: is the sensor on the trunk?"
+    if sees_both_legs(site) and over("stride_s", SLOWER):
+        return "is far slower than the training gait, so its toe-offs, and with them stance and swing, are rough"
     return ""
