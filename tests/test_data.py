@@ -69,8 +69,8 @@ def test_within_gives_training_no_later_signal_and_scores_only_the_last_part():
 def test_splits_hold_out_their_share_and_balance_the_groups():
     (fold,) = splits.holdout(PEOPLE, test=0.34, validation=0.34)
     assert [len(part) for part in fold.subjects().values()] == [4, 2, 3]
-    for fold in splits.kfold(PEOPLE, k=3):
-        assert sorted({r.subject: r.group for r in fold.test}.values()) == ["asymmetric", "healthy", "healthy"]
+    many = [replace(PEOPLE[0], subject=str(n), group="patient" if n < 10 else "healthy") for n in range(40)]
+    assert [sum(r.group == "patient" for r in fold.test) for fold in splits.kfold(many, k=10)] == [1] * 10
     assert [len({r.trial for r in fold.test}) for fold in splits.trials(PEOPLE, m=6)] == [6] * 4
     assert splits.transfer(PEOPLE)[0].test == [r for r in PEOPLE if r.group == "asymmetric"]
 
@@ -79,7 +79,7 @@ def test_within_cuts_both_feet_at_one_time_and_neither_it_nor_a_limit_trusts_mor
     samples = np.arange(800)
     feet = [replace(PEOPLE[2], mask=(samples < 700) & (samples % 100 > 9)), replace(PEOPLE[3], mask=samples >= 200)]
     (fold,) = splits.within(feet)
-    assert fold.train[0].n_samples == fold.train[1].n_samples
+    assert fold.train[0].n_samples == fold.train[1].n_samples == 400
     less = splits.limited(splits.Fold(feet, [], []), seconds=6)
     for part in (fold.validation, fold.test, less.train):
         for cut, whole in zip(part, feet, strict=True):
