@@ -145,10 +145,8 @@ def run_c(program, recording):
 def check_c(detector, recording, folder):
     done = run_c(compiled(detector, folder), recording)
     assert done.returncode == 0, done.stderr
-    theirs, ours = (
-        t.sort_values(["event", "side", "time_s"])
-        for t in (pd.read_csv(StringIO(done.stdout)), detector.predict(recording))
-    )
+    python = detector.decode(recording, detector.outputs([recording])[0])
+    theirs, ours = (t.sort_values(["event", "side", "time_s"]) for t in (pd.read_csv(StringIO(done.stdout)), python))
     assert len(ours) > 10
     assert theirs[["event", "side"]].to_numpy().tolist() == ours[["event", "side"]].to_numpy().tolist()
     np.testing.assert_allclose(theirs["time_s"], ours["time_s"], atol=1.001 / recording.rate_hz)

@@ -38,9 +38,7 @@ def run(options: argparse.Namespace) -> None:
             content = to_onnx(detector)
         with atomic(output) as temporary:
             temporary.write_bytes(content)
-        print(
-            f"Wrote {output}, checked against the detector. Its metadata gives the rate, channels and decoder.{simulated}"
-        )
+        print(f"Wrote {output} and checked it. Its metadata gives the rate, channels and decoder.{simulated}")
         return
     with about(options.detector):
         export = to_c(detector)

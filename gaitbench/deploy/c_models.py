@@ -20,18 +20,20 @@ EXP_BYTES = 700  # of libm's flash
 def model_context(detector: Detector, parts: Parts) -> dict[str, Any]:
     model = detector.model
     if type(model) is ESN:
-        context = _reservoir(model, parts) | {"prior": None}
-    elif type(model) is Network and (type(model.net) is EDFNN or (type(model.net) is TCN and model.net.causal)):
-        context = _ed_fnn(model, model.net, parts) if type(model.net) is EDFNN else _tcn(model.net, parts)
-        context["prior"] = PRIOR_LOG_ODDS if model.log_odds else None
-        parts.flash += EXP_BYTES * model.log_odds
+        context = _reservoir(model, parts)
+    elif type(model) is Network and type(model.net) is EDFNN:
+        context = _ed_fnn(model, model.net, parts)
+    elif type(model) is Network and type(model.net) is TCN and model.net.causal:
+        context = _tcn(model.net, parts)
     else:
         raise InputError(
             "only live reservoirs, causal TCNs (model=tcn_live) and ed_fnn export to C. "
             "Use --to onnx for the other networks."
         )
     parts.macs += model.cost()["macs_per_sample"] or 0
-    return context
+    log_odds = isinstance(model, Network) and model.log_odds
+    parts.flash += EXP_BYTES * log_odds
+    return context | {"prior": PRIOR_LOG_ODDS if log_odds else None}
 
 
 def _reservoir(model: ESN, parts: Parts) -> dict[str, Any]:
