@@ -79,7 +79,7 @@ def test_within_cuts_both_feet_at_one_time_and_neither_it_nor_a_limit_trusts_mor
     samples = np.arange(800)
     feet = [replace(PEOPLE[2], mask=(samples < 700) & (samples % 100 > 9)), replace(PEOPLE[3], mask=samples >= 200)]
     (fold,) = splits.within(feet)
-    assert fold.train[0].n_samples == fold.train[1].n_samples == pytest.approx(400, abs=1)
+    assert fold.train[0].n_samples == fold.train[1].n_samples == pytest.approx((10 + 799) / 2, abs=1)
     less = splits.limited(splits.Fold(feet, [], []), seconds=6)
     for part in (fold.validation, fold.test, less.train):
         for cut, whole in zip(part, feet, strict=True):

@@ -2,8 +2,11 @@
 
 Python resamples, filters and reads a reservoir out in 64-bit floats, and C in 32-bit ones. Huge readout weights,
 a chaotic reservoir or a filter with a very low corner magnify the difference until the events change. So C's
-operations are rehearsed here, in its precision and its order. Networks compute in 32 bits on both sides.
+operations are rehearsed here, in its precision and its order. A network computes in 32 bits on both sides, in
+different orders. It is rehearsed in 64 bits, which shows how much any order can lose.
 """
+
+from copy import deepcopy
 
 import numpy as np
 from scipy.signal import sosfilt, sosfilt_zi
@@ -11,6 +14,7 @@ from scipy.signal import sosfilt, sosfilt_zi
 from gaitbench.datasets.walker import Person, simulate
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError
+from gaitbench.models.networks.network import Network
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.simd import TANH_BOTTOM, TANH_LIMIT, TANH_TOP
 from gaitbench.models.reservoir.weights import unpack
@@ -30,7 +34,7 @@ def refuse_unfaithful(detector: Detector) -> float:
         remedy = (
             "Refit it with a larger model.ridge, or a smaller model.spectral_radius"
             if isinstance(detector.model, ESN)
-            else "Refit it with a higher low corner in features.band_hz"
+            else "Refit it with a higher low corner in features.band_hz, or a lower model.learning_rate"
         )
         raise InputError(
             f"cannot be exported faithfully: in C's 32-bit floats its outputs are off by {100 * share:,.0f} % of "
@@ -62,7 +66,12 @@ def rehearsed(detector: Detector, walk: Recording) -> FloatArray:
         at_rest = sosfilt_zi(sections).astype(np.float32)[:, :, None] * values[0]
         values = sosfilt(sections.astype(np.float32), values, axis=0, zi=at_rest)[0]
     inputs = features.scaled(np.ascontiguousarray(values))
-    return _reservoir(model, inputs) if isinstance(model, ESN) else model.predict([inputs])[0]
+    if isinstance(model, ESN):
+        return _reservoir(model, inputs)
+    assert isinstance(model, Network)
+    exact = deepcopy(model).double()
+    exact.net.register_forward_pre_hook(lambda net, given: given[0].double())
+    return exact.predict([inputs])[0]
 
 
 def _walk(detector: Detector) -> Recording:
