@@ -55,6 +55,8 @@ def place(
     recording: Recording, block: Block, upright: FloatArray, judge: Judge, *, stated: bool, limb: bool
 ) -> Placement:
     """`upright` is where the detector expects gravity. The recording's channels must bear the body's names."""
+    if not block.lasts:
+        return Placement(block, "none")
     probe = recording.cut(*block.probe)
 
     def tried(matrix: FloatArray) -> tuple[float, float]:

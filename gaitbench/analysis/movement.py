@@ -6,10 +6,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gaitbench.recording import FloatArray, Recording, runs
+from gaitbench.recording import BoolArray, FloatArray, Recording, runs
 
-# m/s², the deviation within a second. A shuffle shakes the waist three times as much, and a quiet logger a third.
-STILL = 0.1
+# m/s², the deviation within a second. A 2.3 s stride shakes the waist five times as much, and sitting a third.
+STILL = 0.25
+# Four steps move the sensor in three seconds out of five, or briskly in two. Anything less is a fidget.
+BOUT_S, BRISK = 5, 0.8
 MARGIN_S = 6  # of stillness that is kept about a movement, for a model to read
 POSTURE_S, POSTURE_DEG = 3, 50
 BLOCK_S, PROBE_S = 30, 8
@@ -25,6 +27,7 @@ class Block:
     probe: Span
     gravity: FloatArray  # the mean acceleration over the probe
     shake: float
+    lasts: bool  # long enough to hold a bout
 
 
 @dataclass(frozen=True)
@@ -49,15 +52,25 @@ def stretches(recording: Recording) -> list[Span]:
     return spans
 
 
-def moving_parts(recording: Recording, spans: list[Span]) -> list[Part]:
-    """Seconds are counted from each stretch's start, so that it is cut as it would be alone."""
+def moving_parts(recording: Recording, spans: list[Span], *, fidgets: bool) -> list[Part]:
+    """With `fidgets`, movement that is too brief for a bout counts too.
+
+    Seconds are counted from each stretch's start, so that it is cut as it would be alone.
+    """
     per, parts = max(round(recording.rate_hz), 2), []
     for first, last in spans:
         if last - first < per:
             continue
         means, shakes = _each_second(recording, first, last, per)
         moving = shakes > STILL
-        near = np.convolve(moving, np.ones(2 * MARGIN_S + 1))[MARGIN_S:-MARGIN_S] > 0
+        enough = (
+            (_around(moving, BOUT_S // 2) >= 3)
+            | (_around(shakes > BRISK, BOUT_S // 2) >= 2)
+            | (len(moving) <= MARGIN_S)
+        )
+        lasting = moving & (_around(enough, BOUT_S // 2) > 0)
+        moving = moving if fidgets else lasting
+        near = _around(moving, MARGIN_S) > 0
         edges = np.append(first + per * np.arange(len(moving)), last).tolist()
         for start, stop in runs(near):
             core = start + np.flatnonzero(moving[start:stop])
@@ -67,9 +80,18 @@ def moving_parts(recording: Recording, spans: list[Span]) -> list[Part]:
                 probe = slice(at, min(at + PROBE_S, b))
                 if moving[a:b].any():
                     both = (edges[a], edges[b]), (edges[probe.start], edges[probe.stop])
-                    blocks.append(Block(*both, means[probe].mean(axis=0), float(np.median(shakes[probe]))))
+                    blocks.append(
+                        Block(
+                            *both, means[probe].mean(axis=0), float(np.median(shakes[probe])), bool(lasting[a:b].any())
+                        )
+                    )
             parts.append(Part((edges[start], edges[stop]), (first, last), blocks))
     return parts
+
+
+def _around(flags: BoolArray, seconds: int) -> FloatArray:
+    """How many are set, within that many seconds of each."""
+    return np.convolve(flags, np.ones(2 * seconds + 1))[seconds:-seconds]
 
 
 def is_rhythmic(recording: Recording, block: Block) -> bool:

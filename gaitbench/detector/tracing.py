@@ -36,7 +36,7 @@ def trace(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pro
     flags, spans = check_kind(pipeline, recording), stretches(recording)
     if pipeline.is_local:
         pipeline.check_lengths(recording, [(stop - start) / recording.rate_hz for start, stop in spans])
-    parts = moving_parts(recording, spans)
+    parts = moving_parts(recording, spans, fidgets=pipeline.is_local and not pipeline.needs_future)
     check_gravity_size(pipeline, recording, parts)
     progress(0.05)
     blocks = [block for part in parts for block in part.blocks]
@@ -134,7 +134,7 @@ def _unexplained(
         if recording.duration_s < TOO_SHORT_S:
             return [f"no steps found: at {recording.duration_s:.1f} s it is too short"]
         if not placements:
-            return ["no steps found: the sensor is still throughout"]
+            return ["no steps found: the sensor is still throughout, or only fidgets"]
         return [f"no steps found: it moves, but unlike gait at the {pipeline.site}. That means {causes}"]
     times_s, missed = events["time_s"].to_numpy(), []
     for placement in (p for p in placements if p.verdict not in ("close", "tilted") and p.block.shake > 0.5):

@@ -58,7 +58,9 @@ def rerun(saved: Config, overrides: Sequence[str]) -> Config:
         config = OmegaConf.create({**saved, "out": None, "overwrite": False})
         OmegaConf.set_struct(config, True)
         for override in map(parse, overrides):
-            OmegaConf.update(config, override.key_or_group, override.value(), force_add=override.is_force_add())
+            OmegaConf.update(
+                config, override.key_or_group, override.value(), force_add=override.is_add() or override.is_force_add()
+            )
         # A file's `${…}` stays text: resolving it could read the environment.
         return cast(Config, OmegaConf.to_container(config, resolve=False))
 

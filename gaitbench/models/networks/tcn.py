@@ -1,7 +1,8 @@
 """A small temporal convolutional network, from sequence to sequence."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
+import torch
 from pydantic import Field
 from torch import Tensor, nn
 
@@ -35,8 +36,27 @@ class TCN(nn.Module):
         self.head = nn.Conv1d(channels, n_outputs, 1)
 
     def forward(self, signals: Tensor) -> Tensor:
+        if len(signals) == 1 and torch.is_inference_mode_enabled():
+            return self._one(signals[0])[None]
         values = self.entry(signals.transpose(1, 2))
         for block, trim in zip(self.blocks, self.trims, strict=True):
             kept = values[:, :, 2 * trim :] if self.causal else values[:, :, trim:-trim]
             values = kept + block(values).relu()
         return self.head(values).transpose(1, 2)
+
+    def _one(self, signals: Tensor) -> Tensor:
+        """The same for one sequence, as matrix products. A convolution is compiled anew for every length."""
+        values = _taps(self.entry, signals)
+        for block, trim in zip(self.blocks, self.trims, strict=True):
+            values = _taps(block, values).relu_().add_(values[2 * trim :] if self.causal else values[trim:-trim])
+        return _taps(self.head, values)
+
+
+def _taps(layer: Any, values: Tensor) -> Tensor:
+    """A Conv1d over (samples, channels)."""
+    weights, (dilation,) = layer.weight.permute(2, 1, 0).contiguous(), layer.dilation
+    length = len(values) - dilation * (len(weights) - 1)
+    total = torch.addmm(layer.bias, values[:length], weights[0])
+    for tap in range(1, len(weights)):
+        total.addmm_(values[tap * dilation : tap * dilation + length], weights[tap])
+    return total
