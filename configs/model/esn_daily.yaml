@@ -12,7 +12,7 @@ model:
   leak: [0.03, 0.7]
   spectral_radius: 1.0
   connectivity: 0.02
-  input_scale: 0.5
+  input_scale: 0.25
   input_connectivity: 1.0
   bias_scale: 0.3
   ridge: [0.01, 0.1, 1, 10, 100, 1000]

@@ -9,10 +9,10 @@ defaults:
 model:
   units: 1000
   bidirectional: false
-  leak: [0.03, 0.7]
+  leak: [0.05, 0.9]
   spectral_radius: 1.0
   connectivity: 0.01
-  input_scale: 0.5
+  input_scale: 0.25
   input_connectivity: 1.0
   bias_scale: 0.3
   ridge: [0.01, 0.1, 1, 10, 100, 1000]
