@@ -3,7 +3,7 @@ PINNED ?= yes
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet $(if $(filter yes,$(PINNED)),--constraint constraints.txt)
 
-.PHONY: fit test lint speed scaling tables
+.PHONY: fit test lint speed scaling device ready tables
 
 fit: .venv/.core
 	$(BIN)/python -m gaitbench fit model=esn
@@ -20,8 +20,16 @@ lint: .venv/.dev
 speed: .venv/.speed
 	$(BIN)/python benchmarks/speed.py
 
-scaling: .venv/.core
+scaling: .venv/.speed
 	$(BIN)/python benchmarks/scaling.py
+
+device: .venv/.core
+	$(BIN)/python benchmarks/device.py
+
+ready: .venv/.speed
+	$(BIN)/python -m gaitbench benchmark suite=ready out=outputs/ready threads=1 launcher=joblib
+	$(BIN)/python tools/install_ready.py outputs/ready
+	$(BIN)/python benchmarks/ready.py
 
 tables: .venv/.core
 	for ending in md csv html; do \
@@ -29,6 +37,7 @@ tables: .venv/.core
 	done
 	$(BIN)/python -m gaitbench leaderboard results --paper-modes -o results/paper_modes.md --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/standard --figure results/accuracy_against_cost.png --overwrite > /dev/null
+	$(BIN)/python -m gaitbench leaderboard results/everyday --everyday -o results/everyday.md --figure results/everyday.png --overwrite
 
 # Checked every time. The file changes only when .venv is made anew, and then all is installed again.
 .venv/pyvenv.cfg: FORCE

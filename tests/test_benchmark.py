@@ -264,7 +264,7 @@ def test_the_published_tables_rebuild_exactly(cli, name, flags):
     assert cli("leaderboard", ROOT / "results", "--format", name.split(".")[1], *flags) == (0, published, "")
 
 
-@pytest.mark.parametrize("suite", sorted(set(options("suite")) - {"quick", "own", "networks"}))
+@pytest.mark.parametrize("suite", sorted(set(options("suite")) - {"quick", "own", "networks", "ready"}))
 def test_every_cell_of_a_published_suite_has_its_one_result(suite):
     published = [path.parent.name.rpartition("-")[0] for path in (ROOT / "results" / suite).glob("*/result.json")]
     assert sorted(published) == sorted(map(cell_name, cells_of(suite, [])))
