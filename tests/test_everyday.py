@@ -39,7 +39,7 @@ def steps(legs=LEGS, **settings):
 
 
 @pytest.mark.parametrize("stride_s", [0.6, 1.1, 3.5])
-@pytest.mark.parametrize("settings", [{"bout_steps": 4}, {"confirm_s": 0.02}], ids=["offline", "live"])
+@pytest.mark.parametrize("settings", [{"bout_steps": 4}, {"confirm_s": 0, "smooth_s": 0.02}], ids=["offline", "live"])
 def test_one_decoder_serves_running_and_shuffling(stride_s, settings):
     strikes_s = (10 + stride_s / 2 * np.arange(12)).round(2)
     assert decoded(steps(**settings), strikes_s) == list(zip(strikes_s, LEGS * 6, strict=True))
@@ -48,7 +48,11 @@ def test_one_decoder_serves_running_and_shuffling(stride_s, settings):
 
 @given(cuts=st.lists(st.integers(0, 1000), max_size=30))
 def test_doubt_about_the_side_loses_no_step_whatever_the_chunks(cuts):
-    assert decoded(steps(), [2, 2.5, 3], 10, cuts, heights=(0.25, 0.2)) == [(2, "left"), (2.5, "right"), (3, "left")]
+    assert decoded(steps(smooth_s=0.02), [2, 2.5, 3], 10, cuts, heights=(0.25, 0.2)) == [
+        (2, "left"),
+        (2.5, "right"),
+        (3, "left"),
+    ]
 
 
 def test_only_bouts_count_unless_the_signal_is_too_short_for_one():
@@ -56,7 +60,7 @@ def test_only_bouts_count_unless_the_signal_is_too_short_for_one():
     found = decoded(steps(bout_steps=4), [0.5, *lone, *bout, 36, 59.5])
     assert [time_s for time_s, _ in found] == bout
     assert decoded(steps(bout_steps=4), [1], seconds=3) == [(1, "left")]
-    assert (steps(bout_steps=4).look_ahead(100), steps(confirm_s=0.02).look_ahead(100)) == (None, 3)
+    assert (steps(bout_steps=4).look_ahead(100), steps(confirm_s=0, smooth_s=0.02).look_ahead(100)) == (None, 3)
 
 
 def test_conditions_by_hand():

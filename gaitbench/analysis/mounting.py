@@ -40,21 +40,24 @@ def angle_deg(a: FloatArray, b: FloatArray) -> float:
     return float(np.degrees(np.arccos(np.clip(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) or 1), -1, 1))))
 
 
+def nearest(directions: FloatArray, vector: FloatArray) -> FloatArray:
+    return directions[(directions @ vector).argmax()]
+
+
 def axes_text(matrix: FloatArray) -> str:
     """The nearest `--axes`, and how far from it the sensor was turned if that is much."""
-    nearest = max((m for up in (*np.eye(3), *-np.eye(3)) for m in _headings(up)), key=lambda m: (m * matrix).sum())
+    square = max((m for up in (*np.eye(3), *-np.eye(3)) for m in _headings(up)), key=lambda m: (m * matrix).sum())
     text = ",".join(
         f"{axis}={'-' * bool(row.sum() < 0)}{'xyz'[np.abs(row).argmax()]}"
-        for axis, row in zip(AXES, nearest, strict=True)
+        for axis, row in zip(AXES, square, strict=True)
     )
-    off_deg = np.degrees(np.arccos(np.clip(((nearest * matrix).sum() - 1) / 2, -1, 1)))
-    return text + " (worn askew)" * bool(off_deg > LEVEL_DEG)
+    return text + " (worn askew)" * (_apart_deg(square, matrix) > LEVEL_DEG)
 
 
 def place(
     recording: Recording, block: Block, upright: FloatArray, judge: Judge, *, stated: bool, limb: bool
 ) -> Placement:
-    """`upright` is where the detector expects gravity. The recording's channels must bear the body's names."""
+    """`upright` holds the directions in which the detector has met gravity, as rows."""
     if not block.lasts:
         return Placement(block, "none")
     probe = recording.cut(*block.probe)
@@ -62,7 +65,7 @@ def place(
     def tried(matrix: FloatArray) -> tuple[float, float]:
         return judge(replace(probe, signals=turned(probe.signals, probe.channels, matrix)))
 
-    plausible = stated and angle_deg(block.gravity, upright) <= LARGEST_TILT_DEG
+    plausible = stated and angle_deg(block.gravity, nearest(upright, block.gravity)) <= LARGEST_TILT_DEG
     own, share = tried(AS_STATED) if plausible else (0.0, 0.0)
     if own >= LEAST_EVIDENCE and share >= SURE:
         return Placement(block, "stated", AS_STATED)
@@ -81,7 +84,7 @@ def place(
         # The sensor may sit between the two, as a phone on a hip does.
         way = 1 if beside == (best + 2) % 8 else -1
         between = (best + way) % 8
-        upright_quarter = _levelled(quarters[best // 2], block.gravity, np.array([0.0, 0, 1]), over_deg=0)
+        upright_quarter = _levelled(quarters[best // 2], block.gravity, np.array([[0.0, 0, 1]]), over_deg=0)
         matrices[between] = _levelled(_about_vertical(45 * way) @ upright_quarter, block.gravity, upright)
         trials[between] = tried(matrices[between])
         evidence[between] = trials[between][0]
@@ -105,6 +108,7 @@ def place(
 
 def settled(placements: Sequence[Placement], rate_hz: float) -> list[Placement]:
     """A block that cannot tell takes the mounting of a walk just before or after it, if gravity is the same."""
+    placements = _without_strays(placements)
     sure = [p for p in placements if p.verdict in ("stated", "found", "corrected") and not p.weak]
     starts, done = [p.block.span[0] for p in sure], []
     for own in placements:
@@ -117,6 +121,29 @@ def settled(placements: Sequence[Placement], rate_hz: float) -> list[Placement]:
                     break
         done.append(own)
     return done
+
+
+def _without_strays(placements: Sequence[Placement]) -> list[Placement]:
+    """Nobody turns a sensor for half a minute in mid-walk, and then back: such a block follows its neighbours."""
+    done = list(placements)
+    for at in range(1, len(done) - 1):
+        before, own, after = done[at - 1 : at + 2]
+        unbroken = before.block.span[1] == own.block.span[0] and own.block.span[1] == after.block.span[0]
+        if unbroken and before.verdict == own.verdict == after.verdict == "found":
+            level = all(angle_deg(own.block.gravity, p.block.gravity) < LEVEL_DEG for p in (before, after))
+            agree = _alike(before.matrix, after.matrix) and not _alike(before.matrix, own.matrix)
+            if level and agree:
+                done[at] = replace(own, matrix=before.matrix)
+    return done
+
+
+def _alike(a: FloatArray | None, b: FloatArray | None) -> bool:
+    return a is not None and b is not None and _apart_deg(a, b) < LEVEL_DEG
+
+
+def _apart_deg(a: FloatArray, b: FloatArray) -> float:
+    """The turn between two mountings."""
+    return float(np.degrees(np.arccos(np.clip(((a * b).sum() - 1) / 2, -1, 1))))
 
 
 def in_body_axes(recording: Recording, span: Span, placements: Sequence[Placement]) -> Recording:
@@ -150,6 +177,7 @@ def _headings(gravity: FloatArray) -> list[FloatArray]:
 
 
 def _levelled(matrix: FloatArray, gravity: FloatArray, upright: FloatArray, over_deg: float = LEVEL_DEG) -> FloatArray:
-    """`matrix`, followed by the shortest turn that brings gravity to `upright` if it is far off."""
+    """`matrix`, followed by the shortest turn that brings gravity to the nearest of `upright` if it is far off."""
     have = matrix @ gravity
-    return matrix if angle_deg(have, upright) <= over_deg else shortest_turn(have, upright) @ matrix
+    want = nearest(upright, have)
+    return matrix if angle_deg(have, want) <= over_deg else shortest_turn(have, want) @ matrix

@@ -44,5 +44,12 @@ def stride_table(events: pd.DataFrame, stretch_starts_s: Sequence[float] = ()) -
     return pd.concat(tables[1:] or tables).sort_values("start_s", ignore_index=True)
 
 
+def sideless_stride_table(events: pd.DataFrame, stretch_starts_s: Sequence[float]) -> pd.DataFrame:
+    """For both feet's heel strikes with no sides: a stride ends at the next strike but one."""
+    strikes = events[events["event"] == "HS"]
+    table = stride_table(strikes.assign(side=np.resize(["left", "right"], len(strikes))), stretch_starts_s)
+    return table.assign(side="unknown")
+
+
 def _next(times_s: FloatArray, after_s: FloatArray) -> FloatArray:
     return np.append(times_s, np.nan)[np.searchsorted(times_s, after_s)]

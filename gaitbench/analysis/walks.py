@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from gaitbench.analysis.bouts import find_bouts, gait_measures, regular_strides
+from gaitbench.analysis.bouts import LEAST_STEPS, find_bouts, gait_measures, regular_strides
 from gaitbench.analysis.confidence import confidence
 from gaitbench.analysis.likeness import Ranges, measures, unlike
-from gaitbench.analysis.stride_table import stride_table
+from gaitbench.analysis.stride_table import sideless_stride_table, stride_table
 from gaitbench.analysis.tracing import Tracing, clock
 from gaitbench.errors import InputError
-from gaitbench.recording import sees_both_legs
+from gaitbench.recording import runs, sees_both_legs
 
 DAY_S = 86_400
 LOW_CONFIDENCE = 0.7  # of what the detector had on validation people
@@ -64,13 +65,17 @@ def walks_of(tracings: Sequence[Tracing], maker: Maker) -> Walks:
     timed = list(zip(tracings, offsets_s, strict=True))
     events = pd.concat([t.events.assign(time_s=t.events["time_s"] + offset_s) for t, offset_s in timed])
     events = events.sort_values("time_s", kind="stable", ignore_index=True)
-    starts_s = sorted(start / t.recording.rate_hz + offset_s for t, offset_s in timed for start, _ in t.stretches)
+    recorded_s = reduce(_overlap, (np.reshape(t.stretches, (-1, 2)) / t.recording.rate_hz + o for t, o in timed))
+    starts_s, alone = recorded_s[:, 0].tolist(), 0
+    if len(tracings) > 1:
+        # One leg alone would count as half the steps.
+        shared = np.searchsorted(recorded_s.ravel(), events["time_s"], "right") % 2 == 1
+        alone, events = int((events["event"][~shared] == "HS").sum()), events[shared].reset_index(drop=True)
     both_legs = sees_both_legs(maker.site) or len(tracings) > 1
     strikes = events[events["event"] == "HS"]
-    bouts, strides = (
-        find_bouts(strikes["time_s"].to_numpy(), starts_s, both_legs=both_legs),
-        stride_table(events, starts_s),
-    )
+    bouts = find_bouts(strikes["time_s"].to_numpy(), starts_s, both_legs=both_legs)
+    sideless = sees_both_legs(maker.site) and set(strikes["side"]) == {"unknown"}
+    strides = (sideless_stride_table if sideless else stride_table)(events, starts_s)
     regular = regular_strides(strides, bouts)
     bouts = bouts.assign(walking_s=bouts["end_s"] - bouts["start_s"]).join(gait_measures(regular, regular["bout"]))
     judged = [
@@ -93,7 +98,9 @@ def walks_of(tracings: Sequence[Tracing], maker: Maker) -> Walks:
         flags.append(
             "the two legs do not take turns, so the sensors' clocks may differ: distrust step time and double support"
         )
-    recorded_s = np.reshape(tracings[0].stretches, (-1, 2)) / tracings[0].recording.rate_hz
+    flags += [f"left out {alone} heel strike(s) from times that only one of the sensors recorded"] * (alone > 1)
+    if len(events) and bouts.empty:
+        flags.append(f"no walking bout: its {len(strikes)} heel strike(s) never make {LEAST_STEPS} steps in a row")
     return Walks(
         events=events,
         strides=strides,
@@ -105,6 +112,14 @@ def walks_of(tracings: Sequence[Tracing], maker: Maker) -> Walks:
         tracings=tracings,
         offsets_s=offsets_s,
     )
+
+
+def _overlap(a_s: np.ndarray, b_s: np.ndarray) -> np.ndarray:
+    """The (spans, 2) that lie in both."""
+    edges_s = np.unique(np.concatenate([a_s.ravel(), b_s.ravel()]))
+    middles_s = (edges_s[:-1] + edges_s[1:]) / 2
+    inside = np.all([np.searchsorted(own_s.ravel(), middles_s) % 2 == 1 for own_s in (a_s, b_s)], axis=0)
+    return edges_s[np.array(runs(inside), int).reshape(-1, 2)]
 
 
 def _offsets_s(tracings: Sequence[Tracing]) -> tuple[list[float], list[str]]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from gaitbench.cli.main import printable
@@ -89,7 +90,11 @@ class Outputs:
         from gaitbench.analysis.detections_figure import detections_figure
 
         detector, events = self.detector, tracing.events
-        first_s = events["time_s"].iloc[0] if len(events) else tracing.stretches[0][0] / tracing.recording.rate_hz
+        first_s = (
+            events["time_s"].iloc[0]
+            if len(events)
+            else max(tracing.stretches, key=np.ptp)[0] / tracing.recording.rate_hz
+        )
         start_s = max(int(first_s) - PLOT_CONTEXT_S, 0) if detector.is_local else 0
         body = tracing.body(
             start_s, first_s + 2 * PLOT_CONTEXT_S if detector.is_local else tracing.recording.duration_s

@@ -148,6 +148,12 @@ def _fold(
     turn: int = 0,
 ) -> Fold:
     held = _spread([name for name in names if name not in test], validation, keep=1, turn=turn)
+    # People with rest alone cannot choose a floor, so a walker must validate too.
+    walkers = [
+        name for name in names if name not in test and any(unit(r) == name and not r.only_rest for r in recordings)
+    ]
+    if len(walkers) > 1 and set(held).isdisjoint(walkers):
+        held += _spread(walkers, validation, keep=1, turn=turn)
     return Fold(
         train=[r for r in recordings if unit(r) not in test and unit(r) not in held],
         validation=[r for r in recordings if unit(r) in held],

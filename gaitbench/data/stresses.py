@@ -1,4 +1,4 @@
-"""Fixed hardships for test recordings. Each is the same for every model, and none is drawn in training."""
+"""Fixed hardships for test recordings. Each is the same for every model."""
 
 import zlib
 from collections.abc import Callable

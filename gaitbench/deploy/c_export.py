@@ -124,7 +124,16 @@ def _decoder(detector: Detector, parts: Parts) -> dict[str, Any]:
         ("int32_t", "last"),
     ):
         parts.field(kind, name, len(slots))
-    context = {"target": target, "distance": distance, "wait": wait, "slots": slots, "either_leg": either_leg}
+    if smooth := target.reach(rate_hz) if isinstance(target, Steps) else 0:
+        parts.field("float", "earlier", 2 * smooth * len(target.columns))
+    context = {
+        "target": target,
+        "distance": distance,
+        "wait": wait,
+        "smooth": smooth,
+        "slots": slots,
+        "either_leg": either_leg,
+    }
     for name in ("leg", "previous_leg") * either_leg:
         parts.field("int32_t", name, len(slots))
     if isinstance(target, Peaks):

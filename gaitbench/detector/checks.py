@@ -9,7 +9,7 @@ import numpy as np
 from gaitbench.analysis.movement import Part
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.recording import ACC, AXES, GRAVITY, Recording
+from gaitbench.recording import ACC, AXES, CHANNELS, GRAVITY, GYR, Recording
 
 LOW_RATE_HZ = 50
 
@@ -27,6 +27,14 @@ def with_body_names(pipeline: Pipeline, recording: Recording, *, auto: bool) -> 
             f"{kind}_{x}": f"{kind}_{axis}" for kind in ("acc", "gyr") for x, axis in zip("xyz", AXES, strict=True)
         }
         recording = replace(recording, channels=tuple(names.get(name, name) for name in recording.channels))
+    # Only what is read or tells up from down, so that a gap in another channel is no gap.
+    turning = not set(GYR).isdisjoint(pipeline.channels)
+    used = [name for name in CHANNELS if name in recording.channels and (name in ACC or (turning and name in GYR))]
+    used += [name for name in pipeline.channels if name in recording.channels and name not in used]
+    if tuple(used) != recording.channels and used:
+        signals = recording.signals.take([recording.channels.index(name) for name in used], axis=1)
+        signals.flags.writeable = False
+        recording = replace(recording, signals=signals, channels=tuple(used))
     return recording, not unmapped
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from gaitbench.analysis.analysis import Analysis
 from gaitbench.analysis.tracing import Tracing
 from gaitbench.analysis.walks import Maker, walks_of
+from gaitbench.data.features import Output
 from gaitbench.detector.checks import warn
 from gaitbench.detector.file import read_detector, write_detector
 from gaitbench.detector.pipeline import Pipeline
@@ -58,6 +59,12 @@ class Detector(Pipeline):
         tracing = self.trace(recording, axes=axes)
         warn(recording.name, tracing.flags)
         return self.signal_of(tracing)
+
+    def checked_outputs(self, recording: Recording) -> list[Output]:
+        """The model's output over each gap-free stretch, after the checks that `predict` makes."""
+        tracing = self.trace(recording)
+        warn(recording.name, tracing.flags)
+        return self.outputs([tracing.body(0, recording.duration_s)])[0]
 
     def analyse(self, *recordings: Recording, axes: Axes = None) -> Analysis:
         """Events, strides, bouts and a summary of one recording, or of a left and a right one worn at once."""

@@ -28,7 +28,7 @@ class Expects:
     """`gravity` is the mean accelerometer direction of the training recordings, as a left-side sensor.
 
     `ranges` holds how little and how much most of them moved, and `learned_from` their signatures.
-    `confidence` is the usual one on validation people.
+    `confidence` is the usual one on validation people. `upright` says that training also stood the sensor upright.
     """
 
     site: str
@@ -36,6 +36,7 @@ class Expects:
     gravity: tuple[float, ...] = ()
     simulated: bool = False
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    upright: bool = False
     confidence: float | None = None
     learned_from: tuple[str, ...] = field(default=(), repr=False)
 

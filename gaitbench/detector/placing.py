@@ -40,10 +40,11 @@ def placements_of(
     if not able:
         return [Placement(block, "stated", AS_STATED) for block in blocks], []
     upright = np.array(pipeline.expects.gravity) * mirror_signs(ACC, recording.side if pipeline.features.mirror else "")
+    known = np.array([upright, *[(0.0, 0.0, 1.0)] * pipeline.expects.upright])
     work = partial(
         place,
         recording,
-        upright=upright,
+        upright=known,
         judge=partial(_evidence, pipeline),
         stated=stated,
         limb=not sees_both_legs(pipeline.site),

@@ -42,6 +42,7 @@ class Outcome:
     sideless: Sideless | None
     shown: Shown
     conditions: Conditions = field(default_factory=Conditions)
+    outside: Conditions = field(default_factory=Conditions)  # every fold's detector is scored on all of it
     folds: list[dict[str, Any]] = field(default_factory=list)
     predicted_s: float = 0.0
     predict_cpu_s: float = 0.0
@@ -105,7 +106,7 @@ def run_folds(
             _test(outcome, outcome.test, detector, fold.test, number)
             if plan.stresses:
                 add_stresses(outcome.conditions, detector, fold.test)
-            add_recordings(outcome.conditions, detector, plan.outside)
+            add_recordings(outcome.outside, detector, plan.outside)
         outcome.folds.append(
             fold.subjects() | fitted.notes | detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
         )

@@ -73,10 +73,15 @@ def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) 
             "the training or the validation people label rest, but no steps. Add people who walk, as in "
             "data=voisard2023 data.pool=hapt, or raise split.validation."
         )
+    tested_rest = [r.only_rest for fold in folds for r in fold.test]
+    if tested_rest and all(tested_rest):
+        raise InputError("the test people label rest, but no steps. Use split=kfold, or raise split.test.")
     outside = [r for data in others for r in _strangers(load(data), datasets)]
     start = Detector.load(training.start_from) if training.start_from else None
     if start:
-        refuse_seen(start, [r for fold in folds for r in fold.test] + outside, str(training.start_from))
+        tested = {r.subject for fold in folds for r in fold.test}
+        theirs = [r for r in pool([load(data | {"condition": None}) for data in own]) if r.subject in tested]
+        refuse_seen(start, theirs + outside, str(training.start_from))
     return Plan(
         config=config,
         channels=start.channels if start else _channels(config, recordings),

@@ -50,14 +50,11 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
         "validation": {"f1_area": headline(validation)}
         | {name: {k: v for k, v in own.items() if not isinstance(v, dict | list)} for name, own in validation.items()},
     }
-    if conditions := outcome.conditions.rows(outcome.shown.detector.target.events):
-        inside = {(r.dataset, r.group) for r in plan.recordings}
-        outside = {(r.dataset, r.group) for r in plan.outside} - inside
-        strange = {r.dataset for r in plan.outside} - {dataset for dataset, _ in inside}
-        result["conditions"] = [
-            row | {"outside": row["dataset"] in strange or (row["dataset"], row["name"]) in outside}
-            for row in conditions
-        ]
+    events = outcome.shown.detector.target.events
+    conditions = [row | {"outside": False} for row in outcome.conditions.rows(events)]
+    conditions += [row | {"outside": True} for row in outcome.outside.rows(events, times=len(plan.folds))]
+    if conditions:
+        result["conditions"] = conditions
     if outcome.sideless:
         result["sideless"] = outcome.sideless.content()
     if test and plan.config["paper_modes"]:

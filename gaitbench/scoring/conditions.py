@@ -1,6 +1,7 @@
 """Scores by condition: by cohort and activity, and at rest. Counts add up over recordings and folds."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -66,26 +67,25 @@ class Conditions:
         milliseconds = round(1000 * inside.trusted(inside.times_s).sum() / recording.rate_hz)
         self.counts[key].update(milliseconds=milliseconds, strikes=int(inside.trusted(strikes_s).sum()))
 
-    def rows(self, events: tuple[str, ...]) -> list[dict[str, Any]]:
-        return [
-            {"kind": kind, "dataset": dataset, "name": name, "people": len(self.people[kind, dataset, name])}
-            | (
-                _rates(kind, own)
-                if kind in ("rest", "rate")
-                else {e: _f1s(own, e) for e in events if (e, "f1_wide", 0) in own}
-            )
-            for (kind, dataset, name), own in self.counts.items()
-        ]
+    def rows(self, events: tuple[str, ...], times: int = 1) -> list[dict[str, Any]]:
+        """If each recording was added several `times`, the counts are those of one."""
+        rows = []
+        for (kind, dataset, name), total in self.counts.items():
+            own = defaultdict(int, {key: count / times if times > 1 else count for key, count in total.items()})
+            row = {"kind": kind, "dataset": dataset, "name": name, "people": len(self.people[kind, dataset, name])}
+            f1s = {event: _f1s(own, event) for event in events if (event, "f1_wide", 0) in own}
+            rows.append(row | (_rates(kind, own) if kind in ("rest", "rate") else f1s))
+        return rows
 
 
-def _rates(kind: str, counts: Counter[Any]) -> dict[str, Any]:
+def _rates(kind: str, counts: Mapping[Any, float]) -> dict[str, Any]:
     minutes, strikes = counts["milliseconds"] / 60_000, counts["strikes"]
     name, per = ("false_per_hour", 60) if kind == "rest" else ("per_minute", 1)
     return {"minutes": number(minutes), "strikes": strikes, name: number(per * strikes / minutes) if minutes else None}
 
 
-def _f1s(counts: Counter[Any], event: str) -> dict[str, Any]:
-    scores: dict[str, Any] = {"n_reference": counts[event, "f1_wide", 0]}
+def _f1s(counts: Mapping[Any, float], event: str) -> dict[str, Any]:
+    scores: dict[str, Any] = {"n_reference": round(counts[event, "f1_wide", 0])}
     for footing in FOOTINGS:
         references, detections, hits = (counts[event, footing, place] for place in range(3))
         scores[footing] = number(2 * hits / (references + detections)) if references + detections else None

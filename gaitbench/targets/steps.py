@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitbench.recording import FloatArray
-from gaitbench.settings import Count, Positive
+from gaitbench.settings import Count, NonNegative, Positive
 from gaitbench.strides import LONGEST_STEP_S, STEPS_PER_STRIDE
 from gaitbench.targets.base import Decoder, Mark
 from gaitbench.targets.peaks import PeakDecoder, Peaks
@@ -21,9 +21,11 @@ class Steps(Peaks):
     So doubt about the side loses no step. Events of one kind are at least `step_s` apart, and `distance`
     is not used. With `bout_steps` over 1, they count only in a walking bout: at least that many steps,
     with no pause over `pause_s`. A signal of a few seconds, which could not hold one, is excused.
+    Outputs are first averaged over `smooth_s` on either side, so that a ripple on the way up is no peak.
     """
 
     step_s: Positive = 0.25
+    smooth_s: NonNegative = 0.0
     bout_steps: Count = 1
     pause_s: Positive = LONGEST_STEP_S
 
@@ -40,7 +42,11 @@ class Steps(Peaks):
         return distance, distance - 1 if self.confirm_s is None else round(self.confirm_s * rate_hz)
 
     def look_ahead(self, rate_hz: float) -> int | None:
-        return super().look_ahead(rate_hz) if self.bout_steps == 1 else None
+        return self.spacing(rate_hz)[1] + 1 + self.reach(rate_hz) if self.bout_steps == 1 else None
+
+    def reach(self, rate_hz: float) -> int:
+        """Samples on either side that are averaged."""
+        return round(self.smooth_s * rate_hz)
 
     def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:
         return np.tile(_by_leg(self, outputs).sum(axis=1), len(self.legs))
@@ -66,20 +72,35 @@ class StepDecoder:
         self.target, self.peaks = target, PeakDecoder(target.pickers(rate_hz))
         self.kept = target.spacing(rate_hz)[1] + 3  # a peak is reported within this many samples
         self.recent = _by_leg(target, np.empty((0, len(target.slots)), np.float32))
+        self.reach = target.reach(rate_hz)
+        self.earlier: FloatArray | None = None
 
     def push(self, outputs: FloatArray) -> list[Mark]:
-        legs = _by_leg(self.target, outputs)
+        legs = _by_leg(self.target, self._averaged(outputs))
         self.recent = np.concatenate([self.recent[-self.kept :], legs])
         return self._sided(self.peaks.push(legs.sum(axis=1)))
 
     def finish(self) -> list[Mark]:
         return self._sided(self.peaks.finish())
 
+    def _averaged(self, outputs: FloatArray) -> FloatArray:
+        """The mean of each sample and those before it, which lags by `reach`. The first sample is held."""
+        if not self.reach or not len(outputs):
+            return outputs
+        held = np.concatenate(
+            [outputs[:1].repeat(2 * self.reach, 0) if self.earlier is None else self.earlier, outputs]
+        )
+        self.earlier = held[len(outputs) :].copy()
+        return np.divide(sum(held[age : age + len(outputs)] for age in range(2 * self.reach + 1)), 2 * self.reach + 1)
+
     def _sided(self, marks: list[Mark]) -> list[Mark]:
         """The first leg wins a tie."""
         events, legs = self.target.events, self.target.legs
         heights = (self.recent[mark.index - self.peaks.seen, :, events.index(mark.event)] for mark in marks)
-        return [mark._replace(leg=legs[own.argmax()]) for mark, own in zip(marks, heights, strict=True)]
+        return [
+            mark._replace(index=max(mark.index - self.reach, 0), leg=legs[own.argmax()])
+            for mark, own in zip(marks, heights, strict=True)
+        ]
 
 
 class BoutDecoder:

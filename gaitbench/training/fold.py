@@ -65,6 +65,7 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
         rate_hz=rate_hz,
         gravity=gravity_direction(walks),
         simulated=train[0].simulated,
+        upright=setup.training.upright > 0,
         ranges=training_ranges(walks, setup.channels),
         learned_from=tuple(signature(r) for r in (*train, *validation)),
     )

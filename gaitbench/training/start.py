@@ -1,11 +1,12 @@
 """Starting a network from a trained detector, to adapt it with a few labelled people."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import Detector
-from gaitbench.errors import InputError
+from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.networks.network import Network
 from gaitbench.recording import Recording
 
@@ -39,6 +40,11 @@ def started(fresh: Detector, start: Detector, name: str) -> Detector:
 
 
 def refuse_seen(start: Detector, tested: Sequence[Recording], name: str) -> None:
+    """`tested` is every recording of the test people, in any condition."""
+    if tested and not start.expects.learned_from:
+        warnings.warn(
+            f"{name}: does not say whom it learned from. Make sure that none is a test person.", InputWarning, 2
+        )
     if seen := [r.subject for r in tested if signature(r) in start.expects.learned_from]:
         raise InputError(
             f"training.start_from={name} has already learned from {seen[0]}, who would be tested. "

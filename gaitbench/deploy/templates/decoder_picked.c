@@ -10,7 +10,7 @@ static const int8_t SIDES[SLOTS] = { {% for event, leg in slots %}{{ leg | side 
 /* Report the pending candidate once every sample of its wait has been offered. */
 static void advance(gait_detector *d, found *out, int slot, int32_t index) {
     if (d->pending[slot] == NONE || index <= d->pending[slot] + WAIT) return;
-    report(d, out, d->pending[slot], KINDS[slot], {{ "d->leg" if either_leg else "SIDES" }}[slot]);
+    report(d, out, {{ "d->pending[slot] > %d ? d->pending[slot] - %d : 0" % (smooth, smooth) if smooth else "d->pending[slot]" }}, KINDS[slot], {{ "d->leg" if either_leg else "SIDES" }}[slot]);
     d->last[slot] = d->pending[slot];
     d->pending[slot] = NONE;
 }
@@ -26,10 +26,24 @@ static void offer(gait_detector *d, int slot, int32_t index, float height) {
 }
 
 static void decode(gait_detector *d, found *out) {
+{% if smooth %}
+    /* The mean of the latest outputs, oldest first. Its lag is taken off when an event is reported. */
+    float outputs[GAIT_OUTPUTS];
+    for (int i = 0; i < GAIT_OUTPUTS; i++) {
+        float *earlier = d->earlier + i * {{ 2 * smooth }}, sum = 0;
+        for (int age = 0; age < {{ 2 * smooth }}; age++) {
+            sum += d->decoded ? earlier[age] : d->outputs[i];
+            earlier[age] = d->decoded && age < {{ 2 * smooth - 1 }} ? earlier[age + 1] : d->outputs[i];
+        }
+        outputs[i] = (sum + d->outputs[i]) / {{ 2 * smooth + 1 }};
+    }
+{% else %}
+    const float *outputs = d->outputs;
+{% endif %}
     for (int slot = 0; slot < SLOTS; slot++) {
 {% if decoder == "peaks" %}
         /* The previous sample is a candidate if it is a maximum, and the signal has dipped since the last event. */
-        float here = d->previous[slot], after = d->outputs[slot]{{ " + d->outputs[SLOTS + slot]" if either_leg }};
+        float here = d->previous[slot], after = outputs[slot]{{ " + outputs[SLOTS + slot]" if either_leg }};
         if (!d->decoded) {
             d->pending[slot] = d->last[slot] = d->dipped[slot] = NONE;
             here = INFINITY;
@@ -41,14 +55,14 @@ static void decode(gait_detector *d, found *out) {
         d->memory[slot] = here;
         d->previous[slot] = after;
 {% if either_leg %}
-        d->previous_leg[slot] = d->outputs[SLOTS + slot] > d->outputs[slot] ? {{ target.legs[1] | side }} : {{ target.legs[0] | side }};
+        d->previous_leg[slot] = outputs[SLOTS + slot] > outputs[slot] ? {{ target.legs[1] | side }} : {{ target.legs[0] | side }};
 {% endif %}
 {% else %}
         /* A rise through zero is a candidate. Its height is how far below zero the signal has lately been. */
         const float *row = CROSSINGS + slot * (GAIT_OUTPUTS + 1);
         float value = row[GAIT_OUTPUTS];
         if (!d->decoded) d->pending[slot] = d->last[slot] = NONE;
-        for (int i = 0; i < GAIT_OUTPUTS; i++) value += row[i] * d->outputs[i];
+        for (int i = 0; i < GAIT_OUTPUTS; i++) value += row[i] * outputs[i];
         d->memory[slot] = {{ keep | f }} * d->memory[slot] - {{ (1 - keep) | f }} * value;
         advance(d, out, slot, d->decoded);
         if (d->previous[slot] < 0 && value >= 0) offer(d, slot, d->decoded, d->memory[slot]);
