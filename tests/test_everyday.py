@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitbench import Recording
+from gaitbench.data import splits
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.errors import InputError
 from gaitbench.experiment import plan as planning
@@ -181,3 +182,36 @@ def test_only_sound_turns_and_still_standing_are_added():
     assert [list(trials[name].activities) for name in ("12-1", "17-3", "10-4")] == [["turns"], [], []]
     assert not trials["12-1"].mask[trials["12-1"].covered(trials["12-1"].activities["turns"])].any()
     assert 0 < sum(not r.rest for r in trials.values()) < 0.3 * len(trials)
+
+
+def test_smoothing_keeps_a_live_decoder_from_firing_on_a_ripple():
+    outputs = np.exp(-0.5 * ((np.arange(100) - 50) / 5) ** 2).astype(np.float32)[:, None]
+    outputs[43] += 0.15
+    found = [steps(("own",), confirm_s=0, smooth_s=s).decoder(100).push(outputs)[0] for s in (0, 0.02)]
+    assert [(mark.index, mark.known) for mark in found] == [(43, 44), (50, 53)]
+
+
+def test_outside_rest_stays_apart_and_counts_once_however_many_folds(cli, tmp_path, monkeypatch):
+    real = planning.load_dataset
+    monkeypatch.setattr(planning, "load_dataset", lambda config: [replace(r, rest={"x": [0, 6]}) for r in real(config)])
+    data = "data.people=6", "data.group=healthy", "data.condition=fast", "everyday.outside=synthetic"
+    assert cli("fit", *SMALL, *data, "model=tkeo", "split=kfold", "split.k=2", "out=run")[0] == 0
+    rows = [row for row in json.loads((tmp_path / "run/result.json").read_text())["conditions"] if row["name"] == "x"]
+    assert [(row["outside"], row["people"], row["minutes"]) for row in rows] == [(False, 4, 0.8), (True, 2, 0.8)]
+
+
+def test_a_walker_always_validates():
+    walks = [Recording(signals=np.zeros((9, 6)), rate_hz=1, subject=s, events={("HS", "left"): [1]}) for s in "abcd"]
+    rests = [replace(walks[0], subject=s, group="rest", events={}, rest={"x": [0, 9]}) for s in "efghij"]
+    for fold in splits.loso(walks + rests, validation=0.1):
+        assert not all(r.only_rest for r in fold.validation)
+
+
+def test_other_channels_and_their_order_change_neither_events_nor_the_check_of_gravity():
+    detector, fold = trained()
+    walk = fold.test[0].without_reference()
+    signals = np.column_stack([walk.signals[:, 2::-1], np.full(walk.n_samples, np.nan)])
+    odd = replace(walk, signals=signals, channels=("acc_v", "acc_ml", "acc_ap", "mag_x"))
+    assert detector.predict(odd).equals(detector.predict(walk))
+    with pytest.raises(InputError, match="upside down"):
+        detector.predict(replace(odd, signals=signals * [-1, -1, 1, 1]))

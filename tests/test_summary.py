@@ -98,3 +98,19 @@ def test_two_feet_are_joined_on_their_clocks():
     assert "clocks may differ" in together(2.3, 0).flags[0]
     with pytest.raises(InputError, match="not worn together"):
         together(0, 500)
+
+
+def test_heel_strikes_with_no_side_at_the_waist_are_steps_not_strides():
+    analysis = analysed(tracing([(1 + step / 2, "HS", "unknown") for step in range(20)]))
+    assert analysis.summary[["steps", "cadence_spm", "step_mean_s"]].to_numpy().tolist() == [[20, 120, 0.5]]
+
+
+def test_time_that_one_of_two_feet_did_not_record_is_left_out_and_named():
+    left, right = (tracing(walk(5, [1] * n, [side]), n + 5, side=side) for side, n in (("left", 30), ("right", 20)))
+    analysis = analysed(left, right, site="foot")
+    assert analysis.summary[["steps", "recorded_s"]].to_numpy().tolist() == [[40, 25]]
+    assert analysis.flags == ["left out 10 heel strike(s) from times that only one of the sensors recorded"]
+
+
+def test_events_that_make_no_bout_say_so():
+    assert "no walking bout" in analysed(tracing(walk(1, [1]))).flags[0]

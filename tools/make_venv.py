@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any, Dict, List, Optional
 
 VERSIONS = ("3.13", "3.12", "3.11")
 VENV = Path(".venv")
@@ -21,7 +22,7 @@ print(json.dumps({
 """
 
 
-def facts_of(python):
+def facts_of(python: str) -> Optional[Dict[str, Any]]:
     """What an interpreter says of itself, or None if it does not run."""
     try:
         # Without the variable, some builds take every recent macOS for 10.16.
@@ -31,11 +32,11 @@ def facts_of(python):
         return None
 
 
-def older(version, least):
+def older(version: str, least: List[int]) -> bool:
     return [int(part) for part in version.split(".")[: len(least)]] < least
 
 
-def obstacle(facts, pinned):
+def obstacle(facts: Dict[str, Any], pinned: bool) -> Optional[str]:
     """Why torch has no wheel for this interpreter, if it has none."""
     system, (libc, libc_version) = facts["system"], facts["libc"]
     if system == "Darwin" and facts["machine"] != "arm64":
@@ -52,7 +53,7 @@ def obstacle(facts, pinned):
     return None
 
 
-def choose(asked, pinned):
+def choose(asked: Optional[str], pinned: bool) -> str:
     """The interpreter that was asked for, or else the first suitable one on the PATH."""
     seen, obstacles = [], []
     for python in [asked] if asked else ["python3", *(f"python{version}" for version in VERSIONS)]:
@@ -70,7 +71,7 @@ def choose(asked, pinned):
     )
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--python", help="default: the first suitable one on the PATH")
     parser.add_argument("--pinned", choices=["yes", "no"], default="yes")
