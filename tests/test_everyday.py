@@ -215,3 +215,13 @@ def test_other_channels_and_their_order_change_neither_events_nor_the_check_of_g
     assert detector.predict(odd).equals(detector.predict(walk))
     with pytest.raises(InputError, match="upside down"):
         detector.predict(replace(odd, signals=signals * [-1, -1, 1, 1]))
+
+
+def test_a_weak_step_counts_live_only_soon_after_another():
+    outputs = np.zeros((1500, 1), np.float32)
+    outputs[[100, 300, 400, 840, 1400], 0] = 0.4, 0.7, 0.4, 0.4, 0.4
+    assert [mark.index for mark in steps(("own",), confirm_s=0, opening=2).decoder(100).push(outputs)] == [
+        300,
+        400,
+        840,
+    ]

@@ -9,7 +9,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any, Dict, List, Optional
+from typing import Any, Dict, List, Optional, Union
 
 VERSIONS = ("3.13", "3.12", "3.11")
 VENV = Path(".venv")
@@ -22,7 +22,7 @@ print(json.dumps({
 """
 
 
-def facts_of(python: str) -> Optional[Dict[str, Any]]:
+def facts_of(python: Union[str, Path]) -> Optional[Dict[str, Any]]:
     """What an interpreter says of itself, or None if it does not run."""
     try:
         # Without the variable, some builds take every recent macOS for 10.16.
@@ -78,7 +78,7 @@ def main() -> None:
     options = parser.parse_args()
     pinned, present = options.pinned == "yes", facts_of(VENV / "bin/python")
     usable = present and present["version"] in VERSIONS and present["pip"]
-    if usable and ((VENV / ".core").exists() or not obstacle(present, pinned)):
+    if present and usable and ((VENV / ".core").exists() or not obstacle(present, pinned)):
         return
     python = choose(options.python, pinned)
     if VENV.exists():

@@ -4,5 +4,6 @@ width_s: 0.025 # a wider bump starts to rise before a causal model has seen the 
 step_s: 0.25
 smooth_s: 0.02
 confirm_s: 0.0
+opening: 2.0
 bout_steps: 1
 pause_s: 2.5

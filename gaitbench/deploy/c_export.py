@@ -124,6 +124,8 @@ def _decoder(detector: Detector, parts: Parts) -> dict[str, Any]:
         ("int32_t", "last"),
     ):
         parts.field(kind, name, len(slots))
+    if pause := pickers[0].pause * any(picker.opening for picker in pickers):
+        parts.table("OPENINGS", [float(picker.opening) for picker in pickers])
     if smooth := target.reach(rate_hz) if isinstance(target, Steps) else 0:
         parts.field("float", "earlier", 2 * smooth * len(target.columns))
     context = {
@@ -131,6 +133,7 @@ def _decoder(detector: Detector, parts: Parts) -> dict[str, Any]:
         "distance": distance,
         "wait": wait,
         "smooth": smooth,
+        "pause": pause,
         "slots": slots,
         "either_leg": either_leg,
     }

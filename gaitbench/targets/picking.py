@@ -44,10 +44,16 @@ class PickedTarget(Target):
 
 
 class Picker:
-    """One slot's state. `deploy/templates/detector.c` holds the same machine."""
+    """One slot's state. `deploy/templates/decoder_picked.c` holds the same machine.
 
-    def __init__(self, event: str, leg: str, floor: float, distance: int, wait: int) -> None:
+    After `pause` samples with no event, a candidate must be higher than `opening`.
+    """
+
+    def __init__(
+        self, event: str, leg: str, floor: float, distance: int, wait: int, opening: float = 0.0, pause: int = 0
+    ) -> None:
         self.event, self.leg, self.floor, self.distance, self.wait = event, leg, floor, distance, wait
+        self.opening, self.pause = opening, pause
         self.pending: tuple[int, float] | None = None
         self.last = -np.inf
 
@@ -55,7 +61,8 @@ class Picker:
         """Candidates come in order. One counts only if `armed_at` is after the last event."""
         marks = self.advance(index)
         spaced = index - self.last >= self.distance and armed_at > self.last
-        if spaced and (self.pending is None or height > self.pending[1]):
+        opens = not self.opening or index - self.last <= self.pause or height > self.opening
+        if spaced and opens and (self.pending is None or height > self.pending[1]):
             self.pending = index, height
         return marks
 

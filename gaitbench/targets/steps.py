@@ -22,10 +22,12 @@ class Steps(Peaks):
     is not used. With `bout_steps` over 1, they count only in a walking bout: at least that many steps,
     with no pause over `pause_s`. A signal of a few seconds, which could not hold one, is excused.
     Outputs are first averaged over `smooth_s` on either side, so that a ripple on the way up is no peak.
+    The first event after a pause must pass `opening` times the floor: that is all a live decoder can do about bouts.
     """
 
     step_s: Positive = 0.25
     smooth_s: NonNegative = 0.0
+    opening: NonNegative = 0.0
     bout_steps: Count = 1
     pause_s: Positive = LONGEST_STEP_S
 
@@ -54,9 +56,9 @@ class Steps(Peaks):
     def pickers(self, rate_hz: float) -> list[Picker]:
         """One for each kind of event, with the mean of the legs' floors."""
         floors = np.reshape(self.floors or np.zeros(len(self.slots)), (len(self.legs), -1)).mean(axis=0).tolist()
-        return [
-            Picker(e, self.legs[0], floor, *self.spacing(rate_hz)) for e, floor in zip(self.events, floors, strict=True)
-        ]
+        spacing, pause = self.spacing(rate_hz), round(self.per_event(self.pause_s) * rate_hz)
+        pairs = zip(self.events, floors, strict=True)
+        return [Picker(event, self.legs[0], floor, *spacing, self.opening * floor, pause) for event, floor in pairs]
 
     def decoder(self, rate_hz: float) -> Decoder:
         decoder = StepDecoder(self, rate_hz)

@@ -17,6 +17,9 @@ static void advance(gait_detector *d, found *out, int slot, int32_t index) {
 
 static void offer(gait_detector *d, int slot, int32_t index, float height) {
     if (height <= FLOORS[slot] || index - d->last[slot] < DISTANCE) return;
+{% if pause %}
+    if ((d->last[slot] == NONE || index - d->last[slot] > {{ pause }}) && height <= OPENINGS[slot]) return;
+{% endif %}
     if (d->pending[slot] != NONE && height <= d->height[slot]) return;
     d->pending[slot] = index;
     d->height[slot] = height;
