@@ -14,7 +14,7 @@ from gaitbench.recording import AXES, FloatArray, Recording
 Judge = Callable[[Recording], tuple[float, float]]  # that number, and the share of its events that it is
 Verdict = Literal["stated", "found", "corrected", "close", "tilted", "none"]
 
-LEAST_EVIDENCE = 2.0
+TRACE, LEAST_EVIDENCE = 0.02, 2.0
 # Overruling the user takes a clear walk, since turning over in bed can look like a step or two.
 CORRECTING_EVIDENCE = 4.0
 CLOSE = 0.75  # a rival with this share of the winner's evidence is as good an answer
@@ -34,6 +34,7 @@ class Placement:
     matrix: FloatArray | None = None
     rival: FloatArray | None = None
     weak: bool = False
+    lying: bool = False  # far from the stated upright, with no trace of walking
 
 
 def angle_deg(a: FloatArray, b: FloatArray) -> float:
@@ -71,7 +72,11 @@ def place(
         return Placement(block, "stated", AS_STATED)
     quarters = _headings(block.gravity)
     matrices = {2 * turn: _levelled(matrix, block.gravity, upright) for turn, matrix in enumerate(quarters)}
-    trials = {eighth: tried(matrix) for eighth, matrix in matrices.items()}
+    # Of two opposite headings, one is within a quarter turn of the truth, and would show something of a walk.
+    trials = {eighth: tried(matrices[eighth]) for eighth in (0, 4)}
+    if not own and max(count for count, _ in trials.values()) < TRACE:
+        return Placement(block, "none", lying=stated and not plausible)
+    trials |= {eighth: tried(matrices[eighth]) for eighth in (2, 6)}
     evidence = {eighth: count for eighth, (count, _) in trials.items()}
 
     def merit(eighth: int) -> float:

@@ -10,8 +10,8 @@ from gaitbench.recording import BoolArray, FloatArray, Recording, runs
 
 # m/s², the deviation within a second. A 2.3 s stride shakes the waist five times as much, and sitting a third.
 STILL = 0.25
-# Four steps move the sensor in three seconds out of five, or briskly in two. Anything less is a fidget.
-BOUT_S, BRISK = 5, 0.8
+# Four steps, with the start and the stop, move the sensor in three seconds out of five. Less is a fidget.
+BOUT_S, MOVING_S = 5, 3
 MARGIN_S = 6  # of stillness that is kept about a movement, for a model to read
 POSTURE_S, POSTURE_DEG = 3, 50
 BLOCK_S, PROBE_S = 30, 8
@@ -63,11 +63,7 @@ def moving_parts(recording: Recording, spans: list[Span], *, fidgets: bool) -> l
             continue
         means, shakes = _each_second(recording, first, last, per)
         moving = shakes > STILL
-        enough = (
-            (_around(moving, BOUT_S // 2) >= 3)
-            | (_around(shakes > BRISK, BOUT_S // 2) >= 2)
-            | (len(moving) <= MARGIN_S)
-        )
+        enough = _around(moving, BOUT_S // 2) >= (MOVING_S if len(moving) > MARGIN_S else 1)
         lasting = moving & (_around(enough, BOUT_S // 2) > 0)
         moving = moving if fidgets else lasting
         near = _around(moving, MARGIN_S) > 0

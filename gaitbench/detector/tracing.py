@@ -92,7 +92,7 @@ def _pieces(
             start, stop = max(core[0] - overlap, first), min(core[1] + overlap, last)
             start -= (start - origin) % down
             near = [p for p in own if p.block.span[0] < stop and p.block.span[1] > start]
-            placed = stated or any(p.matrix is not None for p in near)
+            placed = any(p.matrix is not None or (stated and not (p.lying and pipeline.needs_future)) for p in near)
             if placed and (stop - start) / recording.rate_hz >= pipeline.shortest_s:
                 yield Piece((start, stop), core, near)
 

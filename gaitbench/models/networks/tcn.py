@@ -5,9 +5,12 @@ from typing import Annotated, Any
 import torch
 from pydantic import Field
 from torch import Tensor, nn
+from torch.nn.functional import conv2d, pad
 
 from gaitbench.errors import InputError
 from gaitbench.settings import Count
+
+LENGTH_STEP = 128
 
 
 class TCN(nn.Module):
@@ -45,18 +48,17 @@ class TCN(nn.Module):
         return self.head(values).transpose(1, 2)
 
     def _one(self, signals: Tensor) -> Tensor:
-        """The same for one sequence, as matrix products. A convolution is compiled anew for every length."""
-        values = _taps(self.entry, signals)
+        """The same for one sequence, with the channels last in memory, which is a third faster.
+
+        A convolution is compiled anew for every length, so the length is first rounded up.
+        """
+        values = _convolved(self.entry, pad(signals, (0, 0, 0, -len(signals) % LENGTH_STEP))[None, None].movedim(3, 1))
         for block, trim in zip(self.blocks, self.trims, strict=True):
-            values = _taps(block, values).relu_().add_(values[2 * trim :] if self.causal else values[trim:-trim])
-        return _taps(self.head, values)
+            kept = values[..., 2 * trim :] if self.causal else values[..., trim:-trim]
+            values = _convolved(block, values).relu_().add_(kept)
+        return _convolved(self.head, values)[0, :, 0, : len(signals) - 2 * self.context].T
 
 
-def _taps(layer: Any, values: Tensor) -> Tensor:
-    """A Conv1d over (samples, channels)."""
-    weights, (dilation,) = layer.weight.permute(2, 1, 0).contiguous(), layer.dilation
-    length = len(values) - dilation * (len(weights) - 1)
-    total = torch.addmm(layer.bias, values[:length], weights[0])
-    for tap in range(1, len(weights)):
-        total.addmm_(values[tap * dilation : tap * dilation + length], weights[tap])
-    return total
+def _convolved(layer: Any, values: Tensor) -> Tensor:
+    """A Conv1d over (1, channels, 1, samples)."""
+    return conv2d(values, layer.weight[:, :, None], layer.bias, dilation=(1, *layer.dilation))
