@@ -1,6 +1,7 @@
 """Copies the detectors that `gaitbench benchmark suite=ready out=DIR` fitted into the package."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from gaitbench import Detector
@@ -16,7 +17,9 @@ def main(folder: Path) -> None:
     if missing := set(READY) - set(newest):
         sys.exit(f"{folder}: has no finished fit for {', '.join(sorted(missing))}. Run suite=ready into it first.")
     for name in READY:
-        newest[name].save(FOLDER / f"{name}.safetensors", overwrite=True)
+        # A dataset's own rate, such as bliss's 500 Hz, is no reason to put a resampler in front of a stream.
+        expects = replace(newest[name].expects, rate_hz=newest[name].features.rate_hz)
+        replace(newest[name], expects=expects).save(FOLDER / f"{name}.safetensors", overwrite=True)
 
 
 if __name__ == "__main__":
