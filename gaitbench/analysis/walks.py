@@ -178,7 +178,7 @@ def _moved(matrices: Sequence[np.ndarray | None]) -> bool:
 
 def _bout_flags(bouts: pd.DataFrame) -> list[str]:
     return [
-        f"{len(own)} of {len(bouts)} bout(s), the first at {clock(own['start_s'].iloc[0])}: it {flag}"
+        f"{len(own)} of {len(bouts)} bout(s), the first {clock(own['start_s'].iloc[0])} into the recording: each {flag}"
         for flag, own in bouts[bouts["flag"] != ""].groupby("flag")
     ]
 
