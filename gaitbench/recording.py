@@ -144,8 +144,8 @@ class Recording:
 
     @property
     def only_rest(self) -> bool:
-        """Whether its reference says where there are no steps, and never where there is one."""
-        return bool(self.rest) and not any(map(len, self.events.values()))
+        """Whether its reference names rest or other activities, and never says where there is a step."""
+        return bool(self.rest or self.activities) and not any(map(len, self.events.values()))
 
     def without_reference(self) -> "Recording":
         return replace(self, events={}, force={}, mask=None, rest={}, activities={})

@@ -18,6 +18,7 @@ from gaitbench.recording import runs, sees_both_legs
 
 DAY_S = 86_400
 LOW_CONFIDENCE = 0.7  # of what the detector had on validation people
+TELLING = 0.5  # a detector that is seldom surer than this, as with target=impulse, cannot tell
 LONGEST_LOOK_S = 60
 
 
@@ -166,7 +167,8 @@ def _judged(
         if any(p.verdict == "corrected" for p in during) or _moved([p.matrix for p in during]):
             flag = flag or "had the sensor turned"
     sure = confidence(totals)
-    low = maker.confidence is not None and sure < LOW_CONFIDENCE * maker.confidence
+    usual = maker.confidence or 0
+    low = usual >= TELLING and sure < LOW_CONFIDENCE * usual
     return sure, flag or "has low confidence: unlike the training gait, or another site?" * low
 
 

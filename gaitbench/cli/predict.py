@@ -92,6 +92,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _sides(options: argparse.Namespace) -> dict[Path, str]:
     files, sides = options.files, options.side or ["unknown"]
+    sides = sides[-1:] if len(files) == 1 else sides  # as with any flag, the last one counts
     if len(sides) not in (1, len(files)):
         raise InputError(
             f"there are {len(sides)} --side for {len(files)} file(s). Give one for all, or one for each in order."

@@ -39,7 +39,7 @@ class TCN(nn.Module):
         self.head = nn.Conv1d(channels, n_outputs, 1)
 
     def forward(self, signals: Tensor) -> Tensor:
-        if len(signals) == 1 and torch.is_inference_mode_enabled():
+        if torch.is_inference_mode_enabled() and len(signals) == 1:
             return self._one(signals[0])[None]
         values = self.entry(signals.transpose(1, 2))
         for block, trim in zip(self.blocks, self.trims, strict=True):
