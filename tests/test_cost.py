@@ -51,4 +51,4 @@ def test_the_look_ahead_adds_up_resampler_network_delay_and_decoder():
     hasty = "target.confirm_s=0.05"
     assert fresh("esn", hasty).look_ahead_s == pytest.approx(0.1 + 0.05 + 0.005)
     assert fresh("tcn", hasty, "training.delay_s=0.03").look_ahead_s == pytest.approx(0.62 + 0.03 + 0.05 + 0.01)
-    assert fresh("tcn_live", hasty, "training.delay_s=0.03").look_ahead_s == pytest.approx(0.03 + 0.05 + 0.01)
+    assert fresh("tcn_live", hasty, "training.delay_s=0.03").look_ahead_s == pytest.approx(0.03 + 0.02 + 0.05 + 0.01)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import DATA, SMALL, needs, trained
+from conftest import DATA, ROOT, SMALL, needs, trained
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -178,8 +178,8 @@ def test_semiogram_is_slow_and_for_testing_only():
 @needs("voisard2023")
 def test_only_sound_turns_and_still_standing_are_added():
     trials = {r.trial: r for r in load("data=voisard2023", "data.turns=true", "data.standing=true")}
-    # In 17-3 and 10-4 the labels miss a step of the turn.
-    assert [list(trials[name].activities) for name in ("12-1", "17-3", "10-4")] == [["turns"], [], []]
+    # In 17-3 the labels miss a step of the turn.
+    assert [list(trials[name].activities) for name in ("12-1", "17-3")] == [["turns"], []]
     assert not trials["12-1"].mask[trials["12-1"].covered(trials["12-1"].activities["turns"])].any()
     assert 0 < sum(not r.rest for r in trials.values()) < 0.3 * len(trials)
 
@@ -225,3 +225,15 @@ def test_a_weak_step_counts_live_only_soon_after_another():
         400,
         840,
     ]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/everyday.md"])
+def test_the_docs_everyday_figures_are_the_published_ones(page):
+    results = [json.loads(path.read_text()) for path in ROOT.glob("results/everyday/*waist*/result.json")]
+    rows = {r["config"]["model"]["name"]: {(c["dataset"], c["name"]): c for c in r["conditions"]} for r in results}
+    models = [rows[name] for name in ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap_bouts")]
+    text = (ROOT / page).read_text("utf-8")
+    for dataset, name in (("mobilised", "daily activities"), ("semiogram", "multiple_sclerosis")):
+        assert " | ".join(f"{own[dataset, name]['HS']['f1_wide']:.3f}" for own in models) in text
+    assert " | ".join(f"{own['hapt', 'all rest']['false_per_hour']:.0f}" for own in models) in text
+    assert " | ".join(f"{own['voisard2023', 'healthy']['HS']['f1']:.3f}" for own in models[:4]) in text

@@ -31,7 +31,14 @@ NARROW = {
     "esn_kernel": (*RESERVOIR, "model.ridge=0.3"),
     "esn_force": (*RESERVOIR, "target.contacts=sturdy"),
     "esn_daily": (*RESERVOIR, *DAILY),
-    "esn_daily_live": ("model.units=400", "model.connectivity=0.025", "target.events=[HS,TO]", *DAILY),
+    # On the narrow bump, so small a reservoir's peaks are low, and one in mid-stride passes the floor.
+    "esn_daily_live": (
+        "model.units=400",
+        "model.connectivity=0.025",
+        "target.events=[HS,TO]",
+        "target.width_s=0.035",
+        *DAILY,
+    ),
     "ed_fnn": ("model.batch_size=32",),
     "tcn": TCN,
     "tcn_daily": (*TCN, *DAILY),

@@ -105,7 +105,7 @@ def test_a_truncated_detector_is_named(predict, tmp_path):
 def test_stride_times_by_hand():
     rows = [(0, "HS", "left"), (0.1, "TO", "right"), (0.5, "HS", "right"), (0.65, "TO", "left"), (1.0, "HS", "left")]
     (stride,) = stride_table(pd.DataFrame(rows, columns=["time_s", "event", "side"])).to_numpy()
-    assert list(stride[1:]) == pytest.approx([0, 1, 0.65, 0.35, 120, 0.25])
+    assert list(stride[1:]) == pytest.approx([0, 1, 0.65, 0.35, 120, 0.25, 0.5])
 
 
 @needs("voisard2023", "mobilised")

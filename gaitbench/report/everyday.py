@@ -31,7 +31,10 @@ def frame(boards: Sequence[Board]) -> pd.DataFrame:
                 # An entrant with no sides stands on the sideless boards alone, and joins its data's table from there.
                 first_seen = run.view == ("" if run.result["data"]["sided"] else "raw")
                 if first_seen and any(row["kind"] != "cohort" or row["outside"] for row in rows):
-                    table = board.title.split(", heel strikes")[0]
+                    table = (
+                        board.title.split(", heel strikes")[0]
+                        + " (circular but for the outside rows)" * board.data["circular"]
+                    )
                     label = " ".join(word for word in entrant.label.split() if not word.startswith("budget"))
                     about = {"table": table, "data": board.data["fingerprint"][:8], "model": label}
                     records += [about | {"live": entrant.cost["live"]} | own for own in _flat(rows)]
