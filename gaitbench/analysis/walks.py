@@ -18,7 +18,7 @@ from gaitbench.recording import runs, sees_both_legs
 
 DAY_S = 86_400
 LOW_CONFIDENCE = 0.7  # of what the detector had on validation people
-TELLING = 0.5  # a detector that is seldom surer than this, as with target=impulse, cannot tell
+TELLING = 0.25  # a detector that is seldom surer than this, as with target=impulse, cannot tell
 LONGEST_LOOK_S = 60
 
 

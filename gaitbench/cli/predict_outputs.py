@@ -1,6 +1,7 @@
 """The files that `predict` writes."""
 
 import argparse
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ import pandas as pd
 
 from gaitbench.cli.main import printable
 from gaitbench.detector.ready import path_of
-from gaitbench.errors import InputError
+from gaitbench.errors import InputError, InputWarning
 from gaitbench.files import check_figure_name, csv_text, refuse_overwrite, save_figure, write_text
 
 if TYPE_CHECKING:
@@ -54,10 +55,12 @@ class Outputs:
         tables = [(kind, name, getattr(analysis, kind)) for kind in ("strides", "bouts", "summary")]
         for path, tracing in zip(files, analysis.tracings, strict=True):
             tables.append(("output", self.names[path], tracing.events))
-            if options.signal:
-                tables.append(("signal", self.names[path], self.detector.signal_of(tracing)))
-            if plot := self.plots[path]:
-                self._draw(tracing, path.name, plot)
+            # These run the detector again, and what it has to say has been said.
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                if options.signal:
+                    tables.append(("signal", self.names[path], self.detector.signal_of(tracing)))
+                if plot := self.plots[path]:
+                    self._draw(tracing, path.name, plot)
         if options.report:
             from gaitbench.analysis.page import section
 
