@@ -60,6 +60,14 @@ training:
   rest_share: 0.2
   idle_share: 0.0
 
+tuning: # tried in each fold, on its validation people
+  key: null # a model.* setting
+  values: []
+
+matched: # see docs/matched.md
+  track: null # results of one track share a table only if nothing but the model differs
+  contrast: null # the two models to compare, named before the run
+
 everyday:
   outside: null # datasets whose people are tested too, and never trained on
   stresses: false # also score the test people under fixed stresses

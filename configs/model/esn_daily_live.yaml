@@ -16,6 +16,7 @@ model:
   input_connectivity: 1.0
   bias_scale: 0.3
   ridge: [0.01, 0.1, 1, 10, 100, 1000]
+  widen_ridge: true
   washout_s: 0.0
 
 training:

@@ -55,6 +55,16 @@ class GaitData(pl.LightningDataModule):
             if not examples:
                 raise InputError(f"the {part} recordings hold no trusted, labelled stride. Use more data.")
 
+    def labelled_per_step(self) -> float:
+        """How many labelled samples a network's batch holds, on average. With clips it is an estimate."""
+        assert self.layout is not None
+        span, inside, windows = self.layout.span, 0, 0
+        for example in self.examples.train if span > 1 else ():
+            first, counted = np.flatnonzero(example.known) - span // 2, np.append(0, example.known.cumsum())
+            inside += int((counted[(first + span).clip(max=len(example))] - counted[first.clip(min=0)]).sum())
+            windows += len(first)
+        return self.batch_size * (inside / windows if windows else 1.0)
+
     def train_dataloader(self) -> Any:
         train, validation = self.examples.train, self.examples.validation
         if self.layout is None:

@@ -48,11 +48,14 @@ def trials(recordings: Sequence[Recording], *, m: Count = 1, validation: Part = 
     return [_fold(recordings, _trial, names, names[i : i + m], validation, turn=i) for i in starts]
 
 
-def within(recordings: Sequence[Recording], *, test: Part = 0.25, validation: Part = 0.25) -> list[Fold]:
+def within(
+    recordings: Sequence[Recording], *, test: Part = 0.25, validation: Part = 0.25, train: Names = None
+) -> list[Fold]:
     """Cut each trial's labelled time in three.
 
     Training and validation lose the later signal altogether. The test keeps the whole signal, so
-    that it is continuous, and is scored on the last part only.
+    that it is continuous, and is scored on the last part only. With `train`, only those groups or
+    datasets train and validate, and all are tested.
     """
     if test + validation >= 1:
         raise InputError("split.test and split.validation leave nothing to train on. Lower one of them.")
@@ -61,12 +64,13 @@ def within(recordings: Sequence[Recording], *, test: Part = 0.25, validation: Pa
         trusted_s = r.times_s if r.mask is None or not r.mask.any() else r.times_s[r.mask]
         first, last = spans.get(r.trial, (np.inf, 0.0))
         spans[r.trial] = min(first, trusted_s[0]), max(last, trusted_s[-1])
-    fold = Fold([], [], [])
+    fold, sources = Fold([], [], []), set(map(id, _named(recordings, train) or recordings))
     for r in recordings:
         cuts_s = np.interp([1 - test - validation, 1 - test], [0, 1], spans[r.trial])
         first_cut, second_cut = (min(max(round(cut_s * r.rate_hz), 1), r.n_samples) for cut_s in cuts_s)
-        fold.train.append(r.cut(0, first_cut))
-        fold.validation.append(_scored_from(r.cut(0, second_cut), first_cut))
+        if id(r) in sources:
+            fold.train.append(r.cut(0, first_cut))
+            fold.validation.append(_scored_from(r.cut(0, second_cut), first_cut))
         fold.test.append(_scored_from(r, second_cut))
     return [fold]
 

@@ -1,9 +1,12 @@
 """BLISS (University of Bath): both shanks' sagittal channels, in healthy and impaired walkers."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import binary_dilation
 
 from gaitbench.datasets.location import REFETCH, obtain
@@ -30,7 +33,7 @@ CHANGES: dict[tuple[int, int], tuple[str, str] | None] = {
 }
 
 
-def load(*, root: str | None, url: str) -> list[Recording]:
+def load(*, root: str | None, url: str, rate_hz: Literal[500, 250, 100] = 500) -> list[Recording]:
     folder = obtain("bliss", root, url) / "resources"
     recordings, seen = [], set()
     for name, group in GROUPS.items():
@@ -40,7 +43,16 @@ def load(*, root: str | None, url: str) -> list[Recording]:
             if legs and (signals := legs[0].signals.tobytes()) not in seen:
                 seen.add(signals)
                 recordings += legs
-    return recordings
+    return [_as_logged(recording, round(RATE_HZ / rate_hz)) for recording in recordings]
+
+
+def _as_logged(recording: Recording, every: int) -> Recording:
+    """As a slower logger would give it: each sample is the mean since the last, so none holds any future."""
+    if every == 1:
+        return recording
+    held = np.pad(recording.signals, ((every - 1, 0), (0, 0)), mode="edge")
+    means = sliding_window_view(held, every, axis=0)[::every].mean(axis=2)
+    return replace(recording, signals=means, rate_hz=RATE_HZ / every)
 
 
 def _legs(path: Path, group: str) -> list[Recording]:

@@ -41,6 +41,8 @@ def check_single(config: Config) -> None:
                 f"Run it without torchrun, or train a network with trainer.devices={launched}."
             )
         return
+    if config.get("tuning", {}).get("key"):
+        raise InputError("tuning runs in one process. Leave out trainer.devices, or tuning.key and tuning.values.")
     if launched not in (1, wanted):
         raise InputError(
             f"{launched} processes were started, but trainer.devices times trainer.num_nodes is {wanted}. "

@@ -13,17 +13,20 @@ from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.scoring.events import Scores, number, subject_scores
 from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, is_hit, match_table, without_sides
 from gaitbench.scoring.metrics import EventScores, MeanScores
+from gaitbench.scoring.paper_modes import output_nrmse
 from gaitbench.scoring.signals import force_scores, percent_scores
 from gaitbench.strides import NO_TIMES, cycle_fraction
 from gaitbench.targets.base import Target, side_of
 from gaitbench.targets.force import ForceSignal
+from gaitbench.targets.peaks import Peaks
 from gaitbench.targets.percent import Percent
 
 
 class Tally:
-    """Collects event and signal scores."""
+    """Collects event and signal scores, and if asked each event's errors of the output itself."""
 
-    def __init__(self, events: Sequence[str]) -> None:
+    def __init__(self, events: Sequence[str], *, output_errors: bool = False) -> None:
+        self.output_errors: dict[str, list[float]] | None = defaultdict(list) if output_errors else None
         self.events = EventScores(events)
         self.signals: dict[tuple[str | None, str], MeanScores] = defaultdict(MeanScores)
         self.subjects: set[str] = set()
@@ -53,6 +56,12 @@ class Tally:
         known_s = {row[:3]: row[3] for row in found.itertuples(index=False, name=None)}
         for event, side, reference_s, detected_s in hits.iloc[:, 3:].itertuples(index=False, name=None):
             self.delays_s.append(known_s[detected_s, event, side] - reference_s)
+        if self.output_errors is not None and isinstance(detector.target, Peaks):
+            times_s, values = _joined(outputs)
+            kept = recording.trusted(times_s)
+            wanted = detector.target.encode(recording, times_s)[kept]
+            for column, (event, _) in enumerate(detector.target.slots):
+                self.output_errors[event].append(output_nrmse(wanted[:, column], values[kept, column]))
         for name, scores in _signal_scores(detector.target, recording, outputs):
             for who in (None, recording.subject):
                 self.signals[who, name].update(scores)
@@ -78,7 +87,7 @@ class Tally:
 class Sideless:
     """A waist detector's heel strikes with no regard to side: the footing that mobgap's detectors allow.
 
-    `debiased` first subtracts each fold's median error on its validation people.
+    `debiased` first subtracts each fold's median error on its validation people, and for a rule on all non-test people.
     """
 
     def __init__(self) -> None:
@@ -114,14 +123,17 @@ class Sideless:
         return views
 
 
+def _joined(outputs: list[Output]) -> tuple[FloatArray, FloatArray]:
+    return np.concatenate([o.times_s for o in outputs]), np.concatenate([o.values for o in outputs]).astype(float)
+
+
 def _signal_scores(
     target: Target, recording: Recording, outputs: list[Output]
 ) -> Iterator[tuple[str, dict[str, float]]]:
     """`percent`, `force` (vertical), `force_ap` and `force_ml`, once per leg, over the trusted samples."""
     if not isinstance(target, Percent | ForceSignal):
         return
-    times_s = np.concatenate([output.times_s for output in outputs])
-    values = np.concatenate([output.values for output in outputs]).astype(float)
+    times_s, values = _joined(outputs)
     trusted = recording.trusted(times_s)
     encoded: FloatArray = target.encode(recording, times_s)
     for foot, leg in enumerate(target.legs):

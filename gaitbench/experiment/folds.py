@@ -14,8 +14,10 @@ from gaitbench.detector import Detector
 from gaitbench.experiment.evaluation import Sideless, Tally
 from gaitbench.experiment.everyday import add_found, add_recordings, add_stresses
 from gaitbench.experiment.plan import Plan
+from gaitbench.experiment.tuning import fit_tuned
 from gaitbench.files import write_json
-from gaitbench.models.base import SharedSums
+from gaitbench.models.rules.rule import Rule
+from gaitbench.models.shared_sums import SharedSums
 from gaitbench.recording import Recording, sees_both_legs
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.training.curves import Log
@@ -61,8 +63,12 @@ def fit_fold(
     *,
     leader: bool = True,
     log: Log | None = None,
+    trials: Path | None = None,
 ) -> Fitted:
-    """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it."""
+    """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it.
+
+    `trials` is a folder in which runs that differ in their seed share the scores of their tuning.
+    """
     fold, path = plan.folds[number], work / detector_name(plan, number)
     notes, checkpoint = work / f"notes-{number}.json", work / f"fold-{number}.ckpt"
     # A refitted detector can no longer give honest validation outputs, so its fold is done again.
@@ -70,9 +76,13 @@ def fit_fold(
         # The file is this run's own, and its classes are the ones that the user's config names.
         detector = Detector.load(path, trust=True)
         return Fitted(detector, json.loads(notes.read_text()), detector.outputs(fold.validation))
-    fitted = fit_detector(
-        plan, fold.train, fold.validation, checkpoint=checkpoint, shared_sums=shared, report=report, log=log
-    )
+
+    def fit(own: Plan, trial: str) -> Fitted:
+        options: dict[str, Any] = {"shared_sums": shared, "report": report, "log": None if trial else log}
+        place = checkpoint.with_stem(checkpoint.stem + trial)
+        return fit_detector(own, fold.train, fold.validation, checkpoint=place, **options)
+
+    fitted = fit_tuned(plan, number, trials or work / "trials", fit) if plan.tuning.key else fit(plan, "")
     if leader:
         fitted.detector.save(path, overwrite=True)
         write_json(notes, fitted.notes)
@@ -81,10 +91,14 @@ def fit_fold(
 
 
 def run_folds(
-    plan: Plan, work: Path, report: Report, log_of: Callable[[int], Log | None] = lambda fold: None
+    plan: Plan,
+    work: Path,
+    report: Report,
+    log_of: Callable[[int], Log | None] = lambda fold: None,
+    trials: Path | None = None,
 ) -> Outcome:
     """`log_of` gives the place for each fold's curves."""
-    shared: SharedSums | None = {} if plan.config["reuse"] and len(plan.folds) > 1 else None
+    shared = SharedSums() if plan.config["reuse"] and len(plan.folds) > 1 else None
     outcome: Outcome | None = None
     for number, fold in enumerate(plan.folds):
 
@@ -92,7 +106,7 @@ def run_folds(
             report(f"fold {number + 1}/{len(plan.folds)}: {text}", (number + 0.9 * done) / len(plan.folds))
 
         within_fold("fitting", 0)
-        fitted = fit_fold(plan, number, work, shared, within_fold, log=log_of(number))
+        fitted = fit_fold(plan, number, work, shared, within_fold, log=log_of(number), trials=trials)
         within_fold("scoring", 1)
         detector, everyone = fitted.detector, zip(fold.validation, fitted.validation_outputs, strict=True)
         pairs = [(recording, outputs) for recording, outputs in everyone if not recording.only_rest]
@@ -101,7 +115,10 @@ def run_folds(
         for (recording, outputs), own in zip(pairs, found, strict=True):
             outcome.validation.add(detector, recording, outputs, own, number)
         if outcome.sideless:
-            outcome.sideless.learn_bias([recording for recording, _ in pairs], found)
+            # A rule has learned nothing from the training people, so they show its bias as well as any.
+            more = [r for r in fold.train if not r.only_rest and isinstance(detector.model, Rule)]
+            theirs = [detector.decode(r, own) for r, own in zip(more, detector.outputs(more), strict=True)]
+            outcome.sideless.learn_bias([recording for recording, _ in pairs] + more, found + theirs)
         if plan.config["test"]:
             _test(outcome, outcome.test, detector, fold.test, number)
             if plan.stresses:
@@ -118,7 +135,8 @@ def _start(plan: Plan, shown: Shown) -> Outcome:
     events = shown.detector.target.events
     testing = plan.config["test"] and any(not r.only_rest for own in plan.folds for r in own.test)
     sideless = testing and sees_both_legs(shown.recording.site) and "HS" in events
-    return Outcome(Tally(events), Tally(events) if testing else None, Sideless() if sideless else None, shown)
+    test = Tally(events, output_errors=plan.config["paper_modes"]) if testing else None
+    return Outcome(Tally(events), test, Sideless() if sideless else None, shown)
 
 
 def _test(

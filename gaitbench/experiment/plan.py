@@ -27,11 +27,24 @@ class Everyday:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Tuning:
+    key: str | None = None
+    values: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matched:
+    track: str | None = None
+    contrast: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan(Setup):
     recordings: list[Recording]
     folds: list[Fold]
     outside: list[Recording]
     stresses: bool
+    tuning: Tuning
     fingerprint: str
 
     @property
@@ -53,6 +66,8 @@ def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) 
     training = call(Training, config["training"], "training")
     budget = call(Budget, config["budget"], "budget")
     everyday = call(Everyday, config.get("everyday", {}), "everyday")
+    tuning = _tuning(config)
+    call(Matched, config.get("matched", {}), "matched")
     loaded = {} if loaded is None else loaded
 
     def load(data: Config) -> list[Recording]:
@@ -92,8 +107,23 @@ def make_plan(config: Config, loaded: dict[str, list[Recording]] | None = None) 
         folds=folds,
         outside=outside,
         stresses=everyday.stresses,
+        tuning=tuning,
         fingerprint=fingerprint(recordings),
     )
+
+
+def _tuning(config: Config) -> Tuning:
+    tuning = call(Tuning, config.get("tuning", {}), "tuning")
+    if bool(tuning.key) != bool(tuning.values):
+        raise InputError(
+            "tuning.key and tuning.values go together, as in tuning.key=model.units tuning.values=[50,99]."
+        )
+    place: Any = {"model": config["model"]}
+    for name in tuning.key.split(".") if tuning.key else ():
+        if not isinstance(place, dict) or name not in place:
+            raise InputError(f"tuning.key={tuning.key} is not one of the model.* settings that `fit --cfg` lists.")
+        place = place[name]
+    return tuning
 
 
 def _data_configs(config: Config, outside: list[str]) -> tuple[list[Config], list[Config]]:

@@ -58,7 +58,7 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
     if outcome.sideless:
         result["sideless"] = outcome.sideless.content()
     if test and plan.config["paper_modes"]:
-        result["paper_modes"] = paper_scores(test.events.table(), test.events.events)
+        result["paper_modes"] = paper_scores(test.events.table(), test.events.events, test.output_errors)
     return result
 
 
@@ -72,6 +72,7 @@ def _cost(plan: Plan, outcome: Outcome) -> dict[str, Any]:
         **{name: round(mean(fold[name] for fold in folds), 3) for name in ("fit_s", "fit_cpu_s")},
         "budget": plan.config["budget"]["name"] if network else None,
         "steps": max(fold["steps"] for fold in folds) if network else None,
+        "labelled_samples": round(mean(fold.get("labelled_samples", 0) for fold in folds)) if network else None,
         "stopped_by_cap": any(fold.get("stopped_by_cap", False) for fold in folds),
         "times_real_time": round(outcome.predicted_s / outcome.predict_cpu_s, 1) if outcome.predict_cpu_s else None,
         "live": live,

@@ -40,9 +40,14 @@ def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **set
 
 
 def run_plan(
-    plan: Plan, overrides: Sequence[str], report: Report = lambda text, done: None, *, group: str | None = None
+    plan: Plan,
+    overrides: Sequence[str],
+    report: Report = lambda text, done: None,
+    *,
+    group: str | None = None,
+    trials: Path | None = None,
 ) -> dict[str, Any]:
-    """`group` names the suite, sweep or multirun that this run is one of."""
+    """`group` names the suite, sweep or multirun that this run is one of, and `trials` their folder for tuning."""
     (check_single if group is None else check_one_of_many)(plan.config)
     distributed = is_distributed(plan.config)
     with _threads(plan.config["threads"]):
@@ -53,12 +58,14 @@ def run_plan(
             if distributed:
                 os.environ[WORK_VARIABLE] = str(_work(plan, out))
             with Tracker(plan, out, group) as tracker:
-                return _lead(plan, overrides, out, report, tracker)
+                return _lead(plan, overrides, out, report, tracker, trials)
 
 
-def _lead(plan: Plan, overrides: Sequence[str], out: Path, report: Report, tracker: Tracker) -> dict[str, Any]:
+def _lead(
+    plan: Plan, overrides: Sequence[str], out: Path, report: Report, tracker: Tracker, trials: Path | None
+) -> dict[str, Any]:
     work = _work(plan, out)
-    outcome = run_folds(plan, work, report, tracker.log_of)
+    outcome = run_folds(plan, work, report, tracker.log_of, trials)
     report("writing", 1)
     result = assemble(plan, outcome, overrides)
     if outcome.test:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from torch import nn
 
@@ -12,9 +12,10 @@ from gaitbench.data.views import Inputs
 from gaitbench.recording import FloatArray
 from gaitbench.strides import Timing
 
+if TYPE_CHECKING:  # it loads numba, which a network's prediction does without
+    from gaitbench.models.shared_sums import SharedSums
+
 Step = Callable[[FloatArray], FloatArray]
-# Sums by a hash of all that went into them, so that a hit in another fold cannot leak.
-SharedSums = dict[bytes, FloatArray]
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Model(nn.Module):
         super().__init__()
         self.spec = spec
 
-    def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
+    def fit(self, sequences: Sequences, shared: "SharedSums | None" = None) -> None:
         """Learn in one step. Only a model with no `layout` is asked to."""
         raise NotImplementedError
 

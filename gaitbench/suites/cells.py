@@ -55,7 +55,7 @@ def run_cell(cell: Cell, out: Path, config_dir: Path | None, report: Report = la
                 failure.unlink(missing_ok=True)
                 return Status(name, "kept", kept)
             plan.config.update(out=str(folder), overwrite=True)
-            result = run_plan(plan, cell, report, group=out.resolve().name)
+            result = run_plan(plan, cell, report, group=out.resolve().name, trials=out / ".trials")
             failure.unlink(missing_ok=True)
             for stale in out.glob(f"{name}-*/.unfinished-*"):
                 shutil.rmtree(stale)

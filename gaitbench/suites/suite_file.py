@@ -23,7 +23,8 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
     path = _find(suite, config_dir)
     with reading(path, LAYOUT):
         content = read_mapping(path)
-        if unknown := set(content) - {"grids", "published_people"}:
+        # `parts` is only a place for YAML anchors.
+        if unknown := set(content) - {"grids", "published_people", "parts"}:
             raise ValueError(f"unknown key {sorted(unknown)[0]}")
         points = [
             dict(zip(grid, values, strict=True))

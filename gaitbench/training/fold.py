@@ -1,6 +1,5 @@
 """Fitting one fold's detector. Nothing here is handed a test recording."""
 
-import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import torch
 
 from gaitbench.analysis.likeness import training_ranges
 from gaitbench.axes import gravity_direction
@@ -18,13 +18,16 @@ from gaitbench.data.module import GaitData
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import Detector, Expects
 from gaitbench.errors import InputError
-from gaitbench.models.base import SharedSums, Spec
+from gaitbench.models.base import Spec
 from gaitbench.models.networks.network import Network
 from gaitbench.models.rules.rule import Rule
+from gaitbench.models.shared_sums import SharedSums
+from gaitbench.models.stopwatch import working_s
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.targets.marks import Marks
 from gaitbench.targets.picking import PickedTarget
+from gaitbench.training import processes
 from gaitbench.training.curves import Curves, Log
 from gaitbench.training.excerpts import Excerpts
 from gaitbench.training.floors import with_floors
@@ -91,7 +94,7 @@ def fit_detector(
     report: Report = lambda text, done: None,
     log: Log | None = None,
 ) -> Fitted:
-    began_s = time.perf_counter(), time.process_time()
+    began_s = working_s()
     detector = untrained(setup, train, validation)
     model, training, notes = detector.model, setup.training, dict[str, Any]()
     # A rotation of squashed inputs is no rotation of the sensor, so it is done on clips.
@@ -115,7 +118,6 @@ def fit_detector(
             encode=detector.target.encode,
             layout=model.layout,
             batch_size=model.batch_size if isinstance(model, Network) else 1,
-            epoch_steps=setup.budget.epoch_steps,
             delay=detector.delay,
             max_strides=training.max_strides,
             augment=None if varied else rotation(detector.features, training.rotation_deg),
@@ -124,10 +126,14 @@ def fit_detector(
             seed=setup.config["seed"],
         )
         if isinstance(model, Network):
+            per_step = data.labelled_per_step() * processes.wanted(setup.config["trainer"])
+            budget = setup.budget.in_steps(per_step)
+            data.epoch_steps = budget.epoch_steps
             curves = Curves(log, Excerpts(detector, validation).f1_area) if log else None
             notes = fit_network(
-                model, data, setup.budget, setup.config["trainer"], checkpoint=checkpoint, report=report, curves=curves
+                model, data, budget, setup.config["trainer"], checkpoint=checkpoint, report=report, curves=curves
             )
+            notes["labelled_samples"] = round(notes["steps"] * per_step)
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
             fit_closed_form(model, data, None if detector.features.scaling == "standard" else shared_sums)
@@ -139,8 +145,10 @@ def fit_detector(
     # Only now, so that no validation output comes from a model that learned from those people.
     model.finish()
     earlier_s = notes.pop("earlier_s", (0.0, 0.0))
-    notes["fit_s"] = round(earlier_s[0] + time.perf_counter() - began_s[0], 3)
-    notes["fit_cpu_s"] = round(earlier_s[1] + time.process_time() - began_s[1], 3)
+    wall_s, cpu_s = np.subtract(working_s(), began_s) + earlier_s
+    saved_s = shared_sums.settle_up() if shared_sums else 0.0
+    notes["fit_s"] = round(float(wall_s + saved_s / torch.get_num_threads()), 3)
+    notes["fit_cpu_s"] = round(float(cpu_s + saved_s), 3)
     return Fitted(detector, notes | model.chosen(), outputs[: len(validation)])
 
 

@@ -1,12 +1,12 @@
 """What Lightning's own callbacks do not keep: every validation loss, the best weights, and the time spent."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
 import pytorch_lightning as pl
 import torch
 
+from gaitbench.models.stopwatch import working_s
 from gaitbench.training.setup import Report
 
 
@@ -20,7 +20,7 @@ class History(pl.Callback):
         self.stopping = False
         self.earlier_s = [0.0, 0.0]  # wall and CPU time before an interruption
         self.logging_s = logging_s  # and spent on curves, which their callback keeps up to date
-        self.began_s = time.perf_counter(), time.process_time()
+        self.began_s = working_s()
 
     def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         # Lightning forgets, on resuming, that the checkpoint's epoch was to be the last.
@@ -46,7 +46,7 @@ class History(pl.Callback):
         return [earlier - logging for earlier, logging in zip(self.earlier_s, self.logging_s, strict=True)]
 
     def state_dict(self) -> dict[str, Any]:
-        now_s = time.perf_counter(), time.process_time()
+        now_s = working_s()
         spent_s = [
             more + now - began for more, now, began in zip(self.correction_s(), now_s, self.began_s, strict=True)
         ]

@@ -11,8 +11,9 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 from gaitbench.data.examples import Sequences
 from gaitbench.data.windows import Batch
 from gaitbench.errors import InputError
-from gaitbench.models.base import Model, SharedSums
+from gaitbench.models.base import Model
 from gaitbench.models.networks.network import Network
+from gaitbench.models.shared_sums import SharedSums
 
 WARM_UP = 0.05  # of the steps
 

@@ -18,8 +18,9 @@ from pytorch_lightning.utilities.exceptions import SIGTERMException
 
 from gaitbench.data.module import GaitData
 from gaitbench.errors import InputError, first_line, reading
-from gaitbench.models.base import Model, SharedSums
+from gaitbench.models.base import Model
 from gaitbench.models.networks.network import Network
+from gaitbench.models.shared_sums import SharedSums
 from gaitbench.training import processes
 from gaitbench.training.curves import Curves
 from gaitbench.training.history import History

@@ -15,18 +15,17 @@ from torch import Tensor
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
-from gaitbench.models.base import Model, SharedSums, Spec, Step
-from gaitbench.models.reservoir.readout import best_ridge, solve
+from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
 from gaitbench.models.reservoir.runner import Runner, dense_blocks
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import NO_NOISE, Pass
 from gaitbench.models.reservoir.update import Matrices
 from gaitbench.models.reservoir.weights import Design, draw, unpack
+from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Share
-
-SHARED_SUMS_BYTES = 2**30
 
 
 class ESN(Model):
@@ -60,7 +59,8 @@ class ESN(Model):
         bias_scale: NonNegative = 2.911,
         leak_gain: bool = True,
         bidirectional: bool = False,
-        ridge: NonNegative | Annotated[list[NonNegative], Field(min_length=1)] = 1e-6,
+        ridge: Ridges = 1e-6,
+        widen_ridge: bool = False,
         refit: bool = False,
         noise: NonNegative = 0.0,
         washout_s: NonNegative = 0.0,
@@ -73,7 +73,7 @@ class ESN(Model):
             bias_scale, leak_gain,
         )  # fmt: skip
         self.seed, self.bidirectional, self.noise = seed, bidirectional, noise
-        self.refit = refit
+        self.refit, self.widen_ridge = refit, widen_ridge
         self._refitted: FloatArray | None = None
         self.ridges = ridge if isinstance(ridge, list) else [ridge]
         self.washout, self.settle = round(washout_s * spec.rate_hz), round(settle_s * spec.rate_hz)
@@ -101,9 +101,9 @@ class ESN(Model):
     def _fit_readout(self, batch: Sequences, shared: SharedSums | None) -> None:
         train = self._sums(batch.train, shared, training=True)
         ridge = self.ridges[0]
-        if len(self.ridges) > 1 or self.refit:
+        if len(self.ridges) > 1 or self.refit or self.widen_ridge:
             validation = self._sums(batch.validation, shared, training=False)
-            ridge = best_ridge(train, validation, self.n_states, self.ridges)
+            ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)
         if self.refit:
             copies = self._sums(batch.validation_copies, shared, training=True) if batch.validation_copies else 0
             self._refitted = solve(train + validation + copies, self.n_states, ridge)
@@ -131,11 +131,7 @@ class ESN(Model):
         def work(job: list[Example]) -> FloatArray:
             if shared is None:
                 return run.sums(job)
-            key = _digest(run, job)
-            sums = shared[key] if key in shared else run.sums(job)
-            if (len(shared) + 1) * sums.nbytes <= SHARED_SUMS_BYTES:
-                shared[key] = sums
-            return sums
+            return shared.get(_digest(run, job), partial(run.sums, job))
 
         total = np.zeros((self.n_states + 1 + len(self.spec.outputs),) * 2)
         for sums in in_threads(work, jobs):

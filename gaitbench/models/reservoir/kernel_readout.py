@@ -12,9 +12,10 @@ from torch import Tensor
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
-from gaitbench.models.base import SharedSums, Spec
+from gaitbench.models.base import Spec
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.readout import best_ridge, solve, squared_errors
+from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Positive, call
@@ -59,7 +60,7 @@ class KernelESN(ESN):
     def _fit_readout(self, batch: Sequences, shared: SharedSums | None) -> None:
         train, train_values = self._each(batch.train, training=True)
         validation, validation_values = self._each(batch.validation, training=False)
-        ridge = best_ridge(train.sum(0), validation.sum(0), self.n_states, self.ridges)
+        ridge = best_ridge(train.sum(0), validation.sum(0), self.n_states, self.ridges, widen=self.widen_ridge)
         self.chosen_ridge.fill_(ridge)
         self.readout.copy_(torch.from_numpy(solve(train.sum(0), self.n_states, ridge)))
         if np.isnan(train_values).all():

@@ -2,14 +2,21 @@
 
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import cache
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 from scipy.linalg import LinAlgError, cho_factor, cho_solve, eigh
 
 from gaitbench.errors import InputError
 from gaitbench.models.threads import one_blas_thread
 from gaitbench.recording import FloatArray
+from gaitbench.settings import NonNegative
 
+Ridges = NonNegative | Annotated[list[NonNegative], Field(min_length=1)]
+# A smaller share of the error is not worth another decade of ridge.
+LEAST_GAIN = 1e-5
 # BLAS's threads spin for a while after a call, which slows what comes next by more than a small solve gains.
 FEW_STATES = 2000
 
@@ -43,7 +50,22 @@ def squared_errors(sums: FloatArray, weights: FloatArray) -> FloatArray:
     return (residual * (sums @ residual)).sum(axis=0)
 
 
-def best_ridge(train: FloatArray, validation: FloatArray, n_states: int, ridges: Sequence[float]) -> float:
-    """The ridge with the lowest validation error, each output relative to its own size."""
+def best_ridge(
+    train: FloatArray, validation: FloatArray, n_states: int, ridges: Sequence[float], *, widen: bool = False
+) -> float:
+    """The ridge with the lowest validation error, each output relative to its own size.
+
+    With `widen`, a best one at the edge of `ridges` moves outwards by tens for as long as the error falls.
+    """
     sizes = np.maximum(np.diag(train)[n_states + 1 :], 1e-12)
-    return min(ridges, key=lambda ridge: (squared_errors(validation, solve(train, n_states, ridge)) / sizes).sum())
+
+    @cache
+    def error(ridge: float) -> float:
+        return float((squared_errors(validation, solve(train, n_states, ridge)) / sizes).sum())
+
+    best = min(ridges, key=error)
+    for factor, edge in ((10.0, max(ridges)), (0.1, min(ridges))):
+        if widen and best == edge:
+            while error(further := float(f"{best * factor:.6g}")) < error(best) - LEAST_GAIN * abs(error(best)):
+                best = further
+    return best

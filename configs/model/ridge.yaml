@@ -1,0 +1,12 @@
+# @package _global_
+# esn_bi's readout on delayed inputs, with no reservoir.
+defaults:
+  - _self_
+  - override /target: bump
+
+model:
+  _target_: gaitbench.models.reservoir.delays.DelayRidge
+  reach_s: 0.8
+  bidirectional: true
+  ridge: [10, 100, 1000]
+  widen_ridge: true

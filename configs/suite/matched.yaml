@@ -1,0 +1,78 @@
+# Reservoirs against networks, where only the model differs. docs/matched.md gives the method.
+# `gaitbench leaderboard DIR --matched` gives the contrasts, tables and curves.
+published_people: true
+parts:
+  # What every model shares.
+  - &shared
+    budget: matched
+    features.gyroscope: true
+    features.rate_hz: 100
+    features.band_hz: null
+    features.zero_phase: false
+    training.copies: 4
+  - &waist {<<: *shared, data: voisard2023, data.site: waist, split: kfold, split.k: 3, training.rotation_deg: 10}
+  # bliss has three channels, which cannot be rotated.
+  - &shank {<<: *shared, data: bliss, data.site: shank, data.rate_hz: 100, split: kfold, split.k: 3, training.rotation_deg: 0}
+  - &loads {<<: *shared, data: bach2022, data.site: shank, split: loso, training.rotation_deg: 10}
+  # The tracks, each with its one contrast. These were fixed before any test person was scored.
+  - &offline
+    matched.track: offline
+    matched.contrast: [[esn_bi, tcn]]
+    target: bump
+    target.width_s: 0.03 # midway between the two models' own
+    features.center_s: 4
+  - &live
+    matched.track: live
+    matched.contrast: [[esn_live, tcn_causal]]
+    target: bump_live
+    training.delay_s: 0.04
+  - &force
+    matched.track: force
+    matched.contrast: [[esn_bi, tcn]]
+    target: force
+    features.center_s: 4
+  # The models.
+  - &esn_bi {model: esn_bi, model.widen_ridge: true}
+  - &esn_live {model: esn_live, model.widen_ridge: true}
+  - &tcn {model: tcn, model.batch_size: 8, model.cross_entropy: true}
+  - &mlp {model: mlp, model.horizon: 0, model.cross_entropy: true}
+  # Three trials each, in every fold, and then three seeds.
+  - &seeds {seed: [0, 1, 2]}
+  - &rates {<<: *seeds, tuning.key: model.learning_rate, tuning.values: [[0.003, 0.01, 0.03]]}
+  - &scales {<<: *seeds, tuning.key: model.input_scale, tuning.values: [[0.2, 0.6, 1.8]]}
+  - &reaches {<<: *seeds, tuning.key: model.reach_s, tuning.values: [[0.2, 0.4, 0.8]]}
+grids:
+  - {<<: [*waist, *offline, *esn_bi, *scales]}
+  - {<<: [*waist, *offline, *tcn, *rates]}
+  - {<<: [*waist, *offline, *rates], model: bigru_seq}
+  - {<<: [*waist, *offline, *reaches], model: ridge}
+  - {<<: [*waist, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
+  - {<<: [*waist, *live, *rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*waist, *live, *mlp, *rates], tuning.values: [[0.0007, 0.002, 0.006]]}
+  - {<<: [*waist, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
+  - {<<: [*shank, *offline, *esn_bi, *scales]}
+  - {<<: [*shank, *offline, *tcn, *rates]}
+  - {<<: [*shank, *offline, *rates], model: bigru_seq}
+  - {<<: [*shank, *offline, *reaches], model: ridge}
+  - {<<: [*shank, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
+  - {<<: [*shank, *live, *rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*shank, *live, *mlp, *rates], tuning.values: [[0.0007, 0.002, 0.006]]}
+  - {<<: [*shank, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
+  - {<<: [*loads, *force, *esn_bi, *scales]}
+  - {<<: [*loads, *force, *tcn, *rates]}
+  - {<<: [*loads, *force, *rates], model: bigru_seq}
+  - {<<: [*loads, *force, *reaches], model: ridge}
+  # The curves, at the waist: one seed, and no tuning. First against training people, of whom a fold has eight.
+  - {<<: [*waist, *offline, *esn_bi], training.limit_people: &people [1, 3, null]}
+  - {<<: [*waist, *offline, *tcn], training.limit_people: *people}
+  - {<<: [*waist, *offline], model: [bigru_seq, ridge], training.limit_people: *people}
+  - {<<: [*waist, *live, *esn_live], training.limit_people: *people}
+  - {<<: [*waist, *live, *mlp], training.limit_people: *people}
+  - {<<: [*waist, *live], model: [tcn_causal, lstm_stateful, ridge_live], training.limit_people: *people}
+  # Then against fit time, which a network spends on samples and a reservoir on units.
+  - {<<: [*waist, *offline, *esn_bi], model.units: [100, 250, 1000]}
+  - {<<: [*waist, *offline, *tcn], budget.max_samples: &samples [125000, 500000, 4000000]}
+  - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: *samples}
+  - {<<: [*waist, *live, *esn_live], model.units: [100, 1000, 2000]}
+  - {<<: [*waist, *live, *mlp], budget.max_samples: *samples}
+  - {<<: [*waist, *live], model: [tcn_causal, lstm_stateful], budget.max_samples: *samples}
