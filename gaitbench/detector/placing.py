@@ -92,7 +92,8 @@ def _evidence(pipeline: Pipeline, probe: Recording) -> tuple[float, float]:
     if probe.duration_s < pipeline.shortest_s + 2 / probe.rate_hz:
         return 0.0, 0.0
     outputs = pipeline.outputs([probe])[0]
-    found = pipeline.times(probe, outputs)
+    if not (found := pipeline.times(probe, outputs)):
+        return 0.0, 0.0
     sure = np.nan_to_num(confidence(misfit(pipeline.target, probe, outputs, found))) / (
         pipeline.expects.confidence or 1
     )

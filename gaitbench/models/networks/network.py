@@ -12,6 +12,7 @@ from gaitbench.data.views import Inputs, as_view
 from gaitbench.errors import InputError, first_line
 from gaitbench.models.base import Model, Spec, Step
 from gaitbench.models.networks.arshad import Recurrent
+from gaitbench.models.networks.tcn import TCN
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Positive, Whole, build
 
@@ -88,10 +89,18 @@ class Network(Model):
         outputs = self.net(windows).reshape(windows.shape[0], -1, len(self.spec.outputs))
         return outputs + PRIOR_LOG_ODDS if self.log_odds else outputs
 
+    def _squashed(self, outputs: Tensor) -> Tensor:
+        """From what the net gives to what the model does."""
+        return (outputs + PRIOR_LOG_ODDS).sigmoid() if self.log_odds else outputs
+
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         behind, context = self.layout.behind, self.layout.behind + self.layout.ahead
         results = [np.empty((len(inputs), len(self.spec.outputs)), np.float32) for inputs in sequences]
         for view, outputs in zip(map(as_view, sequences), results, strict=True):
+            if isinstance(self.net, TCN) and 0 < len(view) <= SAMPLES_AT_ONCE:
+                with torch.inference_mode():
+                    outputs[:] = self._squashed(self.net.with_held_ends(torch.from_numpy(view[:]))).numpy()
+                continue
             for start in range(0, len(view), SAMPLES_AT_ONCE):
                 piece = outputs[start : start + SAMPLES_AT_ONCE]
                 piece[:] = self._outputs(view.held(start - behind, len(piece) + context))

@@ -11,7 +11,7 @@ from torch.nn.functional import pad
 from gaitbench.data.views import Inputs, View, as_view
 from gaitbench.errors import InputError
 from gaitbench.models.base import Spec, Step
-from gaitbench.models.networks.network import PRIOR_LOG_ODDS, Network
+from gaitbench.models.networks.network import Network
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Whole, call
 
@@ -97,7 +97,7 @@ class Stateful(Network):
         return raw[settle : settle + len(view)]
 
     def _finished(self, raw: FloatArray) -> FloatArray:
-        return (torch.from_numpy(raw) + PRIOR_LOG_ODDS).sigmoid().numpy() if self.log_odds else raw
+        return self._squashed(torch.from_numpy(raw)).numpy()
 
     def stream(self) -> Step:
         state = None

@@ -58,6 +58,27 @@ class TCN(nn.Module):
             values = _convolved(block, values).relu_().add_(kept)
         return _convolved(self.head, values)[0, :, 0, : len(signals) - 2 * self.context].T
 
+    def with_held_ends(self, signals: Tensor) -> Tensor:
+        """The outputs for (samples, inputs), as if its first and last sample were held for as long as is read.
+
+        Beyond what a layer can see of the signal, its values are constant. They are repeated, not computed.
+        """
+        spare = -len(signals) % LENGTH_STEP
+        values = _convolved(self.entry, _held(signals[None, None].movedim(3, 1), 0, spare))
+        margin = seen = 0  # samples beyond either end: those at hand, and those that the signal has reached
+        for block, trim in zip(self.blocks, self.trims, strict=True):
+            seen += trim
+            wanted = 0 if self.causal else min(seen, self.context - seen)
+            more, margin = wanted + trim - margin, wanted
+            values = _held(values, 2 * trim, 0) if self.causal else _held(values, more, more)
+            kept = values[..., 2 * trim :] if self.causal else values[..., trim:-trim]
+            values = _convolved(block, values).relu_().add_(kept)
+        return _convolved(self.head, values)[0, :, 0, : len(signals)].T
+
+
+def _held(values: Tensor, before: int, after: int) -> Tensor:
+    return pad(values, (before, after, 0, 0), mode="replicate") if before or after else values
+
 
 def _convolved(layer: Any, values: Tensor) -> Tensor:
     """A Conv1d over (1, channels, 1, samples)."""
