@@ -3,7 +3,7 @@ PINNED ?= yes
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet $(if $(filter yes,$(PINNED)),--constraint constraints.txt)
 
-.PHONY: fit test lint speed scaling device ready tables
+.PHONY: fit test lint speed scaling device ready studies tables
 
 fit: .venv/.core
 	$(BIN)/python -m gaitbench fit model=esn
@@ -31,12 +31,17 @@ ready: .venv/.speed
 	$(BIN)/python tools/install_ready.py outputs/ready
 	$(BIN)/python benchmarks/ready.py
 
+studies: .venv/.core
+	$(BIN)/python benchmarks/charc_ranks.py
+	$(BIN)/python benchmarks/attention.py
+
 tables: .venv/.core
 	for ending in md csv html; do \
 		$(BIN)/python -m gaitbench leaderboard results -o results/leaderboard.$$ending --overwrite || exit 1; \
 	done
 	$(BIN)/python -m gaitbench leaderboard results --paper-modes -o results/paper_modes.md --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/standard --figure results/accuracy_against_cost.png --overwrite > /dev/null
+	$(BIN)/python -m gaitbench leaderboard results/matched --matched -o results/matched.md --figure results/matched.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/everyday --everyday -o results/everyday.md --figure results/everyday.png --overwrite
 
 # Checked every time. The file changes only when .venv is made anew, and then all is installed again.

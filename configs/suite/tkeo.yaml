@@ -1,5 +1,12 @@
-# Chiasson-Poirier's ESN against TKEO, cutting each recording in time as the paper does.
+# Chiasson-Poirier's ESN against untrained rules. The paper trains on each recording's first 70 % and tests the rest.
 published_people: true
+parts:
+  - &paper {split: within, split.test: 0.3, split.validation: 0.1, paper_modes: true}
 grids:
-  - {data: [voisard2023, manchola2019], data.site: foot, split: within, model: [esn, tkeo], paper_modes: true}
-  - {data: bach2022, split: within, model: [esn, tkeo], paper_modes: true}
+  # On the forward axis alone, as in the paper's comparison, and then on all three.
+  - {<<: *paper, data: [voisard2023, manchola2019], data.site: foot, model: [esn, tkeo], data.channels: [[acc_ap]]}
+  - {<<: *paper, data: bach2022, model: [esn, tkeo], data.channels: [[acc_ap]]}
+  - {<<: *paper, data: [voisard2023, manchola2019], data.site: foot, model: esn}
+  - {<<: *paper, data: bach2022, model: esn}
+  # The shank's gyroscope rule, on unseen people.
+  - {data: bliss, data.site: shank, split: kfold, model: [shank_gyro, tkeo, esn], paper_modes: true}

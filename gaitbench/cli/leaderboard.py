@@ -22,7 +22,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--paper-modes", action="store_true", help="add the papers' own metrics, where results hold them"
     )
-    parser.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
+    view = parser.add_mutually_exclusive_group()
+    view.add_argument("--matched", action="store_true", help="show the matched tracks: contrasts, tuning and curves")
+    view.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
     parser.add_argument(
         "--wandb", choices=["offline", "online"], nargs="?", const="offline", help="also log W&B tables"
@@ -48,6 +50,8 @@ def run(options: argparse.Namespace) -> None:
     form = options.format or SUFFIXES.get(options.output.suffix if options.output else "", "terminal")
     if options.everyday:
         return _everyday(boards, form, options)
+    if options.matched:
+        return _matched(boards, form, options)
     if form == "html":
         from gaitbench.report.html import html
 
@@ -82,6 +86,23 @@ def _everyday(boards: list["Board"], form: str, options: argparse.Namespace) -> 
     _put(csv_text(table, float_format="%.6g") if form == "csv" else text, options.output)
     if options.figure:
         save_figure(everyday.figure(table), options.figure)
+
+
+def _matched(boards: list["Board"], form: str, options: argparse.Namespace) -> None:
+    from gaitbench.errors import InputError
+    from gaitbench.files import save_figure
+    from gaitbench.report import matched
+    from gaitbench.report.tables import plain_grids
+
+    if form not in ("terminal", "md") or options.wandb:
+        raise InputError("--matched is written as terminal or md. Without it, the other formats hold the same boards.")
+    if not (grids := list(matched.grids(boards))):
+        raise InputError(f"{options.folder}: no result names a matched.track. Run benchmark suite=matched.")
+    if options.figure:
+        if (figure := matched.figure(boards)) is None:
+            raise InputError(f"{options.folder}: no track varies its amount of training. Leave out --figure.")
+        save_figure(figure, options.figure)
+    _put(plain_grids("Matched models", matched.LEGEND, grids, as_markdown=form == "md"), options.output)
 
 
 def _put(text: str, path: Path | None) -> None:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from gaitbench.report.boards import EVERYDAY, Board
+from gaitbench.report.boards import AS_PUBLISHED, CURVES, EVERYDAY, MATCHED, Board
+from gaitbench.report.contrasts import is_of_force
 from gaitbench.report.ranking import cells, rows
 
 # Each class admits those before it. The look-ahead, in ms, is None for an offline detector.
@@ -29,13 +30,14 @@ def answers(boards: Sequence[Board]) -> list[tuple[int, Board, list[Answer]]]:
     chosen = [
         (number, board) for number, board in enumerate(boards, 1) if _distance(board) == min(map(_distance, boards))
     ]
-    return [(number, board, _by_delay(board)) for number, board in sorted(chosen, key=lambda own: own[1].data["site"])]
+    chosen.sort(key=lambda own: (own[1].data["site"], (MATCHED, EVERYDAY, AS_PUBLISHED, CURVES).index(own[1].kind)))
+    return [(number, board, _by_delay(board)) for number, board in chosen]
 
 
 def _distance(board: Board) -> tuple[bool, ...]:
     """Simulated gait, sideless and same-person scores and side studies answer only where there is nothing better."""
-    side_study = bool(board.study) and board.kind != EVERYDAY
-    return board.data["simulated"], bool(board.entrants[0].runs[0].view), board.data["same_person"], side_study
+    side_study = board.kind == CURVES or (is_of_force(board) if board.track else board.kind != EVERYDAY and board.study)
+    return board.data["simulated"], bool(board.entrants[0].runs[0].view), board.data["same_person"], bool(side_study)
 
 
 def _by_delay(board: Board) -> list[Answer]:

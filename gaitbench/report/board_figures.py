@@ -43,7 +43,7 @@ def tolerance_curves(board: Board) -> Figure:
 
 
 def accuracy_against_cost(board: Board) -> Figure:
-    costs_s = [max(float(np.mean([r.result["cost"]["fit_cpu_s"] for r in e.runs])), 0.01) for e in board.entrants]
+    costs_s = [max(entrant.fit_cpu_s, 0.01) for entrant in board.entrants]
     points = np.column_stack([costs_s, [entrant.area for entrant in board.entrants]])
     return cost_figure(points, np.array([bool(e.cost["live"]) for e in board.entrants]), _names(board))
 

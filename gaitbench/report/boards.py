@@ -13,6 +13,7 @@ import numpy as np
 from gaitbench.errors import InputError, reading
 from gaitbench.experiment.result_file import RANKED_EVENTS, caveats, read_result, scientific
 from gaitbench.recording import FloatArray
+from gaitbench.report import tracks
 from gaitbench.report.paper_columns import PAPER_CAVEAT, paper_values
 from gaitbench.scoring.events import f1_area
 from gaitbench.scoring.matching import CURVE_MS
@@ -22,18 +23,30 @@ STUDY_FILE = "study.txt"
 VIEWS = {
     "": "",
     "raw": "heel strikes with no regard to side",
-    "debiased": "heel strikes with no regard to side, less a bias learned on validation people",
+    "debiased": "heel strikes with no regard to side, less a bias learned on people who are not tested",
 }
-AS_PUBLISHED, EVERYDAY = "as published", "everyday"
+MATCHED, CURVES, AS_PUBLISHED, EVERYDAY = "matched", "points of matched curves", "as published", "everyday"
 # What each kind of board can and cannot show.
 KINDS = {
+    MATCHED: "Only the model differs. Channels, rate, filter, target, decoder, augmentation, folds, budget and the "
+    "number of tuning trials are the same for every row, which is checked.",
+    CURVES: "The same but for the amount of training, which a row's name shows.",
     AS_PUBLISHED: "Each row is a whole pipeline, with its own channels, filter, target, decoder and training: its "
     "paper's or ours, unless its name shows a change. Such a table compares pipelines, not models, and cannot say "
     "whether reservoirs or networks are better.",
     EVERYDAY: "Only tcn_daily, tcn_live, esn_daily and esn_daily_live share data, augmentation and decoder, which "
     "the two live ones use in its live form. Any other row is a whole pipeline with its own settings.",
 }
-LABELLED = ("model.", "features.", "training.", "target", "budget", "trainer.", "data.channels")
+LABELLED: tuple[str, ...] = (
+    "model.",
+    "features.",
+    "training.",
+    "target",
+    "budget",
+    "trainer.",
+    "data.channels",
+    "tuning.",
+)
 
 
 @dataclass(frozen=True)
@@ -74,6 +87,10 @@ class Entrant:
     def cost(self) -> dict[str, Any]:
         return self.runs[0].result["cost"]
 
+    @property
+    def fit_cpu_s(self) -> float:
+        return float(np.mean([run.result["cost"]["fit_cpu_s"] for run in self.runs]))
+
 
 @dataclass(frozen=True)
 class Board:
@@ -91,8 +108,15 @@ class Board:
         return self.entrants[0].runs[0].events
 
     @property
+    def track(self) -> str:
+        return tracks.track(self.entrants[0].runs[0].result)
+
+    @property
     def kind(self) -> str:
         """A key of `KINDS`. Older results have no `everyday` settings."""
+        if self.track:
+            first, *others = (tracks.amount(entrant.runs[0].result) for entrant in self.entrants)
+            return MATCHED if all(amount == first for amount in others) else CURVES
         settings = (run.result["config"].get("everyday") for entrant in self.entrants for run in entrant.runs)
         return EVERYDAY if all(isinstance(own, dict) and own.get("stresses") for own in settings) else AS_PUBLISHED
 
@@ -185,21 +209,28 @@ def _with_papers(runs: list[Run]) -> list[Run]:
 
 
 def _likeness(run: Run) -> str:
-    """Equal for runs on the same data, people, folds, protocol and reference events."""
+    """Equal for runs on the same data, people, folds, protocol and reference events, and in a track pipeline."""
     result = run.result
     folds = [(fold["test"], fold["validation"]) for fold in result["folds"]]
-    same = result["data"]["fingerprint"], result["data"]["simulated"], result["config"]["split"], result["protocol"]
-    return json.dumps([*same, folds, list(run.subjects), run.events, run.counts[..., 0].tolist()], sort_keys=True)
+    # Older results lack the settings that are unset in newer ones.
+    split = {key: value for key, value in result["config"]["split"].items() if value is not None}
+    same = result["data"]["fingerprint"], result["data"]["simulated"], split, result["protocol"]
+    tested = folds, list(run.subjects), run.events, run.counts[..., 0].tolist()
+    return json.dumps([*same, *tested, tracks.pipeline(result)], sort_keys=True)
 
 
 def _identity(run: Run) -> str:
     config = scientific(run.result["config"])
-    settings = {key: value for key, value in config.items() if key not in ("seed", "paper_modes", "data")}
+    settings = {key: value for key, value in config.items() if key not in ("seed", "paper_modes", "data", "matched")}
     return json.dumps([settings, run.result["data"]["channels"]], sort_keys=True)
 
 
 def _label(run: Run) -> str:
-    changes = [override for override in run.result["overrides"] if override.lstrip("+").startswith(LABELLED)]
+    """In a track, only the amount of training is named: the rest is the same for all, or is the model."""
+    overrides, shown = run.result["overrides"], LABELLED
+    if tracks.track(run.result):
+        overrides, shown = [o for o in overrides if not o.endswith("=null")], tracks.FEWER_PEOPLE + tracks.OTHER_EFFORT
+    changes = [override for override in overrides if override.lstrip("+").startswith(shown)]
     return " ".join([run.result["config"]["model"]["name"], *changes])
 
 
@@ -227,6 +258,9 @@ def _describe(run: Run) -> tuple[str, list[str]]:
     split = config["split"]
     details = [f"{key}={split[key]}" for key in ("train", "test") if split["name"] == "transfer" and split[key]]
     details += [f"m={split['m']}"] if "m" in split else []
+    details += [f"train={split['train']}"] if split["name"] == "within" and split.get("train") else []
+    details += [f"{name} track"] if (name := tracks.track(run.result)) else []
+    details += [f"person {next(iter(run.subjects))}"] if split["name"] == "trials" and len(run.subjects) == 1 else []
     details += [f"{key}={config['data'][key]}" for key in ("group", "condition") if config["data"][key]]
     title = ", ".join(filter(None, [data["name"], data["site"], f"split={split['name']}", *details, VIEWS[run.view]]))
     people = f"{len(run.subjects)} test {'person' if len(run.subjects) == 1 else 'people'}"

@@ -34,8 +34,8 @@ def against_leader(entrants: Sequence[Entrant]) -> list[Difference]:
     least_p = len(others) * 2.0 ** (1 - people)
     differences = [Difference("leader")]
     for entrant, gap, p_holm in zip(others, gaps, holm([paired_permutation_p(gap) for gap in gaps]), strict=True):
-        interval = _interval(entrant, leader)
-        if interval and people >= LEAST_PEOPLE and max(map(abs, interval)) <= MARGIN:
+        interval = paired_interval(entrant, leader)
+        if is_equivalent(interval, people):
             standing = "equivalent"
         elif least_p >= ALPHA:
             standing = "untested"
@@ -47,7 +47,11 @@ def against_leader(entrants: Sequence[Entrant]) -> list[Difference]:
     return differences
 
 
-def _interval(entrant: Entrant, leader: Entrant) -> list[float] | None:
+def is_equivalent(interval: list[float] | None, people: int) -> bool:
+    return interval is not None and people >= LEAST_PEOPLE and max(map(abs, interval)) <= MARGIN
+
+
+def paired_interval(entrant: Entrant, leader: Entrant) -> list[float] | None:
     """Each draw of people scores both, so what makes a person hard for both cancels."""
     seeds = len(entrant.runs)
     both = np.concatenate([entrant.counts, leader.counts], axis=1)

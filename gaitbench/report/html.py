@@ -6,9 +6,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from gaitbench.analysis.svg import image_source
-from gaitbench.report import board_figures
+from gaitbench.report import board_figures, matched
 from gaitbench.report.answers import answers
-from gaitbench.report.boards import Board
+from gaitbench.report.boards import CURVES, Board
+from gaitbench.report.contrasts import LEGEND as CONTRASTS_LEGEND
+from gaitbench.report.contrasts import contrasts, place
 from gaitbench.report.ranking import LEGEND, cells, kinds, rows
 from gaitbench.report.tables import WORDS
 
@@ -25,7 +27,7 @@ def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     for board in boards:
         columns = cells(board, rows(board))
         # One entrant has nothing to be compared with, unless it is all there is.
-        drawn = FIGURES if len(board.entrants) > 1 or len(boards) == 1 else {}
+        drawn = FIGURES if (len(board.entrants) > 1 and board.kind != CURVES) or len(boards) == 1 else {}
         figures = [_picture(title, figure) for title, draw in drawn.items() if (figure := draw(board))]
         sections.append(
             {
@@ -37,11 +39,15 @@ def html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
             }
         )
     maps = [_picture(title, figure) for title, figure in board_figures.site_axes_maps(boards)]
+    curves, numbers = matched.figure(boards), {id(board): number for number, board in enumerate(boards, 1)}
     templates = Environment(
         loader=PackageLoader("gaitbench.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     return templates.get_template("leaderboard.html").render(
         answers=answers(boards),
+        contrasts=[(numbers[id(own.board)], place(own.board), own.texts) for own in contrasts(boards)],
+        contrasts_legend=CONTRASTS_LEGEND,
+        curves=[_picture("Matched models, by fit time and training people", curves)] if curves else [],
         kinds=kinds(boards),
         legend=LEGEND,
         sections=sections,

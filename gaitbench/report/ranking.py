@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from gaitbench.parts import stable_name
 from gaitbench.recording import ACC, GYR
 from gaitbench.report.boards import KINDS, Board, Entrant, pooled_area
 from gaitbench.report.differences import against_leader
 from gaitbench.report.paper_columns import PAPER_COLUMNS
 from gaitbench.scoring.conditions import ALL_REST
+from gaitbench.scoring.signals import ZONES
 from gaitbench.scoring.statistics import bootstrap_interval
 
 Row = dict[str, Any]
@@ -21,11 +23,12 @@ LEGEND = (
     "people, Holm-corrected, 5 %), and 'unresolved' that neither is shown: it does not mean equal. 'Untested' means "
     "too few people for the test, and then the intervals tend to be too narrow. The intervals are not corrected "
     "for the number of rows, so one can exclude 0 in a row that is unresolved.",
-    "Fit is CPU seconds per fold; * marks training that the budget cut short. MACs/s is the model's multiply-adds "
-    "per second of signal, without filters or decoder; an LSTM or GRU reruns its whole window for every sample. "
-    "R² (z) is on force z-scored per recording, and is not comparable with R² in body weights. † marks a readout "
-    "that was finally refitted on validation people too, and so learned from more people than the rest. False/h is "
-    "heel strikes an hour at rest.",
+    "Fit is CPU seconds per fold, without compiling; * marks training that ran to the end of its budget. MACs/s is the "
+    "model's multiply-adds per second of signal, without filters or decoder. Arshad's LSTMs and GRUs rerun their "
+    "whole window for every sample, and 'stateful' is what one recurrent step a sample would cost. Zone MAE is that "
+    "of vertical force over the cycle, at 10-18 % and at 44-52 % of it. R² (z) is on force z-scored per recording, "
+    "and is not comparable with R² in body weights. † marks a readout that was finally refitted on validation "
+    "people too, and so learned from more people than the rest. False/h is heel strikes an hour at rest.",
 )
 
 
@@ -71,6 +74,10 @@ def rows(board: Board) -> list[Row]:
                 "channels": " ".join(map(str, entrant.runs[0].result["data"]["channels"])),
                 "target": target["name"],
                 "macs_per_second": _mean(_macs_per_second(run.result["cost"]) for run in entrant.runs),
+                "stateful_macs_per_second": _mean(_stateful(run.result) for run in entrant.runs),
+                **{f"force_{zone}": _score(entrant, "force", zone) for zone in ZONES},
+                **{f"force_{axis}_r2": _score(entrant, f"force_{axis}", "r2") for axis in ("ap", "ml")},
+                "percent_mae": _score(entrant, "percent", "mae"),
             }
         )
     return table
@@ -89,15 +96,22 @@ def cells(board: Board, table: list[Row], *, brief: bool = False) -> dict[str, l
         columns |= {"channels": ("channels", short_channels), "target": _plain("target", "s")}
     for event in board.events:
         columns[f"{event} F1"], columns[f"{event} MAE"] = _plain(f"{event}_f1", ".3f"), _plain(f"{event}_mae_ms", ".1f")
-    columns |= {title: _plain(key, ".1f") for key, title in PAPER_COLUMNS.items() if key in table[0]}
+    columns |= {
+        title: _plain(key, ".3f" if "nrmse" in key else ".1f")
+        for key, title in PAPER_COLUMNS.items()
+        if key in table[0]
+    }
     columns["force R²"] = "force_r2", lambda row: f"{row['force_r2']:.3f}" + " (z)" * (row["force_unit"] == "z")
+    if not brief:
+        columns["zone MAE"] = "force_mae_cycle", lambda row: _joined(row[f"force_{zone}"] for zone in ZONES)
+        columns["R² ap / ml"] = "force_ap_r2", lambda row: _joined([row["force_ap_r2"], row["force_ml_r2"]])
     columns["cycle %"] = _plain("percent_circular_mae", ".1f")
     columns["false/h"] = _plain("false_per_hour", ".0f")
     columns["live"] = "look_ahead_ms", lambda row: f"{row['look_ahead_ms']:.0f} ms"
     columns["trained"] = _plain("trained_parameters", ",")
     columns["fit s"] = "fit_cpu_s", lambda row: f"{row['fit_cpu_s']:.1f}" + "*" * row["stopped_by_cap"]
     if not brief:
-        columns |= {"MACs/s": ("macs_per_second", _millions), "× real time": _plain("times_real_time", ",.0f")}
+        columns |= {"MACs/s": ("macs_per_second", _macs), "× real time": _plain("times_real_time", ",.0f")}
         columns["seeds"] = _plain("seeds", "d")
     absent = {"live": "offline", "standing": "leader"}
     return {
@@ -116,6 +130,15 @@ def short_channels(row: Row) -> str:
 def _macs_per_second(cost: dict[str, Any]) -> float | None:
     macs, rate_hz = cost["macs_per_sample"], cost.get("model_rate_hz")
     return macs * rate_hz if macs is not None and isinstance(rate_hz, int | float) else None
+
+
+def _stateful(result: dict[str, Any]) -> float | None:
+    """A windowed recurrent network's cost over the steps in its window: a hybrid has two."""
+    model, windowed = result["config"]["model"], _macs_per_second(result["cost"])
+    net = model.get("net")
+    if windowed is None or not isinstance(net, dict) or stable_name(str(net.get("_target_"))) != "recurrent":
+        return None
+    return float(windowed / (2 if net.get("filters") else model.get("window", 80)))
 
 
 def _false_per_hour(result: dict[str, Any]) -> float | None:
@@ -141,8 +164,17 @@ def _difference(row: Row) -> str:
     return f"{row['difference']:.3f}" + ("" if low is None else f" [{low:.3f}, {high:.3f}]")
 
 
-def _millions(row: Row) -> str:
-    millions = row["macs_per_second"] / 1e6
+def _joined(values: Iterable[float | None]) -> str:
+    return " / ".join("–" if value is None else f"{value:.3f}" for value in values)
+
+
+def _macs(row: Row) -> str:
+    stateful = row["stateful_macs_per_second"]
+    return _millions(row["macs_per_second"]) + (f", stateful {_millions(stateful)}" if stateful else "")
+
+
+def _millions(count: float) -> str:
+    millions = count / 1e6
     return f"{millions:,.0f} M" if millions >= 100 else f"{millions:#.3g} M"
 
 

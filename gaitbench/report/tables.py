@@ -24,7 +24,9 @@ _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
 WORDS = ("model", "standing", "channels", "target")
 # Programs may read the CSV by position, so these stay behind all other columns, and a new one goes last.
 LAST_COLUMNS = [
-    "false_per_hour", "kind", "difference", "difference_low", "difference_high", "channels", "target", "macs_per_second"
+    "false_per_hour", "kind", "difference", "difference_low", "difference_high", "channels", "target",
+    "macs_per_second", "stateful_macs_per_second", "force_mae_cycle", "force_mae_10_18", "force_mae_44_52",
+    "force_ap_r2", "force_ml_r2", "percent_mae", "chiasson_poirier_nrmse",
 ]  # fmt: skip
 
 
@@ -112,11 +114,12 @@ def frame(boards: Sequence[Board]) -> pd.DataFrame:
         for row in rows(board)
     ]
     table = pd.DataFrame(records)
-    return table[[*table.columns.drop(LAST_COLUMNS), *LAST_COLUMNS]]
+    last = [name for name in LAST_COLUMNS if name in table]
+    return table[[*table.columns.drop(last), *last]]
 
 
 def csv(boards: Sequence[Board], left_out: Sequence[str]) -> str:
-    table, whole = frame(boards), ["macs_per_sample", "macs_per_second"]
+    table, whole = frame(boards), ["macs_per_sample", "macs_per_second", "stateful_macs_per_second"]
     # Not in `frame`: W&B refuses the missing value of pandas' integers, which a rule has here.
     table[whole] = table[whole].astype(float).round().astype("Int64")
     return csv_text(table, float_format="%.6g")
