@@ -264,6 +264,12 @@ def test_the_published_tables_rebuild_exactly(cli, name, flags):
     assert cli("leaderboard", ROOT / "results", "--format", name.split(".")[1], *flags) == (0, published, "")
 
 
+@pytest.mark.parametrize("suite", ["matched", "everyday"])
+def test_the_two_headline_pages_rebuild_exactly(cli, suite):
+    published = (ROOT / "results" / f"{suite}.md").read_text()
+    assert cli("leaderboard", ROOT / "results" / suite, f"--{suite}", "--format", "md") == (0, published, "")
+
+
 @pytest.mark.parametrize("suite", sorted(set(options("suite")) - {"quick", "own", "networks", "ready"}))
 def test_every_cell_of_a_published_suite_has_its_one_result(suite):
     published = [path.parent.name.rpartition("-")[0] for path in (ROOT / "results" / suite).glob("*/result.json")]

@@ -1,12 +1,18 @@
 """What a result says that a model costs, against counts made another way."""
 
+import itertools
+import time
+
+import numba
 import numpy as np
 import pytest
 from conftest import plan_for, trained
 from test_models import small
 
 from gaitbench.models.reservoir.weights import unpack
-from gaitbench.training.fold import untrained
+from gaitbench.models.shared_sums import SharedSums
+from gaitbench.models.stopwatch import thread_working_s, working_s
+from gaitbench.training.fold import fit_detector, untrained
 
 
 def fresh(model, *overrides):
@@ -52,3 +58,28 @@ def test_the_look_ahead_adds_up_resampler_network_delay_and_decoder():
     assert fresh("esn", hasty).look_ahead_s == pytest.approx(0.1 + 0.05 + 0.005)
     assert fresh("tcn", hasty, "training.delay_s=0.03").look_ahead_s == pytest.approx(0.62 + 0.03 + 0.05 + 0.01)
     assert fresh("tcn_live", hasty, "training.delay_s=0.03").look_ahead_s == pytest.approx(0.03 + 0.02 + 0.05 + 0.01)
+
+
+def test_the_stateful_networks_and_the_plain_ridge():
+    two = "target.events=[HS,TO]"
+    assert fresh("lstm_stateful", two).model.cost()["macs_per_sample"] == 4 * 96 * (6 + 96) + 96 * 4
+    assert fresh("bigru_seq", two).model.cost()["macs_per_sample"] == 2 * (3 * 64 * (24 + 64) + 64 * 16) // 4
+    assert fresh("ridge", two).model.cost()["macs_per_sample"] == (161 * 6 + 1) * 4
+
+
+def test_the_clocks_of_a_fit_stand_still_while_numba_compiles():
+    began_s, own_s, plain_s = working_s(), thread_working_s(), time.process_time()
+    assert numba.njit(lambda values: np.sort(values)[0])(np.ones(3)) == 1
+    compiling_s = time.process_time() - plain_s
+    assert working_s()[1] - began_s[1] < 0.5 * compiling_s
+    assert thread_working_s() - own_s < 0.5 * compiling_s
+
+
+def test_a_fold_pays_for_the_sums_that_it_takes_from_another(monkeypatch):
+    ticks = itertools.count(step=1000)
+    monkeypatch.setattr("gaitbench.models.shared_sums.thread_working_s", lambda: next(ticks))
+    plan, shared = plan_for("features.scaling=physical"), SharedSums()
+    (fold,) = plan.folds
+    fits = [fit_detector(plan, fold.train, fold.validation, shared_sums=shared) for _ in range(3)]
+    people = len({r.subject for r in fold.train})
+    assert [fitted.notes["fit_cpu_s"] // 1000 for fitted in fits] == [0, people, people]

@@ -5,19 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import torch
 from conftest import plan_for, trained
 
 from gaitbench import Detector, Recording
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import options
+from gaitbench.models.base import Spec
+from gaitbench.models.networks.tcn import TCN as TCNNet
+from gaitbench.models.rules.shank_gyro import ShankGyro
 from gaitbench.models.rules.tkeo import teager_kaiser
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import by_event_and_side, match_table, without_sides
 from gaitbench.training.fold import fit_detector
 
-RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap"))]
+RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap", "shank_gyro"))]
 LEARNERS = [name for name in options("model") if name not in RULES]
-NETWORKS = [name for name in LEARNERS if not name.startswith("esn")]
+NETWORKS = [name for name in LEARNERS if not name.startswith(("esn", "ridge"))]
 TARGETS = ["impulse", "bump", "stance", "percent", "force", "steps"]
 # Each other model differs from one of these only in sizes or blocks, which no target sees.
 FAMILIES = ["esn", "esn_force", "esn_kernel", "esn_daily", "mlp", "ed_fnn", "tcn_live"]
@@ -40,7 +44,12 @@ NARROW = {
         *DAILY,
     ),
     "ed_fnn": ("model.batch_size=32",),
+    "ridge": ("model.reach_s=0.1",),
+    "ridge_live": ("model.reach_s=0.3",),
+    "bigru_seq": ("model.net.hidden=16", "model.net.context=16", "model.window=64", "model.learning_rate=0.03"),
+    "lstm_stateful": ("model.net.hidden=32", "model.net.context=8", "model.window=64", "model.learning_rate=0.03"),
     "tcn": TCN,
+    "tcn_causal": TCN,
     "tcn_daily": (*TCN, *DAILY),
     "tcn_live": (*TCN, *DAILY),
 }
@@ -106,7 +115,7 @@ def saved_and_loaded(model, site, folder):
     return Detector.load(folder / "d.safetensors"), next(r for r in fold.test if r.condition == "fast")
 
 
-@pytest.mark.parametrize("model", [name for name in RULES if name != "tkeo"])
+@pytest.mark.parametrize("model", [name for name in RULES if name.startswith("mobgap")])
 def test_mobgaps_rules_find_each_step_at_their_own_lag(model, tmp_path):
     """Ionescu and Shin mark the rise of the vertical acceleration, and the simulator puts the strike at its peak.
 
@@ -151,6 +160,45 @@ def test_marks_are_for_rules_alone(overrides):
         trained(*overrides)
 
 
+def test_the_shank_rule_takes_the_nearest_deep_enough_dip_on_either_side_of_a_swing():
+    times_s = np.arange(600) / 100
+    # A lone dip, a stride whose first dips are too shallow, a swing too weak, and a swing with no dip after it.
+    turns = {0.3: 90, 1.0: 60, 1.15: 15, 1.4: -200, 1.6: 7, 1.75: 40, 1.9: 80, 2.8: -40, 3.2: 50, 3.6: -150, 5.5: 50}
+    pitch = sum(np.radians(size) * np.exp(-(((times_s - at_s) / 0.03) ** 2)) for at_s, size in turns.items())
+    found = ShankGyro(Spec(("gyr_ml",), ("HS_own", "TO_own"), 100)).detect({"gyr_ml": pitch})
+    assert {name: samples.tolist() for name, samples in found.items()} == {"HS_own": [175], "TO_own": [100, 320]}
+    with pytest.raises(InputError, match="sensor on one leg"):
+        trained("model=shank_gyro", "data.site=waist")
+
+
+@pytest.mark.parametrize("causal", [False, True])
+@pytest.mark.parametrize("length", [1, 5, 128, 300])
+def test_a_tcn_that_repeats_its_constant_ends_gives_what_computing_them_does(causal, length):
+    torch.manual_seed(length)
+    net, signals = TCNNet(n_inputs=3, n_outputs=2, channels=4, layers=5, causal=causal), torch.randn(length, 3)
+    ends = (2 * net.context, 0) if causal else (net.context, net.context)
+    plain = net(torch.from_numpy(np.pad(signals, (ends, (0, 0)), mode="edge"))[None])[0]
+    torch.testing.assert_close(net.with_held_ends(signals), plain)
+
+
+@pytest.mark.parametrize("model", ["bigru_seq", "lstm_stateful"])
+def test_a_stateful_network_predicts_what_one_long_training_window_gives(model):
+    network = trained(*small(model))[0].model
+    inputs = np.random.default_rng(0).normal(size=(400, 6)).astype(np.float32)
+    whole = network(torch.from_numpy(network.layout.padded(inputs))[None])[0].detach()
+    np.testing.assert_allclose(network.predict([inputs])[0], whole, atol=1e-5)
+
+
+@pytest.mark.parametrize("model", ["ridge", "ridge_live", "lstm_stateful", "tcn_causal"])
+def test_a_stream_in_uneven_chunks_gives_the_batchs_events(model):
+    detector, fold = trained(*small(model))
+    walk, stream = fold.test[0].cut(0, 600), detector.stream(side=fold.test[0].side)
+    events = [event for chunk in np.split(walk.signals, [1, 1, 3, 250]) for event in stream.push(chunk)]
+    expected = detector.predict(walk)
+    assert len(expected) > 4
+    assert sorted(event[:3] for event in events + stream.flush()) == list(expected.itertuples(index=False, name=None))
+
+
 def test_teager_kaiser_of_a_sine_is_constant():
     np.testing.assert_allclose(teager_kaiser(3 * np.sin(0.2 * np.arange(50)))[1:-1], 9 * np.sin(0.2) ** 2)
 
@@ -162,7 +210,7 @@ def test_the_declared_look_ahead_holds(model):
         assert detector.look_ahead_s is None
         detector = replace(detector, features=replace(detector.features, zero_phase=False))
     if detector.look_ahead_s is None:
-        assert model in ("esn_bi", "esn_force", "esn_kernel", "esn_daily", "tcn_daily")
+        assert model in ("esn_bi", "esn_force", "esn_kernel", "esn_daily", "tcn_daily", "bigru_seq")
         return
     walk = next(r for r in fold.test if r.condition == "fast").cut(0, 700)
     outputs = detector.outputs([walk])[0]
@@ -231,10 +279,14 @@ def test_a_loss_gone_nan_is_no_score():
         trained("model=mlp", "budget=quick", "model.learning_rate=1e30")
 
 
-@pytest.mark.parametrize("model", ["esn_bi", "esn_live", "ed_fnn", "tcn", "tcn_live"])
+@pytest.mark.parametrize(
+    "model", ["esn_bi", "esn_live", "ed_fnn", "tcn", "tcn_live", "ridge", "bigru_seq", "lstm_stateful"]
+)
 def test_a_prediction_does_not_depend_on_the_pieces_it_is_made_in(model, monkeypatch):
     detector, fold = trained(*small(model))
     whole = detector.predict_signal(fold.test[0])
     monkeypatch.setattr("gaitbench.models.reservoir.runner.STEPS_AT_ONCE", 301)
     monkeypatch.setattr("gaitbench.models.networks.network.SAMPLES_AT_ONCE", 301)
+    monkeypatch.setattr("gaitbench.models.networks.stateful.FRAMES_AT_ONCE", 31)
+    monkeypatch.setattr("gaitbench.models.reservoir.delays.SAMPLES_AT_ONCE", 301)
     np.testing.assert_allclose(detector.predict_signal(fold.test[0]), whole, atol=1e-5)

@@ -14,6 +14,7 @@ from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.readout import solve, squared_errors
 from gaitbench.models.reservoir.sums import Pass
 from gaitbench.models.reservoir.weights import Design, draw, pack, spectral_radius, unpack
+from gaitbench.models.shared_sums import SharedSums
 from gaitbench.training.fold import fit_detector
 
 SPEC = Spec(("a", "b", "c"), ("y", "z"), 100.0)
@@ -141,7 +142,7 @@ def test_memory_does_not_grow_with_the_data():
 def test_shared_sums_give_the_plain_answer(monkeypatch):
     plan, shared, passes, plain_sums = (
         plan_for("split=kfold", "features.scaling=physical", "model.ridge=[0.1,1]"),
-        {},
+        SharedSums(),
         [],
         Pass.sums,
     )

@@ -73,6 +73,14 @@ def test_a_format_1_result_shows_its_pipeline_and_its_cost_per_second():
     assert (rows(stored)[0]["macs_per_second"], shown["MACs/s"]) == (2666 * 200, "0.533 M")
 
 
+@pytest.mark.parametrize(("filters", "text"), [(0, "320 M, stateful 4.00 M"), (32, "320 M, stateful 160 M")])
+def test_a_windowed_recurrent_network_also_shows_the_cost_of_one_step_a_sample(filters, text):
+    net = {"_target_": "gaitbench.models.networks.arshad.Recurrent", "filters": filters}
+    own = board(entrant("lstm", PEOPLE, config={"model": {"window": 80, "net": net}}))
+    own.entrants[0].cost.update(macs_per_sample=3_200_000, model_rate_hz=100)
+    assert cells(own, rows(own))["MACs/s"][0][0] == text
+
+
 @pytest.mark.parametrize("write", [tables.terminal, tables.markdown, tables.latex, html.html])
 @pytest.mark.parametrize("stresses", [False, True])
 def test_every_format_names_the_kind_of_board_and_says_what_it_means(write, stresses, monkeypatch):

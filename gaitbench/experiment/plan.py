@@ -120,7 +120,7 @@ def _tuning(config: Config) -> Tuning:
         )
     place: Any = {"model": config["model"]}
     for name in tuning.key.split(".") if tuning.key else ():
-        if not isinstance(place, dict) or name not in place:
+        if not isinstance(place, dict) or name not in place or tuning.key == "model":
             raise InputError(f"tuning.key={tuning.key} is not one of the model.* settings that `fit --cfg` lists.")
         place = place[name]
     return tuning

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from gaitbench.report.boards import AS_PUBLISHED, CURVES, EVERYDAY, MATCHED, Board
+from gaitbench.report.boards import CURVES, EVERYDAY, MATCHED, Board
 from gaitbench.report.contrasts import is_of_force
 from gaitbench.report.ranking import cells, rows
 
@@ -30,7 +30,7 @@ def answers(boards: Sequence[Board]) -> list[tuple[int, Board, list[Answer]]]:
     chosen = [
         (number, board) for number, board in enumerate(boards, 1) if _distance(board) == min(map(_distance, boards))
     ]
-    chosen.sort(key=lambda own: (own[1].data["site"], (MATCHED, EVERYDAY, AS_PUBLISHED, CURVES).index(own[1].kind)))
+    chosen.sort(key=lambda own: (own[1].data["site"], own[1].kind != MATCHED))
     return [(number, board, _by_delay(board)) for number, board in chosen]
 
 

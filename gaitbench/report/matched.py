@@ -32,9 +32,8 @@ def grids(boards: Sequence[Board]) -> Iterator[tuple[str, pd.DataFrame]]:
             yield place(board), _track(board)
     for board in boards:
         for name, curve in _curves(board).items():
-            points = {model: [f"{x:.3g}: {y:.3f}" for x, y in own] for model, own in curve.items()}
-            grid = pd.DataFrame.from_dict(points, orient="index").fillna("")
-            yield f"{place(board)}: F1 area by {name}", grid.rename(columns=lambda number: f"point {number + 1}")
+            points = [{f"point {n}": f"{x:.3g}: {y:.3f}" for n, (x, y) in enumerate(own, 1)} for own in curve.values()]
+            yield f"{place(board)}: F1 area by {name}", pd.DataFrame(points, list(curve)).fillna("")
 
 
 def _track(board: Board) -> pd.DataFrame:
