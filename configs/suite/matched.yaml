@@ -31,6 +31,18 @@ parts:
     matched.contrast: [[esn_bi, tcn]]
     target: force
     features.center_s: 4
+  # Added once the force track had been scored: the same, with a mild form of the daily models' recipe.
+  - &varied
+    <<: *force
+    matched.track: varied_force
+    features.squash: true
+    features.mirror: false
+    training.mirror: true
+    training.rotation_deg: 14
+    training.tempo: [[0.85, 1.2]]
+    training.amplitude: 0.15
+    training.noise: 0.3
+    training.blur_s: 0.01
   # The models.
   - &esn_bi {model: esn_bi, model.widen_ridge: true}
   - &esn_live {model: esn_live, model.widen_ridge: true}
@@ -62,6 +74,10 @@ grids:
   - {<<: [*loads, *force, *tcn, *rates]}
   - {<<: [*loads, *force, *rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
+  - {<<: [*varied, *loads, *esn_bi, *scales]}
+  - {<<: [*varied, *loads, *tcn, *rates]}
+  - {<<: [*varied, *loads, *rates], model: bigru_seq}
+  - {<<: [*varied, *loads, *reaches], model: ridge}
   # The curves, at the waist: one seed, and no tuning. First against training people, of whom a fold has eight.
   - {<<: [*waist, *offline, *esn_bi], training.limit_people: &people [1, 3, null]}
   - {<<: [*waist, *offline, *tcn], training.limit_people: *people}
