@@ -240,7 +240,7 @@ def test_pieces_threads_and_skipped_stillness_give_the_plain_events(name, monkey
     still, gap = noise(40, walk.signals[:, :3].mean(axis=0)), np.full((77, 6), np.nan)
     long = with_signals(walk, still, walk.signals, still[:-5], walk.signals[:2001], gap, still, walk.signals[:1500])
     plain = ready(name).decode(long, ready(name).outputs([long])[0]).iloc[:, :3]
-    monkeypatch.setattr("gaitbench.detector.tracing.PIECE_S", 35)
+    monkeypatch.setattr("gaitbench.detector.pieces.PIECE_S", 35)
     before, done = torch.get_num_threads(), []
     torch.set_num_threads(2)
     try:
