@@ -130,9 +130,9 @@ def test_within_each_track_of_the_suite_only_the_model_differs():
         result = {"config": (config := resolve(cell)), "data": {"channels": config["features"]["gyroscope"]}}
         shared = [tracks.pipeline(result), tracks.amount(result), config["data"], config["split"]]
         found[config["data"]["name"], tracks.track(result), tracks.contrast(result)][config["model"]["name"]] = shared
-    assert sorted(map(len, found.values())) == [4, 4, 4, 4, 5, 5]
-    for (_, _, contrast), models in found.items():
-        assert all(shared == models[contrast[0]] == models[contrast[1]] for shared in models.values())
+    assert sorted(map(len, found.values())) == [1, 4, 4, 4, 5, 5]
+    for (_, _, (_, network)), models in found.items():
+        assert all(shared == models[network] for shared in models.values())
 
 
 def write_run(folder, name, overrides=(), **changes):

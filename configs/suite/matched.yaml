@@ -31,7 +31,7 @@ parts:
     matched.contrast: [[esn_bi, tcn]]
     target: force
     features.center_s: 4
-  # Added once the force track had been scored: the same, with a mild form of the daily models' recipe.
+  # Added once the force track had been scored: tcn again, with a mild form of the daily models' recipe.
   - &varied
     <<: *force
     matched.track: varied_force
@@ -74,10 +74,7 @@ grids:
   - {<<: [*loads, *force, *tcn, *rates]}
   - {<<: [*loads, *force, *rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
-  - {<<: [*varied, *loads, *esn_bi, *scales]}
   - {<<: [*varied, *loads, *tcn, *rates]}
-  - {<<: [*varied, *loads, *rates], model: bigru_seq}
-  - {<<: [*varied, *loads, *reaches], model: ridge}
   # The curves, at the waist: one seed, and no tuning. First against training people, of whom a fold has eight.
   - {<<: [*waist, *offline, *esn_bi], training.limit_people: &people [1, 3, null]}
   - {<<: [*waist, *offline, *tcn], training.limit_people: *people}
@@ -88,7 +85,8 @@ grids:
   # Then against fit time, which a network spends on samples and a reservoir on units.
   - {<<: [*waist, *offline, *esn_bi], model.units: [100, 250, 1000]}
   - {<<: [*waist, *offline, *tcn], budget.max_samples: &samples [125000, 500000, 4000000]}
-  - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: *samples}
+  - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: &fewer [125000, 500000]}
   - {<<: [*waist, *live, *esn_live], model.units: [100, 1000, 2000]}
-  - {<<: [*waist, *live, *mlp], budget.max_samples: *samples}
-  - {<<: [*waist, *live], model: [tcn_causal, lstm_stateful], budget.max_samples: *samples}
+  - {<<: [*waist, *live, *mlp], budget.max_samples: *fewer}
+  - {<<: [*waist, *live], model: tcn_causal, budget.max_samples: *samples}
+  - {<<: [*waist, *live], model: lstm_stateful, budget.max_samples: *fewer}
