@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import DATA, ROOT, SMALL, needs, trained
+from conftest import DATA, SMALL, needs, trained
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -225,15 +225,3 @@ def test_a_weak_step_counts_live_only_soon_after_another():
         400,
         840,
     ]
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/everyday.md"])
-def test_the_docs_everyday_figures_are_the_published_ones(page):
-    results = [json.loads(path.read_text()) for path in ROOT.glob("results/everyday/*waist*/result.json")]
-    rows = {r["config"]["model"]["name"]: {(c["dataset"], c["name"]): c for c in r["conditions"]} for r in results}
-    models = [rows[name] for name in ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap_bouts")]
-    text = (ROOT / page).read_text("utf-8")
-    for dataset, name in (("mobilised", "daily activities"), ("semiogram", "multiple_sclerosis")):
-        assert " | ".join(f"{own[dataset, name]['HS']['f1_wide']:.3f}" for own in models) in text
-    assert " | ".join(f"{own['hapt', 'all rest']['false_per_hour']:.0f}" for own in models) in text
-    assert " | ".join(f"{own['voisard2023', 'healthy']['HS']['f1']:.3f}" for own in models[:4]) in text

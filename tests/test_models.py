@@ -9,6 +9,7 @@ import torch
 from conftest import plan_for, trained
 
 from gaitbench import Detector, Recording
+from gaitbench.deploy.onnx_export import to_onnx
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import options
 from gaitbench.models.base import Spec
@@ -197,6 +198,11 @@ def test_a_stream_in_uneven_chunks_gives_the_batchs_events(model):
     expected = detector.predict(walk)
     assert len(expected) > 4
     assert sorted(event[:3] for event in events + stream.flush()) == list(expected.itertuples(index=False, name=None))
+
+
+def test_a_stateful_network_is_not_exported_as_if_it_had_no_state():
+    with pytest.raises(InputError, match="keeps its state"):
+        to_onnx(trained(*small("lstm_stateful"))[0])
 
 
 def test_teager_kaiser_of_a_sine_is_constant():

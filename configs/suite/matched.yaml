@@ -86,7 +86,7 @@ grids:
   - {<<: [*waist, *offline, *esn_bi], model.units: [100, 250, 1000]}
   - {<<: [*waist, *offline, *tcn], budget.max_samples: &samples [125000, 500000, 4000000]}
   - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: &fewer [125000, 500000]}
-  - {<<: [*waist, *live, *esn_live], model.units: [100, 1000, 2000]}
+  - {<<: [*waist, *live, *esn_live], model.units: [100, 1000]}
   - {<<: [*waist, *live, *mlp], budget.max_samples: *fewer}
   - {<<: [*waist, *live], model: tcn_causal, budget.max_samples: *samples}
   - {<<: [*waist, *live], model: lstm_stateful, budget.max_samples: *fewer}

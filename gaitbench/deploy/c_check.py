@@ -9,6 +9,7 @@ different orders. It is rehearsed in 64 bits, which shows how much any order can
 from copy import deepcopy
 
 import numpy as np
+import torch
 from scipy.signal import sosfilt, sosfilt_zi
 
 from gaitbench.datasets.walker import Person, simulate
@@ -69,9 +70,12 @@ def rehearsed(detector: Detector, walk: Recording) -> FloatArray:
     if isinstance(model, ESN):
         return _reservoir(model, inputs)
     assert isinstance(model, Network)
-    exact = deepcopy(model).double()
-    exact.net.register_forward_pre_hook(lambda net, given: given[0].double())
-    return exact.predict([inputs])[0]
+    exact, padded = deepcopy(model).double().eval(), model.layout.padded(inputs).astype(float)
+    with torch.no_grad():
+        outputs = (
+            exact(torch.from_numpy(padded)[None])[0] if model.on_sequences else exact(exact.windows(padded))[:, -1]
+        )
+    return outputs.numpy().astype(np.float32)
 
 
 def _walk(detector: Detector) -> Recording:

@@ -28,7 +28,7 @@ def model_context(detector: Detector, parts: Parts) -> dict[str, Any]:
     else:
         raise InputError(
             "only live reservoirs, causal TCNs (model=tcn_live) and ed_fnn export to C. "
-            "Use --to onnx for the other networks."
+            "Use --to onnx for the other windowed networks and TCNs, and Python for the rest."
         )
     parts.macs += model.cost()["macs_per_sample"] or 0
     log_odds = isinstance(model, Network) and model.log_odds

@@ -18,6 +18,7 @@ from gaitbench.axes import MIRRORED
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError, first_line, require
 from gaitbench.models.networks.network import Network
+from gaitbench.models.networks.stateful import Stateful
 from gaitbench.recording import FloatArray
 
 TOLERANCE = 1e-3
@@ -52,7 +53,9 @@ def to_onnx(detector: Detector) -> bytes:
     """The model's bytes, once onnxruntime has matched the detector at sizes other than the traced one."""
     network = detector.model
     if not isinstance(network, Network):
-        raise InputError("only networks export to ONNX. Use --to c for a live reservoir.")
+        raise InputError("only networks export to ONNX. Use --to c for a live reservoir, and Python for the rest.")
+    if isinstance(network, Stateful):
+        raise InputError("a network that keeps its state does not export. Use it from Python, or fit model=tcn_causal.")
     if detector.features.principal:
         raise InputError(
             "its principal-axis features cannot be described in ONNX. Refit with features.principal=false."
