@@ -8,6 +8,3 @@ grids:
   # No public dataset here has force on three axes, so this is simulated.
   - &simulated {data: synthetic, split: within, model: esn, target: events_force, target.axes: [[ap, ml, v]]}
   - {<<: *simulated, model: esn_kernel, model.variable: [cycle_s, stance_s, stance_ratio]}
-  # The same with a ridge chosen on validation data, for the paper's is next to none.
-  - &ridged {<<: *simulated, model.ridge: [[0.01, 1, 100]], model.widen_ridge: true}
-  - {<<: *ridged, model: esn_kernel, model.variable: [cycle_s, stance_s, stance_ratio]}
