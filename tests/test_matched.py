@@ -18,6 +18,7 @@ from gaitbench.experiment.config import resolve
 from gaitbench.models.base import Spec
 from gaitbench.models.reservoir.delays import DelayRidge
 from gaitbench.report import html, matched, tracks
+from gaitbench.report.answers import answers
 from gaitbench.report.boards import collect
 from gaitbench.report.contrasts import contrasts
 from gaitbench.suites.suite_file import cells_of
@@ -205,6 +206,11 @@ def test_contrasts_are_corrected_together_and_open_the_page(monkeypatch):
     assert [(own.p_holm, own.verdict) for own in contrasts([six, six, track([0], "x")])] == [(1 / 16, "unresolved")] * 2
     monkeypatch.setattr(html, "FIGURES", {})
     assert "esn ahead" in html.html([six], []).split('id="answers"')[0]
+
+
+def test_a_live_track_does_not_answer_for_longer_delays():
+    ((_, _, (found,)),) = answers([board(entrant("esn", PEOPLE, look_ahead_ms=100, config=TRACK))])
+    assert found.delay == "up to 100 ms"
 
 
 def test_a_track_of_force_is_contrasted_by_each_persons_r2():

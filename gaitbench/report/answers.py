@@ -49,5 +49,7 @@ def _by_delay(board: Board) -> list[Answer]:
         within = replace(board, entrants=classes[names[-1]])
         columns = cells(within, rows(within))
         best = [{title: own[i][0] for title, own in columns.items()} for i in range(min(2, len(within.entrants)))]
+        # A track leaves out the slower models, so it cannot answer for a longer delay.
+        names = names[:1] if board.track else names
         found.append(Answer("any" if len(names) == len(DELAYS) else " or ".join(names), *best))
     return found

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from gaitbench.report import contrasts, tracks
 from gaitbench.report.boards import CURVES, KINDS, MATCHED, Board, Entrant
@@ -94,6 +95,7 @@ def figure(boards: Sequence[Board]) -> Figure | None:
         for axes, (name, curve) in zip(panels, curves.items(), strict=True):
             _draw(axes, curve, closed)
             axes.set_xlabel(name)
+        panels[0].xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         panels[0].set_ylabel("F1 area")
         panels[0].set_title(place(board), loc="left", fontsize="medium", fontweight="bold", parse_math=False)
         panels[1].set_xticks(sorted({x for own in curves["training people"].values() for x, _ in own}))
