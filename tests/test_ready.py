@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 import gaitbench
 from gaitbench import Recording
+from gaitbench.analysis.movement import may_be_steps, moving_parts
 from gaitbench.axes import turned
 from gaitbench.data.stresses import half_speed
 from gaitbench.datasets import synthetic
@@ -272,3 +273,16 @@ def test_a_network_starts_from_a_ready_detector_but_never_tests_people_that_it_k
     assert "already learned from sim" in cli(*fit, "training.start_from=run/detector.safetensors")[2]
     assert "Use model=tcn_daily" in cli(*fit, "training.start_from=foot")[2]
     assert "at the shank" in cli(*fit, "training.start_from=shank-live")[2]
+
+
+def test_rolling_over_is_not_worth_a_search_for_other_axes_but_a_few_steps_are():
+    times_s = np.arange(2000) / 100
+    roll = 0.7 * np.exp(-(((times_s - 10) / 1.5) ** 2)) * np.sin(2 * (times_s - 10))
+    steps = 2 * np.sin(4 * np.pi * times_s) * (np.abs(times_s - 10) < 1.5)
+    for acc, expected in (
+        ([9.8 * np.cos(roll), 9.8 * np.sin(roll), 0 * roll], False),
+        ([9.8 + steps, 0 * roll, steps], True),
+    ):
+        moving = Recording(signals=np.column_stack([*acc, np.zeros((2000, 3))]), rate_hz=100)
+        (part,) = moving_parts(moving, [(0, 2000)], fidgets=False)
+        assert {may_be_steps(moving, block) for block in part.blocks} == {expected}

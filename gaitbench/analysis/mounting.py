@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from gaitbench.analysis.movement import Block, Span
+from gaitbench.analysis.movement import Block, Span, may_be_steps
 from gaitbench.axes import LARGEST_TILT_DEG, shortest_turn, turned
 from gaitbench.recording import AXES, FloatArray, Recording
 
@@ -70,6 +70,8 @@ def place(
     own, share = tried(AS_STATED) if plausible else (0.0, 0.0)
     if own >= LEAST_EVIDENCE and share >= SURE:
         return Placement(block, "stated", AS_STATED)
+    if stated and own < LEAST_EVIDENCE and not may_be_steps(recording, block):
+        return Placement(block, "none", lying=not plausible)
     quarters = _headings(block.gravity)
     matrices = {2 * turn: _levelled(matrix, block.gravity, upright) for turn, matrix in enumerate(quarters)}
     # Of two opposite headings, one is within a quarter turn of the truth, and would show something of a walk.

@@ -90,6 +90,17 @@ def _around(flags: BoolArray, seconds: int) -> FloatArray:
     return np.convolve(flags, np.ones(2 * seconds + 1))[seconds:-seconds]
 
 
+def may_be_steps(recording: Recording, block: Block) -> bool:
+    """Whether the probe swings to and fro about a steady posture, or has a rhythm.
+
+    Turning over in bed does neither: it shifts the mean from second to second by more than it shakes within one.
+    """
+    means, shakes = _each_second(recording, *block.probe, max(round(recording.rate_hz), 2))
+    shifts = np.pad(np.linalg.norm(np.diff(means, axis=0), axis=1), 1)
+    steady = shakes > np.maximum(np.maximum(shifts[:-1], shifts[1:]), STILL)
+    return bool(steady.sum() >= min(MOVING_S, len(shakes))) or is_rhythmic(recording, block)
+
+
 def is_rhythmic(recording: Recording, block: Block) -> bool:
     """Whether the probe repeats itself after anything from a quick step to a slow stride."""
     values = recording.signals[slice(*block.probe)].astype(float)
