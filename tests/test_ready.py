@@ -286,3 +286,12 @@ def test_rolling_over_is_not_worth_a_search_for_other_axes_but_a_few_steps_are()
         moving = Recording(signals=np.column_stack([*acc, np.zeros((2000, 3))]), rate_hz=100)
         (part,) = moving_parts(moving, [(0, 2000)], fidgets=False)
         assert {may_be_steps(moving, block) for block in part.blocks} == {expected}
+
+
+@pytest.mark.parametrize("model", ["esn", "esn_live"])
+def test_confidence_does_not_depend_on_the_pieces_it_is_summed_in(model, monkeypatch):
+    detector, fold = trained(f"model={model}")
+    whole = detector.trace(fold.test[0]).misfit
+    monkeypatch.setattr("gaitbench.analysis.confidence.SAMPLES_AT_ONCE", 77)
+    assert whole.any()
+    np.testing.assert_allclose(detector.trace(fold.test[0]).misfit, whole, rtol=1e-6)

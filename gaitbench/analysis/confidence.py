@@ -10,6 +10,8 @@ from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.strides import NO_TIMES
 from gaitbench.targets.base import Target, side_of
 
+SAMPLES_AT_ONCE = 2**16
+
 
 def misfit(target: Target, recording: Recording, outputs: Sequence[Output], found: Events) -> FloatArray:
     """(2, seconds): the output's squared distance from that ideal, and the ideal's own squared size."""
@@ -17,9 +19,12 @@ def misfit(target: Target, recording: Recording, outputs: Sequence[Output], foun
     events |= {key: times_s.clip(max=recording.duration_s) for key, times_s in found.items()}
     ideal, totals = replace(recording, events=events, force={}), np.zeros((2, int(recording.duration_s) + 2))
     for output in outputs if target.rates_itself else ():
-        wanted, second = target.encode(ideal, output.times_s), output.times_s.astype(int)
-        for total, values in zip(totals, (output.values - wanted, wanted), strict=True):
-            total += np.bincount(second, np.nansum(values**2, axis=1), len(total))
+        first = 0
+        for own in np.array_split(output.values, len(output.values) // SAMPLES_AT_ONCE + 1):
+            times_s, first = output.start_s + np.arange(first, first + len(own)) / output.rate_hz, first + len(own)
+            wanted = target.encode(ideal, times_s)
+            for total, values in zip(totals, (own - wanted, wanted), strict=True):
+                total += np.bincount(times_s.astype(int), np.nansum(values**2, axis=1), len(total))
     return totals
 
 
