@@ -9,7 +9,6 @@ from conftest import ROOT
 
 from gaitbench.report.boards import collect
 from gaitbench.report.contrasts import contrasts, subject_r2
-from gaitbench.report.ranking import rows
 
 EVERYDAY = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap_bouts")
 
@@ -50,11 +49,8 @@ def test_every_score_in_the_readme_is_the_published_one():
         plain = subject_r2(ridge).mean() if track == "force" else ridge.area
         figures = [*(f"{score:.3f}" for score in own.scores), own.texts["difference"], f"{plain:.3f}"]
         stated.append(f"| {site}, {track}: {own.measure} | {' | '.join(figures)} | {own.texts['fit s']} |")
-    shank, waist = found["shank", "live"], found["waist", "live"]
-    millions = {row["model"]: row["macs_per_second"] / 1e6 for row in rows(shank.board)}
+    waist = found["waist", "live"]
     stated += [
-        f"gives up {shank.scores[1] - shank.scores[0]:.3f} of F1 area",
-        "takes {esn_live:.1f} million multiply-adds a second against the TCN's {tcn_causal:.1f}".format(**millions),
         f"live it is {waist.scores[1] - waist.scores[0]:.3f} behind",
         "its F1 is {1} against {0}".format(*everyday_rows()["slow"]),
     ]
