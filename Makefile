@@ -3,13 +3,16 @@ PINNED ?= yes
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet $(if $(filter yes,$(PINNED)),--constraint constraints.txt)
 
-.PHONY: fit test lint speed scaling device ready studies tables
+.PHONY: fit test test-quick lint speed scaling device ready studies tables
 
 fit: .venv/.core
 	$(BIN)/python -m gaitbench fit model=esn
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -q -n 2
+
+test-quick: .venv/.dev
+	$(BIN)/python -m pytest -q -n 2 -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

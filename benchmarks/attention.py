@@ -18,7 +18,7 @@ from gaitbench.recording import Recording
 from gaitbench.strides import cycle_fraction
 from gaitbench.suites.suite_file import cells_of
 from gaitbench.targets.stance import Stance
-from gaitbench.training.fold import fit_detector
+from gaitbench.training.fit_detector import fit_detector
 
 CHANNELS = {"six channels": "null", "four channels": "[acc_ap,acc_ml,acc_v,gyr_v]"}
 BINS = 25
@@ -26,17 +26,20 @@ BINS = 25
 
 def received(detector: Detector, recording: Recording) -> pd.DataFrame:
     """For each trusted sample: its attention, its place in the right leg's cycle, and whether both feet are down."""
-    stretch, layout = max(detector.features(recording), key=lambda own: len(own.values)), detector.model.layout
+    stretch, receptive_field = (
+        max(detector.features(recording), key=lambda own: len(own.values)),
+        detector.model.receptive_field,
+    )
     weights = detector.model.attention(stretch.values, range(len(stretch.values)))
     assert weights is not None
-    assert layout is not None
-    totals = np.zeros(len(weights) + layout.length)
+    assert receptive_field is not None
+    totals = np.zeros(len(weights) + receptive_field.length)
     for step, column in enumerate(weights.T):
         totals[step : step + len(weights)] += column
     stance = Stance(events=("HS", "TO"), legs=("left", "right")).encode(recording, stretch.times_s)
     table = pd.DataFrame(
         {
-            "attention": totals[layout.behind : layout.behind + len(weights)],
+            "attention": totals[receptive_field.behind : receptive_field.behind + len(weights)],
             "cycle": cycle_fraction(recording.events["HS", "right"], stretch.times_s),
             "double": (stance > 0).all(axis=1),
         }

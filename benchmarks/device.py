@@ -39,7 +39,7 @@ FIGURES = {
 
 
 def fitted(model: str) -> Detector:
-    from gaitbench.training.fold import fit_detector
+    from gaitbench.training.fit_detector import fit_detector
 
     plan = make_plan(resolve([f"model={model}", "data=voisard2023", "data.site=foot"]))
     return fit_detector(plan, plan.folds[0].train, plan.folds[0].validation).detector

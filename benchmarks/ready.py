@@ -13,8 +13,6 @@ import numpy as np
 import pandas as pd
 
 from gaitbench import Detector, Recording
-from gaitbench.analysis.analysis import Analysis
-from gaitbench.analysis.bouts import regular_strides
 from gaitbench.axes import to_body
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.detector.ready import READY
@@ -22,6 +20,8 @@ from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
+from gaitbench.gait.analysis import Analysis
+from gaitbench.gait.bouts import regular_strides
 from gaitbench.recording import runs
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.scoring.matching import by_event_and_side

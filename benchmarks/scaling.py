@@ -19,8 +19,8 @@ from timing import Work, once_s, peak, process
 from waiting import CYCLES_A_DAY, PREDICT, ten_minutes, write_csv
 from workload import noise_recordings, pieces
 
-from gaitbench.data.layout import Layout
 from gaitbench.data.module import GaitData
+from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.detector import Detector, Expects
 from gaitbench.experiment.provenance import commit, machine
 from gaitbench.files import write_json
@@ -42,7 +42,7 @@ def stages(steps: int, settings: dict[str, Any]) -> tuple[dict[str, Callable[[],
     windowed: dict[str, Any] = {
         "features": features,
         "encode": target.encode,
-        "layout": Layout(80, -1),
+        "receptive_field": ReceptiveField(80, -1),
         "epoch_steps": 50,
     }
     work: dict[str, Callable[[], Any]] = {

@@ -64,7 +64,9 @@ def peers(model: ESN) -> dict[str, Callable[[], Any]]:
 def fit_ours(recordings: list[Recording], features: Features, target: Target, **settings: Any) -> tuple[ESN, GaitData]:
     """From recordings to a readout, through the DataModule and the Trainer, as `fit` does."""
     model = ESN(Spec(features.names, target.columns, features.rate_hz), ridge=RIDGE, **settings)
-    data = GaitData(recordings, [recordings[0].cut(0, 200)], features=features, encode=target.encode, layout=None)
+    data = GaitData(
+        recordings, [recordings[0].cut(0, 200)], features=features, encode=target.encode, receptive_field=None
+    )
     fit_closed_form(model, data)
     return model, data
 
@@ -127,7 +129,7 @@ def scoring_case(name: str) -> Times:
     features, target = pieces(recordings)
     model = build(resolve([f"model={name}"])["model"], "model", spec=Spec(features.names, target.columns, 100.0)).eval()
     view = features.views(recordings[0])[0].values
-    windows = model.windows(model.layout.padded(view[:]))
+    windows = model.windows(model.receptive_field.padded(view[:]))
 
     @torch.inference_mode()
     def bare(size: int) -> None:
@@ -146,7 +148,11 @@ def training_case(name: str) -> Times:
     network = partial(build, config["model"], "model", spec=Spec(features.names, target.columns, 100.0))
     model, augment = network(), rotation(features, config["training"]["rotation_deg"])
     budget = Budget(**{key: value for key, value in config["budget"].items() if key != "name"} | {"max_steps": steps})
-    sizes: dict[str, Any] = {"layout": model.layout, "batch_size": model.batch_size, "epoch_steps": budget.epoch_steps}
+    sizes: dict[str, Any] = {
+        "receptive_field": model.receptive_field,
+        "batch_size": model.batch_size,
+        "epoch_steps": budget.epoch_steps,
+    }
     data = GaitData(recordings, recordings[:2], features=features, encode=target.encode, augment=augment, **sizes)
     batches = list(data.train_dataloader())
     windows, wanted = (torch.cat([batch[part] for batch in batches]) for part in (0, 1))

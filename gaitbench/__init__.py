@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
     from gaitbench.experiment.run import fit
-    from gaitbench.readers.signals import read
+    from gaitbench.readers.read import read
     from gaitbench.recording import Recording
     from gaitbench.scoring.files import score
 
@@ -21,7 +21,7 @@ _HOMES = {
     "Detector": "detector",
     "Recording": "recording",
     "fit": "experiment.run",
-    "read": "readers.signals",
+    "read": "readers.read",
     "score": "scoring.files",
 }
 

@@ -9,7 +9,7 @@ from gaitbench.recording import Events, FloatArray
 MAX_STRIDE_S = 3.0
 LONGEST_STEP_S = 2.5  # a longer wait ends a bout
 # A limb sensor sees every other step. Not 2, so that a lopsided or a sprinting stride still fits.
-STEPS_PER_STRIDE = 1.8
+ONE_LEG_GAP_FACTOR = 1.8
 LONGEST_SWING_S = 1.5
 NO_TIMES = np.empty(0)
 # Vu's eight phases, by the percent at which each starts.

@@ -10,7 +10,6 @@ import time
 import nbformat
 import pandas as pd
 import pytest
-from conftest import ROOT, SMALL
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.util import run_sync
@@ -19,11 +18,13 @@ from gaitbench.cli.main import main
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment import plan
 from gaitbench.experiment.config import options, resolve
-from gaitbench.report.boards import collect
-from gaitbench.report.ranking import rows
+from gaitbench.leaderboard.boards import collect
+from gaitbench.leaderboard.ranking import rows
 from gaitbench.suites.cells import cell_name
 from gaitbench.suites.suite_file import cells_of
 from gaitbench.suites.sweep_file import read_sweep
+from tests.support.fits import SMALL
+from tests.support.paths import ROOT
 
 SUITE = "grids:\n  - model: [esn, tkeo]\n    seed: [0, 1]\n"
 FEW = (*SMALL, "data.condition=fast", "data.duration_s=8")

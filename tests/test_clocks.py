@@ -7,12 +7,12 @@ from datetime import UTC, datetime, timedelta, timezone
 import numpy as np
 import pandas as pd
 import pytest
-from test_readers import NATIVE, SAME_WALK, STAMPS, TEXT, WALK, timed, write
 
 import gaitbench
 from gaitbench.errors import InputError
 from gaitbench.readers import arrow_csv, body, timeline
-from gaitbench.readers.signals import Options, read_file
+from gaitbench.readers.read import Options, read_file
+from tests.support.sensor_files import NATIVE, SAME_WALK, STAMPS, TEXT, WALK, timed, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 START = datetime(2024, 3, 1, 23, 59, 57)

@@ -6,13 +6,13 @@ import time
 import numba
 import numpy as np
 import pytest
-from conftest import plan_for, trained
-from test_models import small
 
 from gaitbench.models.reservoir.weights import unpack
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.stopwatch import thread_working_s, working_s
-from gaitbench.training.fold import fit_detector, untrained
+from gaitbench.training.fit_detector import fit_detector, untrained
+from tests.support.fits import plan_for, trained
+from tests.support.small_models import small
 
 
 def fresh(model, *overrides):

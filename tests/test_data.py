@@ -13,7 +13,7 @@ from gaitbench.data.augment import augmented, rotation
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
 from gaitbench.data.gather import Views
-from gaitbench.data.layout import Layout
+from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.data.resample import resampler
 from gaitbench.data.windows import Windows
 from gaitbench.datasets import synthetic
@@ -138,7 +138,7 @@ def test_rotation_turns_both_sensors_alike():
 
 def test_windows_end_one_step_before_their_target_and_stay_in_their_recording():
     ramps = [np.arange(start, start + 6, dtype="f4")[:, None] for start in (10, 20)]
-    windows = Windows([Example(ramp, ramp, np.arange(6) != 2) for ramp in ramps], Layout(3, -1))
+    windows = Windows([Example(ramp, ramp, np.arange(6) != 2) for ramp in ramps], ReceptiveField(3, -1))
     inputs, targets, known = next(windows.batches(np.arange(len(windows))[None]))
     assert targets.ravel().tolist() == [10, 11, 13, 14, 15, 20, 21, 23, 24, 25]
     assert inputs[[4, 5, 7], :, 0].tolist() == [[12, 13, 14], [20, 20, 20], [20, 21, 22]]
@@ -146,9 +146,15 @@ def test_windows_end_one_step_before_their_target_and_stay_in_their_recording():
 
 
 @pytest.mark.parametrize(
-    "layout", [Layout(3, -1), Layout(6, -3, every_step=True), Layout(4, 4, span=5), Layout(20, 20, span=32)]
+    "receptive_field",
+    [
+        ReceptiveField(3, -1),
+        ReceptiveField(6, -3, every_step=True),
+        ReceptiveField(4, 4, span=5),
+        ReceptiveField(20, 20, span=32),
+    ],
 )
-def test_windows_match_slices_of_padded_signals(layout):
+def test_windows_match_slices_of_padded_signals(receptive_field):
     rng, examples, expected = np.random.default_rng(0), [], []
     for length in (1, 9, 70):
         inputs, known = rng.normal(size=(length, 3)).astype("f4"), rng.random(length) < 0.7
@@ -156,10 +162,15 @@ def test_windows_match_slices_of_padded_signals(layout):
         examples.append(Example(inputs, targets, known))
         held = np.pad(inputs, ((100, 100), (0, 0)), mode="edge")
         wanted = np.pad(np.column_stack([targets, known]), ((100, 100), (0, 0)))
-        for first in 100 + np.flatnonzero(known) - layout.span // 2:
-            stop = first + layout.span
-            expected.append((held[first - layout.behind : stop + layout.ahead], wanted[stop - layout.steps : stop]))
-    windows, order = Windows(examples, layout), rng.permutation(len(expected))
+        for first in 100 + np.flatnonzero(known) - receptive_field.span // 2:
+            stop = first + receptive_field.span
+            expected.append(
+                (
+                    held[first - receptive_field.behind : stop + receptive_field.ahead],
+                    wanted[stop - receptive_field.steps : stop],
+                )
+            )
+    windows, order = Windows(examples, receptive_field), rng.permutation(len(expected))
     inputs, targets, known = map(np.concatenate, zip(*windows.batches(order[:, None]), strict=True))
     assert len(windows) == len(expected)
     np.testing.assert_array_equal(inputs, [expected[i][0] for i in order])

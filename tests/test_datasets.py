@@ -8,7 +8,6 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
-from conftest import DATA, needs
 from scipy.io import savemat
 
 from gaitbench.datasets import location, synthetic
@@ -18,6 +17,7 @@ from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from gaitbench.recording import EVENTS
 from gaitbench.strides import strides_of, timing
+from tests.support.paths import DATA, needs
 
 
 @cache

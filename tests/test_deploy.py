@@ -8,11 +8,8 @@ import numpy as np
 import onnxruntime
 import pandas as pd
 import pytest
-from conftest import ROOT, needs, plan_for, trained
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_models import small
-from test_reservoir import peak_bytes
 
 from gaitbench.datasets.example import signal_csv
 from gaitbench.deploy.c_check import rehearsed
@@ -22,7 +19,11 @@ from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from gaitbench.recording import ACC
-from gaitbench.training.fold import fit_detector, untrained
+from gaitbench.training.fit_detector import fit_detector, untrained
+from tests.support.fits import plan_for, trained
+from tests.support.memory import peak_bytes
+from tests.support.paths import ROOT, needs
+from tests.support.small_models import small
 
 CAUSAL = "features.zero_phase=false"
 ODD_TCN = "model.net.channels=13", "model.net.kernel=3", "model.net.layers=4"

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import DATA, SMALL, needs, trained
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,6 +16,8 @@ from gaitbench.experiment import plan as planning
 from gaitbench.experiment.config import resolve
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.targets.steps import Steps
+from tests.support.fits import SMALL, trained
+from tests.support.paths import DATA, needs
 
 LEGS = ("left", "right")
 TINY = "model.units=40", "model.connectivity=0.2", "training.copies=1"

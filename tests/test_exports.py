@@ -17,17 +17,17 @@ import numpy as np
 import pandas as pd
 import pyarrow
 import pytest
-from conftest import ROOT
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from test_readers import BODY, G_AND_DEGREES, NATIVE, TEXT, WALK, assert_is_the_walk, named, timed, write
 
 import gaitbench
 from gaitbench.datasets import synthetic
 from gaitbench.errors import InputError
 from gaitbench.readers import limits, loggers
-from gaitbench.readers.signals import Options, read_file
+from gaitbench.readers.read import Options, read_file
 from gaitbench.recording import GRAVITY
+from tests.support.paths import ROOT
+from tests.support.sensor_files import BODY, G_AND_DEGREES, NATIVE, TEXT, WALK, assert_is_the_walk, named, timed, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 write_cwa = runpy.run_path(str(ROOT / "benchmarks/long_cwa.py"))["write_cwa"]

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from gaitbench.report.cost_figure import cost_figure
-from gaitbench.report.point_labels import label_points
+from gaitbench.leaderboard.cost_figure import cost_figure
+from gaitbench.leaderboard.point_labels import label_points
 
 
 def test_a_crowd_of_points_is_named_with_nothing_covered_or_cut_off():

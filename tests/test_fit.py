@@ -12,30 +12,27 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-import torch
-from conftest import ROOT, SMALL, needs, plan_for, process, trained
 from safetensors import safe_open
 from safetensors.torch import load_file, save_file
-from test_models import small
 
 import gaitbench
 from gaitbench.datasets.example import signal_csv
 from gaitbench.errors import InputError
 from gaitbench.experiment import plan as planning
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.folds import run_folds
+from gaitbench.experiment.cross_validation import run_folds
 from gaitbench.scoring.events import event_scores
-from gaitbench.training.fold import fit_detector
+from gaitbench.training.fit_detector import fit_detector
+from tests.support.commands import process
+from tests.support.fits import SMALL, plan_for, same_weights, trained
+from tests.support.paths import ROOT, needs
+from tests.support.small_models import small
 
 LOGGED = [override for override in SMALL if not override.startswith("wandb")]
 
 
 def result(folder):
     return json.loads((folder / "result.json").read_text())
-
-
-def same_weights(a, b):
-    return a.keys() == b.keys() and all(torch.equal(a[name], b[name]) for name in a)
 
 
 def test_outputs_and_an_identical_run_in_another_process(cli, tmp_path):

@@ -6,24 +6,24 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import SMALL, plan_for
 from sklearn.linear_model import Ridge
-from test_models import small
-from test_standings import PEOPLE, STORED, board, entrant
 
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.errors import InputError
 from gaitbench.experiment import folds
 from gaitbench.experiment.config import resolve
+from gaitbench.leaderboard import html, matched, tracks
+from gaitbench.leaderboard.answers import answers
+from gaitbench.leaderboard.boards import collect
+from gaitbench.leaderboard.contrasts import contrasts
 from gaitbench.models.base import Spec
 from gaitbench.models.reservoir.delays import DelayRidge
-from gaitbench.report import html, matched, tracks
-from gaitbench.report.answers import answers
-from gaitbench.report.boards import collect
-from gaitbench.report.contrasts import contrasts
 from gaitbench.suites.suite_file import cells_of
-from gaitbench.training.fold import fit_detector
+from gaitbench.training.fit_detector import fit_detector
 from gaitbench.training.modules import Descent
+from tests.support.boards import PEOPLE, STORED, board, entrant
+from tests.support.fits import SMALL, plan_for
+from tests.support.small_models import small
 
 TUNED = "model=ridge_live", "data.condition=fast", "tuning.key=model.reach_s", "tuning.values=[0,0.3,0.01]"
 TRACK = {"matched": {"track": "live", "contrast": ["esn", "tcn"]}}

@@ -6,63 +6,25 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
-from conftest import plan_for, trained
 
 from gaitbench import Detector, Recording
 from gaitbench.deploy.onnx_export import to_onnx
 from gaitbench.errors import InputError
-from gaitbench.experiment.config import options
 from gaitbench.models.base import Spec
 from gaitbench.models.networks.tcn import TCN as TCNNet
 from gaitbench.models.rules.shank_gyro import ShankGyro
 from gaitbench.models.rules.tkeo import teager_kaiser
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import by_event_and_side, match_table, without_sides
-from gaitbench.training.fold import fit_detector
-
-RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap", "shank_gyro"))]
-LEARNERS = [name for name in options("model") if name not in RULES]
-NETWORKS = [name for name in LEARNERS if not name.startswith(("esn", "ridge"))]
-TARGETS = ["impulse", "bump", "stance", "percent", "force", "steps"]
-# Each other model differs from one of these only in sizes or blocks, which no target sees.
-FAMILIES = ["esn", "esn_force", "esn_kernel", "esn_daily", "mlp", "ed_fnn", "tcn_live"]
-TCN = "model.net.channels=16", "model.net.layers=3", "model.batch_size=4", "model.window=256", "target.events=[HS,TO]"
-RESERVOIR = "model.units=80", "model.connectivity=0.1"
-# Every augmentation stays on, but sixty steps cannot learn every tempo.
-DAILY = "training.tempo=[0.9,1.2]", "training.copies=2", "training.rotation_deg=4"
-NARROW = {
-    # The paper's ridge needs more people than three.
-    "esn": ("model.ridge=5",),
-    "esn_kernel": (*RESERVOIR, "model.ridge=0.3"),
-    "esn_force": (*RESERVOIR, "target.contacts=sturdy"),
-    "esn_daily": (*RESERVOIR, *DAILY),
-    # On the narrow bump, so small a reservoir's peaks are low, and one in mid-stride passes the floor.
-    "esn_daily_live": (
-        "model.units=400",
-        "model.connectivity=0.025",
-        "target.events=[HS,TO]",
-        "target.width_s=0.035",
-        *DAILY,
-    ),
-    "ed_fnn": ("model.batch_size=32",),
-    "ridge": ("model.reach_s=0.1",),
-    "ridge_live": ("model.reach_s=0.3",),
-    "bigru_seq": ("model.net.hidden=16", "model.net.context=16", "model.window=64", "model.learning_rate=0.03"),
-    "lstm_stateful": ("model.net.hidden=32", "model.net.context=8", "model.window=64", "model.learning_rate=0.03"),
-    "tcn": TCN,
-    "tcn_causal": TCN,
-    "tcn_daily": (*TCN, *DAILY),
-    "tcn_live": (*TCN, *DAILY),
-}
-
-
-def small(model):
-    """Narrow and on one gait, so that all learn within the tests' time. The papers' sizes are in test_cost.py."""
-    common = f"model={model}", "data.condition=fast", "data.mounting_deg=2"
-    if model in NETWORKS:
-        sizes = NARROW.get(model, ("model.net.hidden=12", "model.window=20", "model.batch_size=32"))
-        return *common, "budget=quick", "model.learning_rate=0.01", *sizes
-    return *common, *NARROW.get(model, RESERVOIR)
+from gaitbench.training.fit_detector import fit_detector
+from tests.support.fits import plan_for, trained
+from tests.support.small_models import (
+    FAMILIES,
+    LEARNERS,
+    RULES,
+    TARGETS,
+    small,
+)
 
 
 def strike_scores(reference, found, tolerance_ms=65):
@@ -186,7 +148,7 @@ def test_a_tcn_that_repeats_its_constant_ends_gives_what_computing_them_does(cau
 def test_a_stateful_network_predicts_what_one_long_training_window_gives(model):
     network = trained(*small(model))[0].model
     inputs = np.random.default_rng(0).normal(size=(400, 6)).astype(np.float32)
-    whole = network(torch.from_numpy(network.layout.padded(inputs))[None])[0].detach()
+    whole = network(torch.from_numpy(network.receptive_field.padded(inputs))[None])[0].detach()
     np.testing.assert_allclose(network.predict([inputs])[0], whole, atol=1e-5)
 
 

@@ -11,7 +11,6 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from conftest import ROOT, trained
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -20,6 +19,8 @@ from gaitbench.datasets import location
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import expand, resolve
 from gaitbench.experiment.overrides import parse
+from tests.support.fits import trained
+from tests.support.paths import ROOT
 
 AWKWARD = "José (1), [a=b] 'c'"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs file modes or a shell")

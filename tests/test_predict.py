@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import needs, trained
-from test_readers import NATIVE, SAME_WALK, TEXT, WALK, write
 
 import gaitbench
-from gaitbench.analysis.stride_table import stride_table
 from gaitbench.datasets import folder, synthetic
 from gaitbench.datasets.catalogue import fingerprint, load_dataset
 from gaitbench.datasets.example import signal_csv
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
+from gaitbench.gait.stride_table import stride_table
+from tests.support.fits import trained
+from tests.support.paths import needs
+from tests.support.sensor_files import NATIVE, SAME_WALK, TEXT, WALK, write
 
 AXES = "--axes", "ap=x,ml=y,v=z"
 

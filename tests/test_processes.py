@@ -8,10 +8,10 @@ import subprocess
 import sys
 
 import pytest
-from conftest import SMALL, plan_for
 
 from gaitbench.experiment.distributed import WORK_VARIABLE
-from gaitbench.training.fold import fit_detector
+from gaitbench.training.fit_detector import fit_detector
+from tests.support.fits import SMALL, plan_for
 
 NETWORK = ("model=mlp", "model.net.hidden=12", "model.window=20", "budget.max_steps=4", "budget.epoch_steps=2")
 TWO = ("trainer.devices=2", "trainer.strategy=ddp")

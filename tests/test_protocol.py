@@ -6,19 +6,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
-from conftest import plan_for, trained
-from test_fit import same_weights
-from test_models import small
 
 from gaitbench import Recording
 from gaitbench.data.features import Stretch
 from gaitbench.detector.pipeline import Pipeline
+from gaitbench.experiment.build_result import assemble
+from gaitbench.experiment.cross_validation import run_folds
 from gaitbench.experiment.evaluation import Sideless, Tally
-from gaitbench.experiment.folds import run_folds
-from gaitbench.experiment.result import assemble
+from gaitbench.training.fit_detector import fit_detector, untrained
 from gaitbench.training.floors import with_floors
-from gaitbench.training.fold import fit_detector, untrained
 from gaitbench.training.modules import Descent
+from tests.support.fits import plan_for, same_weights, trained
+from tests.support.small_models import small
 
 STRIKES_S = np.arange(1.0, 10)
 
@@ -78,8 +77,8 @@ def test_labels_that_a_limit_withholds_change_no_weight(model):
 @pytest.mark.parametrize("model", ["tcn", "tcn_live"])
 def test_a_sequence_networks_loss_leaves_out_the_steps_that_are_not_known(model):
     network = trained(*small(model))[0].model
-    inputs, targets = torch.randn(2, network.layout.length, 6), torch.zeros(2, network.layout.span, 2)
-    known = (torch.arange(network.layout.span) < 100).float().expand(2, -1)[..., None]
+    inputs, targets = torch.randn(2, network.receptive_field.length, 6), torch.zeros(2, network.receptive_field.span, 2)
+    known = (torch.arange(network.receptive_field.span) < 100).float().expand(2, -1)[..., None]
     losses = [
         Descent(network).loss((inputs, own, known)).item() for own in (targets, 1 - known + targets, known + targets)
     ]
@@ -145,7 +144,7 @@ def test_a_test_recording_reaches_the_detector_whole_and_with_no_reference(tmp_p
 
 
 def test_folds_add_up_to_one_result(tmp_path, monkeypatch):
-    monkeypatch.setattr("gaitbench.experiment.folds.RECORDINGS_AT_ONCE", 3)
+    monkeypatch.setattr("gaitbench.experiment.cross_validation.RECORDINGS_AT_ONCE", 3)
     plan = plan_for(*small("esn"), "split=kfold", "split.k=2")
     outcome = run_folds(plan, tmp_path, lambda *_: None)
     for fold, (fit_s, look_ahead_s) in zip(outcome.folds, ((1, 0.5), (3, 0.7)), strict=True):

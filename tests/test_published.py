@@ -5,10 +5,10 @@ import re
 from functools import cache
 
 import pytest
-from conftest import ROOT
 
-from gaitbench.report.boards import collect
-from gaitbench.report.contrasts import contrasts, subject_r2
+from gaitbench.leaderboard.boards import collect
+from gaitbench.leaderboard.contrasts import contrasts, subject_r2
+from tests.support.paths import ROOT
 
 EVERYDAY = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap_bouts")
 

@@ -8,22 +8,23 @@ from itertools import permutations, product
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import DATA, SMALL, needs, trained
 from scipy.spatial.transform import Rotation
 
 import gaitbench
 from gaitbench import Recording
-from gaitbench.analysis.movement import may_be_steps, moving_parts
 from gaitbench.axes import turned
 from gaitbench.data.stresses import half_speed
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.catalogue import load_dataset, signature
 from gaitbench.datasets.example import signal_csv
+from gaitbench.detector.movement import may_be_steps, moving_parts
 from gaitbench.detector.ready import FOLDER, READY
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment.config import resolve
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.scoring.matching import by_event_and_side
+from tests.support.fits import SMALL, trained
+from tests.support.paths import DATA, needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 ready = cache(gaitbench.Detector.load)
@@ -241,7 +242,7 @@ def test_pieces_threads_and_skipped_stillness_give_the_plain_events(name, monkey
     still, gap = noise(40, walk.signals[:, :3].mean(axis=0)), np.full((77, 6), np.nan)
     long = with_signals(walk, still, walk.signals, still[:-5], walk.signals[:2001], gap, still, walk.signals[:1500])
     plain = ready(name).decode(long, ready(name).outputs([long])[0]).iloc[:, :3]
-    monkeypatch.setattr("gaitbench.detector.pieces.PIECE_S", 35)
+    monkeypatch.setattr("gaitbench.detector.chunks.PIECE_S", 35)
     before, done = torch.get_num_threads(), []
     torch.set_num_threads(2)
     try:
@@ -292,6 +293,6 @@ def test_rolling_over_is_not_worth_a_search_for_other_axes_but_a_few_steps_are()
 def test_confidence_does_not_depend_on_the_pieces_it_is_summed_in(model, monkeypatch):
     detector, fold = trained(f"model={model}")
     whole = detector.trace(fold.test[0]).misfit
-    monkeypatch.setattr("gaitbench.analysis.confidence.SAMPLES_AT_ONCE", 77)
+    monkeypatch.setattr("gaitbench.detector.confidence.SAMPLES_AT_ONCE", 77)
     assert whole.any()
     np.testing.assert_allclose(detector.trace(fold.test[0]).misfit, whole, rtol=1e-6)

@@ -5,14 +5,14 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from test_readers import G_AND_DEGREES, NATIVE, STAMPS, TEXT, WALK, named, timed, write
 
 import gaitbench
 from gaitbench.datasets import folder
 from gaitbench.datasets.example import event_csv
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.readers.events import read_events
+from gaitbench.readers.labels.events import read_events
 from gaitbench.reference.switches import switch_events
+from tests.support.sensor_files import G_AND_DEGREES, NATIVE, STAMPS, TEXT, WALK, named, timed, write
 
 STRIKES_S = WALK.events["HS", "left"]
 LYING = pd.DataFrame(

@@ -1,9 +1,7 @@
-import tracemalloc
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from conftest import plan_for, trained
 from reservoirpy.nodes import Reservoir, Ridge
 
 from gaitbench.data.examples import Example, Sequences
@@ -15,7 +13,9 @@ from gaitbench.models.reservoir.readout import solve, squared_errors
 from gaitbench.models.reservoir.sums import Pass
 from gaitbench.models.reservoir.weights import Design, draw, pack, spectral_radius, unpack
 from gaitbench.models.shared_sums import SharedSums
-from gaitbench.training.fold import fit_detector
+from gaitbench.training.fit_detector import fit_detector
+from tests.support.fits import plan_for, trained
+from tests.support.memory import peak_bytes
 
 SPEC = Spec(("a", "b", "c"), ("y", "z"), 100.0)
 
@@ -120,14 +120,6 @@ def test_b_after_a_is_b_alone():
     a, b = (e.inputs for e in examples([500, 300]))
     model = fitted(examples([400]), bidirectional=True, ridge=1.0)
     np.testing.assert_array_equal(model.predict([a, b])[1], model.predict([b])[0])
-
-
-def peak_bytes(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def test_memory_does_not_grow_with_the_data():

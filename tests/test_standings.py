@@ -1,7 +1,6 @@
 """What a leaderboard says of its entrants: differences, kinds of board, costs and the page's short answers."""
 
 import io
-import json
 import re
 from dataclasses import replace
 
@@ -9,33 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import wandb
-from conftest import ROOT
 from scipy import stats
 
-from gaitbench.report import html, tables
-from gaitbench.report.answers import answers
-from gaitbench.report.boards import Board, Entrant, Run, collect
-from gaitbench.report.differences import against_leader
-from gaitbench.report.ranking import cells, rows
-
-STORED = ROOT / "tests/stored/format1/run"
-EVENTS = 1000
-# People differ far more than the entrants do, so only a paired interval can be narrow.
-PEOPLE = np.linspace(0.5, 0.95, 12)
-
-
-def entrant(name, areas, *, look_ahead_ms=None, seeds=1, config=None, data=None):
-    """Each person has as many detections as events, so that the share of hits is the F1 area."""
-    result = json.loads((STORED / "result.json").read_text())
-    result["cost"] |= {"look_ahead_ms": look_ahead_ms, "live": look_ahead_ms is not None}
-    result["config"] |= config or {}
-    result["data"] |= {"simulated": False} | (data or {})
-    counts = np.array([[[EVENTS, EVENTS, *[EVENTS * area] * 11]] for area in areas])
-    return Entrant(name, [Run(name, result, "", {}, {}, ("HS",), counts)] * seeds)
-
-
-def board(*entrants, study=""):
-    return Board(study, "lab, foot, split=kfold", ["12 test people", "reference: force"], list(entrants))
+from gaitbench.leaderboard import html, tables
+from gaitbench.leaderboard.answers import answers
+from gaitbench.leaderboard.boards import collect
+from gaitbench.leaderboard.differences import against_leader
+from gaitbench.leaderboard.ranking import cells, rows
+from tests.support.boards import PEOPLE, STORED, board, entrant
 
 
 @pytest.mark.parametrize("seed", range(3))

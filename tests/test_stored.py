@@ -10,9 +10,9 @@ import pytest
 from safetensors import safe_open
 
 from gaitbench import Detector, Recording
+from gaitbench.leaderboard.boards import collect
 from gaitbench.parts import PARTS, stable_name
-from gaitbench.readers.manifest import read_manifest
-from gaitbench.report.boards import collect
+from gaitbench.readers.labels.manifest import read_manifest
 from gaitbench.settings import locate
 
 STORED = Path(__file__).parent / "stored"

@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
-from conftest import needs, plan_for
 
 from gaitbench.datasets.catalogue import load_dataset
+from gaitbench.experiment.build_result import assemble
 from gaitbench.experiment.config import resolve
+from gaitbench.experiment.cross_validation import run_folds
 from gaitbench.experiment.evaluation import Sideless
-from gaitbench.experiment.folds import run_folds
-from gaitbench.experiment.result import assemble
 from gaitbench.scoring.paper_modes import output_nrmse
+from tests.support.fits import plan_for
+from tests.support.paths import needs
 
 
 def test_within_can_train_on_one_group_and_test_on_all():

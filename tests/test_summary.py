@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from gaitbench import Recording
-from gaitbench.analysis.analysis import Analysis
-from gaitbench.analysis.tracing import Tracing
-from gaitbench.analysis.walks import Maker, walks_of
 from gaitbench.errors import InputError
+from gaitbench.gait.analysis import Analysis
+from gaitbench.gait.tracing import Tracing
+from gaitbench.gait.walks import Maker, walks_of
 
 NOON = datetime(2026, 3, 24, 12)
 

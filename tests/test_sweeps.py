@@ -8,13 +8,14 @@ import numpy as np
 import optuna
 import pytest
 import yaml
-from conftest import ROOT, SMALL
 from scipy import stats
 
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
 from gaitbench.suites import sweep as searching
 from gaitbench.suites.sweep_file import read_sweep
+from tests.support.fits import SMALL
+from tests.support.paths import ROOT
 
 ESN = yaml.safe_load((ROOT / "configs/sweep/esn.yaml").read_text())
 

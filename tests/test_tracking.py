@@ -18,18 +18,19 @@ import pytest
 import wandb
 import yaml
 from click.testing import CliRunner
-from conftest import ROOT, plan_for, trained
 from google.protobuf.message import DecodeError
 from wandb.proto.wandb_internal_pb2 import Record
 
+from gaitbench.cli.terminal import print_result
 from gaitbench.experiment import run as running
 from gaitbench.experiment import tracking
 from gaitbench.experiment.config import options, resolve
-from gaitbench.report.terminal import print_result
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import by_event_and_side, match_table
 from gaitbench.training.excerpts import Excerpts
-from gaitbench.training.fold import fit_detector
+from gaitbench.training.fit_detector import fit_detector
+from tests.support.fits import plan_for, trained
+from tests.support.paths import ROOT
 
 LOGGED = ("data.people=4", "data.duration_s=8", "data.condition=fast", "threads=1")
 NETWORK = ("model=mlp", "model.net.hidden=12", "model.window=20", "model.batch_size=16", "budget=quick")

@@ -5,10 +5,10 @@ import shlex
 
 import numpy as np
 import pytest
-from conftest import DATA
 
 from gaitbench.errors import InputError
-from gaitbench.readers.signals import Options, read_file
+from gaitbench.readers.read import Options, read_file
+from tests.support.paths import DATA
 
 FORMATS = DATA.parent / "formats"
 EXPECTED = json.loads((FORMATS / "expected.json").read_text())["files"] if FORMATS.is_dir() else {}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gaitbench import Detector
 from gaitbench.detector.ready import FOLDER, READY
-from gaitbench.experiment.result_file import read_result
+from gaitbench.experiment.result_format import read_result
 
 
 def main(folder: Path) -> None:

@@ -22,9 +22,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from collections import Counter
 
+    from gaitbench.cli.terminal import command_line, console, print_sync, progress
     from gaitbench.errors import InputError
     from gaitbench.experiment.config import matching
-    from gaitbench.report.terminal import command_line, console, print_sync, progress
     from gaitbench.settings import Count, checked
     from gaitbench.suites.suite_file import cells_of
     from gaitbench.suites.yaml_file import read_value

@@ -32,9 +32,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import yaml
 
+    from gaitbench.cli.terminal import print_result, progress
     from gaitbench.experiment.config import expand, rerun, resolve
-    from gaitbench.experiment.result_file import read_result
-    from gaitbench.report.terminal import print_result, progress
+    from gaitbench.experiment.result_format import read_result
 
     runs = expand(options.overrides) if options.multirun else [options.overrides]
     saved = read_result(options.saved) if options.saved else None

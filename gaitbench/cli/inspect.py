@@ -17,7 +17,7 @@ def run(options: argparse.Namespace) -> None:
     import numpy as np
 
     from gaitbench.cli.main import printable
-    from gaitbench.readers.signals import read_file
+    from gaitbench.readers.read import read_file
 
     reading = read_file(options.file, file_options(options))
     report, timing = reading.report, reading.report["timing"]

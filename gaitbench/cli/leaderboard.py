@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gaitbench.report.boards import Board
+    from gaitbench.leaderboard.boards import Board
 
 SUFFIXES = {".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
 
@@ -35,8 +35,8 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.cli.main import complain
     from gaitbench.errors import InputError
     from gaitbench.files import refuse_overwrite, save_figure
-    from gaitbench.report import tables
-    from gaitbench.report.boards import collect
+    from gaitbench.leaderboard import tables
+    from gaitbench.leaderboard.boards import collect
 
     for path in filter(None, (options.output, options.figure)):
         refuse_overwrite(path, overwrite=options.overwrite)
@@ -53,14 +53,14 @@ def run(options: argparse.Namespace) -> None:
     if options.matched:
         return _matched(boards, form, options)
     if form == "html":
-        from gaitbench.report.html import html
+        from gaitbench.leaderboard.html import html
 
         text = html(boards, left_out)
     else:
         text = getattr(tables, "markdown" if form == "md" else form)(boards, left_out)
     _put(text, options.output)
     if options.figure:
-        from gaitbench.report.board_figures import accuracy_against_cost
+        from gaitbench.leaderboard.board_figures import accuracy_against_cost
 
         figure = accuracy_against_cost(boards[0])
         figure.suptitle(boards[0].title, parse_math=False, fontsize="medium")
@@ -74,8 +74,8 @@ def run(options: argparse.Namespace) -> None:
 def _everyday(boards: list["Board"], form: str, options: argparse.Namespace) -> None:
     from gaitbench.errors import InputError
     from gaitbench.files import csv_text, save_figure
-    from gaitbench.report import everyday
-    from gaitbench.report.tables import plain_grids
+    from gaitbench.leaderboard import everyday
+    from gaitbench.leaderboard.tables import plain_grids
 
     if form not in ("terminal", "md", "csv") or options.wandb:
         raise InputError("--everyday is written as terminal, md or csv, and drawn with --figure. Choose one of those.")
@@ -91,8 +91,8 @@ def _everyday(boards: list["Board"], form: str, options: argparse.Namespace) -> 
 def _matched(boards: list["Board"], form: str, options: argparse.Namespace) -> None:
     from gaitbench.errors import InputError
     from gaitbench.files import save_figure
-    from gaitbench.report import matched
-    from gaitbench.report.tables import plain_grids
+    from gaitbench.leaderboard import matched
+    from gaitbench.leaderboard.tables import plain_grids
 
     if form not in ("terminal", "md") or options.wandb:
         raise InputError("--matched is written as terminal or md. Without it, the other formats hold the same boards.")

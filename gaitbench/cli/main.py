@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from gaitbench import __version__
-from gaitbench.cli.streams import accept_any_text
+from gaitbench.cli.output_encoding import accept_any_text
 from gaitbench.errors import InputError, InputWarning
 
 COMMANDS = {

@@ -18,9 +18,9 @@ from gaitbench.cli.file_options import add_file_options, file_options
 from gaitbench.errors import InputError
 
 if TYPE_CHECKING:
-    from gaitbench.analysis.analysis import Analysis
-    from gaitbench.analysis.tracing import Tracing
     from gaitbench.detector import Detector
+    from gaitbench.gait.analysis import Analysis
+    from gaitbench.gait.tracing import Tracing
 
 READING = 0.4  # of a long file's time
 
@@ -59,8 +59,8 @@ def run(options: argparse.Namespace) -> int:
 
     from gaitbench.cli.main import complain
     from gaitbench.cli.predict_outputs import Outputs, plot_paths
+    from gaitbench.cli.terminal import progress
     from gaitbench.errors import InputWarning
-    from gaitbench.report.terminal import progress
 
     sides = _sides(options)
     plots = plot_paths(options, list(sides))
@@ -113,7 +113,7 @@ def _trace(
     from dataclasses import replace
 
     from gaitbench.cli.main import complain
-    from gaitbench.readers.signals import read_file
+    from gaitbench.readers.read import read_file
 
     reading = read_file(path, file_options(options), progress=lambda done: progress(READING * done))
     reading.warn()

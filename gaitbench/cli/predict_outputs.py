@@ -15,9 +15,9 @@ from gaitbench.errors import InputError, InputWarning
 from gaitbench.files import check_figure_name, csv_text, refuse_overwrite, save_figure, write_text
 
 if TYPE_CHECKING:
-    from gaitbench.analysis.analysis import Analysis
-    from gaitbench.analysis.tracing import Tracing
     from gaitbench.detector import Detector
+    from gaitbench.gait.analysis import Analysis
+    from gaitbench.gait.tracing import Tracing
 
 TABLES = ("output", "strides", "signal", "bouts", "summary")
 PLOT_CONTEXT_S = 30
@@ -62,7 +62,7 @@ class Outputs:
                 if plot := self.plots[path]:
                     self._draw(tracing, path.name, plot)
         if options.report:
-            from gaitbench.analysis.page import section
+            from gaitbench.gait.report.page import section
 
             self.sections.append(section(analysis))
         for kind, own, table in tables:
@@ -77,7 +77,7 @@ class Outputs:
             if path := getattr(options, kind):
                 write_text(path, csv_text(pd.concat(tables)))
         if options.report:
-            from gaitbench.analysis.page import page
+            from gaitbench.gait.report.page import page
 
             write_text(options.report, page(self.sections, failures))
         if summed_up := [str(path) for path in (options.report, options.summary, options.bouts) if path]:
@@ -90,7 +90,7 @@ class Outputs:
             print(csv_text(pd.concat(events)), end="")
 
     def _draw(self, tracing: "Tracing", title: str, path: Path) -> None:
-        from gaitbench.analysis.detections_figure import detections_figure
+        from gaitbench.detector.detections_figure import detections_figure
 
         detector, events = self.detector, tracing.events
         first_s = (

@@ -13,7 +13,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from gaitbench.report.terminal import print_scores
+    from gaitbench.cli.terminal import print_scores
     from gaitbench.scoring.files import score
 
     scores = score(reference=options.reference, detected=options.detected, tolerance_ms=options.tolerance_ms)

@@ -17,7 +17,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from gaitbench.report.terminal import command_line, console, print_sync, progress
+    from gaitbench.cli.terminal import command_line, console, print_sync, progress
     from gaitbench.settings import Count, checked
     from gaitbench.suites.sweep_file import read_sweep
 

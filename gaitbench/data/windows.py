@@ -11,7 +11,7 @@ from gaitbench.compiled import compiled
 from gaitbench.data.augment import Augment
 from gaitbench.data.examples import Example
 from gaitbench.data.gather import Views, by_sequence, compiled_list
-from gaitbench.data.layout import Layout
+from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.recording import FloatArray, IntArray, runs
 
 BATCHES_AT_ONCE = 32
@@ -21,8 +21,8 @@ Batch = tuple[Tensor, Tensor, Tensor]  # inputs (batch, length, inputs), targets
 class Windows:
     """One window for each known sample, in the examples' order. Only the runs of known samples are stored."""
 
-    def __init__(self, examples: Sequence[Example], layout: Layout) -> None:
-        self.layout = layout
+    def __init__(self, examples: Sequence[Example], receptive_field: ReceptiveField) -> None:
+        self.receptive_field = receptive_field
         self._inputs = Views([e.inputs for e in examples])
         self._targets = compiled_list([e.targets for e in examples])
         self._known = compiled_list([e.known for e in examples])
@@ -36,18 +36,20 @@ class Windows:
 
     def steps(self, batch_size: int) -> int:
         """How many batches make one pass over the known samples."""
-        return max(len(self) // (batch_size * self.layout.span), 1)
+        return max(len(self) // (batch_size * self.receptive_field.span), 1)
 
     def batches(self, chosen: IntArray) -> Iterator[Batch]:
         """A batch for each row of window numbers. All but gathering the inputs is done for all rows at once."""
-        layout, run = self.layout, np.searchsorted(self._counted, chosen, side="right")
-        which, first = self._example[run], self._stops[run] - self._counted[run] + chosen - layout.span // 2
-        targets, known = (np.zeros((chosen.size, layout.steps, width), np.float32) for width in (self._n_outputs, 1))
-        first_step = first.ravel() - (layout.steps - layout.span)
+        receptive_field, run = self.receptive_field, np.searchsorted(self._counted, chosen, side="right")
+        which, first = self._example[run], self._stops[run] - self._counted[run] + chosen - receptive_field.span // 2
+        targets, known = (
+            np.zeros((chosen.size, receptive_field.steps, width), np.float32) for width in (self._n_outputs, 1)
+        )
+        first_step = first.ravel() - (receptive_field.steps - receptive_field.span)
         _fill_targets(self._targets, self._known, *by_sequence(which.ravel()), first_step, targets, known)
         parts = (torch.from_numpy(part).split(chosen.shape[1]) for part in (targets, known))
-        for own, starts, own_targets, own_known in zip(which, first - layout.behind, *parts, strict=True):
-            yield torch.from_numpy(self._inputs.windows(own, starts, layout.length)), own_targets, own_known
+        for own, starts, own_targets, own_known in zip(which, first - receptive_field.behind, *parts, strict=True):
+            yield torch.from_numpy(self._inputs.windows(own, starts, receptive_field.length)), own_targets, own_known
 
 
 @compiled()

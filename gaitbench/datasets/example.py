@@ -7,7 +7,7 @@ import pandas as pd
 from gaitbench.datasets import synthetic
 from gaitbench.errors import InputError
 from gaitbench.files import csv_text, write_text
-from gaitbench.readers.manifest import FORMAT
+from gaitbench.readers.labels.manifest import FORMAT
 from gaitbench.recording import Recording
 
 

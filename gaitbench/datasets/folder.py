@@ -12,11 +12,11 @@ import numpy as np
 
 from gaitbench.axes import check_tilt, gravity_direction, mean_acceleration
 from gaitbench.errors import InputError, InputWarning, about
-from gaitbench.readers.events import read_events, recording_name
-from gaitbench.readers.manifest import REFERENCE_COLUMNS, Row, find_manifest, read_manifest
+from gaitbench.readers.labels.events import read_events, recording_name
+from gaitbench.readers.labels.manifest import REFERENCE_COLUMNS, Row, find_manifest, read_manifest
+from gaitbench.readers.labels.row_clock import RowClock
 from gaitbench.readers.options import in_manifest_words
-from gaitbench.readers.row_clock import RowClock
-from gaitbench.readers.signals import read_file
+from gaitbench.readers.read import read_file
 from gaitbench.recording import AXES, CHANNELS, BoolArray, FloatArray, Recording, Spans, runs, sees_both_legs
 from gaitbench.reference.force import body_weights, force_events
 from gaitbench.reference.switches import switch_events

@@ -70,7 +70,7 @@ def rehearsed(detector: Detector, walk: Recording) -> FloatArray:
     if isinstance(model, ESN):
         return _reservoir(model, inputs)
     assert isinstance(model, Network)
-    exact, padded = deepcopy(model).double().eval(), model.layout.padded(inputs).astype(float)
+    exact, padded = deepcopy(model).double().eval(), model.receptive_field.padded(inputs).astype(float)
     with torch.no_grad():
         outputs = (
             exact(torch.from_numpy(padded)[None])[0] if model.on_sequences else exact(exact.windows(padded))[:, -1]

@@ -50,7 +50,7 @@ def _reservoir(model: ESN, parts: Parts) -> dict[str, Any]:
 
 
 def _ed_fnn(model: Network, net: EDFNN, parts: Parts) -> dict[str, Any]:
-    n_inputs, horizon = len(model.spec.inputs), -model.layout.ahead
+    n_inputs, horizon = len(model.spec.inputs), -model.receptive_field.ahead
     length = net.delays[-1] + horizon + 1
     parts.field("float", "history", length * n_inputs)
     parts.table("DELAYS", np.array(net.delays) + horizon)

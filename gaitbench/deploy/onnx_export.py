@@ -42,11 +42,14 @@ class Graph(nn.Module):
 
     def forward(self, signals: Tensor) -> Tensor:
         scaled = (signals - self.offset) / self.scale
-        scaled, layout = scaled.asinh() if self.squash else scaled, self.network.layout
+        scaled, receptive_field = scaled.asinh() if self.squash else scaled, self.network.receptive_field
         if not self.network.on_sequences:
             return self.network(scaled)[:, -1]
-        first, last = scaled[:, :1].expand(-1, layout.behind, -1), scaled[:, -1:].expand(-1, layout.ahead, -1)
-        return self.network(torch.cat([first, scaled, last] if layout.ahead else [first, scaled], dim=1))
+        first, last = (
+            scaled[:, :1].expand(-1, receptive_field.behind, -1),
+            scaled[:, -1:].expand(-1, receptive_field.ahead, -1),
+        )
+        return self.network(torch.cat([first, scaled, last] if receptive_field.ahead else [first, scaled], dim=1))
 
 
 def to_onnx(detector: Detector) -> bytes:
@@ -63,7 +66,7 @@ def to_onnx(detector: Detector) -> bytes:
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     onnx, runtime, _ = (require(name, "onnx") for name in ("onnx", "onnxruntime", "onnxscript"))
     graph = Graph(detector, network).eval()
-    length = network.layout.length
+    length = network.receptive_field.length
 
     def example(batch: int, samples: int) -> Tensor:
         noise = torch.randn(batch, samples, len(detector.channels), generator=torch.Generator().manual_seed(batch))
@@ -108,7 +111,7 @@ def _expected(detector: Detector, network: Network, signals: FloatArray) -> Floa
 
 
 def _metadata(detector: Detector, network: Network) -> dict[str, Any]:
-    features, layout, sections = detector.features, network.layout, detector.features.sections()
+    features, receptive_field, sections = detector.features, network.receptive_field, detector.features.sections()
     return {
         "gaitbench": __version__,
         "site": detector.site,
@@ -122,9 +125,9 @@ def _metadata(detector: Detector, network: Network) -> dict[str, Any]:
         "remove_mean": features.center,
         "remove_mean_s": features.center_s,
         "gyroscope_optional": features.gyroscope_optional,
-        "window": None if network.on_sequences else layout.length,
+        "window": None if network.on_sequences else receptive_field.length,
         # An output describes the sample this long after the window's last, or after its own place.
-        "output_offset": (0 if network.on_sequences else -layout.ahead) - detector.delay,
+        "output_offset": (0 if network.on_sequences else -receptive_field.ahead) - detector.delay,
         "outputs": detector.target.columns,
         "decoder": {"kind": type(detector.target).__name__, **asdict(detector.target)},
     }

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitbench.analysis.movement import Part
+from gaitbench.detector.movement import Part
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.recording import ACC, AXES, CHANNELS, GRAVITY, GYR, Recording

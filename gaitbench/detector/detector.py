@@ -8,9 +8,6 @@ from typing import Literal
 
 import pandas as pd
 
-from gaitbench.analysis.analysis import Analysis
-from gaitbench.analysis.tracing import Tracing
-from gaitbench.analysis.walks import Maker, walks_of
 from gaitbench.data.features import Output
 from gaitbench.detector.checks import warn
 from gaitbench.detector.file import read_detector, write_detector
@@ -19,6 +16,9 @@ from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.detector.stream import Stream
 from gaitbench.detector.tracing import Progress, trace
 from gaitbench.errors import InputError
+from gaitbench.gait.analysis import Analysis
+from gaitbench.gait.tracing import Tracing
+from gaitbench.gait.walks import Maker, walks_of
 from gaitbench.recording import Recording, sees_both_legs
 
 Axes = Literal["auto"] | None

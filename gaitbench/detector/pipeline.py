@@ -8,17 +8,15 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from gaitbench.analysis.movement import MARGIN_S
 from gaitbench.axes import MIRRORED
 from gaitbench.data.features import Features, Output, Stretch
 from gaitbench.data.views import View
+from gaitbench.detector.movement import MARGIN_S
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.base import Model
 from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.strides import Timing, timing
-from gaitbench.targets.base import OWN, Mark, Target
-from gaitbench.targets.force import Force
-from gaitbench.targets.steps import Steps
+from gaitbench.targets.base import OWN, DecodedEvent, Target
 
 DECODE_AT_ONCE = 2**15
 
@@ -87,10 +85,13 @@ class Pipeline:
     @property
     def is_local(self) -> bool:
         """Whether it reads only a few seconds, and learned to be silent at rest, so that stillness can be skipped."""
-        features, layout = self.features, self.model.layout
+        features, receptive_field = self.features, self.model.receptive_field
         plain = not (features.band_hz or features.center or features.center_s or features.principal)
-        near = layout is not None and max(layout.behind, layout.ahead) + self.delay < MARGIN_S * features.rate_hz
-        return plain and near and isinstance(self.target, Steps)
+        near = (
+            receptive_field is not None
+            and max(receptive_field.behind, receptive_field.ahead) + self.delay < MARGIN_S * features.rate_hz
+        )
+        return plain and near and self.target.silent_at_rest
 
     @property
     def needs_whole(self) -> str | None:
@@ -99,7 +100,7 @@ class Pipeline:
             return self.features.needs_future
         if self.model.takes_statistics:
             return self.model.needs_future
-        return self.target.offline_because if isinstance(self.target, Force) else None
+        return self.target.offline_because if self.target.needs_whole else None
 
     @property
     def shortest_s(self) -> float:
@@ -158,7 +159,7 @@ class Pipeline:
             events.setdefault((mark.event, mark.leg), []).append(mark.index / self.features.rate_hz)
         return timing({key: np.sort(times_s) for key, times_s in events.items()})
 
-    def _marks(self, values: FloatArray) -> list[Mark]:
+    def _marks(self, values: FloatArray) -> list[DecodedEvent]:
         decoder = self.target.decoder(self.features.rate_hz)
         chunks = (values[start : start + DECODE_AT_ONCE] for start in range(0, len(values), DECODE_AT_ONCE))
         return [mark for chunk in chunks for mark in decoder.push(chunk)] + decoder.finish()
@@ -183,7 +184,7 @@ class Pipeline:
         )
 
     def event_of(
-        self, mark: Mark, start_s: float, rate_hz: float, side: str, end_s: float
+        self, mark: DecodedEvent, start_s: float, rate_hz: float, side: str, end_s: float
     ) -> tuple[float, str, str, float]:
         """A decoder's mark on the clock of a stretch that starts at `start_s` and is sampled at `rate_hz`."""
         convert = self.features.resampler(rate_hz)

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from gaitbench.analysis.confidence import confidence, misfit
-from gaitbench.analysis.mounting import AS_STATED, Placement, angle_deg, axes_text, place, settled
-from gaitbench.analysis.movement import Block
-from gaitbench.analysis.tracing import clock
 from gaitbench.axes import LARGEST_TILT_DEG, check_tilt, mirror_signs
 from gaitbench.detector.checks import can_place
+from gaitbench.detector.confidence import confidence, residual_sums
+from gaitbench.detector.mounting.search import AS_STATED, Placement, angle_deg, axes_text, place, settled
+from gaitbench.detector.movement import Block
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError
+from gaitbench.gait.tracing import clock
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import ACC, FloatArray, Recording, sees_both_legs
 
@@ -94,7 +94,7 @@ def _evidence(pipeline: Pipeline, probe: Recording) -> tuple[float, float]:
     outputs = pipeline.outputs([probe])[0]
     if not (found := pipeline.times(probe, outputs)):
         return 0.0, 0.0
-    sure = np.nan_to_num(confidence(misfit(pipeline.target, probe, outputs, found))) / (
+    sure = np.nan_to_num(confidence(residual_sums(pipeline.target, probe, outputs, found))) / (
         pipeline.expects.confidence or 1
     )
     # Cubed, because a wrong mounting gives nearly as many events as the right one, but weak ones.

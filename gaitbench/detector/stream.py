@@ -11,7 +11,7 @@ from gaitbench.data.resample import Resampler
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.recording import SIDES, FloatArray, runs
-from gaitbench.targets.base import Mark
+from gaitbench.targets.base import DecodedEvent
 
 LONGEST_JITTER_S = 0.25
 LARGEST_DRIFT = 1e-3
@@ -143,7 +143,7 @@ class _Stretch:
             values, self.memory = scipy.signal.sosfilt(self.sections, values, axis=0, zi=self.memory)
         return self.detector.features.scaled(values.astype(np.float32, order="C"))
 
-    def _decode(self, inputs: FloatArray) -> list[Mark]:
+    def _decode(self, inputs: FloatArray) -> list[DecodedEvent]:
         if not len(inputs):
             return []
         outputs, self.last_input = self.model(inputs), inputs[-1:].copy()
@@ -153,7 +153,7 @@ class _Stretch:
             self.last_output = outputs[-1:].copy()
         return self.decoder.push(outputs[dropped:])
 
-    def _events(self, marks: list[Mark]) -> list[Event]:
+    def _events(self, marks: list[DecodedEvent]) -> list[Event]:
         clock = self.first_sample / self.rate_hz, self.rate_hz, self.side, self.end_s
         return sorted((Event(*self.detector.event_of(mark, *clock)) for mark in marks), key=lambda e: (e.known_s, e))
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from gaitbench.analysis.mounting import Placement
-from gaitbench.analysis.movement import Part, is_rhythmic, moving_parts, stretches
-from gaitbench.analysis.tracing import Tracing, clock
 from gaitbench.detector.checks import check_gravity_size, check_kind, with_body_names
-from gaitbench.detector.pieces import Piece, pieces_of, run_pieces
+from gaitbench.detector.chunks import Piece, pieces_of, run_pieces
+from gaitbench.detector.mounting.search import Placement
+from gaitbench.detector.movement import Part, is_rhythmic, moving_parts, stretches
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.placing import chosen_axes, placements_of, where
+from gaitbench.gait.tracing import Tracing, clock
 from gaitbench.recording import FloatArray, Recording
 
 TOO_SHORT_S = 4

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from gaitbench.analysis.detections_figure import detections_figure
 from gaitbench.data.features import Output
 from gaitbench.detector import Detector
+from gaitbench.detector.detections_figure import detections_figure
 from gaitbench.files import save_figure
 from gaitbench.recording import Recording
 from gaitbench.strides import NO_TIMES, cycle_fraction

@@ -11,7 +11,7 @@ from gaitbench.detector import Detector
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import Config, as_override, options, resolve
 from gaitbench.experiment.provenance import code_version
-from gaitbench.experiment.result_file import scientific
+from gaitbench.experiment.result_format import scientific
 from gaitbench.recording import ACC, CHANNELS, GYR, Recording
 from gaitbench.settings import Count, Whole, build, call, checked
 from gaitbench.training.setup import Budget, Setup, Training

@@ -16,7 +16,7 @@ import gaitbench
 PACKAGE = Path(gaitbench.__file__).parent
 LIBRARIES = ("torch", "pytorch-lightning", "torchmetrics", "numpy", "scipy", "numba", "pandas", "mobgap")
 # These only show or ship results, so changing them makes no result stale.
-PRESENTATION = ("cli", "report", "deploy", "configs")
+PRESENTATION = ("cli", "leaderboard", "deploy", "configs")
 
 
 @cache

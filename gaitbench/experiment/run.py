@@ -13,13 +13,13 @@ from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
 
 from gaitbench.errors import InputError
+from gaitbench.experiment.build_result import assemble
 from gaitbench.experiment.config import resolve
+from gaitbench.experiment.cross_validation import detector_name, fit_fold, run_folds
 from gaitbench.experiment.distributed import WORK_VARIABLE, check_one_of_many, check_single, is_distributed
 from gaitbench.experiment.figures import draw_run
-from gaitbench.experiment.folds import detector_name, fit_fold, run_folds
 from gaitbench.experiment.overrides import as_override
 from gaitbench.experiment.plan import Plan, make_plan
-from gaitbench.experiment.result import assemble
 from gaitbench.experiment.tracking import Tracker
 from gaitbench.files import csv_text, write_json, write_text
 from gaitbench.training import processes

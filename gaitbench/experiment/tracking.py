@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.errors import InputError, InputWarning, first_line
-from gaitbench.experiment.result_file import caveats
+from gaitbench.experiment.result_format import caveats
 from gaitbench.scoring.events import f1_area, f1_curve
 
 if TYPE_CHECKING:

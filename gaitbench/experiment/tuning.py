@@ -12,10 +12,10 @@ from filelock import FileLock
 from gaitbench.errors import reading
 from gaitbench.experiment.evaluation import Tally
 from gaitbench.experiment.plan import Plan
-from gaitbench.experiment.result_file import headline
+from gaitbench.experiment.result_format import headline
 from gaitbench.files import write_json
 from gaitbench.targets.force import Force
-from gaitbench.training.fold import Fitted
+from gaitbench.training.fit_detector import Fitted
 
 # Every seed takes the value that this one chose, so that the seeds of a suite share their trials.
 TRIAL_SEED = 0

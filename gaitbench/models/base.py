@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from torch import nn
 
 from gaitbench.data.examples import Sequences
-from gaitbench.data.layout import Layout
+from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.data.views import Inputs
 from gaitbench.recording import FloatArray
 from gaitbench.strides import Timing
@@ -31,13 +31,13 @@ class Spec:
 class Model(nn.Module):
     """A map from (samples, inputs) to (samples, outputs), both float32.
 
-    `layout` is None for a model that trains on whole sequences. `needs_future` names what makes a
+    `receptive_field` is None for a model that trains on whole sequences. `needs_future` names what makes a
     model offline; any other model reads at most `look_ahead` samples past its output.
     `uses_timing` marks a model whose output depends on the decoder, through `predict_timed`, and
     `takes_statistics` one that is swayed by all of a recording, however far away.
     """
 
-    layout: Layout | None = None
+    receptive_field: ReceptiveField | None = None
     needs_future: str | None = None
     look_ahead = 0
     least_samples = 1
@@ -49,7 +49,7 @@ class Model(nn.Module):
         self.spec = spec
 
     def fit(self, sequences: Sequences, shared: "SharedSums | None" = None) -> None:
-        """Learn in one step. Only a model with no `layout` is asked to."""
+        """Learn in one step. Only a model with no `receptive_field` is asked to."""
         raise NotImplementedError
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.readers.grid import LONG_GAP_S, PAGE_ROWS, Grid
-from gaitbench.readers.stream import Stream
+from gaitbench.readers.channel_group import ChannelGroup
+from gaitbench.readers.clocks.even_grid import LONG_GAP_S, PAGE_ROWS, Grid
 from gaitbench.recording import FloatArray, runs
 
 ASLEEP_S = 10.0  # no sensor that is awake repeats all three axes for so long
@@ -19,7 +19,7 @@ class Assembled:
     extra: list[FloatArray]
 
 
-def assemble(streams: list[Stream], grids: list[Grid]) -> Assembled:
+def assemble(streams: list[ChannelGroup], grids: list[Grid]) -> Assembled:
     """Empties the grids. A sample that lacks any of its channels is a gap in all of them."""
     kinds = [[c.kind for c in stream.columns] for stream in streams]
     width = 3 * len({"acc", "gyr"}.intersection(kind for own in kinds for kind in own))

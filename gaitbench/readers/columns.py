@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gaitbench.errors import InputError
-from gaitbench.readers.units import unit_of
+from gaitbench.readers.units.spelling import unit_of
 from gaitbench.recording import AXES
 
 XYZ = ("x", "y", "z")

@@ -10,13 +10,13 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from gaitbench.errors import InputError, about, reading
+from gaitbench.readers.channel_group import ChannelGroup
 from gaitbench.readers.columns import kind_in_name
-from gaitbench.readers.loggers import logger_stream
+from gaitbench.readers.formats.archives import Place, members
+from gaitbench.readers.formats.cells import Table, heading, open_tables
+from gaitbench.readers.formats.loggers import logger_stream
 from gaitbench.readers.options import Options
-from gaitbench.readers.packing import Place, members
-from gaitbench.readers.stream import Stream
-from gaitbench.readers.table import Table, heading, open_tables
-from gaitbench.readers.tabular import Layout
+from gaitbench.readers.tables.column_plan import ColumnPlan
 from gaitbench.readers.vendors import SENSOR_LOGGER
 
 Openers = dict[str, Callable[[], Table]]
@@ -25,7 +25,7 @@ _LESSER = re.compile(r"uncalibrated|watch|wrist|headphone", re.IGNORECASE)
 _TABLE = re.compile(r"\.(csv|tsv|txt|dat|sto|parquet|xlsx?)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
 
 
-def streams_of(path: Path, options: Options, extra: Sequence[str]) -> list[Stream]:
+def streams_of(path: Path, options: Options, extra: Sequence[str]) -> list[ChannelGroup]:
     """The accelerometer's stream comes first."""
     streams = _streams(path, options, extra, "")
     kinds = {c.kind for stream in streams for c in stream.columns}
@@ -52,7 +52,7 @@ def streams_of(path: Path, options: Options, extra: Sequence[str]) -> list[Strea
     return streams
 
 
-def _streams(path: Path, options: Options, extra: Sequence[str], role: str) -> list[Stream]:
+def _streams(path: Path, options: Options, extra: Sequence[str], role: str) -> list[ChannelGroup]:
     inside = members(path)
     place = inside[0] if inside and len(inside) == 1 else Place(path)
     inside = None if inside and len(inside) == 1 else inside
@@ -75,7 +75,7 @@ def _streams(path: Path, options: Options, extra: Sequence[str], role: str) -> l
             names = ", ".join(table.name for table in sheets)
             raise InputError(f"has data on several sheets. Keep one, or pass --sheet with one of: {names}.")
         return _bundle({table.name: partial(lambda own: own, table) for table in sheets}, options, extra)
-    streams = Layout(sheets[0], options, role).streams(extra)
+    streams = ColumnPlan(sheets[0], options, role).streams(extra)
     if streams[0].vendor is SENSOR_LOGGER and not role:
         beside = place.path.with_name("Metadata.csv")
         _as_its_phone(streams, _only(Place(beside), options) if beside.is_file() and not place.member else None)
@@ -86,7 +86,7 @@ def _only(place: Place, options: Options) -> Table:
     return open_tables(place, encoding=options.encoding)[0]
 
 
-def _bundle(openers: Openers, options: Options, extra: Sequence[str]) -> list[Stream]:
+def _bundle(openers: Openers, options: Options, extra: Sequence[str]) -> list[ChannelGroup]:
     def pick(kind: str) -> str | None:
         names = [name for name in openers if kind_in_name(name) == kind]
         names = [name for name in names if not _LESSER.search(name)] or names
@@ -95,9 +95,9 @@ def _bundle(openers: Openers, options: Options, extra: Sequence[str]) -> list[St
             raise InputError(f"holds {' and '.join(names[:3])}. Name one accelerometer's file, and pass --gyroscope.")
         return names[0] if names else None
 
-    def read(name: str, role: str, extra: Sequence[str] = ()) -> list[Stream]:
+    def read(name: str, role: str, extra: Sequence[str] = ()) -> list[ChannelGroup]:
         with about(name):
-            return Layout(openers[name](), options, role).streams(extra)
+            return ColumnPlan(openers[name](), options, role).streams(extra)
 
     data = [name for name in openers if not re.match(r"(metadata|device|time)\.", name, re.IGNORECASE)]
     if not (main := pick("acc") or pick("free") or (data[0] if len(data) == 1 else None)):
@@ -117,7 +117,7 @@ def _bundle(openers: Openers, options: Options, extra: Sequence[str]) -> list[St
     return streams
 
 
-def _as_its_phone(streams: list[Stream], metadata: Table | None) -> None:
+def _as_its_phone(streams: list[ChannelGroup], metadata: Table | None) -> None:
     """Sensor Logger keeps each platform's sign and raw unit unless set to standardise, and says so in Metadata.csv."""
     main, rows = streams[0], metadata.head if metadata else [[], []]
     said = dict(zip(map(heading, rows[0]), rows[min(1, len(rows) - 1)], strict=False))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.readers.events import checked_events, read_events
+from gaitbench.readers.labels.events import checked_events, read_events
 from gaitbench.recording import EVENTS
 from gaitbench.scoring.events import INTERVALS, event_scores
 from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, match_table

@@ -17,7 +17,7 @@ from gaitbench.errors import InputError, first_line, require
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.distributed import check_one_of_many
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.result_file import FORMAT, headline, read_result
+from gaitbench.experiment.result_format import FORMAT, headline, read_result
 from gaitbench.experiment.run import run_plan
 from gaitbench.files import write_json
 from gaitbench.suites.suite_file import Cell

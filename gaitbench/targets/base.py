@@ -14,7 +14,7 @@ from gaitbench.strides import strides_of
 OWN = "own"  # the leg that a limb sensor is on
 
 
-class Mark(NamedTuple):
+class DecodedEvent(NamedTuple):
     """An event at sample `index`, which the decoder was sure of once it had seen sample `known`."""
 
     index: int  # type: ignore[assignment]
@@ -26,9 +26,9 @@ class Mark(NamedTuple):
 class Decoder(Protocol):
     """Takes a predicted signal in chunks. The marks do not depend on where the chunks were cut."""
 
-    def push(self, outputs: FloatArray) -> list[Mark]: ...
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]: ...
 
-    def finish(self) -> list[Mark]: ...
+    def finish(self) -> list[DecodedEvent]: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +46,8 @@ class Target(ABC):
     needs: ClassVar[tuple[str, ...]] = ()
     chances: ClassVar[bool] = False  # whether every column lies from 0 to 1, and is mostly 0
     rates_itself: ClassVar[bool] = True  # whether decoded events can be encoded again, to compare with the output
+    needs_whole: ClassVar[bool] = False  # whether signal that lies far away can change a decoded event
+    silent_at_rest: ClassVar[bool] = False  # whether its models learn to give nothing while the wearer rests
     offline_because: ClassVar[str] = "the decoder, which scales by the whole recording's range"
 
     def prepared(self, train: Sequence[Recording]) -> Self:
@@ -93,15 +95,15 @@ class Target(ABC):
 class WholeSignal:
     """The decoder of an offline target: it waits for the end."""
 
-    def __init__(self, decode: Callable[[FloatArray], list[Mark]]) -> None:
+    def __init__(self, decode: Callable[[FloatArray], list[DecodedEvent]]) -> None:
         self.decode = decode
         self.chunks: list[FloatArray] = []
 
-    def push(self, outputs: FloatArray) -> list[Mark]:
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]:
         self.chunks.append(outputs)
         return []
 
-    def finish(self) -> list[Mark]:
+    def finish(self) -> list[DecodedEvent]:
         return self.decode(np.concatenate(self.chunks))
 
 

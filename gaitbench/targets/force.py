@@ -15,7 +15,7 @@ from gaitbench.reference.force import (
     smoothed,
     threshold_contacts,
 )
-from gaitbench.targets.base import Decoder, Mark, Target, WholeSignal, side_of
+from gaitbench.targets.base import DecodedEvent, Decoder, Target, WholeSignal, side_of
 from gaitbench.targets.peaks import Peaks
 
 LOADED, FIRM = 0.4, 0.6
@@ -74,6 +74,7 @@ class Force(ForceSignal):
     contacts: Literal["sturdy", "threshold"] = "sturdy"
 
     rates_itself = False
+    needs_whole = True
     can_give = ("HS", "HP", "FF", "TP", "TO")
 
     @property
@@ -89,7 +90,7 @@ class Force(ForceSignal):
     def look_ahead(self, rate_hz: float) -> int | None:
         return None
 
-    def _decode(self, outputs: FloatArray, rate_hz: float) -> list[Mark]:
+    def _decode(self, outputs: FloatArray, rate_hz: float) -> list[DecodedEvent]:
         marks = []
         for leg in self.legs:
             force = outputs[:, self.columns.index(f"force_v_{leg}")].astype(float)
@@ -98,7 +99,7 @@ class Force(ForceSignal):
                 continue
             find = sturdy_contacts if self.contacts == "sturdy" else threshold_contacts
             found = contact_events(force, find(force, rate_hz), rate_hz)
-            marks += [Mark(round(t * rate_hz), len(force), e, leg) for e in self.events for t in found[e]]
+            marks += [DecodedEvent(round(t * rate_hz), len(force), e, leg) for e in self.events for t in found[e]]
         return marks
 
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from gaitbench.recording import FloatArray, Recording
-from gaitbench.targets.base import Decoder, Mark, Target, WholeSignal
+from gaitbench.targets.base import DecodedEvent, Decoder, Target, WholeSignal
 from gaitbench.targets.peaks import Peaks
 
 
@@ -34,7 +34,8 @@ class Marks(Target):
     def decoder(self, rate_hz: float) -> Decoder:
         return WholeSignal(
             lambda outputs: [
-                Mark(index, len(outputs), *self.slots[column]) for index, column in np.argwhere(outputs > 0.5).tolist()
+                DecodedEvent(index, len(outputs), *self.slots[column])
+                for index, column in np.argwhere(outputs > 0.5).tolist()
             ]
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.settings import NonNegative
-from gaitbench.targets.base import Decoder, Mark, side_of
+from gaitbench.targets.base import DecodedEvent, Decoder, side_of
 from gaitbench.targets.picking import PickedTarget, Picker
 
 
@@ -60,7 +60,7 @@ class PeakDecoder:
         self.seen = 0
         self.dipped = [-np.inf] * len(pickers)
 
-    def push(self, outputs: FloatArray) -> list[Mark]:
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]:
         signal = np.concatenate([self.tail, outputs[:, : len(self.pickers)]])
         first, marks = self.seen - 1, []
         for column, picker in enumerate(self.pickers):
@@ -75,5 +75,5 @@ class PeakDecoder:
         self.tail, self.seen = signal[-2:].copy(), self.seen + len(outputs)
         return marks
 
-    def finish(self) -> list[Mark]:
+    def finish(self) -> list[DecodedEvent]:
         return [mark for picker in self.pickers for mark in picker.advance(np.inf)]

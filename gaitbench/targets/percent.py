@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.strides import cycle_fraction, phase_of
-from gaitbench.targets.base import Decoder, Mark, side_of, trusted_strides
+from gaitbench.targets.base import DecodedEvent, Decoder, side_of, trusted_strides
 from gaitbench.targets.picking import PickedTarget, Picker
 
 APPROACH_S = 0.1
@@ -96,7 +96,7 @@ class CrossingDecoder:
         depth, self.memory = lfilter([self.keep - 1], [1, -self.keep], signal, axis=0, zi=self.memory)
         return signal, depth
 
-    def push(self, outputs: FloatArray) -> list[Mark]:
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]:
         if not len(outputs):
             return []
         signal, depth = self.measure(outputs)
@@ -109,5 +109,5 @@ class CrossingDecoder:
         self.previous, self.seen = signal[-1:], self.seen + len(signal)
         return marks
 
-    def finish(self) -> list[Mark]:
+    def finish(self) -> list[DecodedEvent]:
         return [mark for picker in self.pickers for mark in picker.advance(np.inf)]

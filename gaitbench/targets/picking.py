@@ -8,7 +8,7 @@ import numpy as np
 
 from gaitbench.recording import FloatArray
 from gaitbench.settings import NonNegative, Positive
-from gaitbench.targets.base import Mark, Target
+from gaitbench.targets.base import DecodedEvent, Target
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +57,7 @@ class Picker:
         self.pending: tuple[int, float] | None = None
         self.last = -np.inf
 
-    def offer(self, index: int, height: float, armed_at: float = np.inf) -> list[Mark]:
+    def offer(self, index: int, height: float, armed_at: float = np.inf) -> list[DecodedEvent]:
         """Candidates come in order. One counts only if `armed_at` is after the last event."""
         marks = self.advance(index)
         spaced = index - self.last >= self.distance and armed_at > self.last
@@ -66,9 +66,9 @@ class Picker:
             self.pending = index, height
         return marks
 
-    def advance(self, index: float) -> list[Mark]:
+    def advance(self, index: float) -> list[DecodedEvent]:
         """Report the pending candidate if its wait is over, given that all before `index` were offered."""
         if self.pending is None or index <= self.pending[0] + self.wait:
             return []
         self.last, self.pending = (at := self.pending[0]), None
-        return [Mark(at, at + self.wait + 1, self.event, self.leg)]
+        return [DecodedEvent(at, at + self.wait + 1, self.event, self.leg)]

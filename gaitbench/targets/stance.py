@@ -7,7 +7,7 @@ import numpy as np
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.settings import NonNegative, Positive
 from gaitbench.strides import LONGEST_SWING_S
-from gaitbench.targets.base import Decoder, Mark, Target, side_of
+from gaitbench.targets.base import DecodedEvent, Decoder, Target, side_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +64,7 @@ class _Foot:
         self.accepted = True  # the sign of the last pulse that counted: people start out standing
         self.sizes: list[float] | None = None  # the current pulse so far, or None once judged
 
-    def push(self, signal: FloatArray) -> list[Mark]:
+    def push(self, signal: FloatArray) -> list[DecodedEvent]:
         marks = []
         for piece in np.split(signal, np.flatnonzero(np.diff(signal > 0)) + 1) if len(signal) else []:
             if bool(piece[0] > 0) != self.down:
@@ -77,7 +77,7 @@ class _Foot:
             self.seen += len(piece)
         return marks
 
-    def judge(self, known: int) -> list[Mark]:
+    def judge(self, known: int) -> list[DecodedEvent]:
         sizes, self.sizes = self.sizes, None
         if sizes is None or len(sizes) <= self.least:
             return []
@@ -85,15 +85,15 @@ class _Foot:
             return []
         changed, self.accepted = self.accepted != self.down and self.start > 0, bool(self.down)
         event = "HS" if self.down else "TO"
-        return [Mark(self.start, known, event, self.leg)] if changed and event in self.target.events else []
+        return [DecodedEvent(self.start, known, event, self.leg)] if changed and event in self.target.events else []
 
 
 class PulseDecoder:
     def __init__(self, feet: list[_Foot]) -> None:
         self.feet = feet
 
-    def push(self, outputs: FloatArray) -> list[Mark]:
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]:
         return [mark for column, foot in enumerate(self.feet) for mark in foot.push(outputs[:, column])]
 
-    def finish(self) -> list[Mark]:
+    def finish(self) -> list[DecodedEvent]:
         return [mark for foot in self.feet for mark in foot.judge(foot.seen)]

@@ -6,8 +6,8 @@ import numpy as np
 
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Positive
-from gaitbench.strides import LONGEST_STEP_S, STEPS_PER_STRIDE
-from gaitbench.targets.base import Decoder, Mark
+from gaitbench.strides import LONGEST_STEP_S, ONE_LEG_GAP_FACTOR
+from gaitbench.targets.base import DecodedEvent, Decoder
 from gaitbench.targets.peaks import PeakDecoder, Peaks
 from gaitbench.targets.picking import Picker
 
@@ -31,13 +31,14 @@ class Steps(Peaks):
     bout_steps: Count = 1
     pause_s: Positive = LONGEST_STEP_S
 
+    silent_at_rest = True
     floor_tolerance_ms = 250.0
     miss_cost = 1.75  # validation clips are mostly brisk, and it is weak steps that a high floor loses
     offline_because = "the decoder, which keeps only the events of walking bouts"
 
     def per_event(self, seconds: float) -> float:
         """From a time between steps to a time between the events that this sensor sees."""
-        return seconds * (1 if len(self.legs) > 1 else STEPS_PER_STRIDE)
+        return seconds * (1 if len(self.legs) > 1 else ONE_LEG_GAP_FACTOR)
 
     def spacing(self, rate_hz: float) -> tuple[int, int]:
         distance = max(round(self.per_event(self.step_s) * rate_hz), 1)
@@ -77,12 +78,12 @@ class StepDecoder:
         self.reach = target.reach(rate_hz)
         self.earlier: FloatArray | None = None
 
-    def push(self, outputs: FloatArray) -> list[Mark]:
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]:
         legs = _by_leg(self.target, self._averaged(outputs))
         self.recent = np.concatenate([self.recent[-self.kept :], legs])
         return self._sided(self.peaks.push(legs.sum(axis=1)))
 
-    def finish(self) -> list[Mark]:
+    def finish(self) -> list[DecodedEvent]:
         return self._sided(self.peaks.finish())
 
     def _averaged(self, outputs: FloatArray) -> FloatArray:
@@ -95,7 +96,7 @@ class StepDecoder:
         self.earlier = held[len(outputs) :].copy()
         return np.divide(sum(held[age : age + len(outputs)] for age in range(2 * self.reach + 1)), 2 * self.reach + 1)
 
-    def _sided(self, marks: list[Mark]) -> list[Mark]:
+    def _sided(self, marks: list[DecodedEvent]) -> list[DecodedEvent]:
         """The first leg wins a tie."""
         events, legs = self.target.events, self.target.legs
         heights = (self.recent[mark.index - self.peaks.seen, :, events.index(mark.event)] for mark in marks)
@@ -113,13 +114,13 @@ class BoutDecoder:
         self.steps, self.pause = steps, target.per_event(target.pause_s) * rate_hz
         self.least = -(-target.bout_steps * len(target.legs) // 2)
         self.shortest = SHORTEST_S * rate_hz
-        self.marks: list[Mark] = []
+        self.marks: list[DecodedEvent] = []
 
-    def push(self, outputs: FloatArray) -> list[Mark]:
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]:
         self.marks += self.steps.push(outputs)
         return []
 
-    def finish(self) -> list[Mark]:
+    def finish(self) -> list[DecodedEvent]:
         marks, end = self.marks + self.steps.finish(), self.steps.peaks.seen
         if end < self.shortest:
             return [mark._replace(known=end) for mark in marks]

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gaitbench.analysis.confidence import confidence, misfit
 from gaitbench.data.features import Output
 from gaitbench.detector import Detector
+from gaitbench.detector.confidence import confidence, residual_sums
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.scoring.matching import TOLERANCE_MS, is_hit, match_rows
 from gaitbench.targets.base import side_of
@@ -45,7 +45,7 @@ def with_floors(
     chosen = np.array([good[(len(good) - 1) // 2] for good in shares] * len(target.legs))
     detector = detector.with_target(floors=tuple((chosen * typical).tolist()))
     walks = [(r, own) for r, own in zip(recordings, outputs, strict=True) if not r.only_rest]
-    sure = [confidence(misfit(detector.target, r, own, detector.times(r, own))) for r, own in walks]
+    sure = [confidence(residual_sums(detector.target, r, own, detector.times(r, own))) for r, own in walks]
     usual = float(np.median(np.nan_to_num(sure))) or None
     return replace(detector, expects=replace(detector.expects, confidence=usual))
 

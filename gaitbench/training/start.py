@@ -21,7 +21,10 @@ def started(fresh: Detector, start: Detector, name: str) -> Detector:
             f"needs {', '.join(fresh.target.columns)} at the {fresh.site}. Change it, or target.events."
         )
     own = f"Use model={start.model_config.get('name')}, with the settings that it was fitted with."
-    if (fresh.model.layout.behind, fresh.model.log_odds) != (start.model.layout.behind, start.model.log_odds):
+    if (fresh.model.receptive_field.behind, fresh.model.log_odds) != (
+        start.model.receptive_field.behind,
+        start.model.log_odds,
+    ):
         raise InputError(f"training.start_from={name} is another kind of network. {own}")
     try:
         fresh.model.load_state_dict(start.model.state_dict())

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from gaitbench.data.layout import Layout
+from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.data.views import Inputs, as_view
 from gaitbench.errors import InputError, first_line
 from gaitbench.models.base import Model, Spec, Step
@@ -32,7 +32,7 @@ class Network(Model):
     With `cross_entropy`, and a target of chances, the net gives their log-odds less `PRIOR_LOG_ODDS`.
     """
 
-    layout: Layout
+    receptive_field: ReceptiveField
 
     def __init__(
         self,
@@ -67,15 +67,15 @@ class Network(Model):
         context = getattr(self.net, "context", None)
         self.on_sequences = context is not None
         if context is None:
-            self.layout = Layout(window - 1 + horizon, -horizon, every_step=every_step)
+            self.receptive_field = ReceptiveField(window - 1 + horizon, -horizon, every_step=every_step)
         elif horizon:
             raise InputError("a sequence-to-sequence network does not forecast. Set model.horizon=0.")
         elif getattr(self.net, "causal", False):
-            self.layout = Layout(2 * context, 0, span=window)
+            self.receptive_field = ReceptiveField(2 * context, 0, span=window)
         else:
-            self.layout = Layout(context, context, span=window)
-        self.look_ahead = max(self.layout.ahead, 0)
-        self.least_samples = self.layout.behind + self.layout.ahead + 1
+            self.receptive_field = ReceptiveField(context, context, span=window)
+        self.look_ahead = max(self.receptive_field.ahead, 0)
+        self.least_samples = self.receptive_field.behind + self.receptive_field.ahead + 1
         if self.on_sequences:
             # It trains on held ends too, so a long reach is no reason to refuse a short walk.
             self.least_samples = min(self.least_samples, round(SHORTEST_WALK_S * spec.rate_hz))
@@ -94,7 +94,7 @@ class Network(Model):
         return (outputs + PRIOR_LOG_ODDS).sigmoid() if self.log_odds else outputs
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
-        behind, context = self.layout.behind, self.layout.behind + self.layout.ahead
+        behind, context = self.receptive_field.behind, self.receptive_field.behind + self.receptive_field.ahead
         results = [np.empty((len(inputs), len(self.spec.outputs)), np.float32) for inputs in sequences]
         for view, outputs in zip(map(as_view, sequences), results, strict=True):
             if isinstance(self.net, TCN) and 0 < len(view) <= SAMPLES_AT_ONCE:
@@ -108,16 +108,16 @@ class Network(Model):
 
     def stream(self) -> Step:
         held: FloatArray | None = None
-        layout = self.layout
+        receptive_field = self.receptive_field
 
         def step(inputs: FloatArray) -> FloatArray:
             nonlocal held
             if len(inputs):
-                first = np.repeat(inputs[:1], layout.behind, axis=0) if held is None else held
+                first = np.repeat(inputs[:1], receptive_field.behind, axis=0) if held is None else held
                 held = np.concatenate([first, inputs])
             if held is None:
                 return np.empty((0, len(self.spec.outputs)), np.float32)
-            outputs = self._outputs(held[: len(held) + min(layout.ahead, 0)])
+            outputs = self._outputs(held[: len(held) + min(receptive_field.ahead, 0)])
             held = held[len(outputs) :]
             return outputs
 
@@ -127,16 +127,16 @@ class Network(Model):
     def attention(self, inputs: FloatArray, samples: Sequence[int]) -> FloatArray | None:
         if not isinstance(self.net, Recurrent) or self.net.attention is None:
             return None
-        weights = self.net.attention_weights(self.windows(self.layout.padded(inputs))[list(samples)])
+        weights = self.net.attention_weights(self.windows(self.receptive_field.padded(inputs))[list(samples)])
         return None if weights is None else weights.numpy()
 
     def windows(self, padded: FloatArray) -> Tensor:
-        return torch.from_numpy(padded).unfold(0, self.layout.length, 1).transpose(1, 2)
+        return torch.from_numpy(padded).unfold(0, self.receptive_field.length, 1).transpose(1, 2)
 
     @torch.inference_mode()
     def _outputs(self, padded: FloatArray) -> FloatArray:
         self.eval()
-        context = self.layout.behind + self.layout.ahead
+        context = self.receptive_field.behind + self.receptive_field.ahead
         outputs = np.empty((max(len(padded) - context, 0), len(self.spec.outputs)), np.float32)
         size = SAMPLES_AT_ONCE if self.on_sequences else WINDOWS_AT_ONCE
         for start in range(0, len(outputs), size):
@@ -160,7 +160,7 @@ class Network(Model):
                 torch.backends.mkldnn.enabled = fused
             return counter.get_total_flops() // 2
 
-        length = self.layout.length
+        length = self.receptive_field.length
         return {
             "trained_parameters": sum(p.numel() for p in self.parameters() if p.requires_grad),
             "total_parameters": sum(p.numel() for p in self.parameters()),

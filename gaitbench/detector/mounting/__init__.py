@@ -1,0 +1,1 @@
+"""How the sensor was worn."""

@@ -1,0 +1,1 @@
+"""The gait report: one HTML page for a clinician."""

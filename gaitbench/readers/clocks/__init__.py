@@ -1,0 +1,1 @@
+"""Timestamps and counters to an even grid of samples."""

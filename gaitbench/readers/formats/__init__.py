@@ -1,0 +1,1 @@
+"""Opening a file: archives, text encodings, workbooks and loggers' binary formats."""
