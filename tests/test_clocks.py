@@ -10,8 +10,9 @@ import pytest
 
 import gaitbench
 from gaitbench.errors import InputError
-from gaitbench.readers import arrow_csv, body, timeline
+from gaitbench.readers.clocks import sample_times as timeline
 from gaitbench.readers.read import Options, read_file
+from gaitbench.readers.tables import arrow_csv, body
 from tests.support.sensor_files import NATIVE, SAME_WALK, STAMPS, TEXT, WALK, timed, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")

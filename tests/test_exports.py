@@ -23,7 +23,8 @@ from hypothesis import strategies as st
 import gaitbench
 from gaitbench.datasets import synthetic
 from gaitbench.errors import InputError
-from gaitbench.readers import limits, loggers
+from gaitbench.readers import limits
+from gaitbench.readers.formats import loggers
 from gaitbench.readers.read import Options, read_file
 from gaitbench.recording import GRAVITY
 from tests.support.paths import ROOT

@@ -10,7 +10,7 @@ from sklearn.linear_model import Ridge
 
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.errors import InputError
-from gaitbench.experiment import folds
+from gaitbench.experiment import cross_validation as folds
 from gaitbench.experiment.config import resolve
 from gaitbench.leaderboard import html, matched, tracks
 from gaitbench.leaderboard.answers import answers

@@ -42,7 +42,7 @@ def attention_figure(detector: Detector, recording: Recording, title: str) -> Fi
     side = side_of(recording, detector.target.legs[0])
     cycle = cycle_fraction(recording.events.get(("HS", side), NO_TIMES), stretch.times_s)
     kept = np.flatnonzero(np.isfinite(cycle) & recording.trusted(stretch.times_s))[:1500]
-    layout = detector.model.layout
+    layout = detector.model.receptive_field
     weights = detector.model.attention(stretch.values, kept.tolist()) if len(kept) else None
     if layout is None or weights is None:
         return None
