@@ -131,7 +131,7 @@ def test_the_floor_is_the_one_with_the_best_f1_on_trusted_signal():
     # Strikes of 1 and 0.45, false peaks of 0.35, and higher ones where nothing is labelled.
     signal[100:1000:100], signal[200:500:100], signal[150:1000:100], signal[1050::50] = 1, 0.45, 0.35, 0.65
     recording = walk(signals=np.zeros((2000, 6)), mask=np.arange(2000) < 1000)
-    chosen = with_floors(detector, detector.target, [recording], [[Stretch(signal, 0.0, 100.0)]])
+    chosen = with_floors(detector, [recording], [[Stretch(signal, 0.0, 100.0)]])
     assert chosen.target.floors == pytest.approx((0.4,))
 
 

@@ -8,7 +8,7 @@ from gaitbench.experiment.build_result import assemble
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.cross_validation import run_folds
 from gaitbench.experiment.evaluation import Sideless
-from gaitbench.scoring.paper_modes import output_nrmse
+from gaitbench.scoring.signals import output_nrmse
 from tests.support.fits import plan_for
 from tests.support.paths import needs
 

@@ -1,7 +1,7 @@
 """Scoring a detector's predictions, fold after fold, into the `scores` of a result."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,10 @@ import pandas as pd
 
 from gaitbench.data.features import Output
 from gaitbench.detector import Detector
-from gaitbench.recording import Events, FloatArray, Recording
+from gaitbench.recording import Events, Recording
 from gaitbench.scoring.events import Scores, number, subject_scores
 from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, is_hit, match_table, without_sides
 from gaitbench.scoring.metrics import EventScores, MeanScores
-from gaitbench.scoring.paper_modes import output_nrmse
-from gaitbench.scoring.signals import force_scores, percent_scores
-from gaitbench.strides import NO_TIMES, cycle_fraction
-from gaitbench.targets.base import Target, side_of
-from gaitbench.targets.force import ForceSignal
-from gaitbench.targets.peaks import Peaks
-from gaitbench.targets.percent import Percent
 
 
 class Tally:
@@ -56,13 +49,10 @@ class Tally:
         known_s = {row[:3]: row[3] for row in found.itertuples(index=False, name=None)}
         for event, side, reference_s, detected_s in hits.iloc[:, 3:].itertuples(index=False, name=None):
             self.delays_s.append(known_s[detected_s, event, side] - reference_s)
-        if self.output_errors is not None and isinstance(detector.target, Peaks):
-            times_s, values = _joined(outputs)
-            kept = recording.trusted(times_s)
-            wanted = detector.target.encode(recording, times_s)[kept]
-            for column, (event, _) in enumerate(detector.target.slots):
-                self.output_errors[event].append(output_nrmse(wanted[:, column], values[kept, column]))
-        for name, scores in _signal_scores(detector.target, recording, outputs):
+        if self.output_errors is not None:
+            for event, error in detector.target.output_errors(recording, outputs):
+                self.output_errors[event].append(error)
+        for name, scores in detector.target.signal_scores(recording, outputs):
             for who in (None, recording.subject):
                 self.signals[who, name].update(scores)
 
@@ -121,34 +111,3 @@ class Sideless:
             subjects = {subject: {"HS": own["HS"]} for subject, own in tally.per_subject().items()}
             views[name] = {"scores": {"HS": tally.scores()["HS"]}, "subjects": subjects}
         return views
-
-
-def _joined(outputs: list[Output]) -> tuple[FloatArray, FloatArray]:
-    return np.concatenate([o.times_s for o in outputs]), np.concatenate([o.values for o in outputs]).astype(float)
-
-
-def _signal_scores(
-    target: Target, recording: Recording, outputs: list[Output]
-) -> Iterator[tuple[str, dict[str, float]]]:
-    """`percent`, `force` (vertical), `force_ap` and `force_ml`, once per leg, over the trusted samples."""
-    if not isinstance(target, Percent | ForceSignal):
-        return
-    times_s, values = _joined(outputs)
-    trusted = recording.trusted(times_s)
-    encoded: FloatArray = target.encode(recording, times_s)
-    for foot, leg in enumerate(target.legs):
-        cycle = cycle_fraction(recording.events.get(("HS", side_of(recording, leg)), NO_TIMES), times_s)
-        if isinstance(target, Percent):
-            if (kept := trusted & np.isfinite(cycle)).any():
-                yield (
-                    "percent",
-                    percent_scores(reference=cycle[kept], predicted=target.fraction(values)[kept, foot]),
-                )
-            continue
-        for axis in target.axes:
-            column = target.columns.index(f"force_{axis}_{leg}")
-            if (kept := trusted & np.isfinite(encoded[:, column])).any():
-                scores = force_scores(
-                    reference=encoded[kept, column], predicted=values[kept, column], cycle=cycle[kept]
-                )
-                yield "force" if axis == "v" else f"force_{axis}", scores

@@ -12,9 +12,7 @@ from filelock import FileLock
 from gaitbench.errors import reading
 from gaitbench.experiment.evaluation import Tally
 from gaitbench.experiment.plan import Plan
-from gaitbench.experiment.result_format import headline
 from gaitbench.files import write_json
-from gaitbench.targets.force import Force
 from gaitbench.training.fit_detector import Fitted
 
 # Every seed takes the value that this one chose, so that the seeds of a suite share their trials.
@@ -61,5 +59,4 @@ def _score(plan: Plan, number: int, fitted: Fitted) -> float:
     for recording, outputs in zip(plan.folds[number].validation, fitted.validation_outputs, strict=True):
         if not recording.only_rest:
             tally.add(detector, recording, outputs, detector.decode(recording, outputs), number)
-    scores = tally.scores()
-    return float((scores["force"]["r2"] if isinstance(detector.target, Force) else headline(scores)) or 0.0)
+    return float(detector.target.validation_score(tally.scores()) or 0.0)

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from gaitbench.recording import FloatArray
 from gaitbench.scoring.events import Scores, number
 from gaitbench.scoring.matching import is_hit, nearest
 
@@ -16,11 +15,6 @@ NOTES = {
     "bach_mae_ms": f"to the nearest detection, leaving out events over {FAR_MS:g} ms off",
     "arshad_accuracy": "recall alone, at ±1 to ±6 samples of 10 ms: false alarms cost nothing",
 }
-
-
-def output_nrmse(wanted: FloatArray, output: FloatArray) -> float:
-    """NaN where the target is constant or unknown."""
-    return float(np.sqrt(np.mean((output - wanted) ** 2)) / wanted.std()) if len(wanted) and wanted.std() else np.nan
 
 
 def paper_scores(

@@ -1,34 +1,84 @@
-"""Scores of one recording's predicted force or gait-cycle percent. NaN where undefined."""
+"""Scores of a predicted signal against its reference, on one recording. What is undefined is NaN."""
 
 import numpy as np
 
 from gaitbench.recording import FloatArray
 from gaitbench.strides import phase_of
 
+# Parts of the stride, as fractions of it, over which force has a mean absolute error: the whole stride, and the
+# zones about the two peaks of vertical force.
 ZONES = {"mae_cycle": (0.0, 1.0), "mae_10_18": (0.10, 0.18), "mae_44_52": (0.44, 0.52)}
 
 
 def force_scores(*, reference: FloatArray, predicted: FloatArray, cycle: FloatArray) -> dict[str, float]:
-    """NRMSE is over the reference's range. `cycle` is the reference's 0–1 place in the stride."""
-    errors, span = predicted - reference, np.ptp(reference)
-    zones = {name: np.abs(errors[(cycle >= low) & (cycle <= high)]) for name, (low, high) in ZONES.items()}
-    return {
+    """Score the predicted force of one leg along one axis.
+
+    Args:
+        reference: (samples,) measured force, in body weights or z-scored.
+        predicted: (samples,) predicted force, in the same unit.
+        cycle: (samples,) the reference's place in the stride, from 0 to 1. It is NaN outside strides.
+
+    Returns:
+        `r2`; `nrmse`, the root mean squared error over the reference's range; and the mean absolute error in each
+        of `ZONES`, in the force's unit.
+
+    >>> force = np.array([0.0, 1.0, 1.0, 0.0])
+    >>> scores = force_scores(reference=force, predicted=force + 0.25, cycle=np.array([0.0, 0.15, 0.5, 0.8]))
+    >>> scores["r2"], scores["nrmse"]
+    (0.75, 0.25)
+    """
+    errors = predicted - reference
+    span = np.ptp(reference)
+    scores = {
         "r2": _r2(reference, predicted),
         "nrmse": float(np.sqrt(np.mean(errors**2)) / span) if span else np.nan,
-        **{name: float(zone.mean()) if len(zone) else np.nan for name, zone in zones.items()},
     }
+    for name, (start, end) in ZONES.items():
+        zone_errors = np.abs(errors[(cycle >= start) & (cycle <= end)])
+        scores[name] = float(zone_errors.mean()) if len(zone_errors) else np.nan
+    return scores
 
 
 def percent_scores(*, reference: FloatArray, predicted: FloatArray) -> dict[str, float]:
-    """From fractions of the cycle to errors in percent. 99 % and 1 % are 2 apart on the circle."""
-    errors = 100 * np.abs(predicted - reference)
+    """Score the predicted place in the gait cycle of one leg.
+
+    Args:
+        reference: (samples,) the true place in the cycle, from 0 to 1.
+        predicted: (samples,) the predicted place, from 0 to 1.
+
+    Returns:
+        `mae` and `circular_mae` in percent of the cycle, `mse` in its square, `r2`, and `phase_accuracy`: the share
+        of samples put in the right one of the eight gait phases. On the circle, 99 % and 1 % are 2 apart.
+
+    >>> scores = percent_scores(reference=np.array([0.99]), predicted=np.array([0.01]))
+    >>> round(scores["mae"]), round(scores["circular_mae"])
+    (98, 2)
+    """
+    errors_percent = 100 * np.abs(predicted - reference)
     return {
-        "mae": float(errors.mean()),
-        "circular_mae": float(np.minimum(errors, 100 - errors).mean()),
-        "mse": float((errors**2).mean()),
+        "mae": float(errors_percent.mean()),
+        "circular_mae": float(np.minimum(errors_percent, 100 - errors_percent).mean()),
+        "mse": float((errors_percent**2).mean()),
         "r2": _r2(reference, predicted),
         "phase_accuracy": float((phase_of(reference) == phase_of(predicted)).mean()),
     }
+
+
+def output_nrmse(wanted: FloatArray, output: FloatArray) -> float:
+    """Return the root mean squared error of a model's output, over the deviation of its training signal.
+
+    This is Chiasson-Poirier's measure, on which the best constant output scores 1.
+
+    Args:
+        wanted: (samples,) one column of the training signal.
+        output: (samples,) the model's output for that column.
+
+    Returns:
+        The ratio, or NaN where the training signal is constant or unknown.
+    """
+    if not len(wanted) or not wanted.std():
+        return np.nan
+    return float(np.sqrt(np.mean((output - wanted) ** 2)) / wanted.std())
 
 
 def _r2(reference: FloatArray, predicted: FloatArray) -> float:

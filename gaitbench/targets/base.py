@@ -1,14 +1,16 @@
 """What every target provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
+from gaitbench.data.features import Output
 from gaitbench.errors import InputError
 from gaitbench.recording import EVENTS, FloatArray, Recording, sees_both_legs
+from gaitbench.scoring.headline import headline
 from gaitbench.strides import strides_of
 
 OWN = "own"  # the leg that a limb sensor is on
@@ -48,6 +50,8 @@ class Target(ABC):
     rates_itself: ClassVar[bool] = True  # whether decoded events can be encoded again, to compare with the output
     needs_whole: ClassVar[bool] = False  # whether signal that lies far away can change a decoded event
     silent_at_rest: ClassVar[bool] = False  # whether its models learn to give nothing while the wearer rests
+    has_floors: ClassVar[bool] = False  # whether it is a `PickedTarget`, whose floors training must choose
+    for_rules: ClassVar[bool] = False  # whether it is for rule-based models, which can use no other
     offline_because: ClassVar[str] = "the decoder, which scales by the whole recording's range"
 
     def prepared(self, train: Sequence[Recording]) -> Self:
@@ -91,6 +95,18 @@ class Target(ABC):
         """A model's outputs as users want them, for a sensor on `side`."""
         return dict(zip(self.columns, outputs.T, strict=True))
 
+    def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, dict[str, float]]]:
+        """Score the predicted signal itself on one recording: (key in `scores`, measures), once for each leg."""
+        return []
+
+    def output_errors(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, float]]:
+        """Return (event, NRMSE) for each column that stands for one event, on one recording."""
+        return []
+
+    def validation_score(self, scores: Mapping[str, Any]) -> float | None:
+        """Return the number that tuning maximises, from the validation people's `scores`."""
+        return headline(scores)
+
 
 class WholeSignal:
     """The decoder of an offline target: it waits for the end."""
@@ -105,6 +121,13 @@ class WholeSignal:
 
     def finish(self) -> list[DecodedEvent]:
         return self.decode(np.concatenate(self.chunks))
+
+
+def joined(outputs: Sequence[Output]) -> tuple[FloatArray, FloatArray]:
+    """Join the stretches of one recording into (samples,) times in seconds and (samples, columns) float64 values."""
+    times_s = np.concatenate([output.times_s for output in outputs])
+    values = np.concatenate([output.values for output in outputs]).astype(float)
+    return times_s, values
 
 
 def side_of(recording: Recording, leg: str) -> str:

@@ -1,11 +1,12 @@
 """`force`: ground reaction force, with events decoded from the predicted vertical force."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
+from gaitbench.data.features import Output
 from gaitbench.errors import InputError
 from gaitbench.recording import AXES, FloatArray, Recording, runs
 from gaitbench.reference.force import (
@@ -15,7 +16,9 @@ from gaitbench.reference.force import (
     smoothed,
     threshold_contacts,
 )
-from gaitbench.targets.base import DecodedEvent, Decoder, Target, WholeSignal, side_of
+from gaitbench.scoring.signals import force_scores
+from gaitbench.strides import NO_TIMES, cycle_fraction
+from gaitbench.targets.base import DecodedEvent, Decoder, Target, WholeSignal, joined, side_of
 from gaitbench.targets.peaks import Peaks
 
 LOADED, FIRM = 0.4, 0.6
@@ -62,6 +65,25 @@ class ForceSignal(Target):
         signals = super().signals(outputs, side)
         return {name: signal * self.sign(name.split("_")[1], side) for name, signal in signals.items()}
 
+    def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, dict[str, float]]]:
+        """Give `force` (vertical), `force_ap` and `force_ml` for each leg, over the trusted samples."""
+        times_s, values = joined(outputs)
+        trusted = recording.trusted(times_s)
+        wanted = self.encode(recording, times_s)
+        scores = []
+        for leg in self.legs:
+            cycle = cycle_fraction(recording.events.get(("HS", side_of(recording, leg)), NO_TIMES), times_s)
+            for axis in self.axes:
+                column = self.columns.index(f"force_{axis}_{leg}")
+                kept = trusted & np.isfinite(wanted[:, column])
+                if not kept.any():
+                    continue
+                measures = force_scores(
+                    reference=wanted[kept, column], predicted=values[kept, column], cycle=cycle[kept]
+                )
+                scores.append(("force" if axis == "v" else f"force_{axis}", measures))
+        return scores
+
     @staticmethod
     def sign(axis: str, sensor_side: str) -> int:
         return -1 if axis == "ml" and sensor_side == "right" else 1
@@ -89,6 +111,11 @@ class Force(ForceSignal):
 
     def look_ahead(self, rate_hz: float) -> int | None:
         return None
+
+    def validation_score(self, scores: Mapping[str, Any]) -> float | None:
+        """Tune for the R² of vertical force, since the events only follow from it."""
+        r2: float | None = scores["force"]["r2"]
+        return r2
 
     def _decode(self, outputs: FloatArray, rate_hz: float) -> list[DecodedEvent]:
         marks = []

@@ -17,6 +17,7 @@ class Marks(Target):
 
     sided: bool = True
 
+    for_rules = True
     rates_itself = False
     can_give = ("HS", "TO")
 

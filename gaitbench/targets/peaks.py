@@ -1,12 +1,15 @@
 """`impulse` and `bump`: one channel per event, decoded by picking peaks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from gaitbench.data.features import Output
 from gaitbench.recording import FloatArray, Recording
+from gaitbench.scoring.signals import output_nrmse
 from gaitbench.settings import NonNegative
-from gaitbench.targets.base import DecodedEvent, Decoder, side_of
+from gaitbench.targets.base import DecodedEvent, Decoder, joined, side_of
 from gaitbench.targets.picking import PickedTarget, Picker
 
 
@@ -45,6 +48,15 @@ class Peaks(PickedTarget):
 
     def decoder(self, rate_hz: float) -> Decoder:
         return PeakDecoder(self.pickers(rate_hz))
+
+    def output_errors(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, float]]:
+        times_s, values = joined(outputs)
+        trusted = recording.trusted(times_s)
+        wanted = self.encode(recording, times_s)[trusted]
+        return [
+            (event, output_nrmse(wanted[:, column], values[trusted, column]))
+            for column, (event, _) in enumerate(self.slots)
+        ]
 
 
 class PeakDecoder:

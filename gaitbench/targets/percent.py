@@ -7,9 +7,11 @@ from typing import Literal, Self
 import numpy as np
 from scipy.signal import lfilter
 
+from gaitbench.data.features import Output
 from gaitbench.recording import FloatArray, Recording
+from gaitbench.scoring.signals import percent_scores
 from gaitbench.strides import cycle_fraction, phase_of
-from gaitbench.targets.base import DecodedEvent, Decoder, side_of, trusted_strides
+from gaitbench.targets.base import DecodedEvent, Decoder, joined, side_of, trusted_strides
 from gaitbench.targets.picking import PickedTarget, Picker
 
 APPROACH_S = 0.1
@@ -58,6 +60,20 @@ class Percent(PickedTarget):
         fractions = dict(zip(self.legs, self.fraction(outputs).T, strict=True))
         percents = {f"percent_{leg}": 100 * fraction for leg, fraction in fractions.items()}
         return percents | {f"phase_{leg}": phase_of(fraction) for leg, fraction in fractions.items()}
+
+    def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, dict[str, float]]]:
+        """Give `percent` for each leg, over the trusted samples that lie within a stride."""
+        times_s, values = joined(outputs)
+        trusted = recording.trusted(times_s)
+        reference = self.reference(recording, times_s)
+        predicted = self.fraction(values)
+        scores = []
+        for column in range(len(self.legs)):
+            kept = trusted & np.isfinite(reference[:, column])
+            if kept.any():
+                measures = percent_scores(reference=reference[kept, column], predicted=predicted[kept, column])
+                scores.append(("percent", measures))
+        return scores
 
     def crossings(self) -> tuple[FloatArray, FloatArray]:
         """Weights (columns, slots) and offsets of signals that rise through zero at each event."""

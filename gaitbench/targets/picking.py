@@ -23,6 +23,7 @@ class PickedTarget(Target):
     confirm_s: NonNegative | None = None
     floors: tuple[float, ...] = ()
 
+    has_floors = True
     floor_tolerance_ms: ClassVar[float] = 65.0  # of the F1 that chooses the floors
     miss_cost: ClassVar[float] = 1.0  # in that F1, of a miss against a false alarm
 

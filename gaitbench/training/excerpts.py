@@ -11,7 +11,6 @@ from gaitbench.detector import Detector
 from gaitbench.recording import Recording
 from gaitbench.scoring.events import counts, f1_area
 from gaitbench.scoring.matching import by_event_and_side, match_table
-from gaitbench.targets.picking import PickedTarget
 from gaitbench.training.floors import with_floors
 
 EXCERPT_S = 10.0
@@ -38,8 +37,8 @@ class Excerpts:
             detector = replace(detector, model=copy.deepcopy(detector.model).cpu().float())
         with torch.random.fork_rng(devices=[]):
             outputs = detector.outputs([recording.without_reference() for recording in recordings])
-        if isinstance(detector.target, PickedTarget):
-            detector = with_floors(detector, detector.target, recordings, outputs)
+        if detector.target.has_floors:
+            detector = with_floors(detector, recordings, outputs)
         events = [event for event in ("HS", "TO") if event in detector.target.events] or detector.target.events
         tables = [
             match_table(

@@ -25,8 +25,6 @@ from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.stopwatch import working_s
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
-from gaitbench.targets.marks import Marks
-from gaitbench.targets.picking import PickedTarget
 from gaitbench.training import processes
 from gaitbench.training.curves import Curves, Log
 from gaitbench.training.excerpts import Excerpts
@@ -58,7 +56,7 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
     target = build(config["target"], "target").prepared(train)
     spec = Spec(features.names, target.columns, features.rate_hz, target.chances)
     model = build(config["model"], "model", spec=spec, seed=config["seed"])
-    if isinstance(model, Rule) != isinstance(target, Marks):
+    if isinstance(model, Rule) != target.for_rules:
         raise InputError(
             f"model={config['model']['name']} cannot use target={config['target']['name']}: "
             "target=marks is for rule-based models, and is their only one. Leave target out."
@@ -138,8 +136,8 @@ def fit_detector(
             # Scaling fitted per fold changes every state, so there would be nothing to share.
             fit_closed_form(model, data, None if detector.features.scaling == "standard" else shared_sums)
     outputs = detector.outputs(tuning)
-    if isinstance(detector.target, PickedTarget):
-        detector = with_floors(detector, detector.target, tuning, outputs)
+    if detector.target.has_floors:
+        detector = with_floors(detector, tuning, outputs)
         if model.uses_timing:
             outputs = detector.outputs(validation)
     # Only now, so that no validation output comes from a model that learned from those people.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -17,10 +18,9 @@ from gaitbench.targets.picking import PickedTarget
 FLOOR_SHARES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 
 
-def with_floors(
-    detector: Detector, target: PickedTarget, recordings: Sequence[Recording], outputs: list[list[Output]]
-) -> Detector:
+def with_floors(detector: Detector, recordings: Sequence[Recording], outputs: list[list[Output]]) -> Detector:
     """With the floor that gives each event its best F1 on these recordings, and its usual confidence there."""
+    target = cast(PickedTarget, detector.target)
     typical = _typical_heights(target, recordings, outputs, detector.features.rate_hz)
     tolerance_ms = target.floor_tolerance_ms
     f1 = np.zeros((len(FLOOR_SHARES), len(target.events)))
