@@ -6,6 +6,7 @@ Each recording is handed over as a user's file would be: with its axes shuffled 
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -32,98 +33,121 @@ OUTSIDE = {
     "shank": ["tripod", "bach2022"],
     "foot": ["gaitmap", "tripod"],
 }
-COMPARED = ("mobilised", "tripod")
-WINDOW_S, LEAST_STRIDES = 20, 3
+WITH_AGREEMENT = ("mobilised", "tripod")  # the datasets on which stride time and cadence are compared too
+FILE_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z")
+WINDOW_S = 20  # a long treadmill walk is cut into windows about as long as a lab bout
+LEAST_STRIDES = 3  # a mean of fewer says little
+# A stride may reach this far past a window's ends: a reference one by rounding, and a detected one by its error.
+REFERENCE_SLACK_S = 0.02
+DETECTED_SLACK_S = 0.15
+LIMITS_Z = 1.96  # the limits of agreement hold 95 % of normal errors
 
 
 def as_a_file(recording: Recording, *, gyroscope: bool) -> Recording:
-    signals = to_body(recording.signals[:, : 6 if gyroscope else 3], "ap=y,ml=-z,v=-x")
-    channels = tuple(f"{kind}_{axis}" for kind in ("acc", "gyr") for axis in "xyz")[: signals.shape[1]]
-    return replace(recording.without_reference(), signals=signals, channels=channels)
+    """With no reference, and with its axes shuffled and unnamed."""
+    n_channels = 6 if gyroscope else 3
+    signals = to_body(recording.signals[:, :n_channels], "ap=y,ml=-z,v=-x")
+    return replace(recording.without_reference(), signals=signals, channels=FILE_CHANNELS[:n_channels])
 
 
 def windows(recording: Recording) -> Iterator[tuple[float, float, float]]:
     """Start, end and the reference's mean stride time, for each labelled bout or each 20 s of a long one."""
+    sides = [side for event, side in recording.events if event == "HS"]
+    strides = np.vstack([strides_of(recording.events, side) for side in sides])
+    stride_starts_s = strides[:, 0]
+    stride_ends_s = strides[:, 2]
     for first_s, last_s in np.array(runs(recording.trusted(recording.times_s))) / recording.rate_hz:
-        edges_s = np.linspace(first_s, last_s, max(round((last_s - first_s) / WINDOW_S), 1) + 1)
-        strides = np.vstack([strides_of(recording.events, side) for event, side in recording.events if event == "HS"])
-        for start_s, end_s in zip(edges_s[:-1], edges_s[1:], strict=True):  # noqa: RUF007
-            inside = strides[(strides[:, 0] >= start_s - 0.02) & (strides[:, 2] <= end_s + 0.02)]
-            if len(inside) >= LEAST_STRIDES:
-                yield start_s, end_s, float((inside[:, 2] - inside[:, 0]).mean())
+        n_windows = max(round((last_s - first_s) / WINDOW_S), 1)
+        for start_s, end_s in pairwise(np.linspace(first_s, last_s, n_windows + 1)):
+            inside = (stride_starts_s >= start_s - REFERENCE_SLACK_S) & (stride_ends_s <= end_s + REFERENCE_SLACK_S)
+            if inside.sum() >= LEAST_STRIDES:
+                yield start_s, end_s, float((stride_ends_s - stride_starts_s)[inside].mean())
 
 
-def mobgap_cadence(recording: Recording, start_s: float, end_s: float) -> float:
+def mobgap_cadence_spm(recording: Recording, start_s: float, end_s: float) -> float:
     """As its pipeline for healthy people computes it, but told where the walking is."""
     from mobgap.cadence import CadFromIcDetector
     from mobgap.initial_contacts import IcdIonescu, IcdShinImproved
 
-    ap, ml, v = recording.signals[round(start_s * recording.rate_hz) : round(end_s * recording.rate_hz), :3].T.astype(
-        float
-    )
+    rate_hz = recording.rate_hz
+    ap, ml, v = recording.signals[round(start_s * rate_hz) : round(end_s * rate_hz), :3].T.astype(float)
     body = pd.DataFrame({"acc_is": v, "acc_ml": -ml, "acc_pa": ap, "gyr_is": 0.0, "gyr_ml": 0.0, "gyr_pa": 0.0})
-    strikes = IcdIonescu().detect(body, sampling_rate_hz=recording.rate_hz).ic_list_
-    found = CadFromIcDetector(IcdShinImproved(), silence_ic_warning=True).calculate(
-        body, initial_contacts=strikes, sampling_rate_hz=recording.rate_hz
-    )
+    strikes = IcdIonescu().detect(body, sampling_rate_hz=rate_hz).ic_list_
+    method = CadFromIcDetector(IcdShinImproved(), silence_ic_warning=True)
+    found = method.calculate(body, initial_contacts=strikes, sampling_rate_hz=rate_hz)
     return float(found.cadence_per_sec_["cadence_spm"].mean())
 
 
-def errors(recording: Recording, analysis: Analysis) -> Iterator[dict[str, float]]:
+def window_errors(recording: Recording, analysis: Analysis) -> Iterator[dict[str, float]]:
+    """For each window, the errors of stride time and cadence, and at the waist mobgap's error of cadence."""
     strides = regular_strides(analysis.strides, analysis.bouts)
+    stride_ends_s = strides["start_s"] + strides["stride_s"]
     for start_s, end_s, reference_s in windows(recording):
-        inside = (strides["start_s"] >= start_s - 0.15) & (strides["start_s"] + strides["stride_s"] <= end_s + 0.15)
+        inside = (strides["start_s"] >= start_s - DETECTED_SLACK_S) & (stride_ends_s <= end_s + DETECTED_SLACK_S)
         stride_s = strides.loc[inside, "stride_s"].astype(float).mean()
-        row = {"stride_ms": 1000 * (stride_s - reference_s), "cadence_spm": 120 / stride_s - 120 / reference_s}
+        reference_spm = 120 / reference_s
+        errors = {"stride_ms": 1000 * (stride_s - reference_s), "cadence_spm": 120 / stride_s - reference_spm}
         if recording.site == "waist":
-            row["mobgap_cadence_spm"] = mobgap_cadence(recording, start_s, end_s) - 120 / reference_s
-        yield row
+            errors["mobgap_cadence_spm"] = mobgap_cadence_spm(recording, start_s, end_s) - reference_spm
+        yield errors
 
 
 def agreement(rows: list[dict[str, float]]) -> dict[str, Any]:
+    """Each kind of error's bias and limits of agreement, over the windows."""
     return {
         name: {
-            "windows": len(own),
-            "missed": int(own.isna().sum()),
-            "bias": round(own.mean(), 2),
-            "limits": [round(own.mean() + z * own.std(), 2) for z in (-1.96, 1.96)],
+            "windows": len(errors),
+            "missed": int(errors.isna().sum()),
+            "bias": round(errors.mean(), 2),
+            "limits": [round(errors.mean() + z * errors.std(), 2) for z in (-LIMITS_Z, LIMITS_Z)],
         }
-        for name, own in pd.DataFrame(rows).items()
+        for name, errors in pd.DataFrame(rows).items()
     }
 
 
 def scored(detector: Detector, recordings: list[Recording], *, gyroscope: bool) -> dict[str, Any]:
-    conditions, rows, counts = (
-        Conditions(),
-        list[dict[str, float]](),
-        {"recordings": len(recordings), "refused": 0, "flagged": 0},
-    )
+    """One detector's scores on one dataset. A recording that it refuses counts as all misses."""
+    conditions = Conditions()
+    errors: list[dict[str, float]] = []
+    scores: dict[str, Any] = {"recordings": len(recordings), "refused": 0, "flagged": 0}
     for recording in recordings:
         try:
             analysis = detector.analyse(as_a_file(recording, gyroscope=gyroscope))
         except InputError:
-            counts["refused"] += 1
+            scores["refused"] += 1
             conditions.add(recording, {}, sided=True)
             continue
-        counts["flagged"] += bool((analysis.bouts["flag"] != "").any())
+        if (analysis.bouts["flag"] != "").any():
+            scores["flagged"] += 1
         conditions.add(recording, by_event_and_side(analysis.events), sided=True)
-        rows += errors(recording, analysis) if gyroscope and recording.dataset in COMPARED else []
-    return counts | {"conditions": conditions.rows(("HS", "TO"))} | ({"agreement": agreement(rows)} if rows else {})
+        if gyroscope and recording.dataset in WITH_AGREEMENT:
+            errors += window_errors(recording, analysis)
+    scores["conditions"] = conditions.rows(("HS", "TO"))
+    if errors:
+        scores["agreement"] = agreement(errors)
+    return scores
+
+
+def scored_with_and_without_gyroscope(detector: Detector, dataset: str) -> dict[str, Any]:
+    """`scored` on all channels, if the dataset has a gyroscope, and on the accelerometer alone."""
+    recordings = load_dataset(resolve([f"data={dataset}", f"data.site={detector.site}"])["data"])
+    if dataset == "bach2022":  # so that walking and running are scored apart
+        recordings = [replace(recording, group=recording.condition) for recording in recordings]
+    scores = {}
+    if "gyr_ml" in recordings[0].channels:
+        scores["all_channels"] = scored(detector, recordings, gyroscope=True)
+    scores["accelerometer"] = scored(detector, recordings, gyroscope=False)
+    return scores
 
 
 def main() -> None:
+    """Score every ready detector, and write the results."""
     warnings.simplefilter("ignore")
     content: dict[str, Any] = {"format": 1, "commit": commit()}
     for name in READY:
-        detector, content[name] = Detector.load(name), {}
-        for dataset in OUTSIDE[detector.site]:
-            recordings = load_dataset(resolve([f"data={dataset}", f"data.site={detector.site}"])["data"])
-            if dataset == "bach2022":
-                recordings = [replace(r, group=r.condition) for r in recordings]
-            content[name][dataset] = {
-                "all_channels" if gyroscope else "accelerometer": scored(detector, recordings, gyroscope=gyroscope)
-                for gyroscope in (True, False)[len(recordings[0].channels) == 3 :]
-            }
+        detector = Detector.load(name)
+        datasets = OUTSIDE[detector.site]
+        content[name] = {dataset: scored_with_and_without_gyroscope(detector, dataset) for dataset in datasets}
     write_json(Path("results/ready.json"), content)
 
 

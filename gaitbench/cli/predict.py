@@ -10,22 +10,26 @@ finished, and the exit status is 1.
 """
 
 import argparse
+import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gaitbench.cli.file_options import add_file_options, file_options
-from gaitbench.errors import InputError
+from gaitbench.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
+    from gaitbench.detector.detection import Detection
     from gaitbench.gait.analysis import Analysis
-    from gaitbench.gait.tracing import Tracing
 
-READING = 0.4  # of a long file's time
+READING_SHARE = 0.4  # of a long file's time, for the progress bar alone
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
     parser.add_argument("detector", help="a ready detector's name, or a file that fit wrote")
     parser.add_argument("files", type=Path, nargs="+", metavar="file")
     parser.add_argument(
@@ -55,81 +59,92 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    import warnings
-
+    """Analyse each file, write what was asked for, and return the exit status."""
     from gaitbench.cli.main import complain
-    from gaitbench.cli.predict_outputs import Outputs, plot_paths
+    from gaitbench.cli.predict_outputs import Outputs, check_outputs
     from gaitbench.cli.terminal import progress
-    from gaitbench.errors import InputWarning
 
-    sides = _sides(options)
-    plots = plot_paths(options, list(sides))
-    from gaitbench.detector import Detector
-
-    detector = Detector.load(options.detector, trust=options.trust)
-    if detector.expects.simulated:
-        warnings.warn(f"{options.detector}: was trained on SIMULATED gait only.", InputWarning, 1)
+    sides = _side_of_each_file(options)
+    files = list(sides)
+    check_outputs(options, files)
+    detector = _load_detector(options)
     if options.together:
-        detector.check_together([*sides.values()] if len(sides) > 1 else [])
-    outputs, failures = Outputs(options, detector, plots), []
-    with progress() as report:
-        for group in [list(sides)] if options.together else [[path] for path in sides]:
-            tracings = []
+        # A single file has nothing to be together with, so it is refused like no file.
+        detector.check_together(list(sides.values()) if len(files) > 1 else [])
+    groups = [files] if options.together else [[path] for path in files]
+
+    outputs = Outputs(options, detector, files)
+    failures = []
+    with progress() as show:
+
+        def show_file(path: Path, done: float) -> None:
+            show(str(path), (files.index(path) + done) / len(files))
+
+        for group in groups:
+            detections = []
             try:
                 for path in group:
-
-                    def within_file(done: float, path: Path = path) -> None:
-                        report(str(path), (list(sides).index(path) + done) / len(sides))
-
-                    tracings.append(_trace(detector, path, sides[path], options, within_file))
-                outputs.add(group, _analysis(detector, tracings))
+                    detections.append(_detect(detector, path, sides[path], options, partial(show_file, path)))
+                outputs.add(group, detections, _analyse(detector, detections))
             except InputError as error:
                 complain(error)
                 failures.append(str(error))
     outputs.write(failures)
-    return int(bool(failures))
+    return 1 if failures else 0
 
 
-def _sides(options: argparse.Namespace) -> dict[Path, str]:
-    files, sides = options.files, options.side or ["unknown"]
-    sides = sides[-1:] if len(files) == 1 else sides  # as with any flag, the last one counts
-    if len(sides) not in (1, len(files)):
+def _side_of_each_file(options: argparse.Namespace) -> dict[Path, str]:
+    files = options.files
+    sides = options.side or ["unknown"]
+    if len(sides) == 1 or len(files) == 1:
+        sides = [sides[-1]] * len(files)  # as with any flag, the last one counts
+    if len(sides) != len(files):
         raise InputError(
             f"there are {len(sides)} --side for {len(files)} file(s). Give one for all, or one for each in order."
         )
-    pairs = dict.fromkeys(zip(files, sides * len(files), strict=False))
-    if len(pairs) > len(set(files)):
-        raise InputError(
-            "one file is given as both sides. Give each sensor its own file, or run predict once with each --sensor."
-        )
-    if len(pairs) > 1 and options.gyroscope:
+    side_of: dict[Path, str] = {}
+    for path, side in zip(files, sides, strict=True):
+        if side_of.setdefault(path, side) != side:
+            raise InputError(
+                "one file is given as both sides. Give each sensor its own file, or run predict once with each "
+                "--sensor."
+            )
+    if len(side_of) > 1 and options.gyroscope:
         raise InputError("--gyroscope belongs to one accelerometer file. Run predict once for each pair.")
-    return dict(list(pairs))
+    return side_of
 
 
-def _trace(
+def _load_detector(options: argparse.Namespace) -> "Detector":
+    from gaitbench.detector import Detector  # torch takes a second to import, so all quick refusals come first
+
+    detector = Detector.load(options.detector, trust=options.trust)
+    if detector.expects.simulated:
+        warnings.warn(f"{options.detector}: was trained on SIMULATED gait only.", InputWarning, 1)
+    return detector
+
+
+def _detect(
     detector: "Detector", path: Path, side: str, options: argparse.Namespace, progress: Callable[[float], None]
-) -> "Tracing":
-    from dataclasses import replace
-
+) -> "Detection":
     from gaitbench.cli.main import complain
     from gaitbench.readers.read import read_file
 
-    reading = read_file(path, file_options(options), progress=lambda done: progress(READING * done))
+    reading = read_file(path, file_options(options), progress=lambda done: progress(READING_SHARE * done))
     reading.warn()
-    tracing = detector.trace(
+    wants_auto = (options.axes or "").strip().casefold() == "auto"
+    detection = detector.detect(
         replace(reading.recording, side=side),
-        axes="auto" if (options.axes or "").strip().casefold() == "auto" else None,
-        progress=lambda done: progress(READING + (1 - READING) * done),
+        axes="auto" if wants_auto else None,
+        progress=lambda done: progress(READING_SHARE + (1 - READING_SHARE) * done),
     )
-    for note in tracing.notes:
+    for note in detection.notes:
         complain(f"{path}: {note}.")
-    return replace(tracing, notes=[*reading.notes, *tracing.notes])
+    return replace(detection, notes=[*reading.notes, *detection.notes])
 
 
-def _analysis(detector: "Detector", tracings: Sequence["Tracing"]) -> "Analysis":
-    from gaitbench.detector.checks import warn
+def _analyse(detector: "Detector", detections: Sequence["Detection"]) -> "Analysis":
+    from gaitbench.detector.detector import warn_of
 
-    analysis = detector.analysis_of(tracings)
-    warn(analysis.name, analysis.flags)
+    analysis = detector.analysis_of(detections)
+    warn_of(analysis.name, analysis.flags)
     return analysis

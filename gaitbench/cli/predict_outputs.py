@@ -2,11 +2,10 @@
 
 import argparse
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from gaitbench.cli.main import printable
@@ -16,61 +15,72 @@ from gaitbench.files import check_figure_name, csv_text, refuse_overwrite, save_
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
+    from gaitbench.detector.detection import Detection
     from gaitbench.gait.analysis import Analysis
-    from gaitbench.gait.tracing import Tracing
 
-TABLES = ("output", "strides", "signal", "bouts", "summary")
-PLOT_CONTEXT_S = 30
+TABLES = ("output", "strides", "signal", "bouts", "summary")  # by the option that names each one's file
+PLOT_CONTEXT_S = 30  # nothing further away changes what a local detector gives
 
 
-def plot_paths(options: argparse.Namespace, files: Sequence[Path]) -> dict[Path, Path | None]:
-    """Each file's plot, once every output has been checked: a refusal must come before the work."""
-    plot = options.plot
-    plots = [plot.with_stem(f"{plot.stem}-{i + 1}") if plot and len(files) > 1 else plot for i in range(len(files))]
+def check_outputs(options: argparse.Namespace, files: Sequence[Path]) -> None:
+    """Refuse any output that would replace an input, another output or an existing file, before the work is done."""
+    plots = _plot_paths(options.plot, files)
+    if options.plot:
+        check_figure_name(options.plot)
     inputs = (*files, path_of(options.detector), options.gyroscope)
-    used = {Path(path).resolve() for path in inputs if path}
-    if plot:
-        check_figure_name(plot)
-    for path in filter(None, (*(getattr(options, name) for name in TABLES), options.report, *plots)):
-        if path.resolve() in used:
+    taken = {Path(path).resolve() for path in inputs if path}
+    tables = [getattr(options, name) for name in TABLES]
+    for path in (*tables, options.report, *plots.values()):
+        if path is None:
+            continue
+        if path.resolve() in taken:
             raise InputError(f"{path}: is also an input or another output. Choose another name.")
-        used.add(path.resolve())
+        taken.add(path.resolve())
         refuse_overwrite(path, overwrite=options.overwrite)
-    return dict(zip(files, plots, strict=True))
 
 
 class Outputs:
     """Keeps each file's tables and its part of the report, but not its signals, which may be a week's."""
 
-    def __init__(self, options: argparse.Namespace, detector: "Detector", plots: Mapping[Path, Path | None]) -> None:
-        self.options, self.detector, self.plots = options, detector, plots
-        by_stem = len({path.stem for path in plots}) == len(plots)
-        self.names = {path: path.stem if by_stem else str(path) for path in plots}
+    def __init__(self, options: argparse.Namespace, detector: "Detector", files: Sequence[Path]) -> None:
+        self.options = options
+        self.detector = detector
+        self.plots = _plot_paths(options.plot, files)
+        stems_differ = len({path.stem for path in files}) == len(files)
+        self.names = {path: path.stem if stems_differ else str(path) for path in files}
         self.tables: dict[str, list[pd.DataFrame]] = {name: [] for name in TABLES}
         self.sections: list[dict[str, object]] = []
-        self.lines: list[str] = []
+        self.headlines: list[str] = []
 
-    def add(self, files: Sequence[Path], analysis: "Analysis") -> None:
-        options, name = self.options, " + ".join(self.names[path] for path in files)
-        tables = [(kind, name, getattr(analysis, kind)) for kind in ("strides", "bouts", "summary")]
-        for path, tracing in zip(files, analysis.tracings, strict=True):
-            tables.append(("output", self.names[path], tracing.events))
+    def add(self, files: Sequence[Path], detections: Sequence["Detection"], analysis: "Analysis") -> None:
+        """Take the results of one file, or of two that were worn together. If that fails, no table keeps a part."""
+        name = " + ".join(self.names[path] for path in files)
+        tables = [
+            ("strides", name, analysis.strides),
+            ("bouts", name, analysis.bouts),
+            ("summary", name, analysis.summary),
+        ]
+        for path, detection in zip(files, detections, strict=True):
+            tables.append(("output", self.names[path], detection.events))
             # These run the detector again, and what it has to say has been said.
             with warnings.catch_warnings(action="ignore", category=InputWarning):
-                if options.signal:
-                    tables.append(("signal", self.names[path], self.detector.signal_of(tracing)))
-                if plot := self.plots[path]:
-                    self._draw(tracing, path.name, plot)
-        if options.report:
+                if self.options.signal:
+                    tables.append(("signal", self.names[path], self.detector.signal_of(detection)))
+                if path in self.plots:
+                    self._draw(detection, path.name, self.plots[path])
+        if self.options.report:
             from gaitbench.gait.report.page import section
 
             self.sections.append(section(analysis))
-        for kind, own, table in tables:
-            self.tables[kind].append(table.assign(recording=own) if len(options.files) > 1 else table)
-        self.lines.append(f"{name}: {analysis.headline}")
+        several_files = len(self.options.files) > 1
+        for kind, recording_name, table in tables:
+            self.tables[kind].append(table.assign(recording=recording_name) if several_files else table)
+        self.headlines.append(f"{name}: {analysis.headline}")
 
     def write(self, failures: Sequence[str]) -> None:
-        options, events = self.options, self.tables["output"]
+        """Write every file that was asked for, and say so. `failures` are the errors that the report lists."""
+        options = self.options
+        events = self.tables["output"]
         if not events:
             return
         for kind, tables in self.tables.items():
@@ -80,29 +90,46 @@ class Outputs:
             from gaitbench.gait.report.page import page
 
             write_text(options.report, page(self.sections, failures))
-        if summed_up := [str(path) for path in (options.report, options.summary, options.bouts) if path]:
-            print(*map(printable, self.lines), f"Wrote {', '.join(summed_up)}", sep="\n")
+
+        summaries = [str(path) for path in (options.report, options.summary, options.bouts) if path]
+        if summaries:
+            for headline in self.headlines:
+                print(printable(headline))
+            print(f"Wrote {', '.join(summaries)}")
         if options.output:
-            print(
-                f"{sum(map(len, events)):,} events from {len(events)} of {len(self.names)} file(s) in {options.output}"
-            )
-        elif not summed_up:
+            n_events = sum(len(table) for table in events)
+            print(f"{n_events:,} events from {len(events)} of {len(self.names)} file(s) in {options.output}")
+        elif not summaries:
             print(csv_text(pd.concat(events)), end="")
 
-    def _draw(self, tracing: "Tracing", title: str, path: Path) -> None:
+    def _draw(self, detection: "Detection", title: str, path: Path) -> None:
         from gaitbench.detector.detections_figure import detections_figure
 
-        detector, events = self.detector, tracing.events
-        first_s = (
-            events["time_s"].iloc[0]
-            if len(events)
-            else max(tracing.stretches, key=np.ptp)[0] / tracing.recording.rate_hz
-        )
-        start_s = max(int(first_s) - PLOT_CONTEXT_S, 0) if detector.is_local else 0
-        body = tracing.body(
-            start_s, first_s + 2 * PLOT_CONTEXT_S if detector.is_local else tracing.recording.duration_s
-        )
-        found = events.assign(time_s=events["time_s"] - start_s)
+        detector = self.detector
+        start_s, end_s = _plotted_span_s(detector, detection)
+        body = detection.body_signals(start_s, end_s)
+        found = detection.events.assign(time_s=detection.events["time_s"] - start_s)
         figure = detections_figure(detector.target, detector.channels, body, detector.outputs([body])[0], found, title)
         figure.axes[-1].xaxis.set_major_formatter(lambda time_s, _: f"{time_s + start_s:.10g}")
         save_figure(figure, path)
+
+
+def _plot_paths(plot: Path | None, files: Sequence[Path]) -> dict[Path, Path]:
+    """Each file's plot. Those of several files are numbered."""
+    if plot is None:
+        return {}
+    if len(files) == 1:
+        return {files[0]: plot}
+    return {path: plot.with_stem(f"{plot.stem}-{number}") for number, path in enumerate(files, start=1)}
+
+
+def _plotted_span_s(detector: "Detector", detection: "Detection") -> tuple[float, float]:
+    """What the detector reads again for a plot. A local one needs only the time about the first event."""
+    if not detector.is_local:
+        return 0, detection.recording.duration_s
+    if len(detection.events):
+        first_s = detection.events["time_s"].iloc[0]
+    else:
+        longest_stretch = max(detection.stretches, key=lambda stretch: stretch[1] - stretch[0])
+        first_s = longest_stretch[0] / detection.recording.rate_hz
+    return max(int(first_s) - PLOT_CONTEXT_S, 0), first_s + 2 * PLOT_CONTEXT_S

@@ -1,4 +1,4 @@
-"""Running a detector over a long recording in overlapping pieces, on all cores."""
+"""Running a detector over a long recording in overlapping chunks, on all cores."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -6,74 +6,119 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gaitbench.detector.confidence import residual_sums
-from gaitbench.detector.mounting.search import Placement, in_body_axes
-from gaitbench.detector.movement import Part, Span
+from gaitbench.detector.confidence import SPARE_SECONDS, residual_sums
+from gaitbench.detector.mounting.mounting import Mounting, in_body_axes, mountings_during
+from gaitbench.detector.movement import Movement, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import Events, FloatArray, Recording
 
-PIECE_S = 900
+CHUNK_S = 900  # long enough that the overlaps add little work, and short enough to take little memory
 OVERLAP_S = 30  # nothing further away changes an event
+TIME_DECIMALS = 9  # removes the rounding error of adding a chunk's start to its events
 
 
 @dataclass(frozen=True)
-class Piece:
-    """The detector reads `span`, and its events in `core` are kept."""
+class Chunk:
+    """The detector reads `span`, turned as `mountings` say, and the events inside `core` are kept."""
 
     span: Span
     core: Span
-    placements: Sequence[Placement]
+    mountings: Sequence[Mounting]
 
 
-def pieces_of(
-    pipeline: Pipeline, recording: Recording, parts: Sequence[Part], placements: Sequence[Placement], *, stated: bool
-) -> Iterator[Piece]:
-    # Each starts on a sample that the resampler, run over the whole stretch, would also have started on.
-    down, remaining = pipeline.features.resampler(recording.rate_hz).down, iter(placements)
-    size, overlap = (round(seconds * recording.rate_hz) for seconds in (PIECE_S, OVERLAP_S))
-    for part in parts:
-        own, (first, last), origin = [next(remaining) for _ in part.blocks], part.span, part.stretch[0]
-        for core in ((start, min(start + size, last)) for start in range(first, last, size)):
-            start, stop = max(core[0] - overlap, first), min(core[1] + overlap, last)
-            start -= (start - origin) % down
-            near = [p for p in own if p.block.span[0] < stop and p.block.span[1] > start]
-            placed = any(p.matrix is not None or (stated and not (p.lying and pipeline.needs_future)) for p in near)
-            if placed and (stop - start) / recording.rate_hz >= pipeline.shortest_s:
-                yield Piece((start, stop), core, near)
+def plan_chunks(
+    pipeline: Pipeline,
+    recording: Recording,
+    movements: Sequence[Movement],
+    mountings: Sequence[Mounting],
+    *,
+    stated: bool,
+) -> list[Chunk]:
+    """The chunks that are worth reading. `mountings` has one entry for each block of the movements, in order."""
+    whole = (0, recording.n_samples)
+    if not pipeline.is_local:
+        has_axes = stated or any(mounting.rotation is not None for mounting in mountings)
+        return [Chunk(whole, whole, mountings)] if has_axes else []
+
+    chunks = []
+    remaining = iter(mountings)
+    for movement in movements:
+        its_mountings = [next(remaining) for _ in movement.blocks]
+        for span, core in _spans_and_cores(pipeline, recording, movement):
+            near = mountings_during(its_mountings, *span)
+            long_enough = (span[1] - span[0]) / recording.rate_hz >= pipeline.shortest_s
+            if long_enough and any(_is_worth_reading(pipeline, mounting, stated=stated) for mounting in near):
+                chunks.append(Chunk(span, core, near))
+    return chunks
 
 
-def run_pieces(
-    pipeline: Pipeline, recording: Recording, pieces: Sequence[Piece], progress: Callable[[float], None]
+def run_chunks(
+    pipeline: Pipeline, recording: Recording, chunks: Sequence[Chunk], progress: Callable[[float], None]
 ) -> tuple[pd.DataFrame, FloatArray]:
-    """The events in time order, and the recording's `misfit`."""
+    """The events as `time_s`, `event` and `side` in time order, and the whole recording's `residual_sums`."""
 
-    def work(piece: Piece) -> tuple[Events, FloatArray]:
-        body = in_body_axes(recording, piece.span, piece.placements)
+    def run(chunk: Chunk) -> tuple[Events, FloatArray]:
+        body = in_body_axes(recording, chunk.span, chunk.mountings)
         outputs = pipeline.outputs([body])[0]
-        found = pipeline.times(body, outputs)
-        return found, residual_sums(pipeline.target, body, outputs, found)
+        events = pipeline.times(body, outputs)
+        return events, residual_sums(pipeline.target, body, outputs, events)
 
     kept: dict[tuple[str, str], list[FloatArray]] = {}
-    totals = np.zeros((2, int(recording.duration_s) + 4))
-    for number, (piece, (found, own)) in enumerate(zip(pieces, in_threads(work, pieces), strict=True)):
-        start_s, first_s, last_s = (sample / recording.rate_hz for sample in (piece.span[0], *piece.core))
-        for key, own_s in found.items():
-            times_s = np.array([round(t, 9) for t in (own_s + start_s).tolist()]) if start_s else own_s
-            inside = (first_s <= times_s) & ((times_s < last_s) | (piece.core[1] == piece.span[1]))
-            kept.setdefault(key, []).append(times_s[inside])
-        seconds = slice(int(first_s), min(int(last_s) + 1, int(start_s) + own.shape[1]))
-        totals[:, seconds] = own[:, seconds.start - int(start_s) : seconds.stop - int(start_s)]
-        progress((number + 1) / len(pieces))
-    return _table({key: np.concatenate(parts) for key, parts in kept.items()}), totals
+    sums = np.zeros((2, int(recording.duration_s) + 2 * SPARE_SECONDS))
+    for number, (events, chunk_sums) in enumerate(in_threads(run, chunks)):
+        chunk = chunks[number]
+        for key, times_s in events.items():
+            kept.setdefault(key, []).append(_times_in_core_s(chunk, times_s, recording.rate_hz))
+        # In whole seconds: where the chunk's sums start, and which of them belong to its core.
+        offset = int(chunk.span[0] / recording.rate_hz)
+        first = int(chunk.core[0] / recording.rate_hz)
+        last = min(int(chunk.core[1] / recording.rate_hz) + 1, offset + chunk_sums.shape[1])
+        sums[:, first:last] = chunk_sums[:, first - offset : last - offset]
+        progress((number + 1) / len(chunks))
+    return _event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
 
 
-def _table(events: Events) -> pd.DataFrame:
-    """With no Python object for each event, of which a week has hundreds of thousands."""
+def _spans_and_cores(pipeline: Pipeline, recording: Recording, movement: Movement) -> Iterator[tuple[Span, Span]]:
+    size = round(CHUNK_S * recording.rate_hz)
+    overlap = round(OVERLAP_S * recording.rate_hz)
+    resampling_period = pipeline.features.resampler(recording.rate_hz).down
+    first, last = movement.span
+    for core_start in range(first, last, size):
+        core_stop = min(core_start + size, last)
+        start = max(core_start - overlap, first)
+        stop = min(core_stop + overlap, last)
+        # Start on a sample that the resampler, run over the whole stretch, would also have started on.
+        start -= (start - movement.stretch[0]) % resampling_period
+        yield (start, stop), (core_start, core_stop)
+
+
+def _is_worth_reading(pipeline: Pipeline, mounting: Mounting, *, stated: bool) -> bool:
+    if mounting.rotation is not None:
+        return True
+    # A live detector reads even a wearer who lies down, so that it gives the same events as its stream.
+    skips_lying = pipeline.needs_future is not None
+    return stated and not (mounting.lying and skips_lying)
+
+
+def _times_in_core_s(chunk: Chunk, times_s: FloatArray, rate_hz: float) -> FloatArray:
+    """From times counted from the chunk's start, those in its core, counted from the recording's start."""
+    start_s = chunk.span[0] / rate_hz
+    if start_s:
+        times_s = np.array([round(time_s, TIME_DECIMALS) for time_s in (times_s + start_s).tolist()])
+    inside = times_s >= chunk.core[0] / rate_hz
+    has_successor = chunk.core[1] != chunk.span[1]
+    if has_successor:
+        inside &= times_s < chunk.core[1] / rate_hz
+    return times_s[inside]
+
+
+def _event_table(events: Events) -> pd.DataFrame:
+    """It is built with no Python object for each event, of which a week has hundreds of thousands."""
     keys = sorted(events)
     times_s = np.concatenate([np.empty(0), *(events[key] for key in keys)])
+    key_numbers = np.repeat(np.arange(len(keys)), [len(events[key]) for key in keys])
     order = np.argsort(times_s, kind="stable")
-    which = np.repeat(np.arange(len(keys)), [len(events[key]) for key in keys])[order]
-    table = pd.DataFrame(keys, columns=["event", "side"]).take(which).reset_index(drop=True)
+    table = pd.DataFrame(keys, columns=["event", "side"]).take(key_numbers[order]).reset_index(drop=True)
     table.insert(0, "time_s", times_s[order])
     return table

@@ -10,25 +10,41 @@ from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.strides import NO_TIMES
 from gaitbench.targets.base import Target, side_of
 
-SAMPLES_AT_ONCE = 2**16
+SAMPLES_AT_ONCE = 2**16  # so that a long output's ideal is never held whole
+SPARE_SECONDS = 2  # the last second is begun but not whole, and resampling may add a sample after it
 
 
 def residual_sums(target: Target, recording: Recording, outputs: Sequence[Output], found: Events) -> FloatArray:
-    """(2, seconds): the output's squared distance from that ideal, and the ideal's own squared size."""
-    events = {(e, side_of(recording, leg)): NO_TIMES for e, leg in target.slots}
+    """Compare a model's outputs with the ideal ones for the events that were found in them.
+
+    Returns:
+        (2, seconds). For each second, the first row sums the squared differences from the ideal, and the second
+        the ideal's own squares. All are 0 for a target that cannot encode its own events again.
+    """
+    sums = np.zeros((2, int(recording.duration_s) + SPARE_SECONDS))
+    if not target.rates_itself:
+        return sums
+    events = {(event, side_of(recording, leg)): NO_TIMES for event, leg in target.slots}
     events |= {key: times_s.clip(max=recording.duration_s) for key, times_s in found.items()}
-    ideal, totals = replace(recording, events=events, force={}), np.zeros((2, int(recording.duration_s) + 2))
-    for output in outputs if target.rates_itself else ():
+    as_if_labelled = replace(recording, events=events, force={})
+
+    for output in outputs:
         first = 0
-        for own in np.array_split(output.values, len(output.values) // SAMPLES_AT_ONCE + 1):
-            times_s, first = output.start_s + np.arange(first, first + len(own)) / output.rate_hz, first + len(own)
-            wanted = target.encode(ideal, times_s)
-            for total, values in zip(totals, (own - wanted, wanted), strict=True):
-                total += np.bincount(times_s.astype(int), np.nansum(values**2, axis=1), len(total))
-    return totals
+        for values in np.array_split(output.values, len(output.values) // SAMPLES_AT_ONCE + 1):
+            times_s = output.start_s + np.arange(first, first + len(values)) / output.rate_hz
+            first += len(values)
+            ideal = target.encode(as_if_labelled, times_s)
+            seconds = times_s.astype(int)
+            sums[0] += np.bincount(seconds, np.nansum((values - ideal) ** 2, axis=1), sums.shape[1])
+            sums[1] += np.bincount(seconds, np.nansum(ideal**2, axis=1), sums.shape[1])
+    return sums
 
 
-def confidence(totals: FloatArray) -> float:
-    """From 0 to 1, over some seconds of `misfit`. NaN where there is no event to be sure of."""
-    error, size = totals.sum(axis=1)
+def confidence(sums: FloatArray) -> float:
+    """From 0 to 1, over some seconds of `residual_sums`. It is NaN where there is no event to be sure of.
+
+    >>> confidence(np.array([[0.5, 0.5], [2.0, 2.0]]))
+    0.75
+    """
+    error, size = sums.sum(axis=1)
     return float(np.clip(1 - error / size, 0, 1)) if size else np.nan

@@ -1,7 +1,9 @@
 """The Detector that users hold: a pipeline that checks its input, and can be saved and streamed."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -9,16 +11,16 @@ from typing import Literal
 import pandas as pd
 
 from gaitbench.data.features import Output
-from gaitbench.detector.checks import warn
+from gaitbench.detector.bout_rating import rate_bout
+from gaitbench.detector.detect import Progress, detect
+from gaitbench.detector.detection import Detection
 from gaitbench.detector.file import read_detector, write_detector
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.detector.stream import Stream
-from gaitbench.detector.tracing import Progress, trace
-from gaitbench.errors import InputError
-from gaitbench.gait.analysis import Analysis
-from gaitbench.gait.tracing import Tracing
-from gaitbench.gait.walks import Maker, walks_of
+from gaitbench.errors import InputError, InputWarning
+from gaitbench.gait.analysis import Analysis, analyse_events
+from gaitbench.gait.sensor_events import EventSource
 from gaitbench.recording import Recording, sees_both_legs
 
 Axes = Literal["auto"] | None
@@ -30,6 +32,16 @@ class Detector(Pipeline):
 
     With `axes="auto"`, and always with a ready detector, unmapped axes are worked out from the walking,
     and stated ones are corrected where the walking contradicts them.
+
+    Attributes:
+        channels: The names of the signals that it reads, in m/s² and rad/s.
+        rate_hz: The rate that it was trained at. Recordings at other rates are resampled.
+        site: Where the sensor is worn: `waist`, `shank` or `foot`.
+        look_ahead_s: The most signal after an event that it needs to report it. None for an offline detector.
+
+    >>> detector = Detector.load("waist-live")
+    >>> detector.site, detector.rate_hz, round(detector.look_ahead_s, 3)
+    ('waist', 100.0, 0.1)
     """
 
     name: str = "detector"
@@ -37,66 +49,127 @@ class Detector(Pipeline):
 
     @classmethod
     def load(cls, path: str | PathLike[str], *, trust: bool = False) -> "Detector":
-        """From a file, or by name: `waist`, `shank`, `foot`, or one of those with `-live`.
+        """Open a detector. No code runs from its file.
 
-        No code runs from the file. `trust` allows importing a model class from outside gaitbench.
+        Args:
+            path: A file, or a ready detector's name: `waist`, `shank`, `foot`, or one of those with `-live`.
+            trust: Whether to import a model class from outside gaitbench, if the file names one.
+
+        >>> Detector.load("foot").site
+        'foot'
         """
-        return cls(**vars(read_detector(path_of(path), trust=trust)), name=str(path), ready=is_ready(path))
+        pipeline = read_detector(path_of(path), trust=trust)
+        return cls(**vars(pipeline), name=str(path), ready=is_ready(path))
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the detector as one safetensors file. An existing file is replaced only with `overwrite`.
+
+        >>> from tempfile import TemporaryDirectory
+        >>> with TemporaryDirectory() as folder:
+        ...     Detector.load("foot").save(f"{folder}/copy.safetensors")
+        """
         write_detector(self, Path(path), overwrite=overwrite)
 
     def stream(self, *, side: str = "unknown", rate_hz: float | None = None) -> Stream:
-        """A live detection that takes samples of `channels` at `rate_hz`, by default the detector's own."""
+        """Start a live detection, which takes samples as they arrive. Only a live detector can.
+
+        Args:
+            side: The leg that a limb sensor is on: `left`, `right` or `unknown`.
+            rate_hz: The rate of the samples that will be pushed. By default it is the detector's own.
+
+        >>> stream = Detector.load("waist-live").stream(rate_hz=100)
+        >>> stream.push([0, 0, 9.81, 0, 0, 0])  # one sample of `channels`, from someone who stands still
+        []
+        """
         return Stream(self, side=side, rate_hz=self.rate_hz if rate_hz is None else rate_hz)
 
     def predict(self, recording: Recording, *, axes: Axes = None) -> pd.DataFrame:
-        """The events, as `time_s`, `event` and `side`, in time order. Gaps split the recording."""
+        """Find the events of one recording. Whatever casts doubt on them is raised as a warning.
+
+        Args:
+            recording: It may be of any length and rate. Each part between gaps is read on its own.
+            axes: "auto" lets a detector of your own work out the axes, as a ready one always does.
+
+        Returns:
+            A row for each event, in time order: `time_s` from the first sample, `event` and `side`.
+
+        >>> from gaitbench.datasets import synthetic
+        >>> walk = synthetic.load(site="foot", people=1, duration_s=10)[2]
+        >>> events = Detector.load("foot").predict(walk)
+        >>> list(events), sorted(set(events["event"]))
+        (['time_s', 'event', 'side'], ['HS', 'TO'])
+        """
         return self.analyse(recording, axes=axes).events
 
     def predict_signal(self, recording: Recording, *, axes: Axes = None) -> pd.DataFrame:
-        """`time_s` and the model's outputs, such as force or the percent of the gait cycle."""
-        tracing = self.trace(recording, axes=axes)
-        warn(recording.name, tracing.flags)
-        return self.signal_of(tracing)
+        """Give the model's output itself. The arguments are those of `predict`.
+
+        Returns:
+            A row for each of the model's samples: `time_s`, then its outputs. Force is in body weights, and the
+            gait cycle in percent.
+
+        >>> from gaitbench.datasets import synthetic
+        >>> walk = synthetic.load(site="foot", people=1, duration_s=10)[2]
+        >>> list(Detector.load("foot").predict_signal(walk))
+        ['time_s', 'HS_left', 'TO_left']
+        """
+        detection = self.detect(recording, axes=axes)
+        warn_of(recording.name, detection.flags)
+        return self.signal_of(detection)
+
+    def analyse(self, *recordings: Recording, axes: Axes = None) -> Analysis:
+        """Find the events, and from them the strides, the walking bouts and a summary.
+
+        Args:
+            recordings: One recording, or a left and a right one from limb sensors that were worn at once.
+            axes: As for `predict`.
+
+        >>> from gaitbench.datasets import synthetic
+        >>> left, right = synthetic.load(site="foot", people=1, duration_s=10)[2:4]
+        >>> analysis = Detector.load("foot").analyse(left, right)
+        >>> len(analysis.bouts), "cadence_spm" in analysis.summary
+        (1, True)
+        """
+        self.check_together([recording.side for recording in recordings])
+        analysis = self.analysis_of([self.detect(recording, axes=axes) for recording in recordings])
+        warn_of(analysis.name, analysis.flags)
+        return analysis
 
     def checked_outputs(self, recording: Recording) -> list[Output]:
         """The model's output over each gap-free stretch, after the checks that `predict` makes."""
-        tracing = self.trace(recording)
-        warn(recording.name, tracing.flags)
-        return self.outputs([tracing.body(0, recording.duration_s)])[0]
-
-    def analyse(self, *recordings: Recording, axes: Axes = None) -> Analysis:
-        """Events, strides, bouts and a summary of one recording, or of a left and a right one worn at once."""
-        self.check_together([recording.side for recording in recordings])
-        analysis = self.analysis_of([self.trace(recording, axes=axes) for recording in recordings])
-        warn(analysis.name, analysis.flags)
-        return analysis
+        detection = self.detect(recording)
+        warn_of(recording.name, detection.flags)
+        return self.outputs([detection.body_signals(0, recording.duration_s)])[0]
 
     def check_together(self, sides: Sequence[str]) -> None:
+        """Refuse any set of sensors but a single one, or a left and a right one on a limb."""
         if len(sides) != 1 and (sees_both_legs(self.site) or sorted(sides) != ["left", "right"]):
             raise InputError(
                 "sensors worn together are a left and a right one on a limb. Give two files, with "
                 "--side left --side right in their order."
             )
 
-    def trace(self, recording: Recording, *, axes: Axes = None, progress: Progress = lambda done: None) -> Tracing:
+    def detect(self, recording: Recording, *, axes: Axes = None, progress: Progress = lambda done: None) -> Detection:
+        """The first half of `analyse`: one recording's events. `progress` is called with the share that is done."""
         if axes not in (None, "auto"):
             raise InputError(f'axes={axes!r} belongs to gaitbench.read. Here it can only be "auto".')
-        return trace(self, recording, auto=self.ready or axes == "auto", progress=progress)
+        return detect(self, recording, auto=self.ready or axes == "auto", progress=progress)
 
-    def analysis_of(self, tracings: Sequence[Tracing]) -> Analysis:
-        expects = self.expects
-        maker = Maker(
-            name=self.name,
-            site=self.site,
-            channels=self.channels,
-            ranges=expects.ranges,
-            confidence=expects.confidence,
-            simulated=expects.simulated,
-        )
-        return Analysis(**vars(walks_of(tracings, maker)))
+    trace = detect
 
-    def signal_of(self, tracing: Tracing) -> pd.DataFrame:
-        body = tracing.body(0, tracing.recording.duration_s)
+    def analysis_of(self, detections: Sequence[Detection]) -> Analysis:
+        """The second half of `analyse`: gait measures from the events."""
+        source = EventSource(name=self.name, site=self.site, simulated=self.expects.simulated)
+        return analyse_events(detections, source, rate_bout=partial(rate_bout, self, detections))
+
+    def signal_of(self, detection: Detection) -> pd.DataFrame:
+        """The table of `predict_signal`, under the mountings that were already chosen."""
+        body = detection.body_signals(0, detection.recording.duration_s)
         return self.signal_table(body, self.outputs([body])[0])
+
+
+def warn_of(name: str, flags: Sequence[str]) -> None:
+    """Raise each flag as a warning about the recording of that name."""
+    for flag in flags:
+        sentence = flag if flag.endswith("?") else f"{flag}."
+        warnings.warn(f"{name}: {sentence}", InputWarning, 3)

@@ -24,44 +24,39 @@ DAMAGED = "It is truncated, damaged or not a gaitbench detector. Copy it again, 
 
 
 def write_detector(detector: Pipeline, path: Path, *, overwrite: bool) -> None:
+    """Write the file atomically, in the newest format. An existing file is replaced only with `overwrite`."""
     refuse_overwrite(path, overwrite=overwrite)
-    kind = type(detector.target)
+    target_class = type(detector.target)
     header = {
         "format": FORMAT,
         "gaitbench": __version__,
         "expects": asdict(detector.expects),
         "features": asdict(detector.features),
-        "target": {"_target_": f"{kind.__module__}.{kind.__name__}", **asdict(detector.target)},
+        "target": {"_target_": f"{target_class.__module__}.{target_class.__name__}", **asdict(detector.target)},
         "model": detector.model_config,
         "delay": detector.delay,
     }
     tensors = {name: tensor.cpu().contiguous().clone() for name, tensor in detector.model.state_dict().items()}
     with atomic(path) as temporary:
-        save_file(tensors, temporary, metadata={"gaitbench": json.dumps(_renamed(header))})
+        save_file(tensors, temporary, metadata={"gaitbench": json.dumps(_with_stable_names(header))})
 
 
 def read_detector(path: Path, *, trust: bool) -> Pipeline:
+    """Open a file of any released format. Only with `trust` may it name a class from outside gaitbench."""
     if not path.is_file():
         raise InputError(
             f"{path}: no such file. Give the detector.safetensors that `gaitbench fit` wrote, "
             f"or one of: {', '.join(READY)}."
         )
     with about(path), reading(path, DAMAGED), safe_open(path, "pt") as file:
-        header = _renamed(json.loads(file.metadata()["gaitbench"]))
-        if header["format"] not in range(1, FORMAT + 1):
-            raise InputError(f"has format {header['format']}, and this version reads 1 to {FORMAT}. Upgrade gaitbench.")
-        foreign = [name for name in _classes(header) if name not in PARTS]
-        if foreign and not trust:
-            raise InputError(
-                f"needs {foreign[0]}, which is not part of gaitbench, and importing it runs its code. "
-                "If you trust the file, pass --trust (trust=True in Python)."
-            )
+        header = _with_stable_names(json.loads(file.metadata()["gaitbench"]))
+        _check_header(header, trust=trust)
         features = call(Features, header["features"], "features")
         target = build(header["target"], "target")
-        model = build(
-            header["model"], "model", spec=Spec(features.names, target.columns, features.rate_hz, target.chances)
-        )
-        model.load_state_dict({name: file.get_tensor(name) for name in file.keys()})  # noqa: SIM118
+        spec = Spec(features.names, target.columns, features.rate_hz, target.chances)
+        model = build(header["model"], "model", spec=spec)
+        tensor_names = file.keys()
+        model.load_state_dict({name: file.get_tensor(name) for name in tensor_names})
         model.check()
         return Pipeline(
             features=features,
@@ -73,17 +68,33 @@ def read_detector(path: Path, *, trust: bool) -> Pipeline:
         )
 
 
-def _renamed(config: Mapping[str, Any]) -> dict[str, Any]:
+def _check_header(header: Mapping[str, Any], *, trust: bool) -> None:
+    if header["format"] not in range(1, FORMAT + 1):
+        raise InputError(f"has format {header['format']}, and this version reads 1 to {FORMAT}. Upgrade gaitbench.")
+    foreign = [name for name in _class_names(header) if name not in PARTS]
+    if foreign and not trust:
+        raise InputError(
+            f"needs {foreign[0]}, which is not part of gaitbench, and importing it runs its code. "
+            "If you trust the file, pass --trust (trust=True in Python)."
+        )
+
+
+def _with_stable_names(config: Mapping[str, Any]) -> dict[str, Any]:
     """With each built-in part under its stable name. Format 1 gave import paths."""
-    return {
-        key: _renamed(value) if isinstance(value, Mapping) else stable_name(value) if key == "_target_" else value
-        for key, value in config.items()
-    }
+    renamed: dict[str, Any] = {}
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            renamed[key] = _with_stable_names(value)
+        elif key == "_target_":
+            renamed[key] = stable_name(value)
+        else:
+            renamed[key] = value
+    return renamed
 
 
-def _classes(config: Mapping[str, Any]) -> Iterator[str]:
+def _class_names(config: Mapping[str, Any]) -> Iterator[str]:
     for key, value in config.items():
         if key == "_target_":
             yield str(value)
         elif isinstance(value, Mapping):
-            yield from _classes(value)
+            yield from _class_names(value)

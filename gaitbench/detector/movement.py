@@ -1,5 +1,7 @@
 """Where a recording moves, and in which posture. Nothing here depends on how the sensor is turned."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,146 +10,187 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitbench.recording import BoolArray, FloatArray, Recording, runs
 
-# m/s², the deviation within a second. A 2.3 s stride shakes the waist five times as much, and sitting a third.
-STILL = 0.25
+# A second whose acceleration deviates by less than this, in m/s², is still. A very slow walk, with strides of 2.3 s,
+# shakes the waist five times as much, and sitting a third as much.
+STILL_MPS2 = 0.25
 # Four steps, with the start and the stop, move the sensor in three seconds out of five. Less is a fidget.
-BOUT_S, MOVING_S = 5, 3
-MARGIN_S = 6  # of stillness that is kept about a movement, for a model to read
-POSTURE_S, POSTURE_DEG = 3, 50
-BLOCK_S, PROBE_S = 30, 8
+SHORTEST_BOUT_S = 5
+LEAST_MOVING_S = 3
+# This much stillness is kept on either side of a movement, so that a model has its context to read.
+MARGIN_S = 6
+# A posture is the mean acceleration over this long, which spans a slow stride.
+POSTURE_S = 3
+# Lying down or turning the sensor over swings gravity by about 90°. Leaning in a walk stays well under this.
+POSTURE_CHANGE_DEG = 50
+# What happens further away than this must change no event, so no longer block shares one mounting.
+LONGEST_BLOCK_S = 30
+# A probe holds a few slow strides, and is short enough to try under several mountings.
+PROBE_S = 8
+# A week's signal is looked at a little at a time, so that it is never copied whole.
 SECONDS_AT_ONCE = 600
-Span = tuple[int, int]  # samples
+SAMPLES_AT_ONCE = 2**18
+
+Span = tuple[int, int]  # the first sample, and the one after the last
 
 
 @dataclass(frozen=True)
 class Block:
-    """Up to half a minute of movement in one posture. `probe` is its most sustained part."""
+    """Up to half a minute of movement in one posture.
+
+    Attributes:
+        span: Its samples.
+        probe: Its most sustained few seconds, on which mountings are tried.
+        gravity: The mean acceleration over the probe, in m/s².
+        shake: The probe's median deviation of acceleration within a second, in m/s².
+        lasts: Whether it moves for long enough to hold a walking bout.
+    """
 
     span: Span
     probe: Span
-    gravity: FloatArray  # the mean acceleration over the probe
+    gravity: FloatArray
     shake: float
-    lasts: bool  # long enough to hold a bout
+    lasts: bool
+
+    def overlaps(self, start: float, stop: float) -> bool:
+        """Whether any of it lies between these two samples."""
+        return self.span[0] < stop and self.span[1] > start
 
 
 @dataclass(frozen=True)
-class Part:
-    """Movement with its margins, in the gap-free `stretch`."""
+class Movement:
+    """A spell of movement with its margins of stillness, cut into `blocks`. It lies in the gap-free `stretch`."""
 
     span: Span
     stretch: Span
     blocks: list[Block]
 
 
-def stretches(recording: Recording) -> list[Span]:
-    """The parts between gaps. A week's signal is looked at a little at a time."""
-    spans: list[Span] = []
-    ones, step = np.ones(len(recording.channels), np.float32), 2**18
-    for first in range(0, recording.n_samples, step):
+def unbroken_stretches(recording: Recording) -> list[Span]:
+    """The spans of samples between the recording's gaps.
+
+    >>> signals = np.zeros((10, 6))
+    >>> signals[4:6] = np.nan
+    >>> unbroken_stretches(Recording(signals=signals, rate_hz=100))
+    [(0, 4), (6, 10)]
+    """
+    stretches: list[Span] = []
+    ones = np.ones(len(recording.channels), np.float32)
+    for first in range(0, recording.n_samples, SAMPLES_AT_ONCE):
+        # A row's sum is finite only if all of it is, and a product is the quickest way to that sum.
         with np.errstate(invalid="ignore"):
-            finite = np.isfinite(recording.signals[first : first + step] @ ones)
+            finite = np.isfinite(recording.signals[first : first + SAMPLES_AT_ONCE] @ ones)
         for start, stop in runs(finite):
-            joined = spans and spans[-1][1] == first + start
-            spans.append((spans.pop()[0] if joined else first + start, first + stop))
-    return spans
+            if stretches and stretches[-1][1] == first + start:
+                stretches[-1] = (stretches[-1][0], first + stop)
+            else:
+                stretches.append((first + start, first + stop))
+    return stretches
 
 
-def moving_parts(recording: Recording, spans: list[Span], *, fidgets: bool) -> list[Part]:
-    """With `fidgets`, movement that is too brief for a bout counts too.
+def find_movements(recording: Recording, stretches: list[Span], *, with_fidgets: bool) -> list[Movement]:
+    """The spells of movement in each gap-free stretch, in time order.
 
     Seconds are counted from each stretch's start, so that it is cut as it would be alone.
+    With `with_fidgets`, movement that is too brief for a bout counts too.
     """
-    per, parts = max(round(recording.rate_hz), 2), []
-    for first, last in spans:
-        if last - first < per:
-            continue
-        means, shakes = _each_second(recording, first, last, per)
-        moving = shakes > STILL
-        enough = _around(moving, BOUT_S // 2) >= (MOVING_S if len(moving) > MARGIN_S else 1)
-        lasting = moving & (_around(enough, BOUT_S // 2) > 0)
-        moving = moving if fidgets else lasting
-        near = _around(moving, MARGIN_S) > 0
-        edges = np.append(first + per * np.arange(len(moving)), last).tolist()
-        for start, stop in runs(near):
-            core = start + np.flatnonzero(moving[start:stop])
-            blocks = []
-            for a, b in _cut(means, int(core[0]), int(core[-1]) + 1):
-                at = a + _most_sustained(shakes[a:b])
-                probe = slice(at, min(at + PROBE_S, b))
-                if moving[a:b].any():
-                    both = (edges[a], edges[b]), (edges[probe.start], edges[probe.stop])
-                    blocks.append(
-                        Block(
-                            *both, means[probe].mean(axis=0), float(np.median(shakes[probe])), bool(lasting[a:b].any())
-                        )
-                    )
-            parts.append(Part((edges[start], edges[stop]), (first, last), blocks))
-    return parts
+    movements: list[Movement] = []
+    for start, stop in stretches:
+        if stop - start >= _samples_per_second(recording):
+            movements += _movements_in(recording, (start, stop), with_fidgets=with_fidgets)
+    return movements
 
 
-def _around(flags: BoolArray, seconds: int) -> FloatArray:
-    """How many are set, within that many seconds of each."""
-    return np.convolve(flags, np.ones(2 * seconds + 1))[seconds:-seconds]
+def each_second(recording: Recording, span: Span) -> tuple[FloatArray, FloatArray]:
+    """The accelerometer's mean, as (seconds, axes), and its deviation, as (seconds,), in each whole second of a span.
 
-
-def may_be_steps(recording: Recording, block: Block) -> bool:
-    """Whether the probe swings to and fro about a steady posture, or has a rhythm.
-
-    Turning over in bed does neither: it shifts the mean from second to second by more than it shakes within one.
+    Both are in m/s². With no accelerometer, they are the gyroscope's.
     """
-    means, shakes = _each_second(recording, *block.probe, max(round(recording.rate_hz), 2))
-    shifts = np.pad(np.linalg.norm(np.diff(means, axis=0), axis=1), 1)
-    steady = shakes > np.maximum(np.maximum(shifts[:-1], shifts[1:]), STILL)
-    return bool(steady.sum() >= min(MOVING_S, len(shakes))) or is_rhythmic(recording, block)
+    per_second = _samples_per_second(recording)
+    columns = [column for column, name in enumerate(recording.channels) if name.startswith("acc")]
+    if not columns:
+        columns = list(range(len(recording.channels)))
+    n_seconds = (span[1] - span[0]) // per_second
+    means = np.empty((n_seconds, len(columns)))
+    variances = np.empty(n_seconds)
+    for first in range(0, n_seconds, SECONDS_AT_ONCE):
+        last = min(first + SECONDS_AT_ONCE, n_seconds)
+        rows = recording.signals[span[0] + first * per_second : span[0] + last * per_second]
+        values = np.array([rows[:, column] for column in columns], float).reshape(len(columns), -1, per_second)
+        means[first:last] = values.mean(axis=2).T
+        mean_squares = np.einsum("csk,csk->s", values, values) / per_second
+        variances[first:last] = mean_squares - (means[first:last] ** 2).sum(axis=1)
+    return means, np.sqrt(variances.clip(min=0))
 
 
-def is_rhythmic(recording: Recording, block: Block) -> bool:
-    """Whether the probe repeats itself after anything from a quick step to a slow stride."""
-    values = recording.signals[slice(*block.probe)].astype(float)
-    if len(values) < (PROBE_S - 1) * recording.rate_hz:
-        return False
-    power = np.abs(np.fft.rfft(values - values.mean(axis=0), 2 * len(values), axis=0)) ** 2
-    hz = np.fft.rfftfreq(2 * len(values), 1 / recording.rate_hz)
-    match = np.fft.irfft(power.sum(axis=1) * ((hz > 0.3) & (hz < 5)))
-    lags = slice(round(0.4 * recording.rate_hz), round(3.6 * recording.rate_hz))
-    overlap = 1 - np.arange(len(values))[lags] / len(values)
-    return bool((match[lags] / overlap).max() > 0.55 * match[0] > 0.1 * np.fft.irfft(power.sum(axis=1))[0])
+def _samples_per_second(recording: Recording) -> int:
+    """At least two, since one sample has no deviation."""
+    return max(round(recording.rate_hz), 2)
 
 
-def _each_second(recording: Recording, first: int, last: int, per: int) -> tuple[FloatArray, FloatArray]:
-    """The accelerometer's mean, and its deviation. With no accelerometer, the gyroscope's."""
-    every = list(range(len(recording.channels)))
-    columns = [i for i in every if recording.channels[i].startswith("acc")] or every
-    seconds = (last - first) // per
-    means, shakes = np.empty((seconds, len(columns))), np.empty(seconds)
-    for start in range(0, seconds, SECONDS_AT_ONCE):
-        own = slice(start, min(start + SECONDS_AT_ONCE, seconds))
-        rows = recording.signals[first + own.start * per : first + own.stop * per]
-        values = np.array([rows[:, column] for column in columns], float).reshape(len(columns), -1, per)
-        means[own] = values.mean(axis=2).T
-        shakes[own] = np.einsum("csk,csk->s", values, values) / per - (means[own] ** 2).sum(axis=1)
-    return means, np.sqrt(shakes.clip(min=0))
+def _movements_in(recording: Recording, stretch: Span, *, with_fidgets: bool) -> Iterator[Movement]:
+    """Indices here count the stretch's seconds, and `sample_at` turns them into samples."""
+    means, shakes = each_second(recording, stretch)
+    shaking = shakes > STILL_MPS2
+    lasting = _without_fidgets(shaking)
+    moving = shaking if with_fidgets else lasting
+    sample_at = np.append(stretch[0] + _samples_per_second(recording) * np.arange(len(moving)), stretch[1]).tolist()
+
+    for start, stop in runs(_count_near(moving, MARGIN_S) > 0):
+        moving_seconds = start + np.flatnonzero(moving[start:stop])
+        blocks = []
+        for first, last in _cut_into_blocks(means, int(moving_seconds[0]), int(moving_seconds[-1]) + 1):
+            if not moving[first:last].any():
+                continue
+            probe_start = first + _most_sustained(shakes[first:last])
+            probe_stop = min(probe_start + PROBE_S, last)
+            block = Block(
+                span=(sample_at[first], sample_at[last]),
+                probe=(sample_at[probe_start], sample_at[probe_stop]),
+                gravity=means[probe_start:probe_stop].mean(axis=0),
+                shake=float(np.median(shakes[probe_start:probe_stop])),
+                lasts=bool(lasting[first:last].any()),
+            )
+            blocks.append(block)
+        yield Movement((sample_at[start], sample_at[stop]), stretch, blocks)
 
 
-def _cut(means: FloatArray, start: int, stop: int) -> list[tuple[int, int]]:
-    """Seconds `start` to `stop`, cut where gravity swings round, and then into equal blocks."""
-    cuts = [start]
-    if stop - start >= 2 * POSTURE_S:
-        smooth = sliding_window_view(means[start:stop], POSTURE_S, axis=0).mean(axis=2)
-        before, after = smooth[:-POSTURE_S], smooth[POSTURE_S:]
-        apart = np.linalg.norm(after - before, axis=1)
-        swung = apart > 2 * np.sin(np.radians(POSTURE_DEG / 2)) * np.linalg.norm(means[start:stop], axis=1).mean()
-        cuts += [start + POSTURE_S + a + int(apart[a:b].argmax()) for a, b in runs(swung)]
-    postures = pairwise([*cuts, stop])
-    return [
-        pair
-        for a, b in postures
-        for pair in pairwise(np.linspace(a, b, -(-(b - a) // BLOCK_S) + 1).astype(int).tolist())
-    ]
+def _without_fidgets(shaking: BoolArray) -> BoolArray:
+    """Only the seconds that belong to enough movement for a bout. A stretch of a few seconds is excused."""
+    least_s = LEAST_MOVING_S if len(shaking) > MARGIN_S else 1
+    reach_s = SHORTEST_BOUT_S // 2
+    busy = _count_near(shaking, reach_s) >= least_s
+    return shaking & (_count_near(busy, reach_s) > 0)
+
+
+def _count_near(flags: BoolArray, reach_s: int) -> FloatArray:
+    """For each second, how many within `reach_s` of it are set."""
+    return np.convolve(flags, np.ones(2 * reach_s + 1))[reach_s:-reach_s]
+
+
+def _cut_into_blocks(means: FloatArray, start: int, stop: int) -> Iterator[tuple[int, int]]:
+    """Seconds `start` to `stop`, cut at each change of posture, and then into equal blocks."""
+    changes = [start + second for second in _posture_changes(means[start:stop])]
+    for first, last in pairwise([start, *changes, stop]):
+        n_blocks = math.ceil((last - first) / LONGEST_BLOCK_S)
+        yield from pairwise(np.linspace(first, last, n_blocks + 1).astype(int).tolist())
+
+
+def _posture_changes(means: FloatArray) -> list[int]:
+    """The seconds at which gravity swings round: one for each swing, where it is the widest."""
+    if len(means) < 2 * POSTURE_S:
+        return []
+    postures = sliding_window_view(means, POSTURE_S, axis=0).mean(axis=2)
+    shifts = np.linalg.norm(postures[POSTURE_S:] - postures[:-POSTURE_S], axis=1)
+    # The tip of a vector that swings through an angle moves by that angle's chord.
+    least_shift = 2 * np.sin(np.radians(POSTURE_CHANGE_DEG / 2)) * np.linalg.norm(means, axis=1).mean()
+    return [POSTURE_S + start + int(shifts[start:stop].argmax()) for start, stop in runs(shifts > least_shift)]
 
 
 def _most_sustained(shakes: FloatArray) -> int:
+    """The second at which a block's probe starts."""
     if len(shakes) <= PROBE_S:
         return 0
     # The logarithm favours seconds that all move over one that moves a lot.
-    return int(np.convolve(np.log(shakes + STILL), np.ones(PROBE_S), "valid").round(6).argmax())
+    totals = np.convolve(np.log(shakes + STILL_MPS2), np.ones(PROBE_S), "valid")
+    # Rounded, so that the order of the axes cannot break a tie.
+    return int(totals.round(6).argmax())

@@ -5,13 +5,18 @@ from os import PathLike
 from pathlib import Path
 
 FOLDER = Path(__file__).parent / "trained"
-READY = tuple(f"{site}{form}" for form in ("", "-live") for site in ("waist", "shank", "foot"))
+READY = ("waist", "shank", "foot", "waist-live", "shank-live", "foot-live")
 
 
 def is_ready(name: str | PathLike[str]) -> bool:
-    """A file of the same name comes first."""
+    """Whether this names a ready detector. A file of the same name comes first."""
     return str(name) in READY and not Path(name).is_file()
 
 
 def path_of(name: str | PathLike[str]) -> Path:
+    """The file behind a ready detector's name, or behind a path that a user typed.
+
+    >>> path_of("waist").name
+    'waist.safetensors'
+    """
     return FOLDER / f"{name}.safetensors" if is_ready(name) else Path(os.path.expanduser(name))

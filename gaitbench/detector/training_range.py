@@ -7,49 +7,83 @@ import numpy as np
 from gaitbench.recording import ACC, GYR, FloatArray, Recording, sees_both_legs
 from gaitbench.strides import timing
 
-Ranges = Mapping[str, tuple[float, float]]
-# How far past the training people's range a measure may go. Slow gait is gentle, so the low side is wide.
-ABOVE, BELOW = 1.5, 0.2
-QUICKER, SLOWER = 0.85, 1.6
+Ranges = Mapping[str, tuple[float, float]]  # the low and the high end of each of `movement_measures`
+
+# The ends of a range leave out the few most extreme training walks.
+RANGE_PERCENTILES = (5, 90)
+# A bout is unlike the training walks beyond these multiples of a range's ends.
+FAR_ABOVE = 1.5
+FAR_BELOW = 0.2  # slow gait is gentle, so the low side is wide
+QUICK_STRIDE = 0.85
+SLOW_STRIDE = 1.6
+# Jogging is only a little harder and only a little quicker than a brisk walk, but it is both.
+A_LITTLE_HARDER = 1.2
+A_LITTLE_QUICKER = 0.92
 
 
-def measures(signals: FloatArray, channels: Sequence[str], stride_s: float) -> dict[str, float]:
-    """`shake` in m/s² and `turning` in rad/s, both root mean squares about the mean, and the stride time."""
-    found = {"stride_s": stride_s}
-    for key, names in (("shake", ACC), ("turning", GYR)):
-        # A turn on the spot is no sign of a limb, so turning about the vertical is left out.
-        own = signals[:, [name in names and name != "gyr_v" for name in channels]]
-        own = own[np.isfinite(own).all(axis=1)]
-        found[key] = float(np.sqrt(own.var(axis=0, dtype=float).sum())) if own.any() else np.nan
-    return {key: value for key, value in found.items() if np.isfinite(value)}
+def movement_measures(signals: FloatArray, channels: Sequence[str], stride_s: float) -> dict[str, float]:
+    """How a walk moves the sensor. A measure that the (samples, channels) signals cannot give is left out.
+
+    Returns:
+        `stride_s`, then `shake` in m/s² and `turning` in rad/s, which are root mean squares about the mean.
+    """
+    # A turn on the spot is no sign of a limb, so turning about the vertical is left out.
+    level_gyroscope = [name for name in GYR if name != "gyr_v"]
+    measures = {
+        "stride_s": stride_s,
+        "shake": _deviation(signals[:, [name in ACC for name in channels]]),
+        "turning": _deviation(signals[:, [name in level_gyroscope for name in channels]]),
+    }
+    return {key: value for key, value in measures.items() if np.isfinite(value)}
 
 
 def training_ranges(walks: Sequence[Recording], channels: Sequence[str]) -> dict[str, tuple[float, float]]:
-    each = []
-    for walk in walks:
-        own = [name for name in channels if name in walk.channels]
-        walking = walk.trusted(walk.times_s) & ~walk.covered(*walk.rest.values())
-        signals = walk.signals[walking][:, [walk.channels.index(name) for name in own]]
-        each.append(measures(signals, own, timing({k: t[walk.trusted(t)] for k, t in walk.events.items()}).cycle_s))
-    values = {key: [own[key] for own in each if key in own] for key in ("shake", "turning", "stride_s")}
-    return {key: tuple(np.percentile(own, [5, 90]).round(4).tolist()) for key, own in values.items() if own}
+    """The range of each of `movement_measures` over the trusted walking of these recordings."""
+    measured = [_walk_measures(walk, channels) for walk in walks]
+    ranges = {}
+    for key in ("shake", "turning", "stride_s"):
+        values = [measures[key] for measures in measured if key in measures]
+        if values:
+            low, high = np.percentile(values, RANGE_PERCENTILES).round(4).tolist()
+            ranges[key] = (low, high)
+    return ranges
 
 
-def unlike(found: Mapping[str, float], ranges: Ranges, site: str) -> str:
-    """What sets a bout apart, or nothing."""
+def difference_from_training(measures: Mapping[str, float], ranges: Ranges, site: str) -> str:
+    """What sets a bout with these `movement_measures` apart, or an empty text.
 
-    def over(key: str, factor: float = ABOVE) -> bool:
-        return key in found and key in ranges and found[key] > factor * ranges[key][1]
+    >>> difference_from_training({"stride_s": 0.7}, {"stride_s": (1.0, 1.3)}, "foot")
+    'is faster or harder than the training gait: running, or another site?'
+    """
 
-    def under(key: str, factor: float = BELOW) -> bool:
-        return key in found and key in ranges and found[key] < factor * ranges[key][0]
+    def above(key: str, factor: float) -> bool:
+        return key in measures and key in ranges and measures[key] > factor * ranges[key][1]
 
-    if sees_both_legs(site) and over("turning"):
+    def below(key: str, factor: float) -> bool:
+        return key in measures and key in ranges and measures[key] < factor * ranges[key][0]
+
+    at_waist = sees_both_legs(site)
+    if at_waist and above("turning", FAR_ABOVE):
         return "turns far more than a waist does: is the sensor on a limb?"
-    if under("stride_s", QUICKER) or over("shake") or (over("shake", 1.2) and under("stride_s", 0.92)):
+    jogging = above("shake", A_LITTLE_HARDER) and below("stride_s", A_LITTLE_QUICKER)
+    if below("stride_s", QUICK_STRIDE) or above("shake", FAR_ABOVE) or jogging:
         return "is faster or harder than the training gait: running, or another site?"
-    if not sees_both_legs(site) and under("turning"):
+    if not at_waist and below("turning", FAR_BELOW):
         return f"turns far less than a {site} does: is the sensor on the trunk?"
-    if sees_both_legs(site) and over("stride_s", SLOWER):
+    if at_waist and above("stride_s", SLOW_STRIDE):
         return "is far slower than the training gait, so its toe-offs, and with them stance and swing, are rough"
     return ""
+
+
+def _walk_measures(walk: Recording, channels: Sequence[str]) -> dict[str, float]:
+    present = [name for name in channels if name in walk.channels]
+    walking = walk.trusted(walk.times_s) & ~walk.covered(*walk.rest.values())
+    signals = walk.signals[walking][:, [walk.channels.index(name) for name in present]]
+    trusted_events = {key: times_s[walk.trusted(times_s)] for key, times_s in walk.events.items()}
+    return movement_measures(signals, present, timing(trusted_events).cycle_s)
+
+
+def _deviation(signals: FloatArray) -> float:
+    """NaN for a sensor that is absent, or that is filled in with zeros."""
+    signals = signals[np.isfinite(signals).all(axis=1)]
+    return float(np.sqrt(signals.var(axis=0, dtype=float).sum())) if signals.any() else np.nan

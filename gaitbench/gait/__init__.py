@@ -1,1 +1,4 @@
-"""From a recording and its events to mounting, bouts, strides and a summary."""
+"""From a recording and its events to strides, bouts, gait measures and the gait report. Nothing here knows a model.
+
+`analysis.py` is the door.
+"""

@@ -1,1 +1,1 @@
-"""How the sensor was worn."""
+"""How the sensor was worn. `choose.py` is the door: it gives each block of movement a `Mounting`."""

@@ -1,0 +1,72 @@
+"""The steps from a recording of any length to its events."""
+
+from collections.abc import Callable
+
+from gaitbench.detector import checks, event_flags
+from gaitbench.detector.chunks import plan_chunks, run_chunks
+from gaitbench.detector.detection import Detection
+from gaitbench.detector.mounting.choose import choose_mountings
+from gaitbench.detector.mounting.messages import found_axes_notes
+from gaitbench.detector.movement import find_movements, unbroken_stretches
+from gaitbench.detector.pipeline import Pipeline
+from gaitbench.recording import Recording
+
+Progress = Callable[[float], None]  # takes the share of the work that is done
+# Rough shares of a long recording's time, for the progress bar alone.
+MOVEMENT_SHARE = 0.05
+MOUNTING_SHARE = 0.5
+MODEL_SHARE = 0.45
+
+
+def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Progress) -> Detection:
+    """Find a recording's events. With `auto`, its axes may be worked out or corrected."""
+    # 1. Check that the detector can read it.
+    stated = checks.has_body_axes(pipeline, recording)
+    if not stated:
+        recording = checks.with_body_names(recording, auto=auto)
+    recording = checks.with_used_channels(pipeline, recording)
+    pipeline.check_side(recording.side, recording.name)
+    flags = checks.mismatch_flags(pipeline, recording)
+    stretches = unbroken_stretches(recording)
+    if pipeline.is_local:
+        pipeline.check_lengths(recording, [(stop - start) / recording.rate_hz for start, stop in stretches])
+
+    # 2. Find where it moves. A live detector has no rule against fidgets, so they may hold events.
+    with_fidgets = pipeline.is_local and not pipeline.needs_future
+    movements = find_movements(recording, stretches, with_fidgets=with_fidgets)
+    blocks = [block for movement in movements for block in movement.blocks]
+    checks.check_gravity_size(pipeline, recording, blocks)
+    progress(MOVEMENT_SHARE)
+
+    # 3. Choose the mounting of each block of movement.
+    mountings, mounting_flags = choose_mountings(
+        pipeline,
+        recording,
+        blocks,
+        stated=stated,
+        auto=auto,
+        progress=lambda done: progress(MOVEMENT_SHARE + MOUNTING_SHARE * done),
+    )
+
+    # 4. Run the model and its decoder.
+    chunks = plan_chunks(pipeline, recording, movements, mountings, stated=stated)
+    events, residuals = run_chunks(
+        pipeline, recording, chunks, progress=lambda done: progress(1 - MODEL_SHARE * (1 - done))
+    )
+
+    # 5. Leave out what cannot be trusted, and say what casts doubt on the rest.
+    if movements:
+        flags += event_flags.not_one_walk_flags(pipeline, recording, mountings)
+    flags += mounting_flags
+    flags += event_flags.tilt_flags(recording, events, mountings)
+    events = event_flags.without_doubtful_events(recording, events, mountings)
+    flags += event_flags.missing_step_flags(pipeline, recording, events, mountings)
+    return Detection(
+        recording=recording,
+        events=events,
+        stretches=stretches,
+        notes=found_axes_notes(mountings),
+        flags=flags,
+        mountings=mountings,
+        residuals=residuals,
+    )

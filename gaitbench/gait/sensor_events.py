@@ -1,0 +1,51 @@
+"""What the analysis of gait starts from: a recording, its events, and where those came from."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from gaitbench.recording import Recording
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventSource:
+    """The name of what found the events, the site that it is for, and whether it knows only simulated gait."""
+
+    name: str
+    site: str
+    simulated: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SensorEvents:
+    """One sensor's recording, and the events that were found in it.
+
+    Attributes:
+        recording: The signals.
+        events: `time_s` from the recording's first sample, `event` and `side`, in time order.
+        stretches: The first sample of each part between gaps, and the sample after its last.
+        notes: What was assumed or chosen on the way to the events.
+        flags: What casts doubt on them.
+    """
+
+    recording: Recording
+    events: pd.DataFrame
+    stretches: list[tuple[int, int]]
+    notes: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+
+    def samples_between(self, start_s: float, end_s: float) -> tuple[int, int]:
+        """The samples nearest to two times, kept inside the recording."""
+
+        def nearest(time_s: float) -> int:
+            return min(max(round(time_s * self.recording.rate_hz), 0), self.recording.n_samples)
+
+        return nearest(start_s), nearest(end_s)
+
+    def body_signals(self, start_s: float, end_s: float) -> Recording:
+        """The recording between two times, in the body's axes."""
+        return self.recording.cut(*self.samples_between(start_s, end_s))
+
+    def liveliest_s(self) -> float:
+        """The time that is most worth showing if there is no walking. Where that is not known, it is the start."""
+        return 0.0

@@ -1,0 +1,99 @@
+"""Working out axes that the user did not state."""
+
+from dataclasses import replace
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import gaitbench
+from gaitbench.axes import turned
+from gaitbench.detector.ready import READY
+from gaitbench.errors import InputError
+from tests.support.fits import trained
+from tests.support.paths import DATA, needs
+from tests.support.walks import BACK_TO_FRONT, XYZ, on_both_walkers, ready, strike_f1, walk_of, with_signals
+
+pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
+
+
+def square_turns():
+    """Every way of putting a sensor on with its axes along the body's, as (6, 6) matrices."""
+    turns = []
+    for order, signs in product(permutations(range(3)), product((1, -1), repeat=3)):
+        matrix = np.eye(3)[list(order)] * signs
+        if np.linalg.det(matrix) > 0:
+            turns.append(np.kron(np.eye(2), matrix))
+    assert len(turns) == 24
+    return turns
+
+
+def assert_all_turns_give_the_stated_events(stated, unmapped):
+    expected = ready("waist").predict(stated)
+    assert len(expected) > 50
+    for turn in square_turns():
+        assert ready("waist").predict(replace(unmapped, signals=unmapped.signals @ turn)).equals(expected)
+
+
+@pytest.mark.slow
+@needs("voisard2023")
+def test_all_24_mountings_of_a_real_sensor_give_the_same_events_on_the_same_sides():
+    path = DATA / "voisard2023/GaitData/5-1_lb.txt"
+    stated = gaitbench.read(path, rate_hz=100, axes="ap=-z,ml=y,v=x")
+    assert_all_turns_give_the_stated_events(stated, gaitbench.read(path, rate_hz=100))
+
+
+@pytest.mark.slow
+def test_all_24_mountings_of_a_simulated_sensor_give_the_same_events_on_the_same_sides():
+    walk = walk_of("simulated", seconds=16)
+    assert_all_turns_give_the_stated_events(walk, with_signals(walk, walk.signals, channels=XYZ))
+
+
+@on_both_walkers
+@pytest.mark.parametrize("name", READY)
+@pytest.mark.parametrize("n_channels", [6, 3], ids=["imu", "accelerometer"])
+def test_any_mounting_is_found_with_or_without_a_gyroscope(walker, name, n_channels):
+    walk = walk_of(walker, ready(name).site, seconds=25)
+    askew = Rotation.from_euler("zyx", [130, 70, 20], degrees=True).as_matrix()
+    signals = turned(walk.signals, walk.channels, askew)[:, :n_channels]
+    analysis = ready(name).analyse(with_signals(walk, signals, channels=XYZ[:n_channels]))
+    assert strike_f1(walk, analysis.events, "f1_wide") > 0.95
+    assert analysis.notes[0].startswith("axes worked out from the walking: ap=")
+
+
+@pytest.mark.slow
+class TestADetectorOfOnesOwn:
+    @pytest.fixture
+    def detector(self):
+        return self.fit()[0]
+
+    @pytest.fixture
+    def walk(self):
+        return next(recording for recording in self.fit()[1].test if recording.condition == "fast")
+
+    @pytest.fixture
+    def unmapped(self, walk):
+        return with_signals(walk, walk.signals * BACK_TO_FRONT, channels=XYZ)
+
+    @staticmethod
+    def fit():
+        return trained(
+            "model=tcn", "model.net.channels=16", "model.batch_size=4", "budget.max_steps=200", "data.site=waist"
+        )
+
+    def test_it_works_out_axes_when_asked(self, detector, walk, unmapped):
+        assert detector.predict(unmapped, axes="auto").equals(detector.predict(walk))
+
+    def test_it_refuses_unmapped_axes_unasked(self, detector, unmapped):
+        with pytest.raises(InputError, match="--axes auto"):
+            detector.predict(unmapped)
+
+    def test_it_flags_wrongly_stated_axes(self, detector, walk, unmapped):
+        flags = detector.analyse(replace(unmapped, channels=walk.channels)).flags
+        assert any("better than the stated axes" in flag for flag in flags)
+
+    def test_two_headings_that_fit_equally_are_refused(self, unmapped):
+        blind_to_heading, _ = trained("model=esn_live", "data.site=waist", "data.channels=[acc_v,gyr_v]")
+        with pytest.raises(InputError, match=r"ap=.* and ap=.* fit the walking about equally"):
+            blind_to_heading.predict(unmapped, axes="auto")

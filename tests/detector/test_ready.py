@@ -1,0 +1,111 @@
+"""The ready detectors: what ships, and which steps they find."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from gaitbench import Recording
+from gaitbench.data.stresses import half_speed
+from gaitbench.datasets.catalogue import signature
+from gaitbench.detector.ready import FOLDER, READY
+from gaitbench.errors import InputError
+from tests.support.fits import trained
+from tests.support.paths import needs
+from tests.support.walks import load, noise, on_both_walkers, ready, strike_f1, walk_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
+
+
+def test_the_ready_detectors_are_small():
+    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 3_000_000
+
+
+@pytest.mark.parametrize("name", READY)
+def test_a_ready_detector_is_what_its_name_says(name):
+    assert ready(name).site == name.split("-")[0]
+    assert not ready(name).expects.simulated
+    assert ready(name).look_ahead_s == (pytest.approx(0.1) if "live" in name else None)
+
+
+def test_a_misspelt_name_gets_the_list():
+    with pytest.raises(InputError, match=r"wiast: no such file.*waist, shank, foot"):
+        ready("wiast")
+
+
+@pytest.mark.slow
+@needs("tripod", "gaitmap", "mobilised", "semiogram")
+def test_the_outside_datasets_are_in_no_ready_detectors_training():
+    outside = [*load("data=gaitmap"), *load("data=mobilised"), *load("data=semiogram")]
+    for site in ("waist", "shank", "foot"):
+        outside += load("data=tripod", f"data.site={site}")
+    for name in READY:
+        assert len(ready(name).expects.learned_from) > 100
+        assert set(ready(name).expects.learned_from).isdisjoint(map(signature, outside))
+
+
+@on_both_walkers
+@pytest.mark.parametrize("name", ["waist", "foot-live", "shank"])
+def test_a_walk_at_half_speed_has_half_the_cadence(walker, name):
+    walk = walk_of(walker, ready(name).site, seconds=25)
+    true_spm = 120 / np.diff(walk.events["HS", "left"]).mean()
+    summary = ready(name).analyse(half_speed(walk)).summary
+    assert summary["cadence_spm"].item() == pytest.approx(true_spm / 2, rel=0.02)
+
+
+@pytest.mark.slow
+@needs("manchola2019")
+def test_hemiparetic_steps_are_found_or_a_warning_says_that_they_may_not_be():
+    walk = load("data=manchola2019", "data.subjects=P3")[0]
+    assert strike_f1(walk, ready("foot-live").predict(walk), "f1_wide") > 0.85
+    knows_no_patient, _ = trained("model=esn_live")
+    assert knows_no_patient.analyse(replace(walk, side="left")).flags
+
+
+@pytest.mark.slow
+@needs("voisard2023")
+def test_steps_in_turns_are_found():
+    walks = [walk for walk in load("data=voisard2023", "data.turns=true", "data.subjects=[12]") if walk.activities]
+    scores = [strike_f1(walk, ready("waist").predict(walk), "f1_wide", "activity") for walk in walks]
+    assert np.mean(scores) > 0.8
+
+
+CRANK_ANGLE = 2 * np.pi * 1.2 * np.arange(6000) / 100
+
+
+def pedalling():
+    pitch = 0.25 * np.sin(CRANK_ANGLE + 1)
+    centripetal = 0.17 * (2 * np.pi * 1.2) ** 2
+    forward = centripetal * np.cos(CRANK_ANGLE)
+    up = 9.8 + centripetal * np.sin(CRANK_ANGLE)
+    signals = noise(60, (0, 0, 0), 100, 0.1)
+    to_foot = Rotation.from_rotvec(np.outer(pitch, [0, 1, 0])).inv()
+    signals[:, :3] += to_foot.apply(np.column_stack([forward, np.zeros_like(up), up]))
+    signals[:, 4] += np.gradient(pitch) * 100
+    return signals
+
+
+def hum():
+    return noise(60, rate_hz=100) + np.outer(np.sin(10 * CRANK_ANGLE), [0.5, 0.3, 1, 0, 0, 0])
+
+
+def rumble():
+    return noise(60, rate_hz=100) + noise(60, (0, 0, 0), 100, 1.0)[::-1] * [1, 1, 1, 0.02, 0.02, 0.02]
+
+
+@pytest.mark.parametrize(
+    ("name", "movement", "excused_s"),
+    [
+        ("foot", pedalling, 0),
+        ("foot-live", pedalling, 2),  # with no past to go by, it may take the first turns of the pedal for steps
+        ("waist", hum, 0),
+        ("waist-live", hum, 0),
+        ("waist", rumble, 0),
+        ("waist-live", rumble, 0),
+    ],
+)
+def test_pedalling_and_vibration_hold_no_step(name, movement, excused_s):
+    analysis = ready(name).analyse(Recording(signals=movement(), rate_hz=100))
+    assert (analysis.events["time_s"] < excused_s).all()
+    assert any("unlike" in flag for flag in analysis.flags)
