@@ -1,1 +1,1 @@
-"""Splits, features, windows and the LightningDataModule."""
+"""From recordings to what a model learns from: splits, features, augmentation, windows and the LightningDataModule."""

@@ -1,98 +1,173 @@
-"""Drawing augmented clips from recordings. Networks and reservoirs learn from the same kind of draw."""
+"""Drawing augmented clips from recordings. Networks and reservoirs learn from the same kind of draw.
+
+A clip is a few seconds of walking, of rest or of made-up idle motion, varied by random amounts.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from gaitbench.data.augmentation.idle_clips import idle_clip
+from gaitbench.data.augmentation.tempo import draw_time_factor
+from gaitbench.data.augmentation.vary_gait import vary_gait
+from gaitbench.data.augmentation.vary_sensor import vary_sensor
 from gaitbench.data.features import Features
-from gaitbench.data.idle import idle_clip
 from gaitbench.data.retime import at_rate, looped
-from gaitbench.data.variation import Rng, Variation
+from gaitbench.data.variation import Variation
 from gaitbench.errors import InputError
 from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs
 
-CLIP_S = 16.0
-LEAST_S = 1.0
+# How long a clip lasts once its tempo has changed. A walking clip holds several strides even of a very slow walker.
+WALK_CLIP_S = 16.0
+REST_CLIP_S = 12.0
+IDLE_CLIP_S = 8.0
+SHORTEST_STRETCH_S = 1.0  # a shorter stretch between two gaps does not hold a stride
+REST_TEMPO_POWER = 0.5  # rest has its tempo changed half as much as walking, on a log scale
+
+# A walk that fills under half a clip is usually looped, until it would fill a clip even when sped up.
+SHORT_WALK_S = WALK_CLIP_S / 2
+LOOPED_WALK_S = 1.5 * WALK_CLIP_S
+LOOP_CHANCE = 0.7  # the others stay short, as a brief recording would be
+SHORTEST_LOOP_S = 0.4  # events of one leg that are closer than this are no stride
+JOIN_REACH_S = 0.5  # half a stride either way, so that the join may fall at any phase
+
+# Movement at rest is measured as the change in acceleration over this time, in m/s².
+MOVEMENT_LAG_S = 0.2
+LARGEST_MOVEMENT = 1.5  # so that a few violent moments do not take all the draws
+STILLNESS_WEIGHT = 0.03  # so that perfect stillness is drawn now and then
 
 
 class Clips:
-    """Every walker is drawn equally often. Rest is drawn more where it moves, since that is where false steps are."""
+    """A source of augmented clips.
+
+    Every walker is drawn equally often. Rest is drawn more where it moves, since that is where false steps are.
+
+    Args:
+        recordings: What the clips are cut from.
+        features: The model's features, which give the clips their rate and add an optional gyroscope.
+        variation: The widest that each change goes.
+
+    Attributes:
+        walking_s: How much trusted walking the recordings hold.
+    """
 
     def __init__(self, recordings: Sequence[Recording], features: Features, variation: Variation) -> None:
         self.variation = variation
-        pieces = [
-            piece for recording in recordings for piece in _pieces(features.complete(recording), features.rate_hz)
-        ]
-        self.walks = [piece for piece in pieces if not piece.only_rest]
-        self.rests = [piece for piece in pieces if piece.only_rest] if variation.rest_share else []
+        stretches = []
+        for recording in recordings:
+            stretches += _usable_stretches(features.complete(recording), features.rate_hz)
+        self.walks = [stretch for stretch in stretches if not stretch.only_rest]
+        self.rests = [stretch for stretch in stretches if stretch.only_rest] if variation.rest_share else []
         if not self.walks:
             raise InputError("the recordings hold no trusted, labelled stride. Use more data.")
-        seconds = np.array([_trusted(walk).size / walk.rate_hz for walk in self.walks])
-        people = np.unique([walk.subject for walk in self.walks], return_inverse=True)[1]
-        self.walking_s = float(seconds.sum())
-        self._chances = _normal(seconds / np.bincount(people, seconds)[people])
-        self._unrest = [_unrest(rest) for rest in self.rests]
 
-    def draw(self, seconds: float, rng: Rng) -> list[Recording]:
-        clips, variation = list[Recording](), self.variation
+        trusted_s = np.array([_trusted_samples(walk).size / walk.rate_hz for walk in self.walks])
+        self.walking_s = float(trusted_s.sum())
+        _, person_of_walk = np.unique([walk.subject for walk in self.walks], return_inverse=True)
+        trusted_s_by_person = np.bincount(person_of_walk, weights=trusted_s)
+        self._walk_chances = _as_chances(trusted_s / trusted_s_by_person[person_of_walk])
+        self._cumulative_movements = [_cumulative_movement(rest) for rest in self.rests]
+
+    def draw(self, seconds: float, rng: np.random.Generator) -> list[Recording]:
+        """Draw clips until together they last at least `seconds`."""
+        variation = self.variation
+        clips: list[Recording] = []
         while seconds > 0:
-            walk, kind = self.walks[rng.choice(len(self.walks), p=self._chances)], rng.random()
-            # The first is always a walk, so that a small draw has steps in it.
-            if clips and kind < variation.idle_share:
-                clip = idle_clip(walk, CLIP_S / 2, rng)
-            elif clips and self.rests and kind < variation.idle_share + variation.rest_share:
-                which = rng.choice(len(self.rests), p=_normal(np.array([own[-1] for own in self._unrest])))
-                middle = np.searchsorted(self._unrest[which], rng.random() * self._unrest[which][-1])
-                clip = self._around(self.rests[which], int(middle), CLIP_S * 0.75, rng)
+            walk = self.walks[rng.choice(len(self.walks), p=self._walk_chances)]
+            kind_draw = rng.random()
+            if not clips:
+                # The first is always a walk, so that a small draw has steps in it.
+                clip = self._walk_clip(walk, rng)
+            elif kind_draw < variation.idle_share:
+                clip = idle_clip(walk, IDLE_CLIP_S, rng)
+            elif self.rests and kind_draw < variation.idle_share + variation.rest_share:
+                clip = self._rest_clip(rng)
             else:
-                walk = _lengthened(walk, rng) if walk.duration_s < CLIP_S / 2 and rng.random() < 0.7 else walk
-                clip = self._around(walk, rng.choice(_trusted(walk)), CLIP_S, rng)
-            clips.append(variation.recorded(clip, rng))
+                clip = self._walk_clip(walk, rng)
+            clips.append(vary_sensor(clip, variation, rng))
             seconds -= clip.duration_s
         return clips
 
-    def _around(self, source: Recording, middle: int, seconds: float, rng: Rng) -> Recording:
-        stretch = self.variation.stretch(rng) ** (0.5 if source.only_rest else 1)
-        length = round(seconds / stretch * source.rate_hz)
-        start = min(max(middle - length // 2, 0), max(source.n_samples - length, 0))
-        return self.variation.walked(source.cut(start, start + length), stretch, rng)
+    def _walk_clip(self, walk: Recording, rng: np.random.Generator) -> Recording:
+        if walk.duration_s < SHORT_WALK_S and rng.random() < LOOP_CHANCE:
+            walk = _lengthened(walk, rng)
+        middle = rng.choice(_trusted_samples(walk))
+        return self._clip_around(walk, middle, WALK_CLIP_S, rng)
+
+    def _rest_clip(self, rng: np.random.Generator) -> Recording:
+        """Choose a stretch of rest and then a moment in it, both in proportion to their movement."""
+        totals = np.array([cumulative[-1] for cumulative in self._cumulative_movements])
+        chosen = rng.choice(len(self.rests), p=_as_chances(totals))
+        middle = np.searchsorted(self._cumulative_movements[chosen], rng.random() * totals[chosen])
+        return self._clip_around(self.rests[chosen], int(middle), REST_CLIP_S, rng)
+
+    def _clip_around(self, source: Recording, middle: int, seconds: float, rng: np.random.Generator) -> Recording:
+        """Cut as much about the sample `middle` as will last `seconds` at a new tempo, and vary its gait."""
+        time_factor = draw_time_factor(self.variation.tempo, rng)
+        if source.only_rest:
+            time_factor **= REST_TEMPO_POWER
+        length = round(seconds / time_factor * source.rate_hz)
+        latest_start = max(source.n_samples - length, 0)
+        start = min(max(middle - length // 2, 0), latest_start)
+        return vary_gait(source.cut(start, start + length), self.variation, time_factor, rng)
 
 
-def _normal(weights: FloatArray) -> FloatArray:
+def _as_chances(weights: FloatArray) -> FloatArray:
     return weights / weights.sum()
 
 
-def _trusted(recording: Recording) -> IntArray:
-    return np.arange(recording.n_samples) if recording.mask is None else np.flatnonzero(recording.mask)
+def _trusted_samples(recording: Recording) -> IntArray:
+    if recording.mask is None:
+        return np.arange(recording.n_samples)
+    return np.flatnonzero(recording.mask)
 
 
-def _pieces(recording: Recording, rate_hz: float) -> list[Recording]:
-    """The parts between gaps that have something to learn from, at the model's rate."""
-    parts = (recording.cut(*run) for run in runs(np.isfinite(recording.signals).all(axis=1)))
-    pieces = (at_rate(part, rate_hz) for part in parts if part.duration_s >= LEAST_S)
-    return [piece for piece in pieces if _trusted(piece).size]
+def _usable_stretches(recording: Recording, rate_hz: float) -> list[Recording]:
+    """The stretches between gaps that have something to learn from, at the model's rate."""
+    stretches = []
+    for start, stop in runs(np.isfinite(recording.signals).all(axis=1)):
+        stretch = recording.cut(start, stop)
+        if stretch.duration_s < SHORTEST_STRETCH_S:
+            continue
+        stretch = at_rate(stretch, rate_hz)
+        if _trusted_samples(stretch).size:
+            stretches.append(stretch)
+    return stretches
 
 
-def _unrest(rest: Recording) -> FloatArray:
-    """A running total over the trusted samples, of how much the sensor moves and a little more."""
+def _cumulative_movement(rest: Recording) -> FloatArray:
+    """(samples,) of a running total, over the trusted samples, of how much the sensor moves."""
     acc = rest.signals[:, [name in ACC for name in rest.channels]]
-    shake = np.linalg.norm(acc - np.roll(acc, round(0.2 * rest.rate_hz), axis=0), axis=1)
-    return np.cumsum((shake.clip(max=1.5) + 0.03) * rest.trusted(rest.times_s))
+    earlier_acc = np.roll(acc, round(MOVEMENT_LAG_S * rest.rate_hz), axis=0)
+    movement = np.linalg.norm(acc - earlier_acc, axis=1)
+    weights = movement.clip(max=LARGEST_MOVEMENT) + STILLNESS_WEIGHT
+    weights[~rest.trusted(rest.times_s)] = 0
+    return np.cumsum(weights)
 
 
-def _lengthened(walk: Recording, rng: Rng) -> Recording:
-    """A short trial's whole strides, repeated, so that a model also sees walking that goes on."""
-    strides = [t for (event, _), t in walk.events.items() if event in ("HS", "TO") and len(t) > 1]
-    if not strides:
+def _lengthened(walk: Recording, rng: np.random.Generator) -> Recording:
+    """Repeat a short walk's whole strides, so that a model also sees walking that goes on.
+
+    A walk that cannot be looped comes back as it is.
+    """
+    repeated_events = [
+        times_s for (event, _), times_s in walk.events.items() if event in ("HS", "TO") and len(times_s) > 1
+    ]
+    if not repeated_events:
         return walk
-    times_s = strides[rng.integers(len(strides))]
-    length = round((times_s[-1] - times_s[0]) * walk.rate_hz)
-    # The join falls anywhere near, so that it gives no event away.
-    first = round(times_s[0] * walk.rate_hz)
-    reach = round(0.5 * walk.rate_hz)
-    low, high = max(first - reach, 0), min(first + reach, walk.n_samples - length - 1)
-    if high <= low or length < 0.4 * walk.rate_hz:
+    # From the first to the last of one leg's events of one kind is a whole number of strides.
+    times_s = repeated_events[rng.integers(len(repeated_events))]
+    loop_length = round((times_s[-1] - times_s[0]) * walk.rate_hz)
+
+    # The join falls anywhere near the first event, so that it gives no event away.
+    first_event = round(times_s[0] * walk.rate_hz)
+    reach = round(JOIN_REACH_S * walk.rate_hz)
+    earliest_start = max(first_event - reach, 0)
+    latest_start = min(first_event + reach, walk.n_samples - loop_length - 1)
+    if latest_start <= earliest_start or loop_length < SHORTEST_LOOP_S * walk.rate_hz:
         return walk
-    start = int(rng.integers(low, high))
-    long = looped(walk, start, start + length, int(1.5 * CLIP_S * walk.rate_hz / length) + 1)
-    return long if _trusted(long).size else walk
+    start = int(rng.integers(earliest_start, latest_start))
+
+    repeats = int(LOOPED_WALK_S * walk.rate_hz / loop_length) + 1
+    long_walk = looped(walk, start, start + loop_length, repeats)
+    return long_walk if _trusted_samples(long_walk).size else walk

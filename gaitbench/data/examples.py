@@ -7,18 +7,30 @@ import numpy as np
 
 from gaitbench.data.features import Features
 from gaitbench.data.views import Inputs
-from gaitbench.recording import BoolArray, FloatArray, Recording
-from gaitbench.strides import Timing, strides, timing
+from gaitbench.recording import BoolArray, FloatArray, IntArray, Recording
+from gaitbench.strides import NO_TIMES, Timing, strides, timing
 
+# A target's `encode`: from a recording and (samples,) times in seconds to (samples, outputs), NaN where unknown.
 Encode = Callable[[Recording, FloatArray], FloatArray]
-TRANSIENT_S = 0.252  # Bach's 36 samples on either side of a stride
+# A single stride comes with this much signal on either side, for a reservoir to settle in. It is Bach's 36 samples.
+TRANSIENT_S = 0.252
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    inputs: Inputs  # (samples, inputs), float32
-    targets: FloatArray  # (samples, outputs), float32, 0 where not `known`
-    known: BoolArray  # (samples,): where the target may be learned from
+    """One unbroken sequence to learn from.
+
+    Attributes:
+        inputs: (samples, inputs) of float32.
+        targets: (samples, outputs) of float32, which are 0 where not `known`.
+        known: (samples,), True where the target may be learned from.
+        subject: Whose recording it comes from.
+        timing: That recording's typical stride.
+    """
+
+    inputs: Inputs
+    targets: FloatArray
+    known: BoolArray
     subject: str = ""
     timing: Timing = field(default_factory=Timing)
 
@@ -28,7 +40,13 @@ class Example:
 
 @dataclass(frozen=True)
 class Sequences:
-    """A reservoir's one batch: whole sequences. `train` includes its augmented copies."""
+    """A reservoir's one batch, which holds whole sequences.
+
+    Attributes:
+        train: The training examples, with their augmented copies.
+        validation: The validation examples, without theirs.
+        validation_copies: Rotated copies of the validation examples.
+    """
 
     train: list[Example]
     validation: list[Example]
@@ -43,34 +61,50 @@ def make_examples(
     delay: int,
     max_strides: int | None,
 ) -> list[Example]:
-    """One example per gap-free stretch, or with `max_strides` one per stride, from toe-off to toe-off.
+    """Make one example of each stretch between gaps. Those with no known target are left out.
 
-    Targets run `delay` samples late, which gives a causal model that much of the future.
+    Args:
+        recordings: The signals and their reference.
+        features: Fitted features, which give the inputs.
+        encode: Gives the targets.
+        delay: How many samples late the targets run, which gives a causal model that much of the future.
+        max_strides: If given, each stretch gives up to this many examples instead, each of one stride from
+            toe-off to toe-off.
     """
     examples = []
     for recording in recordings:
-        typical = timing({key: t[recording.trusted(t)] for key, t in recording.events.items()})
+        trusted_events = {key: times_s[recording.trusted(times_s)] for key, times_s in recording.events.items()}
+        typical_stride = timing(trusted_events)
         for stretch in features.views(recording):
             times_s = stretch.times_s - delay / stretch.rate_hz
             targets = np.ascontiguousarray(encode(recording, times_s), np.float32)
             known = np.isfinite(targets).all(axis=1) & recording.trusted(times_s) & (times_s >= stretch.start_s)
             targets[~known] = 0
-            whole = Example(stretch.values, targets, known, recording.subject, typical)
+            whole = Example(stretch.values, targets, known, recording.subject, typical_stride)
             if max_strides is None:
                 examples.append(whole)
             else:
-                offs_s = next((t for (event, _), t in recording.events.items() if event == "TO"), np.empty(0))
-                bounds = np.searchsorted(times_s, strides(offs_s)[:, [0, 2]])
-                examples += _strides(whole, bounds.tolist(), round(TRANSIENT_S * stretch.rate_hz))[:max_strides]
+                bounds = _stride_bounds(recording, times_s)
+                transient = round(TRANSIENT_S * stretch.rate_hz)
+                examples += _single_strides(whole, bounds, transient)[:max_strides]
     return [example for example in examples if example.known.any()]
 
 
-def _strides(whole: Example, bounds: list[list[int]], transient: int) -> list[Example]:
-    pieces = []
-    for start, stop in bounds:
+def _stride_bounds(recording: Recording, times_s: FloatArray) -> IntArray:
+    """(strides, 2) indices into `times_s`, from toe-off to toe-off of the first leg that has toe-offs labelled."""
+    offs_by_leg = [offs_s for (event, _), offs_s in recording.events.items() if event == "TO"]
+    offs_s = offs_by_leg[0] if offs_by_leg else NO_TIMES
+    starts_and_ends_s = strides(offs_s)[:, [0, 2]]
+    return np.searchsorted(times_s, starts_and_ends_s)
+
+
+def _single_strides(whole: Example, bounds: IntArray, transient: int) -> list[Example]:
+    """Cut out each stride with `transient` samples on either side, which are read but not learned from."""
+    examples = []
+    for start, stop in bounds.tolist():
         part = slice(max(start - transient, 0), stop + transient)
-        sample = np.arange(*part.indices(len(whole)))
-        known = whole.known[part] & (sample >= start) & (sample < stop)
+        samples = np.arange(*part.indices(len(whole)))
+        known = whole.known[part] & (samples >= start) & (samples < stop)
         if known.any():
-            pieces.append(replace(whole, inputs=whole.inputs[part], targets=whole.targets[part], known=known))
-    return pieces
+            examples.append(replace(whole, inputs=whole.inputs[part], targets=whole.targets[part], known=known))
+    return examples

@@ -1,13 +1,14 @@
 """The LightningDataModule for one fold. It is never handed the test recordings."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pytorch_lightning as pl
 
-from gaitbench.data.augment import Augment, augmented
+from gaitbench.data.augment import Augment, rotated_copies
 from gaitbench.data.clips import Clips
 from gaitbench.data.examples import Encode, Example, Sequences, make_examples
 from gaitbench.data.features import Features
@@ -16,17 +17,34 @@ from gaitbench.data.windows import Batches, Windows
 from gaitbench.errors import InputError
 from gaitbench.recording import Recording
 
-# Between checks, validation reads one batch for every this many that training does.
+# Between checks, validation reads one batch for every this many that training does, so that it adds little time.
 STEPS_PER_VALIDATION_BATCH = 8
 # An epoch's windows overlap this many times. Fresh signal for each would cost as much as the training.
 USES_PER_CLIP = 2
 
 
 class GaitData(pl.LightningDataModule):
-    """Windows for a model with a `receptive_field`, and whole sequences for a model without.
+    """One fold's data: batches of windows for a network, or one batch of whole sequences for a reservoir.
 
-    With `clips`, the model learns from augmented clips of the training recordings: a network from a fresh
-    draw in each epoch, and a reservoir from one draw that is `copies` times as long as the labelled walking.
+    Args:
+        train: The recordings to learn from.
+        validation: The recordings to make choices on.
+        features: Fitted features, which give the inputs.
+        encode: Gives the targets.
+        receptive_field: What a network reads for each output. None asks for whole sequences.
+        batch_size: The windows in a batch.
+        epoch_steps: The batches in an epoch. None is one pass over the labelled samples.
+        delay: How many samples late the targets run.
+        max_strides: If given, training takes up to this many single strides from each stretch.
+        augment: Rotates each of a network's windows, or a reservoir's copies.
+        clips: If given, the model learns from augmented clips of the training recordings. A network gets a fresh
+            draw in each epoch, and a reservoir gets one draw beside the recordings themselves.
+        copies: How many rotated copies a reservoir gets or, with `clips`, how many times as long as the labelled
+            walking its draw is.
+        seed: Seeds the order of the windows, the rotations and the clips.
+
+    Attributes:
+        examples: The training and validation examples, with no augmentation.
     """
 
     def __init__(
@@ -47,75 +65,106 @@ class GaitData(pl.LightningDataModule):
         seed: int = 0,
     ) -> None:
         super().__init__()
-        self.receptive_field, self.batch_size, self.epoch_steps, self.seed = (
-            receptive_field,
-            batch_size,
-            epoch_steps,
-            seed,
+        self.receptive_field = receptive_field
+        self.batch_size = batch_size
+        self.epoch_steps = epoch_steps
+        self.augment = augment
+        self.clips = clips
+        self.copies = copies
+        self.seed = seed
+        self.rate_hz = features.rate_hz
+        self._make_examples = partial(
+            make_examples, features=features, encode=encode, delay=delay, max_strides=max_strides
         )
-        self.augment, self.clips, self.copies, self.rate_hz = augment, clips, copies, features.rate_hz
-        self._examples = partial(make_examples, features=features, encode=encode, delay=delay, max_strides=max_strides)
-        self.examples = Sequences(self._examples(train), self._examples(validation, max_strides=None))
+        self.examples = Sequences(self._make_examples(train), self._make_examples(validation, max_strides=None))
         for part, examples in (("training", self.examples.train), ("validation", self.examples.validation)):
             if not examples:
                 raise InputError(f"the {part} recordings hold no trusted, labelled stride. Use more data.")
 
     def labelled_per_step(self) -> float:
-        """How many labelled samples a network's batch holds, on average. With clips it is an estimate."""
+        """Return how many labelled samples a network's batch holds, on average. With clips it is an estimate."""
         assert self.receptive_field is not None
-        span, inside, windows = self.receptive_field.span, 0, 0
-        for example in self.examples.train if span > 1 else ():
-            first, counted = np.flatnonzero(example.known) - span // 2, np.append(0, example.known.cumsum())
-            inside += int((counted[(first + span).clip(max=len(example))] - counted[first.clip(min=0)]).sum())
-            windows += len(first)
-        return self.batch_size * (inside / windows if windows else 1.0)
+        span = self.receptive_field.span
+        if span == 1:
+            return float(self.batch_size)
+        n_labelled = 0
+        n_windows = 0
+        for example in self.examples.train:
+            # One window's outputs are centred on each known sample.
+            starts = np.flatnonzero(example.known) - span // 2
+            stops = starts + span
+            known_before = np.append(0, example.known.cumsum())
+            known_inside = known_before[stops.clip(max=len(example))] - known_before[starts.clip(min=0)]
+            n_labelled += int(known_inside.sum())
+            n_windows += len(starts)
+        return self.batch_size * (n_labelled / n_windows)
 
     def train_dataloader(self) -> Any:
-        train, validation = self.examples.train, self.examples.validation
         if self.receptive_field is None:
-            extra = (
-                self._drawn(self.clips, self.copies * self.clips.walking_s, 0) if self.clips else self._turned(train)
-            )
-            return _Whole(Sequences(train + extra, validation, self._turned(validation)))
-        trainer, windows = self.trainer, Windows(train, self.receptive_field)
-        share = (trainer.global_rank, trainer.world_size) if trainer else (0, 1)
-        steps = self.epoch_steps or windows.steps(self.batch_size * share[1])
-        return Batches(
-            self._fresh(self.clips, self.receptive_field, steps * share[1]) if self.clips else lambda epoch: windows,
-            size=self.batch_size,
-            steps=steps,
-            seed=self.seed,
-            epoch=lambda: trainer.current_epoch if trainer else 0,
-            share=share,
-            augment=self.augment,
-        )
-
-    def _turned(self, examples: list[Example]) -> list[Example]:
-        return augmented(examples * self.copies, self.augment, self.seed) if self.augment else []
-
-    def _drawn(self, clips: Clips, seconds: float, epoch: int) -> list[Example]:
-        return self._examples(clips.draw(seconds, np.random.default_rng([self.seed, epoch, 1])))
-
-    def _fresh(self, clips: Clips, receptive_field: ReceptiveField, steps: int) -> Callable[[int], Windows]:
-        seconds = max(steps * self.batch_size * receptive_field.span / self.rate_hz / USES_PER_CLIP, clips.walking_s)
-        return lambda epoch: Windows(self._drawn(clips, seconds, epoch), receptive_field)
+            return _OneBatch(self._whole_sequences())
+        return self._training_batches(self.receptive_field)
 
     def val_dataloader(self) -> Any:
         if self.receptive_field is None:
-            return []
-        # The same windows at every check, and in every process.
+            return []  # the validation examples are in the one training batch
         windows = Windows(self.examples.validation, self.receptive_field)
-        steps = self.epoch_steps and -(-self.epoch_steps // STEPS_PER_VALIDATION_BATCH)
+        if self.epoch_steps:
+            steps = math.ceil(self.epoch_steps / STEPS_PER_VALIDATION_BATCH)
+        else:
+            steps = windows.steps(self.batch_size)
+        # A fixed seed and epoch give the same windows at every check, and in every process.
+        return Batches(lambda epoch: windows, size=self.batch_size, steps=steps, seed=0, current_epoch=lambda: 0)
+
+    def _whole_sequences(self) -> Sequences:
+        train = self.examples.train
+        validation = self.examples.validation
+        if self.clips:
+            augmented = self._clip_examples(self.clips, self.copies * self.clips.walking_s, epoch=0)
+        else:
+            augmented = self._rotated_copies(train)
+        return Sequences(train + augmented, validation, self._rotated_copies(validation))
+
+    def _training_batches(self, receptive_field: ReceptiveField) -> Batches:
+        trainer = self.trainer
+        n_processes = trainer.world_size if trainer else 1
+        windows = Windows(self.examples.train, receptive_field)
+        steps = self.epoch_steps or windows.steps(self.batch_size * n_processes)
+
+        def same_windows(epoch: int) -> Windows:
+            return windows
+
+        windows_of_epoch: Callable[[int], Windows] = same_windows
+        if self.clips:
+            windows_of_epoch = self._fresh_windows(self.clips, receptive_field, steps * n_processes)
         return Batches(
-            lambda epoch: windows,
+            windows_of_epoch,
             size=self.batch_size,
-            steps=steps or windows.steps(self.batch_size),
-            seed=0,
-            epoch=lambda: 0,
+            steps=steps,
+            seed=self.seed,
+            current_epoch=lambda: trainer.current_epoch if trainer else 0,
+            rank=trainer.global_rank if trainer else 0,
+            n_processes=n_processes,
+            augment=self.augment,
         )
 
+    def _fresh_windows(self, clips: Clips, receptive_field: ReceptiveField, n_batches: int) -> Callable[[int], Windows]:
+        """A function that draws an epoch's clips: enough for its batches, and no less than the labelled walking."""
+        epoch_s = n_batches * self.batch_size * receptive_field.span / self.rate_hz
+        seconds = max(epoch_s / USES_PER_CLIP, clips.walking_s)
+        return lambda epoch: Windows(self._clip_examples(clips, seconds, epoch), receptive_field)
 
-class _Whole:
+    def _rotated_copies(self, examples: list[Example]) -> list[Example]:
+        if self.augment is None:
+            return []
+        return rotated_copies(examples * self.copies, self.augment, self.seed)
+
+    def _clip_examples(self, clips: Clips, seconds: float, epoch: int) -> list[Example]:
+        # The final 1 keeps these draws apart from those of `Batches`, which is seeded by the same seed and epoch.
+        rng = np.random.default_rng([self.seed, epoch, 1])
+        return self._make_examples(clips.draw(seconds, rng))
+
+
+class _OneBatch:
     """A loader of one batch. Lightning would take a plain list for a list of loaders."""
 
     def __init__(self, sequences: Sequences) -> None:
@@ -124,5 +173,5 @@ class _Whole:
     def __len__(self) -> int:
         return 1
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Sequences]:
         yield self.sequences

@@ -1,4 +1,4 @@
-"""Polyphase resampling, with a filter that streams and exported C can share."""
+"""Polyphase resampling, with a filter that the live detector and exported C can share."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,14 +9,26 @@ import scipy  # its parts load on first use, and most predictions need none
 
 from gaitbench.recording import FloatArray
 
+# The filter is a windowed sinc with this many lobes on either side. It and the window are scipy's defaults.
 LOBES = 10
+WINDOW = ("kaiser", 5.0)
+# A rate may be this share off the wanted one. That is less than a walker's strides vary, and it allows a simple
+# ratio, whose filter is short.
+RATE_TOLERANCE = 0.005
+LARGEST_DENOMINATORS = (1, 8, 32, 128, 100_000)  # tried in turn, the simplest first
 
 
 @dataclass(frozen=True, eq=False)
 class Resampler:
-    """Output m is the sum over inputs k of `taps[m * down + half - k * up] * x[k]`.
+    """Multiplies a signal's rate by `up` / `down`.
 
+    Output m is the sum over inputs k of `taps[m * down + half - k * up] * x[k]`.
     The first and last input are held beyond the recording's ends.
+
+    Attributes:
+        up: The numerator of the ratio of rates.
+        down: Its denominator.
+        taps: An odd number of low-pass filter coefficients, at `up` times the input's rate.
     """
 
     up: int
@@ -24,16 +36,24 @@ class Resampler:
     taps: FloatArray
 
     @property
+    def changes_rate(self) -> bool:
+        """Whether there is anything to do."""
+        return self.up != self.down
+
+    @property
     def half(self) -> int:
+        """The number of taps on either side of the middle one."""
         return len(self.taps) // 2
 
     def last_input(self, output: int) -> int:
-        """The newest input sample that an output sample depends on."""
+        """Return the number of the newest input sample that the sample numbered `output` depends on."""
         return (output * self.down + self.half) // self.up
 
     def __call__(self, signal: FloatArray) -> FloatArray:
-        if self.up == self.down:
+        """Resample (samples,) or (samples, columns) along time."""
+        if not self.changes_rate:
             return signal
+        # scipy multiplies the taps by `up`.
         return scipy.signal.resample_poly(
             signal, self.up, self.down, axis=0, window=self.taps / self.up, padtype="edge"
         )
@@ -41,14 +61,25 @@ class Resampler:
 
 @cache
 def resampler(from_hz: float, to_hz: float) -> Resampler:
-    """The simplest ratio that lands within 0.5 % of `to_hz`. Times come from the rate it really gives."""
+    """Return the resampler with the simplest ratio that lands within 0.5 % of `to_hz`.
+
+    Work out times from the rate that it really gives, which is `from_hz * up / down`.
+
+    >>> resample = resampler(250, 100)
+    >>> resample.up, resample.down
+    (2, 5)
+    >>> resampler(100.2, 100).changes_rate
+    False
+    """
     wanted = to_hz / from_hz
-    ratios = (Fraction(wanted).limit_denominator(limit) for limit in (1, 8, 32, 128, 100_000))
-    up, down = next(ratio for ratio in ratios if abs(ratio / wanted - 1) <= 0.005).as_integer_ratio()
+    ratios = (Fraction(wanted).limit_denominator(largest) for largest in LARGEST_DENOMINATORS)
+    simplest = next(ratio for ratio in ratios if abs(ratio / wanted - 1) <= RATE_TOLERANCE)
+    up, down = simplest.as_integer_ratio()
     if up == down:
         return Resampler(1, 1, np.ones(1))
-    widest = max(up, down)
-    taps = scipy.signal.firwin(2 * LOBES * widest + 1, 1 / widest, window=("kaiser", 5.0))
+    # The filter cuts off at half the lower of the two rates.
+    taps_per_lobe = max(up, down)
+    taps = scipy.signal.firwin(2 * LOBES * taps_per_lobe + 1, 1 / taps_per_lobe, window=WINDOW)
     # Unit gain in every phase, or gravity would come out with a ripple.
     for phase in range(up):
         taps[phase::up] /= taps[phase::up].sum()

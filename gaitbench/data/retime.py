@@ -1,4 +1,4 @@
-"""A recording on another clock: slower, faster, looped or mirrored, with its reference following."""
+"""Transforms of a whole recording that keep its reference in step: retimed, resampled, looped or mirrored."""
 
 from dataclasses import replace
 
@@ -9,68 +9,114 @@ from gaitbench.data.resample import resampler
 from gaitbench.recording import FloatArray, Recording, Spans
 
 OTHER_SIDE = {"left": "right", "right": "left", "unknown": "unknown"}
+ROUNDING_SAMPLES = 1e-6  # keeps a last sample that rounding has put just beyond the end
 
 
-def sampled(values: FloatArray, places: FloatArray) -> FloatArray:
-    """Rows of (samples, columns) at fractional places, on straight lines between the samples."""
-    before = np.minimum(places.astype(int), len(values) - 1)
-    share = (places - before).astype(np.float32)[:, None]
+def interpolated_rows(values: FloatArray, positions: FloatArray) -> FloatArray:
+    """Read (samples, columns) `values` at fractional row numbers, on straight lines between the rows.
+
+    >>> interpolated_rows(np.array([[0.0], [10.0]]), np.array([0, 0.25, 1])).tolist()
+    [[0.0], [2.5], [10.0]]
+    """
+    last_row = len(values) - 1
+    before = np.minimum(positions.astype(int), last_row)
+    fraction = (positions - before).astype(np.float32)
     # The next row is not read where it has no weight, so that a gap does not spread.
-    after = np.minimum(before + (share[:, 0] > 0), len(values) - 1)
-    return values[before] * (1 - share) + values[after] * share
+    after = np.where(fraction > 0, np.minimum(before + 1, last_row), before)
+    weight = fraction[:, None]
+    return values[before] * (1 - weight) + values[after] * weight
 
 
 def retimed(recording: Recording, times_s: FloatArray, rate_hz: float) -> Recording:
-    """Evenly sampled at `rate_hz`, with each old sample moved to its place in the rising `times_s`."""
-    old = np.arange(recording.n_samples)
-    places = np.interp(np.arange(int(times_s[-1] * rate_hz + 1e-6) + 1) / rate_hz, times_s, old)
+    """Move each sample to a new time, and sample the result evenly. Events, force, mask and spans follow.
+
+    Args:
+        recording: What to retime.
+        times_s: (samples,) of rising times from 0: where each of its samples is to fall.
+        rate_hz: The rate of the result.
+
+    >>> walk = Recording(signals=np.zeros((101, 6)), rate_hz=100, events={("HS", "left"): [0.25]})
+    >>> slow = retimed(walk, 2 * walk.times_s, 100)
+    >>> slow.n_samples
+    201
+    >>> slow.events["HS", "left"].tolist()
+    [0.5]
+    """
+    old_samples = np.arange(recording.n_samples)
+    n_samples = int(times_s[-1] * rate_hz + ROUNDING_SAMPLES) + 1
+    # Where each new sample falls among the old ones.
+    positions = np.interp(np.arange(n_samples) / rate_hz, times_s, old_samples)
 
     def moved(old_s: FloatArray) -> FloatArray:
-        return np.interp(old_s * recording.rate_hz, old, times_s)
+        return np.interp(old_s * recording.rate_hz, old_samples, times_s)
 
-    def spans(named: Spans) -> Spans:
-        return {name: own[own[:, 1] > own[:, 0]] for name, old_s in named.items() for own in [moved(old_s)]}
+    def moved_spans(spans: Spans) -> Spans:
+        result = {}
+        for name, old_s in spans.items():
+            new_s = moved(old_s)
+            has_length = new_s[:, 1] > new_s[:, 0]
+            result[name] = new_s[has_length]
+        return result
 
     return replace(
         recording,
-        signals=sampled(recording.signals, places),
+        signals=interpolated_rows(recording.signals, positions),
         rate_hz=rate_hz,
         events={key: moved(old_s) for key, old_s in recording.events.items()},
-        force={side: sampled(force, places) for side, force in recording.force.items()},
-        mask=None if recording.mask is None else recording.mask[np.rint(places).astype(int)],
-        rest=spans(recording.rest),
-        activities=spans(recording.activities),
+        force={side: interpolated_rows(force, positions) for side, force in recording.force.items()},
+        mask=None if recording.mask is None else recording.mask[np.rint(positions).astype(int)],
+        rest=moved_spans(recording.rest),
+        activities=moved_spans(recording.activities),
     )
 
 
 def at_rate(recording: Recording, rate_hz: float) -> Recording:
-    """Near `rate_hz`, as a logger with an anti-aliasing filter would have recorded it."""
-    convert = resampler(recording.rate_hz, rate_hz)
-    if convert.up == convert.down:
+    """Resample to a rate near `rate_hz`, as a logger with an anti-aliasing filter would have recorded it.
+
+    >>> at_rate(Recording(signals=np.zeros((400, 6)), rate_hz=100), 25).n_samples
+    100
+    """
+    resample = resampler(recording.rate_hz, rate_hz)
+    if not resample.changes_rate:
         return recording
-    plain = retimed(recording, recording.times_s, recording.rate_hz * convert.up / convert.down)
-    return replace(plain, signals=convert(recording.signals.astype(float))[: plain.n_samples])
+    # Retiming brings the reference to the new rate. Its unfiltered signals are then replaced.
+    unfiltered = retimed(recording, recording.times_s, recording.rate_hz * resample.up / resample.down)
+    filtered_signals = resample(recording.signals.astype(float))
+    return replace(unfiltered, signals=filtered_signals[: unfiltered.n_samples])
 
 
 def looped(recording: Recording, start: int, stop: int, repeats: int) -> Recording:
-    """Samples `start` to `stop` again and again, tilted a little so that each copy joins the next."""
-    piece = recording.cut(start, stop)
+    """Repeat the samples from `start` up to `stop`, with their events, force and mask. Spans are dropped.
+
+    A straight line is taken off the signals, so that each copy joins the next with no jump.
+    The recording must have a sample at `stop`.
+
+    >>> walk = Recording(signals=np.zeros((200, 6)), rate_hz=100, events={("HS", "left"): [0.75]})
+    >>> looped(walk, 50, 150, 3).events["HS", "left"].tolist()
+    [0.25, 1.25, 2.25]
+    """
+    loop = recording.cut(start, stop)
     jump = recording.signals[stop] - recording.signals[start]
-    level = piece.signals - np.linspace(-0.5, 0.5, piece.n_samples, endpoint=False)[:, None] * jump
-    starts_s = np.arange(repeats)[:, None] * piece.duration_s
+    ramp = np.linspace(-0.5, 0.5, loop.n_samples, endpoint=False)[:, None]
+    seamless = loop.signals - ramp * jump
+    copy_starts_s = np.arange(repeats)[:, None] * loop.duration_s
     return replace(
-        piece,
-        signals=np.tile(level, (repeats, 1)),
-        events={key: (starts_s + times_s).ravel() for key, times_s in piece.events.items()},
-        force={side: np.tile(force, (repeats, 1)) for side, force in piece.force.items()},
-        mask=None if piece.mask is None else np.tile(piece.mask, repeats),
+        loop,
+        signals=np.tile(seamless, (repeats, 1)),
+        events={key: (copy_starts_s + times_s).ravel() for key, times_s in loop.events.items()},
+        force={side: np.tile(force, (repeats, 1)) for side, force in loop.force.items()},
+        mask=None if loop.mask is None else np.tile(loop.mask, repeats),
         rest={},
         activities={},
     )
 
 
 def mirrored(recording: Recording) -> Recording:
-    """The same walk seen in a mirror: left and right change places."""
+    """Return the same walk seen in a mirror: left and right change places in the signals, events and force.
+
+    >>> mirrored(Recording(signals=np.ones((1, 6)), rate_hz=100, side="left")).side
+    'right'
+    """
     force_signs = [-1 if axis == "ml" else 1 for axis in recording.force_axes]
     return replace(
         recording,

@@ -1,4 +1,8 @@
-"""Splits. Each depends on the recordings' names alone: never on a model, a seed or a signal."""
+"""Splits: which recordings train, validate and test. None depends on a model, a seed or a signal's values.
+
+Each split takes all the recordings and returns a list of folds. Its `test` is a share of the whole, and its
+`validation` a share of what is not tested, unless it says otherwise.
+"""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -9,109 +13,160 @@ import numpy as np
 from pydantic import Field
 
 from gaitbench.errors import InputError
-from gaitbench.recording import Recording
+from gaitbench.recording import Recording, Spans
 from gaitbench.settings import Count
 
-Part = Annotated[float, Field(gt=0, lt=1)]
-Names = str | list[str] | None
+ProperShare = Annotated[float, Field(gt=0, lt=1)]
+Names = str | list[str] | None  # of groups or datasets
+# A unit is what a split never divides: a person or a trial. Such a function names a recording's unit.
+UnitOf = Callable[[Recording], str]
+
+LEAST_UNTESTED = 2  # one unit to train on, and one to validate on
 
 
 @dataclass(frozen=True)
 class Fold:
+    """The recordings that one detector learns from, has its choices made on, and is scored on."""
+
     train: list[Recording]
     validation: list[Recording]
     test: list[Recording]
 
     def subjects(self) -> dict[str, list[str]]:
-        return {part: sorted({r.subject for r in recordings}) for part, recordings in vars(self).items()}
+        """Return the sorted subjects of each part, under the keys `train`, `validation` and `test`."""
+        return {
+            "train": _subjects(self.train),
+            "validation": _subjects(self.validation),
+            "test": _subjects(self.test),
+        }
 
 
-def holdout(recordings: Sequence[Recording], *, test: Part = 0.2, validation: Part = 0.2) -> list[Fold]:
-    people = _ordered(recordings, _subject, least=3, split="holdout")
-    return [_fold(recordings, _subject, people, _spread(people, test, keep=2), validation)]
+def holdout(recordings: Sequence[Recording], *, test: ProperShare = 0.2, validation: ProperShare = 0.2) -> list[Fold]:
+    """Make one fold that tests on a share of the people.
+
+    >>> people = [Recording(signals=np.zeros((1, 6)), rate_hz=100, subject=name) for name in "ABCDE"]
+    >>> (fold,) = holdout(people)
+    >>> len(fold.train), len(fold.validation), len(fold.test)
+    (3, 1, 1)
+    """
+    people = _dealing_order(recordings, _subject, least=LEAST_UNTESTED + 1, split="holdout")
+    tested = _evenly_spaced(people, test, leave=LEAST_UNTESTED)
+    return [_fold(recordings, _subject, people, tested, validation)]
 
 
-def kfold(recordings: Sequence[Recording], *, k: Annotated[int, Field(ge=2)] = 5, validation: Part = 0.2) -> list[Fold]:
-    people = _ordered(recordings, _subject, least=max(k, 4 if k == 2 else 3), split="kfold")
-    return [_fold(recordings, _subject, people, people[i::k], validation, turn=i) for i in range(k)]
+def kfold(
+    recordings: Sequence[Recording], *, k: Annotated[int, Field(ge=2)] = 5, validation: ProperShare = 0.2
+) -> list[Fold]:
+    """Make `k` folds, which between them test each person once."""
+    # Each of two folds tests half of the people, and the other half must be enough to train and validate on.
+    least = 2 * LEAST_UNTESTED if k == 2 else max(k, LEAST_UNTESTED + 1)
+    people = _dealing_order(recordings, _subject, least=least, split="kfold")
+    return [_fold(recordings, _subject, people, people[i::k], validation, shift=i) for i in range(k)]
 
 
-def loso(recordings: Sequence[Recording], *, validation: Part = 0.2) -> list[Fold]:
-    people = _ordered(recordings, _subject, least=3, split="loso")
+def loso(recordings: Sequence[Recording], *, validation: ProperShare = 0.2) -> list[Fold]:
+    """Leave one subject out: make one fold for each person."""
+    people = _dealing_order(recordings, _subject, least=LEAST_UNTESTED + 1, split="loso")
     return kfold(recordings, k=len(people), validation=validation)
 
 
-def trials(recordings: Sequence[Recording], *, m: Count = 1, validation: Part = 0.25) -> list[Fold]:
-    """Leave M trials out, until each has been tested once. Both feet of a walk are one trial."""
-    names = _ordered(recordings, _trial, least=m + 2, split="trials")
+def trials(recordings: Sequence[Recording], *, m: Count = 1, validation: ProperShare = 0.25) -> list[Fold]:
+    """Leave `m` trials out, until each has been tested once. Both feet of a walk are one trial."""
+    names = _dealing_order(recordings, _trial, least=LEAST_UNTESTED + m, split="trials")
     starts = range(0, len(names), m)
-    return [_fold(recordings, _trial, names, names[i : i + m], validation, turn=i) for i in starts]
+    return [_fold(recordings, _trial, names, names[i : i + m], validation, shift=i) for i in starts]
 
 
 def within(
-    recordings: Sequence[Recording], *, test: Part = 0.25, validation: Part = 0.25, train: Names = None
+    recordings: Sequence[Recording], *, test: ProperShare = 0.25, validation: ProperShare = 0.25, train: Names = None
 ) -> list[Fold]:
-    """Cut each trial's labelled time in three.
+    """Make one fold that cuts each trial's labelled time in three: training, then validation, then test.
 
     Training and validation lose the later signal altogether. The test keeps the whole signal, so
-    that it is continuous, and is scored on the last part only. With `train`, only those groups or
-    datasets train and validate, and all are tested.
+    that it is continuous, and is scored on the last part only.
+
+    Args:
+        recordings: All the recordings.
+        test: The share of each trial's labelled time that is tested.
+        validation: The share of that same time that validates.
+        train: If given, only these groups or datasets train and validate. All are still tested.
     """
     if test + validation >= 1:
         raise InputError("split.test and split.validation leave nothing to train on. Lower one of them.")
-    spans: dict[str, tuple[float, float]] = {}
-    for r in recordings:
-        trusted_s = r.times_s if r.mask is None or not r.mask.any() else r.times_s[r.mask]
-        first, last = spans.get(r.trial, (np.inf, 0.0))
-        spans[r.trial] = min(first, trusted_s[0]), max(last, trusted_s[-1])
-    fold, sources = Fold([], [], []), set(map(id, _named(recordings, train) or recordings))
-    for r in recordings:
-        cuts_s = np.interp([1 - test - validation, 1 - test], [0, 1], spans[r.trial])
-        first_cut, second_cut = (min(max(round(cut_s * r.rate_hz), 1), r.n_samples) for cut_s in cuts_s)
-        if id(r) in sources:
-            fold.train.append(r.cut(0, first_cut))
-            fold.validation.append(_scored_from(r.cut(0, second_cut), first_cut))
-        fold.test.append(_scored_from(r, second_cut))
+    labelled_spans_s = _labelled_span_by_trial_s(recordings)
+    learned_from = set(_in_groups_or_datasets(recordings, train) or recordings)
+    fold = Fold(train=[], validation=[], test=[])
+    for recording in recordings:
+        span_s = labelled_spans_s[recording.trial]
+        validation_start = _sample_at_share(recording, span_s, 1 - test - validation)
+        test_start = _sample_at_share(recording, span_s, 1 - test)
+        if recording in learned_from:
+            fold.train.append(recording.cut(0, validation_start))
+            fold.validation.append(_scored_from(recording.cut(0, test_start), validation_start))
+        fold.test.append(_scored_from(recording, test_start))
     return [fold]
 
 
 def transfer(
-    recordings: Sequence[Recording], *, train: Names = None, test: Names = None, validation: Part = 0.2
+    recordings: Sequence[Recording], *, train: Names = None, test: Names = None, validation: ProperShare = 0.2
 ) -> list[Fold]:
-    """Train on some groups or datasets and test on others. A side left unnamed is everything else."""
+    """Make one fold that trains on the groups or datasets named in `train`, and tests on those named in `test`.
+
+    Whichever is left unnamed is everything else. With neither named, it trains on the group `healthy`.
+    """
     if train is None and test is None:
         train = "healthy"
-    sources, targets = _named(recordings, train), _named(recordings, test)
-    sources = sources or [r for r in recordings if r not in targets]
-    targets = targets or [r for r in recordings if r not in sources]
-    if not targets:
+    learned_from = _in_groups_or_datasets(recordings, train)
+    tested = _in_groups_or_datasets(recordings, test)
+    if not learned_from:
+        learned_from = [recording for recording in recordings if recording not in tested]
+    if not tested:
+        tested = [recording for recording in recordings if recording not in learned_from]
+    if not tested:
         raise InputError("split=transfer has nobody to test on. Name a group or dataset in split.test.")
-    if shared := sorted({r.subject for r in sources} & {r.subject for r in targets}):
+    shared = sorted(set(_subjects(learned_from)) & set(_subjects(tested)))
+    if shared:
         raise InputError(f"split=transfer would train and test on {shared[0]}. Name groups that share nobody.")
-    return [replace(everyone(sources, validation=validation)[0], test=targets)]
+    (fold,) = everyone(learned_from, validation=validation)
+    return [replace(fold, test=tested)]
 
 
-def everyone(recordings: Sequence[Recording], *, validation: Part = 0.2) -> list[Fold]:
-    """No test set: for a detector to deploy."""
-    people = _ordered(recordings, _subject, least=2, split="all or transfer")
+def everyone(recordings: Sequence[Recording], *, validation: ProperShare = 0.2) -> list[Fold]:
+    """Make one fold with no test set, for a detector to deploy."""
+    people = _dealing_order(recordings, _subject, least=LEAST_UNTESTED, split="all or transfer")
     return [_fold(recordings, _subject, people, [], validation)]
 
 
 def limited(fold: Fold, *, people: Count | None = None, seconds: float | None = None) -> Fold:
-    """Less training data, for learning curves: fewer people, or `seconds` of labelled signal in all."""
+    """Return the fold with less training data, for learning curves.
+
+    Args:
+        fold: Its validation and test recordings are left as they are.
+        people: If given, only this many walkers train. Recordings of rest all stay.
+        seconds: If given, only this much signal stays labelled in all: the same first share of each recording.
+    """
     train = fold.train
     if people is not None:
-        kept = sorted({r.subject for r in train if not r.only_rest}, key=_shuffled)[:people]
-        train = [r for r in train if r.subject in kept or r.only_rest]
+        walkers = {recording.subject for recording in train if not recording.only_rest}
+        kept = sorted(walkers, key=_shuffle_key)[:people]
+        train = [recording for recording in train if recording.subject in kept or recording.only_rest]
     if seconds is not None:
-        trusted = [np.flatnonzero(r.trusted(r.times_s)) for r in train]
-        share = min(1.0, seconds / sum(len(t) / r.rate_hz for r, t in zip(train, trusted, strict=True)))
-        # The signal stays whole, so that filters and windows have their context. Only labels are withheld.
-        train = [
-            replace(r, mask=np.isin(np.arange(r.n_samples), t[: round(share * len(t))]))
-            for r, t in zip(train, trusted, strict=True)
-        ]
+        train = _with_fewer_labels(train, seconds)
     return replace(fold, train=train)
+
+
+def _with_fewer_labels(recordings: Sequence[Recording], seconds: float) -> list[Recording]:
+    """The signal stays whole, so that filters and windows have their context. Only labels are withheld."""
+    trusted = {recording: np.flatnonzero(recording.trusted(recording.times_s)) for recording in recordings}
+    labelled_s = sum(len(trusted[recording]) / recording.rate_hz for recording in recordings)
+    share = min(1.0, seconds / labelled_s)
+    result = []
+    for recording in recordings:
+        samples = trusted[recording]
+        mask = np.zeros(recording.n_samples, bool)
+        mask[samples[: round(share * len(samples))]] = True
+        result.append(replace(recording, mask=mask))
+    return result
 
 
 def _subject(recording: Recording) -> str:
@@ -122,63 +177,113 @@ def _trial(recording: Recording) -> str:
     return recording.trial
 
 
-def _shuffled(name: str) -> bytes:
+def _subjects(recordings: Sequence[Recording]) -> list[str]:
+    return sorted({recording.subject for recording in recordings})
+
+
+def _shuffle_key(name: str) -> bytes:
+    """Sorting by this shuffles names, in the same way on every machine and with no seed."""
     return hashlib.sha256(name.encode()).digest()
 
 
-def _ordered(recordings: Sequence[Recording], unit: Callable[[Recording], str], *, least: int, split: str) -> list[str]:
-    """Group by group and shuffled within each, so that dealing them out balances the groups."""
-    groups = {unit(r): (r.dataset, r.group) for r in recordings}
-    if len(groups) < least:
-        what = "people" if unit is _subject else "trials"
+def _dealing_order(recordings: Sequence[Recording], unit_of: UnitOf, *, least: int, split: str) -> list[str]:
+    """The units' names, group by group and shuffled within each, so that dealing them out balances the groups."""
+    group_by_unit = {unit_of(recording): (recording.dataset, recording.group) for recording in recordings}
+    if len(group_by_unit) < least:
+        units = "people" if unit_of is _subject else "trials"
         raise InputError(
-            f"split={split} needs at least {least} {what} here, and the data has {len(groups)}. "
+            f"split={split} needs at least {least} {units} here, and the data has {len(group_by_unit)}. "
             "Add more, or use split=within."
         )
-    return sorted(groups, key=lambda name: (groups[name], _shuffled(name)))
+    return sorted(group_by_unit, key=lambda name: (group_by_unit[name], _shuffle_key(name)))
 
 
-def _spread(names: list[str], share: float, *, keep: int, turn: int = 0) -> list[str]:
-    count = min(max(round(share * len(names)), 1), len(names) - keep)
-    return [names[(int((i + 0.5) * len(names) / count) + turn) % len(names)] for i in range(count)]
+def _evenly_spaced(names: list[str], share: float, *, leave: int, shift: int = 0) -> list[str]:
+    """Pick a share of the names at even spacing: at least one, but leaving `leave` of them unpicked.
+
+    `shift` moves every pick along the list, so that each fold validates on other people.
+    """
+    count = max(round(share * len(names)), 1)
+    count = min(count, len(names) - leave)
+    middles = [int((i + 0.5) * len(names) / count) for i in range(count)]
+    return [names[(middle + shift) % len(names)] for middle in middles]
 
 
 def _fold(
     recordings: Sequence[Recording],
-    unit: Callable[[Recording], str],
+    unit_of: UnitOf,
     names: list[str],
-    test: list[str],
+    tested: list[str],
     validation: float,
-    turn: int = 0,
+    shift: int = 0,
 ) -> Fold:
-    held = _spread([name for name in names if name not in test], validation, keep=1, turn=turn)
-    # People with rest alone cannot choose a floor, so a walker must validate too.
-    walkers = [
-        name for name in names if name not in test and any(unit(r) == name and not r.only_rest for r in recordings)
-    ]
-    if len(walkers) > 1 and set(held).isdisjoint(walkers):
-        held += _spread(walkers, validation, keep=1, turn=turn)
+    """Test on the units in `tested`, validate on a share of the other `names`, and train on the rest."""
+    untested = [name for name in names if name not in tested]
+    validating = _evenly_spaced(untested, validation, leave=1, shift=shift)
+
+    # A decoder's floor cannot be chosen on people with rest alone, so a walker must validate too.
+    units_with_steps = {unit_of(recording) for recording in recordings if not recording.only_rest}
+    walkers = [name for name in untested if name in units_with_steps]
+    if len(walkers) > 1 and set(validating).isdisjoint(walkers):
+        validating += _evenly_spaced(walkers, validation, leave=1, shift=shift)
+
+    held_out = {*tested, *validating}
     return Fold(
-        train=[r for r in recordings if unit(r) not in test and unit(r) not in held],
-        validation=[r for r in recordings if unit(r) in held],
-        test=[r for r in recordings if unit(r) in test],
+        train=[recording for recording in recordings if unit_of(recording) not in held_out],
+        validation=[recording for recording in recordings if unit_of(recording) in validating],
+        test=[recording for recording in recordings if unit_of(recording) in tested],
     )
+
+
+def _labelled_span_by_trial_s(recordings: Sequence[Recording]) -> dict[str, tuple[float, float]]:
+    """The first and last trusted time over each trial's recordings, so that both feet are cut at the same moment."""
+    spans_s: dict[str, tuple[float, float]] = {}
+    for recording in recordings:
+        trusted_s = recording.times_s
+        if recording.mask is not None and recording.mask.any():
+            trusted_s = trusted_s[recording.mask]
+        first_s, last_s = spans_s.get(recording.trial, (np.inf, 0.0))
+        spans_s[recording.trial] = (min(first_s, trusted_s[0]), max(last_s, trusted_s[-1]))
+    return spans_s
+
+
+def _sample_at_share(recording: Recording, span_s: tuple[float, float], share: float) -> int:
+    """The sample that lies `share` of the way through `span_s`, kept where a cut leaves something before it."""
+    time_s = np.interp(share, [0, 1], span_s)
+    return min(max(round(time_s * recording.rate_hz), 1), recording.n_samples)
 
 
 def _scored_from(recording: Recording, start: int) -> Recording:
-    later = np.arange(recording.n_samples) >= start
+    """The whole recording, with nothing trusted and no span before the sample `start`."""
+    mask = np.arange(recording.n_samples) >= start
+    if recording.mask is not None:
+        mask &= recording.mask
     start_s = start / recording.rate_hz
-    rest, activities = (
-        {name: own[own[:, 1] > start_s].clip(min=start_s) for name, own in spans.items()}
-        for spans in (recording.rest, recording.activities)
+    return replace(
+        recording,
+        mask=mask,
+        rest=_spans_from(recording.rest, start_s),
+        activities=_spans_from(recording.activities, start_s),
     )
-    mask = later if recording.mask is None else later & recording.mask
-    return replace(recording, mask=mask, rest=rest, activities=activities)
 
 
-def _named(recordings: Sequence[Recording], names: Names) -> list[Recording]:
-    wanted = [names] if isinstance(names, str) else names or []
-    known = sorted({name for r in recordings for name in (r.group, r.dataset) if name})
-    if missing := [name for name in wanted if name not in known]:
-        raise InputError(f"no group or dataset is called {missing[0]!r}. Choose from: {', '.join(known)}.")
-    return [r for r in recordings if r.group in wanted or r.dataset in wanted]
+def _spans_from(spans: Spans, start_s: float) -> Spans:
+    later = {}
+    for name, spans_s in spans.items():
+        ends_later = spans_s[:, 1] > start_s
+        later[name] = spans_s[ends_later].clip(min=start_s)
+    return later
+
+
+def _in_groups_or_datasets(recordings: Sequence[Recording], names: Names) -> list[Recording]:
+    """The recordings whose group or dataset is named. With no names there are none."""
+    if names is None:
+        return []
+    wanted = [names] if isinstance(names, str) else names
+    groups = {recording.group for recording in recordings}
+    datasets = {recording.dataset for recording in recordings}
+    known = sorted(name for name in groups | datasets if name)
+    for name in wanted:
+        if name not in known:
+            raise InputError(f"no group or dataset is called {name!r}. Choose from: {', '.join(known)}.")
+    return [recording for recording in recordings if recording.group in wanted or recording.dataset in wanted]
