@@ -13,16 +13,19 @@ from gaitbench.errors import InputError
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
-Events = Mapping[tuple[str, str], FloatArray]
+Events = Mapping[tuple[str, str], FloatArray]  # by (event, side), the times in seconds
 Spans = Mapping[str, FloatArray]  # by activity, (spans, 2) seconds of start and end
 
-GRAVITY = 9.80665
+GRAVITY = 9.80665  # standard gravity in m/s²
+# The body's axes, which are right-handed: anteroposterior (forward), mediolateral (left) and vertical (up).
 AXES = ("ap", "ml", "v")
-ACC = ("acc_ap", "acc_ml", "acc_v")
-GYR = ("gyr_ap", "gyr_ml", "gyr_v")
+ACC = ("acc_ap", "acc_ml", "acc_v")  # the accelerometer, in m/s² with gravity
+GYR = ("gyr_ap", "gyr_ml", "gyr_v")  # the gyroscope, in rad/s
 CHANNELS = ACC + GYR
+# In the order of a stance: heel strike, heel push, foot flat, heel off, toe push and toe-off.
 EVENTS = ("HS", "HP", "FF", "HO", "TP", "TO")
 SIDES = ("left", "right", "unknown")
+ROUNDING_S = 1e-9  # times that differ by less are the same time, rounded differently
 
 
 class _Frozen(dict[Any, Any]):
@@ -39,17 +42,54 @@ class _Frozen(dict[Any, Any]):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
-    """One sensor's evenly sampled signals, with an optional reference.
+    """One sensor's evenly sampled signals, with an optional reference: what really happened, to learn from or score by.
 
-    `signals` is (samples, channels) in m/s² with gravity and rad/s; NaN rows are gaps.
-    `events` maps (event, side) to seconds from the first sample. A missing key means "not
-    labelled", and an empty array means "did not happen". `force` maps a side to
-    (samples, force_axes) in body weights. `mask` is True where the reference can be trusted.
-    Recordings made together, such as both feet of one walk, share a `trial`.
+    Only `signals` and `rate_hz` are required. Every time is in seconds from the first sample. Lists are accepted
+    for arrays. A recording is immutable and its arrays are read-only: make a changed copy with `dataclasses.replace`.
 
-    `rest` names stretches that hold no steps, such as {"sitting": [(10, 70)]}. `activities` names
-    stretches with steps that are scored apart, such as turns. `started` is the first sample's clock
-    time, with its zone if the file states one. `first_tick_s` is its time on a clock that has no date.
+    Attributes:
+        signals: (samples, channels), kept as float32. Acceleration is in m/s² with gravity, and rotation rate in
+            rad/s. Rows of NaN are gaps.
+        rate_hz: The samples a second.
+        channels: The name of each column. The default is `acc_ap acc_ml acc_v gyr_ap gyr_ml gyr_v`, where `ap` is
+            forward, `ml` is left and `v` is up. Axes that are not yet mapped to the body are `acc_x` to `gyr_z`.
+        name: What messages and tables call the recording.
+        subject: Who wore the sensor. Splits by person go by this.
+        group: The person's cohort, such as "healthy".
+        condition: What the person was doing, such as "walking" or "running".
+        site: Where the sensor was: "waist", "shank", "foot", or a finer site such as "heel".
+        side: The leg that it was on: "left", "right" or "unknown". At the waist it is "unknown".
+        trial: Shared by recordings that were made together, such as both feet of one walk. The default is `name`.
+        dataset: The dataset that it was loaded from.
+        events: Maps (event, side) to the reference's times, which are kept sorted and without repeats. The events
+            are HS (heel strike), HP (heel push), FF (foot flat), HO (heel off), TP (toe push) and TO (toe-off).
+            A missing key means "not labelled", and an empty array means "did not happen".
+        force: Maps a side to its ground reaction force, (samples, force_axes) in body weights.
+        force_axes: The axis of each column of force, from "ap", "ml" and "v".
+        mask: (samples,), True where the reference can be trusted. None trusts it everywhere.
+        rest: Names stretches that hold no steps, each by its start and end, such as {"sitting": [(10, 70)]}.
+        activities: Names, in the same way, stretches with steps that are scored apart, such as turns.
+        started: The first sample's date and time, with its zone if the file states one.
+        first_tick_s: The first sample's time on a clock that has no date, such as a logger's time since power-on.
+        reference: Where the reference comes from, in words, such as "motion capture".
+        simulated: Whether it comes from the simulator and not from a person.
+        circular: Whether the reference was worked out from this sensor's signals, which flatters its scores.
+
+    Raises:
+        InputError: The fields do not fit together, as when an event lies outside the recording.
+
+    Here are two seconds of an upright sensor on the left foot, with two heel strikes labelled:
+
+    >>> signals = np.zeros((200, 6))
+    >>> signals[:, 2] = 9.81
+    >>> walk = Recording(signals=signals, rate_hz=100, site="foot", side="left", events={("HS", "left"): [0.5, 1.5]})
+    >>> walk.duration_s
+    2.0
+    >>> walk.cut(100, 200).events["HS", "left"].tolist()
+    [0.5]
+    >>> from dataclasses import replace
+    >>> replace(walk, subject="S1").subject
+    'S1'
     """
 
     signals: FloatArray = field(repr=False)
@@ -76,119 +116,173 @@ class Recording:
     circular: bool = False
 
     def __post_init__(self) -> None:
-        normal = {
+        normalised = {
             "signals": _read_only(self.signals, np.float32),
             "rate_hz": float(self.rate_hz),
             "channels": tuple(self.channels),
             "trial": self.trial or self.name,
-            "events": _Frozen({key: _read_only(np.unique(t), np.float64) for key, t in self.events.items()}),
-            "force": _Frozen({side: _read_only(f, np.float32) for side, f in self.force.items()}),
+            "events": _frozen_events(self.events),
+            "force": _Frozen({side: _read_only(force, np.float32) for side, force in self.force.items()}),
             "mask": None if self.mask is None else _read_only(self.mask, np.bool_),
-            "rest": _spans(self.rest),
-            "activities": _spans(self.activities),
+            "rest": _frozen_spans(self.rest),
+            "activities": _frozen_spans(self.activities),
         }
-        for name, value in normal.items():
-            object.__setattr__(self, name, value)
-        if fault := self._fault():
+        for name, value in normalised.items():
+            object.__setattr__(self, name, value)  # a frozen dataclass refuses plain assignment
+        fault = self._fault_in_fields() or self._fault_in_spans() or self._fault_in_events()
+        if fault:
             raise InputError(f"{self.name}: {fault}.")
 
-    def _fault(self) -> str | None:
+    def _fault_in_fields(self) -> str | None:
         if self.signals.ndim != 2 or self.signals.shape[1] != len(self.channels):
             return f"signals of shape {self.signals.shape} need one column for each of {self.channels}"
         if not 0 < self.rate_hz < np.inf:
             return f"the rate is {self.rate_hz} Hz. Give a positive rate"
-        if not {self.side, *self.force, *(side for _, side in self.events)} <= set(SIDES):
+        event_sides = [side for _, side in self.events]
+        if not {self.side, *self.force, *event_sides} <= set(SIDES):
             return f"a side must be one of {', '.join(SIDES)}"
         if self.mask is not None and self.mask.shape != (self.n_samples,):
             return "the mask needs one value for each sample"
-        if any(f.shape != (self.n_samples, len(self.force_axes)) for f in self.force.values()):
+        if any(force.shape != (self.n_samples, len(self.force_axes)) for force in self.force.values()):
             return "force needs one row for each sample and one column for each of force_axes"
+        return None
+
+    def _fault_in_spans(self) -> str | None:
         for name, spans_s in (*self.rest.items(), *self.activities.items()):
-            if not ((spans_s[:, 0] >= 0) & (spans_s[:, 0] < spans_s[:, 1]) & (spans_s[:, 0] < self.duration_s)).all():
+            starts_s, ends_s = spans_s.T
+            valid = (starts_s >= 0) & (starts_s < ends_s) & (starts_s < self.duration_s)
+            if not valid.all():
                 return f"each stretch of {name} must start within 0 to {self.duration_s:g} s, and end after it starts"
+        return None
+
+    def _fault_in_events(self) -> str | None:
         for (event, _), times_s in self.events.items():
             if event not in EVENTS:
                 return f"unknown event {event!r}. Use {', '.join(EVENTS)}"
-            outside = times_s[~((times_s >= 0) & (times_s <= self.duration_s))]
-            if outside.size:
+            inside = (times_s >= 0) & (times_s <= self.duration_s)  # a NaN is not inside
+            outside_s = times_s[~inside]
+            if outside_s.size:
                 return (
-                    f"{event} at {outside[0]:g} s lies outside the recording (0 to {self.duration_s:g} s). "
+                    f"{event} at {outside_s[0]:g} s lies outside the recording (0 to {self.duration_s:g} s). "
                     "Give event times in seconds from the first sample, and check that the file is whole"
                 )
         return None
 
     @property
     def n_samples(self) -> int:
+        """The number of samples, gaps included."""
         return len(self.signals)
 
     @property
     def duration_s(self) -> float:
+        """The length in seconds, up to one sample after the last."""
         return self.n_samples / self.rate_hz
 
     @property
     def times_s(self) -> FloatArray:
+        """The time of each sample, from 0. The array is made anew on each use."""
         return np.arange(self.n_samples) / self.rate_hz
-
-    def trusted(self, times_s: FloatArray) -> BoolArray:
-        """Whether the reference can be trusted at the sample nearest to each time."""
-        if self.mask is None:
-            return np.ones(len(times_s), dtype=bool)
-        return self.mask[np.clip(np.rint(times_s * self.rate_hz).astype(int), 0, self.n_samples - 1)]
-
-    def covered(self, *spans_s: FloatArray) -> BoolArray:
-        """Which samples lie in any of these (spans, 2) seconds."""
-        inside = np.zeros(self.n_samples, bool)
-        for start, stop in np.rint(np.vstack([np.empty((0, 2)), *spans_s]) * self.rate_hz).astype(int):
-            inside[start:stop] = True
-        return inside
 
     @property
     def only_rest(self) -> bool:
         """Whether its reference names rest or other activities, and never says where there is a step."""
-        return bool(self.rest or self.activities) and not any(map(len, self.events.values()))
+        if not self.rest and not self.activities:
+            return False
+        return all(len(times_s) == 0 for times_s in self.events.values())
+
+    def trusted(self, times_s: FloatArray) -> BoolArray:
+        """Return, for each time, whether the reference can be trusted at the nearest sample.
+
+        >>> recording = Recording(signals=np.zeros((3, 6)), rate_hz=1, mask=[True, True, False])
+        >>> recording.trusted(np.array([0.9, 1.9])).tolist()
+        [True, False]
+        """
+        if self.mask is None:
+            return np.ones(len(times_s), dtype=bool)
+        nearest = np.rint(times_s * self.rate_hz).astype(int)
+        return self.mask[np.clip(nearest, 0, self.n_samples - 1)]
+
+    def covered(self, *spans_s: FloatArray) -> BoolArray:
+        """Return, for each sample, whether it lies in any span. Each argument is (spans, 2) seconds of start and end.
+
+        >>> Recording(signals=np.zeros((4, 6)), rate_hz=1).covered(np.array([[1, 3]])).tolist()
+        [False, True, True, False]
+        """
+        all_spans_s = np.vstack([np.empty((0, 2)), *spans_s])
+        inside = np.zeros(self.n_samples, bool)
+        for start, stop in np.rint(all_spans_s * self.rate_hz).astype(int):
+            inside[start:stop] = True
+        return inside
 
     def without_reference(self) -> "Recording":
+        """Return a copy with no events, force, mask, rest or activities, which is all that a detector may see."""
         return replace(self, events={}, force={}, mask=None, rest={}, activities={})
 
     def cut(self, start: int, stop: int) -> "Recording":
-        """Samples `start` to `stop`, with time counted from `start`."""
-        first_s, last_s = start / self.rate_hz, (stop - 0.5) / self.rate_hz
+        """Return the samples from `start` up to but not including `stop`, with time counted from `start`.
 
-        def clipped(spans: Spans) -> Spans:
-            end_s = (min(stop, self.n_samples) - start) / self.rate_hz
-            moved = {name: (own - first_s).clip(0, end_s) for name, own in spans.items()}
-            kept = {name: own[own[:, 1] - own[:, 0] > 1e-9] for name, own in moved.items()}
-            return {name: own for name, own in kept.items() if len(own)}
-
+        The reference is cut to match, and `started` and `first_tick_s` move on to the new first sample.
+        """
+        start_s = start / self.rate_hz
+        # An event after this time is nearer to the sample `stop`, which is cut off.
+        events_end_s = (stop - 0.5) / self.rate_hz
+        duration_s = (min(stop, self.n_samples) - start) / self.rate_hz
+        events = {}
+        for key, times_s in self.events.items():
+            inside = (times_s >= start_s) & (times_s < events_end_s)
+            events[key] = times_s[inside] - start_s
         return replace(
             self,
             signals=self.signals[start:stop],
-            events={key: t[(t >= first_s) & (t < last_s)] - first_s for key, t in self.events.items()},
-            force={side: f[start:stop] for side, f in self.force.items()},
+            events=events,
+            force={side: force[start:stop] for side, force in self.force.items()},
             mask=None if self.mask is None else self.mask[start:stop],
-            rest=clipped(self.rest),
-            activities=clipped(self.activities),
-            first_tick_s=None if self.first_tick_s is None else self.first_tick_s + first_s,
-            started=self.started and self.started + timedelta(seconds=first_s),
+            rest=_cut_spans(self.rest, start_s, duration_s),
+            activities=_cut_spans(self.activities, start_s, duration_s),
+            first_tick_s=None if self.first_tick_s is None else self.first_tick_s + start_s,
+            started=None if self.started is None else self.started + timedelta(seconds=start_s),
         )
 
 
 def sees_both_legs(site: str) -> bool:
+    """Return whether a sensor at this site gives both legs' events. One on a limb gives that leg's alone."""
     return site == "waist"
 
 
 def runs(flags: ArrayLike) -> list[tuple[int, int]]:
-    """(start, stop) of each stretch of True."""
+    """Return the (start, stop) of each run of True, such that `flags[start:stop]` is the run.
+
+    >>> runs([True, True, False, True])
+    [(0, 2), (3, 4)]
+    """
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def _spans(spans: Spans) -> Spans:
-    return _Frozen({name: _read_only(np.reshape(own, (-1, 2)), np.float64) for name, own in spans.items()})
+def _cut_spans(spans: Spans, start_s: float, duration_s: float) -> Spans:
+    """What lies within `duration_s` after `start_s`, timed from there. A name with nothing left is dropped."""
+    kept = {}
+    for name, spans_s in spans.items():
+        clipped_s = (spans_s - start_s).clip(0, duration_s)
+        has_length = clipped_s[:, 1] - clipped_s[:, 0] > ROUNDING_S
+        if has_length.any():
+            kept[name] = clipped_s[has_length]
+    return kept
+
+
+def _frozen_events(events: Events) -> Events:
+    return _Frozen({key: _read_only(np.unique(times_s), np.float64) for key, times_s in events.items()})
+
+
+def _frozen_spans(spans: Spans) -> Spans:
+    return _Frozen({name: _read_only(np.reshape(spans_s, (-1, 2)), np.float64) for name, spans_s in spans.items()})
 
 
 def _read_only(values: Any, dtype: type) -> NDArray[Any]:
-    """A caller's writable array is copied, so that changing it later cannot change the recording."""
+    """A caller's writable array is copied, so that changing it later cannot change the recording.
+
+    A read-only one is shared, so that `replace` and `cut` copy no signals.
+    """
     array: NDArray[Any] = np.asarray(values, dtype=dtype, order="C")
     if array.flags.writeable and np.may_share_memory(array, values):
         array = array.copy()

@@ -1,33 +1,29 @@
 """gaitmap's example walk (Küderle and colleagues 2024): foot IMUs and motion capture."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from gaitbench.datasets.location import REFETCH, obtain
 from gaitbench.errors import reading
-from gaitbench.recording import Recording
+from gaitbench.recording import BoolArray, Events, Recording
 
 SITES = ("foot",)
 RATE_HZ = 204.8
-COLUMNS = [f"{sensor}_{axis}" for sensor in ("acc", "gyr") for axis in "xyz"]
+COLUMNS = ["acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z"]  # x is forward, y left and z up, as in the body
 
 
 def load(*, root: str | None, url: str) -> list[Recording]:
+    """Return the left and the right foot of one walk. Only the labelled strides are trusted."""
     folder = obtain("gaitmap", root, url)
-    recordings = []
     with reading(folder / "imu_sample.csv", REFETCH):
         imu = pd.read_csv(folder / "imu_sample.csv", header=[0, 1], index_col=0)
         feet = {side: imu[f"{side}_sensor"][COLUMNS].to_numpy(float, copy=True) for side in ("left", "right")}
+    recordings = []
     for side, signals in feet.items():
         signals[:, 3:] = np.deg2rad(signals[:, 3:])
-        mask = np.zeros(len(signals), bool)
-        with reading(folder / "stride_events_sample.csv", REFETCH):
-            table = pd.read_csv(folder / "stride_events_sample.csv")
-            table = table[table["foot"] == side]
-            # A stride runs from mid-stance to mid-stance, and holds one toe-off and one heel strike.
-            for start, end in table[["start", "end"]].to_numpy(int):
-                mask[start:end] = True
-            strikes, offs = pd.concat([table["ic"], table["pre_ic"]]).dropna(), table["tc"].dropna()
+        events, mask = _events_and_mask(folder / "stride_events_sample.csv", side, len(signals))
         recordings.append(
             Recording(
                 signals=signals,
@@ -39,9 +35,24 @@ def load(*, root: str | None, url: str) -> list[Recording]:
                 condition="walking",
                 site="foot",
                 side=side,
-                events={("HS", side): strikes.to_numpy() / RATE_HZ, ("TO", side): offs.to_numpy() / RATE_HZ},
+                events=events,
                 mask=mask,
                 reference="motion capture",
             )
         )
     return recordings
+
+
+def _events_and_mask(path: Path, side: str, n_samples: int) -> tuple[Events, BoolArray]:
+    """Each row is a stride from mid-stance to mid-stance, in samples. It holds one toe-off and one heel strike."""
+    mask = np.zeros(n_samples, bool)
+    with reading(path, REFETCH):
+        table = pd.read_csv(path)
+        table = table[table["foot"] == side]
+        for start, end in table[["start", "end"]].to_numpy(int):
+            mask[start:end] = True
+        # `ic` is the initial contact, `pre_ic` the one before the stride, and `tc` the terminal contact.
+        strikes = pd.concat([table["ic"], table["pre_ic"]]).dropna()
+        offs = table["tc"].dropna()
+    events = {("HS", side): strikes.to_numpy() / RATE_HZ, ("TO", side): offs.to_numpy() / RATE_HZ}
+    return events, mask

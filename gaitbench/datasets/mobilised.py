@@ -1,5 +1,6 @@
 """Mobilise-D's example data (Micó-Amigo and colleagues 2023): a waist IMU and motion capture."""
 
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -8,76 +9,110 @@ from scipy.io import loadmat
 from gaitbench.axes import to_body
 from gaitbench.datasets.location import REFETCH, obtain
 from gaitbench.errors import reading
-from gaitbench.recording import GRAVITY, BoolArray, FloatArray, Recording, runs
+from gaitbench.recording import GRAVITY, BoolArray, Events, FloatArray, Recording, runs
 
 SITES = ("waist",)
 RATE_HZ = 100.0
-CONTACTS = {"HS": "InitialContact", "TO": "FinalContact"}
+SENSOR_AXES = "ap=z,ml=-y,v=x"
+FIELD_BY_EVENT = {"HS": "InitialContact", "TO": "FinalContact"}
 DAILY_TEST = "Test11"  # simulated daily activities: sitting, carrying, turning and short walks
-SYSTEMS = {"Stereophoto": "motion capture", "INDIP": "INDIP pressure insoles and IMUs"}
+REFERENCE_BY_SYSTEM = {"Stereophoto": "motion capture", "INDIP": "INDIP pressure insoles and IMUs"}
+BOUT_ROUNDING_S = 1e-6  # keeps the samples of a bout's first and last heel strike, however their times were rounded
+# Next to a masked stretch, this much (two samples) stays trusted, so that the known event at its edge is scored.
+KNOWN_EVENT_MARGIN_S = 0.02
+# A bout's first toe-off has no label. It comes early in the first step, which is masked up to this long before its end.
+FIRST_STEP_KEPT_S = 0.15
+
+Bout = dict[str, Any]  # one walking bout's labels, as the file has them
 
 
 def load(*, root: str | None, url: str, system: Literal["Stereophoto", "INDIP"]) -> list[Recording]:
+    """Return one recording for each trial in which the reference `system` found walking. Only the bouts are trusted."""
     recordings = []
     for path in sorted(obtain("mobilised", root, url).glob("*/*/data.mat")):
-        cohort, person = path.parts[-3:-1]
         with reading(path, REFETCH):
-            tests = loadmat(path, simplify_cells=True)["data"]["TimeMeasure1"]
-            for test, trials in tests.items():
-                for name, trial in trials.items():
-                    bouts = trial["Standards"].get(system, {}).get("ContinuousWalkingPeriod", [])
-                    bouts = [bouts] if isinstance(bouts, dict) else list(bouts)
-                    if not bouts:
-                        continue
-                    sensor = trial["SU"]["LowerBack"]
-                    signals = np.column_stack([sensor["Acc"] * GRAVITY, np.deg2rad(sensor["Gyr"])])
-                    mask = np.any([_labelled(bout, len(signals)) for bout in bouts], axis=0)
-                    daily = {"daily activities": np.array(runs(mask)) / RATE_HZ} if test == DAILY_TEST else {}
-                    recordings.append(
-                        Recording(
-                            signals=to_body(signals, "ap=z,ml=-y,v=x"),
-                            rate_hz=RATE_HZ,
-                            name=f"{cohort}{person}_{test}_{name}",
-                            subject=f"{cohort}{person}",
-                            group="healthy" if cohort == "HA" else cohort,
-                            condition=test,
-                            site="waist",
-                            events=_events(bouts),
-                            mask=mask,
-                            activities=daily,
-                            reference=SYSTEMS[system],
-                        )
-                    )
+            recordings += _recordings_of_person(path, system)
     return recordings
 
 
-def _times_s(bout: dict[str, Any], event: str) -> FloatArray:
-    """The files put the first sample at 0.01 s."""
-    return np.atleast_1d(bout[f"{CONTACTS[event]}_Event"]).astype(float) - 1 / RATE_HZ
+def _recordings_of_person(path: Path, system: str) -> list[Recording]:
+    cohort, person = path.parts[-3:-1]
+    tests = loadmat(path, simplify_cells=True)["data"]["TimeMeasure1"]
+    recordings = []
+    for test, trials in tests.items():
+        for trial_name, trial in trials.items():
+            bouts = _bouts(trial, system)
+            if not bouts:
+                continue
+            sensor = trial["SU"]["LowerBack"]
+            signals = np.column_stack([sensor["Acc"] * GRAVITY, np.deg2rad(sensor["Gyr"])])
+            mask = np.any([_labelled(bout, len(signals)) for bout in bouts], axis=0)
+            activities = {}
+            if test == DAILY_TEST:
+                activities["daily activities"] = np.array(runs(mask)) / RATE_HZ
+            recordings.append(
+                Recording(
+                    signals=to_body(signals, SENSOR_AXES),
+                    rate_hz=RATE_HZ,
+                    name=f"{cohort}{person}_{test}_{trial_name}",
+                    subject=f"{cohort}{person}",
+                    group="healthy" if cohort == "HA" else cohort,
+                    condition=test,
+                    site="waist",
+                    events=_events(bouts),
+                    mask=mask,
+                    activities=activities,
+                    reference=REFERENCE_BY_SYSTEM[system],
+                )
+            )
+    return recordings
 
 
-def _events(bouts: list[dict[str, Any]]) -> dict[tuple[str, str], FloatArray]:
+def _bouts(trial: dict[str, Any], system: str) -> list[Bout]:
+    """The file holds one bout, a list of them, or nothing."""
+    bouts = trial["Standards"].get(system, {}).get("ContinuousWalkingPeriod", [])
+    return [bouts] if isinstance(bouts, dict) else list(bouts)
+
+
+def _times_s(bout: Bout, event: str) -> FloatArray:
+    """Both legs' times, with NaN for an event that the reference missed. The files put the first sample at 0.01 s."""
+    return np.atleast_1d(bout[f"{FIELD_BY_EVENT[event]}_Event"]).astype(float) - 1 / RATE_HZ
+
+
+def _sides(bout: Bout, event: str) -> list[str]:
+    return [str(side).lower() for side in np.atleast_1d(bout[f"{FIELD_BY_EVENT[event]}_LeftRight"])]
+
+
+def _events(bouts: list[Bout]) -> Events:
     events = {}
-    for event, field in CONTACTS.items():
+    for event in FIELD_BY_EVENT:
         times_s = np.concatenate([_times_s(bout, event) for bout in bouts])
-        sides = np.array([str(s).lower() for bout in bouts for s in np.atleast_1d(bout[f"{field}_LeftRight"])])
+        sides = np.array([side for bout in bouts for side in _sides(bout, event)])
         for side in ("left", "right"):
             events[event, side] = times_s[(sides == side) & np.isfinite(times_s)]
     return events
 
 
-def _labelled(bout: dict[str, Any], n_samples: int) -> BoolArray:
+def _labelled(bout: Bout, n_samples: int) -> BoolArray:
     """The bout, less its unlabelled first toe-off and the stretches around events that are NaN."""
-    now_s = np.arange(n_samples) / RATE_HZ
+    sample_times_s = np.arange(n_samples) / RATE_HZ
     strikes_s = _times_s(bout, "HS")
-    known_s = strikes_s[np.isfinite(strikes_s)]
-    if len(known_s) < 2:
+    strikes_s = strikes_s[np.isfinite(strikes_s)]
+    if len(strikes_s) < 2:
         return np.zeros(n_samples, bool)
-    mask = (now_s >= known_s[0] - 1e-6) & (now_s <= known_s[-1] + 1e-6)
-    mask &= (now_s < known_s[0] + 0.02) | (now_s > known_s[1] - 0.15)
-    for event in CONTACTS:
-        times_s = np.concatenate([[-np.inf], _times_s(bout, event), [np.inf]])
-        known = np.flatnonzero(~np.isnan(times_s))
-        for gap in np.flatnonzero(np.diff(known) > 1):
-            mask &= (now_s < times_s[known[gap]] + 0.02) | (now_s > times_s[known[gap + 1]] - 0.02)
+
+    def between(start_s: float, end_s: float) -> BoolArray:
+        return (sample_times_s >= start_s) & (sample_times_s <= end_s)
+
+    mask = between(strikes_s[0] - BOUT_ROUNDING_S, strikes_s[-1] + BOUT_ROUNDING_S)
+    mask &= ~between(strikes_s[0] + KNOWN_EVENT_MARGIN_S, strikes_s[1] - FIRST_STEP_KEPT_S)
+    for event in FIELD_BY_EVENT:
+        for before_s, after_s in _around_missed_events_s(_times_s(bout, event)):
+            mask &= ~between(before_s + KNOWN_EVENT_MARGIN_S, after_s - KNOWN_EVENT_MARGIN_S)
     return mask
+
+
+def _around_missed_events_s(times_s: FloatArray) -> list[tuple[float, float]]:
+    """The known times before and after each run of NaN. Where there is none, the time is infinite."""
+    padded_s = np.concatenate([[-np.inf], times_s, [np.inf]])
+    return [(padded_s[start - 1], padded_s[stop]) for start, stop in runs(np.isnan(padded_s))]

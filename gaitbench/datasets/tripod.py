@@ -1,6 +1,7 @@
 """TRIPOD (Trautmann and colleagues 2021): seven Physilog IMUs and a pressure treadmill."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,74 +9,124 @@ import pandas as pd
 from gaitbench.axes import to_body
 from gaitbench.datasets.location import REFETCH, obtain
 from gaitbench.errors import reading
-from gaitbench.recording import GRAVITY, FloatArray, Recording
+from gaitbench.recording import GRAVITY, Events, FloatArray, Recording
 from gaitbench.reference.clock import clock_offset_s, impacts, landings
 from gaitbench.reference.force import body_weights, force_events
 
 SITES = ("foot", "heel", "shank", "waist")
-RATE_HZ = 128.0
-MASS_KG = 70.5
-# Force time minus IMU time for the right foot. The other IMUs are up to 18 samples from it.
+RATE_HZ = 128.0  # of the IMUs and of the treadmill
+MASS_KG = 70.5  # of the one person in the excerpt
+# Force time minus IMU time for the right foot, by trial: at the preferred walking speed, and 20 % above and below it.
 OFFSETS_S = {"PWS": 4.172, "PWS+20": 3.727, "PWS-20": 0.766}
-# The axes are not documented. These put gravity on v and make gyr_ml negative in swing.
+# The other IMUs are up to 18 samples (0.14 s) from the right foot's. A much wider search could fit the next step.
+OFFSET_SEARCH_S = 0.17
+# The force is blank for its first seconds, and its first and last contacts may be cut short.
+# This much, which is over a stride, is not trusted at either end.
+FORCE_MARGIN_S = 1.5
+
+
+class _Sensor(NamedTuple):
+    site: str
+    side: str
+    axes: str
+
+
+# By the name of each one's file. The axes are not documented. These put gravity on v and make gyr_ml negative in swing.
 SENSORS = {
-    "LF": ("foot", "left", "ap=-y,ml=x,v=z"),
-    "RF": ("foot", "right", "ap=-y,ml=x,v=z"),
-    "LH": ("heel", "left", "ap=-z,ml=-x,v=y"),
-    "RH": ("heel", "right", "ap=-z,ml=-x,v=y"),
-    "LS": ("shank", "left", "ap=-x,ml=z,v=y"),
-    "RS": ("shank", "right", "ap=x,ml=-z,v=y"),
-    "SA": ("waist", "unknown", "ap=-z,ml=-x,v=y"),
+    "LF": _Sensor("foot", "left", "ap=-y,ml=x,v=z"),
+    "RF": _Sensor("foot", "right", "ap=-y,ml=x,v=z"),
+    "LH": _Sensor("heel", "left", "ap=-z,ml=-x,v=y"),
+    "RH": _Sensor("heel", "right", "ap=-z,ml=-x,v=y"),
+    "LS": _Sensor("shank", "left", "ap=-x,ml=z,v=y"),
+    "RS": _Sensor("shank", "right", "ap=x,ml=-z,v=y"),
+    "SA": _Sensor("waist", "unknown", "ap=-z,ml=-x,v=y"),
 }
 
 
 def load(*, root: str | None, url: str, site: str) -> list[Recording]:
+    """Return one recording for each of the three speeds and each sensor at `site`, with the force aligned to it."""
     folder = obtain("tripod", root, url) / "Sub_FZ"
-    sensors = [sensor for sensor, (where, _, _) in SENSORS.items() if where == site]
-    return [_recording(folder / speed, sensor) for speed in OFFSETS_S for sensor in sensors]
+    sensor_names = [name for name, sensor in SENSORS.items() if sensor.site == site]
+    return [_recording(folder / trial, sensor_name) for trial in OFFSETS_S for sensor_name in sensor_names]
 
 
-def _recording(folder: Path, sensor: str) -> Recording:
-    site, side, axes = SENSORS[sensor]
-    path = folder / "IMU" / f"{sensor}.csv"
-    if sensor == "RH" and not path.exists():
-        path = path.with_name("RL.csv")
-    with reading(path, REFETCH):
-        rows = pd.read_csv(path, skiprows=7, header=None, usecols=range(7)).to_numpy(float)
-        signals = to_body(np.column_stack([rows[:, 4:7] * GRAVITY, np.deg2rad(rows[:, 1:4])]), axes)
-    forces = {leg: _force(folder, leg) for leg in (("left", "right") if site == "waist" else (side,))}
-    length = min(map(len, forces.values()))
-    total = np.sum([force[:length] for force in forces.values()], axis=0)
-    # The plate is blank for its first seconds, and its first and last contacts may be cut short.
-    first = max(np.flatnonzero(force)[0] for force in forces.values()) + round(1.5 * RATE_HZ)
-    last = min(np.flatnonzero(force)[-1] for force in forces.values()) - round(1.5 * RATE_HZ)
-    if site == "waist":
-        total[:first] = total[last:] = total[first:last].mean()
-        pair = signals[:, 2], total
-    else:
-        pair = impacts(signals[:, :3], RATE_HZ), landings(total, RATE_HZ)
-    shift = round(RATE_HZ * clock_offset_s(*pair, RATE_HZ, near_s=OFFSETS_S[folder.name], within_s=0.17))
-    n_samples = min(len(signals), length - shift)
-    forces = {leg: force[shift : shift + n_samples] for leg, force in forces.items()}
-    sample = np.arange(n_samples) + shift
+def _recording(folder: Path, sensor_name: str) -> Recording:
+    trial = folder.name
+    sensor = SENSORS[sensor_name]
+    signals = _read_imu(folder, sensor_name)
+    legs = ("left", "right") if sensor.site == "waist" else (sensor.side,)
+    forces = {leg: _read_force(folder, leg) for leg in legs}
+    n_force_samples = min(len(force) for force in forces.values())
+    total_force = np.sum([force[:n_force_samples] for force in forces.values()], axis=0)
+    trusted = _trusted_force_samples(forces)
+
+    shift = _force_shift(signals, total_force, trusted, sensor.site, near_s=OFFSETS_S[trial])
+    n_samples = min(len(signals), n_force_samples - shift)
+    aligned_forces = {leg: force[shift : shift + n_samples] for leg, force in forces.items()}
+    force_samples = np.arange(n_samples) + shift
     return Recording(
         signals=signals[:n_samples],
         rate_hz=RATE_HZ,
-        name=f"{folder.name}_{sensor}",
+        name=f"{trial}_{sensor_name}",
         subject="FZ",
-        trial=folder.name,
+        trial=trial,
         group="healthy",
-        condition=folder.name,
-        site=site,
-        side=side,
-        events={(e, leg): t for leg, force in forces.items() for e, t in force_events(force, RATE_HZ).items()},
-        force={leg: force[:, None] for leg, force in forces.items()},
-        mask=(sample >= first) & (sample < last),
+        condition=trial,
+        site=sensor.site,
+        side=sensor.side,
+        events=_events(aligned_forces),
+        force={leg: force[:, None] for leg, force in aligned_forces.items()},
+        mask=(force_samples >= trusted.start) & (force_samples < trusted.stop),
         reference="treadmill force, aligned from the signals, which hides any constant bias",
     )
 
 
-def _force(folder: Path, leg: str) -> FloatArray:
+def _read_imu(folder: Path, sensor_name: str) -> FloatArray:
+    """(samples, 6) in gaitbench's units and axes."""
+    path = folder / "IMU" / f"{sensor_name}.csv"
+    if sensor_name == "RH" and not path.exists():
+        path = path.with_name("RL.csv")  # as it is called in one trial
+    with reading(path, REFETCH):
+        rows = pd.read_csv(path, skiprows=7, header=None, usecols=range(7)).to_numpy(float)
+        gyr_deg_s = rows[:, 1:4]
+        acc_g = rows[:, 4:7]
+        return to_body(np.column_stack([acc_g * GRAVITY, np.deg2rad(gyr_deg_s)]), SENSORS[sensor_name].axes)
+
+
+def _read_force(folder: Path, leg: str) -> FloatArray:
+    """(samples,) of one leg's vertical force in body weights. The file is blank in swing."""
     path = folder / "Zebris" / "gait_report" / f"butterfly_force_curve-{leg[0].upper()}.csv"
     with reading(path, REFETCH):
-        return body_weights(pd.read_csv(path, skiprows=3)["value"].fillna(0).to_numpy(float), MASS_KG)
+        newtons = pd.read_csv(path, skiprows=3)["value"].fillna(0).to_numpy(float)
+        return body_weights(newtons, MASS_KG)
+
+
+def _trusted_force_samples(forces: dict[str, FloatArray]) -> slice:
+    """The samples in which every leg's force is being recorded, less a margin at either end."""
+    margin = round(FORCE_MARGIN_S * RATE_HZ)
+    first_loaded = max(np.flatnonzero(force)[0] for force in forces.values())
+    last_loaded = min(np.flatnonzero(force)[-1] for force in forces.values())
+    return slice(first_loaded + margin, last_loaded - margin)
+
+
+def _force_shift(signals: FloatArray, total_force: FloatArray, trusted: slice, site: str, *, near_s: float) -> int:
+    """The force's sample at which the IMU's first falls, from a signal of each that rises with the other."""
+    if site == "waist":
+        # The body's vertical acceleration follows the total force. The force's blank ends are levelled, so that
+        # the jump at either end does not sway the fit.
+        from_imu = signals[:, 2]
+        from_force = np.full_like(total_force, total_force[trusted].mean())
+        from_force[trusted] = total_force[trusted]
+    else:
+        from_imu = impacts(signals[:, :3], RATE_HZ)
+        from_force = landings(total_force, RATE_HZ)
+    offset_s = clock_offset_s(from_imu, from_force, RATE_HZ, near_s=near_s, within_s=OFFSET_SEARCH_S)
+    return round(RATE_HZ * offset_s)
+
+
+def _events(forces: dict[str, FloatArray]) -> Events:
+    events = {}
+    for leg, force in forces.items():
+        for event, times_s in force_events(force, RATE_HZ).items():
+            events[event, leg] = times_s
+    return events

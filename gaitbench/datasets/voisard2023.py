@@ -1,7 +1,10 @@
-"""Voisard and colleagues 2023: waist and foot IMUs on a 10 m walk, a U-turn and the walk back."""
+"""Voisard and colleagues 2023: waist and foot IMUs on a 10 m walk, a U-turn and the walk back.
+
+The labels count the sensors' packets, not the files' rows. Up to a fifth of the packets are lost.
+"""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +18,35 @@ from gaitbench.recording import BoolArray, Events, FloatArray, Recording
 
 SITES = ("waist", "foot")
 RATE_HZ = 100.0
+# By site, each sensor's name in the files and its side.
 SENSORS = {"waist": {"lb": "unknown"}, "foot": {"lf": "left", "rf": "right"}}
-AXES = {"waist": "ap=-z,ml=y,v=x", "foot": "ap=-x,ml=-y,v=z"}
+SENSOR_AXES = {"waist": "ap=-z,ml=y,v=x", "foot": "ap=-x,ml=-y,v=z"}
 COLUMNS = ["PacketCounter", "Acc_X", "Acc_Y", "Acc_Z", "Gyr_X", "Gyr_Y", "Gyr_Z"]
 # 9-3 is a copy of 9-4. 4-1 and 4-2 have left and right reversed.
-DROPPED = {"9-3", "4-1", "4-2"}
+DROPPED_TRIALS = {"9-3", "4-1", "4-2"}
 # Interpolation over more lost packets than this would invent half a step.
-LONGEST_TRUSTED_GAP = 25
+LONGEST_TRUSTED_GAP_PACKETS = 25
 # People shift their weight this long before the first labelled toe-off.
 SETTING_OFF_S = 1.0
-STILL_FOOT = 1.0  # rad/s
+# A foot that turns faster than this is taking a step, and not just swaying.
+STILL_FOOT_RAD_S = 1.0
+# The order of a U-turn's labels is checked from about a stride before it to a stride after it.
+TURN_MARGIN_S = 1
+WALKING_ORDER = [("TO", "left"), ("HS", "left"), ("TO", "right"), ("HS", "right")]
 
 
 def load(*, root: str | None, url: str, site: str, turns: bool = False, standing: bool = False) -> list[Recording]:
+    """Return one recording for each trial and each sensor at `site`. The mask leaves out the U-turn.
+
+    Args:
+        root: The dataset's folder, or None for the usual place.
+        url: Where to download it from if it is absent.
+        site: "waist" or "foot". The labels come from the foot sensors, so scores at the foot are circular.
+        turns: Whether a soundly labelled U-turn becomes the activity "turns", which is trained on and scored apart.
+        standing: Whether the quiet standing before a walk is trusted, as the rest "standing".
+    """
     folder = obtain("voisard2023", root, url) / "GaitData"
-    trials = {path.stem.split("_")[0] for path in folder.glob("[0-9]*-[0-9]*")} - DROPPED
+    trials = {path.stem.split("_")[0] for path in folder.glob("[0-9]*-[0-9]*")} - DROPPED_TRIALS
     return [
         _recording(folder, trial, site, sensor, turns=turns, standing=standing)
         for trial in sorted(trials)
@@ -38,24 +55,30 @@ def load(*, root: str | None, url: str, site: str, turns: bool = False, standing
 
 
 def _recording(folder: Path, trial: str, site: str, sensor: str, *, turns: bool, standing: bool) -> Recording:
-    path, side = folder / f"{trial}_{sensor}.txt", SENSORS[site][sensor]
+    path = folder / f"{trial}_{sensor}.txt"
     with reading(path, REFETCH):
-        signals, measured = on_counter(
-            pd.read_csv(path, sep="\t", skiprows=1, usecols=COLUMNS)[COLUMNS].to_numpy(float)
-        )
-    with reading(folder / f"{trial}.json", REFETCH):
-        notes = json.loads((folder / f"{trial}.json").read_text())
-        (first, last), (turn_in, turn_out) = notes["TrialBoundaries"], notes["UTurnBoundaries"]
-        both = labelled_events(notes, ("left", "right"))
+        signals, measured = one_row_per_packet(_read_rows(path))
+
+    labels_path = folder / f"{trial}.json"
+    with reading(labels_path, REFETCH):
+        labels = json.loads(labels_path.read_text())
+        first, last = labels["TrialBoundaries"]
+        turn_first, turn_last = labels["UTurnBoundaries"]
+        events = labelled_events(labels)
     if last > len(signals):
         raise InputError(f"{path}: ends at packet {len(signals)}, before the trial does at {last}. {REFETCH}")
-    packet, turn_s = np.arange(len(signals)), np.array([turn_in, turn_out + 1]) / RATE_HZ
-    sound = turns and measured[turn_in:turn_out].all() and _in_walking_order(both, *turn_s)
-    stood = max(first - round(SETTING_OFF_S * RATE_HZ), 0)
-    stood *= standing and _feet_are_still(folder, trial, stood)
-    walking = (packet >= first) & (packet <= last) & ((packet < turn_in) | (packet > turn_out))
+
+    turn_s = np.array([turn_first, turn_last + 1]) / RATE_HZ
+    keeps_turn = turns and measured[turn_first:turn_last].all() and _in_walking_order(events, *turn_s)
+    n_standing = _standing_packets(folder, trial, first) if standing else 0
+
+    packets = np.arange(len(signals))
+    in_trial = (packets >= first) & (packets <= last)
+    outside_turn = (packets < turn_first) | (packets > turn_last)
+    labelled = (in_trial & outside_turn) | (packets < n_standing)
+    side = SENSORS[site][sensor]
     return Recording(
-        signals=to_body(signals, AXES[site]),
+        signals=to_body(signals, SENSOR_AXES[site]),
         rate_hz=RATE_HZ,
         name=f"{trial}_{sensor}",
         subject=trial.split("-")[0],
@@ -64,52 +87,82 @@ def _recording(folder: Path, trial: str, site: str, sensor: str, *, turns: bool,
         condition="walking",
         site=site,
         side=side,
-        events={key: times_s for key, times_s in both.items() if side in (key[1], "unknown")},
-        mask=measured & (walking | (packet < stood)),
-        rest={"standing": np.array([0, stood / RATE_HZ])} if stood else {},
-        activities={"turns": turn_s} if sound else {},
+        events={(event, leg): times_s for (event, leg), times_s in events.items() if side in (leg, "unknown")},
+        mask=measured & labelled,
+        rest={"standing": np.array([0, n_standing / RATE_HZ])} if n_standing else {},
+        activities={"turns": turn_s} if keeps_turn else {},
         reference="foot IMUs, checked by the dataset's authors",
         circular=site == "foot",
     )
 
 
-def _feet_are_still(folder: Path, trial: str, packets: int) -> bool:
-    """In a few trials, people shuffle into place before the first labelled step."""
+def _read_rows(path: Path, max_rows: int | None = None) -> FloatArray:
+    table = pd.read_csv(path, sep="\t", skiprows=1, usecols=COLUMNS, nrows=max_rows)
+    return table[COLUMNS].to_numpy(float)
+
+
+def _standing_packets(folder: Path, trial: str, first_walking_packet: int) -> int:
+    """How many packets at the start are quiet standing. It is 0 in a few trials, where people shuffle into place."""
+    n_packets = max(first_walking_packet - round(SETTING_OFF_S * RATE_HZ), 0)
     for sensor in SENSORS["foot"]:
-        with reading(path := folder / f"{trial}_{sensor}.txt", REFETCH):
-            rows = pd.read_csv(path, sep="\t", skiprows=1, usecols=COLUMNS, nrows=packets)[COLUMNS].to_numpy(float)
-        if np.abs(rows[rows[:, 0] < packets, 4:]).max(initial=0) > STILL_FOOT:
-            return False
-    return True
+        path = folder / f"{trial}_{sensor}.txt"
+        with reading(path, REFETCH):
+            rows = _read_rows(path, max_rows=n_packets)
+        before_setting_off = rows[:, 0] < n_packets
+        rotation_rates = rows[before_setting_off, 4:]
+        if np.abs(rotation_rates).max(initial=0) > STILL_FOOT_RAD_S:
+            return 0
+    return n_packets
 
 
-def labelled_events(notes: Mapping[str, Any], legs: Sequence[str]) -> Events:
+def labelled_events(labels: Mapping[str, Any]) -> Events:
+    """Return both legs' events in seconds, from a trial's labels, which hold [toe-off, heel strike] pairs of packets.
+
+    >>> events = labelled_events({"LeftFootEvents": [[100, 140]], "RightFootEvents": []})
+    >>> events["HS", "left"].tolist()
+    [1.4]
+    """
     events = {}
-    for leg in legs:
-        pairs = np.array(notes[f"{leg.title()}FootEvents"], float).reshape(-1, 2) / RATE_HZ
-        events["TO", leg], events["HS", leg] = pairs.T
+    for leg in ("left", "right"):
+        pairs_s = np.array(labels[f"{leg.title()}FootEvents"], float).reshape(-1, 2) / RATE_HZ
+        events["TO", leg] = pairs_s[:, 0]
+        events["HS", leg] = pairs_s[:, 1]
     return events
 
 
 def _in_walking_order(events: Events, start_s: float, end_s: float) -> bool:
-    """Whether the feet take turns through a U-turn. Elsewhere the labels miss a pivoting step, or invent one."""
-    order = [("TO", "left"), ("HS", "left"), ("TO", "right"), ("HS", "right")]
-    near = sorted(
-        (t, order.index(key)) for key, times_s in events.items() for t in times_s if start_s - 1 < t < end_s + 1
-    )
-    return len(near) > len(order) and bool((np.diff([place for _, place in near]) % len(order) == 1).all())
+    """Whether the feet take turns through a U-turn. Where not, the labels miss a pivoting step, or invent one."""
+    nearby = []
+    for key, times_s in events.items():
+        is_near = (times_s > start_s - TURN_MARGIN_S) & (times_s < end_s + TURN_MARGIN_S)
+        nearby += [(time_s, WALKING_ORDER.index(key)) for time_s in times_s[is_near]]
+    if len(nearby) <= len(WALKING_ORDER):
+        return False  # not even one whole stride is labelled
+    places_in_order = [place for _, place in sorted(nearby)]
+    advances = np.diff(places_in_order) % len(WALKING_ORDER)
+    return bool((advances == 1).all())
 
 
-def on_counter(rows: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """From rows of `COLUMNS` to one row per packet number, which is what the events index.
+def one_row_per_packet(rows: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """Give every packet number from 0 a row, by interpolating the lost packets and dropping repeated ones.
 
-    Lost packets are interpolated. The mask is False where too many are lost together.
+    Args:
+        rows: A file's rows of `COLUMNS`: the packet number, and then the signals.
+
+    Returns:
+        The signals, (packets, 6), and a (packets,) mask. The mask is False before the first packet, and where too
+        many are lost together.
+
+    >>> signals, measured = one_row_per_packet(np.array([[0, 10.0], [2, 30.0]]))
+    >>> signals.tolist()
+    [[10.0], [20.0], [30.0]]
     """
     if not np.isfinite(rows).all():
         raise ValueError("it has missing values")
-    counter, first = np.unique(rows[:, 0].astype(int), return_index=True)
-    packet = np.arange(counter[-1] + 1)
-    measured = packet >= counter[0]
-    for gap in np.flatnonzero(np.diff(counter) > LONGEST_TRUSTED_GAP):
-        measured[counter[gap] + 1 : counter[gap + 1]] = False
-    return np.column_stack([np.interp(packet, counter, column) for column in rows[first, 1:].T]), measured
+    received, first_rows = np.unique(rows[:, 0].astype(int), return_index=True)
+    packets = np.arange(received[-1] + 1)
+    measured = packets >= received[0]
+    for gap in np.flatnonzero(np.diff(received) > LONGEST_TRUSTED_GAP_PACKETS):
+        measured[received[gap] + 1 : received[gap + 1]] = False
+    columns = [np.interp(packets, received, column) for column in rows[first_rows, 1:].T]
+    return np.column_stack(columns), measured
