@@ -1,0 +1,140 @@
+"""Splits keep people and trials apart, and hold out the shares that they are asked to."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gaitbench.data import splits
+from gaitbench.errors import InputError
+from tests.support.simulated_feet import nine_people
+
+
+@pytest.fixture
+def people():
+    return nine_people()
+
+
+@pytest.fixture
+def masked_feet(people):
+    """Both feet of one walk. Between them, they are trusted from sample 10 to sample 799."""
+    samples = np.arange(800)
+    left = replace(people[2], mask=(samples < 700) & (samples % 100 > 9))
+    right = replace(people[3], mask=samples >= 200)
+    return [left, right]
+
+
+def trials_of(recordings):
+    return {recording.trial for recording in recordings}
+
+
+def groups_of(recordings):
+    return {recording.group for recording in recordings}
+
+
+BY_PERSON = [splits.holdout, splits.kfold, splits.loso, splits.transfer, splits.everyone]
+CROSS_VALIDATIONS = [splits.kfold, splits.loso, splits.trials]
+
+
+@pytest.mark.parametrize("split", BY_PERSON)
+def test_the_order_of_the_recordings_does_not_matter(split, people):
+    forward = [fold.subjects() for fold in split(people)]
+    backward = [fold.subjects() for fold in split(people[::-1])]
+    assert forward == backward
+
+
+@pytest.mark.parametrize("split", BY_PERSON)
+def test_each_person_is_in_exactly_one_part(split, people):
+    everyone = sorted({recording.subject for recording in people})
+    for fold in split(people):
+        parts = fold.subjects()
+        assert sorted(parts["train"] + parts["validation"] + parts["test"]) == everyone
+        assert parts["train"]
+        assert parts["validation"]
+
+
+@pytest.mark.parametrize("split", CROSS_VALIDATIONS)
+def test_cross_validation_tests_each_recording_once(split, people):
+    tested = [recording.name for fold in split(people) for recording in fold.test]
+    assert sorted(tested) == sorted(recording.name for recording in people)
+
+
+@pytest.mark.parametrize("split", CROSS_VALIDATIONS)
+def test_cross_validation_keeps_both_feet_of_a_walk_together(split, people):
+    for fold in split(people):
+        assert trials_of(fold.test).isdisjoint(trials_of(fold.train + fold.validation))
+
+
+def test_holdout_holds_out_its_shares(people):
+    (fold,) = splits.holdout(people, test=0.34, validation=0.34)
+    sizes = {part: len(subjects) for part, subjects in fold.subjects().items()}
+    assert list(sizes.items()) == [("train", 4), ("validation", 2), ("test", 3)]
+
+
+def test_kfold_balances_the_groups(people):
+    forty = [replace(people[0], subject=str(n), group="patient" if n < 10 else "healthy") for n in range(40)]
+    folds = splits.kfold(forty, k=10)
+    patients_tested = [sum(recording.group == "patient" for recording in fold.test) for fold in folds]
+    assert patients_tested == [1] * 10
+
+
+def test_trials_tests_m_at_a_time(people):
+    assert [len(trials_of(fold.test)) for fold in splits.trials(people, m=6)] == [6] * 4
+
+
+def test_within_gives_training_no_later_signal_and_scores_only_the_last_part(people):
+    (fold,) = splits.within(people[2:4])
+    for train, validation, test in zip(fold.train, fold.validation, fold.test, strict=True):
+        assert train.n_samples == 400
+        assert validation.n_samples == 599
+        assert test.n_samples == 800
+        assert validation.mask.argmax() == 400
+        assert test.mask.argmax() == 599
+
+
+def test_within_cuts_both_feet_at_one_time(masked_feet):
+    (fold,) = splits.within(masked_feet)
+    left, right = fold.train
+    assert left.n_samples == right.n_samples
+    assert right.n_samples == pytest.approx((10 + 799) / 2, abs=1)
+
+
+def assert_trusts_no_more(parts, wholes):
+    for part, whole in zip(parts, wholes, strict=True):
+        assert part.mask.any()
+        assert whole.mask[np.flatnonzero(part.mask)].all()
+
+
+def test_within_trusts_no_more_than_the_mask(masked_feet):
+    (fold,) = splits.within(masked_feet)
+    assert_trusts_no_more(fold.validation, masked_feet)
+    assert_trusts_no_more(fold.test, masked_feet)
+
+
+def test_transfer_trains_on_the_healthy_by_default(people):
+    (fold,) = splits.transfer(people)
+    assert fold.test == [recording for recording in people if recording.group == "asymmetric"]
+
+
+def test_transfer_trains_on_all_but_the_tested_group(people):
+    (fold,) = splits.transfer(people, test="asymmetric")
+    assert groups_of(fold.train + fold.validation) == {"healthy"}
+    assert groups_of(fold.test) == {"asymmetric"}
+
+
+def test_transfer_refuses_to_train_and_test_on_one_person(people):
+    with pytest.raises(InputError, match="would train and test on"):
+        splits.transfer(people, train="healthy", test="healthy")
+
+
+def test_a_limit_cuts_the_training_people_and_seconds_and_leaves_the_test(people):
+    (fold,) = splits.transfer(people, test="asymmetric")
+    limited = splits.limited(fold, people=2, seconds=30)
+    assert len(limited.subjects()["train"]) == 2
+    assert sum(recording.mask.sum() for recording in limited.train) == pytest.approx(3000, abs=10)
+    assert limited.test == fold.test
+
+
+def test_a_limit_trusts_no_more_than_the_mask(masked_feet):
+    limited = splits.limited(splits.Fold(masked_feet, [], []), seconds=6)
+    assert_trusts_no_more(limited.train, masked_feet)
