@@ -34,7 +34,7 @@ def principal_features(acceleration: FloatArray, rate_hz: float) -> FloatArray:
 
     features = np.column_stack([padded, velocity, position])[padding:-padding]
     features -= features.mean(axis=0)
-    wanted_range = min(1.0, np.ptp(along_axis) / LEAST_WALKING_RANGE)
+    wanted_range = min(1.0, float(np.ptp(along_axis)) / LEAST_WALKING_RANGE)
     ranges = np.maximum(np.ptp(features, axis=0), LEAST_DIVISOR)
     return (features * wanted_range / ranges).astype(np.float32)
 

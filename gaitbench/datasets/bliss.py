@@ -105,7 +105,7 @@ def _events(phases: IntArray) -> Events | None:
             return None
         key = EVENT_BY_PHASE_CHANGE[change]
         if key is not None:
-            samples_by_event[key].append(sample)
+            samples_by_event[key].append(int(sample))
     return {key: np.array(samples) / RATE_HZ for key, samples in samples_by_event.items()}
 
 

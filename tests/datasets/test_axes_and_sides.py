@@ -12,6 +12,10 @@ def real(name, *values):
     return pytest.param(name, *values, marks=needs(name))
 
 
+def simulated(*values):
+    return pytest.param("synthetic", *values, marks=pytest.mark.slow)
+
+
 def median_in_mid_swing(recording, channel):
     _, offs_s, ends_s = strides_of(recording.events, recording.side).T
     middles_s = ((offs_s + ends_s) / 2)[np.isfinite(offs_s)]
@@ -26,14 +30,14 @@ def trusted_values(recording, channel, times_s):
 @pytest.mark.parametrize(
     ("name", "site"),
     [
-        real("voisard2023", "foot"),
+        pytest.param("voisard2023", "foot", marks=[needs("voisard2023"), pytest.mark.slow]),
         real("manchola2019", "foot"),
         real("gaitmap", "foot"),
         real("tripod", "foot"),
         real("tripod", "heel"),
         real("tripod", "shank"),
-        ("synthetic", "foot"),
-        ("synthetic", "shank"),
+        simulated("foot"),
+        simulated("shank"),
     ],
 )
 def test_limb_axes_and_events_agree(name, site):
@@ -56,7 +60,7 @@ def mean_sway_in_single_support(recordings, side):
     return np.mean(values)
 
 
-@pytest.mark.parametrize("name", [real("voisard2023"), real("tripod"), real("mobilised"), "synthetic"])
+@pytest.mark.parametrize("name", [real("voisard2023"), real("tripod"), real("mobilised"), simulated()])
 def test_waist_sides_agree(name):
     """In single support the body accelerates away from the foot that it stands on."""
     recordings = load(name, "data.site=waist")

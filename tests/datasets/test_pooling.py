@@ -7,6 +7,8 @@ from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from tests.support.paths import needs
 
+pytestmark = pytest.mark.slow
+
 
 @needs("voisard2023", "mobilised")
 def test_transfer_between_datasets_names_each_person_with_their_dataset():

@@ -84,6 +84,7 @@ def test_the_second_of_each_labelled_pair_is_the_heel_strike(waist_by_trial, lab
     assert waist_by_trial["1-1"].events["HS", "left"][0] == first_strike / 100
 
 
+@pytest.mark.slow
 def test_only_the_feet_are_circular(waist_by_trial):
     assert waist_by_trial["1-1"].circular is False
     assert load("voisard2023", "data.site=foot")[0].circular is True
