@@ -1,9 +1,9 @@
-"""A user's sensor file as a Recording, with an account of what was read and what was assumed."""
+"""The door to the readers: a user's sensor file as a Recording, with an account of what was read and assumed."""
 
 import warnings
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,22 +12,18 @@ import numpy as np
 
 from gaitbench.axes import axes_matrix
 from gaitbench.errors import InputError, InputWarning, about, reading
-from gaitbench.readers.assembly import Assembled, assemble, blank_held_rows
+from gaitbench.readers.assembly import assemble, convert_in_place
 from gaitbench.readers.channel_group import ChannelGroup, Progress
-from gaitbench.readers.clocks.even_grid import COUNTS, PAGE_ROWS, Grid
-from gaitbench.readers.clocks.sample_times import Timeline, timeline_of
+from gaitbench.readers.clocks.even_grid import MENDED_FAULTS, Grid
+from gaitbench.readers.clocks.idle_sleep import blank_idle_sleep
+from gaitbench.readers.clocks.sample_times import Timeline
+from gaitbench.readers.clocks.shared_grid import resample_groups
 from gaitbench.readers.clocks.timestamps import ORDERS
 from gaitbench.readers.columns import Column
 from gaitbench.readers.options import Options
 from gaitbench.readers.sources import streams_of
-from gaitbench.readers.units.from_signal import (
-    acceleration_unit,
-    check_weight,
-    refuse_counts,
-    rotation_unit,
-    windows_of,
-)
-from gaitbench.readers.units.spelling import to_si
+from gaitbench.readers.units.from_signal import StatedUnit, settle_units
+from gaitbench.readers.units.spelling import RAW_COUNTS_ADVICE, to_si
 from gaitbench.recording import AXES, FloatArray, Recording
 
 __all__ = ["Options", "Reading", "read", "read_file"]
@@ -35,21 +31,34 @@ __all__ = ["Options", "Reading", "read", "read_file"]
 
 @dataclass(frozen=True)
 class Reading:
+    """Everything that came of reading one file.
+
+    Attributes:
+        recording: The signals, in SI units on an even clock.
+        report: What was found, assumed and mended. `gaitbench inspect --json` prints it.
+        extra: (samples,) for each further column that was asked for, on the recording's clock and in the file's unit.
+    """
+
     recording: Recording
     report: dict[str, Any]
     extra: dict[str, FloatArray]
 
     @property
     def notes(self) -> list[str]:
-        """What was assumed or mended."""
+        """What was assumed or mended, as phrases for the user."""
         timing = self.report["timing"]
-        mended = [f"{timing[name]} {name.replace('_', ' ')}" for name in COUNTS if timing[name]]
-        mended += [f"split at {len(timing['gaps'])} long gap(s)"] * bool(timing["gaps"])
-        return self.report["assumed"] + [f"resampled on its clock: {', '.join(mended)}"] * bool(mended)
+        mended = [f"{timing[fault]} {fault.replace('_', ' ')}" for fault in MENDED_FAULTS if timing[fault]]
+        if timing["gaps"]:
+            mended.append(f"split at {len(timing['gaps'])} long gap(s)")
+        notes = list(self.report["assumed"])
+        if mended:
+            notes.append(f"resampled on its clock: {', '.join(mended)}")
+        return notes
 
     def warn(self) -> None:
+        """Give each of the `notes` as an InputWarning."""
         for note in self.notes:
-            warnings.warn(f"{self.recording.name}: {note}.", InputWarning, 3)
+            warnings.warn(f"{self.recording.name}: {note}.", InputWarning, stacklevel=3)
 
 
 def read(
@@ -73,183 +82,254 @@ def read(
 ) -> Recording:
     """Read one sensor from a table, a phone's export or a logger's file, into SI units on an even clock.
 
-    Channels are `acc_x` … `gyr_z` until `axes`, such as "ap=-z,ml=y,v=x", maps them to the body.
-    `columns` names three accelerometer and optionally three gyroscope columns, by heading or by
-    place from 1. `gyroscope` is a second file, and `invert_acc` undoes an iPhone's sign.
-    What is assumed or mended comes as a warning; what is ambiguous is a ValueError.
+    Most files need only `path`, and `axes` to say how the sensor was worn. Whatever is assumed or mended comes as a
+    warning. Whatever is ambiguous is refused, with a message that names the option that settles it.
+
+    Args:
+        path: A text table (which may be compressed), a Parquet file, a workbook, a logger's binary file, or the folder
+            or zip that a phone's app exports.
+        rate_hz: The sampling rate in Hz, for a file that has no clock or a wrong one.
+        side: The leg that the sensor is on: "left", "right" or "unknown".
+        site: Where it is worn, such as "waist", "shank" or "foot".
+        axes: Which of the sensor's axes point forward (ap), left (ml) and up (v), such as "ap=-z,ml=y,v=x". With None
+            or "auto", the file's axes are kept.
+        sensor: Which sensor to read from a file that has several, by its name in the headings or in a column of
+            device names.
+        columns: Three accelerometer columns and optionally three gyroscope columns, by heading or by place from 1.
+            Give a list, or one string with commas.
+        time_column: The clock's column, by heading or by place from 1. "none" ignores the clock.
+        acc_unit: The accelerometer's unit, such as "m/s2", "g" or "mg", or the size of one raw count, such as
+            "g/16384" or "0.061mg".
+        gyr_unit: The gyroscope's unit, such as "rad/s" or "deg/s", or the size of one raw count, such as "deg/s/16.4".
+        time_unit: The unit of a clock that is a number, such as "s", "ms", "us" or "ns", or the size of one tick, such
+            as "s/32768".
+        sheet: The name of the sheet to read from a workbook.
+        encoding: A text file's encoding, such as "cp1252", where the guess is wrong.
+        gyroscope: A second file that holds the gyroscope. The two are joined on their clocks.
+        invert_acc: Whether to undo an iPhone's inverted sign of acceleration. None leaves that to the format.
+        date_order: "dmy", "mdy" or "ymd", where a date such as 03/04 leaves it open.
+
+    Returns:
+        A recording whose `signals` are (samples, channels), in m/s² with gravity and in rad/s. A gap of over 0.25 s is
+        rows of NaN. The channels are `acc_x` … `gyr_z`, or `acc_ap` … `gyr_v` once they are in body axes.
+
+    Raises:
+        ValueError: The file cannot be read, or could be read in more than one way.
+
+    This sensor lies still with its x axis up, and logs in g every 10 ms:
+
+    >>> import tempfile
+    >>> lines = ["time (ms),acc x (g),acc y (g),acc z (g)", "0,1,0,0", "10,1,0,0", "20,1,0,0"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "still.csv")
+    ...     _ = path.write_text("\\n".join(lines) + "\\n")
+    ...     recording = read(path, axes="ap=-z,ml=y,v=x", site="waist")
+    >>> recording.rate_hz
+    100.0
+    >>> recording.channels
+    ('acc_ap', 'acc_ml', 'acc_v')
+    >>> print(f"{recording.signals[0, 2]:.2f} m/s²")
+    9.81 m/s²
     """
     options = Options(
-        rate_hz=rate_hz, acc_unit=acc_unit, gyr_unit=gyr_unit, time_unit=time_unit, columns=columns,
-        time_column=time_column, sensor=sensor, axes=axes, sheet=sheet, encoding=encoding,
-        gyroscope=None if gyroscope is None else Path(gyroscope), invert_acc=invert_acc, date_order=date_order,
-    )  # fmt: skip
+        rate_hz=rate_hz,
+        acc_unit=acc_unit,
+        gyr_unit=gyr_unit,
+        time_unit=time_unit,
+        columns=columns,
+        time_column=time_column,
+        sensor=sensor,
+        axes=axes,
+        sheet=sheet,
+        encoding=encoding,
+        gyroscope=None if gyroscope is None else Path(gyroscope),
+        invert_acc=invert_acc,
+        date_order=date_order,
+    )
     result = read_file(Path(path), options)
     result.warn()
     return replace(result.recording, side=side, site=site)
 
 
 def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progress: Progress | None = None) -> Reading:
-    """`extra` names further columns, such as force, to bring onto the same clock. `progress` gets the share done."""
+    """Read a sensor file as `read` does, but return the report too, and leave warnings to the caller.
+
+    Args:
+        path: The file or folder.
+        options: What the user says about it.
+        extra: The headings of further columns, such as force, to bring onto the same clock.
+        progress: Is called with the share that has been read, from 0 to 1.
+
+    Raises:
+        InputError: The file cannot be read, or could be read in more than one way. The message starts with its path.
+    """
+    # NaN and infinity are expected in users' files and are dealt with, so NumPy need not warn of them.
     with about(path), reading(path, "Export it again as CSV."), np.errstate(all="ignore"):
-        matrix = _checked(options)
-        streams = streams_of(path, options, extra)
-        main, trios = streams[0], _trios(streams, options)
-        timeline, grids = _gridded(streams, options, progress or (lambda _: None))
-        clock_s = grids[0].origin_s / timeline.stretch if timeline.clocked else np.nan
-        started, timing = main.started(clock_s), grids[0].timing()
-        whole = assemble(streams, grids)
-        if main.vendor.holds_asleep:
-            timing["gaps"] = sorted(
-                timing["gaps"] + blank_held_rows(whole.signals, timeline.rate_hz), key=lambda gap: gap["start_s"]
-            )
-        assumed = list(dict.fromkeys(note for stream in streams for note in stream.notes))
-        units = _units(whole.signals, timeline.rate_hz, trios, main, options, assumed)
-        inverted = main.vendor.inverted if options.invert_acc is None else options.invert_acc
-        if inverted and options.invert_acc is None and "acc" in units:
-            assumed.append("undid iOS's inverted acceleration; --no-invert-acc keeps the file's sign")
-        factors = [to_si(unit, kind) * (-1 if inverted and kind == "acc" else 1) for kind, unit in units.items()]
-        first = _convert(whole, np.repeat(factors, 3), matrix)
-        columns = [column for trio, _ in trios.values() for column in trio]
-        channels = tuple(f"{c.kind}_{c.axis if matrix is None else AXES[i % 3]}" for i, c in enumerate(columns))
-        whole.signals.flags.writeable = False
-        recording = Recording(
-            signals=whole.signals,
-            rate_hz=timeline.rate_hz,
-            channels=channels,
-            name=str(path),
-            started=started,
-            first_tick_s=clock_s if timeline.clocked else None,
-        )
-        gravity = [f" + {c.name} of {s.name}" for s in streams for c in s.columns if c.kind == "gravity"]
-        report = {
-            "file": str(path),
-            "format": main.vendor.name,
-            **main.about,
-            "rate_hz": timeline.rate_hz,
-            "rate_source": timeline.source,
-            "started": started and started.isoformat(),
-            "clock_start_s": clock_s if timeline.clocked else None,
-            "clock_stretch": timeline.stretch,
-            "n_samples": grids[0].n_rows,
-            "n_resampled": recording.n_samples,
-            "duration_s": grids[0].last_s - grids[0].origin_s,
-            "channels": list(channels),
-            "columns": [c.name + "".join(gravity[i : i + 1]) for i, c in enumerate(columns)],
-            "unused": list(dict.fromkeys(name for stream in streams for name in stream.unused)),
-            "units": units,
-            "inverted": inverted,
-            "first_sample": {
-                name: float(v) if np.isfinite(v) else None for name, v in zip(channels, first, strict=True)
-            },
-            "timing": timing,
-            "assumed": assumed,
-        }
-        return Reading(recording, report, dict(zip(extra, _in_order_of(extra, streams, whole), strict=True)))
+        return _read(path, options, extra, progress)
 
 
-def _in_order_of(extra: Sequence[str], streams: list[ChannelGroup], whole: Assembled) -> list[FloatArray]:
-    names = [c.sensor for stream in streams for c in stream.columns if c.kind == "extra"]
-    return [whole.extra[names.index(name)] for name in extra]
+def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress | None) -> Reading:
+    # 1. Refuse bad options before a long file is read.
+    _check_options(options)
+    to_body = _rotation_to_body(options.axes)
+
+    # 2. Find the channels, and what is said about their units.
+    groups = streams_of(path, options, extra)
+    main = groups[0]
+    columns, stated_units = _sensor_columns(groups, options)
+
+    # 3. Read the rows onto one even clock, and join them into one array.
+    timeline, grids = resample_groups(groups, options, progress)
+    first_tick_s = grids[0].origin_s / timeline.stretch if timeline.clocked else None
+    started = main.started(np.nan if first_tick_s is None else first_tick_s)
+    assembled = assemble(groups, grids)
+    sleep_gaps = blank_idle_sleep(assembled.signals, timeline.rate_hz) if main.vendor.holds_asleep else []
+
+    # 4. Settle the units and the sign, and convert to SI units and body axes.
+    units = settle_units(assembled.signals, timeline.rate_hz, stated_units, main.vendor.advice)
+    inverted = main.vendor.inverted if options.invert_acc is None else options.invert_acc
+    first_sample = convert_in_place(assembled, _factors_to_si(units, inverted), to_body)
+
+    # 5. Hand over the recording, and the account of it.
+    assembled.signals.flags.writeable = False  # A Recording would copy a writable array.
+    recording = Recording(
+        signals=assembled.signals,
+        rate_hz=timeline.rate_hz,
+        channels=_channel_names(columns, in_body_axes=to_body is not None),
+        name=str(path),
+        started=started,
+        first_tick_s=first_tick_s,
+    )
+    report = {
+        "file": str(path),
+        "format": main.vendor.name,
+        **main.about,
+        **_clock_report(recording, timeline, grids[0]),
+        "channels": list(recording.channels),
+        "columns": _column_descriptions(columns, groups),
+        "unused": _without_repeats([group.unused for group in groups]),
+        "units": units,
+        "inverted": inverted,
+        "first_sample": _by_channel(recording.channels, first_sample),
+        "timing": _timing_report(grids[0], sleep_gaps),
+        "assumed": _assumptions(groups, stated_units, units, options),
+    }
+    return Reading(recording, report, {name: assembled.extra[name] for name in extra})
 
 
-def _checked(options: Options) -> FloatArray | None:
-    """Refuses bad options before a long file is read. Returns the rotation into body axes, if one is given."""
-    for kind in ("acc", "gyr", "time"):
-        if unit := getattr(options, f"{kind}_unit"):
-            to_si(unit, kind)
+def _check_options(options: Options) -> None:
+    for kind, unit in (("acc", options.acc_unit), ("gyr", options.gyr_unit), ("time", options.time_unit)):
+        if unit:
+            to_si(unit, kind)  # This refuses an unknown unit.
     if options.date_order not in (None, *ORDERS):
         raise InputError(
             f"unknown date order {options.date_order!r}. Pass --date-order with one of: {', '.join(ORDERS)}."
         )
-    return axes_matrix(options.axes) if options.axes and options.axes.strip().casefold() != "auto" else None
 
 
-def _trios(streams: list[ChannelGroup], options: Options) -> dict[str, tuple[list[Column], str | None]]:
-    """For acc and gyr: the columns, and their unit as the user, the file or its vendor states it."""
-    trios = {}
-    for kind in ("acc", "gyr"):
-        for stream in streams:
-            if trio := [c for c in stream.columns if c.kind == kind]:
-                names, given = ", ".join(c.name for c in trio), getattr(options, f"{kind}_unit")
-                own = {c.unit for c in trio} - {None}
-                if not given and "counts" in own:
-                    raise refuse_counts(names)
-                if not given and (len(own) > 1 or (not own and trio[0].unit_text.isalpha())):
-                    said = ", ".join(sorted({str(c.unit or c.unit_text) for c in trio}))
-                    raise InputError(f"{names} are in {said}, which is not one known unit. Pass --{kind}-unit.")
-                trios[kind] = trio, given or next(iter(own), getattr(stream.vendor, f"{kind}_unit"))
-    return trios
+def _rotation_to_body(axes: str | None) -> FloatArray | None:
+    """The (3, 3) rotation into body axes. With `auto` there is none yet: the detector works it out from the walking."""
+    if not axes or axes.strip().casefold() == "auto":
+        return None
+    return axes_matrix(axes)
 
 
-def _gridded(streams: list[ChannelGroup], options: Options, progress: Progress) -> tuple[Timeline, list[Grid]]:
-    """The first stream's timeline, and every stream on its grid."""
-
-    def share_of(number: int) -> Progress:
-        return lambda share: progress((number + share) / len(streams))
-
-    main = timeline_of(streams[0], options, share_of(0))
-    free = any(c.kind == "gravity" for stream in streams for c in stream.columns)
-    zeros = streams[0].columns[0].kind == "acc" and not free
-    grids = [Grid(main.rate_hz, streams[0].n_signals, jittery=main.jittery, zeros=zeros)]
-    for block in main.blocks:
-        grids[0].add(block.ticks * main.stretch, block.values)
-    grids[0].finish()
-    for number, stream in enumerate(streams[1:], start=1):
-        apart = stream.name != streams[0].name
-        # --rate is the accelerometer's. Another stream takes it only if it has no time of its own.
-        given = replace(options, rate_hz=None) if stream.clock or stream.rate_hz else options
-        with about(stream.name) if apart else nullcontext():
-            own = timeline_of(stream, given, share_of(number))
-            grid = Grid(main.rate_hz, stream.n_signals, leader=grids[0], own_hz=own.rate_hz)
-            shared, offset_s = own.clocked and main.clocked, 0.0
-            if apart and not shared:
-                stream.notes.append(f"with no shared clock, took {stream.name} to start with the accelerometer")
-            for block in own.blocks:
-                times_s = block.ticks * main.stretch
-                if not shared and not grid.n_rows:
-                    offset_s = grid.origin_s - float(np.nanmin(times_s))
-                grid.add(times_s + offset_s, block.values)
-            grid.finish()
-        grids.append(grid)
-    progress(1.0)
-    return main, grids
+def _sensor_columns(groups: list[ChannelGroup], options: Options) -> tuple[list[Column], dict[str, StatedUnit]]:
+    """The accelerometer's and then the gyroscope's columns, and what is said of the unit of each that is present."""
+    columns_by_kind = {}
+    stated_units = {}
+    for kind, given_unit in (("acc", options.acc_unit), ("gyr", options.gyr_unit)):
+        for group in groups:
+            columns = [column for column in group.columns if column.kind == kind]
+            if columns:
+                vendor_unit = group.vendor.acc_unit if kind == "acc" else group.vendor.gyr_unit
+                columns_by_kind[kind] = columns
+                stated_units[kind] = _stated_unit(kind, columns, given_unit, vendor_unit)
+    return columns_by_kind.get("acc", []) + columns_by_kind.get("gyr", []), stated_units
 
 
-def _units(
-    signals: FloatArray,
-    rate_hz: float,
-    trios: dict[str, tuple[list[Column], str | None]],
-    main: ChannelGroup,
-    options: Options,
-    assumed: list[str],
-) -> dict[str, str]:
-    units: dict[str, str] = {}
-    windows = windows_of(signals, rate_hz)
-    for kind, (trio, unit) in trios.items():
-        names = ", ".join(c.name for c in trio)
-        if kind == "acc":
-            units[kind] = acceleration_unit(windows[..., :3], unit, names, main.vendor.advice)
-            if not options.acc_unit:
-                check_weight(windows[..., :3], units[kind], names)
-        else:
-            acceleration = windows[..., :3] * to_si(units["acc"], "acc") if "acc" in units else None
-            units[kind] = rotation_unit(windows[..., -3:], unit, names, acceleration, rate_hz)
-        if unit is None:
-            assumed.append(f"took {names} as {units[kind]}, from their size; --{kind}-unit changes it")
-    return units
+def _stated_unit(kind: str, columns: list[Column], given_unit: str | None, vendor_unit: str | None) -> StatedUnit:
+    """The unit of one sensor's three columns. The user's word comes first, then the file's, and then the vendor's."""
+    names = ", ".join(column.name for column in columns)
+    if given_unit:
+        return StatedUnit(names, given_unit, by_user=True)
+    file_units = {column.unit for column in columns if column.unit is not None}
+    if "counts" in file_units:
+        raise InputError(f"{names} are uncalibrated raw counts. Export the calibrated data, or {RAW_COUNTS_ADVICE}")
+    names_unknown_unit = not file_units and columns[0].unit_text.isalpha()
+    if len(file_units) > 1 or names_unknown_unit:
+        written = ", ".join(sorted({column.unit or column.unit_text for column in columns}))
+        raise InputError(f"{names} are in {written}, which is not one known unit. Pass --{kind}-unit.")
+    return StatedUnit(names, file_units.pop() if file_units else vendor_unit)
 
 
-def _convert(whole: Assembled, factors: FloatArray, matrix: FloatArray | None) -> FloatArray:
-    """Into SI and body axes, in place. Returns the file's first row likewise.
+def _factors_to_si(units: dict[str, str], inverted: bool) -> FloatArray:
+    """(channels,) what turns each channel into SI units. An iPhone inverts acceleration, but not rotation."""
+    factors = []
+    for kind, unit in units.items():
+        sign = -1 if inverted and kind == "acc" else 1
+        factors.append(sign * to_si(unit, kind))
+    return np.repeat(factors, 3)
 
-    A file that is already in body axes may be turned too: its ap, ml and v then count as x, y and z.
-    """
-    turn = np.kron(np.eye(len(factors) // 3), np.eye(3) if matrix is None else matrix)
-    source = np.abs(turn).argmax(axis=1)
-    factors = turn.sum(axis=1) * factors[source]
-    moves, tiled = (source != np.arange(len(source))).any(), np.tile(factors.astype(np.float32), (PAGE_ROWS, 1))
-    if moves or (factors != 1).any():
-        for start in range(0, len(whole.signals), PAGE_ROWS):
-            rows = whole.signals[start : start + PAGE_ROWS]
-            np.multiply(rows.take(source, axis=1) if moves else rows, tiled[: len(rows)], out=rows)
-    return whole.first_row[source] * factors
+
+def _channel_names(columns: list[Column], in_body_axes: bool) -> tuple[str, ...]:
+    names = []
+    for number, column in enumerate(columns):
+        axis = AXES[number % 3] if in_body_axes else column.axis
+        names.append(f"{column.kind}_{axis}")
+    return tuple(names)
+
+
+def _clock_report(recording: Recording, timeline: Timeline, grid: Grid) -> dict[str, Any]:
+    """The report's entries on time. `n_samples` and `duration_s` describe the file's rows, before any resampling."""
+    return {
+        "rate_hz": timeline.rate_hz,
+        "rate_source": timeline.source,
+        "started": recording.started.isoformat() if recording.started else None,
+        "clock_start_s": recording.first_tick_s,
+        "clock_stretch": timeline.stretch,
+        "n_samples": grid.n_file_rows,
+        "n_resampled": recording.n_samples,
+        "duration_s": grid.last_s - grid.origin_s,
+    }
+
+
+def _timing_report(grid: Grid, sleep_gaps: list[dict[str, float]]) -> dict[str, Any]:
+    """What the grid mended, with the gaps of idle sleep in order among those of the clock."""
+    timing = grid.timing()
+    timing["gaps"] = sorted(timing["gaps"] + sleep_gaps, key=lambda gap: gap["start_s"])
+    return timing
+
+
+def _column_descriptions(columns: list[Column], groups: list[ChannelGroup]) -> list[str]:
+    """Each channel's heading in the file, followed by that of any gravity column that was added to it."""
+    additions = []
+    for group in groups:
+        additions += [f" + {column.name} of {group.name}" for column in group.columns if column.kind == "gravity"]
+    descriptions = [column.name for column in columns]
+    for number, addition in enumerate(additions[: len(descriptions)]):
+        descriptions[number] += addition
+    return descriptions
+
+
+def _by_channel(channels: tuple[str, ...], sample: FloatArray) -> dict[str, float | None]:
+    """One sample for the report. A missing value is None, because JSON has no NaN."""
+    return {name: float(value) if np.isfinite(value) else None for name, value in zip(channels, sample, strict=True)}
+
+
+def _assumptions(
+    groups: list[ChannelGroup], stated_units: dict[str, StatedUnit], units: dict[str, str], options: Options
+) -> list[str]:
+    """What was taken for granted: while the groups were read, then about the units, and then about the sign."""
+    assumed = _without_repeats([group.notes for group in groups])
+    for kind, stated in stated_units.items():
+        if stated.unit is None:
+            assumed.append(f"took {stated.columns} as {units[kind]}, from their size; --{kind}-unit changes it")
+    if groups[0].vendor.inverted and options.invert_acc is None and "acc" in units:
+        assumed.append("undid iOS's inverted acceleration; --no-invert-acc keeps the file's sign")
+    return assumed
+
+
+def _without_repeats(lists: list[list[str]]) -> list[str]:
+    """The items of all the lists, each once and in their first order."""
+    return list(dict.fromkeys(chain.from_iterable(lists)))

@@ -1,1 +1,11 @@
-"""Timestamps and counters to an even grid of samples."""
+"""From a file's timestamps and counters to an even grid of samples.
+
+A "tick" is a clock's reading in whatever unit it has. In the order in which a file meets them:
+
+- `timestamps.py` parses dates and times that are written as text.
+- `sample_times.py` decides where the samples' times come from: a clock, a packet counter or a stated rate. It draws on
+  `rates.py` (a clock's unit and rate), `rollover.py` (clocks and counters that start again from 0) and `bursts.py`
+  (stamps that are coarser than the samples).
+- `even_grid.py` resamples timed samples onto an even grid, and `shared_grid.py` puts several sensors on the same one.
+- `idle_sleep.py` finds the gaps that an export has filled with copies of one sample.
+"""

@@ -1,4 +1,4 @@
-"""Event files: `time_s,event,side`, and `recording` where one file covers several."""
+"""Event files. Their columns are `time_s,event,side`, and also `recording` where one file covers several."""
 
 from pathlib import Path
 from unicodedata import normalize
@@ -8,8 +8,8 @@ import pandas as pd
 
 from gaitbench.errors import InputError, about, reading
 from gaitbench.readers.clocks.timestamps import Calendar, is_clock_text, stamp_seconds
-from gaitbench.readers.labels.records import SIDE_SPELLINGS, Records, read_records
-from gaitbench.recording import EVENTS
+from gaitbench.readers.labels.small_table import SIDE_SPELLINGS, SmallTable, read_small_table
+from gaitbench.recording import EVENTS, FloatArray
 
 EVENT_SPELLINGS = {event.lower(): event for event in EVENTS} | {
     "heel_strike": "HS",
@@ -19,40 +19,77 @@ EVENT_SPELLINGS = {event.lower(): event for event in EVENTS} | {
     "fc": "TO",
     "final_contact": "TO",
 }
-REQUIRED, OPTIONAL = ("time_s", "event"), ("side", "recording")
+REQUIRED_COLUMNS = ("time_s", "event")
+OPTIONAL_COLUMNS = ("side", "recording")
 
 
 def read_events(path: Path) -> pd.DataFrame:
+    """Read an event file, as text or as a workbook.
+
+    Returns:
+        A row for each event, in the file's order: `time_s` in seconds, `event` (one of `EVENTS`), `side` (left, right
+        or unknown), and `recording` if the file has that column.
+
+    Raises:
+        InputError: A column is missing, or a cell cannot be understood. The message names the file and the row.
+    """
     with about(path), reading(path, "Save it as CSV with the header time_s,event,side."):
-        return _events(read_records(path, REQUIRED, OPTIONAL))
+        return _parse_events(read_small_table(path, REQUIRED_COLUMNS, OPTIONAL_COLUMNS))
 
 
 def checked_events(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A caller's own table, held to the same rules as a file."""
+    """Hold a caller's table to the rules of an event file, and return it as `read_events` would.
+
+    Args:
+        table: The events, with the columns of an event file.
+        name: What a message calls the table.
+
+    >>> checked_events(pd.DataFrame({"time_s": [0.5], "event": ["Heel strike"]}), "reference")
+       time_s event     side
+    0     0.5    HS  unknown
+    """
     with about(name):
-        if missing := [column for column in REQUIRED if column not in table]:
-            raise InputError(f"has no {missing[0]} column. It needs time_s and event, and may have side and recording.")
-        cells = {c: ["" if pd.isna(v) else str(v) for v in table[c]] for c in REQUIRED + OPTIONAL if c in table}
-        return _events(Records(list(range(1, len(table) + 1)), cells))
+        for column in REQUIRED_COLUMNS:
+            if column not in table:
+                raise InputError(f"has no {column} column. It needs time_s and event, and may have side and recording.")
+        cells = {}
+        for column in REQUIRED_COLUMNS + OPTIONAL_COLUMNS:
+            if column in table:
+                cells[column] = ["" if pd.isna(value) else str(value) for value in table[column]]
+        lines = list(range(1, len(table) + 1))
+        return _parse_events(SmallTable(lines, cells))
 
 
-def _events(records: Records) -> pd.DataFrame:
-    cells = records.text("time_s")
-    if cells and is_clock_text(cells[0]):  # on the clock of a signal file that has such stamps
-        times_s = Calendar(cells[0], None).seconds(stamp_seconds(cells, records.lines, "time_s"))
+def _parse_events(table: SmallTable) -> pd.DataFrame:
+    events = pd.DataFrame(
+        {
+            "time_s": _times_s(table),
+            "event": pd.array(table.choice("event", EVENT_SPELLINGS), str),
+            "side": pd.array(table.choice("side", SIDE_SPELLINGS), str),
+        }
+    )
+    if "recording" not in table.cells:
+        return events
+    return events.assign(recording=[recording_name(cell) for cell in table.cells["recording"]])
+
+
+def _times_s(table: SmallTable) -> FloatArray:
+    """The events' times. They may be dates and times, to go with a signal file that has such stamps."""
+    cells = table.text("time_s")
+    if cells and is_clock_text(cells[0]):
+        calendar = Calendar(cells[0], None)
+        times_s = calendar.seconds(stamp_seconds(cells, table.lines, "time_s"))
     else:
-        times_s = records.numbers("time_s")
+        times_s = table.numbers("time_s")
     if not np.isfinite(times_s).all():
-        raise InputError(
-            f"row {records.lines[np.isnan(times_s).argmax()]} has no time_s. Fill it in or delete the row."
-        )
-    events, sides = records.choice("event", EVENT_SPELLINGS), records.choice("side", SIDE_SPELLINGS)
-    table = pd.DataFrame({"time_s": times_s, "event": pd.array(events, str), "side": pd.array(sides, str)})
-    if "recording" not in records.cells:
-        return table
-    return table.assign(recording=list(map(recording_name, records.cells["recording"])))
+        line = table.lines[np.isnan(times_s).argmax()]
+        raise InputError(f"row {line} has no time_s. Fill it in or delete the row.")
+    return times_s
 
 
 def recording_name(text: str) -> str:
-    """One spelling for what looks the same: macOS stores an accent apart, and a pasted space may not break."""
+    """Give one spelling to names that look the same.
+
+    macOS stores an accent apart from its letter, and a pasted space may be a non-breaking one.
+    """
     return normalize("NFC", text).replace("\u00a0", " ")

@@ -1,4 +1,7 @@
-"""`recordings.csv`: a row for each recording of a user's dataset."""
+"""The manifest, `recordings.csv`, which has a row for each recording of a user's dataset.
+
+docs/files.md describes its columns.
+"""
 
 import re
 from dataclasses import dataclass
@@ -11,30 +14,17 @@ import numpy as np
 
 from gaitbench.errors import InputError, about, reading
 from gaitbench.readers.formats.cells import heading
-from gaitbench.readers.labels.records import SIDE_SPELLINGS, read_records
+from gaitbench.readers.labels.small_table import SIDE_SPELLINGS, SmallTable, read_small_table
 from gaitbench.readers.options import Options
-from gaitbench.recording import sees_both_legs
+from gaitbench.recording import FloatArray, sees_both_legs
 
+# The newest version of the manifest that can be read. A manifest with no `format` column is version 1.
 FORMAT = 1
-NAMES = ("recordings.csv", "recordings.tsv", "recordings.txt", "recordings.xlsx")
-REQUIRED = ("file", "subject", "site")
-# Names of columns in the signal file. A waist row gives each with _left and _right.
-SIGNAL_REFERENCES = ("force", "force_ap", "force_ml", "heel_switch", "toe_switch")
-REFERENCE_COLUMNS = tuple(f"{name}{end}" for name in SIGNAL_REFERENCES for end in ("", "_left", "_right"))
-READER_TEXT = (
-    "date_order",
-    "acc_unit",
-    "gyr_unit",
-    "time_unit",
-    "columns",
-    "time_column",
-    "sensor",
-    "axes",
-    "sheet",
-    "encoding",
-)
-NUMBERS = ("format", "rate_hz", "mass_kg", "start_s", "end_s")
-TEXT = (
+FILE_NAMES = ("recordings.csv", "recordings.tsv", "recordings.txt", "recordings.xlsx")
+
+REQUIRED_COLUMNS = ("file", "subject", "site")
+NUMBER_COLUMNS = ("format", "rate_hz", "mass_kg", "start_s", "end_s")
+TEXT_COLUMNS = (
     "group",
     "condition",
     "trial",
@@ -48,12 +38,55 @@ TEXT = (
     "gyroscope",
     "invert_acc",
 )
-CLOCKS = {"start": "start", "signal": "signal", "": ""}
-TRUTH = {"": "no", "no": "no", "false": "no", "0": "no", "yes": "yes", "true": "yes", "1": "yes"}
+# These are handed to the reader as they stand, as the `Options` of the same names.
+OPTION_COLUMNS = (
+    "date_order",
+    "acc_unit",
+    "gyr_unit",
+    "time_unit",
+    "columns",
+    "time_column",
+    "sensor",
+    "axes",
+    "sheet",
+    "encoding",
+)
+# These each name a column of the signal file. A waist row gives them with _left and _right.
+_REFERENCE_SIGNALS = ("force", "force_ap", "force_ml", "heel_switch", "toe_switch")
+REFERENCE_COLUMNS = tuple(f"{name}{suffix}" for name in _REFERENCE_SIGNALS for suffix in ("", "_left", "_right"))
+
+_CLOCK_SPELLINGS = {"start": "start", "signal": "signal", "": ""}
+_YES_NO_SPELLINGS = {"": "no", "no": "no", "false": "no", "0": "no", "yes": "yes", "true": "yes", "1": "yes"}
+
+_SECONDS = r"\d+(?:[.,]\d+)?"
+_DASH = "[-–—−]"
+_REST = re.compile(
+    r"(?:(?P<name>[^\W\d][^:,]*?)[\s:]+)??"  # A name starts with a letter.
+    rf"(?:all|(?P<start>{_SECONDS})\s*s?\s*(?:{_DASH}|to)\s*(?P<end>{_SECONDS})\s*s?)",
+    re.IGNORECASE,
+)
+# Only this much of one stretch of rest is looked at, which bounds the time that the pattern can take.
+LONGEST_REST_TEXT = 200
+# A subject's name that a spreadsheet would take for a number: 144, +144, 144.00, 144,0 or 1.44e+02.
+_NUMERIC_NAME = re.compile(r"\+?\d{1,30}([.,]\d{0,30})?(e\+\d\d?)?", re.ASCII)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
+class ManifestRow:
+    """One recording, as the manifest describes it.
+
+    Attributes:
+        line: The row's line in the manifest, for messages.
+        file: The signal file's path from the manifest's folder, with forward slashes.
+        subject: Who wore the sensor.
+        site: Where it was worn, in lower case.
+        side: "left", "right" or "unknown". It is always "unknown" at a site that sees both legs.
+        text: The cell of each column of text. It is empty where the manifest has no such column.
+        numbers: The value of each of `NUMBER_COLUMNS`, or None for a blank.
+        options: How to read the signal file.
+        rest_s: For each kind of rest, its stretches as (start, end) on the row's clock. `all` is from -inf to inf.
+    """
+
     line: int
     file: str
     subject: str
@@ -62,107 +95,176 @@ class Row:
     text: dict[str, str]
     numbers: dict[str, float | None]
     options: Options
-    rest: dict[str, list[tuple[float, float]]]  # seconds; `all` is from -inf to inf
+    rest_s: dict[str, list[tuple[float, float]]]
 
 
 def find_manifest(folder: Path) -> Path:
-    found = [folder] if folder.is_file() else [folder / name for name in NAMES if (folder / name).is_file()]
-    if not found:
-        raise InputError(f"{folder}: has no recordings.csv. `gaitbench example DIR` writes a folder to copy from.")
-    return found[0]
+    """Return the path of a folder's manifest, or raise an InputError. A path to a file is taken as the manifest."""
+    if folder.is_file():
+        return folder
+    for name in FILE_NAMES:
+        if (folder / name).is_file():
+            return folder / name
+    raise InputError(f"{folder}: has no recordings.csv. `gaitbench example DIR` writes a folder to copy from.")
 
 
-def read_manifest(path: Path) -> list[Row]:
+def read_manifest(path: Path) -> list[ManifestRow]:
+    """Read and check a manifest, without opening the files that it lists.
+
+    Raises:
+        InputError: A cell is missing or cannot be understood, two rows list one sensor, or one person has two
+            spellings. The message names the manifest.
+    """
     with about(path), reading(path, "Save it as CSV with a header such as file,subject,site,side,events."):
-        records = read_records(path, REQUIRED, ("side", *TEXT, *NUMBERS, *READER_TEXT, *REFERENCE_COLUMNS))
-        if not records.lines:
+        optional = ("side", *TEXT_COLUMNS, *NUMBER_COLUMNS, *OPTION_COLUMNS, *REFERENCE_COLUMNS)
+        table = read_small_table(path, REQUIRED_COLUMNS, optional)
+        if not table.lines:
             raise InputError("lists no recordings. Add a row for each file.")
-        numbers = {name: records.numbers(name, NUMBERS) for name in NUMBERS}
-        # A manifest with no format column is format 1.
-        if (version := np.nanmax(numbers["format"], initial=FORMAT)) > FORMAT:
-            raise InputError(f"has format {version:g}, and this version reads {FORMAT}. Upgrade gaitbench.")
-        text = {name: records.text(name) for name in (*REQUIRED, *TEXT, *READER_TEXT, *REFERENCE_COLUMNS)}
-        # macOS stores an accent as a separate character, which must not make a second person or group.
-        text |= {
-            name: [normalize("NFC", cell) for cell in text[name]] for name in ("subject", "group", "condition", "trial")
-        }
-        text |= {name: records.choice(name, TRUTH) for name in ("simulated", "circular")}
-        text["invert_acc"] = records.choice("invert_acc", TRUTH | {"": ""})
-        text["events_clock"] = records.choice("events_clock", CLOCKS)
+        number_columns = _number_columns(table)
+        text_columns = _text_columns(table)
+        sides = table.choice("side", SIDE_SPELLINGS | {"both": "unknown"})
+
         rows = []
-        for i, (line, side) in enumerate(
-            zip(records.lines, records.choice("side", SIDE_SPELLINGS | {"both": "unknown"}), strict=True)
-        ):
-            own = {name: cells[i] for name, cells in text.items()}
-            values = {name: None if np.isnan(column[i]) else float(column[i]) for name, column in numbers.items()}
-            if empty := [name for name in REQUIRED if not own[name]]:
-                raise InputError(f"row {line} has no {empty[0]}. Fill it in.")
-            if own["axes"].casefold() == "auto":
-                raise InputError(
-                    f"row {line} has axes auto, but only predict works axes out. Say how the sensor was worn, "
-                    "as in ap=-z;ml=y;v=x."
-                )
-            said: dict[str, Any] = {name: own[name] or None for name in READER_TEXT}
-            options = Options(
-                rate_hz=values["rate_hz"],
-                gyroscope=path.parent / own["gyroscope"].replace("\\", "/") if own["gyroscope"] else None,
-                invert_acc=own["invert_acc"] == "yes" if own["invert_acc"] else None,
-                **said,
-            )
-            site = heading(own["site"])
-            side = "unknown" if sees_both_legs(site) else side
-            file = own["file"].replace("\\", "/")
-            rows.append(
-                Row(
-                    line=line,
-                    file=file,
-                    subject=own["subject"],
-                    site=site,
-                    side=side,
-                    text=own,
-                    numbers=values,
-                    options=options,
-                    rest=_rest(own["rest"], line),
-                )
-            )
-        _refuse_doubles(path, rows)
+        for index, line in enumerate(table.lines):
+            text = {name: cells[index] for name, cells in text_columns.items()}
+            numbers = {name: _number_or_none(values[index]) for name, values in number_columns.items()}
+            rows.append(_row(path.parent, line, sides[index], text, numbers))
+        _refuse_duplicate_rows(path.parent, rows)
+        _refuse_two_spellings(rows)
         return rows
 
 
-def _rest(text: str, line: int) -> dict[str, list[tuple[float, float]]]:
-    """Such as `sitting 10-70; 120-180`, or `lying all`. A stretch with no name is called rest."""
-    number = r"(\d+(?:[.,]\d+)?)\s*s?"
-    spans: dict[str, list[tuple[float, float]]] = {}
-    for part in filter(None, map(str.strip, text.split(";"))):
-        found = re.fullmatch(
-            rf"(?:([^\W\d][^:,]*?)[\s:]+)??(?:all|{number}\s*(?:[-–—−]|to)\s*{number})", part[:200], re.I
+def with_forward_slashes(path: str) -> str:
+    """Make a path from a manifest that was written on Windows work on any system."""
+    return path.replace("\\", "/")
+
+
+def _number_columns(table: SmallTable) -> dict[str, FloatArray]:
+    columns = {name: table.numbers(name, beside=NUMBER_COLUMNS) for name in NUMBER_COLUMNS}
+    version = np.nanmax(columns["format"], initial=FORMAT)
+    if version > FORMAT:
+        raise InputError(f"has format {version:g}, and this version reads {FORMAT}. Upgrade gaitbench.")
+    return columns
+
+
+def _text_columns(table: SmallTable) -> dict[str, list[str]]:
+    """Every column of text, with one spelling for each name and each choice."""
+    names = (*REQUIRED_COLUMNS, *TEXT_COLUMNS, *OPTION_COLUMNS, *REFERENCE_COLUMNS)
+    columns = {name: table.text(name) for name in names}
+    # macOS stores an accent as a separate character, which must not make a second person or group.
+    for name in ("subject", "group", "condition", "trial"):
+        columns[name] = [normalize("NFC", cell) for cell in columns[name]]
+    columns["simulated"] = table.choice("simulated", _YES_NO_SPELLINGS)
+    columns["circular"] = table.choice("circular", _YES_NO_SPELLINGS)
+    # Here a blank is not "no". It leaves the sign to the file's format.
+    columns["invert_acc"] = table.choice("invert_acc", _YES_NO_SPELLINGS | {"": ""})
+    columns["events_clock"] = table.choice("events_clock", _CLOCK_SPELLINGS)
+    return columns
+
+
+def _number_or_none(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
+def _row(folder: Path, line: int, side: str, text: dict[str, str], numbers: dict[str, float | None]) -> ManifestRow:
+    for name in REQUIRED_COLUMNS:
+        if not text[name]:
+            raise InputError(f"row {line} has no {name}. Fill it in.")
+    if text["axes"].casefold() == "auto":
+        raise InputError(
+            f"row {line} has axes auto, but only predict works axes out. Say how the sensor was worn, "
+            "as in ap=-z;ml=y;v=x."
         )
-        times = [float(t.replace(",", ".")) for t in found.groups()[1:]] if found and found[2] else [-np.inf, np.inf]
-        if not found or times[0] >= times[1] or re.search(r"\d\s*[-–—−]\s*\d", found[1] or ""):
+    site = heading(text["site"])
+    return ManifestRow(
+        line=line,
+        file=with_forward_slashes(text["file"]),
+        subject=text["subject"],
+        site=site,
+        side="unknown" if sees_both_legs(site) else side,
+        text=text,
+        numbers=numbers,
+        options=_reading_options(folder, text, numbers["rate_hz"]),
+        rest_s=_parse_rest(text["rest"], line),
+    )
+
+
+def _reading_options(folder: Path, text: dict[str, str], rate_hz: float | None) -> Options:
+    given: dict[str, Any] = {name: text[name] for name in OPTION_COLUMNS if text[name]}
+    if text["gyroscope"]:
+        given["gyroscope"] = folder / with_forward_slashes(text["gyroscope"])
+    if text["invert_acc"]:
+        given["invert_acc"] = text["invert_acc"] == "yes"
+    return Options(rate_hz=rate_hz, **given)
+
+
+def _parse_rest(cell: str, line: int) -> dict[str, list[tuple[float, float]]]:
+    """The stretches in a cell of the `rest` column, by name. A stretch with no name is called rest.
+
+    >>> _parse_rest("Sitting 10-70; 120 to 180", line=2)
+    {'sitting': [(10.0, 70.0)], 'rest': [(120.0, 180.0)]}
+    """
+    rest_s: dict[str, list[tuple[float, float]]] = {}
+    for part in cell.split(";"):
+        text = part.strip()
+        if not text:
+            continue
+        stretch = _parse_stretch(text)
+        if stretch is None:
             raise InputError(
-                f"row {line}: rest has {part[:40]!r}. Give seconds, as in `sitting 10-70; 120-180`, or all."
+                f"row {line}: rest has {text[:40]!r}. Give seconds, as in `sitting 10-70; 120-180`, or all."
             )
-        name = " ".join(normalize("NFC", found[1] or "rest").casefold().split())
-        spans.setdefault(name, []).append((times[0], times[1]))
-    return spans
+        name, start_s, end_s = stretch
+        rest_s.setdefault(name, []).append((start_s, end_s))
+    return rest_s
 
 
-def _person(subject: str) -> object:
-    """What is left of a name once a spreadsheet has had its way: 144, 0144, 144.00 and 1.44E+02 are one."""
-    text = "".join(normalize("NFKC", subject).casefold().split()).lstrip("'")
-    if re.fullmatch(r"\+?\d{1,30}([.,]\d{0,30})?(e\+\d\d?)?", text, re.ASCII):
+def _parse_stretch(text: str) -> tuple[str, float, float] | None:
+    """The name, start and end of `sitting 10-70` or `lying all`, or None if the text is no stretch."""
+    match = _REST.fullmatch(text[:LONGEST_REST_TEXT])
+    if not match:
+        return None
+    name = match["name"] or "rest"
+    if re.search(rf"\d\s*{_DASH}\s*\d", name):
+        return None  # In `sitting 1-2 4-5` a semicolon is missing, and `sitting 1-2` is no name.
+    name = " ".join(normalize("NFC", name).casefold().split())
+    if not match["start"]:
+        return name, -np.inf, np.inf
+    start_s = float(match["start"].replace(",", "."))
+    end_s = float(match["end"].replace(",", "."))
+    if start_s >= end_s:
+        return None
+    return name, start_s, end_s
+
+
+def _refuse_duplicate_rows(folder: Path, rows: list[ManifestRow]) -> None:
+    """One file may be listed twice only for different sensors in it."""
+    line_of_sensor: dict[object, int] = {}
+    for row in rows:
+        sensor = ((folder / row.file).resolve(), row.options.sensor, row.options.columns, row.options.sheet)
+        if sensor in line_of_sensor:
+            raise InputError(
+                f"rows {line_of_sensor[sensor]} and {row.line} are duplicates: both list {row.file}. Delete one."
+            )
+        line_of_sensor[sensor] = row.line
+
+
+def _refuse_two_spellings(rows: list[ManifestRow]) -> None:
+    """One person under two spellings could be both trained on and tested on."""
+    first_spellings: dict[str | Decimal, str] = {}
+    for row in rows:
+        first_spelling = first_spellings.setdefault(_identity(row.subject), row.subject)
+        if first_spelling != row.subject:
+            raise InputError(
+                f"subjects {first_spelling!r} and {row.subject!r} look like one person. Spell each person one way."
+            )
+
+
+def _identity(subject: str) -> str | Decimal:
+    """The part of a name that a spreadsheet does not change: 144, 0144, 144.00 and 1.44E+02 all give the same."""
+    text = normalize("NFKC", subject).casefold()
+    text = "".join(text.split())
+    text = text.lstrip("'")  # A spreadsheet puts this before a number that is to stay text.
+    if _NUMERIC_NAME.fullmatch(text):
         return Decimal(text.replace(",", "."))
     return text.lstrip("0")
-
-
-def _refuse_doubles(path: Path, rows: list[Row]) -> None:
-    sensors: dict[object, int] = {}
-    for row in rows:
-        key = (path.parent / row.file).resolve(), row.options.sensor, row.options.columns, row.options.sheet
-        if sensors.setdefault(key, row.line) != row.line:
-            raise InputError(f"rows {sensors[key]} and {row.line} are duplicates: both list {row.file}. Delete one.")
-    # One person under two spellings could be trained on and tested on.
-    spellings: dict[object, str] = {}
-    for subject in (row.subject for row in rows):
-        if (other := spellings.setdefault(_person(subject), subject)) != subject:
-            raise InputError(f"subjects {other!r} and {subject!r} look like one person. Spell each person one way.")

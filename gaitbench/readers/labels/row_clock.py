@@ -1,4 +1,4 @@
-"""The clock that a manifest row's times are on: from the first sample, or the signal file's own."""
+"""The clock that a manifest row's times are on: seconds since the first sample, or the signal file's clock."""
 
 import warnings
 from pathlib import Path
@@ -9,43 +9,83 @@ from gaitbench.errors import InputError, InputWarning
 from gaitbench.readers.read import Reading
 from gaitbench.recording import FloatArray
 
-NOTICEABLE_S = 0.02  # a clock that starts within this of 0 counts from its first sample
+# A clock that starts within this of 0, which is two samples at 100 Hz, counts from its first sample.
+NOTICEABLE_OFFSET_S = 0.02
+# Converted times are rounded to a microsecond. Subtracting seconds since 1970 leaves only noise below that.
+TIME_DECIMALS = 6
 
 
 class RowClock:
-    """`said` is the row's events_clock: start, signal or nothing."""
+    """Converts the times in one manifest row, and in its event file, to seconds since the first sample.
 
-    def __init__(self, reading: Reading, said: str) -> None:
-        self.recording, self.said = reading.recording, said
-        self.start_s, self.stretch = reading.report["clock_start_s"], reading.report["clock_stretch"]
-        if said == "signal" and self.start_s is None:
+    Args:
+        reading: The row's signal file, already read.
+        events_clock: The row's cell of that name. It is "signal" if the times are on the signal file's clock, and
+            "start" or empty if they count from the first sample.
+
+    Attributes:
+        recording: The signal file's recording.
+
+    Raises:
+        InputError: The row names the signal file's clock, and that file has none.
+    """
+
+    def __init__(self, reading: Reading, events_clock: str) -> None:
+        self.recording = reading.recording
+        self._stated = bool(events_clock)
+        self._on_signal_clock = events_clock == "signal"
+        self._clock_start_s = reading.report["clock_start_s"]
+        self._clock_stretch = reading.report["clock_stretch"]
+        if self._on_signal_clock and self._clock_start_s is None:
             raise InputError("has events_clock signal, but the signal file has no clock. Make it start.")
-        self.differs = abs(self.start_s or 0) > NOTICEABLE_S
-        first_s = self.start_s if said == "signal" else 0
-        self.span = f"{first_s:.12g} to {first_s + self.recording.duration_s:.12g} s"
-        self.other = f", or set events_clock to {'start' if said == 'signal' else 'signal'}" if self.differs else ""
+        self._clocks_differ = abs(self._clock_start_s or 0) > NOTICEABLE_OFFSET_S
+
+    @property
+    def span_text(self) -> str:
+        """When the recording starts and ends on the row's clock, for a message: `2 to 10 s`."""
+        first_s = self._clock_start_s if self._on_signal_clock else 0
+        return f"{first_s:.12g} to {first_s + self.recording.duration_s:.12g} s"
+
+    @property
+    def other_clock_hint(self) -> str:
+        """The end of a sentence that suggests the other clock. It is empty if that would change nothing."""
+        if not self._clocks_differ:
+            return ""
+        other = "start" if self._on_signal_clock else "signal"
+        return f", or set events_clock to {other}"
 
     def since_start(self, times_s: FloatArray) -> FloatArray:
-        return self._on_signal(times_s) if self.said == "signal" else times_s
+        """Turn the row's times, in an array of any shape, into seconds since the first sample."""
+        return self._from_signal_clock(times_s) if self._on_signal_clock else times_s
 
     def check(self, times_s: FloatArray, path: Path) -> None:
-        """Say so if these events may be on the other clock."""
-        if not self.differs or not len(times_s):
+        """Refuse events that fit only the other clock. Warn if they fit both, and the row names neither.
+
+        Args:
+            times_s: (events,) as the event file has them.
+            path: That file, for the warning.
+        """
+        if not self._clocks_differ or not len(times_s):
             return
-        from_start, on_signal = (
-            bool(((own >= 0) & (own <= self.recording.duration_s)).all()) for own in (times_s, self._on_signal(times_s))
-        )
-        offset = f"the signal's clock starts at {self.start_s:.12g} s"
-        if from_start != on_signal and on_signal != (self.said == "signal"):
-            right = "signal, as they fit that clock" if on_signal else "start, as they fit the time since then"
-            raise InputError(f"its events lie outside the recording, and {offset}. Set events_clock to {right}.")
-        if from_start and on_signal and not self.said:
+        fit_start = self._within_recording(times_s)
+        fit_signal = self._within_recording(self._from_signal_clock(times_s))
+        offset = f"the signal's clock starts at {self._clock_start_s:.12g} s"
+        problem = f"its events lie outside the recording, and {offset}"
+        if fit_signal and not fit_start and not self._on_signal_clock:
+            raise InputError(f"{problem}. Set events_clock to signal, as they fit that clock.")
+        if fit_start and not fit_signal and self._on_signal_clock:
+            raise InputError(f"{problem}. Set events_clock to start, as they fit the time since then.")
+        if fit_start and fit_signal and not self._stated:
             warnings.warn(
                 f"{path}: {offset}, and these events were counted from its first sample. If they are on its clock, "
-                f"they are {abs(self.start_s):g} s off: set events_clock to signal. If not, set it to start.",
+                f"they are {abs(self._clock_start_s):g} s off: set events_clock to signal. If not, set it to start.",
                 InputWarning,
-                2,
+                stacklevel=2,
             )
 
-    def _on_signal(self, times_s: FloatArray) -> FloatArray:
-        return np.round((times_s - self.start_s) * self.stretch, 6) + 0.0
+    def _within_recording(self, times_s: FloatArray) -> bool:
+        return bool(((times_s >= 0) & (times_s <= self.recording.duration_s)).all())
+
+    def _from_signal_clock(self, times_s: FloatArray) -> FloatArray:
+        since_start_s = (times_s - self._clock_start_s) * self._clock_stretch
+        return np.round(since_start_s, TIME_DECIMALS) + 0.0  # Adding 0.0 turns -0.0 into 0.0.

@@ -8,11 +8,20 @@ import numpy as np
 from gaitbench.errors import InputError
 from gaitbench.recording import GRAVITY
 
+# For each kind of quantity, the size of each unit in m/s², rad/s or seconds.
 TO_SI = {
     "acc": {"m/s2": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000, "mm/s2": 0.001, "cm/s2": 0.01, "ft/s2": 0.3048},
     "gyr": {"rad/s": 1.0, "deg/s": np.pi / 180, "mdeg/s": np.pi / 180_000, "mrad/s": 0.001},
     "time": {"s": 1.0, "ms": 1e-3, "100us": 1e-4, "us": 1e-6, "ns": 1e-9, "min": 60.0, "day": 86_400.0},
 }
+# For each kind, how the size of one raw count or one tick can be given. Messages quote these.
+SCALE_EXAMPLES = {"acc": "g/16384", "gyr": "deg/s/16.4", "time": "s/32768"}
+RAW_COUNTS_ADVICE = (
+    "pass --acc-unit and --gyr-unit with the sensor's scales, "
+    f"such as {SCALE_EXAMPLES['acc']} and {SCALE_EXAMPLES['gyr']}."
+)
+
+# Each unit's spellings as `_simplified` leaves them: in lower case, with no punctuation and no "per".
 _SPELLINGS = {
     "m/s2": "ms2 mss msec2 mps2 msecsec",
     "mm/s2": "mms2",
@@ -33,30 +42,91 @@ _SPELLINGS = {
     "day": "day days",
     "counts": "nounits counts count lsb adc raw bits uncal",
 }
-_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_NUMBER = r"(\d*\.?\d+(?:e[-+]?\d+)?)"
-_SCALED = re.compile(rf"(?:{_NUMBER}\s*\*?\s*)?(\D.*?)(?:\s*\*\s*{_NUMBER})?(?:\s*/\s*{_NUMBER})?", re.IGNORECASE)
-SCALE_EXAMPLES = {"acc": "g/16384", "gyr": "deg/s/16.4", "time": "s/32768"}
+_UNIT_OF_SPELLING = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+
+_NUMBER = r"\d*\.?\d+(?:e[-+]?\d+)?"
+_SCALED_UNIT = re.compile(
+    rf"(?:(?P<before>{_NUMBER})\s*\*?\s*)?"  # 0.061mg
+    r"(?P<unit>\D.*?)"
+    rf"(?:\s*\*\s*(?P<after>{_NUMBER}))?"  # mg*0.061
+    rf"(?:\s*/\s*(?P<divisor>{_NUMBER}))?",  # g/16384
+    re.IGNORECASE,
+)
+# `unit_of` ignores punctuation, so it would take `m/s/2` for m/s2, and `-g` for g.
+_SCALE_OR_SIGN = re.compile(r"[*/]\s*\d+$|^\s*-")
 
 
 def unit_of(text: str, kind: str) -> str | None:
-    """The unit that `text` spells, `counts` for uncalibrated values, or None."""
-    text = unicodedata.normalize("NFKC", re.sub("Â?[°º˚¡]", "deg", text).replace("Â", "")).casefold()
-    unit = _UNITS.get(re.sub(r"[\W_]|per", "", text))
-    return unit if unit in TO_SI[kind] or (unit == "counts" and kind != "time") else None
+    """Recognise a unit's name.
+
+    Args:
+        text: The unit as a file or a user writes it.
+        kind: What it should measure: "acc", "gyr" or "time".
+
+    Returns:
+        A key of `TO_SI[kind]`, or "counts" for a sensor's uncalibrated values, or None for anything else.
+
+    >>> unit_of("°/sec", "gyr")
+    'deg/s'
+    >>> unit_of("°/sec", "acc") is None
+    True
+    """
+    unit = _UNIT_OF_SPELLING.get(_simplified(text))
+    if unit in TO_SI[kind]:
+        return unit
+    if unit == "counts" and kind != "time":
+        return unit
+    return None
+
+
+def _simplified(text: str) -> str:
+    # The degree sign has look-alikes. Read in the wrong encoding, it becomes ¡ or gains an Â, as ² and µ do too.
+    text = re.sub("Â?[°º˚¡]", "deg", text).replace("Â", "")
+    text = unicodedata.normalize("NFKC", text).casefold()  # This turns ² into 2.
+    return re.sub(r"[\W_]|per", "", text)
 
 
 def to_si(text: str, kind: str) -> float:
-    """The size of a unit, or of one count as in `g/16384` or `0.061mg`."""
-    if (unit := unit_of(text, kind)) in TO_SI[kind] and not re.search(r"[*/]\s*\d+$|^\s*-", text):
-        return TO_SI[kind][str(unit)]
-    if (parts := _SCALED.fullmatch(text.strip())) and (unit := unit_of(parts[2], kind)) in TO_SI[kind]:
-        before, after, divisor = (float(parts[group] or 1) for group in (1, 3, 4))
-        if 0 < before * after * divisor < np.inf and not parts[2].startswith("-"):
-            return TO_SI[kind][str(unit)] * before * after / divisor
-    raise InputError(
+    """Give the factor that turns values in a unit into m/s², rad/s or seconds.
+
+    Args:
+        text: A unit's name, or the size of one count, as in `g/16384` or `0.061mg`.
+        kind: What it measures: "acc", "gyr" or "time".
+
+    Raises:
+        InputError: The text is no unit of that kind.
+
+    >>> to_si("g", "acc")
+    9.80665
+    >>> to_si("s/4", "time")
+    0.25
+    """
+    unit = unit_of(text, kind)
+    if unit is not None and unit in TO_SI[kind] and not _SCALE_OR_SIGN.search(text):
+        return TO_SI[kind][unit]
+    factor = _size_of_one_count(text, kind)
+    if factor is not None:
+        return factor
+    message = (
         f"unknown unit {text!r}. Pass --{kind}-unit with one of {', '.join(TO_SI[kind])}, "
         f"or a scale such as {SCALE_EXAMPLES[kind]}."
-        + " Pass --invert-acc to change the sign."
-        * (kind == "acc" and "-" in text)
     )
+    if kind == "acc" and "-" in text:
+        message += " Pass --invert-acc to change the sign."
+    raise InputError(message)
+
+
+def _size_of_one_count(text: str, kind: str) -> float | None:
+    """The size in SI of a unit with a positive scale, or None if the text is no such thing."""
+    parts = _SCALED_UNIT.fullmatch(text.strip())
+    if not parts or parts["unit"].startswith("-"):
+        return None
+    unit = unit_of(parts["unit"], kind)
+    if unit is None or unit not in TO_SI[kind]:
+        return None
+    before = float(parts["before"] or 1)
+    after = float(parts["after"] or 1)
+    divisor = float(parts["divisor"] or 1)
+    if not 0 < before * after * divisor < np.inf:
+        return None
+    return TO_SI[kind][unit] * before * after / divisor

@@ -1,0 +1,123 @@
+"""Clocks and packet counters that start again from 0, made to count on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gaitbench.errors import InputError
+from gaitbench.readers.channel_group import Clock, RowBatch
+from gaitbench.readers.clocks.even_grid import LONG_GAP_S
+from gaitbench.readers.clocks.timestamps import HOUR_S
+from gaitbench.recording import FloatArray
+
+# Packet counters have 8, 16 or 32 bits.
+COUNTER_PERIODS = (2**8, 2**16, 2**32)
+# A roll-over starts in the last tenth of the period. A step back from any earlier is a restart, or rows out of order.
+NEAR_END_SHARE = 0.9
+# How much of the period may pass during a roll-over. A logger that writes the time of day may sleep through midnight,
+# but a clock that overflows goes straight on.
+LONGEST_MIDNIGHT_SHARE = 0.5
+LONGEST_OVERFLOW_SHARE = 0.1
+# The end of summer time steps back by an hour less one step of the clock, and a coarse clock's step is a second.
+SUMMER_TIME_TOLERANCE_S = 2
+
+
+def unrolled_seconds(blocks: Iterator[RowBatch], clock: Clock, tick_s: float) -> Iterator[RowBatch]:
+    """Turn a clock's ticks into seconds that run on when it overflows, or when a time of day passes midnight.
+
+    Args:
+        blocks: A file's rows, in order.
+        clock: The clock, which says at which periods it may roll over.
+        tick_s: The length of one tick.
+
+    Yields:
+        Each block, with seconds in `ticks`.
+
+    Raises:
+        InputError: The clock steps back by more than `LONG_GAP_S`, and no roll-over explains it.
+    """
+    last_reading = -np.inf
+    ticks_added = 0.0
+    rows_before = 0
+    for block in blocks:
+        stamped = np.isfinite(block.ticks)
+        readings = block.ticks[stamped]
+        steps = np.diff(readings, prepend=last_reading)
+        ticks = np.where(stamped, block.ticks + ticks_added, np.nan)
+        for jump in np.flatnonzero(steps * tick_s < -LONG_GAP_S):
+            row = np.flatnonzero(stamped)[jump]
+            period = _period_passed(clock, before=readings[jump] - steps[jump], step=steps[jump])
+            if period is None:
+                raise _jump_back_error(clock, -steps[jump] * tick_s, rows_before + row)
+            ticks[row:] += period
+            ticks_added += period
+        if len(readings):
+            last_reading = readings[-1]
+        rows_before += len(ticks)
+        yield block._replace(ticks=ticks * tick_s)
+
+
+def _period_passed(clock: Clock, before: float, step: float) -> float | None:
+    """The period whose end explains a negative `step` from the reading `before`, if there is one. All are in ticks."""
+    is_time_of_day = len(clock.periods) == 1
+    longest_share = LONGEST_MIDNIGHT_SHARE if is_time_of_day else LONGEST_OVERFLOW_SHARE
+    for period in clock.periods:
+        was_near_end = NEAR_END_SHARE * period <= before < period
+        elapsed = step + period
+        if was_near_end and 0 < elapsed < longest_share * period:
+            return period
+    return None
+
+
+def _jump_back_error(clock: Clock, jump_s: float, row: int) -> InputError:
+    problem = f"{clock.name} jumps back by {jump_s:g} s after sample {row}"
+    if abs(jump_s - HOUR_S) < SUMMER_TIME_TOLERANCE_S:
+        problem += ", as clocks do when summer time ends"
+    return InputError(f"{problem}. Sort or split the file there, or pass --time-column none with --rate.")
+
+
+def counts_samples(counts: FloatArray) -> bool:
+    """Whether a column of (rows,) is a sample counter: it mostly rises by 1, and falls only when it rolls over.
+
+    >>> counts_samples(np.array([253.0, 254, 255, 0, 2]))
+    True
+    """
+    if len(counts) < 2 or not np.isfinite(counts).all():
+        return False
+    steps = _counter_steps(counts[1:], counts[0])
+    return bool(np.median(steps) == 1 and steps.min() >= 0)
+
+
+def numbered(blocks: Iterator[RowBatch], by_counter: bool) -> Iterator[RowBatch]:
+    """Give each sample its number in the recording, from 0.
+
+    Args:
+        blocks: A file's rows, in order.
+        by_counter: Whether to follow the packet counter, which skips lost samples. Otherwise the rows are counted.
+
+    Yields:
+        Each block, with the samples' numbers in `counts`.
+    """
+    last_count = np.nan
+    last_number = -1.0
+    for block in blocks:
+        if by_counter:
+            steps = _counter_steps(block.counts, last_count)
+            # The first row, a blank count and a counter that restarts each move on by one sample.
+            numbers = last_number + np.cumsum(np.where(steps >= 0, steps, 1))
+        else:
+            numbers = np.arange(last_number + 1, last_number + 1 + len(block.ticks))
+        last_count = block.counts[-1]
+        last_number = numbers[-1]
+        yield block._replace(counts=numbers)
+
+
+def _counter_steps(counts: FloatArray, last_count: float) -> FloatArray:
+    """How far the counter moved to reach each of `counts`, with roll-overs undone."""
+    steps = np.diff(counts, prepend=last_count)
+    for period in COUNTER_PERIODS:
+        before = counts - steps
+        was_near_end = (before >= NEAR_END_SHARE * period) & (before < period)
+        fell_far = steps < -period / 2
+        steps[was_near_end & fell_far] += period
+    return steps

@@ -1,0 +1,84 @@
+"""Putting all of a recording's channel groups on one even grid, which the first group sets."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+
+import numpy as np
+
+from gaitbench.errors import about
+from gaitbench.readers.channel_group import ChannelGroup, Progress
+from gaitbench.readers.clocks.even_grid import Grid
+from gaitbench.readers.clocks.sample_times import Timeline, timeline_of
+from gaitbench.readers.options import Options
+
+
+def resample_groups(
+    groups: list[ChannelGroup], options: Options, progress: Progress | None
+) -> tuple[Timeline, list[Grid]]:
+    """Read every group's rows, and resample them to the times of the first group, which is the "leader".
+
+    Args:
+        groups: The recording's channel groups, with the accelerometer's first. What is assumed goes into their notes.
+        options: What the user said about the rate and the clock.
+        progress: Is called with the share of all groups that has been read, from 0 to 1.
+
+    Returns:
+        The leader's timeline, and a finished grid for each group. A row is the same moment in all the grids.
+    """
+
+    def progress_of(number: int) -> Progress:
+        def report(share: float) -> None:
+            if progress:
+                progress((number + share) / len(groups))
+
+        return report
+
+    leader = groups[0]
+    timeline = timeline_of(leader, options, progress_of(0))
+    leader_grid = Grid(
+        timeline.rate_hz, leader.n_signals, jittery=timeline.jittery, zeros_are_gaps=_cannot_read_zero(groups)
+    )
+    for block in timeline.blocks:
+        leader_grid.add(block.ticks * timeline.stretch, block.values)
+    leader_grid.finish()
+
+    grids = [leader_grid]
+    for number, group in enumerate(groups[1:], start=1):
+        in_other_file = group.name != leader.name
+        with about(group.name) if in_other_file else nullcontext():
+            follower_timeline = timeline_of(group, _options_for_follower(group, options), progress_of(number))
+            shares_clock = follower_timeline.clocked and timeline.clocked
+            if in_other_file and not shares_clock:
+                group.notes.append(f"with no shared clock, took {group.name} to start with the accelerometer")
+            grid = Grid(timeline.rate_hz, group.n_signals, leader=leader_grid, sensor_hz=follower_timeline.rate_hz)
+            _fill_follower(grid, follower_timeline, timeline.stretch, shares_clock)
+        grids.append(grid)
+    if progress:
+        progress(1.0)
+    return timeline, grids
+
+
+def _cannot_read_zero(groups: list[ChannelGroup]) -> bool:
+    """Whether the leader's first columns hold gravity, so that 0, 0, 0 is no true sample."""
+    for group in groups:
+        if any(column.kind == "gravity" for column in group.columns):
+            return False  # Gravity comes apart from the acceleration, which is then 0 at rest.
+    return groups[0].columns[0].kind == "acc"
+
+
+def _options_for_follower(group: ChannelGroup, options: Options) -> Options:
+    """--rate is the accelerometer's. Another group takes it only if it has neither a clock nor a stated rate."""
+    if group.clock or group.rate_hz:
+        return replace(options, rate_hz=None)
+    return options
+
+
+def _fill_follower(grid: Grid, timeline: Timeline, stretch: float, shares_clock: bool) -> None:
+    """Resample a follower, stretched as its leader was. With no shared clock, it starts when the leader does."""
+    offset_s = 0.0
+    for block in timeline.blocks:
+        times_s = block.ticks * stretch
+        if not shares_clock and grid.n_file_rows == 0:
+            offset_s = grid.origin_s - float(np.nanmin(times_s))
+        grid.add(times_s + offset_s, block.values)
+    grid.finish()
