@@ -1,1 +1,5 @@
-"""Reference events from force plates and foot switches, and clock alignment."""
+"""Reference events, against which detectors are scored, from the instruments that measure them directly.
+
+`force.py` finds them in ground reaction force, and `switches.py` in a heel and a toe switch. `clock.py` lines a force
+plate's clock up with an IMU's.
+"""

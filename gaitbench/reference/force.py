@@ -1,80 +1,145 @@
-"""Gait events from vertical ground reaction force."""
+"""Gait events from vertical ground reaction force.
+
+In walking, the force under one foot has two peaks. A contact runs from heel strike (HS) over the peak of heel push
+(HP), the dip at foot-flat (FF) and the peak of toe push (TP) to toe-off (TO). The smoothing and the threshold are those
+of Bach et al. 2022 (doi:10.3389/fspor.2022.1037438).
+"""
 
 import numpy as np
-import scipy  # its parts load on first use, and most predictions need none
+import scipy  # Its parts load on first use, and most predictions need none of them.
 
 from gaitbench.errors import InputError
 from gaitbench.recording import GRAVITY, FloatArray, runs
 
+# Bach's threshold: the foot is on the ground while the force is above this share of its range.
 CONTACT_LEVEL = 0.125
+# Bach's smoothing reaches this far to either side.
+SMOOTHING_REACH_S = 0.03
+# Even a sprinter's foot is down for about this long. A shorter contact is noise, or a scuff.
 MIN_CONTACT_S = 0.08
 # Running loads the leg for less than this, and has one force peak and so no foot-flat.
 LONGEST_RUNNING_CONTACT_S = 0.42
+# A dip between the two peaks counts if it is this deep, as a share of the contact's range. A shallower one is ripple.
+SHALLOWEST_DIP = 0.01
+# These percentiles stand for the unloaded and the loaded force, so that a few spikes decide nothing.
+UNLOADED_PERCENTILE = 2
+LOADED_PERCENTILE = 98
+# A foot in the air carries nothing. If the unloaded force is over this share of the loaded, in either direction, the
+# signal is noise about zero or about a steady load, and holds no contact.
+LARGEST_UNLOADED_SHARE = 0.3
 
 
 def body_weights(force_n: FloatArray, mass_kg: float | None) -> FloatArray:
+    """Turn force in newtons, of any shape, into multiples of the person's weight. With no mass, raise an InputError."""
     if mass_kg is None or not mass_kg > 0:
         raise InputError("force in newtons needs the body mass to become body weights. Give mass_kg.")
     return force_n / (mass_kg * GRAVITY)
 
 
 def smoothed(force: FloatArray, rate_hz: float) -> FloatArray:
-    """Bach's first-order Savitzky-Golay filter over ±30 ms, which is a moving average."""
-    return scipy.ndimage.uniform_filter1d(np.asarray(force, float), 2 * round(0.03 * rate_hz) + 1, mode="nearest")
+    """Smooth (samples,) of force with Bach's first-order Savitzky-Golay filter, which is a moving average."""
+    width = 2 * round(SMOOTHING_REACH_S * rate_hz) + 1
+    return scipy.ndimage.uniform_filter1d(np.asarray(force, float), width, mode="nearest")
 
 
 def threshold_contacts(force: FloatArray, rate_hz: float) -> list[tuple[int, int]]:
-    """A plain threshold at Bach's level: the samples just outside each stretch above 12.5 % of the force's range.
+    """Find where the smoothed force is above `CONTACT_LEVEL`, however briefly.
 
-    A contact cut by the recording's edge starts at -1 or ends at the number of samples.
+    Args:
+        force: (samples,) of one foot's vertical force, in any unit.
+        rate_hz: The sampling rate.
+
+    Returns:
+        For each contact, the sample just before it and the sample just after it. A contact that is cut by the
+        recording's edge starts at -1, or ends at the number of samples.
     """
-    level = smoothed(force - force.min(), rate_hz)
-    return [(start - 1, stop) for start, stop in runs(level > CONTACT_LEVEL * np.ptp(force))]
+    above_lowest = smoothed(force - force.min(), rate_hz)
+    loaded = above_lowest > CONTACT_LEVEL * np.ptp(force)
+    return [(start - 1, stop) for start, stop in runs(loaded)]
 
 
 def contact_events(force: FloatArray, contacts: list[tuple[int, int]], rate_hz: float) -> dict[str, FloatArray]:
-    """Seconds of HS, HP, FF, TP and TO.
+    """Place the events within known contacts.
 
-    HP and TP are the peaks of each half of a contact and FF the minimum between them. With no
-    minimum, FF is their midpoint. In running, HP and TP are the one peak and there is no FF.
+    HP and TP are the peaks of each half of a contact, and FF is the dip between them. With no dip, FF is their
+    midpoint. In running, HP and TP are the one peak and there is no FF. A contact that is cut by the recording's edge
+    gives only its HS or its TO.
+
+    Args:
+        force: (samples,) of one foot's vertical force, in any unit.
+        contacts: The samples on either side of each contact, as `threshold_contacts` gives them.
+        rate_hz: The sampling rate.
+
+    Returns:
+        The times of HS, HP, FF, TP and TO, in seconds from the first sample.
     """
-    level = smoothed(force, rate_hz)
-    found: dict[str, list[float]] = {event: [] for event in ("HS", "HP", "FF", "TP", "TO")}
+    smooth_force = smoothed(force, rate_hz)
+    samples: dict[str, list[float]] = {event: [] for event in ("HS", "HP", "FF", "TP", "TO")}
     for start, stop in contacts:
-        if start >= 0:
-            found["HS"].append(start)
-        if stop < len(force):
-            found["TO"].append(stop)
-        if start >= 0 and stop < len(force):
-            for event, offset in _loading_events(level[start : stop + 1], rate_hz).items():
-                found[event].append(start + offset)
-    return {event: np.array(samples, float) / rate_hz for event, samples in found.items()}
+        landing_seen = start >= 0
+        lift_seen = stop < len(force)
+        if landing_seen:
+            samples["HS"].append(start)
+        if lift_seen:
+            samples["TO"].append(stop)
+        if landing_seen and lift_seen:
+            for event, offset in _loading_events(smooth_force[start : stop + 1], rate_hz).items():
+                samples[event].append(start + offset)
+    return {event: np.array(found, float) / rate_hz for event, found in samples.items()}
 
 
 def _loading_events(stance: FloatArray, rate_hz: float) -> dict[str, float]:
+    """HP, FF and TP within one contact's force, in samples from its start."""
     if len(stance) < LONGEST_RUNNING_CONTACT_S * rate_hz:
-        return dict.fromkeys(("HP", "TP"), float(stance.argmax()))
+        peak = float(stance.argmax())
+        return {"HP": peak, "TP": peak}
     middle = len(stance) // 2
-    push, toe = int(stance[:middle].argmax()), middle + int(stance[middle:].argmax())
-    between = stance[push : toe + 1]
-    dips, _ = scipy.signal.find_peaks(-between, prominence=0.01 * np.ptp(stance))
-    flat = push + dips[between[dips].argmin()] if len(dips) else (push + toe) / 2
-    return {"HP": push, "FF": float(flat), "TP": toe}
+    heel_peak = int(stance[:middle].argmax())
+    toe_peak = middle + int(stance[middle:].argmax())
+    between = stance[heel_peak : toe_peak + 1]
+    dips, _ = scipy.signal.find_peaks(-between, prominence=SHALLOWEST_DIP * np.ptp(stance))
+    if len(dips):
+        deepest = dips[between[dips].argmin()]
+        foot_flat = float(heel_peak + deepest)
+    else:
+        foot_flat = (heel_peak + toe_peak) / 2
+    return {"HP": heel_peak, "FF": foot_flat, "TP": toe_peak}
 
 
 def force_events(force: FloatArray, rate_hz: float) -> dict[str, FloatArray]:
-    """Reference events from one foot's measured vertical force, in any unit. NaN counts as no load."""
+    """Find the reference events in a measured force.
+
+    Args:
+        force: (samples,) of one foot's vertical force, in any unit, with up positive. NaN counts as no load.
+        rate_hz: The sampling rate.
+
+    Returns:
+        The times of HS, HP, FF, TP and TO, in seconds from the first sample.
+
+    Raises:
+        InputError: The force is upside down, or shows no whole contact.
+
+    This foot is down from 0.5 s to 1.1 s. The smoothing widens so abrupt a contact a little:
+
+    >>> force_n = np.zeros(200)
+    >>> force_n[50:111] = 700
+    >>> events = force_events(force_n, 100)
+    >>> events["HS"].tolist()
+    [0.46]
+    >>> events["TO"].tolist()
+    [1.14]
+    """
     force = np.nan_to_num(np.asarray(force, float))
-    low, high = np.percentile(force, [2, 98])
-    if -low > high:
+    unloaded, loaded = np.percentile(force, [UNLOADED_PERCENTILE, LOADED_PERCENTILE])
+    if -unloaded > loaded:
         raise InputError("the force is negative under load. Flip its sign, so that up is positive.")
-    contacts = [
-        (start, stop)
-        for start, stop in threshold_contacts(force, rate_hz)
-        if stop - start >= MIN_CONTACT_S * rate_hz or start < 0 or stop == len(force)
-    ]
+    contacts = []
+    for start, stop in threshold_contacts(force, rate_hz):
+        cut_by_edge = start < 0 or stop == len(force)
+        if cut_by_edge or stop - start >= MIN_CONTACT_S * rate_hz:
+            contacts.append((start, stop))
     events = contact_events(force, contacts, rate_hz)
-    # A foot in the air carries nothing: noise about zero or about a steady load holds no contact.
-    if not len(events["HP"]) or abs(low) > 0.3 * high:
+    never_unloaded = abs(unloaded) > LARGEST_UNLOADED_SHARE * loaded
+    if not len(events["HP"]) or never_unloaded:
         raise InputError("the force shows no foot contact. Check that it is one foot's vertical force.")
     return events
