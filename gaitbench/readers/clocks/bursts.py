@@ -120,11 +120,12 @@ def _logs_samples_again(values: FloatArray, moved: BoolArray) -> bool:
 
 def _longest_wait_s(steps_s: FloatArray) -> float:
     """The longest step that is only a wait for the next stamp. A longer one is a gap in the recording."""
-    longest_s = max(LONG_GAP_S, GAP_STEPS * np.percentile(steps_s[steps_s > 0], WAIT_PERCENTILE))
+    wait_s = float(np.percentile(steps_s[steps_s > 0], WAIT_PERCENTILE))
+    longest_s = max(LONG_GAP_S, GAP_STEPS * wait_s)
     long = steps_s > LONG_GAP_S
     if long.sum() <= FEW_LONG_STEPS:
         return longest_s
-    typical_long_s = np.median(steps_s[long])
+    typical_long_s = float(np.median(steps_s[long]))
     waiting_s = steps_s[long & (steps_s <= WINDOW_S)].sum()
     if typical_long_s <= WINDOW_S and waiting_s > WAITING_TIME_RATIO * steps_s[~long].sum():
         return max(longest_s, GAP_STEPS * typical_long_s)

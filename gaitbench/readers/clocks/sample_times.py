@@ -243,7 +243,7 @@ def _oldest_first(blocks: list[RowBatch]) -> Iterator[RowBatch]:
 def _is_wall_clock(clock: Clock, times_s: FloatArray) -> bool:
     """Whether the clock tells the date or the time of day, and not the time since the device was switched on."""
     earliest_date_s, _ = UNIX_S
-    return np.nanmin(times_s) > earliest_date_s or clock.periods == (DAY_S,)
+    return float(np.nanmin(times_s)) > earliest_date_s or clock.periods == (DAY_S,)
 
 
 def _with_usable_rate(bursts: Bursts, clock: Clock, stated_hz: float | None) -> Bursts:
