@@ -11,20 +11,24 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gaitbench.leaderboard.boards import Board
 
-SUFFIXES = {".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
+# The functions below import what they need themselves, so that --help does not wait for pandas and matplotlib.
+
+FORMAT_BY_SUFFIX = {".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments to `parser`."""
+    formats = ["terminal", *FORMAT_BY_SUFFIX.values()]
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--format", choices=["terminal", *SUFFIXES.values()], help="default: by the output's ending")
+    parser.add_argument("--format", choices=formats, help="default: by the output's ending")
     parser.add_argument("-o", "--output", type=Path, help="the file to write (default: print it)")
     parser.add_argument("--figure", type=Path, metavar="PNG", help="also draw the first table's accuracy against cost")
     parser.add_argument(
         "--paper-modes", action="store_true", help="add the papers' own metrics, where results hold them"
     )
-    view = parser.add_mutually_exclusive_group()
-    view.add_argument("--matched", action="store_true", help="show the matched tracks: contrasts, tuning and curves")
-    view.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
+    page = parser.add_mutually_exclusive_group()
+    page.add_argument("--matched", action="store_true", help="show the matched tracks: contrasts, tuning and curves")
+    page.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
     parser.add_argument(
         "--wandb", choices=["offline", "online"], nargs="?", const="offline", help="also log W&B tables"
@@ -32,14 +36,15 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Collect the results, and write the page that the parsed `options` ask for."""
     from gaitbench.cli.main import complain
     from gaitbench.errors import InputError
-    from gaitbench.files import refuse_overwrite, save_figure
-    from gaitbench.leaderboard import tables
+    from gaitbench.files import refuse_overwrite
     from gaitbench.leaderboard.boards import collect
 
-    for path in filter(None, (options.output, options.figure)):
-        refuse_overwrite(path, overwrite=options.overwrite)
+    for path in (options.output, options.figure):
+        if path:
+            refuse_overwrite(path, overwrite=options.overwrite)
     boards, left_out = collect(options.folder, paper_modes=options.paper_modes)
     for line in left_out:
         complain(f"left out {line}")
@@ -47,65 +52,108 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"{options.folder}: no result holds the papers' own metrics. Fit with paper_modes=true.")
     if not boards:
         raise InputError(f"{options.folder}: holds no finished result to rank. Run gaitbench fit or benchmark first.")
-    form = options.format or SUFFIXES.get(options.output.suffix if options.output else "", "terminal")
-    if options.everyday:
-        return _everyday(boards, form, options)
-    if options.matched:
-        return _matched(boards, form, options)
-    if form == "html":
-        from gaitbench.leaderboard.html import html
 
-        text = html(boards, left_out)
+    output_format = _output_format(options)
+    if options.everyday:
+        _write_everyday(boards, output_format, options)
+    elif options.matched:
+        _write_matched(boards, output_format, options)
     else:
-        text = getattr(tables, "markdown" if form == "md" else form)(boards, left_out)
-    _put(text, options.output)
+        _write_boards(boards, left_out, output_format, options)
+
+
+def _output_format(options: argparse.Namespace) -> str:
+    if options.format:
+        return options.format
+    if options.output:
+        return FORMAT_BY_SUFFIX.get(options.output.suffix, "terminal")
+    return "terminal"
+
+
+def _write_boards(boards: list["Board"], left_out: list[str], output_format: str, options: argparse.Namespace) -> None:
+    _write_or_print(_boards_as_text(boards, left_out, output_format), options.output)
     if options.figure:
-        from gaitbench.leaderboard.board_figures import accuracy_against_cost
+        from gaitbench.files import save_figure
+        from gaitbench.leaderboard.figures.comparisons import accuracy_against_cost
 
         figure = accuracy_against_cost(boards[0])
         figure.suptitle(boards[0].title, parse_math=False, fontsize="medium")
         save_figure(figure, options.figure)
     if options.wandb:
         from gaitbench.experiment.tracking import log_tables
+        from gaitbench.leaderboard.formats.csv import boards_as_frame
 
-        log_tables([tables.frame([board]) for board in boards], options.folder, options.wandb)
+        log_tables([boards_as_frame([board]) for board in boards], options.folder, options.wandb)
 
 
-def _everyday(boards: list["Board"], form: str, options: argparse.Namespace) -> None:
+def _boards_as_text(boards: list["Board"], left_out: list[str], output_format: str) -> str:
+    from gaitbench.leaderboard.formats import csv, latex, markdown, terminal
+
+    if output_format == "terminal":
+        return terminal.boards_as_terminal(boards)
+    if output_format == "md":
+        return markdown.boards_as_markdown(boards, left_out)
+    if output_format == "csv":
+        return csv.boards_as_csv(boards)
+    if output_format == "latex":
+        return latex.boards_as_latex(boards, left_out)
+    from gaitbench.leaderboard.formats import html  # only this format needs matplotlib
+
+    return html.boards_as_html(boards, left_out)
+
+
+def _write_everyday(boards: list["Board"], output_format: str, options: argparse.Namespace) -> None:
     from gaitbench.errors import InputError
     from gaitbench.files import csv_text, save_figure
     from gaitbench.leaderboard import everyday
-    from gaitbench.leaderboard.tables import plain_grids
+    from gaitbench.leaderboard.figures.everyday_map import everyday_figure
+    from gaitbench.leaderboard.formats import csv, markdown, terminal
 
-    if form not in ("terminal", "md", "csv") or options.wandb:
+    if output_format not in ("terminal", "md", "csv") or options.wandb:
         raise InputError("--everyday is written as terminal, md or csv, and drawn with --figure. Choose one of those.")
-    if (table := everyday.frame(boards)).empty:
+    scores = everyday.condition_scores(boards)
+    if scores.empty:
         raise InputError(f"{options.folder}: no result was tested beyond its own walks. Run benchmark suite=everyday.")
-    grids = [(title, text) for title, text, _ in everyday.grids(table)]
-    text = plain_grids("Who breaks where", everyday.LEGEND, grids, as_markdown=form == "md")
-    _put(csv_text(table, float_format="%.6g") if form == "csv" else text, options.output)
+
+    grids = everyday.grids(scores)
+    titled_texts = [(grid.title, grid.text) for grid in grids]
+    if output_format == "csv":
+        text = csv_text(scores, float_format=csv.FLOAT_FORMAT)
+    elif output_format == "md":
+        text = markdown.grids_as_markdown("Who breaks where", titled_texts, everyday.LEGEND)
+    else:
+        text = terminal.grids_as_terminal(titled_texts, everyday.LEGEND)
+    _write_or_print(text, options.output)
     if options.figure:
-        save_figure(everyday.figure(table), options.figure)
+        save_figure(everyday_figure(grids), options.figure)
 
 
-def _matched(boards: list["Board"], form: str, options: argparse.Namespace) -> None:
+def _write_matched(boards: list["Board"], output_format: str, options: argparse.Namespace) -> None:
     from gaitbench.errors import InputError
     from gaitbench.files import save_figure
     from gaitbench.leaderboard import matched
-    from gaitbench.leaderboard.tables import plain_grids
+    from gaitbench.leaderboard.figures.matched_curves import curves_figure
+    from gaitbench.leaderboard.formats import markdown, terminal
 
-    if form not in ("terminal", "md") or options.wandb:
+    if output_format not in ("terminal", "md") or options.wandb:
         raise InputError("--matched is written as terminal or md. Without it, the other formats hold the same boards.")
-    if not (grids := list(matched.grids(boards))):
+    grids = matched.grids(boards)
+    if not grids:
         raise InputError(f"{options.folder}: no result names a matched.track. Run benchmark suite=matched.")
+
     if options.figure:
-        if (figure := matched.figure(boards)) is None:
+        figure = curves_figure(boards)
+        if figure is None:
             raise InputError(f"{options.folder}: no track varies its amount of training. Leave out --figure.")
         save_figure(figure, options.figure)
-    _put(plain_grids("Matched models", matched.LEGEND, grids, as_markdown=form == "md"), options.output)
+    if output_format == "md":
+        text = markdown.grids_as_markdown("Matched models", grids, matched.LEGEND)
+    else:
+        text = terminal.grids_as_terminal(grids, matched.LEGEND)
+    _write_or_print(text, options.output)
 
 
-def _put(text: str, path: Path | None) -> None:
+def _write_or_print(text: str, path: Path | None) -> None:
     from gaitbench.files import write_text
 
     if path:

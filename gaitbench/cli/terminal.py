@@ -1,4 +1,4 @@
-"""Scores and progress in the terminal."""
+"""What the commands show in the terminal: progress, scores, and what to run next."""
 
 import os
 import shlex
@@ -14,7 +14,9 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from gaitbench.experiment.result_format import caveats
+from gaitbench.scoring.signal_kinds import SIGNAL_KINDS
 
+# By the title of each column, its key in an event's scores and the format of its numbers.
 EVENT_COLUMNS = {
     "F1": ("f1", ".3f"),
     "precision": ("precision", ".3f"),
@@ -27,92 +29,171 @@ EVENT_COLUMNS = {
 
 
 def console(*, stderr: bool = False) -> Console:
-    """Users' text is never read as markup."""
+    """Return a console on standard output or error that prints text as it is, so users' text is never markup."""
     return Console(markup=False, highlight=False, emoji=False, stderr=stderr, soft_wrap=True)
 
 
 @contextmanager
 def progress() -> Iterator[Callable[[str, float], None]]:
-    """Yield a function that takes a description and the share done."""
-    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    """Show a progress bar on standard error while the block runs, if that is a terminal.
+
+    Yields:
+        A function that updates the bar. It takes a description, and the share that is done, from 0 to 1.
+    """
     errors = Console(stderr=True)
-    with Progress(
-        *columns, console=errors, transient=True, disable=not errors.is_terminal, refresh_per_second=2
-    ) as bar:
+    bar = Progress(
+        BarColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=errors,
+        transient=True,
+        disable=not errors.is_terminal,
+        refresh_per_second=2,
+    )
+    with bar:
         task = bar.add_task("loading", total=1.0)
-        yield lambda text, done: bar.update(task, description=text, completed=done)
+
+        def update(description: str, share_done: float) -> None:
+            bar.update(task, description=description, completed=share_done)
+
+        yield update
 
 
 def command_line(*words: object) -> str:
-    """Quoted for this system's shell."""
-    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)([str(word) for word in words])
+    """Join words into a command that can be pasted into this system's shell, with quotes where they are needed.
+
+    >>> command_line("gaitbench", "leaderboard", Path("runs"))
+    'gaitbench leaderboard runs'
+    """
+    texts = [str(word) for word in words]
+    if os.name == "nt":
+        return subprocess.list2cmdline(texts)
+    return shlex.join(texts)
 
 
 def print_sync(folder: Path, runs: str = "") -> None:
-    """The command that uploads the offline W&B runs in `folder`, or in those of its folders that `runs` matches."""
+    """Print the command that uploads offline W&B runs, if there are any.
+
+    Args:
+        folder: The output folder.
+        runs: A glob pattern for the folders within it that hold the runs. By default it holds them itself.
+    """
     pattern = Path(runs, "wandb", "offline-run-*")
     if any(folder.glob(pattern.as_posix())):
         print(f"Upload to W&B with: wandb sync {command_line(folder)}{os.sep}{pattern}")
 
 
-def shown(value: Any, spec: str) -> str:
-    return "–" if value is None else format(value, spec)
-
-
 def print_scores(scores: Mapping[str, Any]) -> None:
-    table = Table("", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for title in EVENT_COLUMNS:
-        table.add_column(title, justify="right")
-    for event, own in scores.items():
-        if isinstance(own, Mapping) and "f1" in own:
-            table.add_row(event, *(shown(own[key], spec) for key, spec in EVENT_COLUMNS.values()))
+    """Print the `scores` of a result: a table of the events, then the errors of the stride times and of any signal."""
     out = console()
-    out.print(table, soft_wrap=False)
-    if errors := [f"{n} {scores[n]['mae_ms']:.1f} ms" for n in ("stride", "stance", "swing") if n in scores]:
-        out.print(f"Time MAE: {', '.join(errors)}")
-    for name, axis in (("force", "vertical"), ("force_ap", "ap"), ("force_ml", "ml")):
-        if own := scores.get(name):
-            out.print(f"Force, {axis}: R² {shown(own['r2'], '.3f')}, NRMSE {shown(own['nrmse'], '.1%')}")
-    if own := scores.get("percent"):
-        out.print(
-            f"Percent of cycle: MAE {own['mae']:.2f}, circular {own['circular_mae']:.2f}, R² {shown(own['r2'], '.3f')}"
-        )
-
-
-def _everyday(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    """False strikes at rest, and the cohorts that were only tested. result.json has every row."""
-    if rest := [row for row in rows if (row["kind"], row["name"]) == ("rest", "all rest")]:
-        rates = (f"{shown(r['false_per_hour'], '.0f')} ({r['dataset']}, {r['minutes']:.1f} min)" for r in rest)
-        yield f"False heel strikes an hour at rest: {', '.join(rates)}"
-    outside = [row for row in rows if row["kind"] == "cohort" and row["outside"] and "HS" in row]
-    for dataset in dict.fromkeys(row["dataset"] for row in outside):
-        cohorts = (
-            f"{r['name']} {shown(r['HS']['f1'], '.2f')} / {shown(r['HS']['f1_wide'], '.2f')}"
-            for r in outside
-            if r["dataset"] == dataset
-        )
-        yield f"Outside, {dataset} (HS F1 at 65 ms / at 250 ms, any side): {', '.join(cohorts)}"
+    out.print(_event_table(scores), soft_wrap=False)
+    time_errors = [
+        f"{interval} {scores[interval]['mae_ms']:.1f} ms"
+        for interval in ("stride", "stance", "swing")
+        if interval in scores
+    ]
+    if time_errors:
+        out.print(f"Time MAE: {', '.join(time_errors)}")
+    for line in _signal_lines(scores):
+        out.print(line)
 
 
 def print_result(result: Mapping[str, Any]) -> None:
-    config, data, cost, out = result["config"], result["data"], result["cost"], console()
-    part = "test" if result["scores"] else "validation"
-    people = len({subject for fold in result["folds"] for subject in fold[part]})
-    out.print(
-        f"{config['model']['name']} on {data['name']} ({data['site']}), split={config['split']['name']}: "
-        f"{people} {part} {'person' if people == 1 else 'people'}, within {result['protocol']['tolerance_ms']:g} ms",
-        style="bold",
-    )
-    for caveat in caveats(data) + ["validation scores: they tuned the detector, so they flatter it"] * (part != "test"):
+    """Print what a fit found, from the content of its result.json.
+
+    A fit with no test people shows its validation scores instead, with a caveat that says so.
+    """
+    data = result["data"]
+    out_folder = result["config"]["out"]
+    was_tested = bool(result["scores"])
+    out = console()
+
+    out.print(_heading(result, "test" if was_tested else "validation"), style="bold")
+    for caveat in caveats(data):
         out.print(f"! {caveat}", style="yellow")
-    print_scores(result["scores"] or result["validation"])
-    for line in _everyday(result.get("conditions", [])):
+    if not was_tested:
+        out.print("! validation scores: they tuned the detector, so they flatter it", style="yellow")
+    print_scores(result["scores"] if was_tested else result["validation"])
+    # Of the conditions, only rest and the cohorts that were never trained on are shown. result.json has them all.
+    conditions = result.get("conditions", [])
+    for line in _rest_lines(conditions) + _outside_cohort_lines(conditions):
         out.print(line)
     out.print(f"Reference: {data['reference']}")
+    out.print(_cost_line(result["cost"]))
+    out.print(f"Saved in {out_folder}")
+    print_sync(Path(out_folder))
+
+
+def _formatted(value: Any, spec: str) -> str:
+    return "–" if value is None else format(value, spec)
+
+
+def _heading(result: Mapping[str, Any], part: str) -> str:
+    """`part` is the part of each fold that was scored: "test" or "validation"."""
+    config = result["config"]
+    data = result["data"]
+    people = set()
+    for fold in result["folds"]:
+        people.update(fold[part])
+    noun = "person" if len(people) == 1 else "people"
+    return (
+        f"{config['model']['name']} on {data['name']} ({data['site']}), split={config['split']['name']}: "
+        f"{len(people)} {part} {noun}, within {result['protocol']['tolerance_ms']:g} ms"
+    )
+
+
+def _event_table(scores: Mapping[str, Any]) -> Table:
+    table = Table("", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for title in EVENT_COLUMNS:
+        table.add_column(title, justify="right")
+    for name, measures in scores.items():
+        is_event = isinstance(measures, Mapping) and "f1" in measures
+        if is_event:
+            texts = [_formatted(measures[key], spec) for key, spec in EVENT_COLUMNS.values()]
+            table.add_row(name, *texts)
+    return table
+
+
+def _signal_lines(scores: Mapping[str, Any]) -> list[str]:
+    lines = []
+    for kind in SIGNAL_KINDS.values():
+        for key, title in kind.titles.items():
+            if values := scores.get(key):
+                texts = [
+                    f"{measure.label} {_formatted(values[measure.key], measure.spec)}" for measure in kind.measures
+                ]
+                lines.append(f"{title}: {', '.join(texts)}")
+    return lines
+
+
+def _rest_lines(conditions: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return one line with each dataset's false heel strikes at rest, or no line if none has any rest."""
+    rates = []
+    for row in conditions:
+        if row["kind"] == "rest" and row["name"] == "all rest":
+            rates.append(f"{_formatted(row['false_per_hour'], '.0f')} ({row['dataset']}, {row['minutes']:.1f} min)")
+    return [f"False heel strikes an hour at rest: {', '.join(rates)}"] if rates else []
+
+
+def _outside_cohort_lines(conditions: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return a line for each dataset that has cohorts which were only tested."""
+    cohorts_by_dataset: dict[str, list[str]] = {}
+    for row in conditions:
+        if row["kind"] == "cohort" and row["outside"] and "HS" in row:
+            f1 = _formatted(row["HS"]["f1"], ".2f")
+            f1_wide = _formatted(row["HS"]["f1_wide"], ".2f")
+            cohorts_by_dataset.setdefault(row["dataset"], []).append(f"{row['name']} {f1} / {f1_wide}")
+    return [
+        f"Outside, {dataset} (HS F1 at 65 ms / at 250 ms, any side): {', '.join(cohorts)}"
+        for dataset, cohorts in cohorts_by_dataset.items()
+    ]
+
+
+def _cost_line(cost: Mapping[str, Any]) -> str:
+    fit = f"{cost['fit_s']:.1f} s a fit"
+    if cost["stopped_by_cap"]:
+        fit += f" (stopped by the {cost['budget']} budget)"
     timing = f"live, look-ahead {cost['look_ahead_ms']:.0f} ms" if cost["live"] else "offline"
     if cost["delay_ms"]:
         timing += f", median delay {cost['delay_ms']['median']:.0f} ms"
-    capped = f" (stopped by the {cost['budget']} budget)" * cost["stopped_by_cap"]
-    out.print(f"Cost: {cost['trained_parameters']:,} trained parameters, {cost['fit_s']:.1f} s a fit{capped}; {timing}")
-    out.print(f"Saved in {config['out']}")
-    print_sync(Path(config["out"]))
+    return f"Cost: {cost['trained_parameters']:,} trained parameters, {fit}; {timing}"

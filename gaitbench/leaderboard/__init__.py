@@ -1,1 +1,11 @@
-"""Tables, figures and the HTML leaderboard."""
+"""Tables, figures and the HTML leaderboard, all made from result files.
+
+A *run* is one result file's scores. An *entrant* is one configuration, with a run for each seed. A *board* is a table
+of the entrants that were tested on the same data, people, folds and protocol, and so can be compared.
+
+1. `boards.collect` finds the results in a folder (`result_files`), and groups them into `runs`, `entrants` and boards.
+2. `ranking` works out the numbers of each entrant's row, and `columns` turns them into text.
+3. `formats/` writes the tables, and `figures/` draws the boards.
+
+`matched` and `everyday` are two further pages, each made from the same boards.
+"""

@@ -1,24 +1,28 @@
 """The short answers that open the page: for each site and delay, who leads, by how much, and at what cost."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import CURVES, EVERYDAY, MATCHED, Board
-from gaitbench.leaderboard.contrasts import is_of_force
-from gaitbench.leaderboard.ranking import cells, rows
+from gaitbench.leaderboard.columns import Cell, cells
+from gaitbench.leaderboard.entrants import Entrant
+from gaitbench.leaderboard.signal_scores import contrasted_signal
 
-# Each class admits those before it. The look-ahead, in ms, is None for an offline detector.
-DELAYS: dict[str, Callable[[float | None], bool]] = {
-    "up to 100 ms": lambda ms: ms is not None and ms <= 100,
-    "seconds": lambda ms: ms is not None,
-    "offline": lambda ms: True,
-}
+# This separates the live detectors that can act within the same step from those that only report a little later.
+SHORT_LOOK_AHEAD_MS = 100
 
 
 @dataclass(frozen=True)
 class Answer:
-    """The two best within a delay, as text by column title, ranked and tested among that class alone."""
+    """The two best entrants within a delay, ranked and tested among those alone that meet it.
+
+    Attributes:
+        delay: The delay that is allowed, in words.
+        leader: The best entrant's row, as text by column title.
+        second: The next entrant's row, or None if no other meets the delay.
+    """
 
     delay: str
     leader: dict[str, str]
@@ -26,30 +30,66 @@ class Answer:
 
 
 def answers(boards: Sequence[Board]) -> list[tuple[int, Board, list[Answer]]]:
-    """By site, the boards that best answer the question, each with its number on the page."""
-    chosen = [
-        (number, board) for number, board in enumerate(boards, 1) if _distance(board) == min(map(_distance, boards))
-    ]
-    chosen.sort(key=lambda own: (own[1].data["site"], own[1].kind != MATCHED))
-    return [(number, board, _by_delay(board)) for number, board in chosen]
+    """Choose the boards that best say which model to use, and take their answers.
+
+    Returns:
+        For each chosen board, its number on the page (from 1), the board, and its answers from the shortest delay to
+        the longest. They are sorted by site, with a site's matched boards first.
+    """
+    drawbacks = [_drawbacks(board) for board in boards]
+    chosen = []
+    for index, board in enumerate(boards):
+        if drawbacks[index] == min(drawbacks):
+            chosen.append((index + 1, board, _answers_by_delay(board)))
+    return sorted(chosen, key=lambda entry: _site_order(entry[1]))
 
 
-def _distance(board: Board) -> tuple[bool, ...]:
-    """Simulated gait, sideless and same-person scores and side studies answer only where there is nothing better."""
-    side_study = board.kind == CURVES or (is_of_force(board) if board.track else board.kind != EVERYDAY and board.study)
-    return board.data["simulated"], bool(board.entrants[0].runs[0].view), board.data["same_person"], bool(side_study)
+def _drawbacks(board: Board) -> tuple[bool, bool, bool, bool]:
+    """Return what speaks against a board, gravest first, so that the better of two boards has the smaller tuple.
+
+    Simulated gait, sideless scores, same-person scores and side studies answer only where there is nothing better.
+    """
+    return board.data["simulated"], board.is_sideless, board.data["same_person"], _is_side_study(board)
 
 
-def _by_delay(board: Board) -> list[Answer]:
-    classes = {name: [e for e in board.entrants if admits(e.cost["look_ahead_ms"])] for name, admits in DELAYS.items()}
+def _is_side_study(board: Board) -> bool:
+    """Say whether the board asks something other than which model finds events best."""
+    if board.kind == CURVES:
+        return True
+    if board.track:
+        return contrasted_signal(board) is not None
+    return bool(board.study) and board.kind != EVERYDAY
+
+
+def _site_order(board: Board) -> tuple[str, int]:
+    return board.data["site"], 0 if board.kind == MATCHED else 1
+
+
+def _entrants_by_delay(board: Board) -> dict[str, list[Entrant]]:
+    """Return the entrants that meet each delay, best first. Each delay admits those before it."""
+    live = [entrant for entrant in board.entrants if entrant.cost["look_ahead_ms"] is not None]
+    prompt = [entrant for entrant in live if entrant.cost["look_ahead_ms"] <= SHORT_LOOK_AHEAD_MS]
+    return {f"up to {SHORT_LOOK_AHEAD_MS} ms": prompt, "seconds": live, "offline": board.entrants}
+
+
+def _answers_by_delay(board: Board) -> list[Answer]:
+    entrants_by_delay = _entrants_by_delay(board)
+    leader_by_delay = {delay: entrants[0].label for delay, entrants in entrants_by_delay.items() if entrants}
     found = []
-    # Classes with one leader share an answer, which is that of the widest.
-    for _, group in groupby(filter(classes.get, classes), key=lambda name: classes[name][0].label):
-        names = list(group)
-        within = replace(board, entrants=classes[names[-1]])
-        columns = cells(within, rows(within))
-        best = [{title: own[i][0] for title, own in columns.items()} for i in range(min(2, len(within.entrants)))]
-        # A track leaves out the slower models, so it cannot answer for a longer delay.
-        names = names[:1] if board.track else names
-        found.append(Answer("any" if len(names) == len(DELAYS) else " or ".join(names), *best))
+    # Delays with the same leader share an answer, which is that of the longest of them.
+    for _, group in groupby(leader_by_delay, key=leader_by_delay.get):
+        delays = list(group)
+        narrowed = replace(board, entrants=entrants_by_delay[delays[-1]])
+        table = cells(narrowed, ranking.rows(narrowed))
+        leader = _row_texts(table, 0)
+        second = _row_texts(table, 1) if len(narrowed.entrants) > 1 else None
+        if board.track:
+            # A track leaves out the slower models, so it cannot answer for a longer delay.
+            delays = delays[:1]
+        wording = "any" if len(delays) == len(entrants_by_delay) else " or ".join(delays)
+        found.append(Answer(wording, leader, second))
     return found
+
+
+def _row_texts(table: dict[str, list[Cell]], row: int) -> dict[str, str]:
+    return {title: column[row].text for title, column in table.items()}

@@ -1,4 +1,4 @@
-"""Each matched track's one contrast, which its results named before they were run."""
+"""Each matched track's one contrast: the two models that its results named, before they were run, to be compared."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,9 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitbench.leaderboard import tracks
-from gaitbench.leaderboard.boards import MATCHED, Board, Entrant
-from gaitbench.leaderboard.differences import ALPHA, is_equivalent, paired_interval
+from gaitbench.leaderboard.boards import MATCHED, Board
+from gaitbench.leaderboard.differences import (
+    ALPHA,
+    INTERVAL_PERCENT,
+    is_equivalent,
+    paired_interval,
+    smallest_possible_p,
+)
+from gaitbench.leaderboard.entrants import Entrant
+from gaitbench.leaderboard.signal_scores import contrasted_signal, mean_headline, subject_headlines
 from gaitbench.recording import FloatArray
+from gaitbench.scoring.signal_kinds import Measure, SignalKind
 from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
 
 LEGEND = (
@@ -17,76 +26,124 @@ LEGEND = (
     "'Equivalent' means that the interval lies within ±0.01 of F1 area, and 'untested' that there are too few people "
     "for any p to pass 5 %. R² is the mean over people of vertical force in their recordings."
 )
+F1_AREA = Measure("f1_area", "F1 area", ".3f")
+# A p is written with three decimals, so a smaller one would read as 0.
+SMALLEST_SHOWN_P = 0.001
 
 
 @dataclass(frozen=True)
 class Contrast:
+    """The comparison of a track's two named models.
+
+    Attributes:
+        board: The track's board.
+        entrants: The two models, in the order in which the track names them.
+        measure: What they are compared by: F1 area, or the headline of the signal that they predict.
+        scores: The two models' scores.
+        n_people: The number of people that they are compared on.
+        interval: The 90 % interval of the first score less the second, or None with only one person.
+        p_holm: The p of the paired permutation test, corrected for the number of contrasts.
+        verdict: "equivalent", "untested", "unresolved", or the better model's name followed by "ahead".
+    """
+
     board: Board
     entrants: tuple[Entrant, Entrant]
-    measure: str
+    measure: Measure
     scores: tuple[float, float]
+    n_people: int
     interval: list[float] | None
     p_holm: float
     verdict: str
 
     @property
     def texts(self) -> dict[str, str]:
-        """By column title."""
-        (a, b), (first, second) = self.entrants, self.scores
-        interval = " [{:+.3f}, {:+.3f}]".format(*self.interval) if self.interval else ""
+        """The contrast as a row of text, by column title."""
+        first, second = self.entrants
+        first_score, second_score = self.scores
+        spec = self.measure.spec
+        difference = f"{first_score - second_score:+{spec}}"
+        if self.interval:
+            low, high = self.interval
+            difference += f" [{low:+{spec}}, {high:+{spec}}]"
         return {
-            "contrast": f"{a.label} − {b.label}",
-            "people": str(len(a.subject_areas)),
-            "scores": f"{self.measure} {first:.3f}, {second:.3f}",
-            "difference": f"{first - second:+.3f}{interval}",
-            "p": f"{self.p_holm:.3f}" if self.p_holm >= 0.001 else "< 0.001",
+            "contrast": f"{first.label} − {second.label}",
+            "people": str(self.n_people),
+            "scores": f"{self.measure.label} {first_score:{spec}}, {second_score:{spec}}",
+            "difference": difference,
+            "p": f"{self.p_holm:.3f}" if self.p_holm >= SMALLEST_SHOWN_P else f"< {SMALLEST_SHOWN_P}",
             "verdict": self.verdict,
-            "fit s": f"{a.fit_cpu_s:.1f}, {b.fit_cpu_s:.1f}",
+            "fit s": f"{first.fit_cpu_s:.1f}, {second.fit_cpu_s:.1f}",
         }
 
 
-def place(board: Board) -> str:
-    return f"{board.data['site']} ({board.data['name']}), {board.track}" + " (SIMULATED)" * board.data["simulated"]
+def track_title(board: Board) -> str:
+    """Return a short name for a track's board, such as "waist (voisard2023), live"."""
+    title = f"{board.data['site']} ({board.data['name']}), {board.track}"
+    return f"{title} (SIMULATED)" if board.data["simulated"] else title
 
 
-def is_of_force(board: Board) -> bool:
-    return all("force" in run.scores for entrant in board.entrants for run in entrant.runs)
-
-
-def subject_r2(entrant: Entrant) -> FloatArray:
-    each = [[own.get("force", {}).get("r2") for own in run.subjects.values()] for run in entrant.runs]
-    return np.nan_to_num(np.array(each, float)).mean(axis=0)
+def track_score(entrant: Entrant, signal: SignalKind | None) -> float:
+    """Return the entrant's headline score for `signal`, or its F1 area if that is None."""
+    return mean_headline(entrant, signal) if signal else entrant.area
 
 
 def contrasts(boards: Sequence[Board]) -> list[Contrast]:
-    pairs = [(board, pair) for board in boards if (pair := _pair(board))]
-    gaps = [
-        subject_r2(a) - subject_r2(b) if is_of_force(board) else a.subject_areas - b.subject_areas
-        for board, (a, b) in pairs
+    """Return the contrast of each board that has one. Their p-values are corrected together, as one family."""
+    named = []
+    for board in boards:
+        if pair := _named_pair(board):
+            named.append((board, pair, _subject_gaps(pair, contrasted_signal(board))))
+    corrected_ps = holm([paired_permutation_p(gaps) for _, _, gaps in named])
+    return [
+        _contrast(board, pair, gaps, p_holm) for (board, pair, gaps), p_holm in zip(named, corrected_ps, strict=True)
     ]
-    found = []
-    for (board, (a, b)), gap, p_holm in zip(pairs, gaps, holm(list(map(paired_permutation_p, gaps))), strict=True):
-        if force := is_of_force(board):
-            scores = float(subject_r2(a).mean()), float(subject_r2(b).mean())
-            interval = bootstrap_interval(gap, lambda means: means, percent=90)
-        else:
-            scores, interval = (a.area, b.area), paired_interval(a, b)
-        if not force and is_equivalent(interval, len(gap)):
-            verdict = "equivalent"
-        elif 2.0 ** (1 - len(gap)) >= ALPHA:
-            verdict = "untested"
-        elif p_holm < ALPHA and gap.mean() * (scores[0] - scores[1]) > 0:
-            verdict = f"{(a if gap.mean() > 0 else b).label} ahead"
-        else:
-            verdict = "unresolved"
-        found.append(Contrast(board, (a, b), "R²" if force else "F1 area", scores, interval, p_holm, verdict))
-    return found
 
 
-def _pair(board: Board) -> tuple[Entrant, Entrant] | None:
-    """None unless every run names the same two models, and both are on the board."""
-    named = {tracks.contrast(run.result) for entrant in board.entrants for run in entrant.runs}
+def _named_pair(board: Board) -> tuple[Entrant, Entrant] | None:
+    """Return None unless every run of a matched board names the same two models, and both are on the board."""
+    named = {tracks.contrast(run.result) for run in board.runs}
+    if board.kind != MATCHED or len(named) > 1:
+        return None
+    names = named.pop()
     by_label = {entrant.label: entrant for entrant in board.entrants}
-    if board.kind != MATCHED or len(named) > 1 or len(names := named.pop()) != 2 or not set(names) <= set(by_label):
+    if len(names) != 2 or not all(name in by_label for name in names):
         return None
     return by_label[names[0]], by_label[names[1]]
+
+
+def _subject_gaps(pair: tuple[Entrant, Entrant], signal: SignalKind | None) -> FloatArray:
+    """Return the first model's score less the second's, for each person who has both."""
+    first, second = pair
+    if signal is None:
+        return first.subject_areas - second.subject_areas
+    gaps = subject_headlines(first, signal) - subject_headlines(second, signal)
+    return gaps[~np.isnan(gaps)]
+
+
+def _contrast(board: Board, pair: tuple[Entrant, Entrant], gaps: FloatArray, p_holm: float) -> Contrast:
+    first, second = pair
+    n_people = len(gaps)
+    signal = contrasted_signal(board)
+    scores = (track_score(first, signal), track_score(second, signal))
+    if signal is None:
+        measure = F1_AREA
+        higher_is_better = True
+        interval = paired_interval(first, second)
+    else:
+        measure = signal.headline
+        higher_is_better = signal.higher_is_better
+        interval = bootstrap_interval(gaps, lambda mean_gaps: mean_gaps, percent=INTERVAL_PERCENT)
+
+    # The protocol gives a margin of equivalence for F1 area alone.
+    if signal is None and is_equivalent(interval, n_people):
+        verdict = "equivalent"
+    elif smallest_possible_p(n_people) >= ALPHA:
+        verdict = "untested"
+    # F1 area pools events and the test weighs people alike, so the two must point the same way.
+    elif p_holm < ALPHA and gaps.mean() * (scores[0] - scores[1]) > 0:
+        first_is_better = gaps.mean() > 0 if higher_is_better else gaps.mean() < 0
+        better = first if first_is_better else second
+        verdict = f"{better.label} ahead"
+    else:
+        verdict = "unresolved"
+    return Contrast(board, pair, measure, scores, n_people, interval, p_holm, verdict)

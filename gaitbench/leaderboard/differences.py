@@ -5,18 +5,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitbench.leaderboard.boards import Entrant, pooled_area
+from gaitbench.leaderboard.entrants import Entrant, mean_f1_area
+from gaitbench.recording import FloatArray
 from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
 
+# The customary level of significance.
 ALPHA = 0.05
-MARGIN = 0.01  # of F1 area
-# With fewer, not even one comparison can be significant, and a bootstrap interval is too narrow to prove a likeness.
-LEAST_PEOPLE = 6
+# Two one-sided tests at 5 % each show equivalence exactly when the 90 % interval lies within the margin.
+INTERVAL_PERCENT = 90
+# The protocol's judgement of a difference in F1 area that is too small to matter.
+EQUIVALENCE_MARGIN = 0.01
+# With fewer, not even one comparison can be significant, and a bootstrap interval is too narrow to prove equivalence.
+MIN_PEOPLE_FOR_EQUIVALENCE = 6
 
 
 @dataclass(frozen=True)
 class Difference:
-    """`area` is the entrant's F1 area less the leader's, and `low` to `high` its 90 % interval over people."""
+    """An entrant set against the leader of its board. For the leader itself, all the numbers are None.
+
+    Attributes:
+        standing: One of "leader", "equivalent", "behind", "unresolved" and "untested" (too few people for a test).
+        area: The entrant's F1 area less the leader's.
+        low: The lower end of that difference's 90 % interval over people, or None with only one person.
+        high: The upper end of the same interval.
+        p_holm: The p of the paired permutation test, corrected for the number of entrants that are compared.
+    """
 
     standing: str
     area: float | None = None
@@ -26,36 +39,73 @@ class Difference:
 
 
 def against_leader(entrants: Sequence[Entrant]) -> list[Difference]:
-    """One for each of `entrants`, of whom the first leads."""
+    """Return a difference for each of `entrants`, of whom the first is the leader."""
     leader, *others = entrants
-    gaps = [entrant.subject_areas - leader.subject_areas for entrant in others]
-    people = len(leader.subject_areas)
-    # The smallest corrected p there can be: everyone on the leader's side.
-    least_p = len(others) * 2.0 ** (1 - people)
+    n_people = len(leader.subject_areas)
+    gaps_by_entrant = [entrant.subject_areas - leader.subject_areas for entrant in others]
+    corrected_ps = holm([paired_permutation_p(gaps) for gaps in gaps_by_entrant])
+    smallest_corrected_p = len(others) * smallest_possible_p(n_people)
+
     differences = [Difference("leader")]
-    for entrant, gap, p_holm in zip(others, gaps, holm([paired_permutation_p(gap) for gap in gaps]), strict=True):
+    for entrant, gaps, p_holm in zip(others, gaps_by_entrant, corrected_ps, strict=True):
         interval = paired_interval(entrant, leader)
-        if is_equivalent(interval, people):
+        if is_equivalent(interval, n_people):
             standing = "equivalent"
-        elif least_p >= ALPHA:
+        elif smallest_corrected_p >= ALPHA:
             standing = "untested"
+        # The rank pools events and the test weighs people alike, so they can point different ways.
+        elif p_holm < ALPHA and gaps.mean() < 0:
+            standing = "behind"
         else:
-            # The rank pools events and the test weighs people alike, so they can point different ways.
-            standing = "behind" if p_holm < ALPHA and gap.mean() < 0 else "unresolved"
+            standing = "unresolved"
+        area = _without_negative_zero(round(entrant.area - leader.area, 9))
         low, high = interval or (None, None)
-        differences.append(Difference(standing, round(entrant.area - leader.area, 9) + 0.0, low, high, p_holm))
+        differences.append(Difference(standing, area, low, high, p_holm))
     return differences
 
 
-def is_equivalent(interval: list[float] | None, people: int) -> bool:
-    return interval is not None and people >= LEAST_PEOPLE and max(map(abs, interval)) <= MARGIN
+def smallest_possible_p(n_people: int) -> float:
+    """Return the p of a paired permutation test in which every person favours the same entrant.
+
+    Of all the ways to flip the signs of the people's differences, two are then as extreme: none flipped, and all.
+
+    >>> smallest_possible_p(5)
+    0.0625
+    """
+    return 2.0 ** (1 - n_people)
 
 
-def paired_interval(entrant: Entrant, leader: Entrant) -> list[float] | None:
-    """Each draw of people scores both, so what makes a person hard for both cancels."""
-    seeds = len(entrant.runs)
-    both = np.concatenate([entrant.counts, leader.counts], axis=1)
-    interval = bootstrap_interval(
-        both, lambda drawn: pooled_area(drawn[:, :seeds]) - pooled_area(drawn[:, seeds:]), percent=90
-    )
-    return interval and [end + 0.0 for end in interval]  # never -0.0
+def is_equivalent(interval: list[float] | None, n_people: int) -> bool:
+    """Say whether the 90 % interval of a difference in F1 area, from `n_people`, shows it too small to matter.
+
+    >>> is_equivalent([-0.004, 0.008], n_people=12)
+    True
+    >>> is_equivalent([-0.004, 0.020], n_people=12)
+    False
+    """
+    if interval is None or n_people < MIN_PEOPLE_FOR_EQUIVALENCE:
+        return False
+    return max(abs(end) for end in interval) <= EQUIVALENCE_MARGIN
+
+
+def paired_interval(entrant: Entrant, other: Entrant) -> list[float] | None:
+    """Return the 90 % bootstrap interval of `entrant`'s F1 area less `other`'s, or None with only one person.
+
+    Each draw of people scores both, so what makes a person hard for both cancels.
+    """
+    n_seeds = len(entrant.runs)
+    # Joined along the axis of seeds, so that drawing a person draws that person's counts for both entrants.
+    joined_counts = np.concatenate([entrant.counts, other.counts], axis=1)
+
+    def difference(drawn: FloatArray) -> FloatArray:
+        return mean_f1_area(drawn[:, :n_seeds]) - mean_f1_area(drawn[:, n_seeds:])
+
+    interval = bootstrap_interval(joined_counts, difference, percent=INTERVAL_PERCENT)
+    if interval is None:
+        return None
+    return [_without_negative_zero(end) for end in interval]
+
+
+def _without_negative_zero(value: float) -> float:
+    """Adding zero turns -0.0, which would be printed with its sign, into 0.0."""
+    return value + 0.0

@@ -1,13 +1,19 @@
-"""Who breaks where: one table and one figure of the results that were tested beyond their own clean walks."""
+"""Who breaks where: the tables of the results that were tested beyond their own clean walks.
 
-from collections.abc import Iterator, Mapping, Sequence
+A *condition* is one row of a result's `conditions`: a cohort, an activity, a kind of rest, or a stress on the signal.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from gaitbench.leaderboard.boards import Board
+from gaitbench.leaderboard.captions import FINGERPRINT_CHARACTERS
+from gaitbench.leaderboard.entrants import Entrant
+from gaitbench.leaderboard.runs import MAIN_VIEW, RAW_VIEW, Run
 from gaitbench.scoring.conditions import ALL_REST
 
 LEGEND = (
@@ -16,103 +22,164 @@ LEGEND = (
     "without one. Rest is in false strikes an hour, and activities with no reference events in strikes a minute. "
     "'Outside' marks a dataset or cohort that no training person belongs to."
 )
-VALUES = ["f1", "f1_any_side", "f1_wide", "toe_off_f1", "toe_off_f1_wide", "false_per_hour", "per_minute"]
-KINDS = ["cohort", "activity", "rest", "rate", "stress"]
-WORST_FALSE_PER_HOUR, USUAL_PER_MINUTE = 600, 100
+KEY_COLUMNS = ["table", "data", "outside", "kind", "dataset", "name", "people", "model", "live"]
+SCORE_COLUMNS = ["f1", "f1_any_side", "f1_wide", "toe_off_f1", "toe_off_f1_wide", "false_per_hour", "per_minute"]
+# The kinds of condition, in the order in which they are shown. A "rate" is an activity with no reference events.
+CONDITION_KINDS = ["cohort", "activity", "rest", "rate", "stress"]
+# These two only set the colour of a cell. Ten false strikes a minute at rest is taken to be as bad as it gets,
+# and ordinary walking has about 100 steps a minute.
+WORST_FALSE_PER_HOUR = 600
+USUAL_STEPS_PER_MINUTE = 100
 
 
-def frame(boards: Sequence[Board]) -> pd.DataFrame:
-    """A row for each board, condition and model. Empty if no result holds more than its own clean walks."""
+@dataclass(frozen=True)
+class Grid:
+    """The table of one dataset and site, with a row for each condition and a column for each model.
+
+    Attributes:
+        title: The dataset, the site and the split.
+        text: What each cell says.
+        quality: How good each cell is, from 0 to 1, which sets its colour in the figure. It is NaN in an empty cell.
+    """
+
+    title: str
+    text: pd.DataFrame
+    quality: pd.DataFrame
+
+
+def condition_scores(boards: Sequence[Board]) -> pd.DataFrame:
+    """Gather the scores under each condition, averaged over seeds.
+
+    Returns:
+        A row for each board, condition and model, with `KEY_COLUMNS` and `SCORE_COLUMNS`. The table is empty if no
+        result holds more than its own clean walks.
+    """
     records = []
     for board in boards:
         for entrant in board.entrants:
-            for run in entrant.runs:
-                rows = run.result.get("conditions", [])
-                # An entrant with no sides stands on the sideless boards alone, and joins its data's table from there.
-                first_seen = run.view == ("" if run.result["data"]["sided"] else "raw")
-                if first_seen and any(row["kind"] != "cohort" or row["outside"] for row in rows):
-                    table = (
-                        board.title.split(", heel strikes")[0]
-                        + " (circular but for the outside rows)" * board.data["circular"]
-                    )
-                    label = " ".join(word for word in entrant.label.split() if not word.startswith("budget"))
-                    about = {"table": table, "data": board.data["fingerprint"][:8], "model": label}
-                    records += [about | {"live": entrant.cost["live"]} | own for own in _flat(rows)]
+            records += _entrant_records(board, entrant)
     if not records:
         return pd.DataFrame()
-    keys = ["table", "data", "outside", "kind", "dataset", "name", "people", "model", "live"]
-    table = (
-        pd.DataFrame(records)
-        .astype(dict.fromkeys(VALUES, float))
-        .groupby(keys, sort=False)[VALUES]
-        .mean()
-        .reset_index()
-    )
-    places = {"table": list(dict.fromkeys(table["table"])), "kind": KINDS}
-    return table.sort_values(
-        ["table", "outside", "kind", "dataset"],
-        key=lambda c: c.map(places[c.name].index) if c.name in places else c,
-        kind="stable",
-        ignore_index=True,
-    )
+
+    by_seed = pd.DataFrame(records).astype(dict.fromkeys(SCORE_COLUMNS, float))
+    scores = by_seed.groupby(KEY_COLUMNS, sort=False)[SCORE_COLUMNS].mean().reset_index()
+    # Tables stay in the order of their boards, and kinds go in a fixed order. The rest is sorted by value.
+    orders = {"table": list(scores["table"].unique()), "kind": CONDITION_KINDS}
+
+    def sort_key(column: pd.Series) -> pd.Series:
+        return column.map(orders[column.name].index) if column.name in orders else column
+
+    return scores.sort_values(["table", "outside", "kind", "dataset"], key=sort_key, kind="stable", ignore_index=True)
 
 
-def _flat(rows: Sequence[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
-    for row in rows:
-        # Rest of a single kind needs no total.
-        if row["name"] != ALL_REST or sum((r["kind"], r["dataset"]) == ("rest", row["dataset"]) for r in rows) > 2:
-            offs = {f"toe_off_{key}": value for key, value in row.get("TO", {}).items()}
-            yield dict.fromkeys(VALUES) | dict(row) | row.get("HS", {}) | offs
-
-
-def grids(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
-    """For each dataset and site: its title, the cells' text by condition and model, and their merit from 0 to 1."""
-    for (title, _), own in table.groupby(["table", "data"], sort=False):
-        rows = own.to_dict("records")
+def grids(scores: pd.DataFrame) -> list[Grid]:
+    """Lay out the result of `condition_scores` as a grid for each dataset and site. Offline models come first."""
+    found = []
+    for (title, _), rows in scores.groupby(["table", "data"], sort=False):
         cells = pd.DataFrame(
-            [(_condition(row), row["model"], *_cell(row)) for row in rows], columns=["row", "model", "text", "good"]
+            [(_condition_label(row), row["model"], _text(row), _quality(row)) for row in rows.to_dict("records")],
+            columns=["condition", "model", "text", "quality"],
         )
-        models = own.drop_duplicates("model").sort_values(["live", "model"])["model"]
-        wide = (
-            cells.drop_duplicates(["row", "model"]).pivot(index="row", columns="model").reindex(cells["row"].unique())
-        )
-        yield str(title), wide["text"][models].fillna("–"), wide["good"][models].astype(float)
+        conditions = cells["condition"].unique()
+        models = rows.drop_duplicates("model").sort_values(["live", "model"])["model"]
+        cells = cells.drop_duplicates(["condition", "model"])
+        wide = cells.pivot(index="condition", columns="model").reindex(conditions)
+        text = wide["text"][models].fillna("–")
+        quality = wide["quality"][models].astype(float)
+        found.append(Grid(str(title), text, quality))
+    return found
 
 
-def _condition(row: Mapping[str, Any]) -> str:
-    kind = {"rest": ", false an hour", "rate": ", strikes a minute"}.get(row["kind"], "")
-    name = f"{row['dataset']}{', ' if row['name'] else ''}{row['name']}".replace("_", " ")
-    name = f"stress: {row['name']}" if row["kind"] == "stress" else name
-    return f"{'outside: ' * row['outside']}{name}{kind} ({row['people']})"
+def _entrant_records(board: Board, entrant: Entrant) -> list[dict[str, Any]]:
+    """Return a record for each seed and condition."""
+    # Without the words that name a sideless view, the title is that of the main board on the same data.
+    title = board.title.split(", heel strikes")[0]
+    if board.data["circular"]:
+        title += " (circular but for the outside rows)"
+    description = {
+        "table": title,
+        "data": board.data["fingerprint"][:FINGERPRINT_CHARACTERS],
+        "model": " ".join(word for word in entrant.label.split() if not word.startswith("budget")),
+        "live": entrant.cost["live"],
+    }
+    records = []
+    for run in entrant.runs:
+        conditions = run.result.get("conditions", [])
+        if _is_first_view(run) and _goes_beyond_clean_walks(conditions):
+            records += [description | _flattened(condition) for condition in _without_needless_totals(conditions)]
+    return records
 
 
-def _cell(row: Mapping[str, Any]) -> tuple[str, float]:
+def _is_first_view(run: Run) -> bool:
+    """A result may stand on several boards, and must be taken from only one of them.
+
+    An entrant with no sides stands on the sideless boards alone, and joins its data's table from there.
+    """
+    first_view = MAIN_VIEW if run.result["data"]["sided"] else RAW_VIEW
+    return run.view == first_view
+
+
+def _goes_beyond_clean_walks(conditions: Sequence[Mapping[str, Any]]) -> bool:
+    return any(condition["kind"] != "cohort" or condition["outside"] for condition in conditions)
+
+
+def _without_needless_totals(conditions: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """A dataset with a single kind of rest needs no row for all its rest."""
+    kept = []
+    for condition in conditions:
+        if condition["name"] == ALL_REST:
+            rest = [row for row in conditions if row["kind"] == "rest" and row["dataset"] == condition["dataset"]]
+            n_kinds_of_rest = len(rest) - 1  # one of the rows is the total itself
+            if n_kinds_of_rest <= 1:
+                continue
+        kept.append(condition)
+    return kept
+
+
+def _flattened(condition: Mapping[str, Any]) -> dict[str, Any]:
+    """Bring the scores of heel strikes and toe-offs to the top level. A score that does not apply is None."""
+    record: dict[str, Any] = dict.fromkeys(SCORE_COLUMNS)
+    record.update(condition)
+    record.update(condition.get("HS", {}))
+    for key, value in condition.get("TO", {}).items():
+        record[f"toe_off_{key}"] = value
+    return record
+
+
+def _condition_label(row: Mapping[str, Any]) -> str:
+    """Return a label such as "outside: hapt, all rest, false an hour (30)", which ends in the number of people."""
+    if row["kind"] == "stress":
+        label = f"stress: {row['name']}"
+    elif row["name"]:
+        label = f"{row['dataset']}, {row['name']}".replace("_", " ")
+    else:
+        label = row["dataset"].replace("_", " ")
+
     if row["kind"] == "rest":
-        return f"{row['false_per_hour']:.0f}", 1 - np.sqrt(min(row["false_per_hour"] / WORST_FALSE_PER_HOUR, 1)) / 2
+        label += ", false an hour"
+    elif row["kind"] == "rate":
+        label += ", strikes a minute"
+    if row["outside"]:
+        label = f"outside: {label}"
+    return f"{label} ({row['people']})"
+
+
+def _text(row: Mapping[str, Any]) -> str:
+    if row["kind"] == "rest":
+        return f"{row['false_per_hour']:.0f}"
     if row["kind"] == "rate":
-        return f"{row['per_minute']:.0f}", min(row["per_minute"] / USUAL_PER_MINUTE, 1)
-    tight = f"({row['f1_any_side']:.2f})" if np.isnan(row["f1"]) else f"{row['f1']:.2f}"
-    return f"{tight} / {row['f1_wide']:.2f}", row["f1_wide"]
+        return f"{row['per_minute']:.0f}"
+    if np.isnan(row["f1"]):  # the model gives no side
+        return f"({row['f1_any_side']:.2f}) / {row['f1_wide']:.2f}"
+    return f"{row['f1']:.2f} / {row['f1_wide']:.2f}"
 
 
-def figure(table: pd.DataFrame) -> Figure:
-    panels = list(grids(table))
-    heights, columns = [len(text) + 2.5 for _, text, _ in panels], max(text.shape[1] for _, text, _ in panels)
-    drawn = Figure(figsize=(4.2 + 1.15 * columns, 0.6 + 0.23 * sum(heights)), layout="constrained")
-    for axes, (title, text, good) in zip(
-        drawn.subplots(len(panels), height_ratios=heights, squeeze=False).flat, panels, strict=True
-    ):
-        axes.pcolormesh(good.to_numpy(), cmap="OrRd_r", vmin=0.3, vmax=1, edgecolors="white", linewidth=1)
-        for (row, column), cell in np.ndenumerate(text.to_numpy()):
-            colour = "white" if good.iat[row, column] < 0.55 else "black"
-            axes.text(column + 0.5, row + 0.5, cell, ha="center", va="center", fontsize=8, color=colour)
-        axes.set_xticks(np.arange(text.shape[1]) + 0.5, text.columns, fontsize=8.5, parse_math=False)
-        axes.set_yticks(np.arange(len(text)) + 0.5, text.index, fontsize=8.5, parse_math=False)
-        axes.set(xlim=(0, columns), ylim=(len(text), 0), frame_on=False)
-        axes.tick_params(length=0, labeltop=True, labelbottom=False)
-        axes.set_title(title, loc="left", fontsize="medium", fontweight="bold", parse_math=False)
-    drawn.supxlabel(
-        "Heel strikes: F1 at 65 ms with side / at 250 ms. Darker is worse. In brackets after a row: its people.",
-        fontsize="small",
-    )
-    return drawn
+def _quality(row: Mapping[str, Any]) -> float:
+    """Put every kind of cell on the scale of F1, so that one colour map serves all."""
+    if row["kind"] == "rest":
+        # The root makes a few false strikes show. The worst rate gets the colour of an F1 of one half.
+        share_of_worst = min(row["false_per_hour"] / WORST_FALSE_PER_HOUR, 1)
+        return 1 - np.sqrt(share_of_worst) / 2
+    if row["kind"] == "rate":
+        return min(row["per_minute"] / USUAL_STEPS_PER_MINUTE, 1)
+    return row["f1_wide"]

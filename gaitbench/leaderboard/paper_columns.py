@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
-# A row's key, and its column's title.
-PAPER_COLUMNS = {f"arshad_within_{n}": f"±{n}" for n in range(1, 7)} | {
-    "chiasson_poirier_mae_ms": "C-P MAE",
-    "bach_mae_ms": "Bach MAE",
-    "chiasson_poirier_nrmse": "C-P NRMSE",
+# Arshad gives the share of events that are found within each of these numbers of 10 ms samples.
+ARSHAD_TOLERANCES = (1, 2, 3, 4, 5, 6)
+# By the key in a row, the title of the column and the format of its numbers.
+PAPER_COLUMNS = {
+    **{f"arshad_within_{samples}": (f"±{samples}", ".1f") for samples in ARSHAD_TOLERANCES},
+    "chiasson_poirier_mae_ms": ("C-P MAE", ".1f"),
+    "bach_mae_ms": ("Bach MAE", ".1f"),
+    "chiasson_poirier_nrmse": ("C-P NRMSE", ".3f"),
 }
 PAPER_CAVEAT = (
     "the papers' own metrics flatter, and do not set the rank: ±1 to ±6 are Arshad's % of events found within that "
@@ -19,12 +22,27 @@ PAPER_CAVEAT = (
 
 
 def paper_values(result: Mapping[str, Any], events: Sequence[str]) -> dict[str, float | None]:
-    """By the keys of `PAPER_COLUMNS`, the mean over `events`. None where an event lacks the value."""
-    per_event = []
-    for own in (result["paper_modes"][event] for event in events):
-        shares = [100 * share for share in own["arshad_accuracy"]] or [None] * 6
-        per_event.append(
-            [*shares, own["chiasson_poirier_mae_ms"], own["bach_mae_ms"], own.get("chiasson_poirier_nrmse")]
-        )
-    means = np.array(per_event, float).mean(axis=0).tolist()
+    """Average the papers' metrics over events.
+
+    Args:
+        result: The content of a result.json that was fitted with `paper_modes=true`.
+        events: The events to average over.
+
+    Returns:
+        The mean for each key of `PAPER_COLUMNS`, or None where any of the events lacks the value.
+    """
+    per_event = [_in_column_order(result["paper_modes"][event]) for event in events]
+    means = np.array(per_event, float).mean(axis=0).tolist()  # None becomes NaN here
     return {key: mean if np.isfinite(mean) else None for key, mean in zip(PAPER_COLUMNS, means, strict=True)}
+
+
+def _in_column_order(metrics: Mapping[str, Any]) -> list[float | None]:
+    percents_found = [100 * share for share in metrics["arshad_accuracy"]]
+    if not percents_found:  # there were no reference events
+        percents_found = [None] * len(ARSHAD_TOLERANCES)
+    return [
+        *percents_found,
+        metrics["chiasson_poirier_mae_ms"],
+        metrics["bach_mae_ms"],
+        metrics.get("chiasson_poirier_nrmse"),
+    ]

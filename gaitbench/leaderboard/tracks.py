@@ -1,40 +1,65 @@
-"""What a result of a matched track must share with those that it is compared with."""
+"""What a result says about its matched track.
+
+A *track* is a set of runs in which only the model differs, so that it can show which kind of model is better. A run
+joins one by naming it in `matched.track`. Each function here takes the content of one result.json.
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
 # Overrides that change how much a model learns from, or how large it is, and so make a point on a curve.
-FEWER_PEOPLE, OTHER_EFFORT = ("training.limit_people",), ("training.limit_s", "budget.", "model.units")
-
-
-def _section(result: Mapping[str, Any], name: str) -> dict[str, Any]:
-    """Older results lack some sections."""
-    section = result["config"].get(name)
-    return section if isinstance(section, dict) else {}
+# One curve varies the number of training people. The other varies the effort, and with it the time to fit.
+PEOPLE_OVERRIDES = ("training.limit_people",)
+EFFORT_OVERRIDES = ("training.limit_s", "budget.", "model.units")
 
 
 def track(result: Mapping[str, Any]) -> str:
+    """Return the name of the result's track, or "" if it belongs to none.
+
+    >>> track({"config": {"matched": {"track": "live"}}})
+    'live'
+    """
     return str(_section(result, "matched").get("track") or "")
 
 
 def contrast(result: Mapping[str, Any]) -> tuple[str, ...]:
-    return tuple(map(str, _section(result, "matched").get("contrast") or ()))
-
-
-def trials(result: Mapping[str, Any]) -> int:
-    return len(_section(result, "tuning").get("values") or ())
+    """Return the names of the two models that the track set out to compare, or () if it names none."""
+    names = _section(result, "matched").get("contrast") or ()
+    return tuple(str(name) for name in names)
 
 
 def pipeline(result: Mapping[str, Any]) -> list[Any]:
-    """All but the model and its `amount` of training. Empty for a result of no track."""
+    """Return what all results on a track's board must share: everything but the model and its amount of training.
+
+    The list serves only to be compared with another. It is empty for a result of no track.
+    """
     if not track(result):
         return []
     training = {key: value for key, value in _section(result, "training").items() if not key.startswith("limit_")}
+    # Whether the gyroscope was asked for does not matter, since the channels that were really used are compared.
     features = {key: value for key, value in _section(result, "features").items() if key != "gyroscope"}
-    shared = features, training, _section(result, "target"), _section(result, "trainer"), result["data"]["channels"]
-    return [track(result), trials(result), bool(result["config"]["model"].get("refit")), *shared]
+    channels = result["data"]["channels"]
+    n_tuning_trials = len(_section(result, "tuning").get("values") or ())
+    is_refitted = bool(result["config"]["model"].get("refit"))
+    return [
+        track(result),
+        n_tuning_trials,
+        is_refitted,
+        features,
+        training,
+        _section(result, "target"),
+        _section(result, "trainer"),
+        channels,
+    ]
 
 
-def amount(result: Mapping[str, Any]) -> list[Any]:
+def training_amount(result: Mapping[str, Any]) -> list[Any]:
+    """Return the limits on training people and seconds of signal, and the budget, to be compared with another's."""
     training = _section(result, "training")
     return [training.get("limit_people"), training.get("limit_s"), _section(result, "budget")]
+
+
+def _section(result: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Return a section of the config. It is empty if absent, as some are from older results."""
+    section = result["config"].get(name)
+    return section if isinstance(section, dict) else {}

@@ -1,0 +1,210 @@
+"""The columns of a board's table: their titles, and how the numbers of a row are written in them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gaitbench.leaderboard.boards import Board
+from gaitbench.leaderboard.paper_columns import PAPER_COLUMNS
+from gaitbench.leaderboard.ranking import Row
+from gaitbench.leaderboard.signal_scores import unit_key
+from gaitbench.recording import ACC, GYR
+from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, BoardColumn, SignalKind
+
+LEGEND = (
+    "F1 area is the mean F1 over tolerances of 10 to 100 ms, averaged over HS and TO and over seeds, with a 95 % "
+    "bootstrap interval over people. F1 and MAE (ms, hits only) are at 65 ms.",
+    "'vs leader' is the difference in F1 area on the same people, with its 90 % interval. 'Equivalent' means that "
+    "this interval lies within ±0.01. Otherwise 'behind' means significantly behind (paired permutation test over "
+    "people, Holm-corrected, 5 %), and 'unresolved' that neither is shown: it does not mean equal. 'Untested' means "
+    "too few people for the test, and then the intervals tend to be too narrow. The intervals are not corrected "
+    "for the number of rows, so one can exclude 0 in a row that is unresolved.",
+    "Fit is CPU seconds per fold, without compiling; * marks training that ran to the end of its budget. MACs/s is the "
+    "model's multiply-adds per second of signal, without filters or decoder. Arshad's LSTMs and GRUs rerun their "
+    "whole window for every sample, and 'stateful' is what one recurrent step a sample would cost. Zone MAE is that "
+    "of vertical force over the cycle, at 10-18 % and at 44-52 % of it. R² (z) is on force z-scored per recording, "
+    "and is not comparable with R² in body weights. † marks a readout that was finally refitted on validation "
+    "people too, and so learned from more people than the rest. False/h is heel strikes an hour at rest.",
+)
+# The columns that hold words, and so are aligned left.
+WORD_COLUMNS = ("model", "standing", "channels", "target")
+MISSING = "–"
+# The released tables have this column of a signal even on boards where no row has a value for it.
+ALWAYS_SHOWN_SIGNAL_COLUMNS = ("zone MAE",)
+# From this many millions up, three significant digits would leave a bare decimal point or need an exponent.
+WHOLE_MILLIONS_FROM = 100
+
+
+class Cell(NamedTuple):
+    """What a cell of a table says, and the value that it is sorted by."""
+
+    text: str
+    value: Any
+
+
+@dataclass(frozen=True)
+class _Column:
+    """One column of a table.
+
+    Attributes:
+        title: Its heading.
+        key: The key of the value in a row that the column is sorted by.
+        write: Gives the text for a row in which that value is not None.
+        if_none: The text for a row in which it is None.
+        always_shown: Whether the column stays when the value is None in every row.
+        in_brief: Whether the brief form of the table has the column too.
+    """
+
+    title: str
+    key: str
+    write: Callable[[Row], str]
+    if_none: str = MISSING
+    always_shown: bool = False
+    in_brief: bool = True
+
+    def cell(self, row: Row) -> Cell:
+        """Return this column's cell in `row`."""
+        value = row[self.key]
+        return Cell(self.if_none if value is None else self.write(row), value)
+
+
+def cells(board: Board, rows: list[Row], *, brief: bool = False) -> dict[str, list[Cell]]:
+    """Turn a board's rows into text. Most columns are left out if no row has a value for them.
+
+    Args:
+        board: The board that the rows are of.
+        rows: What `ranking.rows` returns for it.
+        brief: Keep only the main columns, so that the table fits a terminal.
+
+    Returns:
+        By the title of each column, in order, a cell for each row.
+    """
+    columns = [
+        *_standing_columns(),
+        *_event_columns(board.events),
+        *_paper_columns(rows[0]),
+        *_signal_columns(),
+        _plain("false/h", "false_per_hour", ".0f"),
+        *_cost_columns(),
+    ]
+    table = {}
+    for column in columns:
+        if brief and not column.in_brief:
+            continue
+        if column.always_shown or any(row[column.key] is not None for row in rows):
+            table[column.title] = [column.cell(row) for row in rows]
+    return table
+
+
+def short_channels(row: Row) -> str:
+    """Return a row's channels, in which all three axes of a sensor go by the sensor's name.
+
+    >>> short_channels({"channels": "acc_ap acc_ml acc_v gyr_ml"})
+    'acc+gyr_ml'
+    """
+    text = row["channels"].replace(" ".join(ACC), "acc").replace(" ".join(GYR), "gyr")
+    return str(text.replace(" ", "+"))
+
+
+def _standing_columns() -> list[_Column]:
+    return [
+        _plain("#", "rank", "d"),
+        _Column("model", "model", _model_text),
+        _Column("F1 area", "f1_area", _area_text),
+        _Column("vs leader", "difference", _difference_text),
+        _Column("standing", "p_holm", lambda row: row["standing"], if_none="leader", always_shown=True),
+        _Column("channels", "channels", short_channels, in_brief=False),
+        _plain("target", "target", "s", in_brief=False),
+    ]
+
+
+def _event_columns(events: tuple[str, ...]) -> list[_Column]:
+    columns = []
+    for event in events:
+        columns.append(_plain(f"{event} F1", f"{event}_f1", ".3f"))
+        # With no hits there is no MAE, and the table should show that it is missing.
+        columns.append(_plain(f"{event} MAE", f"{event}_mae_ms", ".1f", always_shown=True))
+    return columns
+
+
+def _paper_columns(row: Row) -> list[_Column]:
+    """A row holds the papers' metrics only if they were asked for. As with events, a missing MAE is shown."""
+    return [
+        _plain(title, key, spec, always_shown=title.endswith("MAE"))
+        for key, (title, spec) in PAPER_COLUMNS.items()
+        if key in row
+    ]
+
+
+def _signal_columns() -> list[_Column]:
+    columns = []
+    for kind in SIGNAL_KINDS.values():
+        columns += [_signal_column(kind, column) for column in kind.columns]
+    return columns
+
+
+def _signal_column(kind: SignalKind, column: BoardColumn) -> _Column:
+    keys = [value.row_key for value in column.values]
+
+    def write(row: Row) -> str:
+        numbers = [MISSING if row[key] is None else format(row[key], column.spec) for key in keys]
+        suffix = column.unit_suffixes.get(row[unit_key(kind)], "") if column.unit_suffixes else ""
+        return " / ".join(numbers) + suffix
+
+    always_shown = column.title in ALWAYS_SHOWN_SIGNAL_COLUMNS
+    return _Column(column.title, keys[0], write, always_shown=always_shown, in_brief=column.in_brief)
+
+
+def _cost_columns() -> list[_Column]:
+    return [
+        _Column("live", "look_ahead_ms", _look_ahead_text, if_none="offline", always_shown=True),
+        _plain("trained", "trained_parameters", ","),
+        _Column("fit s", "fit_cpu_s", _fit_time_text),
+        _Column("MACs/s", "macs_per_second", _macs_text, in_brief=False),
+        _plain("× real time", "times_real_time", ",.0f", in_brief=False),
+        _plain("seeds", "seeds", "d", in_brief=False),
+    ]
+
+
+def _plain(title: str, key: str, spec: str, *, always_shown: bool = False, in_brief: bool = True) -> _Column:
+    """Return a column that shows one value, in the format `spec`."""
+    return _Column(title, key, lambda row: format(row[key], spec), always_shown=always_shown, in_brief=in_brief)
+
+
+def _model_text(row: Row) -> str:
+    return f"{row['model']} †" if row["refit"] else row["model"]
+
+
+def _area_text(row: Row) -> str:
+    text = f"{row['f1_area']:.3f}"
+    if row["f1_area_low"] is not None:
+        text += f" [{row['f1_area_low']:.2f}, {row['f1_area_high']:.2f}]"
+    return text
+
+
+def _difference_text(row: Row) -> str:
+    text = f"{row['difference']:.3f}"
+    if row["difference_low"] is not None:
+        text += f" [{row['difference_low']:.3f}, {row['difference_high']:.3f}]"
+    return text
+
+
+def _look_ahead_text(row: Row) -> str:
+    return f"{row['look_ahead_ms']:.0f} ms"
+
+
+def _fit_time_text(row: Row) -> str:
+    text = f"{row['fit_cpu_s']:.1f}"
+    return f"{text}*" if row["stopped_by_cap"] else text
+
+
+def _macs_text(row: Row) -> str:
+    text = _in_millions(row["macs_per_second"])
+    if row["stateful_macs_per_second"]:
+        text += f", stateful {_in_millions(row['stateful_macs_per_second'])}"
+    return text
+
+
+def _in_millions(count: float) -> str:
+    millions = count / 1e6
+    return f"{millions:,.0f} M" if millions >= WHOLE_MILLIONS_FROM else f"{millions:#.3g} M"

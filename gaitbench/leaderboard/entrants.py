@@ -1,0 +1,140 @@
+"""Grouping runs into entrants: the runs of one configuration, which differ only in their seeds."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gaitbench.experiment.result_format import scientific
+from gaitbench.leaderboard import tracks
+from gaitbench.leaderboard.runs import Run
+from gaitbench.recording import FloatArray
+from gaitbench.scoring.events import f1_area
+
+# An override that starts with one of these changes the detector or its training, so the entrant's label shows it.
+LABELLED_OVERRIDES = ("model.", "features.", "training.", "target", "budget", "trainer.", "data.channels", "tuning.")
+# The runs of one entrant may differ in these sections of the config. The seed is averaged over, `paper_modes` only
+# adds metrics, and the data and the track are already the same for the whole board.
+SECTIONS_THAT_MAY_DIFFER = ("seed", "paper_modes", "data", "matched")
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One configuration, with a run for each seed. Its label is the model's name, followed by what was changed."""
+
+    label: str
+    runs: list[Run]
+
+    @property
+    def result(self) -> dict[str, Any]:
+        """The first seed's result, which stands for all in whatever the seed does not change."""
+        return self.runs[0].result
+
+    @property
+    def cost(self) -> dict[str, Any]:
+        """The `cost` section of the first seed's result."""
+        return self.result["cost"]
+
+    @property
+    def counts(self) -> FloatArray:
+        """The counts of all the runs, as (subjects, seeds, events, counts)."""
+        return np.stack([run.counts for run in self.runs], axis=1)
+
+    @property
+    def area(self) -> float:
+        """The F1 area of all people's events taken together, which sets the rank."""
+        return float(mean_f1_area(self.counts.sum(axis=0)))
+
+    @property
+    def subject_areas(self) -> FloatArray:
+        """Each person's F1 area, as (subjects,)."""
+        return mean_f1_area(self.counts)
+
+    @property
+    def fit_cpu_s(self) -> float:
+        """The CPU seconds that one fold takes to fit, averaged over the seeds."""
+        return float(np.mean([run.result["cost"]["fit_cpu_s"] for run in self.runs]))
+
+    def mean_score(self, name: str, measure: str) -> float | None:
+        """Average a measure of an event or signal, such as the `f1` of `HS`, over the seeds that have it."""
+        return mean_of_known(run.scores.get(name, {}).get(measure) for run in self.runs)
+
+
+def mean_of_known(values: Iterable[float | None]) -> float | None:
+    """Return the mean of the values that are not None, or None if there are no such values.
+
+    >>> mean_of_known([1.0, None, 2.0])
+    1.5
+    """
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None
+
+
+def mean_f1_area(counts: FloatArray) -> FloatArray:
+    """Average the F1 area over seeds and events. Where there are no events at all, it counts as 0.
+
+    Args:
+        counts: (..., seeds, events, counts), where the last axis is that of `scoring.events.counts`.
+
+    Returns:
+        An array with the shape of the leading axes.
+
+    >>> half_found = [10, 10] + [5] * 11  # references, detections, and then the hits at each tolerance
+    >>> all_found = [10, 10] + [10] * 11
+    >>> float(mean_f1_area(np.array([[half_found, all_found]])))
+    0.75
+    """
+    return np.nan_to_num(f1_area(counts)).mean(axis=(-1, -2))
+
+
+def group_into_entrants(runs: list[Run]) -> tuple[list[Entrant], list[str]]:
+    """Group the runs of one board by configuration.
+
+    Where a seed was run twice, the newer run counts. Runs made by different versions of the code are never averaged:
+    those of the configuration's newest version count.
+
+    Returns:
+        The entrants, and a line for each run that was left out.
+    """
+    left_out = []
+    configurations: dict[str, dict[int, Run]] = defaultdict(dict)
+    newest_first = sorted(runs, key=lambda run: (run.result["finished"], run.name), reverse=True)
+    for run in newest_first:
+        by_seed = configurations[_configuration_key(run)]
+        seed = run.result["config"]["seed"]
+        newest = next(iter(by_seed.values()), run)
+        if seed in by_seed:
+            left_out.append(f"{run.name}: repeats {by_seed[seed].name}, which is newer.")
+        elif run.result["code"] != newest.result["code"]:
+            left_out.append(f"{run.name}: made by other code than {newest.name}, so not averaged with it.")
+        else:
+            by_seed[seed] = run
+
+    groups = [[by_seed[seed] for seed in sorted(by_seed)] for by_seed in configurations.values()]
+    labels = [_label(group[0]) for group in groups]
+    entrants = []
+    for label, group in zip(labels, groups, strict=True):
+        is_unique = labels.count(label) == 1
+        entrants.append(Entrant(label if is_unique else f"{label} ({group[0].name})", group))
+    return entrants, left_out
+
+
+def _configuration_key(run: Run) -> str:
+    """Return a text that is equal for the runs of one entrant."""
+    config = scientific(run.result["config"])
+    settings = {key: value for key, value in config.items() if key not in SECTIONS_THAT_MAY_DIFFER}
+    return json.dumps([settings, run.result["data"]["channels"]], sort_keys=True)
+
+
+def _label(run: Run) -> str:
+    overrides = run.result["overrides"]
+    prefixes: tuple[str, ...] = LABELLED_OVERRIDES
+    if tracks.track(run.result):
+        # In a track, only the amount of training is named: the rest is the same for all, or is the model.
+        overrides = [override for override in overrides if not override.endswith("=null")]
+        prefixes = tracks.PEOPLE_OVERRIDES + tracks.EFFORT_OVERRIDES
+    changes = [override for override in overrides if override.lstrip("+").startswith(prefixes)]
+    return " ".join([run.result["config"]["model"]["name"], *changes])

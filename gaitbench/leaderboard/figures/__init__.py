@@ -1,0 +1,1 @@
+"""Figures of leaderboards, drawn with matplotlib."""

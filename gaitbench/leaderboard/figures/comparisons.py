@@ -1,0 +1,111 @@
+"""Figures that compare the entrants of one board."""
+
+import re
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gaitbench.leaderboard.boards import Board
+from gaitbench.leaderboard.figures.cost import cost_figure
+from gaitbench.leaderboard.figures.style import BLUE, escape_dollars, one_panel
+from gaitbench.scoring.events import f1_curve
+from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS
+
+# matplotlib has ten colours, and repeats them after that.
+MAX_CURVES = 10
+# These limits keep panels and names legible in a figure that is seven inches wide.
+MAX_BLAND_ALTMAN_PANELS = 3
+MAX_NAME_CHARACTERS = 48
+MAX_PANEL_TITLE_CHARACTERS = 26
+# A rule takes no time to fit, and a logarithmic axis has no zero.
+MIN_SHOWN_FIT_S = 0.01
+# 95 % of a normal distribution lies within this many standard deviations of its mean.
+LIMITS_OF_AGREEMENT_SD = 1.96
+# All of an override's key but its last part: the "model.net." of "model.net.hidden=8".
+KEY_SECTIONS = re.compile(r"^\w[\w.]*\.(?=\w+=)")
+
+
+def tolerance_curves(board: Board) -> Figure:
+    """Draw F1 against the tolerance, with a curve for each of the leading entrants."""
+    figure, axes = one_panel(7, 3.8)
+    for entrant, name in zip(board.entrants[:MAX_CURVES], _short_names(board), strict=False):
+        f1s = np.nan_to_num(f1_curve(entrant.counts.sum(axis=0)))  # (seeds, events, tolerances)
+        # The first F1 is at the protocol's tolerance, and is no point of the curve.
+        curve = f1s.mean(axis=(0, 1))[1:]
+        axes.plot(CURVE_MS, curve, label=name)
+    axes.axvline(TOLERANCE_MS, color="0.7", linestyle=":")
+    axes.set(xlabel="tolerance (ms)", ylabel=f"F1, mean of {' and '.join(board.events)}", ylim=(0, 1.02))
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    return figure
+
+
+def accuracy_against_cost(board: Board) -> Figure:
+    """Draw each entrant's F1 area against the CPU seconds that it takes to fit."""
+    fit_times_s = [max(entrant.fit_cpu_s, MIN_SHOWN_FIT_S) for entrant in board.entrants]
+    areas = [entrant.area for entrant in board.entrants]
+    is_live = np.array([bool(entrant.cost["live"]) for entrant in board.entrants])
+    return cost_figure(np.column_stack([fit_times_s, areas]), is_live, _short_names(board))
+
+
+def subject_spread(board: Board) -> Figure:
+    """Draw a row for each entrant, with a dot at each person's F1 area and a bar at that of all."""
+    n_entrants = len(board.entrants)
+    figure, axes = one_panel(7, 1.2 + 0.22 * n_entrants)
+    for row, entrant in enumerate(board.entrants):
+        areas = entrant.subject_areas
+        axes.plot(areas, np.full(len(areas), row), "o", color=BLUE, alpha=0.45, markersize=4)
+        axes.plot(entrant.area, row, "|", color="black", markersize=11)
+    axes.set_yticks(range(n_entrants), _short_names(board), fontsize="small")
+    axes.set(xlabel="F1 area: a dot per person, a bar for all", ylim=(n_entrants - 0.5, -0.5))
+    return figure
+
+
+def bland_altman(board: Board) -> Figure | None:
+    """Draw each person's mean stance time, detected against reference, for the first seed of the leading entrants.
+
+    Returns:
+        The figure, or None if none of those entrants has stance times of two or more people.
+    """
+    stance_times_s = {}
+    for entrant, name in zip(board.entrants[:MAX_BLAND_ALTMAN_PANELS], _short_names(board), strict=False):
+        people = entrant.runs[0].subjects.values()
+        stance_times_s[name] = [person["stance"]["mean_s"] for person in people if "stance" in person]
+    stance_times_s = {name: pairs_s for name, pairs_s in stance_times_s.items() if len(pairs_s) > 1}
+    if not stance_times_s:
+        return None
+
+    figure = Figure(figsize=(7, 3), layout="constrained")
+    panels = figure.subplots(1, len(stance_times_s), sharey=True, squeeze=False)[0]
+    for axes, (name, pairs_s) in zip(panels, stance_times_s.items(), strict=True):
+        _draw_agreement(axes, pairs_s)
+        axes.set_title(name[:MAX_PANEL_TITLE_CHARACTERS], fontsize="small")
+    figure.supxlabel("mean stance time (ms), a dot per person", fontsize="medium")
+    figure.supylabel("detected − reference (ms)", fontsize="medium")
+    return figure
+
+
+def _draw_agreement(axes: Axes, pairs_s: list[list[float]]) -> None:
+    """Plot the error of each [reference, detected] pair against its mean, with lines at the bias and its limits."""
+    reference_ms, detected_ms = 1000 * np.transpose(pairs_s)
+    errors_ms = detected_ms - reference_ms
+    bias_ms = errors_ms.mean()
+    spread_ms = LIMITS_OF_AGREEMENT_SD * errors_ms.std(ddof=1)
+    axes.plot((reference_ms + detected_ms) / 2, errors_ms, "o", color=BLUE, markersize=4)
+    axes.axhline(bias_ms, color="0.4", linestyle="-", linewidth=0.8)
+    for limit_ms in (bias_ms - spread_ms, bias_ms + spread_ms):
+        axes.axhline(limit_ms, color="0.4", linestyle="--", linewidth=0.8)
+
+
+def _short_names(board: Board) -> list[str]:
+    """Return the entrants' labels, cut short and without the overrides that all of them share."""
+    labels = [entrant.label.split() for entrant in board.entrants]
+    shared_overrides = set.intersection(*(set(words[1:]) for words in labels))
+    names = []
+    for words in labels:
+        name = " ".join(KEY_SECTIONS.sub("", word) for word in words if word not in shared_overrides)
+        if len(name) > MAX_NAME_CHARACTERS:
+            name = name[: MAX_NAME_CHARACTERS - 1] + "…"
+        # matplotlib leaves a name out of the legend if it starts with an underscore.
+        names.append(escape_dollars(name).lstrip("_"))
+    return names

@@ -1,0 +1,60 @@
+"""The figure of the matched tracks' curves: F1 area against the time to fit, and against the training people."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
+
+from gaitbench.leaderboard.boards import CURVES, Board
+from gaitbench.leaderboard.contrasts import track_title
+from gaitbench.leaderboard.curves import FIT_TIME, TRAINING_PEOPLE, ModelCurves, curves_of, model_name
+from gaitbench.leaderboard.figures.style import hide_top_and_right
+
+
+def curves_figure(boards: Sequence[Board]) -> Figure | None:
+    """Draw a row of two panels for each board of curves, or return None if there is no such board."""
+    curve_boards = [board for board in boards if board.kind == CURVES]
+    if not curve_boards:
+        return None
+    figure = Figure(figsize=(10, 3.6 * len(curve_boards)), layout="constrained")
+    rows = figure.subplots(len(curve_boards), 2, sharey="row", squeeze=False)
+    for (time_axes, people_axes), board in zip(rows, curve_boards, strict=True):
+        _draw_track(time_axes, people_axes, board)
+    return figure
+
+
+def _draw_track(time_axes: Axes, people_axes: Axes, board: Board) -> None:
+    curves = curves_of(board)
+    # Only a model that learns by gradient descent has a budget.
+    is_closed_form = {model_name(entrant): entrant.cost["budget"] is None for entrant in board.entrants}
+
+    _draw_curves(time_axes, curves[FIT_TIME], is_closed_form)
+    time_axes.set_xlabel(FIT_TIME)
+    time_axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    time_axes.set_ylabel("F1 area")
+    time_axes.set_title(track_title(board), loc="left", fontsize="medium", fontweight="bold", parse_math=False)
+
+    _draw_curves(people_axes, curves[TRAINING_PEOPLE], is_closed_form)
+    people_axes.set_xlabel(TRAINING_PEOPLE)
+    people_counts: set[float] = set()
+    for points in curves[TRAINING_PEOPLE].values():
+        people_counts.update(n_people for n_people, _ in points)
+    people_axes.set_xticks(sorted(people_counts))
+    legend = people_axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, title="solid: closed form")
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def _draw_curves(axes: Axes, curves: ModelCurves, is_closed_form: dict[str, bool]) -> None:
+    all_models = sorted(is_closed_form)  # so that a model has the same colour in both panels
+    for model, points in curves.items():
+        xs, areas = np.transpose(points)
+        style = "o-" if is_closed_form[model] else "s--"
+        axes.plot(xs, areas, style, color=f"C{all_models.index(model)}", label=model, markersize=4)
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter("{x:.3g}")
+    axes.xaxis.set_minor_formatter("")
+    axes.grid(color="0.92")
+    hide_top_and_right(axes)

@@ -1,0 +1,1 @@
+"""Leaderboards as text, with one module for each output format."""

@@ -1,0 +1,118 @@
+"""One result file's scores, checked and put into the form that boards are built from."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from gaitbench.errors import InputError
+from gaitbench.experiment.result_format import RANKED_EVENTS
+from gaitbench.leaderboard.paper_columns import paper_values
+from gaitbench.recording import FloatArray
+from gaitbench.scoring.events import f1_area
+from gaitbench.scoring.matching import CURVE_MS
+
+# A result can be scored in several ways, called views. In the main one an event must be on the right side.
+# The sideless ones let a detector that cannot tell left from right be compared with those that can.
+MAIN_VIEW = ""
+RAW_VIEW = "raw"
+# What each view adds to the title of a board.
+VIEW_TITLES = {
+    MAIN_VIEW: "",
+    RAW_VIEW: "heel strikes with no regard to side",
+    "debiased": "heel strikes with no regard to side, less a bias learned on people who are not tested",
+}
+# The counts of an event start with these three, and go on with the hits at each tolerance of the curve.
+COUNT_KEYS = ("n_reference", "n_detected", "n_hits")
+# A result's scores are rounded to nine decimals, so a gap as large as this is not due to rounding.
+MAX_SCORE_MISMATCH = 1e-6
+
+
+@dataclass(frozen=True)
+class Run:
+    """One result, in one view.
+
+    Attributes:
+        name: The result's folder, as seen from the folder that is being ranked.
+        result: The whole content of result.json.
+        view: A key of `VIEW_TITLES`.
+        scores: The view's scores over all test people.
+        subjects: The view's scores of each test person, sorted by name.
+        events: The events that set the rank.
+        counts: (subjects, events, counts), where the last axis is that of `scoring.events.counts`.
+        paper_metrics: The papers' own metrics by the keys of `PAPER_COLUMNS`, if they were asked for.
+    """
+
+    name: str
+    result: dict[str, Any]
+    view: str
+    scores: dict[str, Any]
+    subjects: dict[str, Any]
+    events: tuple[str, ...]
+    counts: FloatArray
+    paper_metrics: dict[str, float | None] = field(default_factory=dict)
+
+    @property
+    def reference_counts(self) -> FloatArray:
+        """The number of reference events, as (subjects, events)."""
+        return self.counts[..., COUNT_KEYS.index("n_reference")]
+
+
+def runs_of(name: str, result: dict[str, Any]) -> list[Run]:
+    """Return a run for each view that a result was scored in.
+
+    Args:
+        name: What to call the result in messages.
+        result: The content of result.json.
+
+    Raises:
+        InputError: If the result has no test scores.
+        ValueError: If its scores do not follow from its counts, as when the file was edited.
+    """
+    if not result["scores"]:
+        raise InputError("has no test scores (split=all or test=false), so there is nothing to rank.")
+    views = {}
+    if result["data"]["sided"]:
+        views[MAIN_VIEW] = result
+    for view in VIEW_TITLES:
+        if view in result.get("sideless", {}):
+            views[view] = result["sideless"][view]
+
+    runs = []
+    for view, content in views.items():
+        scores = content["scores"]
+        subjects = dict(sorted(content["subjects"].items()))
+        events = _ranked_events(scores)
+        counts = np.array([[person[event]["counts"] for event in events] for person in subjects.values()], float)
+        _check_scores(scores, events, counts)
+        runs.append(Run(name, result, view, scores, subjects, events, counts))
+    return runs
+
+
+def with_paper_metrics(runs: list[Run]) -> list[Run]:
+    """Keep the runs in the main view whose results hold the papers' own metrics, and fill those metrics in."""
+    kept = [run for run in runs if run.view == MAIN_VIEW and "paper_modes" in run.result]
+    return [replace(run, paper_metrics=paper_values(run.result, run.events)) for run in kept]
+
+
+def _ranked_events(scores: dict[str, Any]) -> tuple[str, ...]:
+    """Return heel strike and toe-off, or all the scored events if neither is among them."""
+    scored = tuple(name for name, measures in scores.items() if "f1" in measures)
+    ranked = tuple(event for event in RANKED_EVENTS if event in scored)
+    return ranked or scored
+
+
+def _check_scores(scores: dict[str, Any], events: tuple[str, ...], counts: FloatArray) -> None:
+    """A board shows the stated scores but ranks by the counts, so the two must agree."""
+    totals = counts.sum(axis=0)
+    stated = [[scores[event][key] for key in (*COUNT_KEYS, "f1_area", "f1")] for event in events]
+
+    n_reference = totals[:, 0]
+    n_detected = totals[:, 1]
+    n_hits = totals[:, 2]
+    f1 = 2 * n_hits / (n_reference + n_detected).clip(min=1e-9)  # the floor avoids 0 / 0 where there are no events
+    derived = np.column_stack([n_reference, n_detected, n_hits, f1_area(totals), f1])
+
+    has_whole_curve = counts.shape[2] == len(COUNT_KEYS) + len(CURVE_MS)
+    if not has_whole_curve or (np.abs(np.array(stated, float) - derived) > MAX_SCORE_MISMATCH).any():
+        raise ValueError("its scores disagree with its counts")

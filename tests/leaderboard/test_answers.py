@@ -1,0 +1,47 @@
+"""The short answers that open the page."""
+
+import pytest
+
+from gaitbench.leaderboard.answers import answers
+from tests.support.boards import PEOPLE, TRACK, board, entrant
+
+
+def answers_of(only_board):
+    ((_, _, found),) = answers([only_board])
+    return found
+
+
+@pytest.mark.parametrize(
+    ("look_aheads_ms", "expected"),
+    [
+        ([None, 101, 100, 50], [("up to 100 ms", "c", "d"), ("seconds", "b", "c"), ("offline", "a", "b")]),
+        ([900, None, 100], [("up to 100 ms", "c", None), ("seconds or offline", "a", "b")]),
+        ([0, None], [("any", "a", "b")]),
+        ([None], [("offline", "a", None)]),
+    ],
+)
+def test_each_delay_is_answered_among_those_who_meet_it(look_aheads_ms, expected):
+    """Each entrant is 0.1 behind the one before it. An expected answer is the delay, the leader and the second."""
+    entrants = [entrant("abcd"[i], PEOPLE - 0.1 * i, look_ahead_ms=ms) for i, ms in enumerate(look_aheads_ms)]
+    for answer, (delay, leader, second) in zip(answers_of(board(*entrants)), expected, strict=True):
+        assert answer.delay == delay
+        assert answer.leader["model"] == leader
+        if second is None:
+            assert answer.second is None
+        else:
+            assert answer.second["model"] == second
+            assert answer.second["vs leader"] == "-0.100 [-0.100, -0.100]"
+
+
+def test_a_live_track_does_not_answer_for_longer_delays():
+    (answer,) = answers_of(board(entrant("esn", PEOPLE, look_ahead_ms=100, config=TRACK)))
+    assert answer.delay == "up to 100 ms"
+
+
+def test_a_side_study_answers_before_simulated_gait_and_people_who_were_trained_on():
+    boards = [
+        board(entrant("simulated", PEOPLE, data={"simulated": True})),
+        board(entrant("seen", PEOPLE, data={"same_person": True})),
+        board(entrant("ablated", PEOPLE), study="An ablation"),
+    ]
+    assert [number for number, _, _ in answers(boards)] == [3]

@@ -1,0 +1,62 @@
+"""The folder of published results: it is complete, and its tables are what the leaderboard makes of it."""
+
+import json
+import re
+
+import pytest
+
+from gaitbench.experiment.config import options
+from gaitbench.suites.cells import cell_name
+from gaitbench.suites.suite_file import cells_of
+from tests.support.paths import ROOT
+
+RESULTS = ROOT / "results"
+UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready"}
+HEADLINE_SUITES = ["matched", "everyday"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        ("leaderboard.md", ["--format", "md"]),
+        ("leaderboard.csv", ["--format", "csv"]),
+        ("paper_modes.md", ["--format", "md", "--paper-modes"]),
+    ],
+)
+def test_the_published_tables_rebuild_exactly(cli, name, flags):
+    status, out, err = cli("leaderboard", RESULTS, *flags)
+    assert status == 0
+    assert err == ""
+    assert out == (RESULTS / name).read_text()
+
+
+@pytest.mark.parametrize("suite", HEADLINE_SUITES)
+def test_the_two_headline_pages_rebuild_exactly(cli, suite):
+    status, out, err = cli("leaderboard", RESULTS / suite, f"--{suite}", "--format", "md")
+    assert status == 0
+    assert err == ""
+    assert out == (RESULTS / f"{suite}.md").read_text()
+
+
+def test_the_two_headline_suites_come_from_one_clean_commit():
+    commits = set()
+    for suite in HEADLINE_SUITES:
+        for path in (RESULTS / suite).glob("*/result.json"):
+            commits.add(json.loads(path.read_text())["commit"])
+    assert len(commits) == 1
+    assert re.fullmatch(r"[0-9a-f]{40}", commits.pop())
+
+
+@pytest.mark.parametrize("suite", sorted(set(options("suite")) - UNPUBLISHED_SUITES))
+def test_every_cell_of_a_published_suite_has_its_one_result(suite):
+    # A result's folder is named after its cell, followed by a hyphen and a key.
+    published = [path.parent.name.rpartition("-")[0] for path in (RESULTS / suite).glob("*/result.json")]
+    expected = [cell_name(cell) for cell in cells_of(suite, [])]
+    assert sorted(published) == sorted(expected)
+
+
+def test_the_sixteen_networks_are_part_of_the_standard_suite():
+    standard = {frozenset(cell) - {"seed=0"} for cell in cells_of("standard", [])}
+    networks = {frozenset(cell) for cell in cells_of("networks", [])}
+    assert len(networks & standard) == 16

@@ -1,0 +1,103 @@
+"""The figures that the README and the docs state, against the results that are published."""
+
+import json
+import re
+
+import pytest
+
+from gaitbench.leaderboard.boards import collect
+from gaitbench.leaderboard.contrasts import contrasts, track_score
+from gaitbench.leaderboard.signal_scores import contrasted_signal
+from tests.support.paths import ROOT
+
+# The columns of the everyday table. The last model gives no side.
+EVERYDAY_MODELS = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap_bouts")
+
+
+def text_of(page):
+    """A page's text as one line, so that it does not matter where its lines break."""
+    return " ".join((ROOT / page).read_text("utf-8").split())
+
+
+def table_row(cells):
+    return f"| {' | '.join(cells)} |"
+
+
+@pytest.fixture(scope="module")
+def everyday_rows():
+    """The cells of each row of the everyday table, by how the row's title ends."""
+    by_model = {}
+    for path in ROOT.glob("results/everyday/*waist*/result.json"):
+        result = json.loads(path.read_text())
+        by_model[result["config"]["model"]["name"]] = result
+    results = [by_model[model] for model in EVERYDAY_MODELS]
+
+    def conditions(dataset, name):
+        """The condition's scores for each model."""
+        found = []
+        for result in results:
+            by_name = {(row["dataset"], row["name"]): row for row in result["conditions"]}
+            found.append(by_name[dataset, name])
+        return found
+
+    return {
+        "with side": [f"{row['HS']['f1']:.3f}" for row in conditions("voisard2023", "healthy")[:-1]],
+        "at rest": [f"{row['false_per_hour']:.0f}" for row in conditions("hapt", "all rest")],
+        "daily": [f"{row['HS']['f1_wide']:.3f}" for row in conditions("mobilised", "daily activities")],
+        "slow": [f"{row['HS']['f1_wide']:.3f}" for row in conditions("semiogram", "multiple_sclerosis")],
+        "to fit": [f"{result['cost']['fit_cpu_s']:.0f}" for result in results],
+    }
+
+
+@pytest.fixture(scope="module")
+def matched_contrasts():
+    """The published contrasts, by site and track."""
+    boards, _ = collect(ROOT / "results/matched")
+    return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in contrasts(boards)}
+
+
+def contrast_row(contrast):
+    """The README's row for a contrast, which also gives the score of the track's plain ridge."""
+    board = contrast.board
+    (ridge,) = (entrant for entrant in board.entrants if entrant.label.startswith("ridge"))
+    reservoir_score, network_score = contrast.scores
+    return table_row(
+        [
+            f"{board.data['site']}, {board.track}: {contrast.measure.label}",
+            f"{reservoir_score:.3f}",
+            f"{network_score:.3f}",
+            contrast.texts["difference"],
+            f"{track_score(ridge, contrasted_signal(board)):.3f}",
+            contrast.texts["fit s"],
+        ]
+    )
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/everyday.md"])
+def test_the_everyday_tables_are_the_published_ones(page, everyday_rows):
+    for cells in everyday_rows.values():
+        assert table_row(cells) in text_of(page)
+
+
+def test_every_score_in_the_readme_is_the_published_one(everyday_rows, matched_contrasts):
+    live_reservoir, live_network = matched_contrasts["waist", "live"].scores
+    slow_network, slow_reservoir = everyday_rows["slow"][:2]
+    statements = [
+        *(table_row(cells) for cells in everyday_rows.values()),
+        *(contrast_row(contrast) for contrast in matched_contrasts.values()),
+        f"live it is {live_network - live_reservoir:.3f} behind",
+        f"its F1 is {slow_reservoir} against {slow_network}",
+    ]
+    unchecked = text_of("README.md")
+    for statement in statements:
+        assert statement in unchecked
+        unchecked = unchecked.replace(statement, "")
+    # So that no score can be added to the README without a check here.
+    assert re.findall(r"\b0\.\d+", unchecked) == []
+
+
+def test_the_network_scores_higher_in_all_five_contrasts(matched_contrasts):
+    assert len(matched_contrasts) == 5
+    for contrast in matched_contrasts.values():
+        reservoir_score, network_score = contrast.scores
+        assert reservoir_score < network_score
