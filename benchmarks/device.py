@@ -1,4 +1,4 @@
-"""Exported C on an emulated Cortex-M4F: its events against Python's, its instructions, flash and RAM.
+"""Run exported C on an emulated Cortex-M4F, for its events against Python's, its instructions, flash and RAM.
 
     python benchmarks/device.py                            writes results/device.json, and the table in docs/deploy.md
     python benchmarks/device.py run/detector.safetensors   prints the figures of your own detectors
@@ -26,101 +26,150 @@ from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json, write_text
 from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 
-LIVE = [name for name in READY if name.endswith("-live")]
-FITTED = ("esn", "esn_live", "ed_fnn")
+READY_LIVE = [name for name in READY if name.endswith("-live")]
+# These models have no ready detector, so they are fitted first.
+FITTED_MODELS = ("esn", "esn_live", "ed_fnn")
+# What a ready detector may take. These are judgements of what a wearable's microcontroller can spare.
 LIMITS = {"flash_bytes": 256 * 1024, "ram_bytes": 96 * 1024}
 WALK_S = 30
-FIGURES = {
+# The table's columns of whole numbers: by title, the key in a detector's row.
+COUNT_COLUMNS = {
     "Instructions a sample": "instructions_per_sample",
     "Multiply-adds a sample": "macs_per_sample",
     "Flash, bytes": "flash_bytes",
     "RAM, bytes": "ram_bytes",
 }
+# The table as it stands in docs/deploy.md: its line of titles, and all the lines of the table below that.
+TABLE_IN_DOCS = re.compile(r"\| Detector \| Rate.*\n(\|.*\n)+")
 
 
-def fitted(model: str) -> Detector:
-    from gaitbench.training.fit_detector import fit_detector
+def fit_on_feet(model: str) -> Detector:
+    """Return a detector of the model config `model`, fitted on voisard2023's feet."""
+    from gaitbench.training.fit_detector import fit_detector  # Lightning is slow to import, and often not needed
 
     plan = make_plan(resolve([f"model={model}", "data=voisard2023", "data.site=foot"]))
-    return fit_detector(plan, plan.folds[0].train, plan.folds[0].validation).detector
+    fold = plan.folds[0]
+    return fit_detector(plan, fold.train, fold.validation).detector
 
 
 def walk_for(detector: Detector) -> Recording:
-    """The start of tripod's walk at the preferred speed. On a limb it is the right one, which C may have to mirror."""
+    """Return the start of tripod's walk at the preferred speed, at the detector's site and rate.
+
+    On a limb it is the right one, which the C may have to mirror.
+    """
     recordings = load_dataset(resolve(["data=tripod", f"data.site={detector.site}"])["data"])
-    walk = next(r for r in recordings if r.condition == "PWS" and r.side != "left")
+    walk = next(recording for recording in recordings if recording.condition == "PWS" and recording.side != "left")
     signals = at_rate(walk, detector.rate_hz).signals[: round(WALK_S * detector.rate_hz)]
     return Recording(signals=signals, rate_hz=detector.rate_hz, name=f"tripod {walk.name}", side=walk.side)
 
 
 def measure(detector: Detector) -> dict[str, Any]:
-    walk, export = walk_for(detector), to_c(detector)
-    samples = walk.signals[:, [walk.channels.index(name) for name in detector.channels]]
-    run = emulate(export.files, samples, rate_hz=walk.rate_hz, side=walk.side)
-    python = detector.decode(walk, detector.outputs([walk])[0])
+    """Export a detector, run a walk through it in the emulator, and return its row of results/device.json."""
+    walk = walk_for(detector)
+    export = to_c(detector)
+    columns = [walk.channels.index(name) for name in detector.channels]
+    emulated = emulate(export.files, walk.signals[:, columns], rate_hz=walk.rate_hz, side=walk.side)
+
+    python_events = detector.decode(walk, detector.outputs([walk])[0])
     pairs = match_table(
-        reference=by_event_and_side(python), detected=by_event_and_side(run.events), events=detector.target.events
+        reference=by_event_and_side(python_events),
+        detected=by_event_and_side(emulated.events),
+        events=detector.target.events,
     )
     apart_s = (pairs["detected_s"] - pairs["reference_s"]).to_numpy(float)
-    # The first step of the model settles its state, and comes once the resampler has its samples.
-    steady = run.instructions[round(walk.rate_hz) :]
+    sample_ms = 1000 / walk.rate_hz
+    # The model's first step settles its state, and comes once the resampler has its samples. So skip the first second.
+    steady_instructions = emulated.instructions[round(walk.rate_hz) :]
     return {
         "model": detector.model_config["name"],
         "walk": walk.name,
         "rate_hz": walk.rate_hz,
         "samples": walk.n_samples,
         "events": {
-            "python": len(python),
-            "c": len(run.events),
+            "python": len(python_events),
+            "c": len(emulated.events),
             "same_sample": int(is_hit(apart_s, 0).sum()),
-            "within_a_sample": int(is_hit(apart_s, 1000 / walk.rate_hz).sum()),
+            "within_a_sample": int(is_hit(apart_s, sample_ms).sum()),
         },
-        "instructions_per_sample": round(float(steady.mean())),
-        "most_instructions": round(float(steady.max())),
-        "start_instructions": round(float(np.max(run.instructions))),
-        "flash_bytes": run.flash_bytes,
-        "ram_bytes": run.ram_bytes,
+        "instructions_per_sample": round(float(steady_instructions.mean())),
+        "most_instructions": round(float(steady_instructions.max())),
+        "start_instructions": round(float(np.max(emulated.instructions))),
+        "flash_bytes": emulated.flash_bytes,
+        "ram_bytes": emulated.ram_bytes,
         "macs_per_sample": export.macs_per_sample,
         "estimated": {"flash_bytes": export.flash_bytes, "ram_bytes": export.ram_bytes},
     }
 
 
-def faults(name: str, row: dict[str, Any]) -> list[str]:
+def faults_of(name: str, row: dict[str, Any]) -> list[str]:
+    """Return a line for each thing that is wrong in a row from `measure`. Only ready detectors have limits."""
+    faults = []
+    if name in READY_LIVE:
+        for key, limit in LIMITS.items():
+            if row[key] > limit:
+                faults.append(f"{name}: {key} is over {limit:,}")
     events = row["events"]
-    agree = 0 < events["python"] == events["c"] == events["within_a_sample"]
-    over = [f"{name}: {key} is over {most:,}" for key, most in LIMITS.items() if name in LIVE and row[key] > most]
-    return over + [f"{name}: the events differ, {events}"] * (not agree)
+    all_agree = events["python"] == events["c"] == events["within_a_sample"]
+    if not all_agree or events["python"] == 0:
+        faults.append(f"{name}: the events differ, {events}")
+    return faults
 
 
-def table(rows: dict[str, dict[str, Any]]) -> str:
-    lines = [
-        f"| Detector | Rate, Hz | {' | '.join(FIGURES)} | Events within a sample of Python's |",
-        "|---|" + "--:|" * 6,
-    ]
+def markdown_table(rows: dict[str, dict[str, Any]]) -> str:
+    """Return the table of docs/deploy.md, from the rows of `measure` by the name of each detector."""
+    number_titles = ["Rate, Hz", *COUNT_COLUMNS, "Events within a sample of Python's"]
+    lines = [f"| Detector | {' | '.join(number_titles)} |", "|---|" + "--:|" * len(number_titles)]
     for name, row in rows.items():
-        figures, events = " | ".join(f"{row[key]:,}" for key in FIGURES.values()), row["events"]
-        lines.append(
-            f"| `{name}` | {row['rate_hz']:g} | {figures} | {events['within_a_sample']} of {events['python']} |"
-        )
+        counts = [f"{row[key]:,}" for key in COUNT_COLUMNS.values()]
+        agreement = f"{row['events']['within_a_sample']} of {row['events']['python']}"
+        texts = [f"`{name}`", f"{row['rate_hz']:g}", *counts, agreement]
+        lines.append(f"| {' | '.join(texts)} |")
     return "\n".join(lines) + "\n"
 
 
-def main(own: list[str]) -> int:
+def publish(rows: dict[str, dict[str, Any]]) -> None:
+    """Put the rows into docs/deploy.md and results/device.json."""
+    page = Path("docs/deploy.md")
+    write_text(page, TABLE_IN_DOCS.sub(markdown_table(rows), page.read_text(encoding="utf-8")))
+    content = {
+        "format": 1,
+        "detectors": rows,
+        "limits": LIMITS,
+        "board": BOARD,
+        "flags": FLAGS,
+        "versions": tool_versions(),
+        "commit": commit(),
+    }
+    write_json(Path("results/device.json"), content)
+
+
+def main(detector_paths: list[str]) -> int:
+    """Measure the given detectors, or else measure and publish the usual ones. Return 1 if there is any fault."""
     if absent := [tool for tool in TOOLS if not shutil.which(tool)]:
         sys.exit(f"{absent[0]} is not installed. On Debian: qemu-system-arm gcc-arm-none-eabi libnewlib-arm-none-eabi")
-    missing = [] if own else [name for name in LIVE if not path_of(name).is_file()]
-    rows, failed = {}, [f"{name}: has no weights in the package" for name in missing]
-    for name in own or [name for name in (*LIVE, *FITTED) if name not in missing]:
-        row = rows[name] = measure(Detector.load(name) if own or name in LIVE else fitted(name))
-        failed += faults(name, row)
-    print(table(rows), end="")
-    if not own:
-        page = Path("docs/deploy.md")
-        write_text(page, re.sub(r"\| Detector \| Rate.*\n(\|.*\n)+", table(rows), page.read_text(encoding="utf-8")))
-        about = {"board": BOARD, "flags": FLAGS, "versions": tool_versions(), "commit": commit()}
-        write_json(Path("results/device.json"), {"format": 1, "detectors": rows, "limits": LIMITS, **about})
-    print(*failed, sep="\n", end="\n" * bool(failed), file=sys.stderr)
-    return int(bool(failed))
+
+    rows = {}
+    faults = []
+    if detector_paths:
+        for path in detector_paths:
+            rows[path] = measure(Detector.load(path))
+    else:
+        for name in READY_LIVE:
+            if path_of(name).is_file():
+                rows[name] = measure(Detector.load(name))
+            else:
+                faults.append(f"{name}: has no weights in the package")
+        for model in FITTED_MODELS:
+            rows[model] = measure(fit_on_feet(model))
+    for name, row in rows.items():
+        faults += faults_of(name, row)
+
+    print(markdown_table(rows), end="")
+    if not detector_paths:
+        publish(rows)
+    for fault in faults:
+        print(fault, file=sys.stderr)
+    return 1 if faults else 0
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Timing that a noisy machine cannot tip: the sides take turns, and the median ratio counts."""
+"""Timing that a noisy machine cannot tip: the contenders take turns, and the median ratio counts."""
 
 import subprocess
 import sys
@@ -7,38 +7,64 @@ from collections.abc import Callable, Mapping, Sequence
 from statistics import median
 from typing import Any
 
+# Something to be timed.
 Work = Callable[[], Any]
+# By contender, its seconds in each round.
 Times = dict[str, list[float]]
+
+# Runs the command that it is given, and prints that command's peak memory.
+REPORT_PEAK_MEMORY = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def once_s(work: Work) -> float:
+    """Run `work` once, and return the seconds that it took by the clock."""
     began_s = time.perf_counter()
     work()
     return time.perf_counter() - began_s
 
 
-def in_turns(sides: Mapping[str, Work], rounds: int) -> Times:
-    """Each side's seconds in each round, after one round of warming up."""
-    times = [{name: once_s(work) for name, work in sides.items()} for _ in range(rounds + 1)]
-    return {name: [round(own[name], 4) for own in times[1:]] for name in sides}
+def best_s(work: Work, repeats: int) -> float:
+    """Run `work` `repeats` times, and return the seconds of the fastest run."""
+    return min(once_s(work) for _ in range(repeats))
 
 
-def ratio(times: Times, top: str, bottom: str) -> float:
-    return median(a / b for a, b in zip(times[top], times[bottom], strict=True))
+def fastest(contenders: Mapping[str, Work]) -> str:
+    """Run each contender once, and return the name of the fastest."""
+    return min(contenders, key=lambda name: once_s(contenders[name]))
 
 
-def process(command: Sequence[object]) -> Work:
-    return lambda: subprocess.run([sys.executable, *map(str, command)], check=True, capture_output=True)
+def in_turns(contenders: Mapping[str, Work], rounds: int) -> Times:
+    """Return each contender's seconds in each of `rounds` rounds, after one more that only warms them up."""
+    for work in contenders.values():
+        work()
+    times: Times = {name: [] for name in contenders}
+    for _ in range(rounds):
+        for name, work in contenders.items():
+            times[name].append(round(once_s(work), 4))
+    return times
 
 
-def peak(command: Sequence[object]) -> dict[str, float]:
-    """A Python process's seconds and peak memory. It needs Linux or macOS."""
+def ratio(times: Times, numerator: str, denominator: str) -> float:
+    """Return the median, over the rounds, of one contender's time divided by another's."""
+    return median(top_s / bottom_s for top_s, bottom_s in zip(times[numerator], times[denominator], strict=True))
+
+
+def python_process(arguments: Sequence[object]) -> Work:
+    """Return work that runs a fresh Python with `arguments`, and raises an error if that fails."""
+    command = [sys.executable, *map(str, arguments)]
+    return lambda: subprocess.run(command, check=True, capture_output=True)
+
+
+def time_and_memory(arguments: Sequence[object]) -> dict[str, float]:
+    """Run a fresh Python with `arguments`, and return its `seconds` and its `peak_mb`. This needs Linux or macOS."""
     # A child's peak starts at its parent's, so start it from a small process.
-    script = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
+    run = python_process(["-c", REPORT_PEAK_MEMORY, sys.executable, *arguments])
     began_s = time.perf_counter()
-    most = int(process(["-c", script, sys.executable, *command])().stdout)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return {"seconds": round(time.perf_counter() - began_s, 1), "peak_mb": round(most * unit / 1e6)}
+    peak = int(run().stdout)
+    seconds = time.perf_counter() - began_s
+    peak_bytes = peak if sys.platform == "darwin" else 1024 * peak  # macOS counts bytes, and Linux kibibytes
+    return {"seconds": round(seconds, 1), "peak_mb": round(peak_bytes / 1e6)}

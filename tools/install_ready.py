@@ -1,4 +1,7 @@
-"""Copies the detectors that `gaitbench benchmark suite=ready out=DIR` fitted into the package."""
+"""Copy the detectors that `gaitbench benchmark suite=ready out=DIR` fitted into the package.
+
+python tools/install_ready.py DIR
+"""
 
 import sys
 from dataclasses import replace
@@ -9,17 +12,28 @@ from gaitbench.detector.ready import FOLDER, READY
 from gaitbench.experiment.result_format import read_result
 
 
-def main(folder: Path) -> None:
-    newest = {}
-    for path in sorted(folder.glob("*/result.json"), key=lambda path: read_result(path)["finished"]):
+def newest_detectors(folder: Path) -> dict[str, Detector]:
+    """Return the newest detector in a suite's folder for each name, such as `waist` or `waist-live`."""
+    oldest_first = sorted(folder.glob("*/result.json"), key=lambda path: read_result(path)["finished"])
+    detectors = {}
+    for path in oldest_first:
         detector = Detector.load(path.with_name("detector.safetensors"))
-        newest[detector.site + "-live" * (detector.needs_future is None)] = detector
-    if missing := set(READY) - set(newest):
+        is_live = detector.needs_future is None
+        name = f"{detector.site}-live" if is_live else detector.site
+        detectors[name] = detector
+    return detectors
+
+
+def main(folder: Path) -> None:
+    """Replace all the ready detectors by those in `folder`, or none of them if any is missing there."""
+    detectors = newest_detectors(folder)
+    if missing := set(READY) - set(detectors):
         sys.exit(f"{folder}: has no finished fit for {', '.join(sorted(missing))}. Run suite=ready into it first.")
     for name in READY:
+        detector = detectors[name]
         # A dataset's own rate, such as bliss's 500 Hz, is no reason to put a resampler in front of a stream.
-        expects = replace(newest[name].expects, rate_hz=newest[name].features.rate_hz)
-        replace(newest[name], expects=expects).save(FOLDER / f"{name}.safetensors", overwrite=True)
+        expects = replace(detector.expects, rate_hz=detector.features.rate_hz)
+        replace(detector, expects=expects).save(FOLDER / f"{name}.safetensors", overwrite=True)
 
 
 if __name__ == "__main__":
