@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = ["Detector", "Recording", "fit", "read", "score"]
 
-_HOMES = {
+# The module that defines each public name.
+_MODULE_OF = {
     "Detector": "detector",
     "Recording": "recording",
     "fit": "experiment.run",
@@ -27,6 +28,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Import a public name when it is first asked for."""
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'gaitbench' has no attribute {name!r}")
-    return getattr(import_module(f"gaitbench.{_HOMES[name]}"), name)
+    module = import_module(f"gaitbench.{_MODULE_OF[name]}")
+    return getattr(module, name)

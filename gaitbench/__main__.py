@@ -1,3 +1,5 @@
+"""Makes `python -m gaitbench` the same as the `gaitbench` command."""
+
 import sys
 
 from gaitbench.cli.main import main

@@ -6,6 +6,9 @@ from importlib import import_module
 from os import PathLike
 from types import ModuleType
 
+# A library's message may quote a whole line of a damaged file. It is cut here, so that the remedy stays in sight.
+MAX_CAUSE_CHARACTERS = 200
+
 
 class InputError(ValueError):
     """A fault the user can mend. The message names the file, the cause and the remedy."""
@@ -17,7 +20,17 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def reading(path: str | PathLike[str], remedy: str) -> Iterator[None]:
-    """Turn whatever a parser raises on a damaged file into one line that names the file."""
+    """Turn whatever a parser raises on a damaged file into one line that names the file.
+
+    Args:
+        path: The file that the block reads.
+        remedy: A sentence that tells the user what to do. It ends the message.
+
+    >>> with reading("walk.csv", "Export it again."):
+    ...     float("abc")
+    Traceback (most recent call last):
+    gaitbench.errors.InputError: walk.csv: cannot be read (could not convert string to float: 'abc'). Export it again.
+    """
     try:
         yield
     except InputError:
@@ -30,7 +43,15 @@ def reading(path: str | PathLike[str], remedy: str) -> Iterator[None]:
 
 @contextmanager
 def about(name: str | PathLike[str]) -> Iterator[None]:
-    """Put `name` in front of errors raised by code that sees only arrays."""
+    """Put the name of a file or recording in front of any InputError that the block raises.
+
+    Code that sees only arrays cannot name their source itself. A message that already starts with the name is kept.
+
+    >>> with about("walk.csv"):
+    ...     raise InputError("it is too short.")
+    Traceback (most recent call last):
+    gaitbench.errors.InputError: walk.csv: it is too short.
+    """
     try:
         yield
     except InputError as error:
@@ -40,12 +61,19 @@ def about(name: str | PathLike[str]) -> Iterator[None]:
 
 
 def first_line(error: BaseException) -> str:
+    """Return the first line of an error's message, or the name of its class if it has no message.
+
+    >>> first_line(MemoryError())
+    'MemoryError'
+    """
     lines = str(error).strip().splitlines()
-    return lines[0][:200] if lines else type(error).__name__
+    if not lines:
+        return type(error).__name__
+    return lines[0][:MAX_CAUSE_CHARACTERS]
 
 
 def require(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say which extra brings it."""
+    """Import and return an optional dependency. If it is missing, tell the user to install gaitbench's `extra`."""
     try:
         return import_module(module)
     except ImportError as error:

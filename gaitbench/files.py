@@ -1,4 +1,4 @@
-"""Writing files so that a crash never leaves half of one, and text in them stays text."""
+"""Writing files safely: a crash never leaves half a file, and no CSV cell can run as a spreadsheet formula."""
 
 import json
 import os
@@ -15,13 +15,24 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+FIGURE_DPI = 110
+
+# A spreadsheet runs a cell that starts with one of these signs. Apostrophes before the sign match too, so that a cell
+# which already starts with one gets another, and `unguard` can always take exactly one away.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# An indented JSON list that holds nothing but numbers and `null`.
+_LIST_OF_NUMBERS = re.compile(r"\[\n[\s\d.,eE+\-nul]+\]")
 
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """Yield a temporary path that replaces `path` once the block has finished, with the user's umask."""
-    temporary = path.parent / f".{uuid.uuid4().hex[:12]}{path.suffix}"
+    """Yield a temporary path to write to, which replaces `path` once the block has finished.
+
+    Missing folders are made, and the file gets the permissions that the user's umask allows. If the block fails,
+    `path` is left as it was.
+    """
+    temporary = path.parent / f"{_hidden_random_name()}{path.suffix}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
@@ -35,10 +46,10 @@ def atomic(path: Path) -> Iterator[Path]:
 
 
 def follow_umask(path: Path) -> None:
-    """Give a file the mode of any new file beside it. safetensors and pooch write theirs for the owner alone."""
-    # Python can read the umask only by changing it, for every thread.
-    probe = path.parent / f".{uuid.uuid4().hex[:12]}"
-    with suppress(OSError):  # some disks have no modes
+    """Give a file the permissions of any new file beside it. safetensors and pooch write theirs for the owner alone."""
+    # Python can read the umask only by changing it, for every thread. So an empty file is made to see its effect.
+    probe = path.parent / _hidden_random_name()
+    with suppress(OSError):  # some disks have no permissions
         probe.touch()
         mode = probe.stat().st_mode
         probe.unlink()
@@ -46,46 +57,74 @@ def follow_umask(path: Path) -> None:
 
 
 def refuse_overwrite(path: Path, *, overwrite: bool) -> None:
+    """Raise an InputError if `path` exists and the user has not asked to overwrite it."""
     if path.exists() and not overwrite:
         raise InputError(f"{path}: already exists. Choose another name, or pass --overwrite.")
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write text atomically, as UTF-8 with Unix line ends on every system."""
     with atomic(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
 def write_json(path: Path, content: Any) -> None:
-    """Indented JSON with each list of numbers on one line, which keeps result files small."""
-    text = json.dumps(content, indent=1, allow_nan=False)
-    numbers = re.compile(r"\[\n[\s\d.,eE+\-nul]+\]")
-    write_text(path, numbers.sub(lambda found: re.sub(r"\s+", "", found[0]), text) + "\n")
+    """Write indented JSON atomically. Each list of numbers is put on one line, which keeps result files small."""
+    indented = json.dumps(content, indent=1, allow_nan=False)
+    compact = _LIST_OF_NUMBERS.sub(_without_white_space, indented)
+    write_text(path, compact + "\n")
 
 
 def check_figure_name(path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+    """Raise an InputError unless the name ends in a format that figures are saved in."""
+    if path.suffix.lower() not in FIGURE_SUFFIXES:
         raise InputError(f"{path}: a figure is .png, .pdf or .svg. Change the name's ending.")
 
 
 def save_figure(figure: "Figure", path: Path) -> None:
+    """Save a figure atomically, in the format that the name's ending asks for."""
     check_figure_name(path)
     with atomic(path) as temporary:
-        figure.savefig(temporary, dpi=110)
+        figure.savefig(temporary, dpi=FIGURE_DPI)
 
 
 def csv_text(table: "pd.DataFrame", *, float_format: str = "%.6f") -> str:
-    """CSV in which no cell can run as a spreadsheet formula: such cells get a leading apostrophe."""
+    """Return a table as CSV text, without its index.
+
+    A text cell that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    >>> import pandas as pd
+    >>> csv_text(pd.DataFrame({"subject": ["=1+1"], "bias_s": [-0.5]}), float_format="%.2f").splitlines()
+    ['subject,bias_s', "'=1+1,-0.50"]
+    """
     guarded = table.copy()
     for name in table.columns:
-        if table[name].dtype.kind not in "biuf":
+        is_numeric = table[name].dtype.kind in "biuf"  # boolean, integer, unsigned or float
+        if not is_numeric:
             guarded[name] = table[name].map(_guard)
     return guarded.to_csv(index=False, float_format=float_format, lineterminator="\n")
 
 
 def unguard(cell: str) -> str:
-    """Undo the apostrophe that `csv_text` adds."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    """Remove the apostrophe that `csv_text` adds to a cell.
+
+    >>> unguard("'=1+1")
+    '=1+1'
+    """
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    return cell
 
 
 def _guard(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    if isinstance(cell, str) and _FORMULA.match(cell):
+        return f"'{cell}"
+    return cell
+
+
+def _hidden_random_name() -> str:
+    return f".{uuid.uuid4().hex[:12]}"
+
+
+def _without_white_space(match: re.Match[str]) -> str:
+    return re.sub(r"\s+", "", match[0])

@@ -1,6 +1,6 @@
 """The built-in models and targets, by the names that detector files know them by.
 
-A name never changes or goes. When a class moves, correct its path here and add the old one to `FORMER_PATHS`.
+A name is never changed or removed. When a class moves, correct its path here and add the old one to `FORMER_PATHS`.
 """
 
 PARTS = {
@@ -31,5 +31,16 @@ FORMER_PATHS: dict[str, str] = {}
 
 
 def stable_name(name: str) -> str:
-    """A built-in part's name, from its name or any path that it has had. Any other text is left as it is."""
-    return ({path: part for part, path in PARTS.items()} | FORMER_PATHS).get(name, name)
+    """Return a built-in part's name, given that name or any import path that the part has had.
+
+    Any other text, such as the path of a user's class, is returned as it is.
+
+    >>> stable_name("gaitbench.models.reservoir.esn.ESN")
+    'esn'
+    >>> stable_name("my_models.Pooled")
+    'my_models.Pooled'
+    """
+    if name in FORMER_PATHS:
+        return FORMER_PATHS[name]
+    name_of_path = {path: part for part, path in PARTS.items()}
+    return name_of_path.get(name, name)

@@ -5,14 +5,17 @@ from pathlib import Path
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of `gaitbench example`."""
     parser.add_argument("folder", type=Path)
     parser.add_argument("--site", choices=["foot", "shank", "waist"], default="foot")
 
 
 def run(options: argparse.Namespace) -> None:
+    """Write the folder, and print the command that fits a model on it."""
     from shlex import quote
 
     from gaitbench.datasets.example import write_example
 
     write_example(options.folder, options.site)
-    print(f"Wrote SIMULATED recordings. Next: gaitbench fit data=folder {quote(f'data.root={options.folder}')}")
+    root_override = quote(f"data.root={options.folder}")
+    print(f"Wrote SIMULATED recordings. Next: gaitbench fit data=folder {root_override}")

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
+    """Declare one flag for each field of the readers' `Options`."""
     group = parser.add_argument_group("reading the file")
     group.add_argument(
         "--rate", dest="rate_hz", type=float, metavar="HZ", help="sampling rate, where the file has none"
@@ -36,6 +37,7 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
 
 
 def file_options(options: argparse.Namespace) -> "Options":
+    """Return the readers' `Options`, filled in from the parsed flags of `add_file_options`."""
     from dataclasses import fields
 
     from gaitbench.readers.options import Options

@@ -6,56 +6,82 @@ gaitbench fit model=tcn data=voisard2023 data.site=waist split=kfold seed=0 out=
 
 import argparse
 import time
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+# The same as `experiment.config.GROUPS`, which is not imported because `--help` should not wait for Hydra.
 GROUPS = ("model", "data", "split", "target", "budget")
+HELP_WIDTH = 79
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    from importlib.resources import files
-    from textwrap import fill
-
+    """Declare the arguments of `gaitbench fit`."""
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
     parser.add_argument("--config-dir", type=Path, help="a folder of your own configs, such as model/mine.yaml")
     parser.add_argument("--from", dest="saved", type=Path, metavar="RESULT.json", help="rerun a saved config")
     parser.add_argument("--cfg", action="store_true", help="print the config and stop")
     parser.add_argument("-m", "--multirun", action="store_true", help="run each of several values, as in seed=0,1")
-    lines = []
-    for group in GROUPS:
-        names = sorted(
-            entry.name[:-5] for entry in (files("gaitbench.configs") / group).iterdir() if entry.name[0] != "_"
-        )
-        lines.append(fill(f"{group + '=':8}{', '.join(names)}", 79, subsequent_indent=" " * 8))
-    parser.epilog = "\n".join(lines)
+    parser.epilog = "\n".join(_choices_text(group) for group in GROUPS)
 
 
 def run(options: argparse.Namespace) -> None:
+    """Fit and print one run, or with `-m` each of several. With `--cfg`, only print their configs."""
     import yaml
 
-    from gaitbench.cli.terminal import print_result, progress
-    from gaitbench.experiment.config import expand, rerun, resolve
+    from gaitbench.experiment.config import rerun, resolve
+    from gaitbench.experiment.multirun import expand
     from gaitbench.experiment.result_format import read_result
 
     runs = expand(options.overrides) if options.multirun else [options.overrides]
-    saved = read_result(options.saved) if options.saved else None
-    configs = [rerun(saved["config"], own) if saved else resolve(own, options.config_dir) for own in runs]
-    if options.cfg:
-        print("".join(yaml.safe_dump(config, sort_keys=False, allow_unicode=True) for config in configs), end="")
-        return
-    group = None
-    if len(runs) > 1:
-        from gaitbench.experiment.distributed import check_one_of_many
+    if options.saved:
+        saved = read_result(options.saved)
+        configs = [rerun(saved["config"], overrides) for overrides in runs]
+        saved_overrides = saved["overrides"]
+    else:
+        configs = [resolve(overrides, options.config_dir) for overrides in runs]
+        saved_overrides = []
 
-        group = Path(configs[0]["out"] or time.strftime("multirun-%Y%m%d-%H%M%S")).name
-        for number, config in enumerate(configs):
-            check_one_of_many(config)
-            config["out"] = config["out"] and f"{config['out']}/{number}"
+    if options.cfg:
+        for config in configs:
+            print(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), end="")
+        return
+    group = _prepare_multirun(configs) if len(configs) > 1 else None
+    for config, overrides in zip(configs, runs, strict=True):
+        _fit_and_print(config, saved_overrides + overrides, group)
+
+
+def _choices_text(group: str) -> str:
+    """Return the part of the help that lists a group's choices, such as `budget= long, matched, …`."""
+    from importlib.resources import files
+    from textwrap import fill
+
+    file_names = [entry.name for entry in (files("gaitbench.configs") / group).iterdir()]
+    choices = sorted(name.removesuffix(".yaml") for name in file_names if not name.startswith("_"))
+    label = f"{group}=".ljust(8)
+    return fill(label + ", ".join(choices), HELP_WIDTH, subsequent_indent=" " * len(label))
+
+
+def _prepare_multirun(configs: Sequence[dict[str, Any]]) -> str:
+    """Check each run, and give it a numbered folder inside `out`. Return the name under which W&B groups them."""
+    from gaitbench.experiment.distributed import check_one_of_many
+
+    group = Path(configs[0]["out"] or time.strftime("multirun-%Y%m%d-%H%M%S")).name
+    for number, config in enumerate(configs):
+        check_one_of_many(config)
+        if config["out"]:
+            config["out"] = f"{config['out']}/{number}"
+    return group
+
+
+def _fit_and_print(config: dict[str, Any], overrides: Sequence[str], group: str | None) -> None:
+    from gaitbench.cli.terminal import print_result, progress
     from gaitbench.experiment.plan import make_plan
 
-    for config, overrides in zip(configs, runs, strict=True):
-        plan = make_plan(config)
-        with progress() as report:
-            from gaitbench.experiment.run import run_plan
+    plan = make_plan(config)
+    with progress() as report:
+        # This import takes seconds. So it comes after the plan's checks, and while the progress bar is showing.
+        from gaitbench.experiment.run import run_plan
 
-            result = run_plan(plan, (saved["overrides"] if saved else []) + overrides, report, group=group)
-        print_result(result)
+        result = run_plan(plan, overrides, report, group=group)
+    print_result(result)

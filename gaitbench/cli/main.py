@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NoReturn
 
 from gaitbench import __version__
@@ -26,83 +27,116 @@ COMMANDS = {
     "example": "write a small simulated dataset folder to copy from",
     "charc": "search reservoir settings with no gait data",
 }
-TRAINING = ("fit", "benchmark", "sweep")
+TRAINING_COMMANDS = ("fit", "benchmark", "sweep")
+
+EXIT_FAILED = 1
+EXIT_BAD_ARGUMENTS = 2
+EXIT_INTERRUPTED = 130  # what shells report after Ctrl-C
+
+# `key=value`, or `--key=value`, which is how a W&B agent writes an override by default.
+_OVERRIDE = re.compile(r"--[\w.]+=|[^-].*=")
 
 
 class _Parser(argparse.ArgumentParser):
+    """An argument parser whose errors are one line, without the usage text."""
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{message}. See `{self.prog} --help`.\n")
+        self.exit(EXIT_BAD_ARGUMENTS, f"{message}. See `{self.prog} --help`.\n")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status.
+
+    Args:
+        argv: The words after `gaitbench`, such as `["inspect", "walk.csv"]`. By default they are this process's.
+    """
     accept_any_text()
     arguments = list(sys.argv[1:] if argv is None else argv)
-    listing = "\n".join(f"  {name:12} {text}" for name, text in COMMANDS.items())
-    top = _Parser(
-        "gaitbench",
-        description=f"Benchmark and deploy gait detectors for wearable IMUs.\n\ncommands:\n{listing}",
-        epilog="Start with: gaitbench fit model=esn",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    top.add_argument("--version", action="version", version=f"gaitbench {__version__}")
-    top.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="each has its own --help")
-    name = top.parse_args(arguments[:1] or ["--help"]).command
+    name = _top_parser().parse_args(arguments[:1] or ["--help"]).command
     command = import_module(f"gaitbench.cli.{name}")
     parser = _Parser(
         f"gaitbench {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     command.arguments(parser)
-    options = _options(parser, arguments[1:])
-    if name in TRAINING:
+    options = _parse_options(parser, arguments[1:])
+    if name in TRAINING_COMMANDS:
         from gaitbench.cli.allocator import keep_freed_memory
 
         keep_freed_memory()
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         warnings.simplefilter("default", InputWarning)
-        try:
-            return command.run(options) or 0
-        except InputError as error:
-            complain(error)
-        except MemoryError:
-            complain("out of memory. Use a smaller model or less data.")
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except KeyboardInterrupt:
-            complain("interrupted. Run the same command again to resume.")
-            return 130
-    return 1
-
-
-def _options(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
-    options, unknown = parser.parse_known_intermixed_args(arguments)
-    hint = ""
-    if hasattr(options, "overrides"):
-        # By default a W&B agent writes each override as --key=value.
-        if all(re.match(r"--[\w.]+=|[^-].*=", word) for word in unknown):
-            options.overrides, unknown = [word.removeprefix("--") for word in options.overrides + unknown], []
-        hint = ". Write key=value, which in a sweep file's command is ${args_no_hyphens}"
-    if unknown:
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
-    return argparse.Namespace(**{name: _from_home(value) for name, value in vars(options).items()})
-
-
-def _from_home(value: Any) -> Any:
-    """Shells leave a ~ as it is after `=`, in quotes, and on Windows."""
-    if isinstance(value, list):
-        return list(map(_from_home, value))
-    return Path(os.path.expanduser(value)) if isinstance(value, Path) else value
+        return _run_without_traceback(command, options)
 
 
 def complain(error: object) -> None:
+    """Print an error or a warning to standard error, as one line."""
     print(printable(str(error)), file=sys.stderr)
 
 
 def printable(text: str) -> str:
-    """One line, with nothing in it that a terminal would act on."""
-    return "".join(c if c.isprintable() else " " for c in text)
+    r"""Return text as one line, with a space in place of each character that a terminal would act on.
+
+    >>> printable("two\nlines")
+    'two lines'
+    """
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _top_parser() -> _Parser:
+    """Return the parser of the first word, which names the subcommand."""
+    listing = "\n".join(f"  {name:12} {text}" for name, text in COMMANDS.items())
+    parser = _Parser(
+        "gaitbench",
+        description=f"Benchmark and deploy gait detectors for wearable IMUs.\n\ncommands:\n{listing}",
+        epilog="Start with: gaitbench fit model=esn",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"gaitbench {__version__}")
+    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="each has its own --help")
+    return parser
+
+
+def _parse_options(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
+    options, unknown = parser.parse_known_intermixed_args(arguments)
+    takes_overrides = hasattr(options, "overrides")
+    if takes_overrides and all(_OVERRIDE.match(word) for word in unknown):
+        options.overrides = [word.removeprefix("--") for word in options.overrides + unknown]
+    elif unknown:
+        message = f"unrecognized arguments: {' '.join(unknown)}"
+        if takes_overrides:
+            message += ". Write key=value, which in a sweep file's command is ${args_no_hyphens}"
+        parser.error(message)
+    return argparse.Namespace(**{name: _expand_home(value) for name, value in vars(options).items()})
+
+
+def _expand_home(value: Any) -> Any:
+    """Expand the ~ of a path, or of each in a list. Shells leave it as it is after `=`, in quotes, and on Windows."""
+    if isinstance(value, list):
+        return [_expand_home(item) for item in value]
+    if isinstance(value, Path):
+        return Path(os.path.expanduser(value))
+    return value
+
+
+def _run_without_traceback(command: ModuleType, options: argparse.Namespace) -> int:
+    """Run a subcommand and return its exit status. Only a bug in gaitbench ends in a traceback."""
+    try:
+        return command.run(options) or 0
+    except InputError as error:
+        complain(error)
+    except MemoryError:
+        complain("out of memory. Use a smaller model or less data.")
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone. Python's last flush at exit would fail too, so it is sent nowhere.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        complain("interrupted. Run the same command again to resume.")
+        return EXIT_INTERRUPTED
+    return EXIT_FAILED
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+    """Print gaitbench's warnings as one line each, and drop those of libraries."""
     if issubclass(category, InputWarning):
         complain(f"warning: {message}")

@@ -1,4 +1,4 @@
-"""The figures that a run saves."""
+"""The figures that a run saves: its detections on one recording, and where a network's attention lies."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,41 +16,71 @@ from gaitbench.recording import Recording
 from gaitbench.strides import NO_TIMES, cycle_fraction
 from gaitbench.targets.base import side_of
 
+# The samples' windows go through the network in one batch, so their number is capped. This is 15 s at 100 Hz.
+MAX_ATTENTION_SAMPLES = 1500
+# Attention is averaged over each 4 % of the gait cycle.
+CYCLE_BINS = 25
+
 
 def draw_run(
     folder: Path,
     detector: Detector,
     recording: Recording,
     outputs: Sequence[Output],
-    found: pd.DataFrame,
+    detected: pd.DataFrame,
     result: Mapping[str, Any],
 ) -> None:
+    """Save detections.png, and attention.png too if the model has attention.
+
+    Args:
+        folder: Where to save them.
+        detector: The trained detector.
+        recording: The recording to show, with its reference events.
+        outputs: The model's output signals on that recording.
+        detected: The events decoded from them, with the columns `time_s`, `event` and `side`.
+        result: The content of result.json, for the title.
+    """
+    model_name = result["config"]["model"]["name"]
     role = "test" if result["scores"] else "validation"
-    title = f"{result['config']['model']['name']} on {recording.dataset} {recording.name} ({recording.site}, {role})"
-    title += ", SIMULATED" * recording.simulated
-    save_figure(
-        detections_figure(detector.target, detector.channels, recording, outputs, found, title),
-        folder / "detections.png",
-    )
-    if (figure := attention_figure(detector, recording, title)) is not None:
-        save_figure(figure, folder / "attention.png")
+    title = f"{model_name} on {recording.dataset} {recording.name} ({recording.site}, {role})"
+    if recording.simulated:
+        title += ", SIMULATED"
+
+    detections = detections_figure(detector.target, detector.channels, recording, outputs, detected, title)
+    save_figure(detections, folder / "detections.png")
+    attention = attention_figure(detector, recording, title)
+    if attention is not None:
+        save_figure(attention, folder / "attention.png")
 
 
 def attention_figure(detector: Detector, recording: Recording, title: str) -> Figure | None:
-    """Each step's mean attention weight against the gait cycle, or None for a model with no attention."""
-    stretch = max(detector.features(recording), key=lambda s: len(s.values))
+    """Draw the mean attention weight of each place in the network's window, against the gait cycle.
+
+    Returns:
+        The figure, or None if the model has no attention or the recording has no trusted stride.
+    """
+    longest_stretch = max(detector.features(recording), key=lambda stretch: len(stretch.values))
+    times_s = longest_stretch.times_s
     side = side_of(recording, detector.target.legs[0])
-    cycle = cycle_fraction(recording.events.get(("HS", side), NO_TIMES), stretch.times_s)
-    kept = np.flatnonzero(np.isfinite(cycle) & recording.trusted(stretch.times_s))[:1500]
-    layout = detector.model.receptive_field
-    weights = detector.model.attention(stretch.values, kept.tolist()) if len(kept) else None
-    if layout is None or weights is None:
+    heel_strikes_s = recording.events.get(("HS", side), NO_TIMES)
+    cycle = cycle_fraction(heel_strikes_s, times_s)
+    in_trusted_stride = np.isfinite(cycle) & recording.trusted(times_s)
+    samples = np.flatnonzero(in_trusted_stride)[:MAX_ATTENTION_SAMPLES]
+    if len(samples) == 0:
         return None
-    means = pd.DataFrame(weights).groupby((cycle[kept] * 25).astype(int)).mean().reindex(range(25))
+
+    receptive_field = detector.model.receptive_field
+    weights = detector.model.attention(longest_stretch.values, samples.tolist())
+    if receptive_field is None or weights is None:
+        return None
+    bin_of_sample = (cycle[samples] * CYCLE_BINS).astype(int)
+    mean_weights = pd.DataFrame(weights).groupby(bin_of_sample).mean().reindex(range(CYCLE_BINS))
+    window_ms = 1000 * receptive_field.length / longest_stretch.rate_hz
+
     figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()
-    extent = 0, 100, -1000 * layout.length / stretch.rate_hz, 0
-    image = axes.imshow(means.T, origin="lower", aspect="auto", extent=extent, interpolation="nearest")
+    extent = (0, 100, -window_ms, 0)
+    image = axes.imshow(mean_weights.T, origin="lower", aspect="auto", extent=extent, interpolation="nearest")
     figure.colorbar(image, label="mean attention weight")
     axes.set(xlabel=f"% of the gait cycle ({side} heel strike at 0)", ylabel="place in the window (ms)")
     axes.set_title(title, parse_math=False, fontsize="medium")

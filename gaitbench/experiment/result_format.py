@@ -1,4 +1,4 @@
-"""Reading result.json. It imports nothing heavy, because the leaderboard uses it."""
+"""The format of result.json, and what is read from it. This imports nothing heavy, because the leaderboard uses it."""
 
 import json
 from collections.abc import Mapping
@@ -7,79 +7,122 @@ from typing import Any
 
 from gaitbench.errors import InputError, reading
 
-FORMAT = 1
-PROTOCOL = 1
+FORMAT = 1  # the version of the file's structure
+PROTOCOL = 1  # the version of the scoring rules, which goes up whenever they change
 RANKED_EVENTS = ("HS", "TO")
-# What readers of a result rely on: a type, or a mapping of required keys to their own shapes.
-_NUMBER = int | float
-_NAMED = {"name": str}
-SHAPE: dict[str, Any] = {
-    **dict.fromkeys(("protocol", "scores", "subjects", "validation"), dict),
-    **dict.fromkeys(("finished", "code"), str),
-    **dict.fromkeys(("overrides", "folds"), list),
+# Keys of the config that say where and how a run is recorded, and never change its scores.
+BOOKKEEPING_KEYS = ("out", "overwrite", "wandb", "threads", "reuse")
+# Keys of its `data` section that say only where a dataset is found.
+LOCATION_KEYS = ("root", "url")
+# The flags in a result's `data` section that call for a caveat, and its text.
+CAVEATS = {
+    "simulated": "SIMULATED data: says nothing of real gait",
+    "same_person": "same-person scores: the test people were also trained on",
+    "circular": "circular: the labels come from the foot sensors being scored",
+}
+
+# The keys that readers of a result rely on. Each has its type, or the keys that it must hold in turn.
+REQUIRED_KEYS: dict[str, Any] = {
+    "protocol": dict,
+    "scores": dict,
+    "subjects": dict,
+    "validation": dict,
+    "finished": str,
+    "code": str,
+    "overrides": list,
+    "folds": list,
     "config": {
-        **dict.fromkeys(("model", "split", "target"), _NAMED),
-        "data": dict.fromkeys(("group", "condition"), object),
+        "model": {"name": str},
+        "split": {"name": str},
+        "target": {"name": str},
+        "data": {"group": object, "condition": object},
         "seed": int,
     },
     "data": {
-        **dict.fromkeys(("name", "site", "fingerprint", "reference"), str),
-        **dict.fromkeys(("simulated", "circular", "same_person", "sided"), bool),
+        "name": str,
+        "site": str,
+        "fingerprint": str,
+        "reference": str,
+        "simulated": bool,
+        "circular": bool,
+        "same_person": bool,
+        "sided": bool,
         "channels": list,
     },
     "cost": {
-        **dict.fromkeys(("trained_parameters", "total_parameters", "fit_cpu_s"), _NUMBER),
-        **dict.fromkeys(("macs_per_sample", "look_ahead_ms", "times_real_time"), _NUMBER | None),
-        **dict.fromkeys(("live", "stopped_by_cap"), bool),
+        "trained_parameters": int | float,
+        "total_parameters": int | float,
+        "fit_cpu_s": int | float,
+        "macs_per_sample": int | float | None,
+        "look_ahead_ms": int | float | None,
+        "times_real_time": int | float | None,
+        "live": bool,
+        "stopped_by_cap": bool,
         "budget": str | None,
     },
 }
-# Keys that say where and how a run is recorded, and never change its scores.
-BOOKKEEPING = ("out", "overwrite", "wandb", "threads", "reuse")
 
 
 def read_result(path: Path) -> dict[str, Any]:
+    """Return the content of a result.json. Raise an InputError if it is damaged, or in another format."""
     with reading(path, "Run the fit again to replace it."):
-        result = json.loads(path.read_text(encoding="utf-8"), parse_constant=_refuse)
+        result = json.loads(path.read_text(encoding="utf-8"), parse_constant=_refuse_nan_and_infinity)
         if result["format"] != FORMAT:
             raise InputError(
                 f"{path}: has format {result['format']}, and this version reads {FORMAT}. Upgrade gaitbench."
             )
-        _check(result, SHAPE, "result")
+        _check_keys(result, REQUIRED_KEYS, "result")
     return result
 
 
 def scientific(config: Mapping[str, Any]) -> dict[str, Any]:
-    """The part of a config that can change the scores."""
-    kept = {key: value for key, value in config.items() if key not in BOOKKEEPING}
-    return kept | {"data": {key: value for key, value in config["data"].items() if key not in ("root", "url")}}
+    """Return the part of a config that can change the scores.
+
+    >>> scientific({"seed": 0, "out": "runs/first", "data": {"name": "tripod", "root": "/data"}})
+    {'seed': 0, 'data': {'name': 'tripod'}}
+    """
+    kept = {key: value for key, value in config.items() if key not in BOOKKEEPING_KEYS}
+    kept["data"] = {key: value for key, value in config["data"].items() if key not in LOCATION_KEYS}
+    return kept
 
 
 def headline(scores: Mapping[str, Any]) -> float | None:
-    """The mean `f1_area` of HS and TO, or of whichever events were scored if neither was."""
-    areas = {name: own["f1_area"] for name, own in scores.items() if own.get("f1_area") is not None}
-    values = [areas[event] for event in RANKED_EVENTS if event in areas] or list(areas.values())
-    return sum(values) / len(values) if values else None
+    """Return the one number that sums up a result's `scores`: the mean `f1_area` of HS and TO.
+
+    If neither was scored, it is the mean over the events that were. If no event was scored, it is None.
+
+    >>> headline({"HS": {"f1_area": 1.0}, "TO": {"f1_area": 0.5}, "FF": {"f1_area": 0.1}})
+    0.75
+    """
+    area_of = {name: score["f1_area"] for name, score in scores.items() if score.get("f1_area") is not None}
+    areas = [area_of[event] for event in RANKED_EVENTS if event in area_of]
+    if not areas:
+        areas = list(area_of.values())
+    if not areas:
+        return None
+    return sum(areas) / len(areas)
 
 
 def caveats(data: Mapping[str, Any]) -> list[str]:
-    """What must stand beside any score on this data."""
-    marks = {
-        "simulated": "SIMULATED data: says nothing of real gait",
-        "same_person": "same-person scores: the test people were also trained on",
-        "circular": "circular: the labels come from the foot sensors being scored",
-    }
-    return [text for key, text in marks.items() if data[key]]
+    """Return the caveats that must stand beside any score, given the `data` section of its result.
+
+    >>> caveats({"simulated": True, "same_person": False, "circular": False})
+    ['SIMULATED data: says nothing of real gait']
+    """
+    return [text for flag, text in CAVEATS.items() if data[flag]]
 
 
-def _refuse(constant: str) -> None:
+def _refuse_nan_and_infinity(constant: str) -> None:
     raise ValueError(f"it holds {constant}")
 
 
-def _check(content: Any, shape: Any, name: str) -> None:
-    if not isinstance(content, dict if isinstance(shape, dict) else shape):
+def _check_keys(content: Any, required: Mapping[str, Any], name: str) -> None:
+    if not isinstance(content, dict):
         raise ValueError(f"{name} is of the wrong kind")
-    for key, inner in shape.items() if isinstance(shape, dict) else ():
+    for key, expected in required.items():
         if key not in content:
             raise ValueError(f"{name} has no {key}")
-        _check(content[key], inner, key)
+        if isinstance(expected, dict):
+            _check_keys(content[key], expected, key)
+        elif not isinstance(content[key], expected):
+            raise ValueError(f"{key} is of the wrong kind")

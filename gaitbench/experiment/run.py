@@ -1,15 +1,12 @@
 """One experiment, from overrides to a finished result folder."""
 
 import os
-import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from itertools import count
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
 import torch
-from filelock import FileLock, Timeout
 from threadpoolctl import threadpool_limits
 
 from gaitbench.errors import InputError
@@ -18,6 +15,7 @@ from gaitbench.experiment.config import resolve
 from gaitbench.experiment.cross_validation import detector_name, fit_fold, run_folds
 from gaitbench.experiment.distributed import WORK_VARIABLE, check_one_of_many, check_single, is_distributed
 from gaitbench.experiment.figures import draw_run
+from gaitbench.experiment.output_folder import check_chosen_folder, locked_output_folder, publish, work_folder
 from gaitbench.experiment.overrides import as_override
 from gaitbench.experiment.plan import Plan, make_plan
 from gaitbench.experiment.tracking import Tracker
@@ -25,47 +23,90 @@ from gaitbench.files import csv_text, write_json, write_text
 from gaitbench.training import processes
 from gaitbench.training.setup import Report
 
-NUMBERED = tuple(f"detector-{'[0-9]' * digits}.safetensors" for digits in range(1, 5))
-PRODUCTS = ("detector.safetensors", *NUMBERED, "matches.csv", "detections.png", "attention.png")
-
 
 def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **settings: Any) -> dict[str, Any]:
-    """Run `gaitbench fit` and return the content of its result.json.
+    """Train a model, score it on people that it has not seen, and save the detector with its result.
 
-    `fit("data.site=foot", model="esn", out="run")` is `gaitbench fit data.site=foot model=esn out=run`.
-    The folder that was written is `result["config"]["out"]`.
+    This is the command `gaitbench fit`, except that it prints no scores. With no arguments, it fits a small reservoir
+    on simulated gait. docs/configuration.md explains every key of the config.
+
+    Args:
+        *overrides: Changes to the config as `key=value`, written as on the command line: `"data.site=shank"`.
+        config_dir: A folder of your own configs, such as `model/mine.yaml`, to choose from besides the built-in ones.
+        **settings: More changes, as Python values: `seed=1` is the same as `"seed=1"`. They are applied after
+            `overrides`. The usual ones are `model`, `data`, `split`, `target`, `budget`, `seed` and `out`.
+
+    Returns:
+        The content of result.json. Its main keys are:
+
+        - `scores`: the test people's scores for each event, such as `scores["HS"]["f1"]` (a fraction) and
+          `scores["HS"]["mae_ms"]`. It is empty if nobody was tested, as with `split=all` or `test=false`.
+        - `validation`: the scores on the validation people, on whom the detector was tuned.
+        - `cost`: the number of parameters, the time to fit, and how far the detector looks ahead.
+        - `config`: the whole config. `config["out"]` is the folder that was written, by default a new one under
+          `outputs/`. It holds result.json, matches.csv, a figure, and detector.safetensors (with several folds,
+          `detector-<k>.safetensors` for each).
+
+    Raises:
+        InputError: If a setting or the data cannot be used, or if `out` already holds a result and `overwrite` is not
+            true. It is a ValueError, and its message says what to change.
+
+    Example:
+        This is `gaitbench fit data.site=shank model=esn_live out=run`:
+
+        >>> import gaitbench
+        >>> result = gaitbench.fit("data.site=shank", model="esn_live", out="run")  # doctest: +SKIP
+        >>> heel_strike_f1 = result["scores"]["HS"]["f1"]  # doctest: +SKIP
+        >>> detector = gaitbench.Detector.load("run/detector.safetensors")  # doctest: +SKIP
     """
-    arguments = [*overrides, *(as_override(key, value) for key, value in settings.items())]
-    return run_plan(make_plan(resolve(arguments, None if config_dir is None else Path(config_dir))), arguments)
+    all_overrides = list(overrides) + [as_override(key, value) for key, value in settings.items()]
+    config = resolve(all_overrides, None if config_dir is None else Path(config_dir))
+    return run_plan(make_plan(config), all_overrides)
+
+
+def ignore_progress(text: str, done: float) -> None:
+    """Do nothing. This is the `report` of a run that shows no progress."""
 
 
 def run_plan(
     plan: Plan,
     overrides: Sequence[str],
-    report: Report = lambda text, done: None,
+    report: Report = ignore_progress,
     *,
     group: str | None = None,
     trials: Path | None = None,
 ) -> dict[str, Any]:
-    """`group` names the suite, sweep or multirun that this run is one of, and `trials` their folder for tuning."""
-    (check_single if group is None else check_one_of_many)(plan.config)
+    """Train and score every fold of a plan, write the output folder, and return the content of result.json.
+
+    Args:
+        plan: The run, from `make_plan`. Its config's `out` is set to the folder that is written.
+        overrides: What the user typed, which is recorded in the result.
+        report: A function that is told of progress, with a description and the share that is done.
+        group: The name of the suite, sweep or multirun that this run is part of, if any.
+        trials: A folder in which the runs of a suite share the scores of their tuning.
+    """
+    if group is None:
+        check_single(plan.config)
+    else:
+        check_one_of_many(plan.config)
     distributed = is_distributed(plan.config)
-    with _threads(plan.config["threads"]):
+    with _thread_limit(plan.config["threads"]):
         if distributed and processes.follows():
-            _follow(plan)
-        with _claimed(plan) as out:
+            _train_as_further_process(plan)
+        with locked_output_folder(plan) as out:
             plan.config["out"] = str(out)
             if distributed:
-                os.environ[WORK_VARIABLE] = str(_work(plan, out))
+                os.environ[WORK_VARIABLE] = str(work_folder(plan, out))
             with Tracker(plan, out, group) as tracker:
-                return _lead(plan, overrides, out, report, tracker, trials)
+                return _train_score_and_write(plan, overrides, out, report, tracker, trials)
 
 
-def _lead(
+def _train_score_and_write(
     plan: Plan, overrides: Sequence[str], out: Path, report: Report, tracker: Tracker, trials: Path | None
 ) -> dict[str, Any]:
-    work = _work(plan, out)
-    outcome = run_folds(plan, work, report, tracker.log_of, trials)
+    work = work_folder(plan, out)
+    outcome = run_folds(plan, work, report, tracker.curve_logger, trials)
+
     report("writing", 1)
     result = assemble(plan, outcome, overrides)
     if outcome.test:
@@ -73,86 +114,35 @@ def _lead(
     shown = outcome.shown
     draw_run(work, shown.detector, shown.recording, shown.outputs, shown.found, result)
     write_json(work / "result.json", result)
-    _publish(plan, work, out)
-    tracker.log_result(result, [out / detector_name(plan, number) for number in range(len(plan.folds))])
+
+    detector_names = [detector_name(plan, fold_number) for fold_number in range(len(plan.folds))]
+    publish(work, out, detector_names)
+    tracker.log_result(result, [out / name for name in detector_names])
     return result
 
 
-def _work(plan: Plan, out: Path) -> Path:
-    return out / f".unfinished-{plan.key}"
-
-
-def _follow(plan: Plan) -> NoReturn:
-    """Train beside the first process, which alone scores and writes."""
+def _train_as_further_process(plan: Plan) -> NoReturn:
+    """Train beside the first process of a distributed fit, and exit. The first process alone scores and writes."""
     if WORK_VARIABLE not in os.environ:
+        # A launcher started this process, so it has inherited nothing from the first one.
         out = Path(os.path.expanduser(plan.config["out"] or "."))
-        _is_free(plan, out)  # or it would wait for a first process that has refused
-        os.environ[WORK_VARIABLE] = str(_work(plan, out))
+        check_chosen_folder(plan, out)  # or it would wait for a first process that has refused
+        os.environ[WORK_VARIABLE] = str(work_folder(plan, out))
     work = Path(os.environ[WORK_VARIABLE])
-    if work != _work(plan, work.parent):
+    if work != work_folder(plan, work.parent):
         raise InputError("the processes of this fit differ in config, data or code. Start it as its own command.")
-    for number in range(len(plan.folds)):
-        fit_fold(plan, number, work, None, lambda text, done: None, leader=False)
+    for fold_number in range(len(plan.folds)):
+        fit_fold(plan, fold_number, work, None, ignore_progress, leader=False)
     raise SystemExit(0)
 
 
-def _is_free(plan: Plan, out: Path) -> bool:
-    """Whether a run may write here. A folder that the user chose must be."""
-    taken = [path for pattern in ("result.json", *PRODUCTS) for path in out.glob(pattern)]
-    free = not taken or plan.config["overwrite"]
-    if plan.config["out"] and not free:
-        raise InputError(f"{out}: already holds {taken[0].name}. Choose another out, or pass overwrite=true.")
-    return free
-
-
-def _publish(plan: Plan, work: Path, out: Path) -> None:
-    """result.json goes first and comes last, so that it never stands beside another run's files."""
-    (out / "result.json").unlink(missing_ok=True)
-    for pattern in PRODUCTS:
-        for old in out.glob(pattern):
-            old.unlink()
-    detectors = [work / detector_name(plan, number) for number in range(len(plan.folds))]
-    for path in (*work.glob("*.csv"), *work.glob("*.png"), *detectors, work / "result.json"):
-        path.replace(out / path.name)
-    for unfinished in out.glob(".unfinished-*"):
-        shutil.rmtree(unfinished)
-
-
 @contextmanager
-def _claimed(plan: Plan) -> Iterator[Path]:
-    """The output folder, locked against other runs. Without `out`, the first free one under outputs/."""
-    config = plan.config
-    stem = f"outputs/{config['model']['name']}-{config['data']['name']}-{plan.recordings[0].site}-{plan.key[:6]}"
-    for attempt in count(1):
-        out = Path(os.path.expanduser(config["out"] or stem + f"-{attempt}" * (attempt > 1)))
-        lock = FileLock(out / ".lock", timeout=0)
-        try:
-            out.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except Timeout as error:
-            if config["out"]:
-                raise InputError(f"{out}: another run is writing here. Choose another out.") from error
-            continue
-        except OSError as error:
-            raise InputError(f"{out}: cannot be written ({error.strerror}). Choose another out.") from error
-        try:
-            if _is_free(plan, out):
-                yield out
-                return
-        finally:
-            with suppress(OSError):
-                (out / ".lock").unlink()
-            lock.release()
-            with suppress(OSError):
-                out.rmdir()  # only if a failed run left it empty
-
-
-@contextmanager
-def _threads(threads: int | None) -> Iterator[None]:
-    before = torch.get_num_threads()
-    torch.set_num_threads(threads or before)
+def _thread_limit(threads: int | None) -> Iterator[None]:
+    """Within the block, torch and numpy's linear algebra use this many threads. None leaves them as they are."""
+    threads_before = torch.get_num_threads()
+    torch.set_num_threads(threads or threads_before)
     try:
         with threadpool_limits(threads, "blas"):
             yield
     finally:
-        torch.set_num_threads(before)
+        torch.set_num_threads(threads_before)

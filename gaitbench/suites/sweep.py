@@ -1,11 +1,9 @@
-"""Running a sweep with Optuna. Trials score validation people only."""
+"""Running a sweep with Optuna, and no W&B server. Its trials are scored on validation people only."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import islice
-from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +12,27 @@ from filelock import FileLock, Timeout
 from gaitbench.errors import InputError, require
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.distributed import check_one_of_many
-from gaitbench.experiment.plan import make_plan
+from gaitbench.experiment.plan import LoadedDatasets, make_plan
 from gaitbench.experiment.run import run_plan
-from gaitbench.recording import Recording
-from gaitbench.suites.cells import record_failure
+from gaitbench.suites.failures import record_failure
 from gaitbench.suites.sweep_file import Sweep
 from gaitbench.training.setup import Report
+
+# The search sets these keys for each trial, so any value that the user gives them is dropped.
+KEYS_SET_BY_SEARCH = ("test", "out", "overwrite")
 
 
 @dataclass(frozen=True)
 class Trial:
+    """One finished run of a sweep.
+
+    Attributes:
+        number: Its place in the sweep, from 0.
+        overrides: The values that it gave the swept parameters.
+        value: The sweep's metric, or None if the run failed.
+        error: Why it failed, in one line.
+    """
+
     number: int
     overrides: list[str]
     value: float | None
@@ -31,81 +40,130 @@ class Trial:
 
 
 class Search:
-    """A study in `out`. A change of sweep file, overrides, data or code starts a new one beside it."""
+    """A sweep that is being run into a folder, from which it can be resumed.
+
+    Args:
+        sweep: The sweep file's content.
+        overrides: Overrides for every trial. Each replaces the same key in the sweep file's command.
+        out: The folder in which the search makes its own. A change of sweep file, overrides, data or code starts a new
+            search beside the old one.
+        config_dir: A folder of the user's configs, in place of any that the sweep file names.
+
+    Attributes:
+        fixed_overrides: The overrides that all trials share.
+        folder: The search's folder, which holds Optuna's log and a folder for each trial.
+        simulated: Whether the data is simulated.
+    """
 
     def __init__(self, sweep: Sweep, overrides: Sequence[str], out: Path, config_dir: Path | None) -> None:
         self.optuna = require("optuna", "sweep")
         self.optuna.logging.set_verbosity(self.optuna.logging.ERROR)
-        self.sweep, self.config_dir = sweep, config_dir or sweep.config_dir
-        merged = {o.partition("=")[0]: o for o in (*sweep.base, *overrides)}
-        self.base = [override for key, override in merged.items() if key not in ("test", "out", "overwrite")]
-        if fixed := [key for key in sweep.parameters if key in merged]:
-            raise InputError(f"{fixed[0]} is both swept and fixed. Remove one of the two.")
-        self.loaded: dict[str, list[Recording]] = {}
-        config = resolve(self.base, self.config_dir)
+        self.sweep = sweep
+        self.config_dir = config_dir or sweep.config_dir
+        self.fixed_overrides = _fixed_overrides(sweep, overrides)
+        self.loaded: LoadedDatasets = {}
+
+        config = resolve(self.fixed_overrides, self.config_dir)
         check_one_of_many(config)
         plan = make_plan(config, self.loaded)
         self.simulated = plan.recordings[0].simulated
         self.folder = out / hashlib.sha256(f"{plan.key}{sweep}".encode()).hexdigest()[:8]
 
     def trials(self, count: int, report: Report) -> Iterator[Trial]:
-        """The trials already finished, then new ones until there are `count`, or the sweep's file ends it."""
+        """Yield the trials that have already finished, and then run and yield new ones.
+
+        Args:
+            count: How many trials there should be in all. The sweep's `run_cap`, its target or the end of its grid may
+                stop it sooner.
+            report: A function that is told of progress, with a description and the share that is done.
+        """
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(self.folder / ".lock", timeout=0):
-                yield from self._trials(count, report)
+                yield from self._resume(count, report)
         except Timeout as error:
             raise InputError(f"{self.folder}: another sweep is running here. Choose another --out.") from error
         except OSError as error:
             raise InputError(f"{self.folder}: cannot be written ({error.strerror}). Choose another --out.") from error
 
-    def _trials(self, count: int, report: Report) -> Iterator[Trial]:
-        optuna, sweep = self.optuna, self.sweep
-        journal, log = optuna.storages.journal, str(self.folder / "study.log")
+    def _resume(self, count: int, report: Report) -> Iterator[Trial]:
+        sweep = self.sweep
+        study = self._open_study()
+        finished = [Trial(**entry.user_attrs["trial"]) for entry in study.trials if "trial" in entry.user_attrs]
+        yield from finished
+
+        count = min(limit for limit in (count, sweep.run_cap, sweep.grid_size) if limit is not None)
+        remaining_points = islice(sweep.grid(), len(finished), None) if sweep.method == "grid" else None
+        for number in range(len(finished), count):
+            if any(sweep.reached(trial.value) for trial in finished):
+                return
+            study.sampler = self._sampler(number)
+            optuna_trial = study.ask()
+            overrides = sweep.suggest(optuna_trial) if remaining_points is None else next(remaining_points)
+            trial = self._run_trial(number, overrides, count, report)
+
+            optuna_trial.set_user_attr("trial", vars(trial))
+            state = self.optuna.trial.TrialState.FAIL if trial.error else None
+            study.tell(optuna_trial, trial.value, state=state)
+            finished.append(trial)
+            yield trial
+
+    def _open_study(self) -> Any:
+        """Create or load Optuna's study. A trial that was running when its process was killed counts as failed."""
+        optuna = self.optuna
+        journal = optuna.storages.journal
+        log_path = str(self.folder / "study.log")
         # The folder's lock is held, and Optuna's own would outlive a killed process.
-        Path(f"{log}.lock").unlink(missing_ok=True)
+        Path(f"{log_path}.lock").unlink(missing_ok=True)
         # Its default lock is a symbolic link, which Windows lets few users make.
-        backend = journal.JournalFileBackend(log, journal.JournalFileOpenLock(log))
+        backend = journal.JournalFileBackend(log_path, journal.JournalFileOpenLock(log_path))
         study = optuna.create_study(
             storage=optuna.storages.JournalStorage(backend),
             study_name="sweep",
-            direction="maximize" if sweep.maximise else "minimize",
+            direction="maximize" if self.sweep.maximise else "minimize",
             load_if_exists=True,
         )
         for killed in study.get_trials(states=[optuna.trial.TrialState.RUNNING]):
             study.tell(killed.number, state=optuna.trial.TrialState.FAIL)
-        ended = [Trial(**t.user_attrs["trial"]) for t in study.trials if "trial" in t.user_attrs]
-        yield from ended
-        count = min(limit for limit in (count, sweep.run_cap, sweep.grid_size) if limit is not None)
-        grid = islice(sweep.grid(), len(ended), None) if sweep.method == "grid" else None
-        for number in range(len(ended), count):
-            if any(sweep.reached(trial.value) for trial in ended):
-                return
-            # Seeded by the trial's number, so a resumed sweep draws what an unbroken one would.
-            samplers = optuna.samplers
-            study.sampler = (samplers.TPESampler if sweep.method == "bayes" else samplers.RandomSampler)(seed=number)
-            asked = study.ask()
-            trial = self._run(number, sweep.suggest(asked) if grid is None else next(grid), count, report)
-            asked.set_user_attr("trial", vars(trial))
-            study.tell(asked, trial.value, state=optuna.trial.TrialState.FAIL if trial.error else None)
-            ended.append(trial)
-            yield trial
+        return study
 
-    def _run(self, number: int, overrides: list[str], count: int, report: Report) -> Trial:
-        everything, name = [*self.base, *overrides, "test=false"], f"trial-{number:03}"
+    def _sampler(self, trial_number: int) -> Any:
+        """The sampler is seeded by the trial's number, so a resumed sweep draws what an unbroken one would."""
+        if self.sweep.method == "bayes":
+            return self.optuna.samplers.TPESampler(seed=trial_number)
+        return self.optuna.samplers.RandomSampler(seed=trial_number)
+
+    def _run_trial(self, number: int, overrides: list[str], count: int, report: Report) -> Trial:
+        name = f"trial-{number:03}"
+        all_overrides = [*self.fixed_overrides, *overrides, "test=false"]
+
+        def report_trial(text: str, done: float) -> None:
+            report(f"{name}, {text}", (number + done) / count)
+
         try:
-            plan = make_plan(resolve(everything, self.config_dir), self.loaded)
+            plan = make_plan(resolve(all_overrides, self.config_dir), self.loaded)
             plan.config.update(out=str(self.folder / name), overwrite=True)
-            result: Any = run_plan(
-                plan,
-                everything,
-                lambda text, done: report(f"{name}, {text}", (number + done) / count),
-                group=f"{self.sweep.name}-{self.folder.name}",
-            )
-            try:
-                value: Any = reduce(getitem, self.sweep.metric, result)
-                return Trial(number, overrides, float(value))
-            except (KeyError, TypeError) as error:
-                raise InputError(f"the result has no {'/'.join(self.sweep.metric)}. Use validation/f1_area.") from error
+            result = run_plan(plan, all_overrides, report_trial, group=f"{self.sweep.name}-{self.folder.name}")
+            return Trial(number, overrides, _metric_value(result, self.sweep.metric))
         except Exception as error:
-            return Trial(number, overrides, None, record_failure(self.folder, name, everything, error))
+            cause = record_failure(self.folder, name, all_overrides, error)
+            return Trial(number, overrides, None, cause)
+
+
+def _fixed_overrides(sweep: Sweep, overrides: Sequence[str]) -> list[str]:
+    """Merge the overrides of the sweep file's command with the user's, which win."""
+    override_of = {override.partition("=")[0]: override for override in (*sweep.base, *overrides)}
+    for key in sweep.parameters:
+        if key in override_of:
+            raise InputError(f"{key} is both swept and fixed. Remove one of the two.")
+    return [override for key, override in override_of.items() if key not in KEYS_SET_BY_SEARCH]
+
+
+def _metric_value(result: Mapping[str, Any], metric: Sequence[str]) -> float:
+    value: Any = result
+    try:
+        for key in metric:
+            value = value[key]
+        return float(value)
+    except (KeyError, TypeError) as error:
+        raise InputError(f"the result has no {'/'.join(metric)}. Use validation/f1_area.") from error

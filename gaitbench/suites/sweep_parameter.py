@@ -1,4 +1,9 @@
-"""One parameter of a W&B sweep file: its values on a grid, and a draw from its distribution."""
+"""One parameter of a W&B sweep file: its values on a grid, and a draw from its distribution.
+
+The distributions have W&B's names. One that starts with `q_` rounds its draws to a multiple of `q`. The `min` and `max`
+of `log_uniform` are logarithms, those of `inv_log_uniform` are logarithms of the inverse, and those of a distribution
+that ends in `_values` are the values themselves.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,117 +14,206 @@ import numpy as np
 
 from gaitbench.errors import InputError
 
-ENDS: dict[str, Any] = {"min": None, "max": None}
-# Each distribution's keys, with W&B's defaults. None marks a key that must be given.
-CONTINUOUS: dict[str, dict[str, Any]] = {
-    **dict.fromkeys(("uniform", "log_uniform", "log_uniform_values"), ENDS),
-    **dict.fromkeys(("normal", "log_normal"), {"mu": 0.0, "sigma": 1.0}),  # noqa: RUF024
+REQUIRED = None
+# Each distribution's settings, with W&B's default for those that may be left out.
+DEFAULT_SETTINGS: dict[str, dict[str, Any]] = {
+    "constant": {"value": REQUIRED},
+    "categorical": {"values": REQUIRED},
+    "categorical_w_probabilities": {"values": REQUIRED, "probabilities": REQUIRED},
+    "int_uniform": {"min": REQUIRED, "max": REQUIRED},
+    "inv_log_uniform": {"min": REQUIRED, "max": REQUIRED},
+    "inv_log_uniform_values": {"min": REQUIRED, "max": REQUIRED},
+    "uniform": {"min": REQUIRED, "max": REQUIRED},
+    "log_uniform": {"min": REQUIRED, "max": REQUIRED},
+    "log_uniform_values": {"min": REQUIRED, "max": REQUIRED},
+    "normal": {"mu": 0.0, "sigma": 1.0},
+    "log_normal": {"mu": 0.0, "sigma": 1.0},
     "beta": {"a": 1.0, "b": 1.0},
+    "q_uniform": {"min": REQUIRED, "max": REQUIRED, "q": 1},
+    "q_log_uniform": {"min": REQUIRED, "max": REQUIRED, "q": 1},
+    "q_log_uniform_values": {"min": REQUIRED, "max": REQUIRED, "q": 1},
+    "q_normal": {"mu": 0.0, "sigma": 1.0, "q": 1},
+    "q_log_normal": {"mu": 0.0, "sigma": 1.0, "q": 1},
+    "q_beta": {"a": 1.0, "b": 1.0, "q": 1},
 }
-KEYS: dict[str, dict[str, Any]] = {
-    "constant": {"value": None},
-    "categorical": {"values": None},
-    "categorical_w_probabilities": {"values": None, "probabilities": None},
-    **dict.fromkeys(("int_uniform", "inv_log_uniform", "inv_log_uniform_values"), ENDS),
-    **CONTINUOUS,
-    **{f"q_{name}": keys | {"q": 1} for name, keys in CONTINUOUS.items()},
-}
-ON_A_GRID = ("constant", "categorical", "int_uniform", "q_uniform")
-LISTS = ("value", "values", "probabilities")
+GRID_DISTRIBUTIONS = ("constant", "categorical", "int_uniform", "q_uniform")
+# Every other setting is a single number.
+NON_NUMERIC_SETTINGS = ("value", "values", "probabilities", "distribution")
+POSITIVE_SETTINGS = ("q", "sigma", "a", "b")
+
+# The quantiles 0 and 1 of a normal distribution are infinite, so draws stay this far from them.
+QUANTILE_MARGIN = 1e-9
+# Probabilities may miss a sum of 1 by this much, which allows for rounding but not for a forgotten value.
+PROBABILITY_SUM_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """A swept parameter.
+
+    Attributes:
+        distribution: One of the names in `DEFAULT_SETTINGS`.
+        settings: All of that distribution's settings, such as `min` and `max`.
+    """
+
     distribution: str
     settings: dict[str, Any]
 
     def grid(self) -> Sequence[Any]:
-        own = self.settings
+        """Return the values that a grid search tries. The distribution must be one of `GRID_DISTRIBUTIONS`.
+
+        >>> Parameter("q_uniform", {"min": 0.1, "max": 0.4, "q": 0.1}).grid()
+        [0.1, 0.2, 0.3]
+        """
+        settings = self.settings
+        if self.distribution == "constant":
+            return [settings["value"]]
         if self.distribution == "int_uniform":
-            return range(own["min"], own["max"] + 1)
+            return range(settings["min"], settings["max"] + 1)
         if self.distribution == "q_uniform":
-            # As in W&B, a grid stops short of max.
-            count = math.ceil(round((own["max"] - own["min"]) / own["q"], 9))
-            return [_plain(own["min"] + step * own["q"]) for step in range(max(count, 1))]
-        return [own["value"]] if "value" in own else list(own["values"])
+            # As in W&B, a grid stops short of max. Without the rounding, (0.4 − 0.1) / 0.1 would be just over 3.
+            n_steps = round((settings["max"] - settings["min"]) / settings["q"], 9)
+            n_values = max(math.ceil(n_steps), 1)
+            return [_without_rounding_error(settings["min"] + step * settings["q"]) for step in range(n_values)]
+        return list(settings["values"])
 
     def suggest(self, trial: Any, key: str) -> Any:
-        """An Optuna trial's value."""
-        own, kind = self.settings, self.distribution.removeprefix("q_")
-        if kind in ("constant", "categorical"):
+        """Draw a value from an Optuna trial, in which this parameter is called `key`."""
+        settings = self.settings
+        if self.distribution in ("constant", "categorical"):
+            # Optuna chooses an index, since a value may be a list, which it cannot store.
             values = self.grid()
             return values[trial.suggest_categorical(key, range(len(values)))]
-        if kind == "int_uniform":
-            return trial.suggest_int(key, own["min"], own["max"])
-        if "min" in own:
-            value = trial.suggest_float(key, *self._ends(), log="log" in kind)
-        else:
-            # Optuna knows only ranges, so it searches the quantiles of any other distribution.
-            value = self._quantile(trial.suggest_float(key, 1e-9, 1 - 1e-9))
-        if "values" in own:
-            return value
-        return _plain(round(value / own["q"]) * own["q"]) if "q" in own else float(f"{value:.5g}")
+        if self.distribution == "categorical_w_probabilities":
+            return self._category_at(_suggest_quantile(trial, key))
+        if self.distribution == "int_uniform":
+            return trial.suggest_int(key, settings["min"], settings["max"])
 
-    def _ends(self) -> tuple[float, float]:
-        low, high = self.settings["min"], self.settings["max"]
+        if "min" in settings:
+            low, high = self._range()
+            value = trial.suggest_float(key, low, high, log="log" in self.distribution)
+        else:
+            value = self._number_at(_suggest_quantile(trial, key))
+        if "q" in settings:
+            return _without_rounding_error(round(value / settings["q"]) * settings["q"])
+        return float(f"{value:.5g}")  # five digits keep the printed overrides short
+
+    def _range(self) -> tuple[float, float]:
+        """Return the smallest and the largest value."""
+        low = self.settings["min"]
+        high = self.settings["max"]
         if self.distribution == "inv_log_uniform":
             return math.exp(-high), math.exp(-low)
-        return (math.exp(low), math.exp(high)) if self.distribution.endswith("log_uniform") else (low, high)
+        if self.distribution in ("log_uniform", "q_log_uniform"):
+            return math.exp(low), math.exp(high)
+        return low, high
 
-    def _quantile(self, share: float) -> Any:
-        from scipy import stats
+    def _category_at(self, quantile: float) -> Any:
+        cumulative = np.cumsum(self.settings["probabilities"])
+        index = np.searchsorted(cumulative, quantile * cumulative[-1], side="right")
+        return self.settings["values"][index]
 
-        own = self.settings
-        if "values" in own:
-            bounds = np.cumsum(own["probabilities"])
-            return own["values"][np.searchsorted(bounds, share * bounds[-1], side="right")]
-        if "a" in own:
-            return float(stats.beta.ppf(share, own["a"], own["b"]))
-        value = own["mu"] + own["sigma"] * float(stats.norm.ppf(share))
+    def _number_at(self, quantile: float) -> float:
+        """Return the value at a quantile of a beta, normal or log-normal distribution."""
+        from scipy import stats  # slow to import, and few sweeps need it
+
+        settings = self.settings
+        if self.distribution in ("beta", "q_beta"):
+            return float(stats.beta.ppf(quantile, settings["a"], settings["b"]))
+        value = settings["mu"] + settings["sigma"] * float(stats.norm.ppf(quantile))
         return math.exp(value) if "log" in self.distribution else value
 
 
 def read_parameter(key: str, given: Mapping[str, Any], method: str) -> Parameter:
+    """Check one entry of a sweep file's `parameters`, and fill in its distribution and defaults.
+
+    Args:
+        key: The config key that is swept.
+        given: What the file says of it.
+        method: The sweep's method. `grid` takes only the `GRID_DISTRIBUTIONS`.
+
+    >>> read_parameter("model.units", {"min": 50, "max": 400}, "random")
+    Parameter(distribution='int_uniform', settings={'min': 50, 'max': 400})
+    """
     if "parameters" in given:
         raise InputError(f"parameter {key} is nested, which no override can be. Write dotted keys, as in model.units.")
-    # YAML reads 1e-6 as text.
-    own = {k: float(v) if isinstance(v, str) and k not in (*LISTS, "distribution") else v for k, v in given.items()}
-    kind = own.pop("distribution", None) or _implied(own)
-    if kind not in KEYS:
-        raise InputError(f"parameter {key} has the distribution {kind!r}. Choose from: {', '.join(KEYS)}.")
-    kind = "categorical_w_probabilities" if kind == "categorical" and "probabilities" in own else kind
-    if extra := [name for name in own if name not in KEYS[kind]]:
-        raise InputError(f"parameter {key} has {extra[0]}, which {kind} does not take. Remove it.")
-    if missing := [name for name, default in KEYS[kind].items() if default is None and name not in own]:
-        raise InputError(f"parameter {key} has no {missing[0]}. Give it values, or min and max.")
-    own = KEYS[kind] | own
-    if fault := _fault(kind, own):
+    settings = _with_numbers_parsed(given)
+    distribution = settings.pop("distribution", None) or _implied_distribution(settings)
+    if distribution not in DEFAULT_SETTINGS:
+        known = ", ".join(DEFAULT_SETTINGS)
+        raise InputError(f"parameter {key} has the distribution {distribution!r}. Choose from: {known}.")
+    if distribution == "categorical" and "probabilities" in settings:
+        distribution = "categorical_w_probabilities"
+
+    defaults = DEFAULT_SETTINGS[distribution]
+    for name in settings:
+        if name not in defaults:
+            raise InputError(f"parameter {key} has {name}, which {distribution} does not take. Remove it.")
+    for name, default in defaults.items():
+        if default is REQUIRED and name not in settings:
+            raise InputError(f"parameter {key} has no {name}. Give it values, or min and max.")
+    settings = defaults | settings
+
+    if fault := _describe_fault(distribution, settings):
         raise InputError(f"parameter {key} has {fault}. Correct it.")
-    if method == "grid" and kind not in ON_A_GRID:
-        raise InputError(f"parameter {key} is {kind}, which a grid cannot cover. Give it plain values, or a step q.")
-    return Parameter(kind, own)
+    if method == "grid" and distribution not in GRID_DISTRIBUTIONS:
+        raise InputError(
+            f"parameter {key} is {distribution}, which a grid cannot cover. Give it plain values, or a step q."
+        )
+    return Parameter(distribution, settings)
 
 
-def _implied(own: Mapping[str, Any]) -> str:
-    for key, kind in (("value", "constant"), ("values", "categorical"), ("q", "q_uniform")):
-        if key in own:
-            return kind
-    return "int_uniform" if all(isinstance(own.get(end), int) for end in ENDS) else "uniform"
+def _with_numbers_parsed(given: Mapping[str, Any]) -> dict[str, Any]:
+    """YAML reads 1e-6 as text."""
+    settings = {}
+    for name, value in given.items():
+        is_number_as_text = isinstance(value, str) and name not in NON_NUMERIC_SETTINGS
+        settings[name] = float(value) if is_number_as_text else value
+    return settings
 
 
-def _fault(kind: str, own: Mapping[str, Any]) -> str | None:
-    if "values" in own and not (isinstance(own["values"], list) and own["values"]):
+def _implied_distribution(settings: Mapping[str, Any]) -> str:
+    if "value" in settings:
+        return "constant"
+    if "values" in settings:
+        return "categorical"
+    if "q" in settings:
+        return "q_uniform"
+    if isinstance(settings.get("min"), int) and isinstance(settings.get("max"), int):
+        return "int_uniform"
+    return "uniform"
+
+
+def _describe_fault(distribution: str, settings: Mapping[str, Any]) -> str | None:
+    """Return what is wrong with a distribution's settings, or None if nothing is."""
+    if "values" in settings and not (isinstance(settings["values"], list) and settings["values"]):
         return "values that are not a list"
-    shares = own.get("probabilities")
-    if shares is not None and (len(shares) != len(own["values"]) or min(shares) < 0 or abs(sum(shares) - 1) > 1e-6):
+    probabilities = settings.get("probabilities")
+    if probabilities is not None and _are_bad_probabilities(probabilities, len(settings["values"])):
         return "probabilities that are not one for each value, adding up to 1"
-    if "min" in own and (own["min"] > own["max"] or (kind.endswith("_values") and own["min"] <= 0)):
-        return "an impossible range"
-    if kind == "int_uniform" and not isinstance(own["min"] + own["max"], int):
+    if "min" in settings:
+        takes_logarithm_of_min = distribution.endswith("_values")
+        if settings["min"] > settings["max"] or (takes_logarithm_of_min and settings["min"] <= 0):
+            return "an impossible range"
+    if distribution == "int_uniform" and not (isinstance(settings["min"], int) and isinstance(settings["max"], int)):
         return "a min or max that is not whole"
-    return next((f"{name} at or below 0" for name in ("q", "sigma", "a", "b") if own.get(name, 1) <= 0), None)
+    for name in POSITIVE_SETTINGS:
+        if name in settings and settings[name] <= 0:
+            return f"{name} at or below 0"
+    return None
 
 
-def _plain(value: float) -> float:
-    """Without the rounding error of 3 × 0.1."""
+def _are_bad_probabilities(probabilities: Sequence[float], n_values: int) -> bool:
+    if len(probabilities) != n_values or min(probabilities) < 0:
+        return True
+    return abs(sum(probabilities) - 1) > PROBABILITY_SUM_TOLERANCE
+
+
+def _suggest_quantile(trial: Any, key: str) -> float:
+    """Optuna knows only ranges, so it searches the quantiles of any other distribution."""
+    return trial.suggest_float(key, QUANTILE_MARGIN, 1 - QUANTILE_MARGIN)
+
+
+def _without_rounding_error(value: float) -> float:
+    """Turn 3 × 0.1, which is 0.30000000000000004, into 0.3. An integer stays one."""
     return value if isinstance(value, int) else float(f"{value:.12g}")

@@ -1,0 +1,54 @@
+"""Starting a Weights & Biases (W&B) run: offline, unless the user or a sweep agent asks otherwise."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+# An offline run prints nothing, and records neither the terminal, the git checkout nor the machine.
+OFFLINE_SETTINGS = {
+    "silent": True,
+    "console": "off",
+    "disable_git": True,
+    "x_disable_stats": True,
+    "x_disable_meta": True,
+    # The seconds of curves that a kill may lose.
+    "x_transaction_log_flush_interval": 1.0,
+}
+
+
+def start_run(settings: Mapping[str, Any], folder: Path, **details: Any) -> Any:
+    """Start a new W&B run and return it, or return None if W&B is disabled.
+
+    Args:
+        settings: The config's `wandb` section, with `mode`, `project` and `entity`. Where one is None, W&B's
+            environment variable for it applies.
+        folder: Where the run's `wandb/` folder is made.
+        **details: More arguments of `wandb.init`, such as `name`.
+    """
+    default_mode = "online" if under_sweep_agent() else "offline"
+    mode = settings["mode"] or os.environ.get("WANDB_MODE") or default_mode
+    if mode == "disabled":
+        return None
+    os.environ.setdefault("WANDB_ERROR_REPORTING", "false")
+    import wandb  # slow to import, so a run with W&B disabled does without it
+
+    wandb_settings: dict[str, Any] = {}
+    if mode != "online":
+        known = wandb.Settings.model_fields  # older releases have fewer
+        wandb_settings = {key: value for key, value in OFFLINE_SETTINGS.items() if key in known}
+    folder.mkdir(parents=True, exist_ok=True)
+    return wandb.init(
+        mode=mode,  # type: ignore[arg-type]
+        dir=folder.resolve(),  # under an agent, W&B writes from another process with its own working folder
+        project=settings["project"] or os.environ.get("WANDB_PROJECT") or "gaitbench",
+        entity=settings["entity"],
+        reinit="create_new",
+        settings=wandb.Settings(**wandb_settings),
+        **details,
+    )
+
+
+def under_sweep_agent() -> bool:
+    """Return whether `wandb agent` started this process, as one trial of a sweep."""
+    return bool(os.environ.get("WANDB_SWEEP_ID"))
