@@ -10,5 +10,6 @@ ROOT = Path(__file__).parents[2]
 
 
 def needs(*datasets):
+    """Return a pytest mark that skips a test unless these real datasets are in $GAITBENCH_DATA."""
     absent = [name for name in datasets if not (DATA / name).is_dir()]
     return pytest.mark.skipif(bool(absent), reason=f"{', '.join(absent)} is not in $GAITBENCH_DATA")

@@ -1,0 +1,73 @@
+"""torch and Lightning take seconds to import, so a command that can do without them must."""
+
+import subprocess
+import sys
+from textwrap import dedent
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gaitbench.datasets.example import signal_csv
+from tests.support.commands import process
+from tests.support.fits import plan_for, trained
+from tests.support.paths import ROOT
+from tests.support.small_models import small
+
+
+def run_script(script, folder):
+    """Run Python code in a fresh process, in which nothing has been imported yet, and check that it succeeds."""
+    done = subprocess.run([sys.executable, "-c", dedent(script)], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_help_does_not_import_numpy():
+    list_of_imports = process("fit", "--help", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "numpy" not in list_of_imports
+
+
+@pytest.mark.slow
+def test_light_commands_load_neither_torch_nor_lightning(tmp_path):
+    (tmp_path / "e.csv").write_text("time_s,event,side\n1,HS,left\n")
+    (tmp_path / "w.csv").write_text(signal_csv(plan_for().recordings[0]))
+    results = str(ROOT / "results/standard")
+    script = f"""
+        import sys
+        from gaitbench.cli.main import main
+
+        assert main(["inspect", "w.csv"]) == 0
+        assert main(["score", "e.csv", "e.csv"]) == 0
+        assert main(["leaderboard", {results!r}]) == 0
+        assert "torch" not in sys.modules
+        assert "pytorch_lightning" not in sys.modules
+    """
+    run_script(script, tmp_path)
+
+
+@pytest.mark.slow
+def test_only_training_imports_lightning(tmp_path):
+    """One fresh process loads, predicts, streams and exports, and its events are this process's."""
+    detectors = {}
+    for name in ("esn_live", "ed_fnn"):
+        detectors[name], _ = trained(*small(name))
+        detectors[name].save(tmp_path / name)
+    walk = plan_for(*small("esn_live")).folds[0].test[0]
+    (tmp_path / "w.csv").write_text(signal_csv(walk))
+    script = f"""
+        import sys
+        import gaitbench
+        from gaitbench.cli.main import main
+
+        for name in {list(detectors)}:
+            stream = gaitbench.Detector.load(name).stream(side="left")
+            assert stream.push(gaitbench.read("w.csv").signals)
+            assert main(["predict", name, "w.csv", "-o", name + ".csv", "--side", "{walk.side}"]) == 0
+            assert main(["export", name, "--to", "c", "-o", name + "_c"]) == 0
+        assert main(["export", "ed_fnn", "--to", "onnx", "-o", "ed_fnn.onnx"]) == 0
+
+        lightning_modules = [name for name in sys.modules if "lightning" in name]
+        assert not lightning_modules, lightning_modules[:5]
+    """
+    run_script(script, tmp_path)
+    for name, detector in detectors.items():
+        np.testing.assert_allclose(pd.read_csv(tmp_path / f"{name}.csv")["time_s"], detector.predict(walk)["time_s"])
