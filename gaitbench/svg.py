@@ -6,8 +6,6 @@ from io import BytesIO
 import matplotlib
 from matplotlib.figure import Figure
 
-# Text stays text, and is not drawn as outlines. With a fixed salt, the elements get the same ids in every run.
-_SVG_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "gaitbench"}
 # Without a date or matplotlib's version in it, the same figure always gives the same bytes.
 _NO_METADATA = {"Date": None, "Creator": None, "Format": None, "Type": None}
 
@@ -21,7 +19,8 @@ def image_source(figure: Figure) -> str:
     'data:image/svg+xml;base64,'
     """
     content = BytesIO()
-    with matplotlib.rc_context(_SVG_SETTINGS):
+    # Text stays text, and is not drawn as outlines. With a fixed salt, the elements get the same ids in every run.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "gaitbench"}):
         figure.savefig(content, format="svg", metadata=_NO_METADATA)
     encoded = b64encode(content.getvalue()).decode()
     return f"data:image/svg+xml;base64,{encoded}"

@@ -83,7 +83,7 @@ def _condition_table(conditions: Sequence[Mapping[str, Any]]) -> Any:
     import wandb
 
     flat_conditions = [_flatten(condition) for condition in conditions]
-    columns: list[str] = []
+    columns: list[Any] = []
     for condition in flat_conditions:
         columns += [key for key in condition if key not in columns]
     rows = []
