@@ -1,4 +1,4 @@
-"""What every format gives: some channels on one clock, a piece at a time."""
+"""What every file format hands to the rest of the reader: some channels on one clock, a batch of rows at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,46 +11,96 @@ from gaitbench.readers.columns import Column
 from gaitbench.readers.vendors import Vendor
 from gaitbench.recording import FloatArray
 
+# A function that is told the share of the work done so far, from 0 to 1.
 Progress = Callable[[float], None]
+
+# Devices keep their clocks in counters of 16, 24 or 32 bits, which start again at 0 when they are full.
+COUNTER_PERIODS = (2**16, 2**24, 2**32)
 
 
 class RowBatch(NamedTuple):
-    ticks: FloatArray  # (rows,) float64 on the stream's clock; NaN where there is none
-    counts: FloatArray  # (rows,) float64 of a packet counter; NaN where there is none
-    values: FloatArray  # (rows, columns) float32
+    """Successive rows of a file, in the file's units.
+
+    Attributes:
+        ticks: (rows,) float64 readings of the group's clock. They are NaN where there is none.
+        counts: (rows,) float64 readings of a packet counter. They are NaN where there is none.
+        values: (rows, columns) float32, in the order of the group's columns.
+    """
+
+    ticks: FloatArray
+    counts: FloatArray
+    values: FloatArray
 
     def part(self, rows: slice | np.ndarray) -> "RowBatch":
-        return RowBatch(*(array[rows] for array in self))
+        """Return the rows that a slice, a mask or an array of indices selects."""
+        return RowBatch(self.ticks[rows], self.counts[rows], self.values[rows])
 
 
-def joined(pieces: Sequence[RowBatch]) -> RowBatch:
-    return pieces[0] if len(pieces) == 1 else RowBatch(*map(np.concatenate, zip(*pieces, strict=True)))
+def joined(batches: Sequence[RowBatch]) -> RowBatch:
+    """Join one or more batches end to end. A single batch is returned as it is, without a copy.
+
+    >>> batch = RowBatch(ticks=np.array([0.0, 0.01]), counts=np.array([7.0, 8.0]), values=np.zeros((2, 3)))
+    >>> joined([batch, batch.part(slice(1))]).counts
+    array([7., 8., 7.])
+    """
+    if len(batches) == 1:
+        return batches[0]
+    return RowBatch(
+        ticks=np.concatenate([batch.ticks for batch in batches]),
+        counts=np.concatenate([batch.counts for batch in batches]),
+        values=np.concatenate([batch.values for batch in batches]),
+    )
 
 
 @dataclass(frozen=True)
 class Clock:
-    name: str  # as a message names it: "column time"
+    """What is known of the clock that gives a group's `ticks`.
+
+    Attributes:
+        name: The clock as a message names it, such as "column time".
+        unit: The unit of a tick, such as "ms". It is None if neither the file nor its vendor states one.
+        periods: The readings, in ticks, at which the clock may roll over to 0.
+        guessed: Whether the column was taken for a clock although no heading says that it is one.
+    """
+
+    name: str
     unit: str | None = None
-    periods: tuple[float, ...] = (2**16, 2**24, 2**32)  # at which it may roll over
-    guessed: bool = False  # no heading says that it is a clock
+    periods: tuple[float, ...] = COUNTER_PERIODS
+    guessed: bool = False
 
 
 @dataclass(kw_only=True)
 class ChannelGroup:
-    """A recording is one or more of these. The first holds the accelerometer, and sets the clock."""
+    """Channels that were sampled together, and the means to read them.
+
+    A recording is made from one or more groups. The first holds the accelerometer, and sets the clock.
+
+    Attributes:
+        name: The name of the file or sheet that holds the channels.
+        vendor: Whose export it is, which tells what the file leaves unsaid.
+        columns: Whole trios (three axes) of the kinds acc, gravity and gyr, and then any columns of the kind extra.
+        pieces: Reads the rows from the top, a batch at a time. It is given a function to report its progress to.
+        clock: The clock of the batches' `ticks`, or None if the file has none.
+        rate_hz: The sampling rate, if the file states one.
+        started: Gives the date and time of the first sample, if they are known. It is called once all rows are read,
+            with that sample's seconds on the clock, or with NaN if there is no clock.
+        about: Facts for `gaitbench inspect` to show, such as the encoding.
+        unused: The names of the columns and files that were not read.
+        notes: What was assumed or left out, for the user. The list may grow while the rows are read.
+    """
 
     name: str
     vendor: Vendor
-    columns: list[Column]  # whole trios of acc, gravity and gyr, then any of the kind extra
+    columns: list[Column]
     pieces: Callable[[Progress], Iterator[RowBatch]]
     clock: Clock | None
-    rate_hz: float | None = None  # as the file states it
-    # The date and time of the first sample, from its seconds on the clock, or NaN. Called once all is read.
+    rate_hz: float | None = None
     started: Callable[[float], datetime | None] = lambda _: None
     about: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # may grow while it is read
+    notes: list[str] = field(default_factory=list)
 
     @property
     def n_signals(self) -> int:
+        """The number of columns that are the sensor's channels, which leaves out those of the kind extra."""
         return sum(column.kind != "extra" for column in self.columns)

@@ -15,101 +15,164 @@ from typing import Any
 from gaitbench.errors import InputError, first_line
 from gaitbench.readers import limits
 
-ZIP = b"PK\x03\x04"
-Share = Callable[[], float]
+# A format's signature is the bytes that every file in it begins with.
+ZIP_SIGNATURE = b"PK\x03\x04"
+_MAX_SIGNATURE_BYTES = 8
+_MACOS_FOLDER = "__MACOSX"  # macOS adds it to the zips that it makes.
+
+# A function that gives the share of a file that has been read so far, from 0 to 1.
+ShareRead = Callable[[], float]
 
 
-def _zstd(file: Any) -> Any:
-    import pyarrow
+def _open_zstd(packed: Any) -> Any:
+    import pyarrow  # It is slow to import, and most files do not need it.
 
-    return pyarrow.CompressedInputStream(file, "zstd")
+    return pyarrow.CompressedInputStream(packed, "zstd")
 
 
-_PACKINGS: dict[bytes, Callable[[Any], Any]] = {
+# By signature, the function that opens a compressed file. bzip2's signature ends in its level of compression.
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
-    b"\x28\xb5\x2f\xfd": _zstd,
+    b"\x28\xb5\x2f\xfd": _open_zstd,
     **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
 }
 
 
 @dataclass(frozen=True)
-class Place:
+class InputFile:
+    """A file on the disk or inside a zip. Either may be compressed with gzip, bzip2, xz or zstd.
+
+    Attributes:
+        path: The file, or the zip that holds it.
+        member: Its path inside the zip, or None if it is in none.
+
+    >>> InputFile(Path("export.zip"), "monday/walk.csv").name
+    'walk.csv'
+    """
+
     path: Path
     member: str | None = None
 
     @property
     def name(self) -> str:
+        """The file's name, without any folder."""
         return PurePosixPath(self.member).name if self.member else self.path.name
 
     @contextmanager
-    def open(self) -> Iterator[tuple[io.BufferedReader, Share]]:
-        """The unpacked bytes, and a function that gives the share of them read so far."""
-        size = checked_size(self.path)
+    def open(self) -> Iterator[tuple[io.BufferedReader, ShareRead]]:
+        """Give the unpacked bytes as an open file, and a function that tells the share of them read so far."""
+        disk_bytes = _checked_size(self.path)
         with ExitStack() as stack:
-            file: Any = stack.enter_context(self.path.open("rb"))
-            length = size
+            stored: Any = stack.enter_context(self.path.open("rb"))
+            stored_bytes = disk_bytes
             if self.member:
-                archive = stack.enter_context(zipfile.ZipFile(file))
-                file, length = stack.enter_context(archive.open(self.member)), archive.getinfo(self.member).file_size
-            start = file.peek(8)
-            unpack = next((unpack for mark, unpack in _PACKINGS.items() if start.startswith(mark)), None)
-            unpacked = stack.enter_context(unpack(file)) if unpack else file
-            limited = io.BufferedReader(_Limited(unpacked, size)) if unpack or self.member else file
-            yield limited, lambda: min(file.tell() / max(length, 1), 1.0)
+                archive = stack.enter_context(zipfile.ZipFile(stored))
+                stored = stack.enter_context(archive.open(self.member))
+                stored_bytes = archive.getinfo(self.member).file_size
 
-    def start(self, count: int) -> bytes:
-        with self.open() as (file, _):
-            return file.read(count)
+            content = stored
+            decompress = _decompressor_for(stored.peek(_MAX_SIGNATURE_BYTES))
+            if decompress:
+                content = stack.enter_context(decompress(stored))
+            if decompress or self.member:
+                content = io.BufferedReader(_LimitedUnpacking(content, disk_bytes))
+
+            def share_read() -> float:
+                return min(stored.tell() / max(stored_bytes, 1), 1.0)
+
+            yield content, share_read
+
+    def first_bytes(self, count: int) -> bytes:
+        """Return the first `count` unpacked bytes, or all of them if there are fewer."""
+        with self.open() as (content, _):
+            return content.read(count)
+
+    def starts_with(self, signature: bytes) -> bool:
+        """Whether the unpacked bytes begin with `signature`."""
+        return self.first_bytes(len(signature)) == signature
 
 
-def checked_size(path: Path) -> int:
-    if not path.is_file():
-        raise InputError(f"{'is not a regular file' if path.exists() else 'no such file'}. Check the path.")
-    if (size := path.stat().st_size) > limits.FILE_BYTES:
-        raise InputError(f"is {size / 2**30:.0f} GB, over the limit of {limits.FILE_BYTES // 2**30} GB. Split it.")
-    return size
+# The files inside a zip or a folder. None stands for a path that is neither.
+Members = list[InputFile] | None
 
 
-def members(path: Path) -> list[Place] | None:
-    """The files in a folder or a zip, without what macOS adds. None for anything else, a workbook included."""
+def members_of(path: Path) -> Members:
+    """List the files in a folder or a zip, without hidden files and what macOS adds.
+
+    Any other path gives None. So does an .xlsx workbook, although it is a zip inside.
+    """
     if path.is_dir():
-        inside = [p for p in sorted(path.iterdir()) if not p.name.startswith((".", "__MACOSX"))]
-        lone_folder = len(inside) == 1 and inside[0].is_dir() and not inside[0].is_symlink()
-        return members(inside[0]) if lone_folder else [Place(p) for p in inside if p.is_file()]
-    checked_size(path)
+        return _members_of_folder(path)
+    _checked_size(path)
     with path.open("rb") as file:
-        if file.read(4) != ZIP:
+        if file.read(len(ZIP_SIGNATURE)) != ZIP_SIGNATURE:
             return None
+    return _members_of_zip(path)
+
+
+def _members_of_folder(folder: Path) -> list[InputFile]:
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", _MACOS_FOLDER))]
+    # Unpacking a zip often leaves one folder inside another.
+    if len(paths) == 1 and paths[0].is_dir() and not paths[0].is_symlink():
+        return _members_of_folder(paths[0])
+    return [InputFile(path) for path in paths if path.is_file()]
+
+
+def _members_of_zip(path: Path) -> Members:
     try:
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
     except zipfile.BadZipFile as error:
         raise InputError("is a zip archive that is cut short or damaged. Copy or export it again.") from error
-    if any(name.startswith("xl/") for name in names):
+    is_workbook = any(name.startswith("xl/") for name in names)
+    if is_workbook:
         return None
-    places = [Place(path, name) for name in names if not name.endswith("/") and not name.startswith("__MACOSX")]
-    return [place for place in places if not place.name.startswith(".")]
+    files = [InputFile(path, name) for name in names if not name.endswith("/") and not name.startswith(_MACOS_FOLDER)]
+    return [file for file in files if not file.name.startswith(".")]
 
 
-class _Limited(io.RawIOBase):
-    def __init__(self, file: Any, packed_bytes: int) -> None:
-        self.file, self.count = file, 0
-        self.limit = min(limits.FILE_BYTES, max(limits.UNPACKED_RATIO * packed_bytes, limits.UNPACKED_FREELY))
+def _checked_size(path: Path) -> int:
+    """The size of a file in bytes. Refuses a path that is no regular file, or is too large."""
+    if not path.is_file():
+        problem = "is not a regular file" if path.exists() else "no such file"
+        raise InputError(f"{problem}. Check the path.")
+    size = path.stat().st_size
+    if size > limits.FILE_BYTES:
+        raise InputError(f"is {size / 2**30:.0f} GB, over the limit of {limits.FILE_BYTES // 2**30} GB. Split it.")
+    return size
+
+
+def _decompressor_for(first_bytes: bytes) -> Callable[[Any], Any] | None:
+    for signature, decompress in _DECOMPRESSORS.items():
+        if first_bytes.startswith(signature):
+            return decompress
+    return None
+
+
+class _LimitedUnpacking(io.RawIOBase):
+    """Passes unpacked bytes on. It stops once there are too many, and turns damage into an InputError."""
+
+    def __init__(self, unpacked: Any, packed_bytes: int) -> None:
+        self.unpacked = unpacked
+        self.bytes_read = 0
+        allowed_bytes = max(limits.UNPACKED_RATIO * packed_bytes, limits.UNPACKED_FREELY)
+        self.max_bytes = min(allowed_bytes, limits.FILE_BYTES)
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         try:
-            data = self.file.read(len(buffer))
+            data = self.unpacked.read(len(buffer))
         except (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
             raise InputError(f"is cut short or damaged ({first_line(error)}). Copy or export it again.") from error
-        self.count += len(data)
-        if self.count > self.limit:
+        self.bytes_read += len(data)
+        if self.bytes_read > self.max_bytes:
             raise InputError(
-                f"unpacks to over {self.limit / 2**20:,.0f} MB. The limit is {limits.UNPACKED_RATIO} times its size, "
-                f"and {limits.FILE_BYTES // 2**30} GB. Unpack it yourself if you trust it."
+                f"unpacks to over {self.max_bytes / 2**20:,.0f} MB. "
+                f"The limit is {limits.UNPACKED_RATIO} times its size, and {limits.FILE_BYTES // 2**30} GB. "
+                "Unpack it yourself if you trust it."
             )
         buffer[: len(data)] = data
         return len(data)

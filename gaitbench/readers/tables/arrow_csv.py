@@ -1,4 +1,7 @@
-"""A tidy piece of text through Arrow's CSV parser."""
+"""The fast way to parse a batch of text: Arrow's CSV parser.
+
+It must give exactly what the plain way in `body` gives. Wherever it might not, it leaves the batch to that way.
+"""
 
 import re
 from collections.abc import Mapping
@@ -6,75 +9,139 @@ from typing import Any
 
 import numpy as np
 import pyarrow
+from numpy.typing import NDArray
 from pyarrow import csv
 
 from gaitbench.errors import InputError
 from gaitbench.readers.clocks.timestamps import WIDEST, stamp_seconds_of
 from gaitbench.readers.numbers import MISSING
+from gaitbench.recording import FloatArray
 
-_NULLS = sorted({space + case(text) for text in MISSING for case in (str.lower, str.upper) for space in ("", " ")})
+
+def _spellings_of_missing() -> list[str]:
+    """Arrow compares exactly, so it is given each spelling in both cases, and also after a space."""
+    spellings = MISSING | {text.upper() for text in MISSING}
+    return sorted(spellings | {f" {text}" for text in spellings})
 
 
-def parse(data: bytes, separator: str, decimal: str, width: int, types: Mapping[int, str]) -> dict[int, Any] | None:
-    """The columns in `types`, each a number, a stamp or a name. None if the piece needs the plain way."""
-    wanted = {str(index): pyarrow.float64() if kind == "number" else pyarrow.binary() for index, kind in types.items()}
-    quoted = b'"' in data
+_NULL_VALUES = _spellings_of_missing()
+
+
+def parse(
+    data: bytes, separator: str, decimal: str, width: int, cell_types: Mapping[int, str]
+) -> dict[int, np.ndarray] | None:
+    r"""Parse some columns of a batch of text.
+
+    Args:
+        data: Whole, tidied lines in UTF-8.
+        separator: The character between cells.
+        decimal: The decimal mark.
+        width: The number of cells in each row.
+        cell_types: By position, the columns to parse, each as a "number", a "timestamp" or a device's "name".
+
+    Returns:
+        A (rows,) array for each of those positions, or None if the batch needs the plain way.
+
+    >>> parse(b"a;0,5\nb;\n", ";", ",", width=2, cell_types={1: "number"})
+    {1: array([0.5, nan])}
+    >>> parse(b"a;0,5\nEnd of export\n", ";", ",", width=2, cell_types={1: "number"}) is None
+    True
+    """
+    has_quotes = b'"' in data
     try:
-        table = csv.read_csv(
-            pyarrow.BufferReader(data),
-            csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=list(map(str, range(width)))),
-            csv.ParseOptions(delimiter=separator, quote_char='"' if quoted else False),
-            csv.ConvertOptions(
-                column_types=wanted, include_columns=list(wanted), null_values=_NULLS, decimal_point=decimal
-            ),
-            # Arrow's own pool keeps what it frees, which a week of signal has no room for.
-            memory_pool=pyarrow.system_memory_pool(),
-        )
+        table = _read_csv(data, separator, decimal, width, cell_types, has_quotes)
     except pyarrow.ArrowException:
         return None
-    if not table.num_rows or any(column.num_chunks != 1 for column in table.columns):
+    # The buffers are read directly below, which takes each column to be one array.
+    if table.num_rows == 0 or any(column.num_chunks != 1 for column in table.columns):
         return None
-    # To Arrow, a row of nothing but separators is a sample, and a stray quotation mark swallows the rows after it.
-    blank = rb'\n(?=[^\n])[ \t"%b]*(\n|$)' % separator.encode()
-    if any(column.null_count for column in table.columns) and re.search(blank, b"\n" + data):
+    # To Arrow, a row of nothing but separators is a sample. It can only be there if some value is missing.
+    if any(column.null_count for column in table.columns) and _has_row_of_separators(data, separator):
         return None
-    if quoted and data.count(b'"') % 2:
+    # To Arrow, a stray quotation mark swallows the rows after it.
+    if has_quotes and data.count(b'"') % 2 == 1:
         return None
+
     arrays = {}
-    for index, kind in types.items():
-        column = table[str(index)].chunk(0)
-        if kind == "number":
-            arrays[index] = _numbers(column)
-        elif (letters := _letters(column)) is None:
+    for index, cell_type in cell_types.items():
+        array = _as_array(table[str(index)].chunk(0), cell_type)
+        if array is None:
             return None
-        elif kind == "name":
-            names, which = np.unique(letters.view(f"S{letters.shape[1]}").ravel(), return_inverse=True)
-            arrays[index] = np.array([name.decode().strip() for name in names])[which]
-        else:
-            try:
-                arrays[index] = stamp_seconds_of(letters, range(len(letters)), "")
-            except InputError:
-                return None
+        arrays[index] = array
     return arrays
 
 
-def _numbers(column: Any) -> np.ndarray:
-    """From the buffers, because `to_numpy` imports pandas."""
-    valid, data = column.buffers()
-    values = np.frombuffer(data, float, len(column))
-    if not column.null_count:
-        return values
-    return np.where(np.unpackbits(np.frombuffer(valid, np.uint8), count=len(column), bitorder="little"), values, np.nan)
+def _read_csv(
+    data: bytes, separator: str, decimal: str, width: int, cell_types: Mapping[int, str], has_quotes: bool
+) -> pyarrow.Table:
+    """The wanted columns as an Arrow table, each named by its position. What is no number is left as bytes."""
+    arrow_types = {
+        str(index): pyarrow.float64() if cell_type == "number" else pyarrow.binary()
+        for index, cell_type in cell_types.items()
+    }
+    names = [str(index) for index in range(width)]
+    return csv.read_csv(
+        pyarrow.BufferReader(data),
+        csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
+        csv.ParseOptions(delimiter=separator, quote_char='"' if has_quotes else False),
+        csv.ConvertOptions(
+            column_types=arrow_types, include_columns=list(arrow_types), null_values=_NULL_VALUES, decimal_point=decimal
+        ),
+        # Arrow's default pool keeps the memory that it frees, which a week of signal has no room for.
+        memory_pool=pyarrow.system_memory_pool(),
+    )
 
 
-def _letters(column: Any) -> np.ndarray | None:
-    """(cells, width) bytes, padded with zeros."""
-    lengths = np.diff(np.frombuffer(column.buffers()[1], np.int32, len(column) + 1))
-    if not 0 < (width := lengths.max()) <= WIDEST:
+def _has_row_of_separators(data: bytes, separator: str) -> bool:
+    """Whether any line that is not empty holds only separators, spaces and quotation marks."""
+    pattern = rb'\n(?=[^\n])[ \t"%b]*(\n|$)' % separator.encode()
+    return bool(re.search(pattern, b"\n" + data))
+
+
+def _as_array(column: Any, cell_type: str) -> np.ndarray | None:
+    """An Arrow array as a (rows,) numpy array, or None if it needs the plain way."""
+    if cell_type == "number":
+        return _as_numbers(column)
+    characters = _as_characters(column)
+    if characters is None:
         return None
-    data = np.frombuffer(column.buffers()[2], np.uint8, lengths.sum())
+    if cell_type == "name":
+        return _as_names(characters)
+    try:
+        return stamp_seconds_of(characters, range(len(characters)), "")
+    except InputError:
+        return None  # The plain way will name the row and the column.
+
+
+def _as_numbers(column: Any) -> FloatArray:
+    """Read Arrow's buffers directly, because its `to_numpy` imports pandas."""
+    validity_bits, data = column.buffers()
+    values = np.frombuffer(data, float, len(column))
+    if column.null_count == 0:
+        return values
+    is_valid = np.unpackbits(np.frombuffer(validity_bits, np.uint8), count=len(column), bitorder="little")
+    return np.where(is_valid, values, np.nan)
+
+
+def _as_characters(column: Any) -> NDArray[np.uint8] | None:
+    """(cells, width) bytes, padded with zeros. None if all the cells are empty, or if one is too long."""
+    _, offsets, data = column.buffers()
+    lengths = np.diff(np.frombuffer(offsets, np.int32, len(column) + 1))
+    width = lengths.max()
+    if not 0 < width <= WIDEST:
+        return None
+    end_to_end = np.frombuffer(data, np.uint8, lengths.sum())
     if lengths.min() == width:
-        return data.reshape(-1, width)
-    letters = np.zeros((len(column), width), np.uint8)
-    letters[np.arange(width) < lengths[:, None]] = data
-    return letters
+        return end_to_end.reshape(-1, width)
+    characters = np.zeros((len(column), width), np.uint8)
+    is_within_cell = np.arange(width) < lengths[:, None]
+    characters[is_within_cell] = end_to_end
+    return characters
+
+
+def _as_names(characters: NDArray[np.uint8]) -> np.ndarray:
+    """(cells,) text from (cells, width) bytes. There are few different names, so each is decoded only once."""
+    cells = characters.view(f"S{characters.shape[1]}").ravel()
+    different_cells, which = np.unique(cells, return_inverse=True)
+    names = np.array([cell.decode().strip() for cell in different_cells])
+    return names[which]

@@ -1,7 +1,8 @@
-"""Chosen columns of a table's data rows as arrays, a piece at a time.
+"""Reading chosen columns of a table's data as arrays, a batch of rows at a time.
 
-A piece of a large text file goes to Arrow's parser, on two threads. A small file, and any piece that Arrow
-cannot take, goes the plain way, which forgives more and names the row at fault.
+There are two ways to parse text. Each batch of a large file goes to Arrow's parser, on two threads. A small file, and
+any batch that Arrow cannot take, goes the *plain way*, through Python. That is slower, but it forgives more, and it
+names the row at fault.
 """
 
 import io
@@ -9,9 +10,9 @@ import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import Any, TextIO
+from pathlib import Path
+from typing import NamedTuple, TextIO
 
 import numpy as np
 
@@ -20,138 +21,233 @@ from gaitbench.readers import limits
 from gaitbench.readers.channel_group import Progress
 from gaitbench.readers.clocks.timestamps import is_clock_text, stamp_seconds
 from gaitbench.readers.columns import Column
-from gaitbench.readers.formats.cells import Table, Text, parquet_batches, parquet_cells, whole_line
+from gaitbench.readers.formats.cells import Rows, Table
+from gaitbench.readers.formats.delimited_text import Dialect, TextFile, read_line
+from gaitbench.readers.formats.parquet import parquet_batches, parquet_cells
 from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, numbers
-from gaitbench.recording import FloatArray
+from gaitbench.readers.tables.first_rows import CELLS_FOR_DECIMAL_MARK
 
-PIECE_CHARACTERS = 2**20  # a file of one piece is read before Arrow could be imported
-PIECE_ROWS = 20_000
-THREADS = 2
-_SUMMARY = re.compile(r"(totals?|sum|mean|average|median|min|max|sd|std):?", re.IGNORECASE)
-Arrays = list[Any]  # one for each column: float64, or text for a device's name
-Parsed = tuple[str, Arrays | None, int, float]
+# The size of a batch of text. A file that is just one batch is read the plain way sooner than Arrow is imported.
+PIECE_CHARACTERS = 2**20
+# The size of a batch from a workbook or a Parquet file. It is about as many rows as a batch of text has.
+BATCH_ROWS = 20_000
+N_THREADS = 2
+# So many batches are read ahead, which keeps every thread busy and holds only a few megabytes.
+_BATCHES_AHEAD = 2 * N_THREADS
+
+# A quoted remark may run over a few lines. A cell with more line ends than this has swallowed the rows below it.
+_MAX_LINE_ENDS_IN_CELL = 20
+# The first cell of a row that a spreadsheet's user added under the data.
+_SUMMARY_LABEL = re.compile(r"(totals?|sum|mean|average|median|min|max|sd|std):?", re.IGNORECASE)
+
+# A (rows,) array for each column that is read. It is float64, or text for devices' names.
+Arrays = list[np.ndarray]
 
 
-@dataclass
+class _TextBatch(NamedTuple):
+    """Whole lines of a text file, after Arrow has had its try at them."""
+
+    text: str  # It is tidied.
+    arrays: Arrays | None  # It is None if the text has to go the plain way.
+    n_lines: int
+    share_read: float
+
+
 class Body:
-    """Blank rows are dropped. So are rows of text, such as a repeated header or a footer, which are counted."""
+    """The data rows of a table.
 
-    table: Table
-    first_row: int
-    columns: Sequence[Column]
-    ends_at_blank: bool = False
-    skipped: list[int] = field(default_factory=list)
+    Blank rows are dropped. So are rows of text, such as a repeated header or a footer, and those are counted.
 
-    def __post_init__(self) -> None:
-        data = self.table.head[self.first_row :]
-        cells = [[row[c.index] for row in data if c.index < len(row) and row[c.index]] for c in self.columns]
-        self.decimal = decimal_mark(cell for own in cells for cell in own[:200])
-        stamped = [
-            c.kind == "time" and any(map(is_clock_text, own[:2])) for c, own in zip(self.columns, cells, strict=True)
-        ]
-        self.types = [
-            "name" if c.kind == "device" else "stamp" if text else "number"
-            for c, text in zip(self.columns, stamped, strict=True)
-        ]
-        self.width = int(np.median([len(row) for row in data if any(row)]))
+    Args:
+        table: The table.
+        first_row: The position of its first row of data, counted from 0.
+        columns: The columns to read.
+        ends_at_blank: Whether the data of a text file end at the first blank row.
 
-    def pieces(self, progress: Progress) -> Iterator[Arrays]:
-        if self.table.text:
-            yield from self._text_pieces(self.table.text, progress)
-        elif self.table.parquet:
-            for number, (batch, share) in enumerate(parquet_batches(self.table.parquet, PIECE_ROWS)):
-                yield self._of_batch(batch, number * PIECE_ROWS + 2)
-                progress(share)
-        else:
-            rows, line = islice(self.table.rows(), self.first_row, None), self.first_row + 1
-            while chunk := list(islice(rows, PIECE_ROWS)):
-                yield self._plainly(chunk, line)
-                line += len(chunk)
+    Attributes:
+        decimal: The decimal mark of the numbers.
+        n_skipped_rows: How many rows of text have been dropped so far.
 
-    def _text_pieces(self, text: Text, progress: Progress) -> Iterator[Arrays]:
-        line = self.first_row + 1
-        for chunk, arrays, n_lines, share in self._parsed(text):
+    >>> rows = [["t", "x"], ["0,0", "9,8"], ["t", "x"], ["0,1", ""]]
+    >>> body = Body(Table("walk.csv", lambda: iter(rows), about={}), first_row=1, columns=[Column(1, "x")])
+    >>> list(body.batches(progress=lambda share: None))
+    [[array([9.8, nan])]]
+    >>> body.n_skipped_rows
+    1
+    """
+
+    def __init__(self, table: Table, first_row: int, columns: Sequence[Column], ends_at_blank: bool = False) -> None:
+        self._table = table
+        self._first_row = first_row
+        self._columns = columns
+        self._ends_at_blank = ends_at_blank
+        self.n_skipped_rows = 0
+
+        rows = table.head[first_row:]
+        self._usual_width = int(np.median([len(row) for row in rows if any(row)]))
+        self._cell_types = []
+        voting_cells = []
+        for column in columns:
+            cells = [row[column.index] for row in rows if column.index < len(row) and row[column.index]]
+            self._cell_types.append(_cell_type(column, cells))
+            voting_cells += cells[:CELLS_FOR_DECIMAL_MARK]
+        self.decimal = decimal_mark(voting_cells)
+
+    def batches(self, progress: Progress) -> Iterator[Arrays]:
+        """Yield a (rows,) array for each column, a batch at a time, and tell `progress` the share that is done.
+
+        Missing numbers are NaN. Timestamps are as `stamp_seconds` gives them, and devices' names are text.
+        """
+        if self._table.text:
+            return self._batches_of_text(self._table.text, progress)
+        if self._table.parquet:
+            return self._batches_of_parquet(self._table.parquet, progress)
+        return self._batches_of_sheet()
+
+    def _batches_of_sheet(self) -> Iterator[Arrays]:
+        remaining_rows = islice(self._table.rows(), self._first_row, None)
+        first_line = self._first_row + 1
+        while rows := list(islice(remaining_rows, BATCH_ROWS)):
+            yield self._parse_plainly(rows, first_line)
+            first_line += len(rows)
+
+    def _batches_of_parquet(self, path: Path, progress: Progress) -> Iterator[Arrays]:
+        from pyarrow import types  # It is slow to import, and most files do not need it.
+
+        first_line = 2  # The columns' names count as the first row.
+        for batch, share_read in parquet_batches(path, BATCH_ROWS):
+            arrays = []
+            for column, cell_type in zip(self._columns, self._cell_types, strict=True):
+                values = batch.column(column.index)
+                if cell_type == "number" and (types.is_floating(values.type) or types.is_integer(values.type)):
+                    arrays.append(values.to_numpy(zero_copy_only=False).astype(float))
+                else:
+                    lines = range(first_line, first_line + len(values))
+                    arrays.append(self._parse_cells(parquet_cells(values), lines, column, cell_type))
+            yield arrays
+            progress(share_read)
+            first_line += BATCH_ROWS
+
+    def _batches_of_text(self, file: TextFile, progress: Progress) -> Iterator[Arrays]:
+        first_line = self._first_row + 1
+        for batch in self._text_batches(file):
+            arrays = batch.arrays
             if arrays is None:
-                rows = [] if chunk.isspace() else list(text.split(io.StringIO(chunk)))
-                if text.aligned:  # nothing shows which cell a short row lacks
-                    rows = [row if len(row) >= self.width or not any(map(is_number, row)) else ["nan"] for row in rows]
-                arrays = self._plainly(rows, line)
-            if (line := line + n_lines) > limits.SAMPLES:
+                arrays = self._parse_plainly(self._split_into_rows(batch.text, file.dialect), first_line)
+            first_line += batch.n_lines
+            if first_line > limits.SAMPLES:
                 raise InputError(f"has over {limits.SAMPLES:,} rows, which is the limit. Split it.")
             yield arrays
-            progress(share)
+            progress(batch.share_read)
 
-    def _parsed(self, text: Text) -> Iterator[Parsed]:
-        """Each chunk, with its arrays if Arrow could read it, its number of lines and the share of the file done."""
-        with text.open() as (file, share), ThreadPoolExecutor(THREADS) as pool:
-            deque(islice(text.rows_of(file), self.first_row), maxlen=0)
-            chunks = self._chunks(file, text)
-            opening = list(islice(chunks, 2))
-            if len(opening) < 2:
-                yield from ((text.tidied(chunk), None, 0, 1.0) for chunk in opening)
+    def _text_batches(self, file: TextFile) -> Iterator[_TextBatch]:
+        """Cut the data into batches. If there are several, have Arrow parse them on other threads, and keep order."""
+        dialect = file.dialect
+        with file.open() as (content, share_read), ThreadPoolExecutor(N_THREADS) as threads:
+            for _ in islice(dialect.read_rows(content), self._first_row):
+                pass  # This moves the file on to its first row of data.
+            texts = self._whole_lines(content, dialect)
+            first_two = list(islice(texts, 2))
+            if len(first_two) < 2:
+                for text in first_two:
+                    # No later batch needs to know which line it starts at, so the lines are not counted.
+                    yield _TextBatch(dialect.tidy(text), arrays=None, n_lines=0, share_read=1.0)
                 return
+
+            # This imports Arrow, which a small file is spared.
             from gaitbench.readers.tables.arrow_csv import parse
 
-            types = {column.index: kind for column, kind in zip(self.columns, self.types, strict=True)}
+            indices = [column.index for column in self._columns]
+            cell_types = dict(zip(indices, self._cell_types, strict=True))
 
-            def parsed(chunk: str, done: float) -> Parsed:
-                chunk = text.tidied(chunk)
-                data = chunk.encode(errors="replace")
-                arrays = parse(data, text.separator, self.decimal, self.width, types)
-                n_lines = np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-                return chunk, [arrays[c.index] for c in self.columns] if arrays else None, int(n_lines), done
+            def try_arrow(text: str, share_read: float) -> _TextBatch:
+                text = dialect.tidy(text)
+                data = text.encode(errors="replace")
+                by_index = parse(data, dialect.separator, self.decimal, self._usual_width, cell_types)
+                arrays = [by_index[index] for index in indices] if by_index else None
+                return _TextBatch(text, arrays, _count_lines(data), share_read)
 
-            waiting: deque[Future[Parsed]] = deque()
-            for chunk in chain(opening, chunks):
-                waiting.append(pool.submit(parsed, chunk, share()))
-                if len(waiting) > 2 * THREADS:
-                    yield waiting.popleft().result()
-            yield from (future.result() for future in waiting)
+            pending: deque[Future[_TextBatch]] = deque()
+            for text in chain(first_two, texts):
+                pending.append(threads.submit(try_arrow, text, share_read()))
+                if len(pending) > _BATCHES_AHEAD:
+                    yield pending.popleft().result()
+            for future in pending:
+                yield future.result()
 
-    def _chunks(self, file: TextIO, text: Text) -> Iterator[str]:
-        """Whole lines."""
-        while chunk := file.read(PIECE_CHARACTERS) + whole_line(file):
-            if self.ends_at_blank and (blank := re.search(rf"\n[ {text.separator}]*\n", f"\n{chunk}")):
-                yield chunk[: blank.start()]
-                return
-            yield chunk
+    def _whole_lines(self, content: TextIO, dialect: Dialect) -> Iterator[str]:
+        """Yield the rest of the data as texts of about `PIECE_CHARACTERS`, each of which ends where a line does."""
+        while text := content.read(PIECE_CHARACTERS) + read_line(content):
+            if self._ends_at_blank:
+                blank_row = re.search(rf"\n[ {dialect.separator}]*\n", f"\n{text}")
+                if blank_row:
+                    yield text[: blank_row.start()]
+                    return
+            yield text
 
-    def _plainly(self, rows: list[list[str]], line: int) -> Arrays:
-        lines = [line + i for i, row in enumerate(rows) if "".join(row).strip()]
-        rows = [rows[number - line] for number in lines]
-        if any("\n" in row[-1] and row[-1].count("\n") > 20 for row in rows):
-            at = next(number for number, row in zip(lines, rows, strict=True) if row[-1].count("\n") > 20)
-            raise InputError(f"row {at} opens a quotation mark that nothing closes. Delete it.")
-        cells = [[row[c.index] if c.index < len(row) else "" for row in rows] for c in self.columns]
+    def _split_into_rows(self, text: str, dialect: Dialect) -> Rows:
+        if text.isspace():
+            return []
+        rows = list(dialect.split(io.StringIO(text)))
+        if dialect.aligned:
+            # Nothing shows which cell a short row of numbers lacks, so all of it counts as missing.
+            for position, row in enumerate(rows):
+                if len(row) < self._usual_width and any(map(is_number, row)):
+                    rows[position] = ["nan"]
+        return rows
+
+    def _parse_plainly(self, rows: Rows, first_line: int) -> Arrays:
+        """Parse rows in Python. `first_line` is the first one's number in the file, for error messages."""
+        lines = [line for line, row in enumerate(rows, start=first_line) if "".join(row).strip()]
+        rows = [rows[line - first_line] for line in lines]
+        _refuse_unclosed_quotation(rows, lines)
         try:
-            return self._converted(cells, lines)
+            return self._parse_rows(rows, lines)
         except InputError:
-            kept = [i for i, row in enumerate(zip(*cells, strict=True)) if any(map(is_number, row)) or _missing(row)]
-            kept = [i for i in kept if not _SUMMARY.fullmatch(rows[i][0].strip())]
-            self.skipped.append(len(lines) - len(kept))
-            return self._converted([[own[i] for i in kept] for own in cells], [lines[i] for i in kept])
+            # Rows of text are rare, so they are only looked for once a cell has failed to parse.
+            kept = [position for position, row in enumerate(rows) if self._is_sample(row)]
+            self.n_skipped_rows += len(rows) - len(kept)
+            return self._parse_rows([rows[position] for position in kept], [lines[position] for position in kept])
 
-    def _converted(self, cells: list[list[str]], lines: Sequence[int]) -> Arrays:
-        return [self._column(at, own, lines) for at, own in enumerate(cells)]
+    def _is_sample(self, row: list[str]) -> bool:
+        """Whether a row is a sample, even a faulty or an empty one, and neither a row of text nor a summary."""
+        if _SUMMARY_LABEL.fullmatch(row[0].strip()):
+            return False
+        cells = [row[column.index] for column in self._columns if column.index < len(row)]
+        return any(map(is_number, cells)) or all(cell.strip().casefold() in MISSING for cell in cells)
 
-    def _column(self, at: int, cells: list[str], lines: Sequence[int]) -> FloatArray:
-        if self.types[at] == "name" or not cells:
-            return np.array([cell.strip() for cell in cells], str if self.types[at] == "name" else float)
-        if self.types[at] == "stamp":
-            return stamp_seconds(cells, lines, self.columns[at].name)
-        return numbers(cells, self.decimal, lines, self.columns[at].name)
-
-    def _of_batch(self, batch: Any, line: int) -> Arrays:
-        from pyarrow import types
-
+    def _parse_rows(self, rows: Rows, lines: Sequence[int]) -> Arrays:
         arrays = []
-        for at, column in enumerate(batch.column(c.index) for c in self.columns):
-            if self.types[at] == "number" and (types.is_floating(column.type) or types.is_integer(column.type)):
-                arrays.append(column.to_numpy(zero_copy_only=False).astype(float))
-            else:
-                arrays.append(self._column(at, parquet_cells(column), range(line, line + len(column))))
+        for column, cell_type in zip(self._columns, self._cell_types, strict=True):
+            cells = [row[column.index] if column.index < len(row) else "" for row in rows]
+            arrays.append(self._parse_cells(cells, lines, column, cell_type))
         return arrays
 
+    def _parse_cells(self, cells: list[str], lines: Sequence[int], column: Column, cell_type: str) -> np.ndarray:
+        if cell_type == "name":
+            return np.array([cell.strip() for cell in cells], str)
+        if not cells:
+            return np.empty(0)
+        if cell_type == "timestamp":
+            return stamp_seconds(cells, lines, column.name)
+        return numbers(cells, self.decimal, lines, column.name)
 
-def _missing(row: Sequence[str]) -> bool:
-    return all(cell.strip().casefold() in MISSING for cell in row)
+
+def _cell_type(column: Column, filled_cells: list[str]) -> str:
+    """How a column's cells are parsed: as a device's "name", a "timestamp" or a "number"."""
+    if column.kind == "device":
+        return "name"
+    if column.kind == "time" and any(map(is_clock_text, filled_cells[:2])):
+        return "timestamp"
+    return "number"
+
+
+def _count_lines(data: bytes) -> int:
+    """Unlike `bytes.count`, numpy lets the other threads run meanwhile."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+
+
+def _refuse_unclosed_quotation(rows: Rows, lines: Sequence[int]) -> None:
+    for line, row in zip(lines, rows, strict=True):
+        if row[-1].count("\n") > _MAX_LINE_ENDS_IN_CELL:
+            raise InputError(f"row {line} opens a quotation mark that nothing closes. Delete it.")

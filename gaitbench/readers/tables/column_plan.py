@@ -1,232 +1,184 @@
-"""A table as streams: which columns are read, on which clocks, and which rows are the sensor's."""
+"""Settling which of a table's columns are read, and which of them were sampled together on one clock."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from datetime import datetime
-from functools import cached_property
-from itertools import pairwise
-
-import numpy as np
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from gaitbench.errors import InputError
-from gaitbench.readers.channel_group import ChannelGroup, Clock, Progress, RowBatch
-from gaitbench.readers.clocks.timestamps import DAY_S, Calendar, is_clock_text, is_date
-from gaitbench.readers.columns import (
-    OTHER_QUANTITIES,
-    XYZ,
-    Column,
-    choose,
-    kind_in_name,
-    listing,
-    named,
-    sensor_called,
-    words_of,
-)
+from gaitbench.readers.columns import Column, find_column, words_of
 from gaitbench.readers.formats.cells import Table
-from gaitbench.readers.numbers import MISSING, is_number
+from gaitbench.readers.numbers import MISSING, QUOTED_CHARACTERS, is_number
 from gaitbench.readers.options import Options
-from gaitbench.readers.tables.body import Body
-from gaitbench.readers.tables.first_rows import MOST_DEVICES, Clocks, FirstRows
-from gaitbench.readers.tables.header import find_header
-from gaitbench.readers.tables.start_time import SPREADSHEET_DAYS, from_spreadsheet, start_of, stated_order
-from gaitbench.readers.vendors import stated_rate_hz
-from gaitbench.recording import AXES
+from gaitbench.readers.tables.clock_columns import ClockColumns
+from gaitbench.readers.tables.device_column import find_device_column, names_several_accelerometers
+from gaitbench.readers.tables.first_rows import FirstRows
+from gaitbench.readers.tables.header import Header, find_header
+from gaitbench.readers.tables.signal_columns import N_AXES, find_signal_columns
+from gaitbench.readers.tables.stated_rate import stated_rate_hz
+
+# Columns that were sampled together are filled in the same rows, but for a lost value here and there. Sensors with
+# different rates, or that take turns at the rows, differ in more than this share of them.
+_MAX_SHARE_FILLED_DIFFERENTLY = 0.1
+# Words of headings that have an axis, but are surely no gyroscope's.
+_OTHER_QUANTITIES = re.compile(
+    r"mag|compass|quat|orient|euler|angle|\bang\b|attitude|pos|vel|inc\b|force|moment|cop|bias|\b[mhqb] ?[xyz]\b"
+)
 
 
+class SampledTogether(NamedTuple):
+    """Some `columns` that were sampled together, and the column of their `clock` if they have one."""
+
+    clock: Column | None
+    columns: list[Column]
+
+
+@dataclass(frozen=True, kw_only=True)
 class ColumnPlan:
-    """`role` is what plain x, y and z are, where the caller knows: acc, gyr or gravity."""
+    """How a table is to be read.
 
-    def __init__(self, table: Table, options: Options, role: str = "") -> None:
-        self.table, self.options, self.role = table, options, role
-        self.header = find_header(table)
-        self.top = FirstRows([row for row in table.head[self.header.first_row :] if any(row)])
-        self.columns, self.notes = list(self.header.columns), list[str]()
-        self.order = options.date_order or stated_order(self.header.preamble)
+    Attributes:
+        header: The table's header.
+        first_rows: Its first rows of data.
+        groups: The columns to read. The first group holds the accelerometer.
+        counter: The column that numbers the samples or packets, if there is one.
+        device: The column that says which device wrote each row, if there is one.
+        unused: The columns that hold something, and are not read.
+        notes: What was assumed or left out, for the user.
+    """
 
-    def streams(self, extra: Sequence[str] = ()) -> list[ChannelGroup]:
-        trios = [self.signals[i : i + 3] for i in range(0, len(self.signals), 3)]
-        groups: list[tuple[Column | None, list[Column]]] = []
-        for columns in [*trios, *([replace(named(self.columns, name), kind="extra", sensor=name)] for name in extra)]:
-            clock = self._clock_of(columns[0], groups[0][0] if groups else None)
-            for own, others in groups:
-                if own == clock and self._sampled_together(others[0], columns[0]):
-                    others += columns
-                    break
-            else:
-                groups.append((clock, columns))
-        if not (groups[0][0] or self.options.rate_hz or trios[0][0].rate_hz or stated_rate_hz(self.header.preamble)):
-            for column in (c for c in self.columns if c.kind == "time" and self.options.time_column is None):
-                if (cell := self.top.cells(column)[0]).casefold() not in MISSING:
-                    raise InputError(f"column {column.name} holds {cell[:40]!r}, and is no running clock. Pass --rate.")
-        streams = [self._stream(columns, clock) for clock, columns in groups]
-        used = {c.index for clock, columns in groups for c in (clock, self.device, self.counter, *columns) if c}
-        unused = [c for c in self.columns if c.index not in used and any(self.top.cells(c))]
-        streams[0].unused = [c.name or str(c.index + 1) for c in unused]
-        streams[0].notes += self.notes + self._possible_gyroscope(unused)
-        return streams
+    header: Header
+    first_rows: FirstRows
+    groups: list[SampledTogether]
+    counter: Column | None
+    device: Column | None
+    unused: list[Column]
+    notes: list[str]
 
-    def _possible_gyroscope(self, unused: list[Column]) -> list[str]:
-        if self.role or self.options.columns or self.options.gyroscope or any(c.kind == "gyr" for c in self.signals):
-            return []
-        known = (c for c in unused if c.kind or OTHER_QUANTITIES.search(" ".join(words_of(c.name))))
-        trio = sorted(
-            sorted({c for c in unused if c.axis} - set(known), key=lambda c: c.index)[:3], key=lambda c: c.axis
-        )
-        places, names = ",".join(str(c.index + 1) for c in self.signals[:3] + trio), ", ".join(c.name for c in trio)
-        return [f"left {names} unused; if they are the gyroscope, pass --columns {places}"] * (len(trio) == 3)
 
-    @cached_property
-    def signals(self) -> list[Column]:
-        if self.options.columns is not None:
-            return self._given(self.options.columns)
-        if not self.header.headed:
-            return self._by_position()
-        if not any(c.is_signal for c in self.columns):
-            self._name_plain_axes()
-        if not any(c.is_signal for c in self.columns):
+def plan_columns(table: Table, options: Options, extra: Sequence[str], expected_kind: str) -> ColumnPlan:
+    """Work out how to read a table, from its first rows alone.
+
+    Args:
+        table: The table.
+        options: What the user said about it.
+        extra: The names of further columns to read, such as force.
+        expected_kind: What plain x, y and z hold if the caller knows, which is "acc", "gyr" or "gravity". Otherwise "".
+    """
+    header = find_header(table)
+    first_rows = FirstRows([row for row in table.head[header.first_data_row :] if any(row)])
+    signals, columns, notes = find_signal_columns(table, header, first_rows, options, expected_kind)
+    # An extra column keeps the name that it was asked for by in place of a sensor's.
+    extra_columns = [replace(find_column(columns, name), kind="extra", sensor=name) for name in extra]
+
+    groups = _group_by_sampling(first_rows, columns, signals, extra_columns, options.time_column)
+    has_timing = groups[0].clock or options.rate_hz or signals[0].rate_hz or stated_rate_hz(header.preamble)
+    if not has_timing and options.time_column is None:
+        _refuse_unusable_time_column(first_rows, columns)
+
+    counter = _find_counter(first_rows, columns)
+    device = _find_device(first_rows, columns, signals[0], options)
+    used = [counter, device]
+    for group in groups:
+        used += [group.clock, *group.columns]
+    used_indices = {column.index for column in used if column is not None}
+    unused = [column for column in columns if column.index not in used_indices and any(first_rows.cells(column))]
+
+    is_settled = expected_kind or options.columns or options.gyroscope
+    if not is_settled and not any(signal.kind == "gyr" for signal in signals):
+        notes = notes + _notes_on_possible_gyroscope(signals, unused)
+    return ColumnPlan(
+        header=header, first_rows=first_rows, groups=groups, counter=counter, device=device, unused=unused, notes=notes
+    )
+
+
+def _group_by_sampling(
+    first_rows: FirstRows,
+    columns: list[Column],
+    signals: list[Column],
+    extra_columns: list[Column],
+    time_column: str | None,
+) -> list[SampledTogether]:
+    """Put each trio of signals, and each extra column, in the first group that it was sampled together with."""
+    parts = [signals[start : start + N_AXES] for start in range(0, len(signals), N_AXES)]
+    parts += [[column] for column in extra_columns]
+    clocks = _clock_of_each([part[0] for part in parts], first_rows, columns, signals, time_column)
+
+    groups: list[SampledTogether] = []
+    for part, clock in zip(parts, clocks, strict=True):
+        for group in groups:
+            if group.clock == clock and _sampled_alike(first_rows, group.columns[0], part[0]):
+                group.columns.extend(part)
+                break
+        else:
+            groups.append(SampledTogether(clock, part))
+    return groups
+
+
+def _clock_of_each(
+    wanted: list[Column], first_rows: FirstRows, columns: list[Column], signals: list[Column], time_column: str | None
+) -> list[Column | None]:
+    """The clock of each `wanted` column. The first of them sets the main clock, unless --time-column does."""
+    if time_column is not None:
+        if time_column.casefold() == "none":
+            return [None for _ in wanted]
+        named_clock = replace(find_column(columns, time_column), kind="time")
+        return [named_clock for _ in wanted]
+    clock_columns = ClockColumns(first_rows, columns, signals)
+    main_clock = clock_columns.main_clock(wanted[0])
+    if main_clock is None:
+        return [None for _ in wanted]
+    return [main_clock, *(clock_columns.clock_of(column, main_clock) for column in wanted[1:])]
+
+
+def _sampled_alike(first_rows: FirstRows, column: Column, other: Column) -> bool:
+    """Whether `other` has no other rate than `column`, and is filled in the same rows. An extra one need not be."""
+    if other.rate_hz and other.rate_hz != column.rate_hz:
+        return False
+    if other.kind == "extra":
+        return True
+    filled_differently = first_rows.filled(column) != first_rows.filled(other)
+    return bool(filled_differently.mean() < _MAX_SHARE_FILLED_DIFFERENTLY)
+
+
+def _refuse_unusable_time_column(first_rows: FirstRows, columns: list[Column]) -> None:
+    """If a table with no running clock has a column headed as a time, tell the user what is in it."""
+    for column in columns:
+        if column.kind != "time":
+            continue
+        cell = first_rows.cells(column)[0]
+        if cell.casefold() not in MISSING:
             raise InputError(
-                f"has no {'gyroscope' if self.role == 'gyr' else 'accelerometer'} columns. "
-                f"If it does, name them with --columns. {listing(self.columns)}"
+                f"column {column.name} holds {cell[:QUOTED_CHARACTERS]!r}, and is no running clock. Pass --rate."
             )
-        # Where a column names the devices, --sensor chooses among those, unless the headings name several too.
-        lone = len({c.sensor for c in self.columns if c.kind == "acc"}) < 2
-        by_row = lone and self.top.device(self.columns, next(c for c in self.columns if c.is_signal))
-        sensor = None if by_row else self.options.sensor
-        offered = [c for c in self.columns if self.role != "gyr" or c.kind == "gyr"] or self.columns
-        chosen, notes = choose(offered, sensor, free=self.header.vendor.free)
-        self.notes += notes
-        return chosen
 
-    def _given(self, names: str | Sequence[str | int]) -> list[Column]:
-        found = [named(self.columns, str(name)) for name in (names.split(",") if isinstance(names, str) else names)]
-        if len(found) not in (3, 6) or len({c.index for c in found}) != len(found):
-            raise InputError(
-                "--columns takes three accelerometer columns, x to z, then optionally three gyroscope ones."
-            )
-        in_body_axes = all(c.axis == AXES[i % 3] for i, c in enumerate(found))
-        kinds = ("gyr",) if self.role == "gyr" else ("acc", "gyr")
-        roles = [(kind, axis) for kind in kinds for axis in (AXES if in_body_axes else XYZ)]
-        return [
-            replace(c, kind=kind, axis=axis, unit=c.unit if c.kind == kind else None, variant="")
-            for c, (kind, axis) in zip(found, roles, strict=False)
-        ]
 
-    def _by_position(self) -> list[Column]:
-        """With no headings: an optional time, then the accelerometer, then an optional gyroscope."""
-        columns = [c for c in self.columns if not is_date(self.top.cells(c)[0])]
-        if len(columns) not in (3, 4, 6, 7):
-            first = next((c.index for c in columns if is_number(self.top.cells(c)[0]) and not self.top.rises(c)), 0)
-            raise InputError(
-                f"has no header and {len(self.columns)} columns. Pass --columns with the accelerometer's places, "
-                f"such as --columns {first + 1},{first + 2},{first + 3}."
-            )
-        timed = len(columns) % 3
-        roles = [(kind, axis) for kind in (self.role or "acc", "gyr") for axis in XYZ]
-        signals = [replace(c, kind=kind, axis=axis) for c, (kind, axis) in zip(columns[timed:], roles, strict=False)]
-        self.columns = [replace(c, kind="time") if c in columns[:timed] else c for c in self.columns]
-        order = ", ".join(dict.fromkeys(["time"] * timed + [c.kind for c in signals]))
-        self.notes.append(f"no header, so took the columns as {order}; --columns changes it")
-        return signals
+def _find_counter(first_rows: FirstRows, columns: list[Column]) -> Column | None:
+    for column in columns:
+        if column.kind == "counter" and any(map(is_number, first_rows.cells(column))):
+            return column
+    return None
 
-    def _name_plain_axes(self) -> None:
-        """Columns called only x, y and z hold what the file's name says, or else acceleration."""
-        opensense = bool(self.table.text and self.table.text.vectors)
-        said = self.role or kind_in_name(self.table.name)
-        kind = "acc" if said in ("", "free") else said
-        plain = [c for c in self.columns if c.axis and not c.kind and (opensense or not c.sensor) and not c.unit_text]
-        if kind != "other" and len(plain) >= 3 and (opensense or len(plain) == 3):
-            self.columns = [replace(c, kind=kind) if c in plain else c for c in self.columns]
-            if not said and not self.header.vendor.acc_unit:
-                self.notes.append(f"took {', '.join(c.name for c in plain[:3])} as the accelerometer")
 
-    def _sampled_together(self, one: Column, other: Column) -> bool:
-        if one.rate_hz != other.rate_hz and other.rate_hz:
-            return False
-        return other.kind == "extra" or (self.top.filled(one) != self.top.filled(other)).mean() < 0.1
+def _find_device(first_rows: FirstRows, columns: list[Column], signal: Column, options: Options) -> Column | None:
+    """The column of devices' names, unless it has just one name and --sensor is needed for the headings instead."""
+    device = find_device_column(first_rows, columns, signal)
+    if device is None:
+        return None
+    sensor_is_chosen_by_heading = names_several_accelerometers(columns) and options.columns is None
+    has_one_name = len(set(first_rows.cells(device))) == 1
+    return None if sensor_is_chosen_by_heading and has_one_name else device
 
-    @cached_property
-    def counter(self) -> Column | None:
-        return next((c for c in self.columns if c.kind == "counter" and any(map(is_number, self.top.cells(c)))), None)
 
-    @cached_property
-    def device(self) -> Column | None:
-        several = len({c.sensor for c in self.columns if c.kind == "acc"}) > 1 and self.options.columns is None
-        device = self.top.device(self.columns, self.signals[0])
-        return None if device and several and len(set(self.top.cells(device))) == 1 else device
-
-    @cached_property
-    def clocks(self) -> Clocks:
-        taken = {c.index for c in self.signals}
-        return self.top.clocks([c for c in self.columns if c.index not in taken])
-
-    def _clock_of(self, signal: Column, main: Column | None) -> Column | None:
-        if (given := self.options.time_column) is not None:
-            return None if given.casefold() == "none" else replace(named(self.columns, given), kind="time")
-        others = [c.index for c in self.columns if c.kind not in ("time", "counter") and c not in self.clocks]
-        return self.top.clock_of(signal, self.clocks, main, others)
-
-    def _stream(self, columns: list[Column], clock: Column | None) -> ChannelGroup:
-        vendor, notes, device = self.header.vendor, list[str](), self.device
-        timing = [clock and replace(clock, kind="time"), self.counter]
-        body = Body(
-            self.table, self.header.first_row, [*columns, *filter(None, [*timing, device])], vendor.ends_at_blank
-        )
-        example = next(filter(is_clock_text, self.top.cells(clock)[:2]), None) if clock else None
-        calendar = Calendar(example, self.order) if example else None
-        devices = list(dict.fromkeys(filter(None, self.top.cells(device)))) if device else []
-        # Where sensors take turns at the rows, a blank row is another's sample and not a lost one.
-        takes_turns = bool(clock) and np.mean([a != b for a, b in pairwise(self.top.filled(columns[0]))] or [0]) > 0.1
-
-        def pieces(progress: Progress) -> Iterator[RowBatch]:
-            wanted = self.options.sensor
-            if device and (wanted is None or any(set(words_of(wanted)) <= set(words_of(name)) for name in devices)):
-                wanted = sensor_called(wanted, devices)
-            found = False
-            for arrays in body.pieces(progress):
-                values = np.empty((len(arrays[0]), len(columns)), np.float32)
-                for at in range(len(columns)):
-                    values[:, at] = arrays[at]
-                rest = iter(arrays[len(columns) :])
-                ticks, counts = (next(rest) if column else np.full(len(values), np.nan) for column in timing)
-                piece = RowBatch(calendar.seconds(ticks) if calendar else ticks, counts, values)
-                if device:
-                    own = arrays[-1] == wanted
-                    others = set(arrays[-1][~own].tolist()) - {""} if len(devices) <= MOST_DEVICES else set()
-                    devices.extend(sorted(others - set(devices)))
-                    if self.options.sensor is None:
-                        sensor_called(None, devices)
-                    piece, found = piece.part(own), found or own.any()
-                yield piece.part(np.flatnonzero(~np.isnan(piece.values).all(axis=1))) if takes_turns else piece
-            if device and not found:
-                raise InputError(
-                    f"has no sensor called {wanted!r}. Pass --sensor with one of: {', '.join(map(repr, devices))}."
-                )
-            if sum(body.skipped):
-                notes.append(f"skipped {sum(body.skipped)} row(s) of text among the data")
-
-        own_clock = self._described(clock, calendar) if clock else None
-
-        def started(clock_s: float) -> datetime | None:
-            if own_clock and own_clock.unit == "day":
-                return from_spreadsheet(clock_s)
-            return start_of(self.header, self.top.rows[0], calendar, clock_s, self.order, notes)
-
-        return ChannelGroup(
-            name=self.table.name,
-            vendor=vendor,
-            columns=columns,
-            pieces=pieces,
-            clock=own_clock,
-            rate_hz=columns[0].rate_hz or stated_rate_hz(self.header.preamble),
-            started=started,
-            about=self.table.about | {"decimal": body.decimal},
-            notes=notes,
-        )
-
-    def _described(self, clock: Column, calendar: Calendar | None) -> Clock:
-        name = f"column {clock.name}"
-        if calendar:
-            return Clock(name, "s", () if calendar.dated else (DAY_S,) if calendar.has_hours else (3600,))
-        ticks = self.top.numbers(clock)
-        days = SPREADSHEET_DAYS[0] < ticks[0] < SPREADSHEET_DAYS[1] and 0 < ticks[-1] - ticks[0] < 3e-6 * len(ticks)
-        return Clock(name, "day" if days else clock.unit or self.header.vendor.time_unit, guessed=not clock.kind)
+def _notes_on_possible_gyroscope(signals: list[Column], unused: list[Column]) -> list[str]:
+    """A note if three unused columns have axes but no quantity that we know, and otherwise none."""
+    unknown = []
+    for column in unused:
+        if column.axis and not column.kind and not _OTHER_QUANTITIES.search(" ".join(words_of(column.name))):
+            unknown.append(column)
+    if len(unknown) < N_AXES:
+        return []
+    trio = sorted(unknown[:N_AXES], key=lambda column: column.axis)
+    names = ", ".join(column.name for column in trio)
+    positions = ",".join(str(column.index + 1) for column in signals[:N_AXES] + trio)
+    return [f"left {names} unused; if they are the gyroscope, pass --columns {positions}"]

@@ -1,158 +1,173 @@
-"""Finding a signal table's preamble, header, unit row and first data row."""
+"""Finding a table's header: its vendor, its row of headings, and what each column holds."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from gaitbench.errors import InputError
-from gaitbench.readers import limits
 from gaitbench.readers.clocks.timestamps import is_clock_text, is_date, is_dated
-from gaitbench.readers.columns import XYZ, Column, describe_all
-from gaitbench.readers.formats.cells import Table
-from gaitbench.readers.numbers import MISSING, is_number
-from gaitbench.readers.units.spelling import unit_of
-from gaitbench.readers.vendors import AXIVITY, TABLE, Vendor, recognise
+from gaitbench.readers.columns import XYZ, Column
+from gaitbench.readers.formats.cells import Rows, Table
+from gaitbench.readers.tables.data_start import first_data_row
+from gaitbench.readers.tables.headings import columns_from_headings
+from gaitbench.readers.tables.stacked_headings import columns_headed_by, line_of, with_sensor_names, with_stated_units
+from gaitbench.readers.vendors import AXIVITY, TABLE, Vendor, recognise_vendor
 
-Rows = list[list[str]]
-_MISSPELT = re.compile(r"(?!.*hz)\(?[-+]?\d+[.,]\d+[-)]?( \S{1,6})?", re.IGNORECASE)  # (0.25), 0.25- or 0.25 g
-_RATE = re.compile(r"[(\[]?(\d+(?:[.,]\d+)?) ?hz[)\]]?", re.IGNORECASE)
+# Only so much of each row is searched for a vendor's signature or for a date, which keeps a very wide table quick.
+_MAX_LINE_CHARACTERS = 2000
+_MAX_CELLS_SEARCHED_FOR_DATE = 50
+
+# So many rows of units, rates or the like may stand between the headings and the data.
+_MAX_ROWS_UNDER_HEADINGS = 3
+# One cell that reads like a signal or an axis may be a remark in the preamble. Two in a row make it the headings.
+_MIN_TELLING_HEADINGS = 2
+
+# Headings that say nothing we know are told from a title or a remark by their number. They must stand in the last few
+# rows over the data, head most of its columns, and be enough for three axes.
+_ROWS_SEARCHED_FOR_UNKNOWN_HEADINGS = 3
+_MIN_SHARE_OF_COLUMNS_HEADED = 0.6
+_MIN_UNKNOWN_HEADINGS = 3
+
+# Axivity's CSV has a timestamp and then three or six values.
+_AXIVITY_WIDTHS = (4, 7)
+_UNIX_TIME = re.compile(r"\d{10}[.,]\d+")
 
 
 @dataclass(frozen=True)
 class Header:
+    """All that stands above a table's data.
+
+    Attributes:
+        columns: What each column holds, as far as the header tells.
+        first_data_row: The position of the first row of data, counted from 0.
+        preamble: The text above the data, headings included. It may name the wearer, so none of it is ever shown.
+        vendor: Whose export the table is.
+        has_headings: Whether the columns have headings. If not, they are named by their positions from 1.
+    """
+
     columns: list[Column]
-    first_row: int  # of the data, from 0
-    preamble: str  # everything above the data. It may name the wearer, so none of it is ever shown
+    first_data_row: int
+    preamble: str
     vendor: Vendor
-    headed: bool
+    has_headings: bool = True
 
 
 def find_header(table: Table) -> Header:
-    head = table.head
-    first = _first_data_row(head)
-    above = [row for row in head[:first] if any(row)]
-    preamble = "\n".join(" ".join(filter(None, row))[:2000] for row in above)
-    vendor = recognise(preamble)
-    if vendor.refusal and re.search(vendor.refusal[0], preamble, re.IGNORECASE):
-        raise InputError(vendor.refusal[1])
+    """Work out a table's header from its first rows.
+
+    The columns are described in the first of these ways that works:
+
+    1. The vendor is known to write no headings, and always the same columns.
+    2. A row just above the data has headings that name signals, or at least axes.
+    3. A row just above the data has a cell for most columns, although we know none of its words.
+    4. There are no headings.
+
+    >>> rows = [["Walk 3"], ["t", "ax", "ay", "az"], ["0.00", "0.1", "0.2", "9.8"]]
+    >>> header = find_header(Table("walk.csv", lambda: iter(rows), about={}))
+    >>> header.first_data_row
+    2
+    >>> [column.kind for column in header.columns]
+    ['time', 'acc', 'acc', 'acc']
+    """
+    first = first_data_row(table.head)
+    rows_above = [row for row in table.head[:first] if any(row)]
+    preamble = "\n".join(line_of(row)[:_MAX_LINE_CHARACTERS] for row in rows_above)
+    vendor = recognise_vendor(preamble)
+    if vendor.refusal and re.search(vendor.refusal.pattern, preamble, re.IGNORECASE):
+        raise InputError(vendor.refusal.message)
     if vendor.headings:
-        return Header(describe_all(vendor.headings), first, preamble, vendor, True)
-    # A row with a date in it describes the session, and perhaps the wearer. Headings come after it.
-    dated = [at for at, row in enumerate(above) if any(is_date(cell) or is_dated(cell) for cell in row[:50])]
-    named = above[dated[-1] + 1 :] if dated else above
-    width = max((i + 1 for row in head[first:] for i, cell in enumerate(row) if cell), default=0)
-    if table.text and table.text.vectors and above and 3 * len(above[-1]) - 2 == width:
-        above[-1] = [above[-1][0], *(f"{name} {axis}" for name in above[-1][1:] for axis in XYZ)]
-    # Up to three rows of units, rates or the like may stand between the headings and the data.
-    rows = [_columns_at(above, at) for at in range(len(above) - 1, max(len(above) - 5, -1), -1)]
-    for counts in (lambda c: c.is_signal, lambda c: c.axis and c.index < width):
-        for back, columns in enumerate(rows, start=1):
-            if sum(map(bool, map(counts, columns))) > (back > 1 or not any(c.is_signal for c in columns)):
-                if table.text and table.text.aligned and width < len(columns):
-                    raise InputError(
-                        f"has {len(columns)} headings over {width} values, with only spaces to tell them apart. "
-                        "Export it with commas or tabs."
-                    )
-                columns = _with_sensor_names(columns, named[:-back], vendor)
-                return Header(_with_stated_units(columns, above[:-back]), first, preamble, vendor, True)
-    headings = [row for row in named[-3:] if sum(map(bool, row)) >= max(width * 0.6, 3)]
-    if headings:
-        units = headings[-1] if len(headings) > 1 else ()
-        return Header(describe_all(headings[0], units), first, preamble, vendor, True)
-    stamp = head[first][0]
-    stamped = width in (4, 7) and (is_clock_text(stamp) or re.fullmatch(r"\d{10}[.,]\d+", stamp))
-    columns = [Column(i, str(i + 1)) for i in range(width)]
-    return Header(columns, first, preamble, AXIVITY if stamped and vendor is TABLE else vendor, False)
+        return Header(columns_from_headings(vendor.headings), first, preamble, vendor)
+
+    width = _width_of(table.head[first:])
+    showable_rows = _rows_below_last_date(rows_above)
+    if table.has_vectors and rows_above:
+        rows_above[-1] = _with_heading_per_axis(rows_above[-1], width)
+
+    known_headings = _find_known_headings(rows_above, width)
+    if known_headings is not None:
+        columns, n_rows_up = known_headings
+        if table.is_aligned and width < len(columns):
+            raise InputError(
+                f"has {len(columns)} headings over {width} values, with only spaces to tell them apart. "
+                "Export it with commas or tabs."
+            )
+        columns = with_sensor_names(columns, showable_rows[:-n_rows_up], vendor)
+        columns = with_stated_units(columns, rows_above[:-n_rows_up])
+        return Header(columns, first, preamble, vendor)
+
+    unknown_headings = _find_unknown_headings(showable_rows, width)
+    if unknown_headings is not None:
+        return Header(unknown_headings, first, preamble, vendor)
+
+    if vendor is TABLE and _looks_like_axivity(table.head[first], width):
+        vendor = AXIVITY
+    columns = [Column(index, name=str(index + 1)) for index in range(width)]
+    return Header(columns, first, preamble, vendor, has_headings=False)
 
 
-def _is_data(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell.casefold() not in MISSING]
-    count, stamps = sum(map(is_number, filled)), sum(is_clock_text(cell) or is_date(cell) for cell in filled[:3])
-    return count >= 2 and count + bool(stamps) >= min(3, len(row)) and 2 * count >= len(filled) - stamps
+def _width_of(data_rows: Rows) -> int:
+    """The number of columns up to the last that has anything in it."""
+    width = 0
+    for row in data_rows:
+        for index in range(width, len(row)):
+            if row[index]:
+                width = index + 1
+    return width
 
 
-def _first_data_row(head: Rows) -> int:
-    first = next((at for at, row in enumerate(head) if _is_data(row)), None)
-    if first is None:
-        raise InputError(f"has no rows of numbers in its first {limits.HEAD_ROWS:,} lines. Export a row per sample.")
-    # Numbers in a preamble, such as a calibration or a date of birth, are followed by the real header or data.
-    flags = [_is_data(row) for row in head[: first + 200]]
-    for at in range(first, min(first + 60, len(flags) - 1)):
-        repeated = head[at] in head[:first]
-        if not flags[at] and not repeated and any(c.is_signal for c in describe_all(head[at])) and any(flags[at:]):
-            return flags.index(True, at)
-    while sum(flags[first:]) > 10 and not flags[first + 1] and not _is_value(head[first][0]):
-        first = flags.index(True, first + 1)
-    # Rows of missing or misspelt values under the header are samples too.
-    while first > 1 and _continues(head[first - 1], head[first]):
-        first -= 1
-    return first
+def _rows_below_last_date(rows: Rows) -> Rows:
+    """The rows whose cells may be shown as the names of columns or sensors.
+
+    A row with a date in it describes the session, and perhaps the wearer. Headings come after it.
+    """
+    for position in reversed(range(len(rows))):
+        cells = rows[position][:_MAX_CELLS_SEARCHED_FOR_DATE]
+        if any(is_date(cell) or is_dated(cell) for cell in cells):
+            return rows[position + 1 :]
+    return rows
 
 
-def _continues(row: list[str], below: list[str]) -> bool:
-    values = [_is_value(cell) or bool(_MISSPELT.fullmatch(cell)) for cell in row]
-    return any(row) and any(values) and all(value or cell in below for value, cell in zip(values, row, strict=True))
+def _with_heading_per_axis(row: list[str], width: int) -> list[str]:
+    """Turn each heading over an `x,y,z` cell into three, if the row then fits the data. The first is the clock's."""
+    headings = [row[0]]
+    for name in row[1:]:
+        headings += [f"{name} {axis}" for axis in XYZ]
+    return headings if len(headings) == width else row
 
 
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or cell.casefold() in MISSING or is_clock_text(cell)
+def _find_known_headings(rows_above: Rows, width: int) -> tuple[list[Column], int] | None:
+    """Find the lowest row that names signals, or else the lowest that names axes.
+
+    Returns its columns and how far it is above the data, where 1 is directly above. Returns None if there is none.
+    """
+    candidates = {}
+    for n_rows_up in range(1, min(_MAX_ROWS_UNDER_HEADINGS + 1, len(rows_above)) + 1):
+        candidates[n_rows_up] = columns_headed_by(rows_above, len(rows_above) - n_rows_up)
+
+    for n_rows_up, columns in candidates.items():
+        n_signals = sum(column.is_signal for column in columns)
+        # The row directly above the data is likely to be the headings anyway, so one signal is enough there.
+        n_needed = 1 if n_rows_up == 1 else _MIN_TELLING_HEADINGS
+        if n_signals >= n_needed:
+            return columns, n_rows_up
+
+    for n_rows_up, columns in candidates.items():
+        n_axes = sum(1 for column in columns if column.axis and column.index < width)
+        if n_axes >= _MIN_TELLING_HEADINGS:
+            return columns, n_rows_up
+    return None
 
 
-def _columns_at(above: Rows, at: int) -> list[Column]:
-    """The columns of row `at`, joined with the group row over it where that tells them apart."""
-    below = above[at + 1 :]
-    units = max(below, key=lambda row: sum(bool(unit_of(c, "acc") or unit_of(c, "gyr")) for c in row), default=[])
-    names = [cell.lstrip("#%/ ") if not re.match(r"%\w+\(", cell) else cell for cell in above[at]]
-    if names and not names[0] and above[at][0]:  # a comment sign that stood alone
-        names = names[1:]
-    columns = describe_all(names, units)
-    bare = {cell.casefold() for cell in names} >= set(XYZ)
-    if at and bare:
-        over = above[at - 1] + [""] * len(names)
-        groups = [""]
-        for cell in over:
-            groups.append(cell or groups[-1])
-        joined = describe_all(
-            [f"{group} {name}".strip() for group, name in zip(groups[1:], names, strict=False)], units
-        )
-        if any(c.is_signal for c in joined) and (not over[0] or sum(map(bool, over)) > 1):  # a title is no group
-            columns = [
-                own if own.kind in ("time", "counter") else both for own, both in zip(columns, joined, strict=True)
-            ]
-    for row in below:
-        rates = {i: float(rate[1].replace(",", ".")) for i, cell in enumerate(row) if (rate := _RATE.fullmatch(cell))}
-        columns = [replace(c, rate_hz=rates.get(c.index, c.rate_hz)) for c in columns]
-    return columns
+def _find_unknown_headings(rows_above: Rows, width: int) -> list[Column] | None:
+    """Take the highest well-filled row near the data as the headings, and the lowest as their units."""
+    min_filled_cells = max(width * _MIN_SHARE_OF_COLUMNS_HEADED, _MIN_UNKNOWN_HEADINGS)
+    nearest_rows = rows_above[-_ROWS_SEARCHED_FOR_UNKNOWN_HEADINGS:]
+    filled_rows = [row for row in nearest_rows if sum(cell != "" for cell in row) >= min_filled_cells]
+    if not filled_rows:
+        return None
+    units = filled_rows[-1] if len(filled_rows) > 1 else []
+    return columns_from_headings(filled_rows[0], units)
 
 
-def _with_sensor_names(columns: list[Column], over: Rows, vendor: Vendor) -> list[Column]:
-    """Sensors with like headings take their names from the nearest row above that tells them apart."""
-    sensors = list(dict.fromkeys(c.sensor for c in columns if c.is_signal))
-    if not all("#" in name for name in sensors) and not (vendor.names_above and sensors == [""]):
-        return columns
-    for row in over[::-1][:3]:
-        cells = {i: cell for i, cell in enumerate(row) if cell and not re.search("[:=]", cell)}
-        names = {}
-        for sensor in sensors:
-            places = [c.index for c in columns if c.is_signal and c.sensor == sensor]
-            start = max((i for i in cells if i <= places[0]), default=places[0])
-            own = (cell for i, cell in cells.items() if i == start or (start < i <= places[-1] and i in places))
-            names[sensor] = " ".join(dict.fromkeys(own))
-        quantities = any(c.is_signal for c in describe_all([f"{name} x" for name in names.values()]))
-        if all(names.values()) and len(set(names.values())) == len(sensors) and not (quantities and len(names) == 1):
-            return [replace(c, sensor=names[c.sensor]) if c.is_signal else c for c in columns]
-    return columns
-
-
-def _with_stated_units(columns: list[Column], preamble: Rows) -> list[Column]:
-    """Delsys gives each channel's unit on a `Label:` line, and others a line such as `Accelerometer unit: g`."""
-    lines = [" ".join(filter(None, row))[:500] for row in preamble]
-    labels = (re.match(r"Label: (.{1,200}?) Sampling frequency.{0,200}? Unit: (\S+)", line, re.I) for line in lines)
-    stated = {label[1].casefold(): label[2] for label in labels if label}
-    kinds = (re.search(r"\b(acc|gyr)\w*[ _]units?\W+?\s*([\w°]\S*)\s*$", line, re.IGNORECASE) for line in lines)
-    stated |= {kind[1].casefold(): kind[2] for kind in kinds if kind}
-    return [
-        replace(c, unit=unit_of(stated.get(c.name.casefold(), stated.get(c.kind, "")), c.kind))
-        if c.kind in ("acc", "gyr") and not c.unit
-        else c
-        for c in columns
-    ]
+def _looks_like_axivity(first_row: list[str], width: int) -> bool:
+    starts_with_timestamp = is_clock_text(first_row[0]) or bool(_UNIX_TIME.fullmatch(first_row[0]))
+    return width in _AXIVITY_WIDTHS and starts_with_timestamp

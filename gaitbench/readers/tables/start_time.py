@@ -14,53 +14,127 @@ from gaitbench.readers.clocks.timestamps import (
     moment_of,
     zone_in,
 )
+from gaitbench.readers.columns import Column
 from gaitbench.readers.tables.header import Header
 
-SPREADSHEET_DAYS = (36_500, 73_000)
-_DAYS_TO_1970 = 25_569
-_START = re.compile(r"^\W*(?:start ?(?:time|date)|date/time|recording (?:start|time)|started)\W*\s(.+)$", re.I | re.M)
+# A spreadsheet counts days from the end of 1899, and this is its number for 1 January 1970.
+_SPREADSHEET_DAY_OF_1970 = 25_569
+_ORDER_BY_FIRST_LETTER = {"d": "dmy", "m": "mdy", "y": "ymd"}
+_START_LINE = re.compile(
+    r"^\W*(?:start ?(?:time|date)|date/time|recording (?:start|time)|started)\W*\s(.+)$", re.IGNORECASE | re.MULTILINE
+)
+_ZONE_LINE = re.compile(r"^Time ?Zone\W?\s(.+)$", re.IGNORECASE | re.MULTILINE)
 
 
-def stated_order(preamble: str) -> str | None:
-    """ActiLife says `date format M/d/yyyy`."""
+def stated_date_order(preamble: str) -> str | None:
+    """Return the order of day, month and year that the text above the data states, as ActiLife's does. Or None.
+
+    >>> stated_date_order("Data File Created By ActiGraph date format M/d/yyyy at 30 Hz")
+    'mdy'
+    """
     found = re.search(r"date format ([dmy])", preamble, re.IGNORECASE)
-    return {"d": "dmy", "m": "mdy", "y": "ymd"}[found[1].lower()] if found else None
+    return _ORDER_BY_FIRST_LETTER[found[1].lower()] if found else None
 
 
 def start_of(
-    header: Header, row: list[str], calendar: Calendar | None, clock_s: float, order: str | None, notes: list[str]
+    header: Header,
+    first_row: list[str],
+    calendar: Calendar | None,
+    clock_s: float,
+    date_order: str | None,
+    notes: list[str],
 ) -> datetime | None:
-    """From the clock if it has dates, else the first `row`'s other cells, a Unix clock, or the preamble."""
-    cells = {
-        c: row[c.index]
-        for c in header.columns
-        if c.index < len(row) and (c.kind == "time" or not header.headed or is_dated(row[c.index]))
-    }
-    dates, times = ([cell for cell in cells.values() if test(cell)] for test in (is_date, is_clock_text))
-    stated = sorted((text.strip() for text in _START.findall(header.preamble)), key=is_clock_text)
-    texts = [*times, *(f"{day} {time}" for day in dates for time in times)]
-    unix = _unix(clock_s) if calendar is None else None
-    texts += [] if unix else [*stated, " ".join(stated)]
-    text = calendar.example if calendar and calendar.dated else next(filter(is_dated, texts), None)
-    moment = (
-        calendar.moment(clock_s) if calendar and calendar.dated and not isnan(clock_s) else moment_of(text or "", order)
-    )
-    if text and not moment and not unix:
-        notes.append(f"left the start time out, as {text!r} could be day or month first; --date-order dmy or mdy says")
-    zones = re.findall(r"^Time ?Zone\W?\s(.+)$", header.preamble, re.I | re.M) + [c.unit_text for c in cells]
-    zone: tzinfo | None = next(filter(None, map(zone_in, zones)), None)
+    """Find when a table's first sample was taken.
+
+    The first of these that has a date tells it: the clock, the other cells of the first row, the clock read as Unix
+    time, and the preamble.
+
+    Args:
+        header: The table's header.
+        first_row: Its first row of data.
+        calendar: The calendar that read the clock, if the clock is text.
+        clock_s: The first sample's seconds on the clock, or NaN if there is no clock.
+        date_order: "dmy", "mdy" or "ymd", if the user or the file has said which.
+        notes: A list to which a note is added if the date could be read in two ways.
+
+    Returns:
+        The date and time, with a zone if the table states one or has Unix time. None if they are not known.
+    """
+    time_cells = _time_cells(header, first_row)
+    unix_start = _from_unix_time(clock_s) if calendar is None else None
+
+    text: str | None
+    if calendar and calendar.dated:
+        text = calendar.example
+        moment = moment_of(text, date_order) if isnan(clock_s) else calendar.moment(clock_s)
+    else:
+        candidates = _timestamps_among(list(time_cells.values()))
+        if unix_start is None:
+            candidates += _timestamps_in_preamble(header.preamble)
+        text = next((candidate for candidate in candidates if is_dated(candidate)), None)
+        moment = moment_of(text, date_order) if text else None
+
+    zone = _stated_zone(header.preamble, list(time_cells))
     if moment:
         return moment if moment.tzinfo else moment.replace(tzinfo=zone)
-    if unix:
-        return unix.replace(tzinfo=None) if header.vendor.local_epoch else unix.astimezone(zone or UTC)
+    if unix_start:
+        return unix_start.replace(tzinfo=None) if header.vendor.local_epoch else unix_start.astimezone(zone or UTC)
+    if text:
+        notes.append(f"left the start time out, as {text!r} could be day or month first; --date-order dmy or mdy says")
     return None
 
 
-def _unix(seconds: float) -> datetime | None:
-    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds) if UNIX_S[0] < seconds < UNIX_S[1] else None
+def from_spreadsheet(clock_s: float) -> datetime | None:
+    """Return the local date and time of a spreadsheet's count of days, given in seconds. None if it is implausible.
+
+    >>> from_spreadsheet(45_352.5 * DAY_S).isoformat()
+    '2024-03-01T12:00:00'
+    """
+    moment = _from_unix_time(clock_s - _SPREADSHEET_DAY_OF_1970 * DAY_S)
+    return moment.replace(tzinfo=None) if moment else None
 
 
-def from_spreadsheet(seconds: float) -> datetime | None:
-    """A spreadsheet counts local days from the end of 1899."""
-    moment = _unix(seconds - _DAYS_TO_1970 * DAY_S)
-    return moment and moment.replace(tzinfo=None)
+def _from_unix_time(seconds: float) -> datetime | None:
+    earliest_s, latest_s = UNIX_S
+    if not earliest_s < seconds < latest_s:
+        return None
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)
+
+
+def _time_cells(header: Header, row: list[str]) -> dict[Column, str]:
+    """The cells of a row that may tell the time, by column. In a table with no headings, any may."""
+    cells = {}
+    for column in header.columns:
+        if column.index >= len(row):
+            continue
+        cell = row[column.index]
+        if column.kind == "time" or not header.has_headings or is_dated(cell):
+            cells[column] = cell
+    return cells
+
+
+def _timestamps_among(cells: list[str]) -> list[str]:
+    """The cells that hold a time, and then each of those again behind each cell that holds only a date."""
+    times = [cell for cell in cells if is_clock_text(cell)]
+    timestamps = list(times)
+    for date in filter(is_date, cells):
+        timestamps += [f"{date} {time}" for time in times]
+    return timestamps
+
+
+def _timestamps_in_preamble(preamble: str) -> list[str]:
+    """What each line such as "Start Time: …" says, and then all of them joined, as a date may have its own line."""
+    stated = [text.strip() for text in _START_LINE.findall(preamble)]
+    dates = [text for text in stated if not is_clock_text(text)]
+    times = [text for text in stated if is_clock_text(text)]
+    return [*dates, *times, " ".join(dates + times)]
+
+
+def _stated_zone(preamble: str, time_columns: list[Column]) -> tzinfo | None:
+    """The time zone from a line of the preamble, or else from a heading such as MetaWear's `timestamp (-0700)`."""
+    texts = _ZONE_LINE.findall(preamble) + [column.unit_text for column in time_columns]
+    for text in texts:
+        zone = zone_in(text)
+        if zone is not None:
+            return zone
+    return None

@@ -1,0 +1,129 @@
+"""Choosing one sensor among those in a table, and the columns to read for it.
+
+A *trio* is the three columns of one quantity, in the order of their axes.
+"""
+
+from collections.abc import Sequence
+
+from gaitbench.errors import InputError
+from gaitbench.readers.columns import SIGNAL_KINDS, VARIANTS, XYZ, Column, words_of
+from gaitbench.readers.tables.headings import FILLER_WORDS
+from gaitbench.recording import AXES
+
+
+def choose_sensor(wanted: str | None, sensors: Sequence[str]) -> str:
+    """Return the one of `sensors` that the user means, or raise an InputError that lists them.
+
+    Args:
+        wanted: What the user gave as --sensor: a name, or some of its words. With None, there must be only one sensor.
+        sensors: The names of the sensors in the table.
+
+    >>> choose_sensor("Left", ["left foot", "right foot"])
+    'left foot'
+    """
+    matching = list(sensors) if wanted is None else _sensors_matching(wanted, sensors)
+    if len(matching) == 1:
+        return matching[0]
+    problem = f"holds {len(sensors)} sensors" if wanted is None else f"has no one sensor called {wanted!r}"
+    if list(sensors) == [""]:
+        raise InputError(f"{problem}: it holds one, with no name. Leave --sensor out.")
+    raise InputError(f"{problem}. Pass --sensor with one of: {', '.join(map(repr, sensors))}.")
+
+
+def choose_trios(
+    columns: Sequence[Column], wanted_sensor: str | None, *, gravity_apart: bool
+) -> tuple[list[Column], list[str]]:
+    """Choose one sensor's accelerometer, its gyroscope, and its gravity if the acceleration lacks that.
+
+    Args:
+        columns: The columns to choose from. At least one of them is a signal.
+        wanted_sensor: What the user gave as --sensor, if anything.
+        gravity_apart: Whether this vendor's plain acceleration lacks gravity wherever gravity is given beside it.
+
+    Returns:
+        The columns of whole trios, with the accelerometer's first, and notes for the user on the choice.
+    """
+    signals = [column for column in columns if column.is_signal]
+    has_gravity = any(column.kind == "gravity" for column in signals)
+    sensors = _sensors_in(signals)
+    sensor = choose_sensor(wanted_sensor, sensors)
+    chosen: list[Column] = []
+    notes = []
+    for kind in SIGNAL_KINDS:
+        if kind == "gravity" and chosen and not _lacks_gravity(chosen[0], gravity_apart):
+            continue
+        of_kind = [column for column in signals if column.kind == kind]
+        candidates = [column for column in of_kind if column.sensor == sensor]
+        if not candidates and len(sensors) == 1:
+            candidates = of_kind  # They can only be this sensor's, whatever their headings call it.
+        if not candidates:
+            unclaimed = [column for column in of_kind if column.sensor not in sensors]
+            if kind == "gyr" and unclaimed:
+                notes.append(f"left {unclaimed[0].name} unused, not knowing its sensor; --columns adds it")
+            continue
+
+        candidates = sorted(candidates, key=_preference)
+        if candidates[0].variant == "free" and not has_gravity:
+            raise InputError(
+                "has free acceleration only, with gravity removed. Export the raw acceleration and angular velocity."
+            )
+        trio = _trio_with(candidates[0], candidates)
+        chosen += trio
+        notes += _notes_on_alternatives(trio, candidates)
+    return chosen, notes
+
+
+def _sensors_matching(wanted: str, sensors: Sequence[str]) -> list[str]:
+    """The sensors with exactly that name, or else with the same words, or else with those words among theirs."""
+    same_name = [sensor for sensor in sensors if sensor == wanted]
+    if same_name:
+        return same_name
+    words = [word for word in words_of(wanted) if word not in FILLER_WORDS] or words_of(wanted)
+    same_words = [sensor for sensor in sensors if words_of(sensor) == words]
+    if same_words:
+        return same_words
+    return [sensor for sensor in sensors if set(words) <= set(words_of(sensor))]
+
+
+def _sensors_in(signals: list[Column]) -> list[str]:
+    """The names of the sensors, from left to right. They are those of the accelerometers, if the table has any."""
+    kinds = {column.kind for column in signals}
+    leading_kind = next(kind for kind in SIGNAL_KINDS if kind in kinds)
+    leading = [column for column in signals if column.kind == leading_kind]
+    with_gravity = [column for column in leading if column.variant != "free"]
+    return list(dict.fromkeys(column.sensor for column in with_gravity or leading))
+
+
+def _lacks_gravity(column: Column, gravity_apart: bool) -> bool:
+    if column.kind != "acc":
+        return False
+    return column.variant == "free" or (gravity_apart and column.variant == "")
+
+
+def _preference(column: Column) -> tuple[bool, int]:
+    """A key that sorts calibrated columns before raw counts, and then by variant."""
+    return column.unit == "counts", VARIANTS.index(column.variant)
+
+
+def _trio_with(best: Column, candidates: list[Column]) -> list[Column]:
+    """The three axes of the same sensor, variant and calibration as `best`. Of two for one axis, the first is taken."""
+    by_axis: dict[str, Column] = {}
+    for column in candidates:
+        if column.sensor == best.sensor and _preference(column) == _preference(best):
+            by_axis.setdefault(column.axis, column)
+    axes = AXES if any(axis in AXES for axis in by_axis) else XYZ
+    for axis in axes:
+        if axis not in by_axis:
+            raise InputError(f"has {best.name} but no {axis} axis beside it. Name the columns with --columns.")
+    return [by_axis[axis] for axis in axes]
+
+
+def _notes_on_alternatives(trio: list[Column], candidates: list[Column]) -> list[str]:
+    """A note if other columns would have served as well as the trio, and otherwise none."""
+    for other in candidates:
+        if other not in trio and other.variant != "free" and other.unit != "counts":
+            return [
+                f"used column {trio[0].index + 1}, {trio[0].name}, and its pair, not column "
+                f"{other.index + 1}, {other.name}; --columns changes it"
+            ]
+    return []

@@ -1,0 +1,158 @@
+"""Which of a table's columns are the accelerometer and the gyroscope."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from gaitbench.errors import InputError
+from gaitbench.readers.clocks.timestamps import is_date
+from gaitbench.readers.columns import XYZ, Column, find_column, list_headings
+from gaitbench.readers.formats.cells import Table
+from gaitbench.readers.numbers import is_number
+from gaitbench.readers.options import Options
+from gaitbench.readers.tables.device_column import find_device_column, names_several_accelerometers
+from gaitbench.readers.tables.file_names import kind_in_name
+from gaitbench.readers.tables.first_rows import FirstRows
+from gaitbench.readers.tables.header import Header
+from gaitbench.readers.tables.sensor_choice import choose_trios
+from gaitbench.recording import AXES
+
+N_AXES = len(XYZ)
+# A sensor has an accelerometer, or an accelerometer and a gyroscope.
+_SIGNAL_COUNTS = (N_AXES, 2 * N_AXES)
+
+
+class SignalColumns(NamedTuple):
+    """The outcome of looking for a table's signals.
+
+    Attributes:
+        signals: The columns to read, in whole trios of three axes, with the accelerometer's first.
+        all_columns: All of the table's columns, with any kinds that were worked out on the way.
+        notes: What was assumed, for the user.
+    """
+
+    signals: list[Column]
+    all_columns: list[Column]
+    notes: list[str]
+
+
+def find_signal_columns(
+    table: Table, header: Header, first_rows: FirstRows, options: Options, expected_kind: str
+) -> SignalColumns:
+    """Find the signals: as --columns names them, or else by their headings, or else by their positions.
+
+    Args:
+        table: The table.
+        header: Its header.
+        first_rows: Its first rows of data.
+        options: What the user said about it.
+        expected_kind: What plain x, y and z hold if the caller knows, which is "acc", "gyr" or "gravity". Otherwise "".
+    """
+    if options.columns is not None:
+        signals = _named_by_user(header.columns, options.columns, expected_kind)
+        return SignalColumns(signals, header.columns, notes=[])
+    if header.has_headings:
+        return _by_heading(table, header, first_rows, options.sensor, expected_kind)
+    return _by_position(header.columns, first_rows, expected_kind)
+
+
+def _named_by_user(columns: list[Column], names: str | Sequence[str | int], expected_kind: str) -> list[Column]:
+    if isinstance(names, str):
+        names = names.split(",")
+    named = [find_column(columns, str(name)) for name in names]
+    all_different = len({column.index for column in named}) == len(named)
+    if len(named) not in _SIGNAL_COUNTS or not all_different:
+        raise InputError("--columns takes three accelerometer columns, x to z, then optionally three gyroscope ones.")
+
+    in_body_axes = all(column.axis == AXES[position % N_AXES] for position, column in enumerate(named))
+    kinds = ["gyr"] if expected_kind == "gyr" else ["acc", "gyr"]
+    channels = _channels(kinds, AXES if in_body_axes else XYZ)
+    signals = []
+    for column, (kind, axis) in zip(named, channels, strict=False):
+        unit = column.unit if column.kind == kind else None  # A unit that was read for another kind does not hold.
+        signals.append(replace(column, kind=kind, axis=axis, unit=unit, variant=""))
+    return signals
+
+
+def _by_heading(
+    table: Table, header: Header, first_rows: FirstRows, wanted_sensor: str | None, expected_kind: str
+) -> SignalColumns:
+    columns = header.columns
+    notes: list[str] = []
+    if not any(column.is_signal for column in columns):
+        columns, notes = _with_kind_for_plain_axes(table, header, expected_kind)
+    first_signal = next((column for column in columns if column.is_signal), None)
+    if first_signal is None:
+        instrument = "gyroscope" if expected_kind == "gyr" else "accelerometer"
+        raise InputError(f"has no {instrument} columns. If it does, name them with --columns. {list_headings(columns)}")
+
+    # Where a column names the devices, --sensor chooses among those, unless the headings name several sensors too.
+    if not names_several_accelerometers(columns) and find_device_column(first_rows, columns, first_signal):
+        wanted_sensor = None
+
+    gyroscopes = [column for column in columns if column.kind == "gyr"]
+    offered = gyroscopes if expected_kind == "gyr" and gyroscopes else columns
+    signals, notes_on_choice = choose_trios(offered, wanted_sensor, gravity_apart=header.vendor.gravity_apart)
+    return SignalColumns(signals, columns, notes + notes_on_choice)
+
+
+def _with_kind_for_plain_axes(table: Table, header: Header, expected_kind: str) -> tuple[list[Column], list[str]]:
+    """Give a kind to columns that are called only x, y and z. Returns all the columns, and notes for the user.
+
+    They hold what the caller expects, or else what the file's name says, or else acceleration.
+    """
+    stated_kind = expected_kind or kind_in_name(table.name)
+    plain = [column for column in header.columns if column.axis and not column.kind and not column.unit_text]
+    if table.has_vectors:  # OpenSense heads each of several vectors with only its sensor's name.
+        are_signals = len(plain) >= N_AXES
+    else:
+        plain = [column for column in plain if not column.sensor]
+        are_signals = len(plain) == N_AXES
+    if not are_signals or stated_kind == "other":
+        return header.columns, []
+
+    kind = "acc" if stated_kind in ("", "free") else stated_kind
+    columns = [replace(column, kind=kind) if column in plain else column for column in header.columns]
+    if stated_kind or header.vendor.acc_unit:
+        return columns, []
+    names = ", ".join(column.name for column in plain[:N_AXES])
+    return columns, [f"took {names} as the accelerometer"]
+
+
+def _by_position(columns: list[Column], first_rows: FirstRows, expected_kind: str) -> SignalColumns:
+    """With no headings, the columns are an optional time, then the accelerometer, then an optional gyroscope."""
+    undated = [column for column in columns if not is_date(first_rows.cells(column)[0])]
+    if len(undated) in _SIGNAL_COUNTS:
+        value_columns = undated
+        order = []
+    elif len(undated) - 1 in _SIGNAL_COUNTS:
+        clock, *value_columns = undated
+        columns = [replace(column, kind="time") if column == clock else column for column in columns]
+        order = ["time"]
+    else:
+        first = _first_signal_like_index(undated, first_rows)
+        raise InputError(
+            f"has no header and {len(columns)} columns. Pass --columns with the accelerometer's places, "
+            f"such as --columns {first + 1},{first + 2},{first + 3}."
+        )
+
+    channels = _channels([expected_kind or "acc", "gyr"], XYZ)
+    signals = [
+        replace(column, kind=kind, axis=axis) for column, (kind, axis) in zip(value_columns, channels, strict=False)
+    ]
+    order += dict.fromkeys(signal.kind for signal in signals)
+    note = f"no header, so took the columns as {', '.join(order)}; --columns changes it"
+    return SignalColumns(signals, columns, [note])
+
+
+def _first_signal_like_index(columns: list[Column], first_rows: FirstRows) -> int:
+    """The position of the first column of numbers that does not rise as a clock does, or 0 if there is none."""
+    for column in columns:
+        if is_number(first_rows.cells(column)[0]) and not first_rows.rises(column):
+            return column.index
+    return 0
+
+
+def _channels(kinds: Sequence[str], axes: Sequence[str]) -> list[tuple[str, str]]:
+    """The kind and the axis of each column, in a run of trios."""
+    return [(kind, axis) for kind in kinds for axis in axes]
