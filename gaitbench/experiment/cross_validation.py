@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from gaitbench.data.features import Output
+from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
 from gaitbench.experiment.evaluation import Sideless, Tally
 from gaitbench.experiment.everyday import add_found, add_recordings, add_stresses
@@ -24,12 +25,23 @@ from gaitbench.training.curves import Log
 from gaitbench.training.fit_detector import Fitted, fit_detector
 from gaitbench.training.setup import Report
 
+# Test recordings are predicted this many at a time: a model can run them side by side, and memory holds the outputs of
+# only so many.
 RECORDINGS_AT_ONCE = 16
+# The part of a fold's share of the progress bar that fitting fills. The rest is left for scoring.
+FITTING_SHARE = 0.9
 
 
 @dataclass(frozen=True)
-class Shown:
-    """The recording that the figures show: the first one scored, not the best."""
+class Prediction:
+    """What a detector gave for one recording.
+
+    Attributes:
+        detector: The detector.
+        recording: The recording, with its reference.
+        outputs: The model's output over each unbroken stretch of it.
+        found: The table of events that `Detector.decode` made of those.
+    """
 
     detector: Detector
     recording: Recording
@@ -39,19 +51,77 @@ class Shown:
 
 @dataclass
 class Outcome:
+    """All that the folds of a run have given, from which its result is assembled.
+
+    Attributes:
+        validation: The scores on validation people.
+        test: The scores on test people, or None if no walking was tested.
+        sideless: The test scores with no regard to side, for a waist detector of heel strikes.
+        shown: The prediction that the figures show. It is the first one tested, or else validated, and not the best.
+        conditions: The test people's scores by condition.
+        outside: The same for the outside datasets. Every fold's detector is scored on all of them.
+        folds: Each fold's entry in result.json: its people, its notes and its cost.
+        predicted_s: The seconds of test signal that were predicted.
+        predict_cpu_s: The CPU seconds that this took.
+    """
+
     validation: Tally
     test: Tally | None
     sideless: Sideless | None
-    shown: Shown
+    shown: Prediction
     conditions: Conditions = field(default_factory=Conditions)
-    outside: Conditions = field(default_factory=Conditions)  # every fold's detector is scored on all of it
+    outside: Conditions = field(default_factory=Conditions)
     folds: list[dict[str, Any]] = field(default_factory=list)
     predicted_s: float = 0.0
     predict_cpu_s: float = 0.0
 
 
 def detector_name(plan: Plan, number: int) -> str:
+    """Return the file name of one fold's detector. It holds the fold's number only if there are several."""
     return "detector.safetensors" if len(plan.folds) == 1 else f"detector-{number}.safetensors"
+
+
+def run_folds(
+    plan: Plan,
+    work: Path,
+    report: Report,
+    log_of: Callable[[int], Log | None] = lambda fold: None,
+    trials: Path | None = None,
+) -> Outcome:
+    """Fit each fold in turn, and score it on its validation people and then on its test people.
+
+    Args:
+        plan: The run's plan.
+        work: The folder for the folds' detectors, notes and checkpoints.
+        report: Is told of the progress of the whole run.
+        log_of: Takes a fold's number, and gives the place for its curves or None.
+        trials: As for `fit_fold`.
+    """
+    shared = SharedSums() if plan.config["reuse"] and len(plan.folds) > 1 else None
+    outcome: Outcome | None = None
+    for number, fold in enumerate(plan.folds):
+        report_fold = _fold_report(report, number, len(plan.folds))
+        report_fold("fitting", 0)
+        fitted = fit_fold(plan, number, work, shared, report_fold, log=log_of(number), trials=trials)
+        detector = fitted.detector
+
+        report_fold("scoring", 1)
+        validated = _validation_predictions(fitted, fold)
+        if outcome is None:
+            outcome = _empty_outcome(plan, shown=validated[0])
+        for prediction in validated:
+            outcome.validation.add(detector, prediction.recording, prediction.outputs, prediction.found, number)
+        if outcome.sideless:
+            _learn_bias(outcome.sideless, detector, fold, validated)
+        if plan.config["test"]:
+            _test(outcome, detector, fold.test, number)
+            if plan.stresses:
+                add_stresses(outcome.conditions, detector, fold.test)
+            add_recordings(outcome.outside, detector, plan.outside)
+        cost = detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
+        outcome.folds.append(fold.subjects() | fitted.notes | cost)
+    assert outcome is not None  # a plan has at least one fold
+    return outcome
 
 
 def fit_fold(
@@ -67,96 +137,116 @@ def fit_fold(
 ) -> Fitted:
     """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it.
 
-    `trials` is a folder in which runs that differ in their seed share the scores of their tuning.
+    Args:
+        plan: The run's plan.
+        number: The fold's number.
+        work: The folder for its detector, notes and checkpoint.
+        shared: Ridge sums that are shared between folds, or None to share nothing.
+        report: Is told of the fit's progress.
+        leader: False in all but the first process of a fit in several. Only the leader saves the detector.
+        log: Where the curves go, if they are wanted. Tuning's trials log none.
+        trials: A folder in which runs that differ in their seed share the scores of their tuning.
     """
-    fold, path = plan.folds[number], work / detector_name(plan, number)
-    notes, checkpoint = work / f"notes-{number}.json", work / f"fold-{number}.ckpt"
+    fold = plan.folds[number]
+    detector_path = work / detector_name(plan, number)
+    notes_path = work / f"notes-{number}.json"
+    checkpoint = work / f"fold-{number}.ckpt"
     # A refitted detector can no longer give honest validation outputs, so its fold is done again.
-    if notes.exists() and not plan.config["model"].get("refit"):
-        # The file is this run's own, and its classes are the ones that the user's config names.
-        detector = Detector.load(path, trust=True)
-        return Fitted(detector, json.loads(notes.read_text()), detector.outputs(fold.validation))
+    if notes_path.exists() and not plan.config["model"].get("refit"):
+        # This run wrote the file, and its classes are the ones that the user's config names.
+        detector = Detector.load(detector_path, trust=True)
+        return Fitted(detector, json.loads(notes_path.read_text()), detector.outputs(fold.validation))
 
-    def fit(own: Plan, trial: str) -> Fitted:
-        options: dict[str, Any] = {"shared_sums": shared, "report": report, "log": None if trial else log}
-        place = checkpoint.with_stem(checkpoint.stem + trial)
-        return fit_detector(own, fold.train, fold.validation, checkpoint=place, **options)
+    def fit(setup: Plan, trial_suffix: str) -> Fitted:
+        return fit_detector(
+            setup,
+            fold.train,
+            fold.validation,
+            checkpoint=checkpoint.with_stem(checkpoint.stem + trial_suffix),
+            shared_sums=shared,
+            report=report,
+            log=None if trial_suffix else log,
+        )
 
     fitted = fit_tuned(plan, number, trials or work / "trials", fit) if plan.tuning.key else fit(plan, "")
     if leader:
-        fitted.detector.save(path, overwrite=True)
-        write_json(notes, fitted.notes)
+        fitted.detector.save(detector_path, overwrite=True)
+        write_json(notes_path, fitted.notes)
         checkpoint.unlink(missing_ok=True)
     return fitted
 
 
-def run_folds(
-    plan: Plan,
-    work: Path,
-    report: Report,
-    log_of: Callable[[int], Log | None] = lambda fold: None,
-    trials: Path | None = None,
-) -> Outcome:
-    """`log_of` gives the place for each fold's curves."""
-    shared = SharedSums() if plan.config["reuse"] and len(plan.folds) > 1 else None
-    outcome: Outcome | None = None
-    for number, fold in enumerate(plan.folds):
+def _fold_report(report: Report, number: int, n_folds: int) -> Report:
+    """A report of one fold's progress that passes it on as progress of the whole run."""
 
-        def within_fold(text: str, done: float, number: int = number) -> None:
-            report(f"fold {number + 1}/{len(plan.folds)}: {text}", (number + 0.9 * done) / len(plan.folds))
+    def report_fold(text: str, done: float) -> None:
+        report(f"fold {number + 1}/{n_folds}: {text}", (number + FITTING_SHARE * done) / n_folds)
 
-        within_fold("fitting", 0)
-        fitted = fit_fold(plan, number, work, shared, within_fold, log=log_of(number), trials=trials)
-        within_fold("scoring", 1)
-        detector, everyone = fitted.detector, zip(fold.validation, fitted.validation_outputs, strict=True)
-        pairs = [(recording, outputs) for recording, outputs in everyone if not recording.only_rest]
-        found = [detector.decode(recording, outputs) for recording, outputs in pairs]
-        outcome = outcome or _start(plan, Shown(detector, *pairs[0], found[0]))
-        for (recording, outputs), own in zip(pairs, found, strict=True):
-            outcome.validation.add(detector, recording, outputs, own, number)
-        if outcome.sideless:
-            # A rule has learned nothing from the training people, so they show its bias as well as any.
-            more = [r for r in fold.train if not r.only_rest and isinstance(detector.model, Rule)]
-            theirs = [detector.decode(r, own) for r, own in zip(more, detector.outputs(more), strict=True)]
-            outcome.sideless.learn_bias([recording for recording, _ in pairs] + more, found + theirs)
-        if plan.config["test"]:
-            _test(outcome, outcome.test, detector, fold.test, number)
-            if plan.stresses:
-                add_stresses(outcome.conditions, detector, fold.test)
-            add_recordings(outcome.outside, detector, plan.outside)
-        outcome.folds.append(
-            fold.subjects() | fitted.notes | detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
-        )
-    assert outcome is not None
+    return report_fold
+
+
+def _validation_predictions(fitted: Fitted, fold: Fold) -> list[Prediction]:
+    """The predictions on those validation recordings that have steps."""
+    detector = fitted.detector
+    return [
+        Prediction(detector, recording, outputs, detector.decode(recording, outputs))
+        for recording, outputs in zip(fold.validation, fitted.validation_outputs, strict=True)
+        if not recording.only_rest
+    ]
+
+
+def _empty_outcome(plan: Plan, shown: Prediction) -> Outcome:
+    events = shown.detector.target.events
+    outcome = Outcome(validation=Tally(events), test=None, sideless=None, shown=shown)
+    if plan.config["test"] and any(_has_steps(fold.test) for fold in plan.folds):
+        outcome.test = Tally(events, output_errors=plan.config["paper_modes"])
+        if sees_both_legs(shown.recording.site) and "HS" in events:
+            outcome.sideless = Sideless()
     return outcome
 
 
-def _start(plan: Plan, shown: Shown) -> Outcome:
-    events = shown.detector.target.events
-    testing = plan.config["test"] and any(not r.only_rest for own in plan.folds for r in own.test)
-    sideless = testing and sees_both_legs(shown.recording.site) and "HS" in events
-    test = Tally(events, output_errors=plan.config["paper_modes"]) if testing else None
-    return Outcome(Tally(events), test, Sideless() if sideless else None, shown)
+def _has_steps(recordings: Sequence[Recording]) -> bool:
+    return any(not recording.only_rest for recording in recordings)
 
 
-def _test(
-    outcome: Outcome, tally: Tally | None, detector: Detector, recordings: Sequence[Recording], fold: int
-) -> None:
+def _learn_bias(sideless: Sideless, detector: Detector, fold: Fold, validated: Sequence[Prediction]) -> None:
+    recordings = [prediction.recording for prediction in validated]
+    found = [prediction.found for prediction in validated]
+    if isinstance(detector.model, Rule):
+        # A rule has learned nothing from the training people, so they show its bias as well as any.
+        walks = [recording for recording in fold.train if not recording.only_rest]
+        recordings += walks
+        found += [detector.decode(walk, outputs) for walk, outputs in zip(walks, detector.outputs(walks), strict=True)]
+    sideless.learn_bias(recordings, found)
+
+
+def _test(outcome: Outcome, detector: Detector, recordings: Sequence[Recording], fold_number: int) -> None:
     for start in range(0, len(recordings), RECORDINGS_AT_ONCE):
-        batch = recordings[start : start + RECORDINGS_AT_ONCE]
         began_s = time.process_time()
-        blind = [recording.without_reference() for recording in batch]
-        outputs = detector.outputs(blind)
-        found = [detector.decode(recording, own) for recording, own in zip(blind, outputs, strict=True)]
+        predictions = _predict_unlabelled(detector, recordings[start : start + RECORDINGS_AT_ONCE])
         outcome.predict_cpu_s += time.process_time() - began_s
-        for recording, own_outputs, own_found in zip(batch, outputs, found, strict=True):
-            outcome.predicted_s += recording.duration_s
-            add_found(outcome.conditions, detector, recording, own_found)
-            # With no step to hit, its errors are given per hour: in F1 they would depend on how long it is.
-            if recording.only_rest or tally is None:
-                continue
-            if not tally.subjects:
-                outcome.shown = Shown(detector, recording, own_outputs, own_found)
-            tally.add(detector, recording, own_outputs, own_found, fold)
-            if outcome.sideless:
-                outcome.sideless.add(recording, own_found, fold)
+        for prediction in predictions:
+            _add_test_prediction(outcome, prediction, fold_number)
+
+
+def _predict_unlabelled(detector: Detector, recordings: Sequence[Recording]) -> list[Prediction]:
+    """Predict with the references hidden from the detector."""
+    unlabelled = [recording.without_reference() for recording in recordings]
+    return [
+        Prediction(detector, recording, outputs, detector.decode(signals_only, outputs))
+        for recording, signals_only, outputs in zip(recordings, unlabelled, detector.outputs(unlabelled), strict=True)
+    ]
+
+
+def _add_test_prediction(outcome: Outcome, prediction: Prediction, fold_number: int) -> None:
+    recording = prediction.recording
+    outcome.predicted_s += recording.duration_s
+    add_found(outcome.conditions, prediction.detector, recording, prediction.found)
+    # With no step to hit, its errors are given per hour: in F1 they would depend on how long it is.
+    if recording.only_rest or outcome.test is None:
+        return
+    if not outcome.test.subjects:
+        outcome.shown = prediction
+    outcome.test.add(prediction.detector, recording, prediction.outputs, prediction.found, fold_number)
+    if outcome.sideless:
+        outcome.sideless.add(recording, prediction.found, fold_number)

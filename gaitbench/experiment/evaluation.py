@@ -1,4 +1,8 @@
-"""Scoring a detector's predictions, fold after fold, into the `scores` of a result."""
+"""Scoring a detector's predictions, fold after fold, into the `scores` of a result.
+
+Throughout, `found` is the table of one recording's events that `Detector.decode` gives: `time_s`, `event`, `side`, and
+`known_s`, which is when a live detector would have reported the event.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,21 +15,67 @@ from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.recording import Events, Recording
 from gaitbench.scoring.events import Scores, number, subject_scores
-from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, is_hit, match_table, without_sides
+from gaitbench.scoring.matching import (
+    TOLERANCE_MS,
+    by_event_and_side,
+    is_hit,
+    match_table,
+    timing_errors_s,
+    without_sides,
+)
 from gaitbench.scoring.metrics import EventScores, MeanScores
+
+# Events are paired this far apart to learn a bias: wide enough to see a bias that is itself beyond the tolerance.
+BIAS_TOLERANCE_MS = 200
 
 
 class Tally:
-    """Collects event and signal scores, and if asked each event's errors of the output itself."""
+    """Collects the event and signal scores of recordings, one at a time.
+
+    Args:
+        events: The events to score.
+        output_errors: Whether to collect the errors of the output itself too, which the paper modes need.
+
+    Attributes:
+        events: The metric that holds the match table.
+        output_errors: By event, the `Target.output_errors` so far, or None if they are not collected.
+        subjects: The people scored so far.
+    """
 
     def __init__(self, events: Sequence[str], *, output_errors: bool = False) -> None:
-        self.output_errors: dict[str, list[float]] | None = defaultdict(list) if output_errors else None
         self.events = EventScores(events)
-        self.signals: dict[tuple[str | None, str], MeanScores] = defaultdict(MeanScores)
+        self.output_errors: dict[str, list[float]] | None = defaultdict(list) if output_errors else None
         self.subjects: set[str] = set()
-        self.delays_s: list[float] = []
+        # Signal scores by their key in `scores`: over everyone, and for each subject.
+        self._signals: dict[str, MeanScores] = defaultdict(MeanScores)
+        self._subject_signals: dict[str, dict[str, MeanScores]] = defaultdict(lambda: defaultdict(MeanScores))
+        self._delays_s: list[float] = []
+
+    def add(
+        self, detector: Detector, recording: Recording, outputs: list[Output], found: pd.DataFrame, fold: int
+    ) -> None:
+        """Score all that a detector gave for one recording.
+
+        Args:
+            detector: The detector, whose target says how its signal is scored.
+            recording: The recording, with its reference.
+            outputs: The model's output over each unbroken stretch of it.
+            found: The events decoded from those outputs.
+            fold: The fold's number, for the match table.
+        """
+        target = detector.target
+        reference = without_sides(recording.events) if "unknown" in target.legs else recording.events
+        table = self.add_events(recording, reference, by_event_and_side(found), fold)
+        self._delays_s += _report_delays_s(table, found)
+        if self.output_errors is not None:
+            for event, error in target.output_errors(recording, outputs):
+                self.output_errors[event].append(error)
+        for key, measures in target.signal_scores(recording, outputs):
+            self._signals[key].update(measures)
+            self._subject_signals[recording.subject][key].update(measures)
 
     def add_events(self, recording: Recording, reference: Events, detected: Events, fold: int) -> pd.DataFrame:
+        """Score one recording's events alone, and return its match table. Events it does not label are left out."""
         labelled = {event for event, _ in reference}
         table = match_table(
             reference=reference,
@@ -40,74 +90,83 @@ class Tally:
         self.subjects.add(recording.subject)
         return table
 
-    def add(
-        self, detector: Detector, recording: Recording, outputs: list[Output], found: pd.DataFrame, fold: int
-    ) -> None:
-        reference = without_sides(recording.events) if "unknown" in detector.target.legs else recording.events
-        table = self.add_events(recording, reference, by_event_and_side(found), fold)
-        hits = table[is_hit((table["detected_s"] - table["reference_s"]).to_numpy(float), TOLERANCE_MS)]
-        known_s = {row[:3]: row[3] for row in found.itertuples(index=False, name=None)}
-        for event, side, reference_s, detected_s in hits.iloc[:, 3:].itertuples(index=False, name=None):
-            self.delays_s.append(known_s[detected_s, event, side] - reference_s)
-        if self.output_errors is not None:
-            for event, error in detector.target.output_errors(recording, outputs):
-                self.output_errors[event].append(error)
-        for name, scores in detector.target.signal_scores(recording, outputs):
-            for who in (None, recording.subject):
-                self.signals[who, name].update(scores)
-
     def scores(self) -> Scores:
-        return self.events.compute() | self._means(None)
+        """Return the `scores` object of a result: the events' scores, and the signals' means over recordings."""
+        return self.events.compute() | _computed(self._signals)
 
     def per_subject(self) -> dict[str, Scores]:
-        scores = subject_scores(self.events.table(), self.events.events, sorted(self.subjects))
-        return {subject: own | self._means(subject) for subject, own in scores.items()}
+        """Return the `subjects` object of a result: each person's `subject_scores` and signal scores."""
+        by_subject = subject_scores(self.events.table(), self.events.events, sorted(self.subjects))
+        return {subject: scores | _computed(self._subject_signals[subject]) for subject, scores in by_subject.items()}
 
     def delay_ms(self) -> dict[str, Any] | None:
-        """From the true event to its report, over the hits."""
-        if not self.delays_s:
+        """Return the `median` and `p95` of the time from a true event to its report, or None if there are no hits."""
+        if not self._delays_s:
             return None
-        median, high = 1000 * np.percentile(self.delays_s, [50, 95])
-        return {"median": number(median), "p95": number(high)}
-
-    def _means(self, subject: str | None) -> Scores:
-        return {name: metric.compute() for (who, name), metric in self.signals.items() if who == subject}
+        median_ms, p95_ms = 1000 * np.percentile(self._delays_s, [50, 95])
+        return {"median": number(median_ms), "p95": number(p95_ms)}
 
 
 class Sideless:
-    """A waist detector's heel strikes with no regard to side: the footing that mobgap's detectors allow.
+    """Scores a waist detector's heel strikes with no regard to side, which is all that mobgap's detectors allow.
 
-    `debiased` first subtracts each fold's median error on its validation people, and for a rule on all non-test people.
+    They are scored twice: `raw`, and `debiased`, which first subtracts the fold's bias. So for each fold, call
+    `learn_bias` and then `add`.
     """
 
     def __init__(self) -> None:
-        self.tallies = {"raw": Tally(["HS"]), "debiased": Tally(["HS"])}
+        self.raw = Tally(["HS"])
+        self.debiased = Tally(["HS"])
         self.biases_s: list[float] = []
 
     def learn_bias(self, recordings: Sequence[Recording], found: Sequence[pd.DataFrame]) -> None:
+        """Begin a fold, whose bias is the median error of these heel strikes, or 0 if none is near a reference.
+
+        Args:
+            recordings: The fold's validation recordings, and for a rule its training recordings too.
+            found: The events found in each of them.
+        """
         tables = [
-            # Wide enough to see a bias that is itself beyond the tolerance.
             match_table(
                 reference=without_sides(recording.events),
-                detected=without_sides(by_event_and_side(own)),
+                detected=without_sides(by_event_and_side(events)),
                 events=["HS"],
                 trusted=recording.trusted,
-                tolerance_ms=200,
+                tolerance_ms=BIAS_TOLERANCE_MS,
             )
-            for recording, own in zip(recordings, found, strict=True)
+            for recording, events in zip(recordings, found, strict=True)
         ]
         errors_s = pd.concat([table["detected_s"] - table["reference_s"] for table in tables]).dropna()
         self.biases_s.append(float(errors_s.median()) if len(errors_s) else 0.0)
 
     def add(self, recording: Recording, found: pd.DataFrame, fold: int) -> None:
+        """Score the events found in one test recording of the present fold."""
+        reference = without_sides(recording.events)
         strikes_s = found.loc[found["event"] == "HS", "time_s"].to_numpy(float)
-        for tally, bias_s in zip(self.tallies.values(), (0.0, self.biases_s[-1]), strict=True):
-            tally.add_events(recording, without_sides(recording.events), {("HS", "unknown"): strikes_s - bias_s}, fold)
+        self.raw.add_events(recording, reference, {("HS", "unknown"): strikes_s}, fold)
+        self.debiased.add_events(recording, reference, {("HS", "unknown"): strikes_s - self.biases_s[-1]}, fold)
 
     def content(self) -> dict[str, Any]:
-        views: dict[str, Any] = {"bias_ms": [number(1000 * bias_s) for bias_s in self.biases_s]}
-        for name, tally in self.tallies.items():
-            # Between strikes of alternate feet lies a step, so there are no stride times here.
-            subjects = {subject: {"HS": own["HS"]} for subject, own in tally.per_subject().items()}
-            views[name] = {"scores": {"HS": tally.scores()["HS"]}, "subjects": subjects}
-        return views
+        """Return the `sideless` object of a result: each fold's `bias_ms`, and the `raw` and `debiased` scores."""
+        return {
+            "bias_ms": [number(1000 * bias_s) for bias_s in self.biases_s],
+            "raw": _heel_strike_scores(self.raw),
+            "debiased": _heel_strike_scores(self.debiased),
+        }
+
+
+def _report_delays_s(table: pd.DataFrame, found: pd.DataFrame) -> list[float]:
+    """For each hit of a match table, the time from the true event to the detector's report of it."""
+    known_s = {(row.time_s, row.event, row.side): row.known_s for row in found.itertuples()}
+    hits = table[is_hit(timing_errors_s(table), TOLERANCE_MS)]
+    return [known_s[hit.detected_s, hit.event, hit.side] - hit.reference_s for hit in hits.itertuples()]
+
+
+def _computed(metrics: dict[str, MeanScores]) -> Scores:
+    return {key: metric.compute() for key, metric in metrics.items()}
+
+
+def _heel_strike_scores(tally: Tally) -> dict[str, Any]:
+    """Between strikes of alternate feet lies a step, so the stride times are left out."""
+    subjects = {subject: {"HS": scores["HS"]} for subject, scores in tally.per_subject().items()}
+    return {"scores": {"HS": tally.scores()["HS"]}, "subjects": subjects}

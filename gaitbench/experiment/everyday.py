@@ -14,17 +14,31 @@ from gaitbench.scoring.matching import by_event_and_side
 def add_found(
     conditions: Conditions, detector: Detector, recording: Recording, found: pd.DataFrame, stress: str = ""
 ) -> None:
-    conditions.add(recording, by_event_and_side(found), sided="unknown" not in detector.target.legs, stress=stress)
+    """Count the events that a detector has found in one recording.
+
+    Args:
+        conditions: Where they are counted.
+        detector: The detector, whose target says whether it tells left from right.
+        recording: The recording, with its reference.
+        found: The table that `Detector.decode` gave.
+        stress: The name of the stress that the recording was put under, if any.
+    """
+    sided = "unknown" not in detector.target.legs
+    conditions.add(recording, by_event_and_side(found), sided=sided, stress=stress)
 
 
 def add_recordings(
     conditions: Conditions, detector: Detector, recordings: Sequence[Recording], stress: str = ""
 ) -> None:
+    """Run the detector on each recording, with its reference hidden, and count what it finds as `add_found` does."""
     for recording in recordings:
-        blind = recording.without_reference()
-        add_found(conditions, detector, recording, detector.decode(blind, detector.outputs([blind])[0]), stress)
+        unlabelled = recording.without_reference()
+        (outputs,) = detector.outputs([unlabelled])
+        add_found(conditions, detector, recording, detector.decode(unlabelled, outputs), stress)
 
 
 def add_stresses(conditions: Conditions, detector: Detector, recordings: Sequence[Recording]) -> None:
+    """Run the detector on the recordings of walking under each of `STRESSES`, and count what it finds."""
+    walks = [recording for recording in recordings if not recording.only_rest]
     for name, stress in STRESSES.items():
-        add_recordings(conditions, detector, [stress(r) for r in recordings if not r.only_rest], name)
+        add_recordings(conditions, detector, [stress(walk) for walk in walks], name)

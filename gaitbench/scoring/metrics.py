@@ -1,4 +1,4 @@
-"""The scorer as torchmetrics metrics. One process scores all recordings, so nothing is gathered."""
+"""The scorer as torchmetrics metrics. One process scores all recordings, so nothing is gathered from others."""
 
 from collections.abc import Mapping, Sequence
 
@@ -14,7 +14,11 @@ from gaitbench.scoring.matching import COLUMNS
 
 
 class EventScores(Metric):
-    """Update with rows of a match table. Computes everything that `event_scores` does."""
+    """Collects the rows of match tables, and scores them together.
+
+    Args:
+        events: The events to score.
+    """
 
     def __init__(self, events: Sequence[str]) -> None:
         super().__init__(sync_on_compute=False)
@@ -22,21 +26,32 @@ class EventScores(Metric):
         self.tables: list[pd.DataFrame] = []
 
     def update(self, table: pd.DataFrame) -> None:
+        """Add the rows of a match table."""
         self.tables.append(table[COLUMNS])
 
     def reset(self) -> None:
+        """Forget all rows."""
         super().reset()
         self.tables = []
 
     def table(self) -> pd.DataFrame:
+        """Return all rows so far, as one match table."""
         return pd.concat(self.tables, ignore_index=True)
 
     def compute(self) -> Scores:
+        """Return the `event_scores` of all rows so far."""
         return event_scores(self.table(), self.events)
 
 
 class MeanScores(Metric):
-    """The mean over recordings of each named score, leaving out recordings where it is undefined."""
+    """The mean over recordings of each named score, leaving out recordings where it is undefined.
+
+    >>> metric = MeanScores()
+    >>> for r2 in (0.5, np.nan, 1.0):
+    ...     metric.update({"r2": r2})
+    >>> metric.compute()
+    {'r2': 0.75}
+    """
 
     rows: list[Tensor]
 
@@ -46,9 +61,11 @@ class MeanScores(Metric):
         self.add_state("rows", default=[])
 
     def update(self, scores: Mapping[str, float]) -> None:
+        """Add one recording's scores. Every call must give the same names in the same order."""
         self.names = list(scores)
         self.rows.append(torch.tensor([list(scores.values())], dtype=torch.float64))
 
     def compute(self) -> Scores:
+        """Return the means by name, with None for a score that was never defined."""
         means = np.asarray(dim_zero_cat(self.rows).nanmean(dim=0).cpu())
         return {name: number(mean) for name, mean in zip(self.names, means, strict=True)}

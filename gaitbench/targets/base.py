@@ -1,4 +1,8 @@
-"""What every target provides."""
+"""What every target provides.
+
+A target names legs, and not sides. A waist sensor has the legs `left` and `right`. A limb sensor has the one leg
+`OWN`, whichever side it is worn on, so that one model serves both. A slot is an (event, leg) pair.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -11,9 +15,15 @@ from gaitbench.data.features import Output
 from gaitbench.errors import InputError
 from gaitbench.recording import EVENTS, FloatArray, Recording, sees_both_legs
 from gaitbench.scoring.headline import headline
-from gaitbench.strides import strides_of
+from gaitbench.strides import NO_TIMES, strides_of
 
 OWN = "own"  # the leg that a limb sensor is on
+# Decoders space their events by a share of the stride time τ, so τ is that of the quickest strides. A low percentile
+# is taken, and not the least, so that one wrong label does not set it.
+QUICK_STRIDE_PERCENTILE = 5
+
+# One leg's scores of one signal on one recording: the key in a result's `scores`, and the measures by name.
+SignalScores = tuple[str, dict[str, float]]
 
 
 class DecodedEvent(NamedTuple):
@@ -26,101 +36,189 @@ class DecodedEvent(NamedTuple):
 
 
 class Decoder(Protocol):
-    """Takes a predicted signal in chunks. The marks do not depend on where the chunks were cut."""
+    """Turns a predicted signal into events, a part at a time. The events do not depend on where the parts were cut."""
 
-    def push(self, outputs: FloatArray) -> list[DecodedEvent]: ...
+    def push(self, outputs: FloatArray) -> list[DecodedEvent]:
+        """Take the next (samples, columns) outputs, and return the events that are now certain."""
 
-    def finish(self) -> list[DecodedEvent]: ...
+    def finish(self) -> list[DecodedEvent]:
+        """Return the events that were still undecided when the signal ended."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Target(ABC):
-    """`events` left empty means all that the target and the data have in common.
+    """What a model learns to predict, how that becomes events, and how it is scored.
 
-    `legs` and `cycle_s` (the paper's τ) are set by `prepared`.
+    A subclass gives `columns`, `encode`, `decoder` and `look_ahead`. Its events are always scored. To have the signal
+    itself scored, it gives `signal_scores` too, and to be tuned for that score, `validation_score`.
+
+    Attributes:
+        events: The events to detect. Left empty, it means all that the target and the data have in common.
+        legs: The legs that the sensor sees. `prepared` sets them.
+        cycle_s: The time of a quick stride, which is the paper's τ. `prepared` sets it.
     """
 
     events: tuple[str, ...] = ()
     legs: tuple[str, ...] = (OWN,)
     cycle_s: float = 1.0
 
+    # The events that the decoder can find.
     can_give: ClassVar[tuple[str, ...]] = EVENTS
+    # The events that the data must label, or the signal cannot be encoded.
     needs: ClassVar[tuple[str, ...]] = ()
-    chances: ClassVar[bool] = False  # whether every column lies from 0 to 1, and is mostly 0
-    rates_itself: ClassVar[bool] = True  # whether decoded events can be encoded again, to compare with the output
-    needs_whole: ClassVar[bool] = False  # whether signal that lies far away can change a decoded event
-    silent_at_rest: ClassVar[bool] = False  # whether its models learn to give nothing while the wearer rests
-    has_floors: ClassVar[bool] = False  # whether it is a `PickedTarget`, whose floors training must choose
-    for_rules: ClassVar[bool] = False  # whether it is for rule-based models, which can use no other
+    # Whether every column is like a probability: from 0 to 1, and mostly 0.
+    chances: ClassVar[bool] = False
+    # Whether decoded events can be encoded again and compared with the output, which gives a detector's confidence.
+    rates_itself: ClassVar[bool] = True
+    # Whether signal that lies far away can change a decoded event.
+    needs_whole: ClassVar[bool] = False
+    # Whether its models learn to give nothing while the wearer rests.
+    silent_at_rest: ClassVar[bool] = False
+    # Whether it is a `PickedTarget`, whose floors training must choose.
+    has_floors: ClassVar[bool] = False
+    # Whether it is for rule-based models, which can use no other target.
+    for_rules: ClassVar[bool] = False
+    # What users are told makes the detector offline, when `look_ahead` is None.
     offline_because: ClassVar[str] = "the decoder, which scales by the whole recording's range"
 
     def prepared(self, train: Sequence[Recording]) -> Self:
-        """Fitted to what the training recordings can supply."""
+        """Return a copy whose events, legs and stride time suit the training recordings.
+
+        Raises:
+            InputError: If the recordings do not label an event that is needed or asked for.
+        """
         legs = ("left", "right") if sees_both_legs(train[0].site) else (OWN,)
-        labelled = [e for e in EVENTS if all((e, side_of(r, leg)) in r.events for r in train for leg in legs)]
+        events = self._chosen_events(train, legs)
+        return replace(self, events=events, legs=legs, cycle_s=self._quick_stride_s(train, legs))
+
+    def _chosen_events(self, train: Sequence[Recording], legs: Sequence[str]) -> tuple[str, ...]:
+        labelled = [event for event in EVENTS if all(_labels(recording, event, legs) for recording in train)]
         usable = [event for event in labelled if event in self.can_give]
-        missing = [e for e in self.needs if e not in labelled] + [e for e in self.events if e not in usable]
+        missing = [event for event in self.needs if event not in labelled]
+        missing += [event for event in self.events if event not in usable]
         if missing or not usable:
             raise InputError(
                 f"this target cannot give {', '.join(missing) or 'any event'} on this data, which labels "
                 f"{', '.join(labelled) or 'no event'} for {' and '.join(legs)} leg. "
                 "Change target or target.events."
             )
-        lengths_s = [np.diff(table[:, [0, 2]]) for table in trusted_strides(train, legs) if len(table)]
-        cycle_s = float(np.mean([np.percentile(s, 5) for s in lengths_s])) if lengths_s else self.cycle_s
-        events = tuple(event for event in usable if event in (self.events or usable))
-        return replace(self, events=events, legs=legs, cycle_s=cycle_s)
+        wanted = self.events or usable
+        return tuple(event for event in usable if event in wanted)
+
+    def _quick_stride_s(self, train: Sequence[Recording], legs: Sequence[str]) -> float:
+        quick_s = [
+            np.percentile(strides_s[:, 2] - strides_s[:, 0], QUICK_STRIDE_PERCENTILE)
+            for strides_s in trusted_strides(train, legs)
+            if len(strides_s)
+        ]
+        return float(np.mean(quick_s)) if quick_s else self.cycle_s
 
     @property
     def slots(self) -> list[tuple[str, str]]:
-        """The (event, leg) pairs that the decoder reports."""
+        """The (event, leg) pairs that the decoder reports: all of the first leg's, then all of the second's."""
         return [(event, leg) for leg in self.legs for event in self.events]
 
     @property
     @abstractmethod
-    def columns(self) -> tuple[str, ...]: ...
+    def columns(self) -> tuple[str, ...]:
+        """The names of the training signal's columns, which are the model's outputs."""
 
     @abstractmethod
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
-        """(times, columns), NaN where the reference does not say."""
+        """Make the training signal from a recording's reference.
+
+        Args:
+            recording: A recording with its reference.
+            times_s: (samples,) evenly spaced times, from the recording's first sample.
+
+        Returns:
+            (samples, columns), NaN where the reference does not say.
+        """
 
     @abstractmethod
-    def decoder(self, rate_hz: float) -> Decoder: ...
+    def decoder(self, rate_hz: float) -> Decoder:
+        """Return a fresh decoder for one unbroken signal that is sampled at `rate_hz`."""
 
     @abstractmethod
     def look_ahead(self, rate_hz: float) -> int | None:
-        """Samples after an event that the decoder may need. None if it needs the whole recording."""
+        """Return how many samples after an event the decoder may need, or None if it needs the whole recording."""
 
     def signals(self, outputs: FloatArray, side: str) -> dict[str, FloatArray]:
-        """A model's outputs as users want them, for a sensor on `side`."""
+        """Return (samples, columns) outputs as users want them: (samples,) signals by name, for a sensor on `side`."""
         return dict(zip(self.columns, outputs.T, strict=True))
 
-    def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, dict[str, float]]]:
-        """Score the predicted signal itself on one recording: (key in `scores`, measures), once for each leg."""
+    def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[SignalScores]:
+        """Score the predicted signal itself on one recording. A target that is only a means to events has no scores.
+
+        Args:
+            recording: The recording, with its reference.
+            outputs: The model's output over each unbroken stretch of it.
+
+        Returns:
+            A (key, measures) pair for each signal and leg. A result's `scores[key]` is the mean of the measures over
+            all such pairs, and `scoring/signal_kinds.py` says how it is shown.
+        """
         return []
 
     def output_errors(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, float]]:
-        """Return (event, NRMSE) for each column that stands for one event, on one recording."""
+        """Return (event, `output_nrmse`) for each column that stands for one event. Only the paper modes use these.
+
+        The arguments are those of `signal_scores`.
+        """
         return []
 
     def validation_score(self, scores: Mapping[str, Any]) -> float | None:
-        """Return the number that tuning maximises, from the validation people's `scores`."""
+        """Return the number that tuning maximises, given the validation people's `scores`. By default it is F1 area."""
         return headline(scores)
 
 
 class WholeSignal:
-    """The decoder of an offline target: it waits for the end."""
+    """The decoder of an offline target. It keeps all outputs, and at the end hands them to the function `decode`."""
 
     def __init__(self, decode: Callable[[FloatArray], list[DecodedEvent]]) -> None:
         self.decode = decode
-        self.chunks: list[FloatArray] = []
+        self.parts: list[FloatArray] = []
 
     def push(self, outputs: FloatArray) -> list[DecodedEvent]:
-        self.chunks.append(outputs)
+        """Keep the outputs. No event is certain before the end."""
+        self.parts.append(outputs)
         return []
 
     def finish(self) -> list[DecodedEvent]:
-        return self.decode(np.concatenate(self.chunks))
+        """Decode the whole signal."""
+        return self.decode(np.concatenate(self.parts))
+
+
+def side_of(recording: Recording, leg: str) -> str:
+    """Return the side under which a recording keeps the reference of one of a target's legs.
+
+    >>> shank = Recording(signals=np.zeros((1, 6)), rate_hz=100, site="shank", side="right")
+    >>> side_of(shank, OWN)
+    'right'
+    """
+    return recording.side if leg == OWN else leg
+
+
+def event_times_s(recording: Recording, event: str, leg: str) -> FloatArray:
+    """Return the sorted reference times of one event of one leg. There are none if it is not labelled."""
+    return recording.events.get((event, side_of(recording, leg)), NO_TIMES)
+
+
+def trusted_strides(recordings: Sequence[Recording], legs: Sequence[str]) -> list[FloatArray]:
+    """Find the reference strides whose start, middle and end are all trusted.
+
+    Returns:
+        For each recording and each of its legs, (strides, 3) seconds of heel strike, toe-off and next heel strike.
+    """
+    tables = []
+    for recording in recordings:
+        for leg in legs:
+            strides_s = strides_of(recording.events, side_of(recording, leg))
+            starts_trusted = recording.trusted(strides_s[:, 0])
+            ends_trusted = recording.trusted(strides_s[:, 2])
+            middles_trusted = recording.trusted(strides_s[:, [0, 2]].mean(axis=1))
+            tables.append(strides_s[starts_trusted & middles_trusted & ends_trusted])
+    return tables
 
 
 def joined(outputs: Sequence[Output]) -> tuple[FloatArray, FloatArray]:
@@ -130,11 +228,5 @@ def joined(outputs: Sequence[Output]) -> tuple[FloatArray, FloatArray]:
     return times_s, values
 
 
-def side_of(recording: Recording, leg: str) -> str:
-    return recording.side if leg == OWN else leg
-
-
-def trusted_strides(recordings: Sequence[Recording], legs: Sequence[str]) -> list[FloatArray]:
-    """Per recording and leg, the (HS, TO, next HS) of strides whose start, middle and end are trusted."""
-    tables = [(r, strides_of(r.events, side_of(r, leg))) for r in recordings for leg in legs]
-    return [t[r.trusted(t[:, 0]) & r.trusted(t[:, 2]) & r.trusted(t[:, [0, 2]].mean(axis=1))] for r, t in tables]
+def _labels(recording: Recording, event: str, legs: Sequence[str]) -> bool:
+    return all((event, side_of(recording, leg)) in recording.events for leg in legs)

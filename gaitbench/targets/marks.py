@@ -1,4 +1,4 @@
-"""`marks`: the output of a rule-based method, which is already 1 at each event."""
+"""`marks`: the output of a rule-based method, which is already 1 at each event and 0 elsewhere."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +10,20 @@ from gaitbench.recording import FloatArray, Recording
 from gaitbench.targets.base import DecodedEvent, Decoder, Target, WholeSignal
 from gaitbench.targets.peaks import Peaks
 
+MARK_LEVEL = 0.5  # halfway between a rule's two outputs
+
 
 @dataclass(frozen=True, kw_only=True)
 class Marks(Target):
-    """`sided` is False for a waist method that cannot tell the legs apart."""
+    """The target of every rule-based model. Nothing is learned from it, and each mark is an event.
+
+    Attributes:
+        sided: False for a waist method that cannot tell the legs apart. Its one leg is then `unknown`.
+
+    >>> decoder = Marks(events=("HS",)).decoder(rate_hz=100)
+    >>> decoder.push(np.array([[0.0], [1.0], [0.0]])) + decoder.finish()
+    [DecodedEvent(index=1, known=3, event='HS', leg='own')]
+    """
 
     sided: bool = True
 
@@ -22,27 +32,32 @@ class Marks(Target):
     can_give = ("HS", "TO")
 
     def prepared(self, train: Sequence[Recording]) -> Self:
+        """Also merge the legs, for a method that cannot tell them apart."""
         target = super().prepared(train)
         return target if self.sided else replace(target, legs=("unknown",))
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """One column for each slot."""
         return self._impulses.columns
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
+        """Give 1 at the sample nearest to each event."""
         return self._impulses.encode(recording, times_s)
 
     def decoder(self, rate_hz: float) -> Decoder:
-        return WholeSignal(
-            lambda outputs: [
-                DecodedEvent(index, len(outputs), *self.slots[column])
-                for index, column in np.argwhere(outputs > 0.5).tolist()
-            ]
-        )
+        """Decode at the end, since the rules are offline."""
+        return WholeSignal(self._decode)
 
     def look_ahead(self, rate_hz: float) -> int | None:
+        """The decoder waits for the whole recording."""
         return None
 
     @property
     def _impulses(self) -> Peaks:
         return Peaks(events=self.events, legs=self.legs)
+
+    def _decode(self, outputs: FloatArray) -> list[DecodedEvent]:
+        slots = self.slots
+        marks = np.argwhere(outputs > MARK_LEVEL).tolist()
+        return [DecodedEvent(index, len(outputs), *slots[column]) for index, column in marks]

@@ -1,4 +1,4 @@
-"""`impulse` and `bump`: one channel per event, decoded by picking peaks."""
+"""`impulse` and `bump`: one column for each event and leg, decoded by picking peaks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +10,25 @@ from gaitbench.recording import FloatArray, Recording
 from gaitbench.scoring.signals import output_nrmse
 from gaitbench.settings import NonNegative
 from gaitbench.targets.base import DecodedEvent, Decoder, joined, side_of
-from gaitbench.targets.picking import PickedTarget, Picker
+from gaitbench.targets.picking import PickedTarget, Picker, last_events
+
+# A bump is exactly zero beyond this many deviations. Its tails would otherwise become denormal numbers, which slow
+# every later product.
+BUMP_REACH_DEVIATIONS = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class Peaks(PickedTarget):
-    """A Gaussian of deviation `width_s` at each event. Width 0 is a 1 at the nearest sample."""
+    """A peak of height 1 at each event.
+
+    Attributes:
+        width_s: The deviation of each peak, which is a Gaussian bump. Width 0 is an impulse: 1 at the nearest sample.
+
+    >>> events = {("HS", "left"): [0.2]}
+    >>> walk = Recording(signals=np.zeros((5, 6)), rate_hz=10, side="left", events=events)
+    >>> Peaks(events=("HS",)).encode(walk, walk.times_s).ravel().tolist()
+    [0.0, 0.0, 1.0, 0.0, 0.0]
+    """
 
     width_s: NonNegative = 0.0
 
@@ -23,33 +36,35 @@ class Peaks(PickedTarget):
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """One column for each slot, such as `HS_left`."""
         return tuple(f"{event}_{leg}" for event, leg in self.slots)
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
+        """Give the bumps or impulses. The column of an event that is not labelled is NaN."""
         signal = np.zeros((len(times_s), len(self.slots)), np.float32)
-        step_s = times_s[1] - times_s[0] if len(times_s) > 1 else 1.0
         for column, (event, leg) in enumerate(self.slots):
             events_s = recording.events.get((event, side_of(recording, leg)))
             if events_s is None:
                 signal[:, column] = np.nan
             elif self.width_s:
-                bounds_s = np.concatenate([[-np.inf], events_s, [np.inf]])
-                after = np.searchsorted(bounds_s, times_s)
-                apart_s = np.minimum(bounds_s[after] - times_s, times_s - bounds_s[after - 1])
-                # Zero far from an event: denormal tails would slow every later product.
-                signal[:, column] = np.exp(-0.5 * (apart_s / self.width_s) ** 2) * (apart_s < 6 * self.width_s)
+                signal[:, column] = _bumps(events_s, times_s, self.width_s)
             else:
+                step_s = times_s[1] - times_s[0] if len(times_s) > 1 else 1.0
                 nearest = np.rint((events_s - times_s[0]) / step_s).astype(int)
-                signal[nearest[(nearest >= 0) & (nearest < len(times_s))], column] = 1
+                inside = (nearest >= 0) & (nearest < len(times_s))
+                signal[nearest[inside], column] = 1
         return signal
 
     def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:
+        """A peak's height is the output itself."""
         return outputs[:, : len(self.slots)]
 
     def decoder(self, rate_hz: float) -> Decoder:
+        """Return a `PeakDecoder`."""
         return PeakDecoder(self.pickers(rate_hz))
 
     def output_errors(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, float]]:
+        """Give one error for each slot, over the trusted samples."""
         times_s, values = joined(outputs)
         trusted = recording.trusted(times_s)
         wanted = self.encode(recording, times_s)[trusted]
@@ -60,32 +75,61 @@ class Peaks(PickedTarget):
 
 
 class PeakDecoder:
-    """A candidate is a local maximum over the floor.
+    """Offers each local maximum over the floor to its column's picker.
 
-    The signal must also have dipped under half the floor since the last event, so a standing
-    person's steady output gives none, however high it is.
+    The signal must also have dipped under half the floor since the last event, so a standing person's steady output
+    gives none, however high it is.
+
+    >>> decoder = Peaks(events=("HS",), cycle_s=0.5, floors=(0.3,)).decoder(rate_hz=10)
+    >>> decoder.push(np.array([[0.0], [0.1], [0.9], [0.1], [0.0], [0.0]]))
+    [DecodedEvent(index=2, known=5, event='HS', leg='own')]
     """
 
     def __init__(self, pickers: list[Picker]) -> None:
         self.pickers = pickers
-        self.tail = np.full((2, len(pickers)), np.inf, np.float32)
-        self.seen = 0
-        self.dipped = [-np.inf] * len(pickers)
+        self.samples_seen = 0
+        # A maximum needs a sample on either side. These start infinite, so that the very first sample is none.
+        self.last_two = np.full((2, len(pickers)), np.inf, np.float32)
+        self.last_dips = [-np.inf] * len(pickers)  # for each column, the latest sample under half the floor
 
     def push(self, outputs: FloatArray) -> list[DecodedEvent]:
-        signal = np.concatenate([self.tail, outputs[:, : len(self.pickers)]])
-        first, marks = self.seen - 1, []
-        for column, picker in enumerate(self.pickers):
-            before, here, after = signal[:-2, column], signal[1:-1, column], signal[2:, column]
-            peaks = np.flatnonzero((here > before) & (here >= after) & (here > picker.floor))
-            dips = np.concatenate([[self.dipped[column]], first + np.flatnonzero(here < picker.floor / 2)])
-            armed = dips[np.searchsorted(dips, first + peaks, side="right") - 1]
-            for peak, height, armed_at in zip(peaks.tolist(), here[peaks].tolist(), armed.tolist(), strict=True):
-                marks += picker.offer(first + peak, height, armed_at)
-            marks += picker.advance(first + len(here))
-            self.dipped[column] = dips[-1]
-        self.tail, self.seen = signal[-2:].copy(), self.seen + len(outputs)
-        return marks
+        """Take the next (samples, columns) outputs. Columns beyond the pickers' are ignored."""
+        signal = np.concatenate([self.last_two, outputs[:, : len(self.pickers)]])
+        decoded = []
+        for column in range(len(self.pickers)):
+            decoded += self._push_column(column, signal[:, column])
+        self.last_two = signal[-2:].copy()
+        self.samples_seen += len(outputs)
+        return decoded
 
     def finish(self) -> list[DecodedEvent]:
-        return [mark for picker in self.pickers for mark in picker.advance(np.inf)]
+        """Report the peaks that were still waiting for a higher one."""
+        return last_events(self.pickers)
+
+    def _push_column(self, column: int, signal: FloatArray) -> list[DecodedEvent]:
+        picker = self.pickers[column]
+        before = signal[:-2]
+        here = signal[1:-1]
+        after = signal[2:]
+        first_index = self.samples_seen - 1  # of `here`, in the whole signal
+        peaks = np.flatnonzero((here > before) & (here >= after) & (here > picker.floor))
+        peak_indices = first_index + peaks
+        new_dips = first_index + np.flatnonzero(here < picker.floor / 2)
+        dips = np.concatenate([[self.last_dips[column]], new_dips])
+        self.last_dips[column] = dips[-1]
+        dips_before_peaks = dips[np.searchsorted(dips, peak_indices, side="right") - 1]
+        decoded = []
+        # Plain Python numbers are quicker to loop over than numpy's.
+        candidates = zip(peak_indices.tolist(), here[peaks].tolist(), dips_before_peaks.tolist(), strict=True)
+        for index, height, dip in candidates:
+            decoded += picker.offer(index, height, armed_at=dip)
+        return decoded + picker.advance(first_index + len(here))
+
+
+def _bumps(events_s: FloatArray, times_s: FloatArray, width_s: float) -> FloatArray:
+    """A Gaussian of each time's distance from its nearest event."""
+    bounds_s = np.concatenate([[-np.inf], events_s, [np.inf]])
+    following = np.searchsorted(bounds_s, times_s)
+    distance_s = np.minimum(bounds_s[following] - times_s, times_s - bounds_s[following - 1])
+    bumps = np.exp(-0.5 * (distance_s / width_s) ** 2)
+    return np.where(distance_s < BUMP_REACH_DEVIATIONS * width_s, bumps, 0.0)

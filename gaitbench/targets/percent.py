@@ -11,15 +11,30 @@ from gaitbench.data.features import Output
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.scoring.signals import percent_scores
 from gaitbench.strides import cycle_fraction, phase_of
-from gaitbench.targets.base import DecodedEvent, Decoder, joined, side_of, trusted_strides
-from gaitbench.targets.picking import PickedTarget, Picker
+from gaitbench.targets.base import DecodedEvent, Decoder, SignalScores, event_times_s, joined, trusted_strides
+from gaitbench.targets.picking import PickedTarget, last_events
 
+# The time constant of the mean that says how far below zero a signal has lately been. It is long beside a jitter of a
+# few samples, and short beside a stride.
 APPROACH_S = 0.1
+# A sawtooth falls from 1 to 0 at heel strike, which is timed where it passes halfway.
+WRAP_LEVEL = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Percent(PickedTarget):
-    """HS is where the cycle wraps, and TO where it passes `toe_off`, the training people's mean."""
+    """The place in the gait cycle. HS is where the cycle wraps, and TO where it passes `toe_off`.
+
+    Attributes:
+        coding: `sawtooth` is one column for each leg, which rises from 0 to 1. `sincos` is the sine and cosine of that
+            place as an angle, which have no jump at heel strike.
+        toe_off: The place of toe-off, from 0 to 1. `prepared` sets it to the training people's mean.
+
+    >>> events = {("HS", "left"): [0.0, 1.0]}
+    >>> walk = Recording(signals=np.zeros((5, 6)), rate_hz=4, side="left", events=events)
+    >>> Percent(coding="sawtooth").encode(walk, walk.times_s).ravel().round(2).tolist()
+    [0.0, 0.25, 0.5, 0.75, nan]
+    """
 
     coding: Literal["sincos", "sawtooth"] = "sincos"
     toe_off: float = 0.6
@@ -28,22 +43,25 @@ class Percent(PickedTarget):
     needs = ("HS",)
 
     def prepared(self, train: Sequence[Recording]) -> Self:
+        """Also set `toe_off`, if the recordings label any."""
         target = super().prepared(train)
-        start, off, end = np.vstack(trusted_strides(train, target.legs)).T
-        ratios = ((off - start) / (end - start))[np.isfinite(off)]
-        return replace(target, toe_off=float(ratios.mean())) if len(ratios) else target
+        starts_s, toe_offs_s, ends_s = np.vstack(trusted_strides(train, target.legs)).T
+        stance_shares = (toe_offs_s - starts_s) / (ends_s - starts_s)
+        stance_shares = stance_shares[np.isfinite(toe_offs_s)]
+        return replace(target, toe_off=float(stance_shares.mean())) if len(stance_shares) else target
 
     @property
     def columns(self) -> tuple[str, ...]:
+        """For each leg, its sine and cosine or its sawtooth."""
         parts = ("sin", "cos") if self.coding == "sincos" else ("cycle",)
         return tuple(f"{part}_{leg}" for leg in self.legs for part in parts)
 
     def reference(self, recording: Recording, times_s: FloatArray) -> FloatArray:
-        """(times, legs) from 0 to 1, NaN outside strides."""
-        strikes = (recording.events.get(("HS", side_of(recording, leg)), np.empty(0)) for leg in self.legs)
-        return np.column_stack([cycle_fraction(strikes_s, times_s) for strikes_s in strikes])
+        """Return the (samples, legs) true place in the cycle at these times, from 0 to 1. It is NaN outside strides."""
+        return np.column_stack([cycle_fraction(event_times_s(recording, "HS", leg), times_s) for leg in self.legs])
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
+        """Give the true place in the cycle, in this target's coding."""
         fraction = self.reference(recording, times_s)
         if self.coding == "sawtooth":
             return fraction
@@ -51,17 +69,21 @@ class Percent(PickedTarget):
         return np.stack([np.sin(angle), np.cos(angle)], axis=2).reshape(len(times_s), -1)
 
     def fraction(self, outputs: FloatArray) -> FloatArray:
-        """(samples, legs) from 0 to 1."""
+        """Return the (samples, legs) place in the cycle, from 0 to 1, that (samples, columns) outputs stand for."""
         if self.coding == "sawtooth":
             return outputs.clip(0, 1)
-        return np.arctan2(outputs[:, 0::2], outputs[:, 1::2]) / (2 * np.pi) % 1
+        sines = outputs[:, 0::2]
+        cosines = outputs[:, 1::2]
+        return np.arctan2(sines, cosines) / (2 * np.pi) % 1
 
     def signals(self, outputs: FloatArray, side: str) -> dict[str, FloatArray]:
+        """Give each leg's percent of the cycle, and then each leg's gait phase, from 0 to 7."""
         fractions = dict(zip(self.legs, self.fraction(outputs).T, strict=True))
         percents = {f"percent_{leg}": 100 * fraction for leg, fraction in fractions.items()}
-        return percents | {f"phase_{leg}": phase_of(fraction) for leg, fraction in fractions.items()}
+        phases = {f"phase_{leg}": phase_of(fraction) for leg, fraction in fractions.items()}
+        return percents | phases
 
-    def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, dict[str, float]]]:
+    def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[SignalScores]:
         """Give `percent` for each leg, over the trusted samples that lie within a stride."""
         times_s, values = joined(outputs)
         trusted = recording.trusted(times_s)
@@ -76,54 +98,78 @@ class Percent(PickedTarget):
         return scores
 
     def crossings(self) -> tuple[FloatArray, FloatArray]:
-        """Weights (columns, slots) and offsets of signals that rise through zero at each event."""
-        weights, offsets = np.zeros((len(self.columns), len(self.slots))), np.zeros(len(self.slots))
+        """Say how to mix the outputs into one signal for each slot, which rises through zero at the slot's event.
+
+        Returns:
+            (columns, slots) weights and (slots,) offsets. The signals are `outputs @ weights + offsets`.
+        """
+        weights = np.zeros((len(self.columns), len(self.slots)))
+        offsets = np.zeros(len(self.slots))
         for slot, (event, leg) in enumerate(self.slots):
-            foot = self.legs.index(leg)
+            leg_number = self.legs.index(leg)
             if self.coding == "sincos":
-                angle = 2 * np.pi * self.toe_off * (event == "TO")
-                weights[2 * foot : 2 * foot + 2, slot] = np.cos(angle), -np.sin(angle)
+                # sin(angle - event_angle) = sin(angle) cos(event_angle) - cos(angle) sin(event_angle)
+                event_angle = 2 * np.pi * self.toe_off if event == "TO" else 0.0
+                weights[2 * leg_number, slot] = np.cos(event_angle)
+                weights[2 * leg_number + 1, slot] = -np.sin(event_angle)
+            elif event == "HS":
+                weights[leg_number, slot] = -1
+                offsets[slot] = WRAP_LEVEL
             else:
-                weights[foot, slot], offsets[slot] = (-1, 0.5) if event == "HS" else (1, -self.toe_off)
+                weights[leg_number, slot] = 1
+                offsets[slot] = -self.toe_off
         return weights, offsets
 
     def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:
-        return CrossingDecoder(self, rate_hz).measure(outputs)[1]
+        """A crossing's height is how far below zero its signal has lately been."""
+        _, depths = CrossingDecoder(self, rate_hz).measure(outputs)
+        return depths
 
     def decoder(self, rate_hz: float) -> Decoder:
+        """Return a `CrossingDecoder`."""
         return CrossingDecoder(self, rate_hz)
 
 
 class CrossingDecoder:
-    """A candidate is a rise through zero. Its height is how far below zero the signal has lately
-    been, so jitter about zero is low and a real approach is high.
+    """Offers each rise through zero of a slot's signal (see `Percent.crossings`) to that slot's picker.
+
+    A candidate's height is its depth: how far below zero the signal has lately been. So jitter about zero is low, and
+    a real approach is high.
     """
 
     def __init__(self, target: Percent, rate_hz: float) -> None:
         self.weights, self.offsets = target.crossings()
-        self.pickers: list[Picker] = target.pickers(rate_hz)
-        self.keep = float(np.exp(-1 / (APPROACH_S * rate_hz)))
-        self.memory = np.zeros((1, len(self.pickers)))
-        self.previous: FloatArray = np.zeros((1, len(self.pickers)))
-        self.seen = 0
+        self.pickers = target.pickers(rate_hz)
+        self.decay = float(np.exp(-1 / (APPROACH_S * rate_hz)))  # the share of the depth that is left a sample later
+        self.filter_state = np.zeros((1, len(self.pickers)))
+        self.last_sample: FloatArray = np.zeros((1, len(self.pickers)))
+        self.samples_seen = 0
 
     def measure(self, outputs: FloatArray) -> tuple[FloatArray, FloatArray]:
-        signal = sum(outputs[:, [i]] * row for i, row in enumerate(self.weights)) + self.offsets
-        depth, self.memory = lfilter([self.keep - 1], [1, -self.keep], signal, axis=0, zi=self.memory)
-        return signal, depth
+        """Take the next (samples, columns) outputs, and return each slot's signal and depth, both (samples, slots)."""
+        # Summed a column at a time: a matrix product's rounding could depend on how many samples came at once.
+        signals = sum(outputs[:, [column]] * row for column, row in enumerate(self.weights)) + self.offsets
+        # An exponential moving mean of minus the signal.
+        depths, self.filter_state = lfilter([self.decay - 1], [1, -self.decay], signals, axis=0, zi=self.filter_state)
+        return signals, depths
 
     def push(self, outputs: FloatArray) -> list[DecodedEvent]:
+        """Take the next (samples, columns) outputs, and return the events that are now certain."""
         if not len(outputs):
             return []
-        signal, depth = self.measure(outputs)
-        rising = (np.concatenate([self.previous, signal[:-1]]) < 0) & (signal >= 0)
-        marks = []
+        signals, depths = self.measure(outputs)
+        before = np.concatenate([self.last_sample, signals[:-1]])
+        rising = (before < 0) & (signals >= 0)
+        decoded = []
         for slot, picker in enumerate(self.pickers):
-            for at in np.flatnonzero(rising[:, slot] & (depth[:, slot] > picker.floor)).tolist():
-                marks += picker.offer(self.seen + at, depth[at, slot])
-            marks += picker.advance(self.seen + len(signal) - 1)
-        self.previous, self.seen = signal[-1:], self.seen + len(signal)
-        return marks
+            candidates = np.flatnonzero(rising[:, slot] & (depths[:, slot] > picker.floor))
+            for sample in candidates.tolist():
+                decoded += picker.offer(self.samples_seen + sample, depths[sample, slot])
+            decoded += picker.advance(self.samples_seen + len(signals) - 1)
+        self.last_sample = signals[-1:]
+        self.samples_seen += len(signals)
+        return decoded
 
     def finish(self) -> list[DecodedEvent]:
-        return [mark for picker in self.pickers for mark in picker.advance(np.inf)]
+        """Report the crossings that were still waiting for a deeper one."""
+        return last_events(self.pickers)

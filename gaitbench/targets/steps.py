@@ -1,28 +1,42 @@
 """`steps`: bumps, decoded with no stride time, so that one decoder serves shuffling and running."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gaitbench.recording import FloatArray
+from gaitbench.recording import BoolArray, FloatArray
 from gaitbench.settings import Count, NonNegative, Positive
 from gaitbench.strides import LONGEST_STEP_S, ONE_LEG_GAP_FACTOR
 from gaitbench.targets.base import DecodedEvent, Decoder
 from gaitbench.targets.peaks import PeakDecoder, Peaks
 from gaitbench.targets.picking import Picker
 
-SHORTEST_S = 6.5  # that the bout rule applies to
+# A signal shorter than this may be unable to hold a whole bout of slow steps, so the bout rule is not applied to it.
+SHORTEST_FOR_BOUTS_S = 6.5
 
 
 @dataclass(frozen=True, kw_only=True)
 class Steps(Peaks):
-    """An event is a peak of the sum over both legs, and its side is the leg whose output is the higher there.
+    """Bumps at each event, decoded for everyday walking.
 
-    So doubt about the side loses no step. Events of one kind are at least `step_s` apart, and `distance`
-    is not used. With `bout_steps` over 1, they count only in a walking bout: at least that many steps,
-    with no pause over `pause_s`. A signal of a few seconds, which could not hold one, is excused.
-    Outputs are first averaged over `smooth_s` on either side, so that a ripple on the way up is no peak.
-    The first event after a pause must pass `opening` times the floor: that is all a live decoder can do about bouts.
+    An event is a peak of the sum over both legs, and its side is the leg whose output is the higher there. So doubt
+    about the side loses no step. The inherited `distance` is not used.
+
+    Attributes:
+        step_s: The least time between steps.
+        smooth_s: Outputs are first averaged over this time on either side, so that a ripple on the way up is no peak.
+        opening: The first event after a pause must pass this many times the floor, which is all that a live decoder
+            can do about bouts. 0 turns this off.
+        bout_steps: If this is over 1, events count only in a walking bout of at least so many steps, which makes the
+            decoder offline. A signal of a few seconds, which could not hold one, is excused.
+        pause_s: A longer time between steps is a pause, and ends a bout.
+
+    Neither leg passes the floor here, but their sum does:
+
+    >>> decoder = Steps(events=("HS",), legs=("left", "right"), floors=(0.3, 0.3)).decoder(rate_hz=10)
+    >>> decoder.push(np.array([[0.0, 0.0], [0.2, 0.25], [0.0, 0.0], [0.0, 0.0]]))
+    [DecodedEvent(index=1, known=3, event='HS', leg='right')]
     """
 
     step_s: Positive = 0.25
@@ -32,105 +46,137 @@ class Steps(Peaks):
     pause_s: Positive = LONGEST_STEP_S
 
     silent_at_rest = True
-    floor_tolerance_ms = 250.0
+    floor_tolerance_ms = 250.0  # the tolerance at which daily life is scored
     miss_cost = 1.75  # validation clips are mostly brisk, and it is weak steps that a high floor loses
     offline_because = "the decoder, which keeps only the events of walking bouts"
 
-    def per_event(self, seconds: float) -> float:
-        """From a time between steps to a time between the events that this sensor sees."""
-        return seconds * (1 if len(self.legs) > 1 else ONE_LEG_GAP_FACTOR)
+    def between_events_s(self, between_steps_s: float) -> float:
+        """Convert a time between steps to a time between this sensor's events. A limb sees every other step."""
+        return between_steps_s if len(self.legs) > 1 else between_steps_s * ONE_LEG_GAP_FACTOR
 
-    def spacing(self, rate_hz: float) -> tuple[int, int]:
-        distance = max(round(self.per_event(self.step_s) * rate_hz), 1)
-        return distance, distance - 1 if self.confirm_s is None else round(self.confirm_s * rate_hz)
+    @property
+    def distance_s(self) -> float:
+        """The least time between events of one kind, whichever their legs."""
+        return self.between_events_s(self.step_s)
 
     def look_ahead(self, rate_hz: float) -> int | None:
-        return self.spacing(rate_hz)[1] + 1 + self.reach(rate_hz) if self.bout_steps == 1 else None
+        """The smoothing adds to the picker's wait. The bout rule needs the whole recording."""
+        if self.bout_steps != 1:
+            return None
+        _, wait = self.spacing(rate_hz)
+        return wait + 1 + self.reach(rate_hz)
 
     def reach(self, rate_hz: float) -> int:
-        """Samples on either side that are averaged."""
+        """Return how many samples on either side are averaged."""
         return round(self.smooth_s * rate_hz)
 
     def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:
+        """Both legs' slots have the same height: the sum over the legs."""
         return np.tile(_by_leg(self, outputs).sum(axis=1), len(self.legs))
 
     def pickers(self, rate_hz: float) -> list[Picker]:
-        """One for each kind of event, with the mean of the legs' floors."""
-        floors = np.reshape(self.floors or np.zeros(len(self.slots)), (len(self.legs), -1)).mean(axis=0).tolist()
-        spacing, pause = self.spacing(rate_hz), round(self.per_event(self.pause_s) * rate_hz)
-        pairs = zip(self.events, floors, strict=True)
-        return [Picker(event, self.legs[0], floor, *spacing, self.opening * floor, pause) for event, floor in pairs]
+        """Return one picker for each kind of event, with the mean of the legs' floors. The decoder sets the legs."""
+        slot_floors = self.floors or np.zeros(len(self.slots))
+        event_floors = np.reshape(slot_floors, (len(self.legs), -1)).mean(axis=0).tolist()
+        distance, wait = self.spacing(rate_hz)
+        pause = round(self.between_events_s(self.pause_s) * rate_hz)
+        return [
+            Picker(event, self.legs[0], floor, distance, wait, opening=self.opening * floor, pause=pause)
+            for event, floor in zip(self.events, event_floors, strict=True)
+        ]
 
     def decoder(self, rate_hz: float) -> Decoder:
+        """Return a `StepDecoder`, inside a `BoutDecoder` if only bouts count."""
         decoder = StepDecoder(self, rate_hz)
         return decoder if self.bout_steps == 1 else BoutDecoder(decoder, rate_hz)
 
 
-def _by_leg(target: Steps, outputs: FloatArray) -> FloatArray:
-    return outputs.reshape(len(outputs), len(target.legs), len(target.events))
-
-
 class StepDecoder:
+    """Smooths the outputs, picks the peaks of their sum over the legs, and gives each peak its leg."""
+
     def __init__(self, target: Steps, rate_hz: float) -> None:
-        self.target, self.peaks = target, PeakDecoder(target.pickers(rate_hz))
-        self.kept = target.spacing(rate_hz)[1] + 3  # a peak is reported within this many samples
-        self.recent = _by_leg(target, np.empty((0, len(target.slots)), np.float32))
+        self.target = target
+        self.peaks = PeakDecoder(target.pickers(rate_hz))
         self.reach = target.reach(rate_hz)
+        _, wait = target.spacing(rate_hz)
+        self.samples_kept = wait + 3  # a peak is reported within this many samples
+        # The latest smoothed outputs, (samples, legs, events), in which a peak's leg is looked up.
+        self.recent = _by_leg(target, np.empty((0, len(target.slots)), np.float32))
+        # The latest outputs as they came, which the next means still need.
         self.earlier: FloatArray | None = None
 
     def push(self, outputs: FloatArray) -> list[DecodedEvent]:
-        legs = _by_leg(self.target, self._averaged(outputs))
-        self.recent = np.concatenate([self.recent[-self.kept :], legs])
-        return self._sided(self.peaks.push(legs.sum(axis=1)))
+        """Take the next (samples, slots) outputs, and return the events that are now certain."""
+        by_leg = _by_leg(self.target, self._smoothed(outputs))
+        self.recent = np.concatenate([self.recent[-self.samples_kept :], by_leg])
+        return [self._placed(peak) for peak in self.peaks.push(by_leg.sum(axis=1))]
 
     def finish(self) -> list[DecodedEvent]:
-        return self._sided(self.peaks.finish())
+        """Report the peaks that were still waiting for a higher one."""
+        return [self._placed(peak) for peak in self.peaks.finish()]
 
-    def _averaged(self, outputs: FloatArray) -> FloatArray:
+    def _smoothed(self, outputs: FloatArray) -> FloatArray:
         """The mean of each sample and those before it, which lags by `reach`. The first sample is held."""
         if not self.reach or not len(outputs):
             return outputs
-        held = np.concatenate(
-            [outputs[:1].repeat(2 * self.reach, 0) if self.earlier is None else self.earlier, outputs]
-        )
-        self.earlier = held[len(outputs) :].copy()
-        return np.divide(sum(held[age : age + len(outputs)] for age in range(2 * self.reach + 1)), 2 * self.reach + 1)
+        width = 2 * self.reach + 1
+        if self.earlier is None:
+            self.earlier = outputs[:1].repeat(width - 1, axis=0)
+        padded = np.concatenate([self.earlier, outputs])
+        self.earlier = padded[len(outputs) :].copy()
+        total = sum(padded[shift : shift + len(outputs)] for shift in range(width))
+        return np.divide(total, width)
 
-    def _sided(self, marks: list[DecodedEvent]) -> list[DecodedEvent]:
-        """The first leg wins a tie."""
-        events, legs = self.target.events, self.target.legs
-        heights = (self.recent[mark.index - self.peaks.seen, :, events.index(mark.event)] for mark in marks)
-        return [
-            mark._replace(index=max(mark.index - self.reach, 0), leg=legs[own.argmax()])
-            for mark, own in zip(marks, heights, strict=True)
-        ]
+    def _placed(self, peak: DecodedEvent) -> DecodedEvent:
+        """The peak on its higher leg, and with the smoothing's lag taken off. The first leg wins a tie."""
+        from_end = peak.index - self.peaks.samples_seen
+        leg_heights = self.recent[from_end, :, self.target.events.index(peak.event)]
+        return peak._replace(index=max(peak.index - self.reach, 0), leg=self.target.legs[leg_heights.argmax()])
 
 
 class BoutDecoder:
-    """Holds the marks until the end, then keeps those in a bout, or within half a pause of one."""
+    """Holds a `StepDecoder`'s events until the end, then keeps those in a bout, or within half a pause of one."""
 
     def __init__(self, steps: StepDecoder, rate_hz: float) -> None:
         target = steps.target
-        self.steps, self.pause = steps, target.per_event(target.pause_s) * rate_hz
-        self.least = -(-target.bout_steps * len(target.legs) // 2)
-        self.shortest = SHORTEST_S * rate_hz
-        self.marks: list[DecodedEvent] = []
+        self.steps = steps
+        self.pause_samples = target.between_events_s(target.pause_s) * rate_hz
+        # A sensor that sees one leg of the two sees half of the steps.
+        self.least_strikes = math.ceil(target.bout_steps * len(target.legs) / 2)
+        self.shortest_samples = SHORTEST_FOR_BOUTS_S * rate_hz
+        self.held: list[DecodedEvent] = []
 
     def push(self, outputs: FloatArray) -> list[DecodedEvent]:
-        self.marks += self.steps.push(outputs)
+        """Take the next (samples, slots) outputs. No event is certain before the end."""
+        self.held += self.steps.push(outputs)
         return []
 
     def finish(self) -> list[DecodedEvent]:
-        marks, end = self.marks + self.steps.finish(), self.steps.peaks.seen
-        if end < self.shortest:
-            return [mark._replace(known=end) for mark in marks]
-        strikes = np.sort([mark.index for mark in marks if mark.event == self.steps.target.events[0]])
-        at, reach = np.array([mark.index for mark in marks]), self.pause / 2
-        bounds = [(-np.inf, -np.inf)] + [
-            (run[0] - reach, run[-1] + reach)
-            for run in np.split(strikes, np.flatnonzero(np.diff(strikes) > self.pause) + 1)
-            if len(run) >= self.least
-        ]
-        starts, stops = np.transpose(bounds)
-        inside = at <= stops[np.searchsorted(starts, at, side="right") - 1]
-        return [mark._replace(known=end) for mark, kept in zip(marks, inside, strict=True) if kept]
+        """Return the events of the bouts, or all events if the signal was too short for a bout."""
+        decoded = self.held + self.steps.finish()
+        n_samples = self.steps.peaks.samples_seen
+        if n_samples >= self.shortest_samples:
+            decoded = [found for found, kept in zip(decoded, self._in_bouts(decoded), strict=True) if kept]
+        return [found._replace(known=n_samples) for found in decoded]
+
+    def _in_bouts(self, decoded: list[DecodedEvent]) -> BoolArray:
+        """Whether each event belongs to a bout. Bouts are made of the target's first event, which is usually HS."""
+        strike = self.steps.target.events[0]
+        strikes = np.sort([found.index for found in decoded if found.event == strike])
+        after_pauses = np.flatnonzero(np.diff(strikes) > self.pause_samples) + 1
+        margin = self.pause_samples / 2
+        # An empty bout comes first, so that every event has a bout that starts before it.
+        starts = [-np.inf]
+        stops = [-np.inf]
+        for run in np.split(strikes, after_pauses):
+            if len(run) >= self.least_strikes:
+                starts.append(run[0] - margin)
+                stops.append(run[-1] + margin)
+        indices = np.array([found.index for found in decoded])
+        latest_bout = np.searchsorted(starts, indices, side="right") - 1
+        return indices <= np.array(stops)[latest_bout]
+
+
+def _by_leg(target: Steps, outputs: FloatArray) -> FloatArray:
+    """From (samples, slots) to (samples, legs, events)."""
+    return outputs.reshape(len(outputs), len(target.legs), len(target.events))

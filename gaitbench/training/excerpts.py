@@ -10,56 +10,72 @@ import torch
 from gaitbench.detector import Detector
 from gaitbench.recording import Recording
 from gaitbench.scoring.events import counts, f1_area
+from gaitbench.scoring.headline import RANKED_EVENTS
 from gaitbench.scoring.matching import by_event_and_side, match_table
+from gaitbench.strides import NO_TIMES
 from gaitbench.training.floors import with_floors
 
-EXCERPT_S = 10.0
-# A windowed network runs once for each sample, so one excerpt already costs as much as several steps of training.
+EXCERPT_S = 10.0  # some ten strides: enough to show progress, and quick to run
+# An excerpt begins this long before its first event, since no event can be found on the first sample.
+LEAD_IN_S = 0.2
+# A network that runs on whole sequences is scored on this many people. A windowed network gets one: it runs once for
+# each sample, so one excerpt already costs as much as several steps of training.
 PEOPLE_FOR_SEQUENCES = 4
 
 
 class Excerpts:
-    """A few fixed seconds of the validation people's walking, and the F1 area of a detector's network on them."""
+    """A few fixed seconds of the validation people's walking, on which to score a network as it learns.
+
+    Args:
+        detector: The detector whose model is being trained in place.
+        validation: The validation recordings. The first people who have any trusted events give one excerpt each.
+    """
 
     def __init__(self, detector: Detector, validation: Sequence[Recording]) -> None:
         self.detector = detector
-        people = PEOPLE_FOR_SEQUENCES if getattr(detector.model, "on_sequences", False) else 1
+        n_people = PEOPLE_FOR_SEQUENCES if getattr(detector.model, "on_sequences", False) else 1
         length_s = max(EXCERPT_S, 2 * detector.shortest_s)
-        chosen: dict[str, Recording] = {}
+        by_subject: dict[str, Recording] = {}
         for recording in validation:
-            if len(chosen) < people and recording.subject not in chosen and (own := _excerpt(recording, length_s)):
-                chosen[recording.subject] = own
-        self.recordings = list(chosen.values())
+            if len(by_subject) == n_people:
+                break
+            if recording.subject in by_subject:
+                continue
+            if excerpt := _busiest_excerpt(recording, length_s):
+                by_subject[recording.subject] = excerpt
+        self.recordings = list(by_subject.values())
 
     def f1_area(self) -> float:
-        detector, recordings = self.detector, self.recordings
-        if any(p.dtype != torch.float32 or not p.is_cpu for p in detector.model.parameters()):
-            detector = replace(detector, model=copy.deepcopy(detector.model).cpu().float())
-        with torch.random.fork_rng(devices=[]):
-            outputs = detector.outputs([recording.without_reference() for recording in recordings])
+        """Return the F1 area that the model now has on the excerpts, with HS and TO pooled. NaN if there are none."""
+        detector = _on_cpu_in_float32(self.detector)
+        with torch.random.fork_rng(devices=[]):  # so that training's random draws stay as they would have been
+            outputs = detector.outputs([recording.without_reference() for recording in self.recordings])
         if detector.target.has_floors:
-            detector = with_floors(detector, recordings, outputs)
-        events = [event for event in ("HS", "TO") if event in detector.target.events] or detector.target.events
-        tables = [
-            match_table(
-                reference=recording.events,
-                detected=by_event_and_side(detector.decode(recording, own)),
-                events=events,
-                trusted=recording.trusted,
-            )
-            for recording, own in zip(recordings, outputs, strict=True)
-        ]
-        return float(f1_area(np.sum([counts(table) for table in tables], axis=0))) if tables else np.nan
+            detector = with_floors(detector, self.recordings, outputs)
+        events = [event for event in RANKED_EVENTS if event in detector.target.events] or detector.target.events
+        each_counts = []
+        for recording, recording_outputs in zip(self.recordings, outputs, strict=True):
+            detected = by_event_and_side(detector.decode(recording, recording_outputs))
+            table = match_table(reference=recording.events, detected=detected, events=events, trusted=recording.trusted)
+            each_counts.append(counts(table))
+        return float(f1_area(np.sum(each_counts, axis=0))) if each_counts else np.nan
 
 
-def _excerpt(recording: Recording, length_s: float) -> Recording | None:
+def _on_cpu_in_float32(detector: Detector) -> Detector:
+    """The detector as it can predict: with a copy of its model, if that is training elsewhere or in another type."""
+    if all(weights.dtype == torch.float32 and weights.is_cpu for weights in detector.model.parameters()):
+        return detector
+    return replace(detector, model=copy.deepcopy(detector.model).cpu().float())
+
+
+def _busiest_excerpt(recording: Recording, length_s: float) -> Recording | None:
     """The stretch with the most trusted events, or None if there are none."""
-    times_s = np.sort(np.concatenate([np.empty(0), *recording.events.values()]))
+    times_s = np.sort(np.concatenate([NO_TIMES, *recording.events.values()]))
     times_s = times_s[recording.trusted(times_s)]
     if not len(times_s):
         return None
-    within = np.searchsorted(times_s, times_s + length_s) - np.arange(len(times_s))
+    n_events_from = np.searchsorted(times_s, times_s + length_s) - np.arange(len(times_s))
+    start = round((times_s[n_events_from.argmax()] - LEAD_IN_S) * recording.rate_hz)
     length = round(length_s * recording.rate_hz)
-    # Begun a little early, since no event can be found on the first sample.
-    start = max(min(round((times_s[within.argmax()] - 0.2) * recording.rate_hz), recording.n_samples - length), 0)
+    start = max(min(start, recording.n_samples - length), 0)
     return recording.cut(start, start + length)

@@ -1,7 +1,7 @@
 """Fitting one fold's detector. Nothing here is handed a test recording."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -30,29 +30,45 @@ from gaitbench.training.curves import Curves, Log
 from gaitbench.training.excerpts import Excerpts
 from gaitbench.training.floors import with_floors
 from gaitbench.training.setup import Report, Setup, Training
-from gaitbench.training.start import started
+from gaitbench.training.start import started_from
 from gaitbench.training.trainer import fit_closed_form, fit_network
 
+# Augmented validation clips last this many times as long as the validation people's walking, so that each person is
+# met under several variations. The cap bounds the time that they add to a fit on a large dataset.
 VALIDATION_COPIES = 8
 LONGEST_VALIDATION_S = 4000.0
 
 
 @dataclass(frozen=True)
 class Fitted:
+    """A fitted fold.
+
+    Attributes:
+        detector: The detector, ready to use.
+        notes: How the fit went, for the fold's entry in result.json: its time, its steps and the settings it chose.
+        validation_outputs: The outputs on each validation recording, from a model that had not learned from them.
+    """
+
     detector: Detector
     notes: dict[str, Any]
     validation_outputs: list[list[Output]]
 
 
 def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Recording] = ()) -> Detector:
-    """Scaling and decoder timing from `train`, around a freshly initialised model or the start's."""
+    """Build a detector whose model is freshly initialised, or has the weights of `setup.start`.
+
+    Args:
+        setup: The run's settings.
+        train: The training recordings, which set the scaling, the decoder's timing and what the detector expects.
+        validation: The validation recordings. They are only noted as having been learned from.
+
+    Raises:
+        InputError: If the model, the target and the data do not go together.
+    """
     config = setup.config
-    walks = [r for r in train if not r.only_rest]
-    rate_hz = Counter(r.rate_hz for r in walks).most_common(1)[0][0]
-    settings = {key: value for key, value in config["features"].items() if key != "gyroscope"}
-    settings["rate_hz"] = rate_hz if settings["rate_hz"] is None else settings["rate_hz"]
-    settings["mirror"] = settings.get("mirror", True) and any(r.side != "unknown" for r in train)
-    features = call(Features, settings, "features", channels=setup.channels).fitted(train)
+    walks = [recording for recording in train if not recording.only_rest]
+    commonest_rate_hz, _ = Counter(walk.rate_hz for walk in walks).most_common(1)[0]
+    features = _fitted_features(config["features"], setup.channels, train, commonest_rate_hz)
     target = build(config["target"], "target").prepared(train)
     spec = Spec(features.names, target.columns, features.rate_hz, target.chances)
     model = build(config["model"], "model", spec=spec, seed=config["seed"])
@@ -63,23 +79,22 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
         )
     expects = Expects(
         site=train[0].site,
-        rate_hz=rate_hz,
+        rate_hz=commonest_rate_hz,
         gravity=gravity_direction(walks),
         simulated=train[0].simulated,
         upright=setup.training.upright > 0,
         ranges=training_ranges(walks, setup.channels),
-        learned_from=tuple(signature(r) for r in (*train, *validation)),
+        learned_from=tuple(signature(recording) for recording in (*train, *validation)),
     )
-    delay = round(setup.training.delay_s * features.rate_hz)
     detector = Detector(
         features=features,
         model=model,
         target=target,
         expects=expects,
-        delay=delay,
+        delay=round(setup.training.delay_s * features.rate_hz),
         model_config=config["model"],
     )
-    return started(detector, setup.start, str(setup.training.start_from)) if setup.start else detector
+    return started_from(detector, setup.start, str(setup.training.start_from)) if setup.start else detector
 
 
 def fit_detector(
@@ -92,76 +107,134 @@ def fit_detector(
     report: Report = lambda text, done: None,
     log: Log | None = None,
 ) -> Fitted:
+    """Fit a detector: build it, train its model unless that is a rule, and choose its decoder's floors.
+
+    Args:
+        setup: The run's settings.
+        train: The recordings that the weights are learned from.
+        validation: The recordings that choose when to stop, the ridge strength and the floors.
+        checkpoint: The file in which a network's training is kept, and from which it resumes.
+        shared_sums: Ridge sums that are shared between folds, or None to share nothing.
+        report: Is told of a network's progress.
+        log: Where a network's curves go, if they are wanted.
+    """
     began_s = working_s()
     detector = untrained(setup, train, validation)
-    model, training, notes = detector.model, setup.training, dict[str, Any]()
-    # A rotation of squashed inputs is no rotation of the sensor, so it is done on clips.
-    varied = training.varies or bool(training.rotation_deg and detector.features.squash)
-    tuning = (
-        [*validation, *_varied(validation, detector, training)]
-        if varied and not isinstance(model, Rule)
-        else validation
-    )
+    model = detector.model
+    notes: dict[str, Any] = {}
+    validation_and_clips = list(validation)
     if not isinstance(model, Rule):
-        # Under a limit the mask says how much may be learned from: turns must not add to it, nor may
-        # withheld events steer the augmentation.
-        if not training.limit_s:
-            train = [with_labelled_activities(recording) for recording in train]
-        elif varied:
-            train = [replace(r, events={key: t[r.trusted(t)] for key, t in r.events.items()}) for r in train]
-        data = GaitData(
-            train,
-            tuning,
-            features=detector.features,
-            encode=detector.target.encode,
-            receptive_field=model.receptive_field,
-            batch_size=model.batch_size if isinstance(model, Network) else 1,
-            delay=detector.delay,
-            max_strides=training.max_strides,
-            augment=None if varied else rotation(detector.features, training.rotation_deg),
-            clips=Clips(train, detector.features, training) if varied else None,
-            copies=training.copies,
-            seed=setup.config["seed"],
-        )
+        if _learns_from_clips(detector, setup.training):
+            validation_and_clips += _validation_clips(validation, detector, setup.training)
+        data = _training_data(setup, detector, train, validation_and_clips)
         if isinstance(model, Network):
-            per_step = data.labelled_per_step() * processes.wanted(setup.config["trainer"])
-            budget = setup.budget.in_steps(per_step)
-            data.epoch_steps = budget.epoch_steps
             curves = Curves(log, Excerpts(detector, validation).f1_area) if log else None
-            notes = fit_network(
-                model, data, budget, setup.config["trainer"], checkpoint=checkpoint, report=report, curves=curves
-            )
-            notes["labelled_samples"] = round(notes["steps"] * per_step)
+            notes = _train_network(setup, model, data, checkpoint, report, curves)
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
             fit_closed_form(model, data, None if detector.features.scaling == "standard" else shared_sums)
-    outputs = detector.outputs(tuning)
+    outputs = detector.outputs(validation_and_clips)
     if detector.target.has_floors:
-        detector = with_floors(detector, tuning, outputs)
-        if model.uses_timing:
+        detector = with_floors(detector, validation_and_clips, outputs)
+        if model.uses_timing:  # its outputs depend on the decoder, which has just changed
             outputs = detector.outputs(validation)
     # Only now, so that no validation output comes from a model that learned from those people.
     model.finish()
-    earlier_s = notes.pop("earlier_s", (0.0, 0.0))
-    wall_s, cpu_s = np.subtract(working_s(), began_s) + earlier_s
-    saved_s = shared_sums.settle_up() if shared_sums else 0.0
-    notes["fit_s"] = round(float(wall_s + saved_s / torch.get_num_threads()), 3)
-    notes["fit_cpu_s"] = round(float(cpu_s + saved_s), 3)
+    correction_s = notes.pop("earlier_s", (0.0, 0.0))
+    notes |= _fit_times(began_s, correction_s, shared_sums)
     return Fitted(detector, notes | model.chosen(), outputs[: len(validation)])
 
 
-def _varied(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
+def _fitted_features(
+    section: Mapping[str, Any], channels: tuple[str, ...], train: Sequence[Recording], data_rate_hz: float
+) -> Features:
+    """The features that the config's `features` section asks for, scaled for the training recordings."""
+    # `gyroscope` has done its work already, in the choice of channels.
+    settings = {key: value for key, value in section.items() if key != "gyroscope"}
+    if settings["rate_hz"] is None:
+        settings["rate_hz"] = data_rate_hz
+    has_sides = any(recording.side != "unknown" for recording in train)
+    settings["mirror"] = settings.get("mirror", True) and has_sides
+    return call(Features, settings, "features", channels=channels).fitted(train)
+
+
+def _learns_from_clips(detector: Detector, training: Training) -> bool:
+    """Whether augmentation varies clips of the raw signals, and does not merely rotate the features."""
+    # A rotation of squashed inputs is no rotation of the sensor, so it is done on clips.
+    return training.varies or bool(training.rotation_deg and detector.features.squash)
+
+
+def _validation_clips(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
     """Augmented clips of the validation people, so that what they choose also suits slow and weak gait.
 
     They are the same for every model and seed.
     """
-    clips = Clips([with_labelled_activities(recording) for recording in validation], detector.features, training)
-    drawn = clips.draw(min(VALIDATION_COPIES * clips.walking_s, LONGEST_VALIDATION_S), np.random.default_rng(0))
+    clips = Clips([_with_labelled_activities(recording) for recording in validation], detector.features, training)
+    total_s = min(VALIDATION_COPIES * clips.walking_s, LONGEST_VALIDATION_S)
+    drawn = clips.draw(total_s, np.random.default_rng(0))
     return [clip for clip in drawn if clip.duration_s > detector.shortest_s]
 
 
-def with_labelled_activities(recording: Recording) -> Recording:
+def _training_data(
+    setup: Setup, detector: Detector, train: Sequence[Recording], validation: Sequence[Recording]
+) -> GaitData:
+    training = setup.training
+    model = detector.model
+    from_clips = _learns_from_clips(detector, training)
+    # Under a limit the mask says how much may be learned from: turns must not add to it, nor may withheld events steer
+    # the augmentation.
+    if not training.limit_s:
+        train = [_with_labelled_activities(recording) for recording in train]
+    elif from_clips:
+        train = [_with_trusted_events_only(recording) for recording in train]
+    return GaitData(
+        train,
+        validation,
+        features=detector.features,
+        encode=detector.target.encode,
+        receptive_field=model.receptive_field,
+        batch_size=model.batch_size if isinstance(model, Network) else 1,
+        delay=detector.delay,
+        max_strides=training.max_strides,
+        augment=None if from_clips else rotation(detector.features, training.rotation_deg),
+        clips=Clips(train, detector.features, training) if from_clips else None,
+        copies=training.copies,
+        seed=setup.config["seed"],
+    )
+
+
+def _with_labelled_activities(recording: Recording) -> Recording:
     """With activities such as turns inside the mask. They are learned from, though scored apart."""
-    if recording.mask is None or not any(map(len, recording.events.values())):
+    has_events = any(len(times_s) for times_s in recording.events.values())
+    if recording.mask is None or not has_events:
         return recording
     return replace(recording, mask=recording.mask | recording.covered(*recording.activities.values()))
+
+
+def _with_trusted_events_only(recording: Recording) -> Recording:
+    events = {key: times_s[recording.trusted(times_s)] for key, times_s in recording.events.items()}
+    return replace(recording, events=events)
+
+
+def _train_network(
+    setup: Setup, network: Network, data: GaitData, checkpoint: Path | None, report: Report, curves: Curves | None
+) -> dict[str, Any]:
+    """Train within the budget. The notes are those of `fit_network`, and the `labelled_samples` learned from."""
+    overrides = setup.config["trainer"]
+    labelled_per_step = data.labelled_per_step() * processes.wanted(overrides)
+    budget = setup.budget.in_steps(labelled_per_step)
+    data.epoch_steps = budget.epoch_steps
+    notes = fit_network(network, data, budget, overrides, checkpoint=checkpoint, report=report, curves=curves)
+    return notes | {"labelled_samples": round(notes["steps"] * labelled_per_step)}
+
+
+def _fit_times(
+    began_s: tuple[float, float], correction_s: Sequence[float], shared_sums: SharedSums | None
+) -> dict[str, float]:
+    """The wall and CPU seconds that the fit would have taken alone: unbroken, unlogged, and with no shared sums."""
+    wall_s, cpu_s = np.subtract(working_s(), began_s) + correction_s
+    saved_cpu_s = shared_sums.settle_up() if shared_sums else 0.0
+    return {
+        "fit_s": round(float(wall_s + saved_cpu_s / torch.get_num_threads()), 3),
+        "fit_cpu_s": round(float(cpu_s + saved_cpu_s), 3),
+    }

@@ -15,11 +15,12 @@ from gaitbench.models.base import Model
 from gaitbench.models.networks.network import Network
 from gaitbench.models.shared_sums import SharedSums
 
-WARM_UP = 0.05  # of the steps
+# The learning rate rises from zero over this share of the steps, while Adam's estimates of the gradients settle.
+WARM_UP_SHARE = 0.05
 
 
 class Descent(pl.LightningModule):
-    """Adam on the known targets' mean squared error, or on their cross-entropy."""
+    """Trains a network by gradient descent: Adam on the known targets' mean squared error, or their cross-entropy."""
 
     def __init__(self, network: Network) -> None:
         super().__init__()
@@ -27,26 +28,36 @@ class Descent(pl.LightningModule):
         self._validation_losses: list[Tensor] = []
 
     def loss(self, batch: Batch) -> Tensor:
+        """Return the mean loss over the targets that are known.
+
+        Args:
+            batch: The inputs, the (batch, steps, outputs) targets, and (batch, steps, 1) weights that are 1 where the
+                targets are known and 0 elsewhere.
+        """
         inputs, targets, known = batch
         outputs = self.network.raw(inputs)
         if self.network.log_odds:
             total = binary_cross_entropy_with_logits(outputs, targets, known, reduction="sum")
         else:
             total = ((outputs - targets) * known).square().sum()
-        return total / (known.sum() * targets.shape[2])
+        n_outputs = targets.shape[2]
+        return total / (known.sum() * n_outputs)
 
     def training_step(self, batch: Batch, index: int) -> Tensor:
+        """Return the loss to descend on."""
         return self.loss(batch)
 
     def on_validation_epoch_start(self) -> None:
+        """Forget the last check's losses."""
         self._validation_losses.clear()
 
     def validation_step(self, batch: Batch, index: int) -> None:
+        """Keep the batch's loss. Logging each would cost a small network a third of its forward pass."""
         self._validation_losses.append(self.loss(batch))
 
     def on_validation_epoch_end(self) -> None:
-        # Batches are all of one size. Logging each would cost a small network a third of its forward pass.
-        loss = torch.stack(self._validation_losses).mean()
+        """Log `validation_loss`, or end the fit if it is not finite."""
+        loss = torch.stack(self._validation_losses).mean()  # batches are all of one size
         if not torch.isfinite(loss):
             raise InputError(
                 f"the loss became NaN by step {self.trainer.global_step}, so there is no score. "
@@ -55,35 +66,54 @@ class Descent(pl.LightningModule):
         self.log("validation_loss", loss, sync_dist=True, logger=False)
 
     def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
+        """Move the batch's tensors, without Lightning's general search for them. On the CPU nothing needs moving."""
         return batch if device.type == "cpu" else tuple(part.to(device) for part in batch)
 
     def configure_optimizers(self) -> Any:
-        # Lightning cannot clip the gradients of a fused optimiser under mixed precision.
-        fused = not self.trainer.gradient_clip_val
-        rate, decay = self.network.learning_rate, self.network.weight_decay
-        optimiser = torch.optim.AdamW(self.parameters(), lr=rate, weight_decay=decay, fused=fused)
-        if (cap := self.trainer.max_steps) <= 0:
-            return optimiser
-        # Under a cap the rate falls to zero along a half cosine, so that the last steps are not wasted.
-        schedule = torch.optim.lr_scheduler.LambdaLR(
-            optimiser, lambda step: min((step + 1) / (WARM_UP * cap), 0.5 + 0.5 * math.cos(math.pi * step / cap))
+        """Return AdamW, with a schedule for its learning rate if the steps are capped."""
+        optimiser = torch.optim.AdamW(
+            self.parameters(),
+            lr=self.network.learning_rate,
+            weight_decay=self.network.weight_decay,
+            # Lightning cannot clip the gradients of a fused optimiser under mixed precision.
+            fused=not self.trainer.gradient_clip_val,
         )
+        max_steps = self.trainer.max_steps
+        if max_steps <= 0:
+            return optimiser
+        schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: _learning_rate_share(step, max_steps))
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
 
 class ClosedForm(pl.LightningModule):
-    """Its one step solves for the model's weights."""
+    """Trains a model whose weights can be solved for, such as a reservoir's readout, in a single step.
+
+    Args:
+        model: The model, which is fitted in place.
+        shared: Ridge sums that other folds have left, or None to share nothing.
+    """
 
     def __init__(self, model: Model, shared: SharedSums | None) -> None:
         super().__init__()
         self.automatic_optimization = False
-        self.model, self.shared = model, shared
+        self.model = model
+        self.shared = shared
 
     def training_step(self, batch: Sequences, index: int) -> None:
+        """Fit the model. The one batch holds all of the data."""
         self.model.fit(batch, self.shared)
 
     def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
+        """Leave the batch where it is, since the solving is done on the CPU."""
         return batch
 
     def configure_optimizers(self) -> None:
+        """There is no optimiser."""
         return None
+
+
+def _learning_rate_share(step: int, max_steps: int) -> float:
+    """It warms up, and then falls to zero along a half cosine, so that the last steps are not wasted."""
+    warm_up = (step + 1) / (WARM_UP_SHARE * max_steps)
+    half_cosine = 0.5 + 0.5 * math.cos(math.pi * step / max_steps)
+    return min(warm_up, half_cosine)

@@ -8,12 +8,24 @@ from gaitbench.data.variation import Variation
 from gaitbench.detector import Detector
 from gaitbench.settings import Count, NonNegative, Positive, Whole
 
-Report = Callable[[str, float], None]  # takes a description and the share done
-CHECKS = 10  # on validation people, under a cap on samples
+Report = Callable[[str, float], None]  # is told of progress: a description, and the share done from 0 to 1
+# Under a cap on samples, every model is checked this often on validation people, however many samples its steps hold.
+VALIDATION_CHECKS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
 class Training(Variation):
+    """The config's `training` section. `Variation` holds its settings for augmentation.
+
+    Attributes:
+        delay_s: How late the model learns to answer, which lets a causal model see that far past an event.
+        max_strides: Learn from only this many single strides of each recording. None means whole recordings.
+        copies: The augmented copies of each recording that a reservoir learns from.
+        limit_people: The most people to learn from, or None for all.
+        limit_s: The most labelled seconds to learn from, or None for all.
+        start_from: A ready detector's name, or a detector's file, whose weights a network starts from.
+    """
+
     delay_s: NonNegative
     max_strides: Count | None
     copies: Whole
@@ -24,9 +36,13 @@ class Training(Variation):
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Optimiser steps in all, steps between validation checks (None: a full pass), and checks without progress.
+    """The config's `budget` section: how long a network may train.
 
-    `max_samples` caps the labelled samples learned from instead, which a step holds more or fewer of.
+    Attributes:
+        max_steps: The most optimiser steps in all, or None for no cap.
+        epoch_steps: The steps between validation checks, or None for a full pass over the data.
+        patience: The checks without progress after which training stops.
+        max_samples: A cap on the labelled samples learned from, of which one model's step holds more than another's.
     """
 
     max_steps: Count | None
@@ -35,15 +51,34 @@ class Budget:
     max_samples: Count | None = None
 
     def in_steps(self, labelled_per_step: float) -> Self:
+        """Turn a cap on samples into steps, for a model that learns from so many labelled samples in each step.
+
+        A lower `max_steps` still holds, and so does an `epoch_steps` that is set.
+
+        >>> Budget(max_steps=None, epoch_steps=None, patience=3, max_samples=10_000).in_steps(50)
+        Budget(max_steps=200, epoch_steps=20, patience=3, max_samples=10000)
+        """
         if self.max_samples is None:
             return self
-        steps = max(round(self.max_samples / labelled_per_step / CHECKS), 1)
-        cap = min(CHECKS * steps, self.max_steps or CHECKS * steps)
-        return replace(self, max_steps=cap, epoch_steps=self.epoch_steps or min(steps, cap))
+        steps_per_check = max(round(self.max_samples / labelled_per_step / VALIDATION_CHECKS), 1)
+        max_steps = VALIDATION_CHECKS * steps_per_check
+        if self.max_steps:
+            max_steps = min(max_steps, self.max_steps)
+        return replace(self, max_steps=max_steps, epoch_steps=self.epoch_steps or min(steps_per_check, max_steps))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
+    """All that fitting needs besides recordings.
+
+    Attributes:
+        config: The run's whole resolved config.
+        channels: The sensor channels that the detector reads.
+        training: The config's `training` section, checked.
+        budget: The config's `budget` section, checked.
+        start: The detector that `training.start_from` names, if any.
+    """
+
     config: dict[str, Any]
     channels: tuple[str, ...]
     training: Training

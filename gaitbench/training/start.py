@@ -5,14 +5,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gaitbench.datasets.catalogue import signature
-from gaitbench.detector import Detector
+from gaitbench.detector import Detector, Expects
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.networks.network import Network
 from gaitbench.recording import Recording
 
 
-def started(fresh: Detector, start: Detector, name: str) -> Detector:
-    """`fresh` with the weights, features and delay of `start`. Its decoder and its training settings stay its own."""
+def started_from(fresh: Detector, start: Detector, name: str) -> Detector:
+    """Give an untrained detector the weights, features and delay of a trained one.
+
+    Args:
+        fresh: The untrained detector. Its model takes the weights in place. It keeps its decoder and training settings.
+        start: The trained detector.
+        name: What the user called `start`, for messages.
+
+    Raises:
+        InputError: If the two are not the same kind of network, at the same site and with the same outputs.
+    """
     if not isinstance(fresh.model, Network) or not isinstance(start.model, Network):
         raise InputError(f"training.start_from={name} needs a network on both sides. Choose a model such as tcn_daily.")
     if start.site != fresh.site or start.target.columns != fresh.target.columns:
@@ -20,36 +29,43 @@ def started(fresh: Detector, start: Detector, name: str) -> Detector:
             f"training.start_from={name} gives {', '.join(start.target.columns)} at the {start.site}, but this fit "
             f"needs {', '.join(fresh.target.columns)} at the {fresh.site}. Change it, or target.events."
         )
-    own = f"Use model={start.model_config.get('name')}, with the settings that it was fitted with."
-    if (fresh.model.receptive_field.behind, fresh.model.log_odds) != (
-        start.model.receptive_field.behind,
-        start.model.log_odds,
-    ):
-        raise InputError(f"training.start_from={name} is another kind of network. {own}")
+    remedy = f"Use model={start.model_config.get('name')}, with the settings that it was fitted with."
+    # Networks that differ in these can have weights of the same shapes, so loading would not notice.
+    same_past = fresh.model.receptive_field.behind == start.model.receptive_field.behind
+    if not same_past or fresh.model.log_odds != start.model.log_odds:
+        raise InputError(f"training.start_from={name} is another kind of network. {remedy}")
     try:
         fresh.model.load_state_dict(start.model.state_dict())
     except RuntimeError as error:
-        raise InputError(f"training.start_from={name} is a network of another shape. {own}") from error
-    learned = tuple(dict.fromkeys((*start.expects.learned_from, *fresh.expects.learned_from)))
-    # Both the start's gait and the new people's are now familiar.
-    ranges = {
-        key: (min(low, theirs[0]), max(high, theirs[1]))
-        for key, (low, high) in fresh.expects.ranges.items()
-        for theirs in [start.expects.ranges.get(key, (low, high))]
-    }
-    simulated = fresh.expects.simulated and start.expects.simulated
-    expects = replace(fresh.expects, learned_from=learned, ranges=ranges, simulated=simulated)
-    return replace(fresh, features=start.features, delay=start.delay, expects=expects)
+        raise InputError(f"training.start_from={name} is a network of another shape. {remedy}") from error
+    return replace(fresh, features=start.features, delay=start.delay, expects=_merged(fresh.expects, start.expects))
 
 
 def refuse_seen(start: Detector, tested: Sequence[Recording], name: str) -> None:
-    """`tested` is every recording of the test people, in any condition."""
+    """Raise an InputError if the detector to start from has learned from a test person, or warn if it does not say.
+
+    Args:
+        start: The trained detector.
+        tested: Every recording of the test people, in any condition.
+        name: What the user called `start`, for messages.
+    """
     if tested and not start.expects.learned_from:
         warnings.warn(
             f"{name}: does not say whom it learned from. Make sure that none is a test person.", InputWarning, 2
         )
-    if seen := [r.subject for r in tested if signature(r) in start.expects.learned_from]:
+    seen = [recording.subject for recording in tested if signature(recording) in start.expects.learned_from]
+    if seen:
         raise InputError(
             f"training.start_from={name} has already learned from {seen[0]}, who would be tested. "
             "Start from a detector that never saw the test people, or use split=all."
         )
+
+
+def _merged(fresh: Expects, start: Expects) -> Expects:
+    """What the adapted detector expects: both the start's gait and the new people's are now familiar."""
+    ranges = {}
+    for key, (low, high) in fresh.ranges.items():
+        start_low, start_high = start.ranges.get(key, (low, high))
+        ranges[key] = (min(low, start_low), max(high, start_high))
+    learned_from = tuple(dict.fromkeys((*start.learned_from, *fresh.learned_from)))  # in order, each once
+    return replace(fresh, learned_from=learned_from, ranges=ranges, simulated=fresh.simulated and start.simulated)

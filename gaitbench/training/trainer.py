@@ -27,12 +27,30 @@ from gaitbench.training.history import History
 from gaitbench.training.modules import ClosedForm, Descent
 from gaitbench.training.setup import Budget, Report
 
+# A strategy with one of these in its name trains copies of the callbacks in child processes, and not those kept here.
+UNSUPPORTED_STRATEGY_WORDS = ("spawn", "fork", "notebook")
+NO_CAP = -1  # as Lightning writes it
+# A shell reports a process that a signal ended as 128 plus the signal's number.
+TERMINATED_STATUS = 128 + signal.SIGTERM
+
 
 def fit_closed_form(model: Model, data: GaitData, shared: SharedSums | None = None) -> None:
-    """One step, in one process on the CPU, whatever `trainer.*` says."""
+    """Solve for a model's weights in place: in one step, in one process on the CPU, whatever `trainer.*` says.
+
+    Args:
+        model: A model with no receptive field, such as a reservoir.
+        data: The fold's training and validation data.
+        shared: Ridge sums that other folds have left, or None to share nothing.
+    """
     with _quiet():
-        options = {"accelerator": "cpu", "devices": 1, "max_epochs": 1, "limit_val_batches": 0}
-        trainer = pl.Trainer(barebones=True, plugins=[_alone()], **options)  # type: ignore[arg-type]
+        trainer = pl.Trainer(
+            barebones=True,
+            plugins=[_single_process()],
+            accelerator="cpu",
+            devices=1,
+            max_epochs=1,
+            limit_val_batches=0,
+        )
         _fit(trainer, ClosedForm(model, shared), datamodule=data)
 
 
@@ -46,66 +64,99 @@ def fit_network(
     report: Report = lambda text, done: None,
     curves: Curves | None = None,
 ) -> dict[str, Any]:
-    """Train, from `checkpoint` if there is one, and say how it went."""
-    if any(word in str(overrides.get("strategy")) for word in ("spawn", "fork", "notebook")):
+    """Train a network in place, and leave it with its best weights, in float32 on the CPU.
+
+    Args:
+        model: The network.
+        data: The fold's training and validation data.
+        budget: How long it may train, in steps.
+        overrides: The user's `trainer.*` settings, which go to Lightning's Trainer.
+        checkpoint: The file in which to keep the fit's state. If it exists already, the fit resumes from it.
+        report: Is told of progress.
+        curves: A callback that logs the curves, if they are wanted.
+
+    Returns:
+        Notes on the fit: its `steps`, whether it was `stopped_by_cap` and not for lack of progress, its
+        `validation_losses`, whether it was `resumed`, and `earlier_s`, which is `History.correction_s`.
+
+    Raises:
+        InputError: If a `trainer.*` setting cannot be used, the checkpoint is damaged, or the loss becomes NaN.
+    """
+    if any(word in str(overrides.get("strategy")) for word in UNSUPPORTED_STRATEGY_WORDS):
         raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
-    stopper, history = (
-        EarlyStopping("validation_loss", patience=budget.patience, check_on_train_epoch_end=False),
-        History(report, curves.spent_s if curves else (0.0, 0.0)),
-    )
-    callbacks: list[pl.Callback] = [stopper, history, *filter(None, [curves])]
+    early_stopping = EarlyStopping("validation_loss", patience=budget.patience, check_on_train_epoch_end=False)
+    history = History(report, logging_s=curves.spent_s if curves else (0.0, 0.0))
+    callbacks: list[pl.Callback] = [early_stopping, history]
+    if curves:
+        callbacks.append(curves)
     if checkpoint and overrides.get("enable_checkpointing", True):
-        # At the end of an epoch alone, where a resumed run draws the batches that an unbroken one would.
-        place: dict[str, Any] = {"dirpath": checkpoint.parent, "filename": checkpoint.stem}
-        callbacks.append(ModelCheckpoint(**place, save_on_train_epoch_end=True, enable_version_counter=False))
-    options = {
-        "accelerator": "cpu",
-        "devices": 1,
-        "max_steps": budget.max_steps or -1,
-        "max_epochs": -1,
-        "num_sanity_val_steps": 0,
-        "logger": False,
-        "enable_checkpointing": checkpoint is not None,
-        "enable_progress_bar": False,
-        "enable_model_summary": False,
-        "plugins": _plugins(overrides),
-        **overrides,
-    }
-    resume = checkpoint if checkpoint and checkpoint.exists() else None
-    if resume:
-        with reading(resume, "Delete it to train from the start."):
-            torch.load(resume, weights_only=True, mmap=True)
+        callbacks.append(_checkpointer(checkpoint))
+    options = _trainer_options(budget, overrides, checkpointing=checkpoint is not None)
+    resume_from = _checkpoint_to_resume(checkpoint)
     with _quiet(), torch.random.fork_rng(devices=[]):
         torch.manual_seed(data.seed)
         try:
             trainer = pl.Trainer(callbacks=callbacks, **options)
         except (TypeError, ValueError, RuntimeError, ImportError, MisconfigurationException) as error:
             raise InputError(f"Lightning refuses a trainer.* setting ({first_line(error)}). Correct it.") from error
-        with _blaming(overrides):
-            _fit(trainer, Descent(model), datamodule=data, ckpt_path=resume, weights_only=True)
+        with _naming_bad_setting(overrides):
+            _fit(trainer, Descent(model), datamodule=data, ckpt_path=resume_from, weights_only=True)
     # Whatever the precision of training, a detector runs and is saved in float32.
     model.cpu().float()
     return {
         "steps": trainer.global_step,
-        "stopped_by_cap": stopper.wait_count < budget.patience,
+        "stopped_by_cap": early_stopping.wait_count < budget.patience,
         "validation_losses": [round(loss, 6) for loss in history.losses],
-        "resumed": resume is not None,
+        "resumed": resume_from is not None,
         "earlier_s": history.correction_s(),
     }
 
 
-def _alone() -> LightningEnvironment:
-    """A benchmark cell inside a Slurm job is one process, not a task of a distributed run."""
-    environment = LightningEnvironment()
-    environment.set_global_rank(0)  # Lightning's loggers read the rank from Slurm's variables, and keep silent above 0
-    return environment
+def _trainer_options(budget: Budget, overrides: Mapping[str, Any], *, checkpointing: bool) -> dict[str, Any]:
+    return {
+        "accelerator": "cpu",
+        "devices": 1,
+        "max_steps": budget.max_steps or NO_CAP,
+        "max_epochs": NO_CAP,
+        "num_sanity_val_steps": 0,
+        "logger": False,
+        "enable_checkpointing": checkpointing,
+        "enable_progress_bar": False,
+        "enable_model_summary": False,
+        "plugins": _plugins(overrides),
+        **overrides,
+    }
+
+
+def _checkpointer(checkpoint: Path) -> ModelCheckpoint:
+    """It saves at the end of an epoch alone, where a resumed run draws the batches that an unbroken one would."""
+    return ModelCheckpoint(
+        dirpath=checkpoint.parent, filename=checkpoint.stem, save_on_train_epoch_end=True, enable_version_counter=False
+    )
+
+
+def _checkpoint_to_resume(checkpoint: Path | None) -> Path | None:
+    """The checkpoint if it exists. It is opened here first, so that a damaged one gets a plain message."""
+    if checkpoint is None or not checkpoint.exists():
+        return None
+    with reading(checkpoint, "Delete it to train from the start."):
+        torch.load(checkpoint, weights_only=True, mmap=True)
+    return checkpoint
 
 
 def _plugins(overrides: Mapping[str, Any]) -> list[LightningEnvironment] | None:
     if processes.wanted(overrides) == 1:
-        return [_alone()]
-    # With none, Lightning finds srun or torchrun by itself.
-    return None if processes.launched() > 1 else [LightningEnvironment()]
+        return [_single_process()]
+    if processes.launched() > 1:
+        return None  # Lightning then finds srun or torchrun by itself
+    return [LightningEnvironment()]  # Lightning starts the other processes
+
+
+def _single_process() -> LightningEnvironment:
+    """A benchmark cell inside a Slurm job is one process, not a task of a distributed run."""
+    environment = LightningEnvironment()
+    environment.set_global_rank(0)  # Lightning's loggers read the rank from Slurm's variables, and keep silent above 0
+    return environment
 
 
 def _fit(trainer: pl.Trainer, module: pl.LightningModule, **options: Any) -> None:
@@ -113,30 +164,38 @@ def _fit(trainer: pl.Trainer, module: pl.LightningModule, **options: Any) -> Non
         trainer.fit(module, **options)
     except SIGTERMException as error:
         # Lightning would exit with 0, and a job that ran out of time would pass for a finished one.
-        raise SystemExit(128 + signal.SIGTERM) from error
+        raise SystemExit(TERMINATED_STATUS) from error
 
 
 @contextmanager
-def _blaming(overrides: Mapping[str, Any]) -> Iterator[None]:
-    """Some settings are refused only once the data or the first step is seen."""
+def _naming_bad_setting(overrides: Mapping[str, Any]) -> Iterator[None]:
+    """Turn an error that a `trainer.*` setting caused into a plain message.
+
+    Some settings are refused only once the data or the first step is seen.
+    """
     try:
         yield
     except InputError:
         raise
     except (ValueError, TypeError, RuntimeError, MisconfigurationException) as error:
-        of_types = "precision" in overrides and re.search(r"dtype|Half|BFloat16|Double", str(error))
-        blamed = ["precision"] if of_types else [key for key in overrides if key in str(error)]
-        if not blamed:
+        key = _setting_behind(str(error), overrides)
+        if key is None:
             raise
         cause = first_line(error).partition(". ")[0]
-        remedy = "Set budget.epoch_steps instead" if blamed[0] == "val_check_interval" else "Correct it or leave it out"
-        raise InputError(
-            f"cannot train with trainer.{blamed[0]}={overrides[blamed[0]]} ({cause}). {remedy}."
-        ) from error
+        remedy = "Set budget.epoch_steps instead" if key == "val_check_interval" else "Correct it or leave it out"
+        raise InputError(f"cannot train with trainer.{key}={overrides[key]} ({cause}). {remedy}.") from error
+
+
+def _setting_behind(message: str, overrides: Mapping[str, Any]) -> str | None:
+    """The first setting that an error's message names. An error about number types comes from `precision`."""
+    if "precision" in overrides and re.search(r"dtype|Half|BFloat16|Double", message):
+        return "precision"
+    return next((key for key in overrides if key in message), None)
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
+    """Hide Lightning's banners and hints, and the warnings of the libraries under it."""
     loggers = [logging.getLogger(name) for name in ("pytorch_lightning", "lightning_fabric")]
     levels = [logger.level for logger in loggers]
     try:
