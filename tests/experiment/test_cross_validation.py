@@ -52,6 +52,7 @@ def labelled_40_ms_late(recordings):
     return late
 
 
+@pytest.mark.slow
 def test_the_sideless_bias_comes_from_validation_people(tmp_path):
     plan = plan_for(*small("esn_live"), "data.site=waist", "target.events=[HS]")
     fold = plan.folds[0]
@@ -67,6 +68,7 @@ def test_the_sideless_bias_comes_from_validation_people(tmp_path):
     assert late_validation_ms == pytest.approx(honest_ms - 40, abs=10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "parts"), [("tkeo", ("train", "validation")), ("ridge_live", ("validation",))])
 def test_a_rules_bias_is_learned_on_all_who_are_not_tested(model, parts, tmp_path, monkeypatch):
     learned_from = set()

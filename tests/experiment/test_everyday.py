@@ -57,6 +57,7 @@ def test_outside_people_are_scored_but_change_nothing_and_the_table_shows_them(c
     assert f"{under_noise['f1']:.2f} / {under_noise['f1_wide']:.2f}" in out
 
 
+@pytest.mark.slow
 def test_people_who_are_in_the_folds_cannot_be_outside(cli):
     _, _, err = cli("fit", *SMALL, "everyday.outside=synthetic")
     assert "in the folds already" in err
