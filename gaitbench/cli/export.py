@@ -4,13 +4,20 @@ gaitbench export waist-live --to c -o firmware/gait
 gaitbench export run/detector.safetensors --to onnx -o gait.onnx
 """
 
+# The functions import what they need when they run, so that `--help` does not wait for torch.
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+if TYPE_CHECKING:
+    from gaitbench.detector import Detector
+
+# What Chiasson-Poirier and colleagues count for one step of their reservoir, with 100 units and a dense matrix.
 PAPER_OPERATIONS = 11_400
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this command's arguments to `parser`."""
     parser.add_argument("detector", help="a detector file, or a ready-trained one such as waist-live")
     parser.add_argument("--to", choices=["c", "onnx"], required=True)
     parser.add_argument("-o", "--output", type=Path, required=True, help="a folder for C, a file for ONNX")
@@ -19,37 +26,56 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from gaitbench.deploy.c_export import FILES, to_c
+    """Load the detector that the parsed `options` name, write its export, and print what was written."""
     from gaitbench.detector import Detector
     from gaitbench.detector.ready import path_of
-    from gaitbench.errors import InputError, about
-    from gaitbench.files import atomic, refuse_overwrite, write_text
+    from gaitbench.errors import InputError
 
-    detector, output = Detector.load(options.detector, trust=options.trust), options.output
-    if output.resolve() == path_of(options.detector).resolve():
-        raise InputError(f"{output}: is the detector itself. Choose another name.")
-    for path in [output / name for name in FILES] if options.to == "c" else [output]:
-        refuse_overwrite(path, overwrite=options.overwrite)
-    simulated = " It was trained on SIMULATED gait only." * detector.expects.simulated
+    detector = Detector.load(options.detector, trust=options.trust)
+    if options.output.resolve() == path_of(options.detector).resolve():
+        raise InputError(f"{options.output}: is the detector itself. Choose another name.")
     if options.to == "onnx":
-        from gaitbench.deploy.onnx_export import to_onnx
+        _write_onnx(detector, options)
+    else:
+        _write_c(detector, options)
 
-        with about(options.detector):
-            content = to_onnx(detector)
-        with atomic(output) as temporary:
-            temporary.write_bytes(content)
-        print(f"Wrote {output} and checked it. Its metadata gives the rate, channels and decoder.{simulated}")
-        return
+
+def _write_onnx(detector: "Detector", options: argparse.Namespace) -> None:
+    from gaitbench.deploy.onnx_export import to_onnx
+    from gaitbench.errors import about
+    from gaitbench.files import atomic, refuse_overwrite
+
+    path = options.output
+    refuse_overwrite(path, overwrite=options.overwrite)
+    with about(options.detector):
+        content = to_onnx(detector)
+    with atomic(path) as temporary:
+        temporary.write_bytes(content)
+    print(f"Wrote {path} and checked it. Its metadata gives the rate, channels and decoder.{_caveat(detector)}")
+
+
+def _write_c(detector: "Detector", options: argparse.Namespace) -> None:
+    from gaitbench.deploy.c_export import FILES, to_c
+    from gaitbench.errors import about
+    from gaitbench.files import refuse_overwrite, write_text
+
+    folder = options.output
+    for name in FILES:
+        refuse_overwrite(folder / name, overwrite=options.overwrite)
     with about(options.detector):
         export = to_c(detector)
     for name, text in export.files.items():
-        write_text(output / name, text)
-    per_step = export.macs_per_sample * detector.rate_hz / detector.features.rate_hz
+        write_text(folder / name, text)
+    macs_per_step = export.macs_per_sample * detector.rate_hz / detector.features.rate_hz
     print(
-        f"Wrote {', '.join(FILES)} in {output}, for samples at {detector.rate_hz:g} Hz.{simulated}\n"
+        f"Wrote {', '.join(FILES)} in {folder}, for samples at {detector.rate_hz:g} Hz.{_caveat(detector)}\n"
         f"rounding: within {100 * export.rounding:.2g} % of an event's least height, on a simulated walk\n"
         f"flash: about {export.flash_bytes:,} bytes\n"
         f"RAM: about {export.ram_bytes:,} bytes\n"
-        f"multiply-adds per sample: {export.macs_per_sample:,}, or {per_step:,.0f} per model step at "
+        f"multiply-adds per sample: {export.macs_per_sample:,}, or {macs_per_step:,.0f} per model step at "
         f"{detector.features.rate_hz:g} Hz (Chiasson-Poirier count {PAPER_OPERATIONS:,} a step for 100 units)"
     )
+
+
+def _caveat(detector: "Detector") -> str:
+    return " It was trained on SIMULATED gait only." if detector.expects.simulated else ""

@@ -2,116 +2,62 @@
 
 Python resamples, filters and reads a reservoir out in 64-bit floats, and C in 32-bit ones. Huge readout weights,
 a chaotic reservoir or a filter with a very low corner magnify the difference until the events change. So C's
-operations are rehearsed here, in its precision and its order. A network computes in 32 bits on both sides, in
-different orders. It is rehearsed in 64 bits, which shows how much any order can lose.
+operations are *rehearsed* in Python: the features' in C's precision and order, and the model's as its `CModel` says.
 """
 
-from copy import deepcopy
-
 import numpy as np
-import torch
-from scipy.signal import sosfilt, sosfilt_zi
 
 from gaitbench.datasets.walker import Person, simulate
+from gaitbench.deploy.c_decoders import CDecoder
+from gaitbench.deploy.c_features import rehearsed_features
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError
-from gaitbench.models.networks.network import Network
-from gaitbench.models.reservoir.esn import ESN
-from gaitbench.models.reservoir.simd import TANH_BOTTOM, TANH_LIMIT, TANH_TOP
-from gaitbench.models.reservoir.weights import unpack
+from gaitbench.models.export import CModel
 from gaitbench.recording import CHANNELS, FloatArray, Recording
-from gaitbench.targets.peaks import Peaks
-from gaitbench.targets.picking import PickedTarget
 
+# The simulated walk holds several strides and a pause, and is short enough to check in under a second.
 WALK_S = 12.0
 # Over some forty reservoirs, up to 1 in 100 events moved or changed below this, and up to 1 in 3 above it.
 LARGEST_ROUNDING = 0.2
 
 
-def refuse_unfaithful(detector: Detector) -> float:
-    """`rounding`, if it is small enough."""
-    share = rounding(detector)
-    if not share <= LARGEST_ROUNDING:
-        remedy = (
-            "Refit it with a larger model.ridge, or a smaller model.spectral_radius"
-            if isinstance(detector.model, ESN)
-            else "Refit it with a higher low corner in features.band_hz, or a lower model.learning_rate"
-        )
-        raise InputError(
-            f"cannot be exported faithfully: in C's 32-bit floats its outputs are off by {100 * share:,.0f} % of "
-            f"an event's least height, where {100 * LARGEST_ROUNDING:g} % is allowed. {remedy}."
-        )
-    return share
+def checked_rounding(detector: Detector, model: CModel, decoder: CDecoder) -> float:
+    """Measure how far C's outputs part from the detector's on a simulated walk. Raise InputError if it is too far.
 
+    Args:
+        detector: The detector to export.
+        model: Its model's C export.
+        decoder: Its decoder's C export.
 
-def rounding(detector: Detector) -> float:
-    """The most that C's outputs part from the detector's on a simulated walk, as a share of the decoder's floor.
-
-    Not of the outputs' range, which is huge where an ill-fitted readout meets a walk unlike its own.
+    Returns:
+        The largest difference, as a share of an event's least height. It is not a share of the outputs' range,
+        which is huge where an ill-fitted readout meets a walk unlike those that it learned from.
     """
-    walk, target = _walk(detector), detector.target
-    (own,) = detector.model.predict([detector.features(walk)[0].values])
-    errors = np.abs(rehearsed(detector, walk) - own).max(axis=0)
-    if not isinstance(target, PickedTarget) or not target.floors:
-        return float(errors.max() / 0.5)  # of a signal that swings between -1 and 1
-    own_errors = errors[: len(target.slots)] if isinstance(target, Peaks) else errors.max()
-    return float(np.max(own_errors / np.array(target.floors)))
-
-
-def rehearsed(detector: Detector, walk: Recording) -> FloatArray:
-    """(steps, outputs): what C's `outputs` hold after each step of the model, for a walk with no gap."""
-    features, model = detector.features, detector.model
-    columns = [walk.channels.index(name) for name in detector.channels]
-    values = _resampled(detector, walk.signals[:, columns] * features.signs(walk.side).astype(np.float32))
-    if (sections := features.sections()) is not None:
-        at_rest = sosfilt_zi(sections).astype(np.float32)[:, :, None] * values[0]
-        values = sosfilt(sections.astype(np.float32), values, axis=0, zi=at_rest)[0]
-    inputs = features.scaled(np.ascontiguousarray(values))
-    if isinstance(model, ESN):
-        return _reservoir(model, inputs)
-    assert isinstance(model, Network)
-    exact, padded = deepcopy(model).double().eval(), model.receptive_field.padded(inputs).astype(float)
-    with torch.no_grad():
-        outputs = (
-            exact(torch.from_numpy(padded)[None])[0] if model.on_sequences else exact(exact.windows(padded))[:, -1]
+    walk = _simulated_walk(detector)
+    inputs = detector.features(walk)[0].values
+    python_outputs = detector.model.predict([inputs])[0]
+    errors = np.abs(rehearsed(detector, model, walk) - python_outputs).max(axis=0)
+    rounding = decoder.relative_error(errors)
+    if not rounding <= LARGEST_ROUNDING:  # written so that NaN is refused too
+        raise InputError(
+            f"cannot be exported faithfully: in C's 32-bit floats its outputs are off by {100 * rounding:,.0f} % of "
+            f"an event's least height, where {100 * LARGEST_ROUNDING:g} % is allowed. {model.remedy}."
         )
-    return outputs.numpy().astype(np.float32)
+    return rounding
 
 
-def _walk(detector: Detector) -> Recording:
-    """With a pause in it. Any finer site on a limb is nearest to the foot."""
-    rng = np.random.default_rng(0)
+def rehearsed(detector: Detector, model: CModel, walk: Recording) -> FloatArray:
+    """Return what C's `outputs` hold after each step of the model, as (steps, outputs), for a `walk` with no gap."""
+    return model.rehearse(rehearsed_features(detector, walk))
+
+
+def _simulated_walk(detector: Detector) -> Recording:
+    """A walk with a pause in it, at the detector's site and rate."""
+    # The simulator has three sites. Any finer site on a limb is nearest to the foot.
     site = detector.site if detector.site in ("waist", "shank") else "foot"
     side = "unknown" if site == "waist" else "left"
-    walk = simulate(Person.draw(rng, False, 2.0), rng, WALK_S, detector.rate_hz, speed=1.0, running=False, pause=True)
-    return Recording(signals=walk.measure(site, side, 1.0), rate_hz=detector.rate_hz, channels=CHANNELS, side=side)
-
-
-def _resampled(detector: Detector, samples: FloatArray) -> FloatArray:
-    convert = detector.features.resampler(detector.rate_hz)
-    up, taps = convert.up, np.pad(convert.taps, (0, convert.up)).astype(np.float32)
-    newest, phases = np.divmod(np.arange(-(-len(samples) * up // convert.down)) * convert.down + convert.half, up)
-    total = np.zeros((len(newest), samples.shape[1]), np.float32)
-    for age in reversed(range(-(-len(convert.taps) // up))):
-        total += taps[phases + age * up, None] * samples[(newest - age).clip(0, len(samples) - 1)]
-    return total
-
-
-def _reservoir(model: ESN, inputs: FloatArray) -> FloatArray:
-    """templates/model_esn.c, a step at a time. scipy's sparse product adds each row up in C's order."""
-    units, matrices = model.design.units, model.matrices
-    matrix, readout = unpack(matrices, inputs.shape[1]), model.readout.numpy().astype(np.float32)
-    terms = np.array([TANH_TOP, TANH_BOTTOM], np.float32).T[:, :, None]
-    state, terms_of_sum = np.zeros(matrix.shape[1], np.float32), np.roll(readout, 1, axis=0)
-    state[-1] = 1
-    outputs = np.empty((len(inputs), readout.shape[1]), np.float32)
-    for step in range(-model.settle, len(inputs)):
-        state[units:-1] = inputs[max(step, 0)]
-        x, parts = (matrix @ state).clip(-TANH_LIMIT, TANH_LIMIT), terms[0]
-        for term in terms[1:]:
-            parts = parts * x * x + term
-        state[:units] = matrices.keep[:units] * state[:units] + matrices.gain[:units] * (x * parts[0] / parts[1])
-        terms_of_sum[1:] = readout[:-1] * state[:units, None]
-        # Not `sum`, which adds in pairs and so rounds less than C.
-        outputs[max(step, 0)] = terms_of_sum.cumsum(axis=0)[-1]
-    return outputs
+    rng = np.random.default_rng(0)
+    person = Person.draw(rng, asymmetric=False, mounting_deg=2.0)
+    walk = simulate(person, rng, WALK_S, detector.rate_hz, speed=1.0, running=False, pause=True)
+    signals = walk.measure(site, side, noise=1.0)
+    return Recording(signals=signals, rate_hz=detector.rate_hz, channels=CHANNELS, side=side)

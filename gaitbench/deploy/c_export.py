@@ -4,66 +4,126 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from scipy.signal import sosfilt_zi
 
 from gaitbench import __version__
-from gaitbench.deploy.c_check import refuse_unfaithful
-from gaitbench.deploy.c_models import model_context
-from gaitbench.deploy.c_parts import Parts, c_float
+from gaitbench.deploy.c_check import checked_rounding
+from gaitbench.deploy.c_declarations import Declarations, c_float
+from gaitbench.deploy.c_decoders import c_decoder_of
+from gaitbench.deploy.c_features import features_code
 from gaitbench.detector import Detector
 from gaitbench.detector.stream import refuse_offline
-from gaitbench.errors import InputError
+from gaitbench.models.export import CCode, StateField, c_model_of
 from gaitbench.recording import GYR
 from gaitbench.targets.base import OWN
-from gaitbench.targets.peaks import Peaks
-from gaitbench.targets.percent import APPROACH_S, Percent
-from gaitbench.targets.stance import Stance
-from gaitbench.targets.steps import Steps
 
 FILES = ("detector.h", "detector.c", "example.c")
-EVENT_BYTES, ASINH_BYTES = 12, 2000
+# The code and the stack of any detector on a Cortex-M4F, rounded up from what benchmarks/device.py measures.
+CODE_BYTES = 2000
+STACK_BYTES = 400
+EXP_BYTES = 700  # about what libm's expf, in the sigmoid, adds to the flash
+EVENT_BYTES = 12  # the size of a `gait_event`
+COUNTER_LIMIT = 2**31  # C counts samples and steps in an int32_t
+DAY_S = 86_400
 
 
 @dataclass(frozen=True)
 class CExport:
+    """A detector's C files, and estimates of what they cost on a device.
+
+    Attributes:
+        files: The text of each of `FILES`, by name.
+        flash_bytes: The size of the code and the constant tables.
+        ram_bytes: The size of the state, the buffer of events and the stack.
+        macs_per_sample: The multiply-adds for each input sample, with the features and the decoder included.
+        rounding: How far its outputs part from the detector's, as a share of an event's least height.
+    """
+
     files: dict[str, str]
     flash_bytes: int
     ram_bytes: int
-    macs_per_sample: int  # per input sample, features and decoder included
-    rounding: float  # how far its outputs part from the detector's, as a share of an event's least height
+    macs_per_sample: int
+    rounding: float
 
 
 def to_c(detector: Detector) -> CExport:
-    """The C files, once their arithmetic has matched the detector's on a simulated walk."""
+    """Write `detector` as C, once that code's arithmetic has matched the detector's on a simulated walk.
+
+    Raises:
+        InputError: If the detector is offline, its model or decoder has no C export, or C would round too much.
+    """
     refuse_offline(detector, "be exported to C")
-    parts = Parts()
-    context = _features(detector, parts) | model_context(detector, parts) | _decoder(detector, parts)
-    rounding = refuse_unfaithful(detector)
-    for name in ("side", "samples", "start", "steps", "decoded"):
-        parts.field("int32_t", name)
-    parts.field("float", "outputs", len(detector.target.columns))
-    # A flush can complete every step that the resampler and the delay still owe.
-    max_events = len(context["slots"]) * (2 + detector.delay + (context["half"] + context["up"]) // context["down"])
-    parts.ram += EVENT_BYTES * max_events
-    turns = not set(GYR).isdisjoint(detector.channels)
-    context |= {
-        "max_events": max_events,
+    declarations = Declarations()
+    features = features_code(detector)
+    declarations.add(features)
+    model = c_model_of(detector.model)
+    declarations.add(model.code)
+    decoder = c_decoder_of(detector.target, detector.features.rate_hz)
+    declarations.add(decoder.code)
+    declarations.add(_bookkeeping_code(detector))
+    rounding = checked_rounding(detector, model, decoder)
+
+    resampler = detector.features.resampler(detector.rate_hz)
+    # A flush can complete every step that the resampler and the delay still owe, and each slot can report at each.
+    steps_in_a_flush = 2 + detector.delay + (resampler.half + resampler.up) // resampler.down
+    max_events = decoder.n_slots * steps_in_a_flush
+    files = _rendered(
+        **_about(detector),
+        features=features.constants,
+        model=model.code.constants,
+        model_template=model.code.template,
+        prior_log_odds=model.prior_log_odds,
+        decoder=decoder.code.constants,
+        decoder_template=decoder.code.template,
+        n_slots=decoder.n_slots,
+        max_events=max_events,
+        tables=declarations.tables,
+        fields=declarations.fields,
+    )
+
+    sigmoid_bytes = 0 if model.prior_log_odds is None else EXP_BYTES
+    model_macs = (detector.model.cost()["macs_per_sample"] or 0) + model.code.macs
+    macs_per_step = features.macs + model_macs + decoder.code.macs
+    return CExport(
+        files=files,
+        flash_bytes=CODE_BYTES + declarations.flash_bytes + sigmoid_bytes,
+        ram_bytes=STACK_BYTES + declarations.ram_bytes + EVENT_BYTES * max_events,
+        macs_per_sample=round(macs_per_step * resampler.up / resampler.down),
+        rounding=rounding,
+    )
+
+
+def _bookkeeping_code(detector: Detector) -> CCode:
+    """The state that every detector has: its side, its counters and the model's latest outputs."""
+    state = [StateField(name, c_type="int32_t") for name in ("side", "samples", "start", "steps", "decoded")]
+    state.append(StateField("outputs", len(detector.target.columns)))
+    return CCode(template="detector.c", state=state)
+
+
+def _about(detector: Detector) -> dict[str, Any]:
+    """What the templates say about the detector as a whole."""
+    reads_gyroscope = any(name in GYR for name in detector.channels)
+    resampler = detector.features.resampler(detector.rate_hz)
+    # Samples and steps are both counted, so the faster of the two overflows first.
+    counts_per_s = detector.rate_hz * max(resampler.up / resampler.down, 1)
+    return {
         "version": __version__,
+        # These names come from the detector file, and must not be able to end a C comment or string.
         "site": re.sub(r"[^A-Za-z0-9_ -]", "_", detector.site),
+        "channels": [re.sub(r"\W", "_", name, flags=re.ASCII) for name in detector.channels],
         "simulated": detector.expects.simulated,
         "needs_side": detector.needs_side,
-        "gyroscope_optional": turns and detector.features.gyroscope_optional,
-        "needs_gyroscope": turns and not detector.features.gyroscope_optional,
-        "squash": detector.features.squash,
-        "channels": [re.sub(r"\W", "_", name, flags=re.ASCII) for name in detector.channels],
+        "gyroscope_optional": reads_gyroscope and detector.features.gyroscope_optional,
+        "needs_gyroscope": reads_gyroscope and not detector.features.gyroscope_optional,
         "rate_hz": float(detector.rate_hz),
+        "days_to_overflow": int(COUNTER_LIMIT // counts_per_s // DAY_S),
         "delay": detector.delay,
         "n_outputs": len(detector.target.columns),
-        "tables": parts.tables,
-        "fields": parts.fields,
     }
+
+
+def _rendered(**values: Any) -> dict[str, str]:
+    """The text of each of `FILES`, with `values` filled into its template."""
     templates = Environment(
         loader=PackageLoader("gaitbench.deploy"),
         undefined=StrictUndefined,
@@ -71,78 +131,11 @@ def to_c(detector: Detector) -> CExport:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters |= {"f": c_float, "side": lambda leg: "-1" if leg == OWN else f"GAIT_{leg.upper()}"}
-    files = {name: templates.get_template(name).render(context) for name in FILES}
-    return CExport(files, parts.flash, parts.ram, round(parts.macs * context["up"] / context["down"]), rounding)
+    templates.filters["c_float"] = c_float
+    templates.filters["c_side"] = _c_side
+    return {name: templates.get_template(name).render(values) for name in FILES}
 
 
-def _features(detector: Detector, parts: Parts) -> dict[str, Any]:
-    features, n_inputs = detector.features, len(detector.channels)
-    convert, sections = features.resampler(detector.rate_hz), features.sections()
-    reach = -(-len(convert.taps) // convert.up)
-    parts.table("MIRROR", features.signs("right"))
-    parts.table("TAPS", np.pad(convert.taps, (0, convert.up)))
-    parts.table("OFFSET", features.offset)
-    parts.table("SCALE", features.scale)
-    parts.field("float", "recent", reach * n_inputs)
-    parts.field("int32_t", "phase")
-    parts.macs += (reach + 1) * n_inputs
-    parts.flash += ASINH_BYTES * features.squash
-    if sections is not None:
-        parts.table("SECTIONS", sections)
-        parts.table("SECTIONS_AT_REST", sosfilt_zi(sections))
-        parts.field("float", "filter", 2 * len(sections) * n_inputs)
-        parts.macs += 5 * len(sections) * n_inputs
-    n_sections = 0 if sections is None else len(sections)
-    return {"up": convert.up, "down": convert.down, "half": convert.half, "reach": reach, "sections": n_sections}
-
-
-def _decoder(detector: Detector, parts: Parts) -> dict[str, Any]:
-    target, rate_hz = detector.target, detector.features.rate_hz
-    if type(target) is Stance:
-        for kind, name in (
-            ("float", "sum"),
-            ("float", "peak"),
-            *(("int32_t", n) for n in ("began", "width", "down", "up")),
-        ):
-            parts.field(kind, name, len(target.legs))
-        least, most = target.widths(rate_hz)
-        return {"decoder": "stance", "target": target, "least": least, "most": most, "slots": target.slots}
-    # A user's subclass may encode as it likes, but must decode as C does.
-    built_in = type(target).decoder in (Peaks.decoder, Steps.decoder, Percent.decoder)
-    if not (isinstance(target, Peaks | Percent) and built_in):
-        raise InputError("its target has no C decoder. Refit it with target=steps_live, bump, stance or percent.")
-    pickers = target.pickers(rate_hz)
-    slots, either_leg = [(picker.event, picker.leg) for picker in pickers], len(pickers) < len(target.slots)
-    distance, wait = target.spacing(rate_hz)
-    parts.table("FLOORS", [float(picker.floor) for picker in pickers])
-    for kind, name in (
-        ("float", "height"),
-        ("float", "previous"),
-        ("float", "memory"),
-        ("int32_t", "pending"),
-        ("int32_t", "last"),
-    ):
-        parts.field(kind, name, len(slots))
-    if pause := pickers[0].pause * any(picker.opening for picker in pickers):
-        parts.table("OPENINGS", [float(picker.opening) for picker in pickers])
-    if smooth := target.reach(rate_hz) if isinstance(target, Steps) else 0:
-        parts.field("float", "earlier", 2 * smooth * len(target.columns))
-    context = {
-        "target": target,
-        "distance": distance,
-        "wait": wait,
-        "smooth": smooth,
-        "pause": pause,
-        "slots": slots,
-        "either_leg": either_leg,
-    }
-    for name in ("leg", "previous_leg") * either_leg:
-        parts.field("int32_t", name, len(slots))
-    if isinstance(target, Peaks):
-        parts.field("int32_t", "dipped", len(slots))
-        return context | {"decoder": "peaks"}
-    weights, offsets = target.crossings()
-    parts.table("CROSSINGS", np.vstack([weights, offsets]).T)
-    parts.macs += weights.size + 2 * len(slots)
-    return context | {"decoder": "percent", "keep": np.exp(-1 / (APPROACH_S * rate_hz))}
+def _c_side(leg: str) -> str:
+    """A leg as C names it. There, -1 stands for the side that `gait_init` was given."""
+    return "-1" if leg == OWN else f"GAIT_{leg.upper()}"

@@ -1,1 +1,5 @@
-"""Models from feature signals to target signals. They know nothing of datasets, files or scores."""
+"""Models from feature signals to target signals. They know nothing of datasets, files or scores.
+
+Start with `base.py`, which says what every model provides. The models themselves are in `reservoir/`,
+`networks/` and `rules/`. `export.py` says how a model declares its C and ONNX exports.
+"""

@@ -7,34 +7,40 @@ from collections import Counter, defaultdict
 from numba.core import event
 
 
-class _Compiling(event.Listener):  # type: ignore[misc]
-    """Adds up the CPU seconds that each thread spends in numba's compiler."""
+class _CompileTimer(event.Listener):  # type: ignore[misc]
+    """Adds up the CPU seconds that each thread spends in numba's compiler.
+
+    Compiling one function compiles those that it calls, so the events nest. Only the outermost is timed.
+    """
 
     def __init__(self) -> None:
         self.depths: Counter[int] = Counter()
         self.began_s: dict[int, float] = {}
         self.spent_s: dict[int, float] = defaultdict(float)
 
-    def on_start(self, happening: event.Event) -> None:
-        self.depths[thread := threading.get_ident()] += 1
+    def on_start(self, compiler_event: event.Event) -> None:
+        thread = threading.get_ident()
+        self.depths[thread] += 1
         self.began_s.setdefault(thread, time.thread_time())
 
-    def on_end(self, happening: event.Event) -> None:
-        self.depths[thread := threading.get_ident()] -= 1
-        if not self.depths[thread]:
+    def on_end(self, compiler_event: event.Event) -> None:
+        thread = threading.get_ident()
+        self.depths[thread] -= 1
+        if self.depths[thread] == 0:
             self.spent_s[thread] += time.thread_time() - self.began_s.pop(thread)
 
 
-_COMPILING = _Compiling()
-event.register("numba:compiler_lock", _COMPILING)
+_COMPILE_TIMER = _CompileTimer()
+event.register("numba:compiler_lock", _COMPILE_TIMER)
 
 
 def working_s() -> tuple[float, float]:
-    """A wall clock and the process's CPU clock, both of which stand still while code is compiled."""
-    compiling_s = sum(list(_COMPILING.spent_s.values()))
+    """Read a wall clock and the process's CPU clock, in seconds. Both stand still while code is compiled."""
+    # The values are copied first, because another thread may add one meanwhile.
+    compiling_s = sum(list(_COMPILE_TIMER.spent_s.values()))
     return time.perf_counter() - compiling_s, time.process_time() - compiling_s
 
 
 def thread_working_s() -> float:
-    """The same for this thread's CPU clock."""
-    return time.thread_time() - _COMPILING.spent_s[threading.get_ident()]
+    """Read this thread's CPU clock, in seconds. It stands still while this thread compiles code."""
+    return time.thread_time() - _COMPILE_TIMER.spent_s[threading.get_ident()]

@@ -1,24 +1,33 @@
-#define DISTANCE {{ distance }}
-#define WAIT {{ wait }}
+{# The picker of `targets/picking.py`, whose candidates are peaks (`targets/peaks.py`, `targets/steps.py`) or rises
+   through zero (`targets/percent.py`). `c_decoders.py` gives `decoder`, the tables and the state. #}
+{% set smooth = decoder.smooth %}
+{% set either_leg = decoder.either_leg %}
+#define DISTANCE {{ decoder.distance }}
+#define WAIT {{ decoder.wait }}
 #define NONE (-DISTANCE - 2)
 
-static const uint8_t KINDS[SLOTS] = { {% for event, leg in slots %}GAIT_{{ event }}, {% endfor %}};
+static const uint8_t KINDS[SLOTS] = { {% for event, leg in decoder.slots %}GAIT_{{ event }}, {% endfor %}};
 {% if not either_leg %}
-static const int8_t SIDES[SLOTS] = { {% for event, leg in slots %}{{ leg | side }}, {% endfor %}};
+static const int8_t SIDES[SLOTS] = { {% for event, leg in decoder.slots %}{{ leg | c_side }}, {% endfor %}};
 {% endif %}
 
 /* Report the pending candidate once every sample of its wait has been offered. */
 static void advance(gait_detector *d, found *out, int slot, int32_t index) {
     if (d->pending[slot] == NONE || index <= d->pending[slot] + WAIT) return;
-    report(d, out, {{ "d->pending[slot] > %d ? d->pending[slot] - %d : 0" % (smooth, smooth) if smooth else "d->pending[slot]" }}, KINDS[slot], {{ "d->leg" if either_leg else "SIDES" }}[slot]);
+{% set side = "d->leg[slot]" if either_leg else "SIDES[slot]" %}
+{% if smooth %}
+    report(d, out, d->pending[slot] > {{ smooth }} ? d->pending[slot] - {{ smooth }} : 0, KINDS[slot], {{ side }});
+{% else %}
+    report(d, out, d->pending[slot], KINDS[slot], {{ side }});
+{% endif %}
     d->last[slot] = d->pending[slot];
     d->pending[slot] = NONE;
 }
 
 static void offer(gait_detector *d, int slot, int32_t index, float height) {
     if (height <= FLOORS[slot] || index - d->last[slot] < DISTANCE) return;
-{% if pause %}
-    if ((d->last[slot] == NONE || index - d->last[slot] > {{ pause }}) && height <= OPENINGS[slot]) return;
+{% if decoder.pause %}
+    if ((d->last[slot] == NONE || index - d->last[slot] > {{ decoder.pause }}) && height <= OPENINGS[slot]) return;
 {% endif %}
     if (d->pending[slot] != NONE && height <= d->height[slot]) return;
     d->pending[slot] = index;
@@ -44,7 +53,7 @@ static void decode(gait_detector *d, found *out) {
     const float *outputs = d->outputs;
 {% endif %}
     for (int slot = 0; slot < SLOTS; slot++) {
-{% if decoder == "peaks" %}
+{% if decoder.candidates == "peaks" %}
         /* The previous sample is a candidate if it is a maximum, and the signal has dipped since the last event. */
         float here = d->previous[slot], after = outputs[slot]{{ " + outputs[SLOTS + slot]" if either_leg }};
         if (!d->decoded) {
@@ -58,7 +67,7 @@ static void decode(gait_detector *d, found *out) {
         d->memory[slot] = here;
         d->previous[slot] = after;
 {% if either_leg %}
-        d->previous_leg[slot] = outputs[SLOTS + slot] > outputs[slot] ? {{ target.legs[1] | side }} : {{ target.legs[0] | side }};
+        d->previous_leg[slot] = outputs[SLOTS + slot] > outputs[slot] ? {{ decoder.legs[1] | c_side }} : {{ decoder.legs[0] | c_side }};
 {% endif %}
 {% else %}
         /* A rise through zero is a candidate. Its height is how far below zero the signal has lately been. */
@@ -66,7 +75,7 @@ static void decode(gait_detector *d, found *out) {
         float value = row[GAIT_OUTPUTS];
         if (!d->decoded) d->pending[slot] = d->last[slot] = NONE;
         for (int i = 0; i < GAIT_OUTPUTS; i++) value += row[i] * outputs[i];
-        d->memory[slot] = {{ keep | f }} * d->memory[slot] - {{ (1 - keep) | f }} * value;
+        d->memory[slot] = {{ decoder.keep | c_float }} * d->memory[slot] - {{ (1 - decoder.keep) | c_float }} * value;
         advance(d, out, slot, d->decoded);
         if (d->previous[slot] < 0 && value >= 0) offer(d, slot, d->decoded, d->memory[slot]);
         d->previous[slot] = value;

@@ -1,3 +1,4 @@
+{# A dense layer, for a network's template to include. `models/networks/c_weights.py` lays its weights out. #}
 static float rectified(float x, int rectify) { return rectify && x < 0 ? 0 : x; }
 
 /* Each row of `weights` ends with its bias. Four rows at a time share each load of an input. */

@@ -1,15 +1,17 @@
+{# The frame of every detector: its three public functions and its features. `c_export.py` fills it in, and
+   `c_features.py` gives `features`. The model's and the decoder's templates are included below. #}
 /* Exported by gaitbench {{ version }}. Do not compile with -ffast-math: it removes the check for NaN. */
 #include "detector.h"
 
 #include <math.h>
 #include <string.h>
 
-#define UP {{ up }}
-#define DOWN {{ down }}
-#define HALF {{ half }}
-#define REACH {{ reach }}
+#define UP {{ features.up }}
+#define DOWN {{ features.down }}
+#define HALF {{ features.half }}
+#define REACH {{ features.reach }}
 #define DELAY {{ delay }}
-#define SLOTS {{ slots | length }}
+#define SLOTS {{ n_slots }}
 
 {% for table in tables %}
 {{ table }}
@@ -29,9 +31,9 @@ static void report(const gait_detector *d, found *out, int32_t index, int kind, 
     event->side = (uint8_t)(side < 0 ? d->side : side);
 }
 
-{% include "model_" ~ model ~ ".c" %}
+{% include model_template %}
 
-{% include "decoder_stance.c" if decoder == "stance" else "decoder_picked.c" %}
+{% include decoder_template %}
 
 /* One step at the model's rate: resample from `recent`, filter, scale, run the model and decode. */
 static void tick(gait_detector *d, found *out) {
@@ -39,22 +41,23 @@ static void tick(gait_detector *d, found *out) {
     for (int c = 0; c < GAIT_CHANNELS; c++) {
         float x = 0;
         for (int age = REACH - 1; age >= 0; age--) x += TAPS[d->phase + age * UP] * d->recent[age * GAIT_CHANNELS + c];
-{% if sections %}
-        for (int i = 0; i < {{ 2 * sections }} && !d->steps; i++) d->filter[c * {{ 2 * sections }} + i] = SECTIONS_AT_REST[i] * x;
-        for (int s = 0; s < {{ sections }}; s++) {
+{% if features.sections %}
+{% set memory_per_channel = 2 * features.sections %}
+        for (int i = 0; i < {{ memory_per_channel }} && !d->steps; i++) d->filter[c * {{ memory_per_channel }} + i] = SECTIONS_AT_REST[i] * x;
+        for (int s = 0; s < {{ features.sections }}; s++) {
             const float *k = SECTIONS + 6 * s;
-            float *z = d->filter + c * {{ 2 * sections }} + 2 * s, y = k[0] * x + z[0];
+            float *z = d->filter + c * {{ memory_per_channel }} + 2 * s, y = k[0] * x + z[0];
             z[0] = k[1] * x - k[4] * y + z[1];
             z[1] = k[2] * x - k[5] * y;
             x = y;
         }
 {% endif %}
         x = (x - OFFSET[c]) / SCALE[c];
-        inputs[c] = {{ "asinhf(x)" if squash else "x" }};
+        inputs[c] = {{ "asinhf(x)" if features.squash else "x" }};
     }
     run_model(d, inputs);
-{% if prior is not none %}
-    for (int i = 0; i < GAIT_OUTPUTS; i++) d->outputs[i] = 1 / (1 + expf(-(d->outputs[i] + {{ prior | f }})));
+{% if prior_log_odds is not none %}
+    for (int i = 0; i < GAIT_OUTPUTS; i++) d->outputs[i] = 1 / (1 + expf(-(d->outputs[i] + {{ prior_log_odds | c_float }})));
 {% endif %}
     if (d->steps++ >= DELAY) decode(d, out);
     d->phase += DOWN;

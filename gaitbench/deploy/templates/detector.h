@@ -1,3 +1,4 @@
+{# The exported detector's public interface. `c_export.py` fills it in. #}
 /* A gait event detector for the {{ site }}, exported by gaitbench {{ version }}. C99, no heap.
 {% if simulated %}
  * TRAINED ON SIMULATED GAIT ONLY.
@@ -9,7 +10,7 @@
 {% if gyroscope_optional %}
  * With no gyroscope, pass 0 for its channels.
 {% endif %}
- * Counters are 32-bit: call gait_init again before {{ (2 ** 31 // (rate_hz * [up / down, 1] | max) // 86400) | int }} days have passed.
+ * Counters are 32-bit: call gait_init again before {{ days_to_overflow }} days have passed.
  */
 #ifndef GAIT_DETECTOR_H
 #define GAIT_DETECTOR_H

@@ -1,3 +1,4 @@
+{# A program that shows how to call the detector. `c_export.py` fills it in. #}
 /* Reads a native signal file at {{ rate_hz }} Hz from standard input, and prints its events.
  *
  *     cc -std=c99 -O2 detector.c example.c -lm -o example

@@ -1,6 +1,7 @@
-#define WIDTH {{ width }}
-#define LAYERS {{ layers }}
-#define KERNEL {{ kernel }}
+{# A causal TCN. `TCN.c_code` in `models/networks/tcn.py` gives `model`, the tables and the state. #}
+#define WIDTH {{ model.channels }}
+#define LAYERS {{ model.layers }}
+#define KERNEL {{ model.kernel }}
 
 {% include "dense.c" %}
 

@@ -1,4 +1,7 @@
-"""The blocks of Arshad's sixteen networks: a dense one, a convolutional one, and fourteen recurrent ones."""
+"""The blocks of Arshad's sixteen networks: a dense one, a convolutional one, and fourteen recurrent ones.
+
+`MLP`, `CNN` and `Recurrent` each map windows, as (batch, window, n_inputs), to (batch, n_outputs).
+"""
 
 from typing import Literal
 
@@ -8,39 +11,68 @@ from torch import Tensor, nn
 from gaitbench.errors import InputError
 from gaitbench.settings import Count, Whole
 
+POOL_SAMPLES = 2  # that each max-pool turns into one
+ATTENTION_UNITS = 32  # in the hidden layer that scores each time step
+
 
 class MLP(nn.Module):
-    """A dense layer on each channel's window, then one over them all."""
+    """A dense layer of `hidden` units on each channel's window, then one of `hidden` units over them all.
+
+    >>> MLP(n_inputs=6, n_outputs=2, window=80)(torch.zeros(5, 80, 6)).shape
+    torch.Size([5, 2])
+    """
 
     def __init__(self, *, n_inputs: int, n_outputs: int, window: int, hidden: Count = 100) -> None:
         super().__init__()
-        bound = window**-0.5
+        bound = window**-0.5  # the range from which `nn.Linear` draws its first weights
         self.weights = nn.Parameter(torch.empty(n_inputs, window, hidden).uniform_(-bound, bound))
         self.biases = nn.Parameter(torch.zeros(n_inputs, 1, hidden))
         self.head = nn.Sequential(nn.Linear(n_inputs * hidden, hidden), nn.ReLU(), nn.Linear(hidden, n_outputs))
 
     def forward(self, windows: Tensor) -> Tensor:
-        branches = torch.baddbmm(self.biases, windows.permute(2, 0, 1).contiguous(), self.weights).relu()
+        """Map (batch, window, inputs) to (batch, outputs)."""
+        by_channel = windows.permute(2, 0, 1).contiguous()  # (inputs, batch, window)
+        branches = torch.baddbmm(self.biases, by_channel, self.weights).relu()  # all channels in one product
         return self.head(branches.transpose(0, 1).flatten(1))
 
 
 class Convolution(nn.Module):
-    """Cut a window into `parts`, and convolve, pool and flatten each with the same filters."""
+    """Cuts a window into `parts`, and convolves, pools and flattens each part with the same filters.
+
+    Args:
+        n_inputs: The number of input channels.
+        window: The window's length in samples.
+        parts: The number of equal parts.
+        filters: The number of filters.
+        kernel: A filter's length in samples.
+
+    Attributes:
+        size: The number of values that each part becomes.
+    """
 
     def __init__(self, n_inputs: int, window: int, parts: int, filters: int, kernel: int) -> None:
         super().__init__()
-        self.parts, self.length = parts, window // parts
-        self.size = (self.length - kernel + 1) // 2 * filters
+        self.parts = parts
+        self.part_samples = window // parts
+        pooled_samples = (self.part_samples - kernel + 1) // POOL_SAMPLES
+        self.size = pooled_samples * filters
         if window % parts or self.size <= 0:
             raise InputError(f"model.window must be a multiple of {parts}, and at least {parts * (kernel + 1)}.")
-        self.layers = nn.Sequential(nn.Conv1d(n_inputs, filters, kernel), nn.MaxPool1d(2), nn.ReLU())
+        self.layers = nn.Sequential(nn.Conv1d(n_inputs, filters, kernel), nn.MaxPool1d(POOL_SAMPLES), nn.ReLU())
 
     def forward(self, windows: Tensor) -> Tensor:
-        pieces = windows.reshape(-1, self.length, windows.shape[2]).transpose(1, 2)
-        return self.layers(pieces).reshape(-1, self.parts, self.size)
+        """Map (batch, window, inputs) to (batch, parts, size)."""
+        parts = windows.reshape(-1, self.part_samples, windows.shape[2]).transpose(1, 2)
+        return self.layers(parts).reshape(-1, self.parts, self.size)
 
 
 class CNN(nn.Sequential):
+    """A convolution with `filters` filters of `kernel` samples, then a dense layer of `hidden` units.
+
+    >>> CNN(n_inputs=6, n_outputs=2, window=80)(torch.zeros(5, 80, 6)).shape
+    torch.Size([5, 2])
+    """
+
     def __init__(
         self,
         *,
@@ -51,23 +83,42 @@ class CNN(nn.Sequential):
         kernel: Count = 3,
         hidden: Count = 50,
     ) -> None:
-        front = Convolution(n_inputs, window, 1, filters, kernel)
+        front = Convolution(n_inputs, window, parts=1, filters=filters, kernel=kernel)
         super().__init__(front, nn.Flatten(), nn.Linear(front.size, hidden), nn.ReLU(), nn.Linear(hidden, n_outputs))
 
 
 class Attention(nn.Module):
-    """A softmax weight for each time step, scored from that step's state."""
+    """A softmax weight for each time step, scored from that step's state of `size` values."""
 
     def __init__(self, size: int) -> None:
         super().__init__()
-        self.score = nn.Sequential(nn.Linear(size, 32), nn.Tanh(), nn.Linear(32, 1, bias=False))
+        self.score = nn.Sequential(
+            nn.Linear(size, ATTENTION_UNITS), nn.Tanh(), nn.Linear(ATTENTION_UNITS, 1, bias=False)
+        )
 
     def forward(self, states: Tensor) -> Tensor:
+        """Map (batch, steps, size) to (batch, steps, 1) weights, which add up to 1 over the steps."""
         return self.score(states).softmax(dim=1)
 
 
 class Recurrent(nn.Module):
-    """An optional convolution over the window's two halves, an LSTM or GRU, and optional attention."""
+    """An optional convolution over the window's two halves, an LSTM or GRU, and optional attention.
+
+    Args:
+        n_inputs: The number of input channels.
+        n_outputs: The number of outputs.
+        window: The window's length in samples.
+        cell: The kind of recurrent layer.
+        hidden: The units of each layer, in each direction.
+        layers: The number of stacked recurrent layers.
+        bidirectional: Whether the window is also read backwards.
+        attention: Whether the outputs come from a weighted mean of all steps' states, or else from the last state.
+        filters: The number of convolution filters. With 0 there is no convolution, and each sample is a step.
+        kernel: A filter's length in samples.
+
+    >>> Recurrent(n_inputs=6, n_outputs=2, window=20, cell="gru", hidden=8)(torch.zeros(5, 20, 6)).shape
+    torch.Size([5, 2])
+    """
 
     def __init__(
         self,
@@ -84,26 +135,35 @@ class Recurrent(nn.Module):
         kernel: Count = 3,
     ) -> None:
         super().__init__()
-        self.front = Convolution(n_inputs, window, 2, filters, kernel) if filters else None
-        kind = nn.LSTM if cell == "lstm" else nn.GRU
-        size = self.front.size if self.front else n_inputs
-        self.rnn = kind(size, hidden, layers, batch_first=True, bidirectional=bidirectional)
-        width = hidden * (1 + bidirectional)
-        self.attention = Attention(width) if attention else None
-        self.head = nn.Linear(width, n_outputs)
-
-    def states(self, windows: Tensor) -> Tensor:
-        return self.rnn(self.front(windows) if self.front else windows)[0]
-
-    def attention_weights(self, windows: Tensor) -> Tensor | None:
-        """(batch, steps), oldest step first."""
-        return self.attention(self.states(windows))[..., 0] if self.attention else None
+        self.front = Convolution(n_inputs, window, parts=2, filters=filters, kernel=kernel) if filters else None
+        step_size = self.front.size if self.front else n_inputs
+        rnn_class = nn.LSTM if cell == "lstm" else nn.GRU
+        self.rnn = rnn_class(step_size, hidden, layers, batch_first=True, bidirectional=bidirectional)
+        state_size = 2 * hidden if bidirectional else hidden
+        self.attention = Attention(state_size) if attention else None
+        self.head = nn.Linear(state_size, n_outputs)
 
     def forward(self, windows: Tensor) -> Tensor:
-        states, hidden = self.states(windows), self.rnn.hidden_size
+        """Map (batch, window, inputs) to (batch, outputs)."""
+        states = self._states(windows)
         if self.attention:
             return self.head((self.attention(states) * states).sum(dim=1))
         if self.rnn.bidirectional:
-            # Each direction's last state: the backward one ends at the window's start.
-            return self.head(torch.cat([states[:, -1, :hidden], states[:, 0, hidden:]], dim=1))
+            # Each direction's last state is used. The backward one ends at the window's start.
+            hidden = self.rnn.hidden_size
+            last_forward = states[:, -1, :hidden]
+            last_backward = states[:, 0, hidden:]
+            return self.head(torch.cat([last_forward, last_backward], dim=1))
         return self.head(states[:, -1])
+
+    def attention_weights(self, windows: Tensor) -> Tensor | None:
+        """Map (batch, window, inputs) to (batch, steps) weights, oldest step first, or to None with no attention."""
+        if self.attention is None:
+            return None
+        return self.attention(self._states(windows))[..., 0]
+
+    def _states(self, windows: Tensor) -> Tensor:
+        """The last recurrent layer's state after each step, as (batch, steps, state size)."""
+        steps = self.front(windows) if self.front else windows
+        states, _ = self.rnn(steps)
+        return states

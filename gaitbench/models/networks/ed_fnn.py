@@ -2,24 +2,52 @@
 
 from typing import Annotated
 
+import numpy as np
 import torch
+from numpy.typing import ArrayLike
 from pydantic import Field
 from torch import Tensor, nn
 
+from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.models.base import Spec
+from gaitbench.models.export import CCode, StateField
+from gaitbench.models.networks.c_weights import dense_rows
 from gaitbench.settings import Count
+
+# A positive bias starts each hidden ReLU alive. With six units, one that starts dead is a sixth of the network.
+INITIAL_HIDDEN_BIAS = 0.5
 
 
 def exponential_delays(base: float, window: int) -> list[int]:
-    """0, then base^k rounded, for as long as they fit in the window: dense nearby, sparse far back."""
-    delays, delay = {0}, 1.0
-    while round(delay) < window:
-        delays.add(round(delay))
-        delay *= base
+    """Return delays in samples that are dense nearby and sparse far back.
+
+    They are 0 and the rounded powers of `base`, for as long as these fit in a window of `window` samples.
+
+    >>> exponential_delays(base=1.6, window=20)
+    [0, 1, 2, 3, 4, 7, 10, 17]
+    """
+    delays = {0}
+    power = 1.0
+    while round(power) < window:
+        delays.add(round(power))
+        power *= base
     return sorted(delays)
 
 
 class EDFNN(nn.Module):
-    """A dense branch for each sensor (accelerometer, gyroscope), joined by two small hidden layers."""
+    """A dense branch for each sensor (accelerometer, gyroscope), joined by two small hidden layers.
+
+    Args:
+        inputs: The channels' names. The part before the underscore, such as `acc`, names the sensor.
+        n_outputs: The number of outputs.
+        window: The window's length in samples.
+        base: The ratio of each delay to the one before.
+        branch: The units of each sensor's branch.
+        hidden: The units of each hidden layer.
+
+    >>> EDFNN(inputs=("acc_v", "gyr_ml"), n_outputs=2, window=20)(torch.zeros(5, 20, 2)).shape
+    torch.Size([5, 2])
+    """
 
     def __init__(
         self,
@@ -33,20 +61,62 @@ class EDFNN(nn.Module):
     ) -> None:
         super().__init__()
         self.delays = exponential_delays(base, window)
-        self.samples = [window - 1 - delay for delay in self.delays]
-        kinds = [name.split("_")[0] for name in inputs]
-        self.sensors = [[i for i, kind in enumerate(kinds) if kind == sensor] for sensor in dict.fromkeys(kinds)]
-        self.branches = nn.ModuleList(nn.Linear(len(self.delays) * len(s), branch) for s in self.sensors)
-        self.trunk = nn.ModuleList([nn.Linear(branch * len(self.sensors), hidden), nn.Linear(hidden, hidden)])
+        self.delayed_rows = [window - 1 - delay for delay in self.delays]
+        self.sensor_columns = _columns_by_sensor(inputs)
+        self.branches = nn.ModuleList(
+            nn.Linear(len(self.delays) * len(columns), branch) for columns in self.sensor_columns
+        )
+        self.trunk = nn.ModuleList([nn.Linear(branch * len(self.branches), hidden), nn.Linear(hidden, hidden)])
         self.head = nn.Linear(hidden, n_outputs)
         for layer in self.trunk:
-            # With six units, one that starts dead is a sixth of the network.
-            nn.init.constant_(layer.get_parameter("bias"), 0.5)
+            nn.init.constant_(layer.get_parameter("bias"), INITIAL_HIDDEN_BIAS)
 
     def forward(self, windows: Tensor) -> Tensor:
-        delayed = windows[:, self.samples]
-        parts = [branch(delayed[:, :, s].flatten(1)) for branch, s in zip(self.branches, self.sensors, strict=True)]
-        values = torch.cat(parts, dim=1).relu()
+        """Map (batch, window, inputs) to (batch, outputs)."""
+        delayed = windows[:, self.delayed_rows]
+        branch_outputs = []
+        for branch, columns in zip(self.branches, self.sensor_columns, strict=True):
+            branch_outputs.append(branch(delayed[:, :, columns].flatten(1)))
+        values = torch.cat(branch_outputs, dim=1).relu()
         for layer in self.trunk:
             values = layer(values).relu()
         return self.head(values)
+
+    def c_code(self, spec: Spec, receptive_field: ReceptiveField) -> CCode:
+        """Describe this net as C, for a `Network` with this `spec` and `receptive_field`."""
+        # The net forecasts, so the window behind each output ended `horizon` samples earlier.
+        horizon = -receptive_field.ahead
+        history_samples = self.delays[-1] + horizon + 1
+        tables: dict[str, ArrayLike] = {"DELAYS": np.array(self.delays) + horizon}
+        for number, layer in enumerate(self.branches):
+            tables[f"BRANCH{number}"] = dense_rows(layer)
+        for number, layer in enumerate(self.trunk):
+            tables[f"TRUNK{number}"] = dense_rows(layer)
+        # With `every_step` the head also gives the steps before the horizon, which only training uses.
+        tables["HEAD"] = dense_rows(self.head)[-len(spec.outputs) :]
+
+        branch_units = len(dense_rows(self.branches[0]))
+        hidden_units = self.head.in_features
+        n_delayed = len(self.delays) * len(spec.inputs)
+        return CCode(
+            template="model_ed_fnn.c",
+            constants={
+                "history_samples": history_samples,
+                "n_delays": len(self.delays),
+                "sensor_columns": self.sensor_columns,
+                "branch_units": branch_units,
+                "hidden_units": hidden_units,
+            },
+            tables=tables,
+            state=[StateField("history", history_samples * len(spec.inputs))],
+            stack_floats=n_delayed + branch_units * len(self.branches) + 2 * hidden_units,
+        )
+
+
+def _columns_by_sensor(inputs: tuple[str, ...]) -> list[list[int]]:
+    """The input columns of each sensor, with the sensors in order of appearance."""
+    columns: dict[str, list[int]] = {}
+    for column, name in enumerate(inputs):
+        sensor = name.split("_")[0]
+        columns.setdefault(sensor, []).append(column)
+    return list(columns.values())

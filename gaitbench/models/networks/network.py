@@ -1,6 +1,7 @@
 """Any torch network as a model: it learns from windows, and runs on continuous signal."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -11,25 +12,48 @@ from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.data.views import Inputs, as_view
 from gaitbench.errors import InputError, first_line
 from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.export import CCode, CModel, OnnxModel, refuse_unless_declared
 from gaitbench.models.networks.arshad import Recurrent
-from gaitbench.models.networks.tcn import TCN
+from gaitbench.models.sliding import Sliding
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Positive, Whole, build
 
+# Prediction works on this much at a time, so that its memory does not grow with the recording.
 WINDOWS_AT_ONCE = 512
 SAMPLES_AT_ONCE = 16_384
+# About one stride. A sequence net trains on held ends too, so its long reach is no reason to refuse so short a walk.
 SHORTEST_WALK_S = 1.25
-# Events are rare, so an untrained net should start out by expecting none.
+# Events are rare, so an untrained net should start out by expecting none. This is a chance of 5 %.
 PRIOR_LOG_ODDS = -3.0
 
 
 class Network(Model):
-    """`net` maps (batch, window, inputs) to (batch, outputs), `horizon` samples after the window's
-    last. With `every_step` it gives (batch, (horizon + 1) × outputs), one set per step. A net with a
-    `context` attribute maps sequences instead: (batch, window + 2 × context, inputs) to (batch,
-    window, outputs). If it is also `causal`, all of that context lies before each output.
+    """A model around a *net*, which is a plain torch module of one of two kinds.
 
-    With `cross_entropy`, and a target of chances, the net gives their log-odds less `PRIOR_LOG_ODDS`.
+    A window net maps (batch, window, inputs) to (batch, outputs). A sequence net has a `context` attribute, and maps
+    (batch, window + 2 × context, inputs) to (batch, window, outputs). If it is also `causal`, all of that context
+    lies before each output.
+
+    A net may also have these methods, as `TCN` does: `with_held_ends`, a quicker way through one short sequence,
+    and `c_code`, its C export.
+
+    Args:
+        spec: The signals that it reads and gives.
+        net: The net's config: its `_target_` and its settings.
+        seed: The seed of the net's first weights.
+        window: The samples in a training window.
+        horizon: How many samples after the window's last a window net's output lies.
+        every_step: Whether a window net gives (batch, (horizon + 1) × outputs), one set for each step to the horizon.
+        batch_size: The windows in a training step.
+        learning_rate: Adam's highest learning rate.
+        weight_decay: Adam's weight decay.
+        cross_entropy: Whether a target of chances is learned by cross-entropy. The net then gives their log-odds,
+            less `PRIOR_LOG_ODDS`.
+
+    >>> spec = Spec(inputs=("acc_v",), outputs=("HS_left", "HS_right"), rate_hz=100)
+    >>> model = Network(spec, net={"_target_": "mlp", "hidden": 4}, window=20)
+    >>> model.predict([np.zeros((50, 1), np.float32)])[0].shape
+    (50, 2)
     """
 
     receptive_field: ReceptiveField
@@ -49,120 +73,156 @@ class Network(Model):
         cross_entropy: bool = False,
     ) -> None:
         super().__init__(spec)
-        self.batch_size, self.learning_rate = batch_size, learning_rate
-        self.weight_decay, self.log_odds = weight_decay, cross_entropy and spec.chances
-        n_outputs = len(spec.outputs) * (1 + horizon * every_step)
-        sizes = {
-            "inputs": spec.inputs,
-            "n_inputs": len(spec.inputs),
-            "n_outputs": n_outputs,
-            "window": window,
-        }
-        with torch.random.fork_rng(devices=[]):
-            torch.manual_seed(seed)
-            try:
-                self.net: nn.Module = build(net, "model.net", **sizes)
-            except (RuntimeError, MemoryError) as error:
-                raise InputError(f"model.net cannot be built ({first_line(error)}). Check its sizes.") from error
-        context = getattr(self.net, "context", None)
-        self.on_sequences = context is not None
-        if context is None:
-            self.receptive_field = ReceptiveField(window - 1 + horizon, -horizon, every_step=every_step)
-        elif horizon:
-            raise InputError("a sequence-to-sequence network does not forecast. Set model.horizon=0.")
-        elif getattr(self.net, "causal", False):
-            self.receptive_field = ReceptiveField(2 * context, 0, span=window)
-        else:
-            self.receptive_field = ReceptiveField(context, context, span=window)
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.weight_decay = weight_decay
+        self.log_odds = cross_entropy and spec.chances
+
+        n_steps = horizon + 1 if every_step else 1
+        self.net = _build_net(net, spec, n_outputs=n_steps * len(spec.outputs), window=window, seed=seed)
+        self.on_sequences = getattr(self.net, "context", None) is not None
+        self.receptive_field = _receptive_field(self.net, window=window, horizon=horizon, every_step=every_step)
         self.look_ahead = max(self.receptive_field.ahead, 0)
         self.least_samples = self.receptive_field.behind + self.receptive_field.ahead + 1
         if self.on_sequences:
-            # It trains on held ends too, so a long reach is no reason to refuse a short walk.
             self.least_samples = min(self.least_samples, round(SHORTEST_WALK_S * spec.rate_hz))
 
     def forward(self, windows: Tensor) -> Tensor:
-        """(batch, steps, outputs)."""
-        return self.raw(windows).sigmoid() if self.log_odds else self.raw(windows)
+        """Map (batch, samples, inputs) to the model's (batch, steps, outputs)."""
+        return self._activated(self.raw(windows))
 
     def raw(self, windows: Tensor) -> Tensor:
-        """The outputs, or their log-odds."""
+        """Do as `forward` does, but leave log-odds as they are, which is how the loss takes them."""
         outputs = self.net(windows).reshape(windows.shape[0], -1, len(self.spec.outputs))
-        return outputs + PRIOR_LOG_ODDS if self.log_odds else outputs
+        return self._with_prior(outputs)
 
-    def _squashed(self, outputs: Tensor) -> Tensor:
-        """From what the net gives to what the model does."""
-        return (outputs + PRIOR_LOG_ODDS).sigmoid() if self.log_odds else outputs
+    def _with_prior(self, net_outputs: Tensor) -> Tensor:
+        return net_outputs + PRIOR_LOG_ODDS if self.log_odds else net_outputs
+
+    def _activated(self, raw: Tensor) -> Tensor:
+        return raw.sigmoid() if self.log_odds else raw
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
-        behind, context = self.receptive_field.behind, self.receptive_field.behind + self.receptive_field.ahead
-        results = [np.empty((len(inputs), len(self.spec.outputs)), np.float32) for inputs in sequences]
-        for view, outputs in zip(map(as_view, sequences), results, strict=True):
-            if isinstance(self.net, TCN) and 0 < len(view) <= SAMPLES_AT_ONCE:
-                with torch.inference_mode():
-                    outputs[:] = self._squashed(self.net.with_held_ends(torch.from_numpy(view[:]))).numpy()
-                continue
-            for start in range(0, len(view), SAMPLES_AT_ONCE):
-                piece = outputs[start : start + SAMPLES_AT_ONCE]
-                piece[:] = self._outputs(view.held(start - behind, len(piece) + context))
-        return results
+        return [self._predict_sequence(inputs) for inputs in sequences]
+
+    def _predict_sequence(self, inputs: Inputs) -> FloatArray:
+        with_held_ends = getattr(self.net, "with_held_ends", None)
+        if with_held_ends is None or not 0 < len(inputs) <= SAMPLES_AT_ONCE:
+            return self._sliding().predict(inputs, samples_at_once=SAMPLES_AT_ONCE)
+        with torch.inference_mode():
+            net_outputs = with_held_ends(torch.from_numpy(as_view(inputs)[:]))
+            return self._activated(self._with_prior(net_outputs)).numpy().copy()
 
     def stream(self) -> Step:
-        held: FloatArray | None = None
-        receptive_field = self.receptive_field
+        return self._sliding().stream()
 
-        def step(inputs: FloatArray) -> FloatArray:
-            nonlocal held
-            if len(inputs):
-                first = np.repeat(inputs[:1], receptive_field.behind, axis=0) if held is None else held
-                held = np.concatenate([first, inputs])
-            if held is None:
-                return np.empty((0, len(self.spec.outputs)), np.float32)
-            outputs = self._outputs(held[: len(held) + min(receptive_field.ahead, 0)])
-            held = held[len(outputs) :]
-            return outputs
+    def _sliding(self) -> Sliding:
+        return Sliding(
+            outputs_of=self._outputs_of,
+            behind=self.receptive_field.behind,
+            ahead=self.receptive_field.ahead,
+            n_outputs=len(self.spec.outputs),
+        )
 
-        return step
+    @torch.inference_mode()
+    def _outputs_of(self, padded: FloatArray) -> FloatArray:
+        """Map (behind + samples + ahead, inputs) to (samples, outputs), a batch at a time."""
+        self.eval()
+        context = self.receptive_field.behind + self.receptive_field.ahead
+        outputs = np.empty((len(padded) - context, len(self.spec.outputs)), np.float32)
+        at_once = SAMPLES_AT_ONCE if self.on_sequences else WINDOWS_AT_ONCE
+        for start in range(0, len(outputs), at_once):
+            outputs[start : start + at_once] = self._in_one_batch(padded[start : start + at_once + context]).numpy()
+        return outputs
+
+    def _in_one_batch(self, padded: FloatArray) -> Tensor:
+        """Map (behind + samples + ahead, inputs) to (samples, outputs), with one call of the net."""
+        if self.on_sequences:
+            return self.forward(torch.from_numpy(padded)[None])[0]
+        return self.forward(self.windows(padded).contiguous())[:, -1]
+
+    def windows(self, padded: FloatArray) -> Tensor:
+        """Return every window of (samples, inputs), as (windows, window, inputs), with no copy."""
+        return torch.from_numpy(padded).unfold(0, self.receptive_field.length, 1).transpose(1, 2)
 
     @torch.inference_mode()
     def attention(self, inputs: FloatArray, samples: Sequence[int]) -> FloatArray | None:
         if not isinstance(self.net, Recurrent) or self.net.attention is None:
             return None
-        weights = self.net.attention_weights(self.windows(self.receptive_field.padded(inputs))[list(samples)])
+        windows = self.windows(self.receptive_field.padded(inputs))
+        weights = self.net.attention_weights(windows[list(samples)])
         return None if weights is None else weights.numpy()
 
-    def windows(self, padded: FloatArray) -> Tensor:
-        return torch.from_numpy(padded).unfold(0, self.receptive_field.length, 1).transpose(1, 2)
-
-    @torch.inference_mode()
-    def _outputs(self, padded: FloatArray) -> FloatArray:
-        self.eval()
-        context = self.receptive_field.behind + self.receptive_field.ahead
-        outputs = np.empty((max(len(padded) - context, 0), len(self.spec.outputs)), np.float32)
-        size = SAMPLES_AT_ONCE if self.on_sequences else WINDOWS_AT_ONCE
-        for start in range(0, len(outputs), size):
-            piece = padded[start : start + size + context]
-            if self.on_sequences:
-                outputs[start : start + size] = self.forward(torch.from_numpy(piece)[None])[0].numpy()
-            else:
-                outputs[start : start + size] = self.forward(self.windows(piece).contiguous())[:, -1].numpy()
-        return outputs
-
     def cost(self) -> dict[str, int | None]:
-        from torch.utils.flop_counter import FlopCounterMode
-
-        def macs(length: int) -> int:
-            # The counter cannot see into oneDNN's fused recurrent layers.
-            fused, torch.backends.mkldnn.enabled = torch.backends.mkldnn.enabled, False  # type: ignore[assignment]
-            try:
-                with FlopCounterMode(display=False) as counter, torch.no_grad():
-                    self.eval().forward(torch.zeros(1, length, len(self.spec.inputs)))
-            finally:
-                torch.backends.mkldnn.enabled = fused
-            return counter.get_total_flops() // 2
-
         length = self.receptive_field.length
+        macs_per_sample = self._macs(length)
+        if self.on_sequences:
+            # Neighbouring outputs share their work, so a sample costs what it adds to a sequence.
+            macs_per_sample = self._macs(length + 1) - macs_per_sample
         return {
-            "trained_parameters": sum(p.numel() for p in self.parameters() if p.requires_grad),
-            "total_parameters": sum(p.numel() for p in self.parameters()),
-            "macs_per_sample": macs(length + 1) - macs(length) if self.on_sequences else macs(length),
+            "trained_parameters": sum(weights.numel() for weights in self.parameters() if weights.requires_grad),
+            "total_parameters": sum(weights.numel() for weights in self.parameters()),
+            "macs_per_sample": macs_per_sample,
         }
+
+    def _macs(self, n_samples: int) -> int:
+        """The multiply-adds of one forward pass over `n_samples` inputs."""
+        from torch.utils.flop_counter import FlopCounterMode  # here, so that prediction does not wait for its import
+
+        # The counter cannot see into oneDNN's fused recurrent layers, so they are switched off meanwhile.
+        was_enabled = torch.backends.mkldnn.enabled
+        torch.backends.mkldnn.enabled = False  # type: ignore[assignment]
+        try:
+            with FlopCounterMode(display=False) as counter, torch.no_grad():
+                self.eval().forward(torch.zeros(1, n_samples, len(self.spec.inputs)))
+        finally:
+            torch.backends.mkldnn.enabled = was_enabled
+        return counter.get_total_flops() // 2  # it counts the multiplication and the addition apart
+
+    def c_model(self) -> CModel:
+        """Export the net's `c_code`, if its class declares one."""
+        net: Any = self.net
+        refuse_unless_declared(net, "c_code")
+        return self.c_model_around(net.c_code(self.spec, self.receptive_field))
+
+    def c_model_around(self, code: CCode) -> CModel:
+        """Complete the C `code` of the net with what all networks share: the sigmoid and the rehearsal."""
+        return CModel(
+            code=code,
+            rehearse=self._predict_in_float64,
+            remedy="Refit it with a higher low corner in features.band_hz, or a lower model.learning_rate",
+            prior_log_odds=PRIOR_LOG_ODDS if self.log_odds else None,
+        )
+
+    def _predict_in_float64(self, inputs: FloatArray) -> FloatArray:
+        """C and torch both compute in 32 bits, in different orders. 64 bits show how much any order can lose."""
+        exact = deepcopy(self).double().eval()
+        padded = self.receptive_field.padded(inputs).astype(float)
+        with torch.no_grad():
+            return exact._in_one_batch(padded).numpy().astype(np.float32)
+
+    def onnx_model(self) -> OnnxModel:
+        """Export `forward` itself. Tracing follows the code that runs, so this serves any net and any subclass."""
+        return OnnxModel(module=self, receptive_field=self.receptive_field, on_sequences=self.on_sequences)
+
+
+def _build_net(config: dict[str, Any], spec: Spec, *, n_outputs: int, window: int, seed: int) -> nn.Module:
+    """Build the net from its config, and leave torch's global random state as it was."""
+    sizes = {"inputs": spec.inputs, "n_inputs": len(spec.inputs), "n_outputs": n_outputs, "window": window}
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(seed)
+        try:
+            return build(config, "model.net", **sizes)
+        except (RuntimeError, MemoryError) as error:
+            raise InputError(f"model.net cannot be built ({first_line(error)}). Check its sizes.") from error
+
+
+def _receptive_field(net: nn.Module, *, window: int, horizon: int, every_step: bool) -> ReceptiveField:
+    context = getattr(net, "context", None)
+    if context is None:
+        return ReceptiveField(behind=window - 1 + horizon, ahead=-horizon, every_step=every_step)
+    if horizon:
+        raise InputError("a sequence-to-sequence network does not forecast. Set model.horizon=0.")
+    if getattr(net, "causal", False):
+        return ReceptiveField(behind=2 * context, ahead=0, span=window)
+    return ReceptiveField(behind=context, ahead=context, span=window)

@@ -1,5 +1,6 @@
-"""A small temporal convolutional network, from sequence to sequence."""
+"""A small temporal convolutional network (TCN), from sequence to sequence."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import torch
@@ -7,16 +8,38 @@ from pydantic import Field
 from torch import Tensor, nn
 from torch.nn.functional import conv2d, pad
 
+from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.errors import InputError
+from gaitbench.models.base import Spec
+from gaitbench.models.export import NO_C_EXPORT, CCode, StateField
+from gaitbench.models.networks.c_weights import dense_rows
 from gaitbench.settings import Count
 
+# A convolution is compiled anew for every length. So prediction rounds lengths up to a multiple of this.
 LENGTH_STEP = 128
 
 
 class TCN(nn.Module):
-    """Residual convolutions whose dilation doubles. Each output reads `context` samples on either side.
+    """Residual convolutions whose dilation doubles from layer to layer.
 
-    If `causal`, it reads twice as many before it, and none after.
+    Args:
+        n_inputs: The number of input channels.
+        n_outputs: The number of outputs.
+        channels: The width of each layer.
+        layers: The number of residual layers.
+        kernel: The taps of each convolution, an odd number.
+        causal: Whether each output reads only the past.
+
+    Attributes:
+        context: The samples that each output reads on either side. If `causal`, it reads twice as many before it,
+            and none after.
+        trims: Each layer's share of that context. A layer shortens the sequence by twice its trim.
+
+    >>> net = TCN(n_inputs=6, n_outputs=2, layers=3)
+    >>> net.context
+    14
+    >>> net(torch.zeros(5, 14 + 100 + 14, 6)).shape
+    torch.Size([5, 100, 2])
     """
 
     def __init__(
@@ -32,54 +55,111 @@ class TCN(nn.Module):
         super().__init__()
         if kernel % 2 == 0:
             raise InputError("model.net.kernel must be odd.")
-        self.trims = [kernel // 2 * 2**layer for layer in range(layers)]
-        self.context, self.causal = sum(self.trims), causal
+        dilations = [2**layer for layer in range(layers)]
+        self.kernel = kernel
+        self.causal = causal
+        self.trims = [kernel // 2 * dilation for dilation in dilations]
+        self.context = sum(self.trims)
         self.entry = nn.Conv1d(n_inputs, channels, 1)
-        self.blocks = nn.ModuleList(nn.Conv1d(channels, channels, kernel, dilation=2**i) for i in range(layers))
+        self.blocks = nn.ModuleList(nn.Conv1d(channels, channels, kernel, dilation=dilation) for dilation in dilations)
         self.head = nn.Conv1d(channels, n_outputs, 1)
 
     def forward(self, signals: Tensor) -> Tensor:
+        """Map (batch, samples + 2 × context, inputs) to (batch, samples, outputs)."""
         if torch.is_inference_mode_enabled() and len(signals) == 1:
-            return self._one(signals[0])[None]
-        values = self.entry(signals.transpose(1, 2))
-        for block, trim in zip(self.blocks, self.trims, strict=True):
-            kept = values[:, :, 2 * trim :] if self.causal else values[:, :, trim:-trim]
-            values = kept + block(values).relu()
-        return self.head(values).transpose(1, 2)
-
-    def _one(self, signals: Tensor) -> Tensor:
-        """The same for one sequence, with the channels last in memory, which is a third faster.
-
-        A convolution is compiled anew for every length, so the length is first rounded up.
-        """
-        values = _convolved(self.entry, pad(signals, (0, 0, 0, -len(signals) % LENGTH_STEP))[None, None].movedim(3, 1))
-        for block, trim in zip(self.blocks, self.trims, strict=True):
-            kept = values[..., 2 * trim :] if self.causal else values[..., trim:-trim]
-            values = _convolved(block, values).relu_().add_(kept)
-        return _convolved(self.head, values)[0, :, 0, : len(signals) - 2 * self.context].T
+            outputs = self._through_layers(_as_image(signals[0]))
+            return _from_image(outputs, n_samples=signals.shape[1] - 2 * self.context)[None]
+        return self._through_layers(signals.transpose(1, 2)).transpose(1, 2)
 
     def with_held_ends(self, signals: Tensor) -> Tensor:
-        """The outputs for (samples, inputs), as if its first and last sample were held for as long as is read.
+        """Map (samples, inputs) to (samples, outputs), as if the first and last sample were held for as far as is read.
 
-        Beyond what a layer can see of the signal, its values are constant. They are repeated, not computed.
+        This is quicker than `forward` on a padded signal. Beyond what a layer can see of the signal its values are
+        constant, so they are repeated and not computed.
         """
-        spare = -len(signals) % LENGTH_STEP
-        values = _convolved(self.entry, _held(signals[None, None].movedim(3, 1), 0, spare))
-        margin = seen = 0  # samples beyond either end: those at hand, and those that the signal has reached
-        for block, trim in zip(self.blocks, self.trims, strict=True):
-            seen += trim
-            wanted = 0 if self.causal else min(seen, self.context - seen)
-            more, margin = wanted + trim - margin, wanted
-            values = _held(values, 2 * trim, 0) if self.causal else _held(values, more, more)
-            kept = values[..., 2 * trim :] if self.causal else values[..., trim:-trim]
-            values = _convolved(block, values).relu_().add_(kept)
-        return _convolved(self.head, values)[0, :, 0, : len(signals)].T
+        outputs = self._through_layers(_as_image(signals), self._repeats_for_held_ends())
+        return _from_image(outputs, n_samples=len(signals))
+
+    def _through_layers(self, values: Tensor, repeats: Sequence[tuple[int, int]] | None = None) -> Tensor:
+        """Run every layer, on a (batch, inputs, samples) or on one sequence from `_as_image`.
+
+        `repeats` says, for each residual layer, how many times its first and its last input are first repeated.
+        """
+        values = _convolved(self.entry, values)
+        for layer, (block, trim) in enumerate(zip(self.blocks, self.trims, strict=True)):
+            if repeats is not None:
+                values = _with_ends_repeated(values, *repeats[layer])
+            output_samples = slice(2 * trim, None) if self.causal else slice(trim, -trim)
+            shortcut = values[:, :, ..., output_samples]  # batch, channels, an image's one row, and samples
+            values = _convolved(block, values)
+            # Prediction works in place, which is quicker. Training cannot: its gradient needs the ReLU's output.
+            values = values.relu_().add_(shortcut) if _is_image(values) else shortcut + values.relu()
+        return _convolved(self.head, values)
+
+    def _repeats_for_held_ends(self) -> list[tuple[int, int]]:
+        """For each layer, the repeats of its first and last input that stand in for a signal with held ends."""
+        if self.causal:
+            return [(2 * trim, 0) for trim in self.trims]
+        repeats = []
+        reached = 0  # how far beyond either end the signal has spread, through the layers so far
+        margin = 0  # how many samples beyond either end the previous layer gave
+        for trim in self.trims:
+            reached += trim
+            still_to_read = self.context - reached
+            # Beyond `reached` this layer's values are constant, and beyond `still_to_read` no later layer reads them.
+            next_margin = min(reached, still_to_read)
+            missing = next_margin + trim - margin
+            repeats.append((missing, missing))
+            margin = next_margin
+        return repeats
+
+    def c_code(self, spec: Spec, receptive_field: ReceptiveField) -> CCode:
+        """Describe this net as C. The template computes each output as its sample arrives, so it must be causal."""
+        if not self.causal:
+            raise InputError(NO_C_EXPORT)
+        channels = self.entry.out_channels
+        return CCode(
+            template="model_tcn.c",
+            constants={"channels": channels, "layers": len(self.blocks), "kernel": self.kernel},
+            tables={
+                "ENTRY": dense_rows(self.entry),
+                "BLOCKS": [dense_rows(block) for block in self.blocks],
+                "HEAD": dense_rows(self.head),
+            },
+            state=[
+                StateField("rings", 2 * self.context * channels),
+                StateField("taps", self.kernel * channels),
+                StateField("change", channels),
+            ],
+        )
 
 
-def _held(values: Tensor, before: int, after: int) -> Tensor:
-    return pad(values, (before, after, 0, 0), mode="replicate") if before or after else values
+def _as_image(signals: Tensor) -> Tensor:
+    """Turn (samples, inputs) into an image of one row, (1, inputs, 1, samples), lengthened to a `LENGTH_STEP`.
+
+    Only an image can be convolved with its channels last in memory, which is a third faster.
+    """
+    image = signals[None, None].movedim(3, 1)
+    return _with_ends_repeated(image, 0, -len(signals) % LENGTH_STEP)
+
+
+def _from_image(image: Tensor, *, n_samples: int) -> Tensor:
+    """Turn the start of a (1, outputs, 1, samples) image into (n_samples, outputs)."""
+    return image[0, :, 0, :n_samples].T
+
+
+def _is_image(values: Tensor) -> bool:
+    return values.dim() == 4
+
+
+def _with_ends_repeated(image: Tensor, before: int, after: int) -> Tensor:
+    if before == 0 and after == 0:
+        return image
+    return pad(image, (before, after, 0, 0), mode="replicate")
 
 
 def _convolved(layer: Any, values: Tensor) -> Tensor:
-    """A Conv1d over (1, channels, 1, samples)."""
-    return conv2d(values, layer.weight[:, :, None], layer.bias, dilation=(1, *layer.dilation))
+    """Apply a Conv1d to a batch, or along the one row of an image."""
+    if _is_image(values):
+        return conv2d(values, layer.weight[:, :, None], layer.bias, dilation=(1, *layer.dilation))
+    return layer(values)

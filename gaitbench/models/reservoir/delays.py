@@ -1,6 +1,6 @@
 """A reservoir's readout with no reservoir: ridge regression on delayed inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,17 +15,31 @@ from gaitbench.errors import InputError
 from gaitbench.models.base import Model, Spec, Step
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
 from gaitbench.models.shared_sums import SharedSums
+from gaitbench.models.sliding import Sliding
 from gaitbench.recording import FloatArray
 from gaitbench.settings import NonNegative
 
+# Each sample becomes a long row of delayed inputs, so only this many are written out at a time.
 SAMPLES_AT_ONCE = 4096
+# The ridge sums grow with the square of the states. At this many, each copy of them takes 800 MB.
 MOST_STATES = 10_000
 
 
 class DelayRidge(Model):
-    """Each output is a weighted sum of every input over the last `reach_s`, and if `bidirectional` the next too."""
+    """Each output is a weighted sum of every input over a stretch of time. Those delayed inputs are its *states*.
 
-    readout: Tensor
+    Args:
+        spec: The signals that it reads and gives.
+        reach_s: How far back the stretch goes.
+        bidirectional: Whether it goes as far forward too.
+        ridge: The penalty on the weights. If there are several, validation people choose.
+        widen_ridge: Whether a choice at the edge of `ridge` may move further out.
+
+    >>> DelayRidge(Spec(inputs=("acc_ap", "acc_v"), outputs=("HS_own",), rate_hz=100), reach_s=0.1).n_states
+    22
+    """
+
+    readout: Tensor  # (states + 1, outputs); the last row is the intercept
     chosen_ridge: Tensor
 
     def __init__(
@@ -39,74 +53,77 @@ class DelayRidge(Model):
     ) -> None:
         super().__init__(spec)
         self.behind = round(reach_s * spec.rate_hz)
-        self.look_ahead = self.behind * bidirectional
-        self.context = self.behind + self.look_ahead
-        self.n_states = (self.context + 1) * len(spec.inputs)
+        self.look_ahead = self.behind if bidirectional else 0
+        self.n_states = (self.behind + 1 + self.look_ahead) * len(spec.inputs)
         if self.n_states > MOST_STATES:
             raise InputError(f"{self.n_states:,} delayed inputs are over {MOST_STATES:,}. Lower model.reach_s.")
-        self.ridges, self.widen_ridge = ridge if isinstance(ridge, list) else [ridge], widen_ridge
+        self.ridges = ridge if isinstance(ridge, list) else [ridge]
+        self.widen_ridge = widen_ridge
         self.register_buffer("readout", torch.zeros(self.n_states + 1, len(spec.outputs), dtype=torch.float64))
         self.register_buffer("chosen_ridge", torch.zeros((), dtype=torch.float64))
 
     def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
-        train, validation = self._sums(sequences.train), self._sums(sequences.validation)
+        train = self._sums(sequences.train)
+        validation = self._sums(sequences.validation)
         ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)
         self.chosen_ridge.fill_(ridge)
         self.readout.copy_(torch.from_numpy(solve(train, self.n_states, ridge)))
 
     def _sums(self, examples: Sequence[Example]) -> FloatArray:
-        """As a reservoir's: ZᵀZ, where a row of Z is [delayed inputs, 1, targets] at one known sample."""
-        total = np.zeros((self.n_states + 1 + len(self.spec.outputs),) * 2)
+        """The ridge sums, as a reservoir's: ZᵀZ, where a row of Z is [states, 1, targets] at one known sample."""
+        size = self.n_states + 1 + len(self.spec.outputs)
+        total = np.zeros((size, size))
+        # The rows of short trials wait for one another, since each product also pays for a whole matrix.
         waiting: list[FloatArray] = []
         for example in examples:
-            for start in range(0, len(example), SAMPLES_AT_ONCE):
-                known, targets = (part[start : start + SAMPLES_AT_ONCE] for part in (example.known, example.targets))
-                delayed = self._delayed(as_view(example.inputs).held(start - self.behind, len(known) + self.context))
-                waiting.append(np.column_stack([delayed[known], np.ones(known.sum()), targets[known]]))
-                # Short trials wait for one another, since each product also pays for a whole matrix.
+            for rows in self._rows(example):
+                waiting.append(rows)
                 if sum(map(len, waiting)) >= SAMPLES_AT_ONCE:
-                    total += _products(waiting)
+                    total += _sums_of_rows(waiting)
                     waiting = []
-        return total + _products(waiting) if waiting else total
+        if waiting:
+            total += _sums_of_rows(waiting)
+        return total
 
-    def _delayed(self, padded: FloatArray) -> FloatArray:
-        """(samples − context, states), with no copy."""
-        return sliding_window_view(padded.ravel(), self.n_states)[:: padded.shape[1]]
+    def _rows(self, example: Example) -> Iterator[FloatArray]:
+        """Yield an example's rows of Z, from `SAMPLES_AT_ONCE` samples at a time."""
+        view = as_view(example.inputs)
+        for start in range(0, len(example), SAMPLES_AT_ONCE):
+            known = example.known[start : start + SAMPLES_AT_ONCE]
+            targets = example.targets[start : start + SAMPLES_AT_ONCE]
+            states = self._states(view.held(start - self.behind, self.behind + len(known) + self.look_ahead))
+            yield np.column_stack([states[known], np.ones(known.sum()), targets[known]])
 
-    def _outputs(self, padded: FloatArray) -> FloatArray:
-        readout = self.readout.numpy()
-        return (self._delayed(padded).astype(float) @ readout[:-1] + readout[-1]).astype(np.float32)
+    def _states(self, padded: FloatArray) -> FloatArray:
+        """Map (behind + samples + look_ahead, inputs) to (samples, states), with no copy."""
+        # A sample's states lie side by side in the flattened signal, and the next sample's start one row later.
+        n_inputs = padded.shape[1]
+        return sliding_window_view(padded.ravel(), self.n_states)[::n_inputs]
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
-        results = [np.empty((len(inputs), len(self.spec.outputs)), np.float32) for inputs in sequences]
-        for view, outputs in zip(map(as_view, sequences), results, strict=True):
-            for start in range(0, len(view), SAMPLES_AT_ONCE):
-                piece = outputs[start : start + SAMPLES_AT_ONCE]
-                piece[:] = self._outputs(view.held(start - self.behind, len(piece) + self.context))
-        return results
+        return [self._sliding().predict(inputs, samples_at_once=SAMPLES_AT_ONCE) for inputs in sequences]
 
     def stream(self) -> Step:
-        held: FloatArray | None = None
+        return self._sliding().stream()
 
-        def step(inputs: FloatArray) -> FloatArray:
-            nonlocal held
-            if len(inputs):
-                held = np.concatenate([inputs[:1].repeat(self.behind, axis=0) if held is None else held, inputs])
-            if held is None or len(held) <= self.context:
-                return np.empty((0, len(self.spec.outputs)), np.float32)
-            outputs = self._outputs(held)
-            held = held[len(outputs) :]
-            return outputs
+    def _sliding(self) -> Sliding:
+        return Sliding(
+            outputs_of=self._outputs_of, behind=self.behind, ahead=self.look_ahead, n_outputs=len(self.spec.outputs)
+        )
 
-        return step
+    def _outputs_of(self, padded: FloatArray) -> FloatArray:
+        readout = self.readout.numpy()
+        outputs = self._states(padded).astype(float) @ readout[:-1] + readout[-1]
+        return outputs.astype(np.float32)
 
     def chosen(self) -> dict[str, Any]:
         return {"ridge": self.chosen_ridge.item()}
 
     def cost(self) -> dict[str, int | None]:
-        return dict.fromkeys(("trained_parameters", "total_parameters", "macs_per_sample"), self.readout.numel())
+        n_weights = self.readout.numel()
+        return {"trained_parameters": n_weights, "total_parameters": n_weights, "macs_per_sample": n_weights}
 
 
-def _products(rows: list[FloatArray]) -> FloatArray:
+def _sums_of_rows(rows: list[FloatArray]) -> FloatArray:
     stacked = np.concatenate(rows)
     return stacked.T @ stacked

@@ -1,10 +1,10 @@
-"""The echo state network behind `esn`, `esn_force`, `esn_bi` and `esn_live`."""
+"""The echo state network (ESN) behind `esn`, `esn_force`, `esn_bi` and `esn_live`."""
 
 import hashlib
+import math
 import os
 from collections.abc import Sequence
 from functools import partial
-from itertools import chain, groupby
 from typing import Annotated, Any
 
 import numpy as np
@@ -16,10 +16,12 @@ from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.export import CModel
+from gaitbench.models.reservoir.esn_in_c import esn_in_c
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
 from gaitbench.models.reservoir.runner import Runner, dense_blocks
 from gaitbench.models.reservoir.simd import LANES
-from gaitbench.models.reservoir.sums import NO_NOISE, Pass
+from gaitbench.models.reservoir.sums import NO_NOISE, TrainingPass
 from gaitbench.models.reservoir.update import Matrices
 from gaitbench.models.reservoir.weights import Design, draw, unpack
 from gaitbench.models.shared_sums import SharedSums
@@ -27,22 +29,50 @@ from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Share
 
+# Noise is drawn once, as a table. Each step reads a stretch of it that starts at one of this many places.
+NOISE_PLACES = 2**18
+GB = 2**30
+# What a machine is taken to have where it cannot be asked, as on Windows.
+ASSUMED_MEMORY_BYTES = 16 * GB
+# Fitting holds two copies of the ridge sums for each thread, and about six for the totals and the solve.
+SUMS_PER_THREAD = 2
+SUMS_TO_SOLVE = 6
+
 
 class ESN(Model):
     """A fixed random reservoir and a ridge readout, fitted in one step.
 
-    `leak` is one rate, or two between which the units' rates are spread. `leak_gain=False` leaves
-    the tanh unscaled, as Bach does. With several `ridge` values, validation people choose, and
-    with `refit` the final readout then learns from them too. The
-    state settles for `settle_s` on the first sample, so that switching on is not read as a step.
+    Args:
+        spec: The signals that it reads and gives.
+        seed: The seed of the reservoir's matrices and of the noise.
+        units: The number of units.
+        leak: The share of its state that a unit replaces at each step. It is one rate, or two between which
+            the units' rates are spread.
+        spectral_radius: The size of the recurrent matrix's largest eigenvalue.
+        connectivity: The share of the recurrent weights that are not zero.
+        input_scale: The largest size of an input weight.
+        input_connectivity: The share of the input and bias weights that are not zero.
+        bias_scale: The largest size of a bias.
+        leak_gain: Whether the tanh is scaled by the leak rate. Bach leaves it unscaled.
+        bidirectional: Whether the readout also sees the states of a backward run.
+        ridge: The readout's penalty. If there are several, validation people choose.
+        widen_ridge: Whether a choice at the edge of `ridge` may move further out.
+        refit: Whether the final readout also learns from the validation people.
+        noise: The largest size of the uniform noise that is added to the states in training.
+        washout_s: The time at each sequence's start that is not learned from.
+        settle_s: The time for which the state settles on the first sample, so that switching on is not read as a step.
+
+    >>> ESN(Spec(inputs=("acc_v",), outputs=("HS_own",), rate_hz=100), units=50).cost()["trained_parameters"]
+    51
     """
 
+    # These are torch buffers, and so are saved with the model. The first five are its `Matrices`.
     starts: Tensor
     columns: Tensor
     values: Tensor
     keep: Tensor
     gain: Tensor
-    readout: Tensor
+    readout: Tensor  # (states + 1, outputs); the last row is the intercept
     chosen_ridge: Tensor
 
     def __init__(
@@ -67,74 +97,107 @@ class ESN(Model):
         settle_s: Annotated[float, Field(ge=0, le=60)] = 0.0,
     ) -> None:
         super().__init__(spec)
-        leaks = leak if isinstance(leak, tuple) else (leak, leak)
         self.design = Design(
-            units, len(spec.inputs), leaks, spectral_radius, connectivity, input_scale, input_connectivity,
-            bias_scale, leak_gain,
-        )  # fmt: skip
-        self.seed, self.bidirectional, self.noise = seed, bidirectional, noise
-        self.refit, self.widen_ridge = refit, widen_ridge
-        self._refitted: FloatArray | None = None
+            units=units,
+            n_inputs=len(spec.inputs),
+            leaks=leak if isinstance(leak, tuple) else (leak, leak),
+            spectral_radius=spectral_radius,
+            connectivity=connectivity,
+            input_scale=input_scale,
+            input_connectivity=input_connectivity,
+            bias_scale=bias_scale,
+            leak_gain=leak_gain,
+        )
+        self.seed = seed
+        self.bidirectional = bidirectional
         self.ridges = ridge if isinstance(ridge, list) else [ridge]
-        self.washout, self.settle = round(washout_s * spec.rate_hz), round(settle_s * spec.rate_hz)
-        self.n_states = units * (1 + bidirectional)
+        self.widen_ridge = widen_ridge
+        self.refit = refit
+        self.noise = noise
+        self.washout_steps = round(washout_s * spec.rate_hz)
+        self.settle_steps = round(settle_s * spec.rate_hz)
+        self.n_passes = 2 if bidirectional else 1
+        self.n_states = self.n_passes * units
         self.needs_future = "the backward pass (model.bidirectional)" if bidirectional else None
+        self._refitted_readout: FloatArray | None = None
         _refuse_if_too_large(self.n_states)
-        weights, padded = sum(self.design.counts), units + -units % LANES
-        for name, size in (("starts", units + 1), ("columns", weights)):
-            self.register_buffer(name, torch.zeros(size, dtype=torch.int32))
-        for name, size in (("values", weights), ("keep", padded), ("gain", padded)):
-            self.register_buffer(name, torch.zeros(size))
-        self.register_buffer("readout", torch.zeros(self.n_states + 1, len(spec.outputs), dtype=torch.float64))
+        self._register_empty_buffers()
+
+    def _register_empty_buffers(self) -> None:
+        """Make room for what `fit`, or loading a file, fills in."""
+        units = self.design.units
+        padded_units = units + -units % LANES
+        self.register_buffer("starts", torch.zeros(units + 1, dtype=torch.int32))
+        self.register_buffer("columns", torch.zeros(self.design.n_weights, dtype=torch.int32))
+        self.register_buffer("values", torch.zeros(self.design.n_weights))
+        self.register_buffer("keep", torch.zeros(padded_units))
+        self.register_buffer("gain", torch.zeros(padded_units))
+        self.register_buffer("readout", torch.zeros(self.n_states + 1, len(self.spec.outputs), dtype=torch.float64))
         self.register_buffer("chosen_ridge", torch.zeros((), dtype=torch.float64))
 
     @property
     def matrices(self) -> Matrices:
-        starts, columns, *rest = (getattr(self, name).numpy() for name in Matrices._fields)
-        return Matrices(starts.view(np.uint32), columns.view(np.uint32), *rest)
+        """The reservoir's fixed weights, as numpy arrays that share the buffers' memory."""
+        return Matrices(
+            starts=self.starts.numpy().view(np.uint32),
+            columns=self.columns.numpy().view(np.uint32),
+            values=self.values.numpy(),
+            keep=self.keep.numpy(),
+            gain=self.gain.numpy(),
+        )
 
     def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
-        for mine, drawn in zip(self.matrices, draw(self.design, self.seed), strict=True):
-            mine[:] = drawn
+        for buffer, drawn in zip(self.matrices, draw(self.design, self.seed), strict=True):
+            buffer[:] = drawn
         self._fit_readout(sequences, shared)
 
-    def _fit_readout(self, batch: Sequences, shared: SharedSums | None) -> None:
-        train = self._sums(batch.train, shared, training=True)
+    def _fit_readout(self, sequences: Sequences, shared: SharedSums | None) -> None:
+        train = self._sums(sequences.train, shared, training=True)
         ridge = self.ridges[0]
         if len(self.ridges) > 1 or self.refit or self.widen_ridge:
-            validation = self._sums(batch.validation, shared, training=False)
+            validation = self._sums(sequences.validation, shared, training=False)
             ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)
         if self.refit:
-            copies = self._sums(batch.validation_copies, shared, training=True) if batch.validation_copies else 0
-            self._refitted = solve(train + validation + copies, self.n_states, ridge)
+            everyone = train + validation
+            if sequences.validation_copies:
+                everyone += self._sums(sequences.validation_copies, shared, training=True)
+            # It waits for `finish`: until then, the validation people must be new to the readout.
+            self._refitted_readout = solve(everyone, self.n_states, ridge)
+        self._solve_readout(train, ridge)
+
+    def _solve_readout(self, sums: FloatArray, ridge: float) -> None:
         self.chosen_ridge.fill_(ridge)
-        self.readout.copy_(torch.from_numpy(solve(train, self.n_states, ridge)))
+        self.readout.copy_(torch.from_numpy(solve(sums, self.n_states, ridge)))
 
     def finish(self) -> None:
-        if self._refitted is not None:
-            self.readout.copy_(torch.from_numpy(self._refitted))
+        if self._refitted_readout is not None:
+            self.readout.copy_(torch.from_numpy(self._refitted_readout))
 
-    def training_pass(self, *, training: bool) -> Pass:
+    def training_pass(self, *, training: bool) -> TrainingPass:
+        """Say how the reservoir runs over examples. It adds noise only if they are for `training`, not validation."""
         noise = NO_NOISE
         if training and self.noise:
-            table = np.random.default_rng([self.seed, 1]).uniform(-1, 1, 2**18 + self.design.units)
+            table = np.random.default_rng([self.seed, 1]).uniform(-1, 1, NOISE_PLACES + self.design.units)
             noise = (self.noise * table).astype(np.float32)
-        return Pass(self.matrices, self.bidirectional, self.settle, self.washout, noise)
+        return TrainingPass(self.matrices, self.bidirectional, self.settle_steps, self.washout_steps, noise)
 
     def _sums(self, examples: Sequence[Example], shared: SharedSums | None, *, training: bool) -> FloatArray:
-        run = self.training_pass(training=training)
-        groups = [list(examples)]
-        if shared is not None:
-            groups = [list(group) for _, group in groupby(sorted(examples, key=_subject), _subject)]
-        jobs = [job for group in groups for job in _jobs(group)]
+        """The ridge sums of all the examples, gathered in threads."""
+        training_pass = self.training_pass(training=training)
+        # Folds are split by person, so another fold can reuse a job only if the job holds one person.
+        groups = [examples] if shared is None else _by_subject(examples)
+        jobs = []
+        for group in groups:
+            jobs += _split_into_jobs(group)
 
-        def work(job: list[Example]) -> FloatArray:
+        def sums_of(job: list[Example]) -> FloatArray:
             if shared is None:
-                return run.sums(job)
-            return shared.get(_digest(run, job), partial(run.sums, job))
+                return training_pass.sums(job)
+            return shared.get(_hash_of(training_pass, job), partial(training_pass.sums, job))
 
-        total = np.zeros((self.n_states + 1 + len(self.spec.outputs),) * 2)
-        for sums in in_threads(work, jobs):
+        size = self.n_states + 1 + len(self.spec.outputs)
+        total = np.zeros((size, size))
+        for sums in in_threads(sums_of, jobs):
             total += sums
         return total
 
@@ -142,66 +205,90 @@ class ESN(Model):
         return self.run(sequences, self.readout.numpy())
 
     def run(self, sequences: Sequence[Inputs], readout: FloatArray) -> list[FloatArray]:
-        """The outputs of any (states + 1, outputs) readout."""
-        units, matrices = self.design.units, self.matrices
-        runner = partial(Runner, matrices, dense_blocks(matrices, len(self.spec.inputs)), settle=self.settle)
+        """Do as `predict` does, with any (states + 1, outputs) `readout` in place of the fitted one."""
+        units = self.design.units
+        matrices = self.matrices
+        dense = dense_blocks(matrices, len(self.spec.inputs))
 
-        def work(inputs: Inputs) -> FloatArray:
-            outputs = runner(readout[:units]).outputs(inputs, readout[-1])
+        def outputs_of(inputs: Inputs) -> FloatArray:
+            forwards = Runner(matrices, dense, readout[:units], settle=self.settle_steps)
+            outputs = forwards.outputs(inputs, intercept=readout[-1])
             if self.bidirectional:
-                runner(readout[units:-1], backward=True).add_to(outputs, inputs)
+                backwards = Runner(matrices, dense, readout[units:-1], settle=self.settle_steps, backward=True)
+                backwards.add_to(outputs, inputs)
             return outputs
 
-        return list(in_threads(work, sequences))
+        return list(in_threads(outputs_of, sequences))
 
     def stream(self) -> Step:
-        matrices, readout = self.matrices, self.readout.numpy()
-        runner = Runner(matrices, dense_blocks(matrices, len(self.spec.inputs)), readout[:-1], settle=self.settle)
+        readout = self.readout.numpy()
+        dense = dense_blocks(self.matrices, len(self.spec.inputs))
+        runner = Runner(self.matrices, dense, readout[:-1], settle=self.settle_steps)
         return partial(runner.outputs, intercept=readout[-1])
 
     def check(self) -> None:
-        # The kernel does not check its indices.
+        # The compiled update does not check its indices.
         unpack(self.matrices, len(self.spec.inputs)).check_format(full_check=True)
 
     def chosen(self) -> dict[str, Any]:
         return {"ridge": self.chosen_ridge.item()}
 
     def cost(self) -> dict[str, int | None]:
-        fixed, trained = sum(self.design.counts), self.readout.numel()
-        update = fixed + 2 * self.design.units
+        n_trained = self.readout.numel()
+        macs_per_pass = self.design.n_weights + 2 * self.design.units  # the matrix, and each unit's keep and gain
         return {
-            "trained_parameters": trained,
-            "total_parameters": trained + fixed,
-            "macs_per_sample": update * (1 + self.bidirectional) + trained,
+            "trained_parameters": n_trained,
+            "total_parameters": n_trained + self.design.n_weights,
+            "macs_per_sample": self.n_passes * macs_per_pass + n_trained,
         }
 
-
-def _subject(example: Example) -> str:
-    return example.subject
-
-
-def _jobs(examples: list[Example]) -> list[list[Example]]:
-    """Sequences of like length share a job, so that few lanes idle."""
-    ordered = sorted(examples, key=len, reverse=True)
-    size = -(-len(ordered) // -(-len(ordered) // LANES))
-    return [ordered[i : i + size] for i in range(0, len(ordered), size)]
+    def c_model(self) -> CModel:
+        return esn_in_c(self.matrices, self.readout.numpy(), n_inputs=len(self.spec.inputs), settle=self.settle_steps)
 
 
-def _digest(run: Pass, job: list[Example]) -> bytes:
-    digest = hashlib.sha256(repr((run.bidirectional, run.settle, run.washout, [len(e) for e in job])).encode())
-    parts = (part for e in job for part in (e.inputs[:], e.targets, e.known))
-    for array in chain(run.matrices, [run.noise], parts):
+def _by_subject(examples: Sequence[Example]) -> list[Sequence[Example]]:
+    """Each person's examples, with the people in order of name."""
+    groups: dict[str, list[Example]] = {}
+    for example in examples:
+        groups.setdefault(example.subject, []).append(example)
+    return [groups[subject] for subject in sorted(groups)]
+
+
+def _split_into_jobs(examples: Sequence[Example]) -> list[list[Example]]:
+    """Even jobs of at most 16 examples, one to a lane. Examples of like length share a job, so that few lanes idle."""
+    longest_first = sorted(examples, key=len, reverse=True)
+    n_jobs = math.ceil(len(examples) / LANES)
+    job_size = math.ceil(len(examples) / n_jobs)
+    return [longest_first[first : first + job_size] for first in range(0, len(examples), job_size)]
+
+
+def _hash_of(training_pass: TrainingPass, job: list[Example]) -> bytes:
+    """A hash of everything that the job's sums depend on."""
+    lengths = [len(example) for example in job]
+    settings = (training_pass.bidirectional, training_pass.settle, training_pass.washout, lengths)
+    digest = hashlib.sha256(repr(settings).encode())
+    for array in (*training_pass.matrices, training_pass.noise):
         digest.update(np.ascontiguousarray(array).data)
+    for example in job:
+        for array in (example.inputs[:], example.targets, example.known):
+            digest.update(np.ascontiguousarray(array).data)
     return digest.digest()
 
 
 def _refuse_if_too_large(n_states: int) -> None:
-    # Two copies of the sums for each thread, and about six for the totals and the solve.
-    copies = 2 * torch.get_num_threads() + 6
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 2**34
-    most = int((memory / (8 * copies)) ** 0.5)
-    if n_states > most:
+    """Raise InputError if the ridge sums, which hold about `n_states`² float64 values, cannot fit in memory."""
+    n_copies = SUMS_PER_THREAD * torch.get_num_threads() + SUMS_TO_SOLVE
+    bytes_per_entry = np.dtype(float).itemsize * n_copies
+    memory_bytes = _memory_bytes()
+    most_states = int((memory_bytes / bytes_per_entry) ** 0.5)
+    if n_states > most_states:
         raise InputError(
-            f"a reservoir with {n_states:,} states needs {8 * copies * n_states**2 / 2**30:,.0f} GB for its ridge "
-            f"sums. This machine's {memory / 2**30:.0f} GB of memory limit it to {most:,}. Lower model.units."
+            f"a reservoir with {n_states:,} states needs {bytes_per_entry * n_states**2 / GB:,.0f} GB for its ridge "
+            f"sums. This machine's {memory_bytes / GB:.0f} GB of memory limit it to {most_states:,}. Lower model.units."
         )
+
+
+def _memory_bytes() -> int:
+    if not hasattr(os, "sysconf"):
+        return ASSUMED_MEMORY_BYTES
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

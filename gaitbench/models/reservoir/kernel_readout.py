@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 import torch
@@ -21,18 +21,47 @@ from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Positive, call
 from gaitbench.strides import Timing
 
+# The buffers have room for the most centres that may be chosen. An unused place keeps this, which no timing is near.
+UNUSED_CENTRE = 1e9
+# If all training recordings share one timing, this stands in for their range, so that the Gaussians have a width.
+LEAST_TIMING_RANGE = 1e-3
+
+
+class _TimedSums(NamedTuple):
+    """The ridge sums of each example apart, beside that example's timing."""
+
+    sums: FloatArray  # (examples, size, size)
+    timings: FloatArray  # (examples,), NaN for an example with no strides
+
+
+class _Kernels(NamedTuple):
+    """One candidate set of specialised readouts."""
+
+    centres: FloatArray  # (centres,)
+    width: float
+    readouts: FloatArray  # (centres, states + 1, outputs)
+
 
 class KernelESN(ESN):
-    """Beside the standard readout, one readout per centre, fitted with Gaussian weights on the recordings.
+    """An ESN that has, beside the standard readout, one readout for each of several gait timings.
 
-    Validation people choose the number of evenly spaced `centres`, and the Gaussian's width as a
-    share of the training range. Where the outputs include force, only force is specialised.
+    Those timings are the *centres*, spaced evenly over the training range. A centre's readout is fitted with Gaussian
+    weights on the recordings, by how near their timing is. Where the outputs include force, only force is specialised.
+
+    Args:
+        spec: The signals that it reads and gives.
+        seed: The seed of the reservoir.
+        variable: The measure of timing.
+        centres: The numbers of centres, from which validation people choose.
+        widths: The Gaussian's deviations as shares of the training range, from which they choose too.
+        **reservoir: The settings of `ESN`.
     """
 
-    uses_timing = takes_statistics = True
-    kernel_centres: Tensor
+    uses_timing = True
+    takes_statistics = True
+    kernel_centres: Tensor  # (most centres,)
     kernel_width: Tensor
-    kernel_readouts: Tensor
+    kernel_readouts: Tensor  # (states + 1, most centres, specialised outputs)
 
     def __init__(
         self,
@@ -47,67 +76,90 @@ class KernelESN(ESN):
         call(super().__init__, reservoir, "model", spec=spec, seed=seed)
         if self.refit:
             raise InputError("esn_kernel does not refit on validation people. Set model.refit=false.")
-        self.variable, self.centres, self.widths = variable, centres, widths
+        self.variable = variable
+        self.centre_counts = centres
+        self.widths = widths
         self.needs_future = "choosing a readout from the whole recording's timing"
-        force = [i for i, name in enumerate(spec.outputs) if name.startswith("force")]
-        self.special = force or list(range(len(spec.outputs)))
-        shape = self.n_states + 1, max(centres), len(self.special)
+        force_columns = [column for column, name in enumerate(spec.outputs) if name.startswith("force")]
+        self.specialised_columns = force_columns or list(range(len(spec.outputs)))
+        shape = (self.n_states + 1, max(centres), len(self.specialised_columns))
         self.register_buffer("kernel_readouts", torch.zeros(shape, dtype=torch.float64))
-        # Unused places keep a centre that no timing is near.
-        self.register_buffer("kernel_centres", torch.full((max(centres),), 1e9, dtype=torch.float64))
+        self.register_buffer("kernel_centres", torch.full((max(centres),), UNUSED_CENTRE, dtype=torch.float64))
         self.register_buffer("kernel_width", torch.zeros((), dtype=torch.float64))
 
-    def _fit_readout(self, batch: Sequences, shared: SharedSums | None) -> None:
-        train, train_values = self._each(batch.train, training=True)
-        validation, validation_values = self._each(batch.validation, training=False)
-        ridge = best_ridge(train.sum(0), validation.sum(0), self.n_states, self.ridges, widen=self.widen_ridge)
-        self.chosen_ridge.fill_(ridge)
-        self.readout.copy_(torch.from_numpy(solve(train.sum(0), self.n_states, ridge)))
-        if np.isnan(train_values).all():
-            raise InputError(f"no training recording has strides to give {self.variable}. Use model=esn.")
-        low, high = float(np.nanmin(train_values)), float(np.nanmax(train_values))
-
-        def fitted(count: int, width: float) -> tuple[float, float, FloatArray, FloatArray]:
-            centres = low + (high - low) * (np.arange(count) + 0.5) / count
-            apart = (train_values - centres[:, None]) / (width * max(high - low, 1e-3))
-            weights = np.nan_to_num(np.exp(-0.5 * (apart**2 - np.nanmin(apart**2, axis=1, keepdims=True))))
-            readouts = np.array([solve(np.tensordot(w, train, 1), self.n_states, ridge) for w in weights])
-            error = sum(
-                squared_errors(sums, readouts[np.abs(centres - value).argmin()])[self.special].sum()
-                for sums, value in zip(validation, validation_values, strict=True)
-                if np.isfinite(value)
-            )
-            return error, width, centres, readouts
-
-        _, width, centres, readouts = min(
-            (fitted(*pair) for pair in product(self.centres, self.widths)), key=lambda f: f[0]
+    def _fit_readout(self, sequences: Sequences, shared: SharedSums | None) -> None:
+        train = self._timed_sums(sequences.train, training=True)
+        validation = self._timed_sums(sequences.validation, training=False)
+        ridge = best_ridge(
+            train.sums.sum(axis=0), validation.sums.sum(axis=0), self.n_states, self.ridges, widen=self.widen_ridge
         )
-        self.kernel_width.fill_(width)
-        self.kernel_centres[: len(centres)] = torch.from_numpy(centres)
-        self.kernel_readouts[:, : len(centres)] = torch.from_numpy(readouts[:, :, self.special].transpose(1, 0, 2))
+        self._solve_readout(train.sums.sum(axis=0), ridge)
+        if np.isnan(train.timings).all():
+            raise InputError(f"no training recording has strides to give {self.variable}. Use model=esn.")
 
-    def _each(self, examples: Sequence[Example], *, training: bool) -> tuple[FloatArray, FloatArray]:
-        run = self.training_pass(training=training)
-        sums = np.array(list(in_threads(lambda example: run.sums([example]), examples)))
-        return sums, np.array([getattr(example.timing, self.variable) for example in examples])
+        settings = product(self.centre_counts, self.widths)
+        candidates = (self._fit_kernels(train, n_centres, width, ridge) for n_centres, width in settings)
+        best = min(candidates, key=lambda kernels: self._error(kernels, validation))
+        n_centres = len(best.centres)
+        specialised = best.readouts[:, :, self.specialised_columns]
+        self.kernel_width.fill_(best.width)
+        self.kernel_centres[:n_centres] = torch.from_numpy(best.centres)
+        self.kernel_readouts[:, :n_centres] = torch.from_numpy(specialised.transpose(1, 0, 2))
+
+    def _timed_sums(self, examples: Sequence[Example], *, training: bool) -> _TimedSums:
+        training_pass = self.training_pass(training=training)
+        sums = list(in_threads(lambda example: training_pass.sums([example]), examples))
+        timings = [getattr(example.timing, self.variable) for example in examples]
+        return _TimedSums(np.array(sums), np.array(timings))
+
+    def _fit_kernels(self, train: _TimedSums, n_centres: int, width: float, ridge: float) -> _Kernels:
+        lowest = float(np.nanmin(train.timings))
+        timing_range = float(np.nanmax(train.timings)) - lowest
+        centres = lowest + timing_range * (np.arange(n_centres) + 0.5) / n_centres
+        deviation = width * max(timing_range, LEAST_TIMING_RANGE)
+        squared_distances = ((train.timings - centres[:, None]) / deviation) ** 2  # (centres, examples)
+        # The nearest example gets weight 1, so that a centre far from all still has something to learn from.
+        squared_distances -= np.nanmin(squared_distances, axis=1, keepdims=True)
+        example_weights = np.nan_to_num(np.exp(-0.5 * squared_distances))  # an example with no timing gets 0
+        readouts = [solve(np.tensordot(weights, train.sums, 1), self.n_states, ridge) for weights in example_weights]
+        return _Kernels(centres, width, np.array(readouts))
+
+    def _error(self, kernels: _Kernels, validation: _TimedSums) -> float:
+        """The specialised outputs' squared error, when each example is read out by its nearest centre."""
+        error = 0.0
+        for sums, timing in zip(validation.sums, validation.timings, strict=True):
+            if np.isfinite(timing):
+                readout = kernels.readouts[_nearest(kernels.centres, timing)]
+                error += squared_errors(sums, readout)[self.specialised_columns].sum()
+        return error
 
     def predict_timed(self, sequences: Sequence[Inputs], timing_of: Callable[[FloatArray], Timing]) -> list[FloatArray]:
         """Run every readout in one reservoir pass. The standard one's events then pick among the others."""
-        standard, special = self.readout.numpy(), self.kernel_readouts.numpy()
+        n_outputs = len(self.spec.outputs)
+        n_weights, n_centres, n_specialised = self.kernel_readouts.shape
+        all_readouts = np.hstack([self.readout.numpy(), self.kernel_readouts.numpy().reshape(n_weights, -1)])
         results = []
-        for outputs in self.run(sequences, np.hstack([standard, special.reshape(len(special), -1)])):
-            result, others = outputs[:, : standard.shape[1]].copy(), outputs[:, standard.shape[1] :]
-            value = getattr(timing_of(result), self.variable)
-            if np.isfinite(value):
-                nearest = np.abs(self.kernel_centres.numpy() - value).argmin()
-                result[:, self.special] = others.reshape(len(others), *special.shape[1:])[:, nearest]
-            results.append(result)
+        for all_outputs in self.run(sequences, all_readouts):
+            outputs = all_outputs[:, :n_outputs].copy()
+            timing = getattr(timing_of(outputs), self.variable)
+            if np.isfinite(timing):
+                by_centre = all_outputs[:, n_outputs:].reshape(len(outputs), n_centres, n_specialised)
+                outputs[:, self.specialised_columns] = by_centre[:, _nearest(self.kernel_centres.numpy(), timing)]
+            results.append(outputs)
         return results
 
     def chosen(self) -> dict[str, Any]:
-        centres = self.kernel_centres[self.kernel_centres < 1e9].numpy().round(4).tolist()
+        centres = self.kernel_centres[self._centres_in_use()].numpy().round(4).tolist()
         return super().chosen() | {"centres": centres, "width": self.kernel_width.item()}
 
     def cost(self) -> dict[str, int | None]:
-        extra = self.kernel_readouts[:, self.kernel_centres < 1e9].numel()
-        return {name: (count or 0) + extra for name, count in super().cost().items()}
+        # Each further weight is one more trained parameter, one more in total, and one more multiply-add.
+        n_further = self.kernel_readouts[:, self._centres_in_use()].numel()
+        return {name: (count or 0) + n_further for name, count in super().cost().items()}
+
+    def _centres_in_use(self) -> Tensor:
+        return self.kernel_centres < UNUSED_CENTRE
+
+
+def _nearest(centres: FloatArray, timing: float) -> int:
+    return int(np.abs(centres - timing).argmin())

@@ -1,41 +1,76 @@
-"""A 16-lane float32 vector type for numba.
+"""A vector of 16 float32 *lanes* for numba, on which one instruction works at once (SIMD).
 
 LLVM's auto-vectoriser keeps a sparse row's running sums in memory. Explicit vectors keep them in
-registers, and LLVM lowers them to whatever the processor has. Offsets are into flat, contiguous
-arrays and are not checked.
+registers, and LLVM lowers them to whatever the processor has.
+
+The operations below are numba *intrinsics*, which only compiled code can call. Each is called without its first
+argument, as in `load(array, offset)`. While compiling, numba runs it on the arguments' types, and it returns
+a signature and a function that emits the LLVM instructions. Offsets are into flat, contiguous arrays and are
+not checked.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending
 from numba.core import cgutils, types
 from numba.extending import models, register_model
 
+from gaitbench.recording import FloatArray
+
 # numba supplies the first argument of an intrinsic, which its type hints do not allow for.
 intrinsic: Any = extending.intrinsic
 
 LANES = 16
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+FLOAT_BYTES = 4
+CACHE_LINE_BYTES = 64
+_LLVM_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
-def _lambert(depth: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """tanh(x) ≈ x P(x²) / Q(x²), from x / (1 + x² / (3 + x² / (5 + …))). Highest power first."""
-    top, bottom = [2 * depth - 1], [1]
+def aligned_zeros(shape: tuple[int, ...]) -> FloatArray:
+    """Return float32 zeros that start on a cache line, so that no vector straddles two.
+
+    >>> aligned_zeros((3, LANES)).ctypes.data % CACHE_LINE_BYTES
+    0
+    """
+    size = int(np.prod(shape))
+    oversized = np.zeros(size + LANES, np.float32)
+    bytes_to_next_line = -oversized.ctypes.data % CACHE_LINE_BYTES
+    first = bytes_to_next_line // FLOAT_BYTES
+    return oversized[first : first + size].reshape(shape)
+
+
+def _tanh_polynomials(depth: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The coefficients of P and Q in tanh(x) ≈ x P(x²) / Q(x²), highest power first.
+
+    They come from `depth` levels of Lambert's continued fraction, x / (1 + x² / (3 + x² / (5 + …))).
+    """
+    # Work outwards from the innermost level, which is top / bottom. Both are polynomials in x², lowest power first.
+    top = [2 * depth - 1]
+    bottom = [1]
     for odd in range(2 * depth - 3, 0, -2):
-        shifted = [0, *bottom]
-        scaled = [odd * term for term in top] + [0] * (len(shifted) - len(top))
-        top, bottom = [a + b for a, b in zip(scaled, shifted, strict=True)], top
-    return tuple(t / top[0] for t in reversed(bottom)), tuple(t / top[0] for t in reversed(top))
+        # odd + x² / (top / bottom) = (odd × top + x² × bottom) / top
+        next_top = [0, *bottom]
+        for power, term in enumerate(top):
+            next_top[power] += odd * term
+        bottom = top
+        top = next_top
+    # tanh(x) is x over that fraction, so the two change places.
+    numerator = tuple(term / top[0] for term in reversed(bottom))
+    denominator = tuple(term / top[0] for term in reversed(top))
+    return numerator, denominator
 
 
-# Within 1e-6 of tanh everywhere, with no exponential and no branch.
-TANH_TOP, TANH_BOTTOM = _lambert(13)
+# With its input clipped to ±TANH_LIMIT, this is within 1e-6 of tanh everywhere, with no exponential and no branch.
+TANH_TOP, TANH_BOTTOM = _tanh_polynomials(depth=13)
 TANH_LIMIT = 7.6
 
 
 class _Vector(types.Type):
+    """numba's name for the vector type."""
+
     def __init__(self) -> None:
         super().__init__("float32x16")
 
@@ -45,44 +80,65 @@ vector = _Vector()
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _FLOATS)
+    """Tells numba which LLVM type holds a vector."""
+
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _LLVM_VECTOR)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, lanes: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), lanes.as_pointer())
+def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, vector_type: Any) -> Any:
+    """Emit a pointer to the vector that starts `offset` items into `array`."""
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), vector_type.as_pointer())
 
 
 def _fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
-    kind = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v16f32"), [a, b, c])
+    function_type = ir.FunctionType(_LLVM_VECTOR, [_LLVM_VECTOR] * 3)
+    function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.fmuladd.v16f32")
+    return builder.call(function, [a, b, c])
 
 
 def _constant(value: float) -> Any:
-    return ir.Constant(_FLOATS, [ir.Constant(ir.FloatType(), value)] * LANES)
+    return ir.Constant(_LLVM_VECTOR, [ir.Constant(ir.FloatType(), value)] * LANES)
+
+
+def _polynomial(builder: Any, coefficients: tuple[float, ...], x: Any) -> Any:
+    """Emit Horner's rule, for coefficients with the highest power first."""
+    total = _constant(coefficients[0])
+    for coefficient in coefficients[1:]:
+        total = _fma(builder, total, x, _constant(coefficient))
+    return total
 
 
 def _operation(emit: Callable[..., Any], n_arguments: int) -> tuple[Any, Any]:
-    return vector(*[vector] * n_arguments), lambda context, builder, signature, values: emit(builder, *values)
+    """What an intrinsic returns, for an operation from vectors to a vector that `emit(builder, *vectors)` writes."""
+    argument_types = [vector] * n_arguments
+    return vector(*argument_types), lambda context, builder, signature, arguments: emit(builder, *arguments)
 
 
 @intrinsic
 def load(typing: Any, array: Any, offset: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, values[0], values[1], _FLOATS), align=4)
+    """Read the 16 values of a float32 `array` that start at `offset`."""
+    if array.dtype != types.float32:
+        return None  # numba then reports that the types do not fit
 
-    return (vector(array, types.intp), emit) if array.dtype == types.float32 else None
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        source, start = arguments
+        return builder.load(_address(context, builder, array, source, start, _LLVM_VECTOR), align=FLOAT_BYTES)
+
+    return vector(array, types.intp), emit
 
 
 @intrinsic
 def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
-    """Into a float32 array, or widened into a float64 one."""
+    """Write the vector `value` at `offset` of a float32 `array`, or widen it into a float64 one."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = ir.VectorType(context.get_value_type(array.dtype), LANES)
-        content = values[2] if array.dtype == types.float32 else builder.fpext(values[2], lanes)
-        builder.store(content, _address(context, builder, array, values[0], values[1], lanes), align=4)
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        destination, start, content = arguments
+        stored_type = ir.VectorType(context.get_value_type(array.dtype), LANES)
+        if array.dtype != types.float32:
+            content = builder.fpext(content, stored_type)
+        builder.store(content, _address(context, builder, array, destination, start, stored_type), align=FLOAT_BYTES)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, vector), emit
@@ -90,45 +146,57 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
 
 @intrinsic
 def splat(typing: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Make a vector with the number `value` in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         index = ir.IntType(32)
-        first = builder.insert_element(_constant(0), values[0], index(0))
-        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(index, LANES), None))
+        in_first_lane = builder.insert_element(_constant(0), arguments[0], index(0))
+        all_from_first_lane = ir.Constant(ir.VectorType(index, LANES), None)  # None stands for zeros
+        return builder.shuffle_vector(in_first_lane, in_first_lane, all_from_first_lane)
 
     return vector(types.float32), emit
 
 
 @intrinsic
 def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """Compute a × b + c in each lane, as one fused multiply-add where the processor has it."""
     return _operation(_fma, 3)
 
 
 @intrinsic
 def times(typing: Any, a: Any, b: Any) -> Any:
+    """Compute a × b in each lane."""
     return _operation(lambda builder, x, y: builder.fmul(x, y), 2)
 
 
 @intrinsic
 def plus(typing: Any, a: Any, b: Any) -> Any:
+    """Compute a + b in each lane."""
     return _operation(lambda builder, x, y: builder.fadd(x, y), 2)
 
 
 @intrinsic
 def where(typing: Any, flags: Any, a: Any, b: Any) -> Any:
-    return _operation(lambda builder, f, x, y: builder.select(builder.fcmp_ordered(">", f, _constant(0)), x, y), 3)
+    """Take `a` in the lanes where `flags` is above 0, and `b` in the others."""
+
+    def emit(builder: Any, condition: Any, if_set: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", condition, _constant(0)), if_set, otherwise)
+
+    return _operation(emit, 3)
 
 
 @intrinsic
 def tanh(typing: Any, value: Any) -> Any:
+    """Compute tanh in each lane, as a ratio of two polynomials."""
+
     def emit(builder: Any, x: Any) -> Any:
-        for comparison, limit in (("<", _constant(TANH_LIMIT)), (">", _constant(-TANH_LIMIT))):
-            x = builder.select(builder.fcmp_ordered(comparison, x, limit), x, limit)
-        square, sums = builder.fmul(x, x), []
-        for terms in (TANH_TOP, TANH_BOTTOM):
-            total = _constant(terms[0])
-            for term in terms[1:]:
-                total = _fma(builder, total, square, _constant(term))
-            sums.append(total)
-        return builder.fdiv(builder.fmul(x, sums[0]), sums[1])
+        highest = _constant(TANH_LIMIT)
+        lowest = _constant(-TANH_LIMIT)
+        x = builder.select(builder.fcmp_ordered("<", x, highest), x, highest)
+        x = builder.select(builder.fcmp_ordered(">", x, lowest), x, lowest)
+        square = builder.fmul(x, x)
+        top = _polynomial(builder, TANH_TOP, square)
+        bottom = _polynomial(builder, TANH_BOTTOM, square)
+        return builder.fdiv(builder.fmul(x, top), bottom)
 
     return _operation(emit, 1)

@@ -12,10 +12,27 @@ from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.update import Matrices
 from gaitbench.recording import FloatArray
 
+# A matrix with no feedback loop has only zero eigenvalues. A radius under this is zero but for rounding.
+LEAST_RADIUS = 1e-6
+# Finding every eigenvalue takes a time that grows with the cube of the size. Above this, only the largest are sought.
+MOST_UNITS_FOR_ALL_EIGENVALUES = 300
+
 
 @dataclass(frozen=True)
 class Design:
-    """`connectivity` is the share of non-zero weights. Leak rates are spread geometrically over `leaks`."""
+    """The settings from which a reservoir's matrices are drawn.
+
+    Attributes:
+        units: The number of units.
+        n_inputs: The number of input channels.
+        leaks: The two rates between which the units' leak rates are spread geometrically.
+        spectral_radius: The size of the recurrent matrix's largest eigenvalue.
+        connectivity: The share of the recurrent weights that are not zero.
+        input_scale: The largest size of an input weight.
+        input_connectivity: The share of the input and bias weights that are not zero.
+        bias_scale: The largest size of a bias.
+        leak_gain: Whether each unit's tanh is scaled by its leak rate.
+    """
 
     units: int
     n_inputs: int
@@ -28,52 +45,93 @@ class Design:
     leak_gain: bool = True
 
     @property
-    def counts(self) -> tuple[int, int]:
-        """Non-zero recurrent weights, and non-zero input and bias weights."""
-        inputs = self.units * (self.n_inputs + 1)
-        return max(round(self.connectivity * self.units**2), 1), max(round(self.input_connectivity * inputs), 1)
+    def n_recurrent_weights(self) -> int:
+        """The number of recurrent weights that are not zero."""
+        return max(round(self.connectivity * self.units**2), 1)
+
+    @property
+    def n_input_weights(self) -> int:
+        """The number of input and bias weights that are not zero."""
+        n_places = self.units * (self.n_inputs + 1)
+        return max(round(self.input_connectivity * n_places), 1)
+
+    @property
+    def n_weights(self) -> int:
+        """The number of all weights that are not zero."""
+        return self.n_recurrent_weights + self.n_input_weights
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=4)  # every fold of a run draws the same matrices
 def draw(design: Design, seed: int) -> Matrices:
-    """Each matrix has its own random stream, so changing one setting leaves the other matrix as it was."""
+    """Draw the matrices of `design`. The result is cached, so do not change it.
+
+    Each matrix has its own random generator, so changing one setting leaves the other matrix as it was.
+    """
     recurrent_rng, input_rng, leak_rng = np.random.default_rng(seed).spawn(3)
     units = design.units
-    recurrent = _uniform(recurrent_rng, units, units, design.counts[0])
+
+    recurrent = _sparse_uniform(recurrent_rng, units, units, design.n_recurrent_weights)
     radius = spectral_radius(recurrent)
-    if radius < 1e-6:
+    if radius < LEAST_RADIUS:
         raise InputError("the reservoir has no feedback loop. Raise model.connectivity or model.units.")
     recurrent.data *= design.spectral_radius / radius
-    feed = _uniform(input_rng, units, design.n_inputs + 1, design.counts[1])
-    feed.data *= np.where(feed.indices == design.n_inputs, design.bias_scale, design.input_scale)
+
+    input_and_bias = _sparse_uniform(input_rng, units, design.n_inputs + 1, design.n_input_weights)
+    is_bias = input_and_bias.indices == design.n_inputs
+    input_and_bias.data *= np.where(is_bias, design.bias_scale, design.input_scale)
+
     leak = leak_rng.permutation(np.geomspace(*design.leaks, units))
-    return pack(sparse.hstack([recurrent, feed], format="csr"), 1 - leak, leak if design.leak_gain else np.ones(units))
+    gain = leak if design.leak_gain else np.ones(units)
+    return pack(sparse.hstack([recurrent, input_and_bias], format="csr"), keep=1 - leak, gain=gain)
 
 
 def pack(matrix: sparse.csr_array, keep: FloatArray, gain: FloatArray) -> Matrices:
-    """The kernel's form of [W | W_in | b]."""
-    factors = (np.pad(factor, (0, -len(factor) % LANES)).astype(np.float32) for factor in (keep, gain))
-    starts, columns = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
-    return Matrices(starts, columns, matrix.data.astype(np.float32), *factors)
+    """Put a reservoir in the form that the compiled update reads.
+
+    Args:
+        matrix: [W | W_in | b], as (units, units + inputs + 1).
+        keep: For each unit, the share of its old state that it keeps.
+        gain: For each unit, the factor on its tanh.
+
+    >>> matrices = pack(sparse.csr_array([[0.5, 2.0, 0.0]]), keep=np.array([0.9]), gain=np.array([0.1]))
+    >>> unpack(matrices, n_inputs=1).toarray().tolist()
+    [[0.5, 2.0, 0.0]]
+    """
+    padding = (0, -len(keep) % LANES)
+    return Matrices(
+        starts=matrix.indptr.astype(np.uint32),
+        columns=matrix.indices.astype(np.uint32),
+        values=matrix.data.astype(np.float32),
+        keep=np.pad(keep, padding).astype(np.float32),
+        gain=np.pad(gain, padding).astype(np.float32),
+    )
 
 
 def unpack(matrices: Matrices, n_inputs: int) -> sparse.csr_array:
-    units = len(matrices.starts) - 1
-    parts = matrices.values, matrices.columns.astype(int), matrices.starts.astype(int)
-    return sparse.csr_array(parts, shape=(units, units + n_inputs + 1))
+    """Return [W | W_in | b] as a scipy matrix of (units, units + n_inputs + 1)."""
+    rows = (matrices.values, matrices.columns.astype(int), matrices.starts.astype(int))
+    return sparse.csr_array(rows, shape=(matrices.units, matrices.units + n_inputs + 1))
 
 
 def spectral_radius(matrix: sparse.csr_array) -> float:
+    """Return the size of a square matrix's largest eigenvalue.
+
+    >>> spectral_radius(sparse.csr_array([[0.5, 0.0], [0.0, -2.0]]))
+    2.0
+    """
     size = matrix.shape[0]
-    if size > 300:
+    if size > MOST_UNITS_FOR_ALL_EIGENVALUES:
         # A random matrix's eigenvalues crowd the rim of a disc: ask for several, or ARPACK may miss the largest.
         try:
-            return float(np.abs(eigs(matrix, k=12, ncv=80, v0=np.ones(size), tol=1e-9)[0]).max())
+            largest, _ = eigs(matrix, k=12, ncv=80, v0=np.ones(size), tol=1e-9)
+            return float(np.abs(largest).max())
         except ArpackError:
-            pass
+            pass  # the slow way below always works
     return float(np.abs(np.linalg.eigvals(matrix.toarray())).max())
 
 
-def _uniform(rng: np.random.Generator, rows: int, columns: int, count: int) -> sparse.csr_array:
-    places = np.sort(rng.choice(rows * columns, count, replace=False))
-    return sparse.csr_array((rng.uniform(-1, 1, count), np.divmod(places, columns)), shape=(rows, columns))
+def _sparse_uniform(rng: np.random.Generator, n_rows: int, n_columns: int, count: int) -> sparse.csr_array:
+    """A matrix with `count` weights between −1 and 1, at random places."""
+    places = np.sort(rng.choice(n_rows * n_columns, count, replace=False))
+    weights = rng.uniform(-1, 1, count)
+    return sparse.csr_array((weights, np.divmod(places, n_columns)), shape=(n_rows, n_columns))

@@ -1,1 +1,1 @@
-"""Rule-based methods, with nothing to train."""
+"""Rule-based methods, with nothing to train. Each is a subclass of `rule.Rule`."""
