@@ -4,8 +4,9 @@ import tracemalloc
 
 
 def peak_bytes(work):
+    """Call `work`, and return the most memory that Python and numpy held for it at once."""
     tracemalloc.start()
     work()
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak

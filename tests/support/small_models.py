@@ -1,5 +1,7 @@
 """Every model config, narrowed so that it learns within a test."""
 
+import pytest
+
 from gaitbench.experiment.config import options
 
 RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap", "shank_gyro"))]
@@ -8,6 +10,8 @@ NETWORKS = [name for name in LEARNERS if not name.startswith(("esn", "ridge"))]
 TARGETS = ["impulse", "bump", "stance", "percent", "force", "steps"]
 # Each other model differs from one of these only in sizes or blocks, which no target sees.
 FAMILIES = ["esn", "esn_force", "esn_kernel", "esn_daily", "mlp", "ed_fnn", "tcn_live"]
+
+# The overrides that make each model small.
 TCN = "model.net.channels=16", "model.net.layers=3", "model.batch_size=4", "model.window=256", "target.events=[HS,TO]"
 RESERVOIR = "model.units=80", "model.connectivity=0.1"
 # Every augmentation stays on, but sixty steps cannot learn every tempo.
@@ -36,12 +40,24 @@ NARROW = {
     "tcn_daily": (*TCN, *DAILY),
     "tcn_live": (*TCN, *DAILY),
 }
+# Arshad's sixteen networks all take these.
+NARROW_WINDOW_NETWORK = "model.net.hidden=12", "model.window=20", "model.batch_size=32"
+# These fit in a fraction of a second, and many tests share each fit. So their tests need not be marked slow.
+QUICK_TO_FIT = ["esn_live", "ridge_live"]
 
 
 def small(model):
-    """Narrow and on one gait, so that all learn within the tests' time. The papers' sizes are in test_cost.py."""
+    """Return overrides that make `model` narrow and give it one gait, so that it learns within a test's time.
+
+    The papers' sizes are checked in tests/models/test_cost.py.
+    """
     common = f"model={model}", "data.condition=fast", "data.mounting_deg=2"
     if model in NETWORKS:
-        sizes = NARROW.get(model, ("model.net.hidden=12", "model.window=20", "model.batch_size=32"))
+        sizes = NARROW.get(model, NARROW_WINDOW_NETWORK)
         return *common, "budget=quick", "model.learning_rate=0.01", *sizes
     return *common, *NARROW.get(model, RESERVOIR)
+
+
+def slow_unless_quick(names):
+    """Return `names` as test parameters, each marked slow unless it is in `QUICK_TO_FIT`."""
+    return [name if name in QUICK_TO_FIT else pytest.param(name, marks=pytest.mark.slow) for name in names]
