@@ -7,7 +7,7 @@ import torch
 from timing import Times, best_s, in_turns
 from workload import N_RECORDINGS, features_and_target, noise_recordings
 
-from gaitbench.data.augment import rotation
+from gaitbench.data.augment import random_rotation
 from gaitbench.data.module import GaitData
 from gaitbench.experiment.config import resolve
 from gaitbench.models.base import Spec
@@ -58,7 +58,7 @@ def time_training(name: str) -> Times:
         recordings[:2],
         features=features,
         encode=target.encode,
-        augment=rotation(features, config["training"]["rotation_deg"]),
+        augment=random_rotation(features, config["training"]["rotation_deg"]),
         receptive_field=model.receptive_field,
         batch_size=model.batch_size,
         epoch_steps=budget.epoch_steps,

@@ -25,6 +25,9 @@ CHANNELS = ACC + GYR
 # In the order of a stance: heel strike, heel push, foot flat, heel off, toe push and toe-off.
 EVENTS = ("HS", "HP", "FF", "HO", "TP", "TO")
 SIDES = ("left", "right", "unknown")
+OTHER_SIDE = {"left": "right", "right": "left", "unknown": "unknown"}
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
 ROUNDING_S = 1e-9  # times that differ by less are the same time, rounded differently
 
 

@@ -10,7 +10,7 @@ from hypothesis import settings
 from tests.support.commands import Finished, exit_status
 from tests.support.paths import DATA
 
-pytest.register_assert_rewrite("tests.support.sensor_files")
+pytest.register_assert_rewrite("tests.support.logger_files", "tests.support.model_checks", "tests.support.sensor_files")
 
 _SCRATCH = tempfile.TemporaryDirectory(prefix="gaitbench-tests-")
 

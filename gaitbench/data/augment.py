@@ -58,7 +58,7 @@ class Augment:
         return matrices, shifts
 
 
-def rotation(features: Features, degrees: float) -> Augment | None:
+def random_rotation(features: Features, degrees: float) -> Augment | None:
     """Return the random rotation for the inputs that fitted `features` give, or None if there is to be none.
 
     There is none at 0 `degrees`. There is also none, with a warning, if a sensor lacks one of its three axes.

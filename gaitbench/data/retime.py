@@ -6,9 +6,8 @@ import numpy as np
 
 from gaitbench.axes import mirror_signs
 from gaitbench.data.resample import resampler
-from gaitbench.recording import FloatArray, Recording, Spans
+from gaitbench.recording import OTHER_SIDE, FloatArray, Recording, Spans
 
-OTHER_SIDE = {"left": "right", "right": "left", "unknown": "unknown"}
 ROUNDING_SAMPLES = 1e-6  # keeps a last sample that rounding has put just beyond the end
 
 

@@ -2,7 +2,7 @@
 
 A loader's arguments are the keys of its file in configs/data. Three are common:
 
-- `root` is the dataset's folder, or None for the usual place (see `location.folder_of`).
+- `root` is the dataset's folder, or None for the usual place (see `location.dataset_folder`).
 - `url` is where its files are downloaded from if they are absent.
 - `site` is where the sensor was worn. It must be one of the module's `SITES`.
 """

@@ -79,7 +79,10 @@ def reference_from_columns(row: ManifestRow, reading: Reading) -> Reference:
             if column.endswith(suffix)
         }
         if "force" in loads:
-            reference.force_axes = tuple(axis for axis, column in FORCE_COLUMNS.items() if column in loads)
+            axes = tuple(axis for axis, column in FORCE_COLUMNS.items() if column in loads)
+            if reference.force and axes != reference.force_axes:
+                raise InputError("names other axes of force for one leg than for the other. Give both the same.")
+            reference.force_axes = axes
             force = np.column_stack([loads[FORCE_COLUMNS[axis]] for axis in reference.force_axes])
             reference.force[leg] = _in_body_weights(force, row)
             events = force_events(loads["force"], rate_hz)

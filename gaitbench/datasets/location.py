@@ -24,13 +24,13 @@ WAITS_S = (1, 2, 4, 8, 16)  # before each further try: half a minute in all
 LONGEST_WAIT_S = 60  # a server may ask for a longer wait, but the command would seem to hang
 
 
-def folder_of(name: str, root: str | None) -> Path:
+def dataset_folder(name: str, root: str | None) -> Path:
     """Return the folder of the dataset `name`, which need not exist.
 
     It is `root` if that is given, or its subfolder `name` if it has one. Otherwise it is `name` in
     `$GAITBENCH_DATA`, or failing that in the user's cache folder.
 
-    >>> folder_of("tripod", "my_copy").name
+    >>> dataset_folder("tripod", "my_copy").name
     'my_copy'
     """
     if root is None:
@@ -51,7 +51,7 @@ def obtain(name: str, root: str | None, url: str) -> Path:
     Raises:
         InputError: The download failed. The message says which files to put where by hand.
     """
-    folder = folder_of(name, root)
+    folder = dataset_folder(name, root)
     checksum_by_path = checksums(name)
     top_entries = sorted({path.split("/")[0] for path in checksum_by_path})
     if _holds_any(folder, top_entries):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat
 
-from gaitbench.datasets.location import folder_of
+from gaitbench.datasets.location import dataset_folder
 from gaitbench.errors import InputError, reading
 from gaitbench.recording import BoolArray, FloatArray, IntArray, Recording
 from gaitbench.strides import strides
@@ -42,7 +42,7 @@ SAMPLES_PER_STALLED_SECOND = 200
 
 def load(*, root: str | None) -> list[Recording]:
     """Return one recording for each trial. People are called H1, H2 … if healthy, and P1, P2 … if patients."""
-    folder = folder_of("manchola2019", root)
+    folder = dataset_folder("manchola2019", root)
     summary_path = folder / "log" / "patient_summary.txt"
     if not summary_path.is_file():
         raise InputError(f"{folder}: manchola2019 is not here, and does not download itself. {HOW_TO_GET}")

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.io import loadmat
 
 from gaitbench.axes import to_body
-from gaitbench.datasets.location import folder_of
+from gaitbench.datasets.location import dataset_folder
 from gaitbench.errors import InputError, reading
 from gaitbench.recording import ACC, Events, IntArray, Recording
 
@@ -57,7 +57,7 @@ OUTDOOR_ACTIVITIES = {
 
 def load(*, root: str | None, site: str) -> list[Recording]:
     """Return one recording for each person, sensor and activity that is present. The ankles are the site `shank`."""
-    folder = folder_of("marea", root)
+    folder = dataset_folder("marea", root)
     labels_path = folder / "GroundTruth.mat"
     if not labels_path.is_file():
         raise InputError(f"{folder}: marea is not here. {HOW_TO_GET}")

@@ -14,7 +14,7 @@ from gaitbench.deploy.c_features import features_code
 from gaitbench.detector import Detector
 from gaitbench.detector.stream import refuse_offline
 from gaitbench.models.export import CCode, StateField, c_model_of
-from gaitbench.recording import GYR
+from gaitbench.recording import DAY_S, GYR
 from gaitbench.targets.base import OWN
 
 FILES = ("detector.h", "detector.c", "example.c")
@@ -24,7 +24,6 @@ STACK_BYTES = 400
 EXP_BYTES = 700  # about what libm's expf, in the sigmoid, adds to the flash
 EVENT_BYTES = 12  # the size of a `gait_event`
 COUNTER_LIMIT = 2**31  # C counts samples and steps in an int32_t
-DAY_S = 86_400
 
 
 @dataclass(frozen=True)

@@ -91,15 +91,11 @@ def _draw_outputs(
             label = None if in_legend else name.removesuffix(f"_{OWN}")
             axes.plot(times_s, values[:, column], color=f"C{column}", linewidth=1.1, label=label)
             # An impulse would dwarf the output that it is compared with.
-            if reference is not None and name not in _impulse_columns(target):
+            if reference is not None and name not in target.impulse_columns:
                 axes.plot(times_s, reference[:, column], ":", color=f"C{column}", linewidth=0.9)
         in_legend = True
     has_reference = any(line.get_linestyle() == ":" for line in axes.lines)
     axes.set_ylabel("model output\n(dotted: reference)" if has_reference else "model output")
-
-
-def _impulse_columns(target: Target) -> tuple[str, ...]:
-    return target.columns[: len(target.slots)] if getattr(target, "width_s", None) == 0 else ()
 
 
 def _draw_events(axes: Axes, target: Target, recording: Recording, found: pd.DataFrame) -> None:

@@ -9,7 +9,6 @@ from gaitbench.errors import InputError, reading
 
 FORMAT = 1  # the version of the file's structure
 PROTOCOL = 1  # the version of the scoring rules, which goes up whenever they change
-RANKED_EVENTS = ("HS", "TO")
 # Keys of the config that say where and how a run is recorded, and never change its scores.
 BOOKKEEPING_KEYS = ("out", "overwrite", "wandb", "threads", "reuse")
 # Keys of its `data` section that say only where a dataset is found.
@@ -84,23 +83,6 @@ def scientific(config: Mapping[str, Any]) -> dict[str, Any]:
     kept = {key: value for key, value in config.items() if key not in BOOKKEEPING_KEYS}
     kept["data"] = {key: value for key, value in config["data"].items() if key not in LOCATION_KEYS}
     return kept
-
-
-def headline(scores: Mapping[str, Any]) -> float | None:
-    """Return the one number that sums up a result's `scores`: the mean `f1_area` of HS and TO.
-
-    If neither was scored, it is the mean over the events that were. If no event was scored, it is None.
-
-    >>> headline({"HS": {"f1_area": 1.0}, "TO": {"f1_area": 0.5}, "FF": {"f1_area": 0.1}})
-    0.75
-    """
-    area_of = {name: score["f1_area"] for name, score in scores.items() if score.get("f1_area") is not None}
-    areas = [area_of[event] for event in RANKED_EVENTS if event in area_of]
-    if not areas:
-        areas = list(area_of.values())
-    if not areas:
-        return None
-    return sum(areas) / len(areas)
 
 
 def caveats(data: Mapping[str, Any]) -> list[str]:

@@ -52,12 +52,11 @@ def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **set
             true. It is a ValueError, and its message says what to change.
 
     Example:
-        This is `gaitbench fit data.site=shank model=esn_live out=run`:
+        This is `gaitbench fit data.site=shank model=esn_live out=run`::
 
-        >>> import gaitbench
-        >>> result = gaitbench.fit("data.site=shank", model="esn_live", out="run")  # doctest: +SKIP
-        >>> heel_strike_f1 = result["scores"]["HS"]["f1"]  # doctest: +SKIP
-        >>> detector = gaitbench.Detector.load("run/detector.safetensors")  # doctest: +SKIP
+            result = gaitbench.fit("data.site=shank", model="esn_live", out="run")
+            heel_strike_f1 = result["scores"]["HS"]["f1"]
+            detector = gaitbench.Detector.load("run/detector.safetensors")
     """
     all_overrides = list(overrides) + [as_override(key, value) for key, value in settings.items()]
     config = resolve(all_overrides, None if config_dir is None else Path(config_dir))

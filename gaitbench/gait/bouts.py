@@ -12,7 +12,7 @@ from gaitbench.strides import LONGEST_STEP_S, ONE_LEG_GAP_FACTOR
 LEAST_STEPS = 4  # two strides; fewer are a shift of the feet
 # A stride outside these multiples of its bout's median holds a pause, a missed step or a false one.
 REGULAR_STRIDE = (0.6, 1.5)
-ROUNDING_S = 1e-6
+EDGE_SLACK_S = 1e-6  # a time this near the end of a bout or a day is at that end, but for rounding
 
 
 class BoutRating(NamedTuple):
@@ -60,7 +60,7 @@ def regular_strides(strides: pd.DataFrame, bouts: pd.DataFrame) -> pd.DataFrame:
     bout = np.searchsorted(bouts["start_s"], start_s, "right") - 1
     # A stride before the first bout gets the number -1, and so the end that is appended here.
     bout_end_s = np.append(bouts["end_s"], -np.inf)[bout]
-    inside = end_s <= bout_end_s + ROUNDING_S
+    inside = end_s <= bout_end_s + EDGE_SLACK_S
     in_bouts = strides[inside].assign(bout=bout[inside])
     median_s = in_bouts.groupby("bout")["stride_s"].transform("median")
     return in_bouts[(in_bouts["stride_s"] / median_s).between(*REGULAR_STRIDE)]

@@ -6,11 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from gaitbench.gait.bouts import ROUNDING_S
+from gaitbench.gait.bouts import EDGE_SLACK_S
 from gaitbench.gait.measures import gait_measures
-from gaitbench.recording import FloatArray
-
-DAY_S = 86_400
+from gaitbench.recording import DAY_S, FloatArray
 
 
 def clock_time(started: datetime, time_s: float) -> str:
@@ -61,4 +59,4 @@ def _day_edges_s(end_s: float, started: datetime | None) -> FloatArray:
     """The start of each day and the end of the last one, in seconds from the first sample."""
     if end_s <= DAY_S:
         return np.array([0, end_s])
-    return np.arange(-since_midnight_s(started), end_s + DAY_S - ROUNDING_S, DAY_S)
+    return np.arange(-since_midnight_s(started), end_s + DAY_S - EDGE_SLACK_S, DAY_S)

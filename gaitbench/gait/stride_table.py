@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from gaitbench.recording import BoolArray, Events, FloatArray
+from gaitbench.recording import OTHER_SIDE, BoolArray, Events, FloatArray
 from gaitbench.scoring.matching import by_event_and_side
 from gaitbench.strides import LONGEST_STEP_S, MAX_STRIDE_S, NO_TIMES, strides_of
 
 COLUMNS = ["side", "start_s", "stride_s", "stance_s", "swing_s", "cadence_spm", "double_support_s", "step_s"]
-OTHER_SIDE = {"left": "right", "right": "left"}
 # A stride that is longer than MAX_STRIDE_S is a shuffle, and no pause, if the strides about it are nearly as slow.
 STRIDES_COMPARED = 7
 LEAST_STRIDES_COMPARED = 3
@@ -57,7 +56,7 @@ def sideless_stride_table(events: pd.DataFrame, stretch_starts_s: Sequence[float
 def _one_legs_strides(events: Events, side: str, stretch_starts_s: Sequence[float]) -> pd.DataFrame:
     start_s, toe_off_s, end_s = strides_of(events, side, max_stride_s=2 * LONGEST_STEP_S).T
     stride_s = end_s - start_s
-    other_side = OTHER_SIDE.get(side, "")
+    other_side = "" if side == "unknown" else OTHER_SIDE[side]  # a leg of unknown side has no known partner
     other_toe_off_s = _next_s(events.get(("TO", other_side), NO_TIMES), start_s)
     other_strike_s = _next_s(events.get(("HS", other_side), NO_TIMES), start_s)
     # Both feet are down until the other one lifts, and again from its landing until this one lifts.

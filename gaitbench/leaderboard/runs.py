@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.experiment.result_format import RANKED_EVENTS
 from gaitbench.leaderboard.paper_columns import paper_values
 from gaitbench.recording import FloatArray
 from gaitbench.scoring.events import f1_area
+from gaitbench.scoring.headline import RANKED_EVENTS
 from gaitbench.scoring.matching import CURVE_MS
 
 # A result can be scored in several ways, called views. In the main one an event must be on the right side.

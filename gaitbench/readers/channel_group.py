@@ -79,7 +79,7 @@ class ChannelGroup:
         name: The name of the file or sheet that holds the channels.
         vendor: Whose export it is, which tells what the file leaves unsaid.
         columns: Whole trios (three axes) of the kinds acc, gravity and gyr, and then any columns of the kind extra.
-        pieces: Reads the rows from the top, a batch at a time. It is given a function to report its progress to.
+        batches: Reads the rows from the top, a batch at a time. It is given a function to report its progress to.
         clock: The clock of the batches' `ticks`, or None if the file has none.
         rate_hz: The sampling rate, if the file states one.
         started: Gives the date and time of the first sample, if they are known. It is called once all rows are read,
@@ -92,7 +92,7 @@ class ChannelGroup:
     name: str
     vendor: Vendor
     columns: list[Column]
-    pieces: Callable[[Progress], Iterator[RowBatch]]
+    batches: Callable[[Progress], Iterator[RowBatch]]
     clock: Clock | None
     rate_hz: float | None = None
     started: Callable[[float], datetime | None] = lambda _: None

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from gaitbench.errors import InputError
 
 XYZ = ("x", "y", "z")
-SIGNAL_KINDS = ("acc", "gyr", "gravity")
+MOTION_KINDS = ("acc", "gyr", "gravity")
 # A sensor may give several variants of one quantity, and the earliest in this list is read. "total" includes gravity
 # and "free" lacks it. "wr", "ln" and "hg" are the wide-range, low-noise and high-g accelerometers. Shimmer's
 # wide-range one comes first because it does not clip at heel strike.
@@ -49,7 +49,7 @@ class Column:
     @property
     def is_signal(self) -> bool:
         """Whether the column holds acceleration, angular velocity or gravity."""
-        return self.kind in SIGNAL_KINDS
+        return self.kind in MOTION_KINDS
 
 
 def find_column(columns: Sequence[Column], wanted: str) -> Column:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitbench.recording import FloatArray
+from gaitbench.recording import OTHER_SIDE, FloatArray
 from gaitbench.scoring.matching import is_hit, mutual_pairs
 
 # The sorted reference and detected times of each recording, event and side that both tables have.
@@ -21,7 +21,6 @@ UNITS_S = {
     "minutes": 60.0,
     **{f"samples at {rate_hz:g} Hz": 1 / rate_hz for rate_hz in COMMON_RATES_HZ},
 }
-OTHER_SIDE = {"left": "right", "right": "left"}
 
 # An F1 above this is an algorithm's ordinary errors, and no mix-up of the tables.
 HIGHEST_POOR_F1 = 0.75

@@ -14,8 +14,9 @@ from filelock import FileLock, Timeout
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.result_format import headline, read_result
+from gaitbench.experiment.result_format import read_result
 from gaitbench.experiment.run import ignore_progress, run_plan
+from gaitbench.scoring.headline import headline
 from gaitbench.suites.failures import failure_path, record_failure
 from gaitbench.suites.suite_file import Cell
 from gaitbench.training.setup import Report

@@ -123,6 +123,11 @@ class Target(ABC):
     def columns(self) -> tuple[str, ...]:
         """The names of the training signal's columns, which are the model's outputs."""
 
+    @property
+    def impulse_columns(self) -> tuple[str, ...]:
+        """The columns that are 1 at a single sample for each event, and 0 elsewhere."""
+        return ()
+
     @abstractmethod
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
         """Make the training signal from a recording's reference.
@@ -221,7 +226,7 @@ def trusted_strides(recordings: Sequence[Recording], legs: Sequence[str]) -> lis
     return tables
 
 
-def joined(outputs: Sequence[Output]) -> tuple[FloatArray, FloatArray]:
+def times_and_values(outputs: Sequence[Output]) -> tuple[FloatArray, FloatArray]:
     """Join the stretches of one recording into (samples,) times in seconds and (samples, columns) float64 values."""
     times_s = np.concatenate([output.times_s for output in outputs])
     values = np.concatenate([output.values for output in outputs]).astype(float)

@@ -20,8 +20,8 @@ from gaitbench.targets.base import (
     Target,
     WholeSignal,
     event_times_s,
-    joined,
     side_of,
+    times_and_values,
 )
 from gaitbench.targets.contacts import sturdy_contacts
 from gaitbench.targets.peaks import Peaks
@@ -88,7 +88,7 @@ class ForceSignal(Target):
 
     def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[SignalScores]:
         """Give `force` (vertical), `force_ap` and `force_ml` for each leg, over the trusted samples."""
-        times_s, values = joined(outputs)
+        times_s, values = times_and_values(outputs)
         trusted = recording.trusted(times_s)
         wanted = self.encode(recording, times_s)
         scores = []

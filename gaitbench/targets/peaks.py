@@ -9,7 +9,7 @@ from gaitbench.data.features import Output
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.scoring.signals import output_nrmse
 from gaitbench.settings import NonNegative
-from gaitbench.targets.base import DecodedEvent, Decoder, joined, side_of
+from gaitbench.targets.base import DecodedEvent, Decoder, side_of, times_and_values
 from gaitbench.targets.picking import PickedTarget, Picker, last_events
 
 # A bump is exactly zero beyond this many deviations. Its tails would otherwise become denormal numbers, which slow
@@ -39,6 +39,11 @@ class Peaks(PickedTarget):
         """One column for each slot, such as `HS_left`."""
         return tuple(f"{event}_{leg}" for event, leg in self.slots)
 
+    @property
+    def impulse_columns(self) -> tuple[str, ...]:
+        """The columns of events, if their peaks have no width."""
+        return () if self.width_s else self.columns[: len(self.slots)]
+
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
         """Give the bumps or impulses. The column of an event that is not labelled is NaN."""
         signal = np.zeros((len(times_s), len(self.slots)), np.float32)
@@ -65,7 +70,7 @@ class Peaks(PickedTarget):
 
     def output_errors(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, float]]:
         """Give one error for each slot, over the trusted samples."""
-        times_s, values = joined(outputs)
+        times_s, values = times_and_values(outputs)
         trusted = recording.trusted(times_s)
         wanted = self.encode(recording, times_s)[trusted]
         return [

@@ -11,7 +11,7 @@ from gaitbench.data.features import Output
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.scoring.signals import percent_scores
 from gaitbench.strides import cycle_fraction, phase_of
-from gaitbench.targets.base import DecodedEvent, Decoder, SignalScores, event_times_s, joined, trusted_strides
+from gaitbench.targets.base import DecodedEvent, Decoder, SignalScores, event_times_s, times_and_values, trusted_strides
 from gaitbench.targets.picking import PickedTarget, last_events
 
 # The time constant of the mean that says how far below zero a signal has lately been. It is long beside a jitter of a
@@ -85,7 +85,7 @@ class Percent(PickedTarget):
 
     def signal_scores(self, recording: Recording, outputs: Sequence[Output]) -> list[SignalScores]:
         """Give `percent` for each leg, over the trusted samples that lie within a stride."""
-        times_s, values = joined(outputs)
+        times_s, values = times_and_values(outputs)
         trusted = recording.trusted(times_s)
         reference = self.reference(recording, times_s)
         predicted = self.fraction(values)

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitbench.recording import FloatArray, Recording
+from gaitbench.recording import ROUNDING_S, FloatArray, Recording
 from gaitbench.settings import NonNegative, Positive
 from gaitbench.strides import LONGEST_SWING_S
 from gaitbench.targets.base import DecodedEvent, Decoder, Target, event_times_s
 
 STANCE = 1.0
 SWING = -1.0
-# A sample that falls on an event has the level that follows the event, however their times were rounded.
-ROUNDING_S = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,4 +165,5 @@ def _levels(strikes_s: FloatArray, toe_offs_s: FloatArray, times_s: FloatArray) 
     between_events = np.where(two_of_a_kind | long_swing, np.nan, level_after[:-1])
     before_first = -level_after[:1]
     levels = np.concatenate([before_first, between_events, level_after[-1:]])
+    # A sample that falls on an event has the level that follows the event, however their times were rounded.
     return levels[np.searchsorted(events_s, times_s + ROUNDING_S, side="right")]

@@ -10,7 +10,7 @@ import numpy as np
 import torch
 
 from gaitbench.axes import gravity_direction
-from gaitbench.data.augment import rotation
+from gaitbench.data.augment import random_rotation
 from gaitbench.data.clips import Clips
 from gaitbench.data.features import Features, Output
 from gaitbench.data.module import GaitData
@@ -196,7 +196,7 @@ def _training_data(
         batch_size=model.batch_size if isinstance(model, Network) else 1,
         delay=detector.delay,
         max_strides=training.max_strides,
-        augment=None if from_clips else rotation(detector.features, training.rotation_deg),
+        augment=None if from_clips else random_rotation(detector.features, training.rotation_deg),
         clips=Clips(train, detector.features, training) if from_clips else None,
         copies=training.copies,
         seed=setup.config["seed"],

@@ -156,3 +156,11 @@ def test_missing_force_is_not_scored_but_a_blank_swing_is(tmp_path):
         (recording,) = load_folder(tmp_path)
     assert recording.mask[:540].all()
     assert not recording.mask[595:].any()
+
+
+def test_legs_with_different_axes_of_force_are_refused(tmp_path):
+    write(tmp_path, NATIVE.assign(Fz=VERTICAL_FORCE, Fx=0.1).to_csv(index=False))
+    columns = "force_unit,force_left,force_ap_left,force_right,force_ml_right"
+    write(tmp_path, f"file,subject,site,{columns}\nwalk.csv,a,waist,BW,Fz,Fx,Fz,Fx\n", "recordings.csv")
+    with pytest.raises(InputError, match="row 2: names other axes of force"):
+        load_folder(tmp_path)

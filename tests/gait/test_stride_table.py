@@ -22,3 +22,10 @@ def test_heel_strikes_with_no_side_at_the_waist_are_steps_not_strides():
     assert summary["steps"].item() == 20
     assert summary["cadence_spm"].item() == 120
     assert summary["step_mean_s"].item() == 0.5
+
+
+def test_one_leg_of_unknown_side_has_no_step_time():
+    rows = [(0, "HS", "unknown"), (0.6, "TO", "unknown"), (1.0, "HS", "unknown")]
+    strides = stride_table(pd.DataFrame(rows, columns=["time_s", "event", "side"]))
+    assert strides["stride_s"].tolist() == [1.0]
+    assert strides["step_s"].isna().all()

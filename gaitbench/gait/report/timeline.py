@@ -7,10 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from gaitbench.gait.days import DAY_S, since_midnight_s
+from gaitbench.gait.days import since_midnight_s
 from gaitbench.gait.report.style import add_legend, new_figure
 from gaitbench.gait.tables import GaitTables
 from gaitbench.gait.time_text import LONGEST_IN_SECONDS
+from gaitbench.recording import DAY_S, HOUR_S
 
 WALKING_COLOUR = "#2f855a"
 FLAGGED_COLOUR = "#d69e2e"
@@ -79,7 +80,7 @@ def _day_rows(tables: GaitTables, flagged: np.ndarray, gaps_s: list[tuple[float,
     }
     for day in range(n_days):
         for colour, spans_s in spans_by_colour.items():
-            spans_h = ((spans_s + lead_s - day * DAY_S) / 3600).clip(0, 24)
+            spans_h = ((spans_s + lead_s - day * DAY_S) / HOUR_S).clip(0, 24)
             bars = [(start_h, max(end_h - start_h, THINNEST_BAR_H)) for start_h, end_h in spans_h if end_h > start_h]
             row = (day - HALF_ROW, 2 * HALF_ROW)
             axes.broken_barh(bars, row, facecolors=colour, rasterized=len(bars) > MOST_VECTOR_BARS)

@@ -267,8 +267,8 @@ def _hash_of(training_pass: TrainingPass, job: list[Example]) -> bytes:
     lengths = [len(example) for example in job]
     settings = (training_pass.bidirectional, training_pass.settle, training_pass.washout, lengths)
     digest = hashlib.sha256(repr(settings).encode())
-    for array in (*training_pass.matrices, training_pass.noise):
-        digest.update(np.ascontiguousarray(array).data)
+    for weights in (*training_pass.matrices, training_pass.noise):
+        digest.update(np.ascontiguousarray(weights).data)
     for example in job:
         for array in (example.inputs[:], example.targets, example.known):
             digest.update(np.ascontiguousarray(array).data)

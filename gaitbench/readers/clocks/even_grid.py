@@ -13,8 +13,7 @@ import numpy as np
 
 from gaitbench.errors import InputError
 from gaitbench.readers import limits
-from gaitbench.readers.clocks.timestamps import DAY_S
-from gaitbench.recording import FloatArray
+from gaitbench.recording import DAY_S, FloatArray
 
 # A shorter gap is interpolated. A longer one could hide much of a step, so it splits the recording.
 LONG_GAP_S = 0.25

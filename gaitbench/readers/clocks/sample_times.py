@@ -21,10 +21,10 @@ from gaitbench.readers.clocks.rates import (
     measure_rate,
 )
 from gaitbench.readers.clocks.rollover import counts_samples, numbered, unrolled_seconds
-from gaitbench.readers.clocks.timestamps import DAY_S, HOUR_S, UNIX_S
+from gaitbench.readers.clocks.timestamps import UNIX_S
 from gaitbench.readers.options import Options
 from gaitbench.readers.units.spelling import to_si
-from gaitbench.recording import FloatArray
+from gaitbench.recording import DAY_S, HOUR_S, FloatArray
 
 BLOCK_ROWS = 2**16  # eleven minutes at 100 Hz
 NO_RATE = "no time column and no sampling rate in the header. Pass --rate, for example --rate 100."
@@ -81,7 +81,7 @@ def timeline_of(group: ChannelGroup, options: Options, progress: Progress) -> Ti
     Raises:
         InputError: There is neither a usable clock nor a rate, or the clock contradicts the header.
     """
-    later_blocks = _in_blocks(group.pieces(progress))
+    later_blocks = _in_blocks(group.batches(progress))
     first_block = next(later_blocks, None)
     if first_block is None:
         raise InputError("has no rows of numbers in the chosen columns. Check --columns.")

@@ -17,10 +17,8 @@ from numpy.typing import NDArray
 
 from gaitbench.errors import InputError
 from gaitbench.readers.numbers import MISSING
-from gaitbench.recording import FloatArray, IntArray
+from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
 
-HOUR_S = 3600
-DAY_S = 86_400
 # Seconds since 1970 for the years 2001 to 2096. A smaller count is a device's time since it was switched on.
 UNIX_S = (1e9, 4e9)
 # The orders of day, month and year that --date-order takes.

@@ -114,7 +114,7 @@ def open_with_actfast(
         name=file.name,
         vendor=Vendor(format_name),
         columns=_columns(n_channels=first_batch.values.shape[1]),
-        pieces=batches,
+        batches=batches,
         clock=Clock("the logger's clock", unit="s", periods=()),
         started=started,
         about={"container": "binary"},

@@ -28,7 +28,7 @@ from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, numbers
 from gaitbench.readers.tables.first_rows import CELLS_FOR_DECIMAL_MARK
 
 # The size of a batch of text. A file that is just one batch is read the plain way sooner than Arrow is imported.
-PIECE_CHARACTERS = 2**20
+BATCH_CHARACTERS = 2**20
 # The size of a batch from a workbook or a Parquet file. It is about as many rows as a batch of text has.
 BATCH_ROWS = 20_000
 N_THREADS = 2
@@ -176,8 +176,8 @@ class Body:
                 yield future.result()
 
     def _whole_lines(self, content: TextIO, dialect: Dialect) -> Iterator[str]:
-        """Yield the rest of the data as texts of about `PIECE_CHARACTERS`, each of which ends where a line does."""
-        while text := content.read(PIECE_CHARACTERS) + read_line(content):
+        """Yield the rest of the data as texts of about `BATCH_CHARACTERS`, each of which ends where a line does."""
+        while text := content.read(BATCH_CHARACTERS) + read_line(content):
             if self._ends_at_blank:
                 blank_row = re.search(rf"\n[ {dialect.separator}]*\n", f"\n{text}")
                 if blank_row:

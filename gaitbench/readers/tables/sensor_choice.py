@@ -6,7 +6,7 @@ A *trio* is the three columns of one quantity, in the order of their axes.
 from collections.abc import Sequence
 
 from gaitbench.errors import InputError
-from gaitbench.readers.columns import SIGNAL_KINDS, VARIANTS, XYZ, Column, words_of
+from gaitbench.readers.columns import MOTION_KINDS, VARIANTS, XYZ, Column, words_of
 from gaitbench.readers.tables.headings import FILLER_WORDS
 from gaitbench.recording import AXES
 
@@ -49,7 +49,7 @@ def choose_trios(
     sensor = choose_sensor(wanted_sensor, sensors)
     chosen: list[Column] = []
     notes = []
-    for kind in SIGNAL_KINDS:
+    for kind in MOTION_KINDS:
         if kind == "gravity" and chosen and not _lacks_gravity(chosen[0], gravity_apart):
             continue
         of_kind = [column for column in signals if column.kind == kind]
@@ -88,7 +88,7 @@ def _sensors_matching(wanted: str, sensors: Sequence[str]) -> list[str]:
 def _sensors_in(signals: list[Column]) -> list[str]:
     """The names of the sensors, from left to right. They are those of the accelerometers, if the table has any."""
     kinds = {column.kind for column in signals}
-    leading_kind = next(kind for kind in SIGNAL_KINDS if kind in kinds)
+    leading_kind = next(kind for kind in MOTION_KINDS if kind in kinds)
     leading = [column for column in signals if column.kind == leading_kind]
     with_gravity = [column for column in leading if column.variant != "free"]
     return list(dict.fromkeys(column.sensor for column in with_gravity or leading))

@@ -84,7 +84,7 @@ def _channel_group(table: Table, plan: ColumnPlan, sampled: SampledTogether, opt
         name=table.name,
         vendor=header.vendor,
         columns=sampled.columns,
-        pieces=batches,
+        batches=batches,
         clock=clock,
         rate_hz=sampled.columns[0].rate_hz or stated_rate_hz(header.preamble),
         started=started,

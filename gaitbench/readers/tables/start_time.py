@@ -5,7 +5,6 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from math import isnan
 
 from gaitbench.readers.clocks.timestamps import (
-    DAY_S,
     UNIX_S,
     Calendar,
     is_clock_text,
@@ -16,6 +15,7 @@ from gaitbench.readers.clocks.timestamps import (
 )
 from gaitbench.readers.columns import Column
 from gaitbench.readers.tables.header import Header
+from gaitbench.recording import DAY_S
 
 # A spreadsheet counts days from the end of 1899, and this is its number for 1 January 1970.
 _SPREADSHEET_DAY_OF_1970 = 25_569

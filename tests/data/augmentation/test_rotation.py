@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gaitbench.data.augment import rotated_copies, rotation
+from gaitbench.data.augment import random_rotation, rotated_copies
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
 from gaitbench.data.gather import Views
@@ -23,7 +23,7 @@ def acc_dot_gyr(signals):
 
 def test_rotation_turns_both_sensors_alike(features):
     scaled = features(nine_people()[0])[0].values
-    (turned,) = rotation(features, 20)(scaled[None].copy(), np.random.default_rng(0))
+    (turned,) = random_rotation(features, 20)(scaled[None].copy(), np.random.default_rng(0))
     before = scaled * features.scale + features.offset
     after = turned * features.scale + features.offset
     assert np.abs(after - before).max() > 1
@@ -33,7 +33,7 @@ def test_rotation_turns_both_sensors_alike(features):
 def test_a_rotated_copy_is_turned_when_read_and_leaves_its_original_alone(features):
     recording = nine_people()[0]
     view = features.views(recording)[0].values
-    augment = rotation(features, 20)
+    augment = random_rotation(features, 20)
     original = Example(view, np.zeros((len(view), 1), np.float32), np.ones(len(view), bool))
     (copy,) = rotated_copies([original], augment, seed=3)
     assert copy.inputs.source is view.source

@@ -20,7 +20,7 @@ CONTENTS = SAME_WALK | MESSY
 
 def use_small_batches(monkeypatch):
     """Make the 8 s walk count as a long file."""
-    monkeypatch.setattr(body, "PIECE_CHARACTERS", 5000)
+    monkeypatch.setattr(body, "BATCH_CHARACTERS", 5000)
 
 
 def watch_arrow(monkeypatch):
