@@ -46,6 +46,7 @@ training:
   limit_people: null
   limit_s: null
   start_from: null # a detector whose weights a network starts from
+  teacher: null # a detector whose outputs the model learns in place of the reference
   # More augmentation: see docs/everyday.md.
   upright: 0.0
   tempo: [1.0, 1.0]

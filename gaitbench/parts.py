@@ -6,6 +6,7 @@ A name is never changed or removed. When a class moves, correct its path here an
 PARTS = {
     "esn": "gaitbench.models.reservoir.esn.ESN",
     "esn_kernel": "gaitbench.models.reservoir.kernel_readout.KernelESN",
+    "delayed_esn": "gaitbench.models.reservoir.delayed_esn.DelayedESN",
     "delay_ridge": "gaitbench.models.reservoir.delays.DelayRidge",
     "network": "gaitbench.models.networks.network.Network",
     "mlp": "gaitbench.models.networks.arshad.MLP",

@@ -10,6 +10,7 @@ model:
   input_connectivity: 0.41
   bias_scale: 2.911
   leak_gain: true
+  ring: false # true: each unit reads only the one before it, and connectivity is not used
   bidirectional: false
   ridge: 1.0e-6 # a list is chosen from on validation people
   widen_ridge: false # true: a choice at the edge of the list moves on by tens, while that helps

@@ -1,4 +1,4 @@
-"""Write a detector as C (live reservoirs, causal TCNs and ed_fnn) or ONNX (networks).
+"""Write a detector as C (live reservoirs, ridges and small networks) or ONNX (networks).
 
 gaitbench export waist-live --to c -o firmware/gait
 gaitbench export run/detector.safetensors --to onnx -o gait.onnx

@@ -53,7 +53,8 @@ class Declarations:
             c_type = "float"
             literals = [c_float(value) for value in flat]
         else:
-            c_type = _smallest_unsigned_type(flat)
+            # A table that is given in 32 bits is read as such. Any other takes the smallest type that holds it.
+            c_type = "uint32_t" if flat.dtype == np.uint32 else _smallest_unsigned_type(flat)
             literals = [str(value) for value in flat]
         lines = [", ".join(literals[first : first + VALUES_PER_LINE]) for first in range(0, len(flat), VALUES_PER_LINE)]
         body = ",\n    ".join(lines)

@@ -13,6 +13,7 @@ from gaitbench.deploy.c_decoders import c_decoder_of
 from gaitbench.deploy.c_features import features_code
 from gaitbench.detector import Detector
 from gaitbench.detector.stream import refuse_offline
+from gaitbench.models.c_weights import PRODUCTS_AT_ONCE
 from gaitbench.models.export import CCode, StateField, c_model_of
 from gaitbench.recording import DAY_S, GYR
 from gaitbench.targets.base import OWN
@@ -76,6 +77,7 @@ def to_c(detector: Detector) -> CExport:
         decoder_template=decoder.code.template,
         n_slots=decoder.n_slots,
         max_events=max_events,
+        products_at_once=PRODUCTS_AT_ONCE,
         tables=declarations.tables,
         fields=declarations.fields,
     )

@@ -13,8 +13,10 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
+# The value of these keys is a detector's name or file.
+DETECTOR_KEYS = ("training.start_from", "training.teacher")
 # The value of these keys is a path or an address.
-PATH_KEYS = ("out", "data.root", "data.url", "training.start_from")
+PATH_KEYS = ("out", "data.root", "data.url", *DETECTOR_KEYS)
 # The value of these keys is a name that a user chose, or a list of such names.
 NAME_KEYS = (
     "data.group",
@@ -96,7 +98,7 @@ def _quote_path(key: str, text: str, several: bool) -> str:
     if text.startswith(_QUOTES) and _try_parse(text) is not None:
         return text
     parts = text.split(",")
-    are_detectors = key == "training.start_from"
+    are_detectors = key in DETECTOR_KEYS
     are_data_folders = key == "data.root" and all(_exists(part) for part in parts)
     if several and (are_detectors or are_data_folders) and not _exists(text):
         return ",".join(_in_quotes(part) for part in parts)

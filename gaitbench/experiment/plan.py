@@ -51,14 +51,14 @@ class Plan(Setup):
 
     @property
     def key(self) -> str:
-        """A hash that is equal for two runs only if config, data, code and any starting weights are all the same."""
+        """A hash that is equal for two runs only if config, data, code and any detector built on are the same."""
         data_fingerprint = self.fingerprint
         if self.outside:
             data_fingerprint += fingerprint(self.outside)
         description = json.dumps([scientific(self.config), data_fingerprint, code_version()], sort_keys=True)
         digest = hashlib.sha256(description.encode())
-        if self.start is not None:
-            for weights in self.start.model.state_dict().values():
+        for detector in filter(None, (self.start, self.teacher)):
+            for weights in detector.model.state_dict().values():
                 digest.update(weights.numpy().tobytes())
         return digest.hexdigest()[:16]
 
@@ -94,18 +94,22 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
     for data in outside_configs:
         outside += unseen_recordings(_load_once(data, loaded), datasets)
 
-    start = None
-    if training.start_from:
-        start = Detector.load(training.start_from)
+    def load_unless_seen(setting: str, name: str | None) -> Detector | None:
+        if not name:
+            return None
+        detector = Detector.load(name)
         tested = _all_recordings_of_test_people(folds, fold_configs, loaded) + outside
-        refuse_seen(start, tested, training.start_from)
+        refuse_seen(detector, tested, setting=setting, name=name)
+        return detector
 
+    start = load_unless_seen("training.start_from", training.start_from)
     return Plan(
         config=config,
         channels=choose_channels(config, recordings) if start is None else start.channels,
         training=training,
         budget=budget,
         start=start,
+        teacher=load_unless_seen("training.teacher", training.teacher),
         recordings=recordings,
         folds=folds,
         outside=outside,

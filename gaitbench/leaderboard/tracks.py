@@ -35,7 +35,9 @@ def pipeline(result: Mapping[str, Any]) -> list[Any]:
     """
     if not track(result):
         return []
-    training = {key: value for key, value in _section(result, "training").items() if not key.startswith("limit_")}
+    # Older results lack the settings that are unset in newer ones.
+    settings = {key: value for key, value in _section(result, "training").items() if value is not None}
+    training = {key: value for key, value in settings.items() if not key.startswith("limit_")}
     # Whether the gyroscope was asked for does not matter, since the channels that were really used are compared.
     features = {key: value for key, value in _section(result, "features").items() if key != "gyroscope"}
     channels = result["data"]["channels"]

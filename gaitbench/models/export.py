@@ -21,10 +21,10 @@ from gaitbench.errors import InputError
 from gaitbench.recording import FloatArray
 
 NO_C_EXPORT = (
-    "only live reservoirs, causal TCNs (model=tcn_live) and ed_fnn export to C. "
+    "only live reservoirs, causal TCNs (model=tcn_live), lstm_stateful, mlp, ed_fnn and ridge_live export to C. "
     "Use --to onnx for the other windowed networks and TCNs, and Python for the rest."
 )
-NO_ONNX_EXPORT = "only networks export to ONNX. Use --to c for a live reservoir, and Python for the rest."
+NO_ONNX_EXPORT = "only networks export to ONNX. Use --to c for a live reservoir or ridge, and Python for the rest."
 
 
 class StateField(NamedTuple):
@@ -33,6 +33,11 @@ class StateField(NamedTuple):
     name: str
     length: int | None = None
     c_type: str = "float"
+
+
+def history_field(n_samples: int, n_inputs: int) -> StateField:
+    """Return the state of `deploy/templates/history.c`: a ring that holds each of the latest inputs twice."""
+    return StateField("history", 2 * n_samples * n_inputs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +53,7 @@ class CCode:
         state: What the stage remembers from one step to the next.
         macs: The multiply-adds of one step, apart from those that `Model.cost` counts.
         stack_floats: How many floats its local arrays hold.
-        library_bytes: The flash taken by the functions that it calls in libm.
+        library_bytes: About how much flash its code takes, with the functions that it calls in libm.
     """
 
     template: str

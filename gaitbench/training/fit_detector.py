@@ -12,6 +12,7 @@ import torch
 from gaitbench.axes import gravity_direction
 from gaitbench.data.augment import random_rotation
 from gaitbench.data.clips import Clips
+from gaitbench.data.examples import Encode
 from gaitbench.data.features import Features, Output
 from gaitbench.data.module import GaitData
 from gaitbench.datasets.catalogue import signature
@@ -31,6 +32,7 @@ from gaitbench.training.excerpts import Excerpts
 from gaitbench.training.floors import with_floors
 from gaitbench.training.setup import Report, Setup, Training
 from gaitbench.training.start import started_from
+from gaitbench.training.teacher import taught_by, teachers_signal
 from gaitbench.training.trainer import fit_closed_form, fit_network
 
 # Augmented validation clips last this many times as long as the validation people's walking, so that each person is
@@ -94,6 +96,8 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
         delay=round(setup.training.delay_s * features.rate_hz),
         model_config=config["model"],
     )
+    if setup.teacher:
+        detector = taught_by(detector, setup.teacher, str(setup.training.teacher))
     return started_from(detector, setup.start, str(setup.training.start_from)) if setup.start else detector
 
 
@@ -187,11 +191,14 @@ def _training_data(
         train = [_with_labelled_activities(recording) for recording in train]
     elif from_clips:
         train = [_with_trusted_events_only(recording) for recording in train]
+    encode: Encode = detector.target.encode
+    if setup.teacher:
+        encode = teachers_signal(setup.teacher, encode)
     return GaitData(
         train,
         validation,
         features=detector.features,
-        encode=detector.target.encode,
+        encode=encode,
         receptive_field=model.receptive_field,
         batch_size=model.batch_size if isinstance(model, Network) else 1,
         delay=detector.delay,

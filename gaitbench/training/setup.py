@@ -24,6 +24,7 @@ class Training(Variation):
         limit_people: The most people to learn from, or None for all.
         limit_s: The most labelled seconds to learn from, or None for all.
         start_from: A ready detector's name, or a detector's file, whose weights a network starts from.
+        teacher: A detector, named in the same way, whose outputs the model learns in place of the reference.
     """
 
     delay_s: NonNegative
@@ -32,6 +33,7 @@ class Training(Variation):
     limit_people: Count | None
     limit_s: Positive | None
     start_from: str | None = None
+    teacher: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +79,7 @@ class Setup:
         training: The config's `training` section, checked.
         budget: The config's `budget` section, checked.
         start: The detector that `training.start_from` names, if any.
+        teacher: The detector that `training.teacher` names, if any.
     """
 
     config: dict[str, Any]
@@ -84,3 +87,4 @@ class Setup:
     training: Training
     budget: Budget
     start: Detector | None = None
+    teacher: Detector | None = None

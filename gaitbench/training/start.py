@@ -41,12 +41,13 @@ def started_from(fresh: Detector, start: Detector, name: str) -> Detector:
     return replace(fresh, features=start.features, delay=start.delay, expects=_merged(fresh.expects, start.expects))
 
 
-def refuse_seen(start: Detector, tested: Sequence[Recording], name: str) -> None:
-    """Raise an InputError if the detector to start from has learned from a test person, or warn if it does not say.
+def refuse_seen(start: Detector, tested: Sequence[Recording], *, setting: str, name: str) -> None:
+    """Raise an InputError if a detector that a fit builds on has learned from a test person. Warn if it does not say.
 
     Args:
         start: The trained detector.
         tested: Every recording of the test people, in any condition.
+        setting: The setting that names it, such as `training.start_from`.
         name: What the user called `start`, for messages.
     """
     if tested and not start.expects.learned_from:
@@ -56,8 +57,8 @@ def refuse_seen(start: Detector, tested: Sequence[Recording], name: str) -> None
     seen = [recording.subject for recording in tested if signature(recording) in start.expects.learned_from]
     if seen:
         raise InputError(
-            f"training.start_from={name} has already learned from {seen[0]}, who would be tested. "
-            "Start from a detector that never saw the test people, or use split=all."
+            f"{setting}={name} has already learned from {seen[0]}, who would be tested. "
+            "Name a detector that never saw the test people, or use split=all."
         )
 
 

@@ -37,7 +37,11 @@ int main(void) {
 
 @pytest.mark.parametrize(
     ("name", "tolerance"),
-    [("esn at 128 Hz", 0), ("esn stance", 0), ("tcn_live", 1e-5), ("tcn_live at the waist", 1e-5)],
+    [
+        *((name, 0) for name in ("esn at 128 Hz", "esn stance", "esn_delays", "esn_delays, not a ring", "ridge_live")),
+        *((name, 1e-5) for name in ("tcn_live", "tcn_live at the waist", "lstm_stateful", "stateful gru")),
+        *((name, 1e-4) for name in ("mlp forecasting", "ed_fnn log-odds")),
+    ],
 )
 def test_the_rehearsal_is_what_compiled_c_computes_from_the_first_sample(name, tolerance, tmp_path):
     detector, fold = live(name)

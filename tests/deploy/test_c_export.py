@@ -13,7 +13,7 @@ from gaitbench.recording import ACC
 from gaitbench.training.fit_detector import fit_detector, untrained
 from tests.support.exported_c import assert_c_gives_the_python_events, compiled, run_example
 from tests.support.fits import plan_for, trained
-from tests.support.live_detectors import IN_C, OFFLINE, live
+from tests.support.live_detectors import IN_C, NOT_IN_C, OFFLINE, live
 from tests.support.paths import needs
 from tests.support.small_models import slow_unless_quick
 
@@ -92,7 +92,7 @@ def test_an_offline_detector_names_the_step_that_needs_the_future(overrides, ste
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["mlp", "tcn"])
+@pytest.mark.parametrize("name", NOT_IN_C)
 def test_a_model_with_no_c_export_is_refused_with_the_reason(name):
     detector, _ = live(name)
     with pytest.raises(InputError, match="only live reservoirs, causal TCNs"):

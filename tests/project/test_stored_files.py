@@ -26,6 +26,7 @@ RELEASED_IMPORT_PATHS = [
     "gaitbench.datasets.semiogram.load",
     "gaitbench.models.networks.stateful.SequenceRNN",
     "gaitbench.models.networks.stateful.Stateful",
+    "gaitbench.models.reservoir.delayed_esn.DelayedESN",
     "gaitbench.models.reservoir.delays.DelayRidge",
     "gaitbench.models.rules.shank_gyro.ShankGyro",
     "gaitbench.targets.steps.Steps",

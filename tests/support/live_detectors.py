@@ -4,7 +4,7 @@ from tests.support.fits import trained
 from tests.support.small_models import small
 
 CAUSAL_FILTER = "features.zero_phase=false"
-ODD_TCN = "model.net.channels=13", "model.net.kernel=3", "model.net.layers=4"
+ODD_TCN = "model.net.channels=25", "model.net.kernel=3", "model.net.layers=4"
 # The overrides of each, by a name for the tests.
 IN_C = {
     "esn": small("esn"),
@@ -18,9 +18,17 @@ IN_C = {
     "tcn_live at the waist": (*small("tcn_live"), *ODD_TCN, "data.site=waist", "data.rate_hz=128"),
     "esn_daily_live": small("esn_daily_live"),
     "esn steps at the waist": (*small("esn_live"), "target=steps_live", "target.confirm_s=null", "data.site=waist"),
+    "esn_ring": small("esn_ring"),
+    "esn_delays": small("esn_delays"),
+    "esn_delays, not a ring": (*small("esn_delays"), "model.ring=false", "data.site=waist"),
+    "ridge_live": small("ridge_live"),
+    "lstm_stateful": small("lstm_stateful"),
+    "stateful gru": (*small("lstm_stateful"), "model.net.cell=gru", "model.net.hidden=27"),
+    "mlp": (*small("mlp"), CAUSAL_FILTER),
+    "mlp forecasting": (*small("mlp"), CAUSAL_FILTER, "model.horizon=3", "model.every_step=true"),
 }
 NOT_IN_C = {
-    "mlp": (*small("mlp"), CAUSAL_FILTER),
+    "ridge": small("ridge"),
     "cnn_bigru_att": (*small("cnn_bigru_att"), CAUSAL_FILTER),
     "tcn": small("tcn"),
 }

@@ -1,28 +1,61 @@
-{# A dense layer, for a network's template to include. `models/networks/c_weights.py` lays its weights out. #}
-static float rectified(float x, int rectify) { return rectify && x < 0 ? 0 : x; }
+{# Macros that write dense layers. `models/c_weights.py` lays their weights out, and says why they come in blocks.
 
-/* Each row of `weights` ends with its bias. Four rows at a time share each load of an input. */
-static void dense(const float *weights, const float *in, int n_in, float *out, int n_out, int rectify) {
-    int row = 0;
-    for (; row < n_out / 4 * 4; row += 4) {
-        const float *a = weights + row * (n_in + 1), *b = a + n_in + 1, *c = b + n_in + 1, *e = c + n_in + 1;
-        float sum_a = a[n_in], sum_b = b[n_in], sum_c = c[n_in], sum_e = e[n_in];
-        for (const float *at = in; at != in + n_in;) {
-            float x = *at++;
-            sum_a += *a++ * x;
-            sum_b += *b++ * x;
-            sum_c += *c++ * x;
-            sum_e += *e++ * x;
-        }
-        out[row] = rectified(sum_a, rectify);
-        out[row + 1] = rectified(sum_b, rectify);
-        out[row + 2] = rectified(sum_c, rectify);
-        out[row + 3] = rectified(sum_e, rectify);
-    }
-    for (; row < n_out; row++) {
-        const float *a = weights + row * (n_in + 1);
-        float sum = a[n_in];
-        for (int i = 0; i < n_in; i++) sum += a[i] * in[i];
-        out[row] = rectified(sum, rectify);
-    }
+   A compiler keeps a running sum in a register only if it is a variable of its own. So these macros write each
+   product out, and a multiply-add then takes little more than the load of its weight and itself. #}
+
+{# The products of the next `count` values of each of `vectors` with the weights at `w`. All those pointers move on.
+   The sums of a vector called `x` are `x0`, `x1` and so on, one for each of the `rows`. #}
+{% macro products(rows, count, vectors) %}
+{% for i in range(count) %}
+{% for row in range(rows) %}
+{% for vector in vectors %}
+{{ vector }}{{ row }} += w[{{ i * rows + row }}] * {{ vector }}[{{ i }}];
+{% endfor %}
+{% endfor %}
+{% endfor %}
+w += {{ count * rows }};
+{%- for vector in vectors %} {{ vector }} += {{ count }};{% endfor %}
+{% endmacro %}
+
+{# The same for all `n_in` values, as a loop of about `products_at_once` products. #}
+{% macro add_products(rows, n_in, vectors) %}
+{% set count = [products_at_once // (rows * vectors | length), 1] | max %}
+{% if n_in >= count %}
+for (int i = 0; i < {{ n_in // count }}; i++) {
+    {{ products(rows, count, vectors) | indent }}
 }
+{% endif %}
+{% if n_in % count %}
+{{ products(rows, n_in % count, vectors) }}
+{% endif %}
+{% endmacro %}
+
+{# A loop over the blocks of each size. The caller writes the body for a block of `rows`, which starts at row `first`. #}
+{% macro for_blocks(blocks) %}
+{% for rows, start, stop in blocks %}
+for (int first = {{ start }}; first < {{ stop }}; first += {{ rows }}) {
+    {{ caller(rows) | trim | indent }}
+}
+{% endfor %}
+{% endmacro %}
+
+{# A function `name(weights, in, out)` for the `DenseShape` `shape`. With `rectify`, a ReLU follows.
+   `weights` is volatile because a compiler that knows the table copies weights into the code, and runs out of registers. #}
+{% macro dense(name, shape, rectify=false) %}
+static void {{ name }}(const float *volatile weights, const float *in, float *out) {
+    const float *w = weights;
+{% filter indent(first=true) %}
+{% call(rows) for_blocks(shape.blocks) %}
+const float *x = in;
+{% for row in range(rows) %}
+float x{{ row }} = w[{{ row }}];
+{% endfor %}
+w += {{ rows }};
+{{ add_products(rows, shape.n_in, ["x"]) | trim }}
+{% for row in range(rows) %}
+out[first + {{ row }}] = {{ "rectified(x%d)" % row if rectify else "x%d" % row }};
+{% endfor %}
+{% endcall %}
+{% endfilter %}
+}
+{%- endmacro %}

@@ -6,6 +6,12 @@
 #include <math.h>
 #include <string.h>
 
+/* The first of these passes moves loads far ahead of their use, and GCC then runs out of registers for the sums. The
+ * second turns a loop that copies floats into a call of memmove, which a small C library does a byte at a time. */
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("no-schedule-insns", "no-tree-loop-distribute-patterns")
+#endif
+
 #define UP {{ features.up }}
 #define DOWN {{ features.down }}
 #define HALF {{ features.half }}
@@ -65,7 +71,7 @@ static void tick(gait_detector *d, found *out) {
 
 /* Age the recent samples by one. The newest stays in place, to be overwritten or held. */
 static void shift(gait_detector *d) {
-    memmove(d->recent + GAIT_CHANNELS, d->recent, (REACH - 1) * GAIT_CHANNELS * sizeof(float));
+    for (int i = (REACH - 1) * GAIT_CHANNELS - 1; i >= 0; i--) d->recent[i + GAIT_CHANNELS] = d->recent[i];
     d->phase -= UP;
 }
 
@@ -80,7 +86,7 @@ void gait_init(gait_detector *d, gait_side side) { restart(d, side, 0); }
 
 int gait_step(gait_detector *d, const float sample[GAIT_CHANNELS], gait_event events[GAIT_MAX_EVENTS]) {
     found out = {events, 0};
-    int rows = d->samples++ == d->start ? REACH : 1;
+    int is_first = d->samples++ == d->start;
     for (int c = 0; c < GAIT_CHANNELS; c++) {
         if (!isfinite(sample[c])) {
             restart(d, d->side, d->samples);
@@ -88,8 +94,9 @@ int gait_step(gait_detector *d, const float sample[GAIT_CHANNELS], gait_event ev
         }
     }
     shift(d);
-    for (int i = 0; i < rows * GAIT_CHANNELS; i++)
-        d->recent[i] = sample[i % GAIT_CHANNELS] * (d->side == GAIT_RIGHT ? MIRROR[i % GAIT_CHANNELS] : 1);
+    for (int c = 0; c < GAIT_CHANNELS; c++) d->recent[c] = d->side == GAIT_RIGHT ? MIRROR[c] * sample[c] : sample[c];
+    /* The first sample is taken to have always been there. */
+    for (int i = GAIT_CHANNELS; i < REACH * GAIT_CHANNELS && is_first; i++) d->recent[i] = d->recent[i - GAIT_CHANNELS];
     while (d->phase < UP) tick(d, &out);
     return out.count;
 }

@@ -1,33 +1,78 @@
 {# An echo state network. `models/reservoir/esn_in_c.py` gives `model`, the tables and the state. It also rehearses
    this arithmetic in this order, so change the two together. #}
+{% from "dense.c" import dense with context %}
+{% set n_channels = channels | length %}
 #define UNITS {{ model.units }}
+#define STATES {{ model.readout.n_in }}
 
-static float rational_tanh(float x) {
-    float top = 0, bottom = 0;
-    x = x > {{ model.tanh_limit | c_float }} ? {{ model.tanh_limit | c_float }} : x < -{{ model.tanh_limit | c_float }} ? -{{ model.tanh_limit | c_float }} : x;
-    for (int i = 0; i < {{ model.tanh_terms }}; i++) {
-        top = top * x * x + TANH_TOP[i];
-        bottom = bottom * x * x + TANH_BOTTOM[i];
+{% include "tanh.c" %}
+
+{% if model.history %}
+{% include "history.c" %}
+
+{% endif %}
+{{ dense("read_out", model.readout) }}
+
+/* Each unit's row of UNIT_WEIGHTS holds its input weights, its bias, the share of its state that it keeps, and its gain. */
+static void update(const float *restrict old, const float *restrict inputs, float *restrict state) {
+    const float *w = UNIT_WEIGHTS;
+    const tanh_terms terms = load_tanh_terms();
+{% for channel in range(n_channels) %}
+    const float input{{ channel }} = inputs[{{ channel }}];
+{% endfor %}
+{% if model.ring_weight is not none %}
+    float neighbour = old[UNITS - 1];
+{% else %}
+    const float *values = VALUES;
+    const uint32_t *places = PLACES;
+{% endif %}
+    for (int unit = 0; unit < UNITS; unit++, w += {{ n_channels + 3 }}) {
+{% if model.ring_weight is not none %}
+        float drive = {{ model.ring_weight | c_float }} * neighbour;
+        neighbour = old[unit];
+{% else %}
+        /* A unit's recurrent weights come in pairs, and one word holds where both their states lie, in bytes.
+         * Jumping into a list of products, counted back from the unit's last pair, spares a loop's counting. */
+        const char *base = (const char *)old;
+        float drive = 0;
+        values += 2 * PAIRS[unit];
+        places += PAIRS[unit];
+        switch (PAIRS[unit]) {
+{% for left in range(model.most_pairs, 0, -1) %}
+        case {{ left }}:
+            drive += values[-{{ 2 * left }}] * *(const float *)(base + (places[-{{ left }}] & 0xFFFF));
+            drive += values[-{{ 2 * left - 1 }}] * *(const float *)(base + (places[-{{ left }}] >> 16));
+            /* fall through */
+{% endfor %}
+        default:
+            break;
+        }
+{% endif %}
+{% for channel in range(n_channels) %}
+        drive += w[{{ channel }}] * input{{ channel }};
+{% endfor %}
+        drive += w[{{ n_channels }}];
+        state[unit] = w[{{ n_channels + 1 }}] * old[unit] + w[{{ n_channels + 2 }}] * rational_tanh(&terms, drive);
     }
-    return x * top / bottom;
 }
 
+/* The two halves of `states` take turns to hold the newest state. */
 static void run_model(gait_detector *d, const float *inputs) {
-    memcpy(d->state + UNITS, inputs, GAIT_CHANNELS * sizeof(float));
-    d->state[UNITS + GAIT_CHANNELS] = 1;
+    float *state = d->states + d->newest * STATES;
     for (int repeat = d->steps ? 0 : {{ model.settle }}; repeat >= 0; repeat--) {
-        for (int unit = 0; unit < UNITS; unit++) {
-            float sum = 0;
-            for (uint32_t k = STARTS[unit]; k < STARTS[unit + 1]; k++) sum += VALUES[k] * d->state[COLUMNS[k]];
-            d->drive[unit] = sum;
-        }
-        for (int unit = 0; unit < UNITS; unit++)
-            d->state[unit] = KEEP[unit] * d->state[unit] + GAIN[unit] * rational_tanh(d->drive[unit]);
+        const float *old = state;
+        d->newest = !d->newest;
+        state = d->states + d->newest * STATES;
+        update(old, inputs, state);
     }
-    for (int output = 0; output < GAIT_OUTPUTS; output++) {
-        const float *row = READOUT + output * (UNITS + 1);
-        float sum = row[UNITS];
-        for (int unit = 0; unit < UNITS; unit++) sum += row[unit] * d->state[unit];
-        d->outputs[output] = sum;
+{% if model.history %}
+    const float *newest = remember(d, inputs);
+    for (int k = 0; k < {{ model.n_delays }}; k++) {
+        const float *row = newest - DELAYS[k] * GAIT_CHANNELS;
+{% for channel in range(n_channels) %}
+        state[UNITS + k * GAIT_CHANNELS + {{ channel }}] = row[{{ channel }}];
+{% endfor %}
     }
+{% endif %}
+    read_out(READOUT, state, d->outputs);
 }

@@ -8,7 +8,11 @@ from typing import Literal
 import torch
 from torch import Tensor, nn
 
+from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.errors import InputError
+from gaitbench.models.base import Spec
+from gaitbench.models.c_weights import dense_layer, head_layer
+from gaitbench.models.export import CCode, history_field
 from gaitbench.settings import Count, Whole
 
 POOL_SAMPLES = 2  # that each max-pool turns into one
@@ -34,6 +38,25 @@ class MLP(nn.Module):
         by_channel = windows.permute(2, 0, 1).contiguous()  # (inputs, batch, window)
         branches = torch.baddbmm(self.biases, by_channel, self.weights).relu()  # all channels in one product
         return self.head(branches.transpose(0, 1).flatten(1))
+
+    def c_code(self, spec: Spec, receptive_field: ReceptiveField) -> CCode:
+        """Describe this net as C, for a `Network` with this `spec` and `receptive_field`."""
+        # The ring reaches back to the start of the window. If the net forecasts, its newest samples wait their turn.
+        history_samples = receptive_field.behind + 1
+        branch_tables = []
+        for weights, biases in zip(self.weights, self.biases, strict=True):
+            branch, table = dense_layer(weights.T, biases[0])
+            branch_tables.append(table)
+        trunk, trunk_table = head_layer(self.head[0], branch.n_out)
+        head, head_table = head_layer(self.head[-1], len(spec.outputs))
+        return CCode(
+            template="model_mlp.c",
+            constants={"history": history_samples, "branch": branch, "trunk": trunk, "head": head},
+            tables={"BRANCHES": branch_tables, "TRUNK": trunk_table, "HEAD": head_table},
+            state=[history_field(history_samples, len(spec.inputs))],
+            stack_floats=trunk.n_in + head.n_in,
+            library_bytes=branch.code_bytes + trunk.code_bytes + head.code_bytes,
+        )
 
 
 class Convolution(nn.Module):

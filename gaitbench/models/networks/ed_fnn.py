@@ -1,37 +1,22 @@
 """Vu's exponentially delayed fully connected network."""
 
-from typing import Annotated
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import torch
 from numpy.typing import ArrayLike
-from pydantic import Field
 from torch import Tensor, nn
 
 from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.models.base import Spec
-from gaitbench.models.export import CCode, StateField
-from gaitbench.models.networks.c_weights import dense_rows
+from gaitbench.models.c_weights import DenseShape, dense_layer, head_layer
+from gaitbench.models.delay_spacing import DelayBase, exponential_delays
+from gaitbench.models.export import CCode, history_field
 from gaitbench.settings import Count
 
 # A positive bias starts each hidden ReLU alive. With six units, one that starts dead is a sixth of the network.
 INITIAL_HIDDEN_BIAS = 0.5
-
-
-def exponential_delays(base: float, window: int) -> list[int]:
-    """Return delays in samples that are dense nearby and sparse far back.
-
-    They are 0 and the rounded powers of `base`, for as long as these fit in a window of `window` samples.
-
-    >>> exponential_delays(base=1.6, window=20)
-    [0, 1, 2, 3, 4, 7, 10, 17]
-    """
-    delays = {0}
-    power = 1.0
-    while round(power) < window:
-        delays.add(round(power))
-        power *= base
-    return sorted(delays)
 
 
 class EDFNN(nn.Module):
@@ -55,7 +40,7 @@ class EDFNN(nn.Module):
         inputs: tuple[str, ...],
         n_outputs: int,
         window: int,
-        base: Annotated[float, Field(ge=1.01)] = 1.6,
+        base: DelayBase = 1.6,
         branch: Count = 16,
         hidden: Count = 6,
     ) -> None:
@@ -88,29 +73,34 @@ class EDFNN(nn.Module):
         horizon = -receptive_field.ahead
         history_samples = self.delays[-1] + horizon + 1
         tables: dict[str, ArrayLike] = {"DELAYS": np.array(self.delays) + horizon}
-        for number, layer in enumerate(self.branches):
-            tables[f"BRANCH{number}"] = dense_rows(layer)
-        for number, layer in enumerate(self.trunk):
-            tables[f"TRUNK{number}"] = dense_rows(layer)
-        # With `every_step` the head also gives the steps before the horizon, which only training uses.
-        tables["HEAD"] = dense_rows(self.head)[-len(spec.outputs) :]
-
-        branch_units = len(dense_rows(self.branches[0]))
-        hidden_units = self.head.in_features
+        branches = _add_tables(tables, "BRANCH", self.branches)
+        trunk = _add_tables(tables, "TRUNK", self.trunk)
+        head, tables["HEAD"] = head_layer(self.head, len(spec.outputs))
         n_delayed = len(self.delays) * len(spec.inputs)
         return CCode(
             template="model_ed_fnn.c",
             constants={
-                "history_samples": history_samples,
+                "history": history_samples,
                 "n_delays": len(self.delays),
                 "sensor_columns": self.sensor_columns,
-                "branch_units": branch_units,
-                "hidden_units": hidden_units,
+                "branches": branches,
+                "trunk": trunk,
+                "head": head,
             },
             tables=tables,
-            state=[StateField("history", history_samples * len(spec.inputs))],
-            stack_floats=n_delayed + branch_units * len(self.branches) + 2 * hidden_units,
+            state=[history_field(history_samples, len(spec.inputs))],
+            stack_floats=n_delayed + trunk[0].n_in + 2 * head.n_in,
+            library_bytes=sum(shape.code_bytes for shape in (*branches, *trunk, head)),
         )
+
+
+def _add_tables(tables: dict[str, ArrayLike], name: str, layers: Iterable[Any]) -> list[DenseShape]:
+    """Add a numbered table for each of the linear `layers`, and return their shapes."""
+    shapes = []
+    for number, layer in enumerate(layers):
+        shape, tables[f"{name}{number}"] = dense_layer(layer.weight, layer.bias)
+        shapes.append(shape)
+    return shapes
 
 
 def _columns_by_sensor(inputs: tuple[str, ...]) -> list[list[int]]:

@@ -11,13 +11,18 @@ from torch.nn.functional import pad
 from gaitbench.data.views import Inputs, View, as_view
 from gaitbench.errors import InputError
 from gaitbench.models.base import Spec, Step
-from gaitbench.models.export import OnnxModel
+from gaitbench.models.c_weights import dense_layer, head_layer
+from gaitbench.models.export import CCode, CModel, OnnxModel, StateField, refuse_unless_declared
 from gaitbench.models.networks.network import Network
+from gaitbench.models.rational_tanh import TANH_IN_C, TANH_MACS
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Whole, call
 
 # Prediction takes this many recurrent steps at a time, so that the states kept do not grow with the recording.
 FRAMES_AT_ONCE = 4096
+# In C, a gate's sigmoid is a tanh too, and the code of each takes about this much flash.
+TANHS_PER_UNIT = {"lstm": 5, "gru": 3}
+TANH_BYTES = 150
 
 
 class Direction(nn.Module):
@@ -79,6 +84,7 @@ class SequenceRNN(nn.Module):
         super().__init__()
         if frame > 1 and (not bidirectional or context % frame):
             raise InputError("model.net.frame over 1 needs model.net.bidirectional, and must divide model.net.context.")
+        self.cell = cell
         self.context = context
         self.causal = not bidirectional
         self.frame = frame
@@ -99,6 +105,28 @@ class SequenceRNN(nn.Module):
     def _settled_outputs(self, direction: nn.Module, signals: Tensor) -> Tensor:
         outputs, _ = direction(signals)
         return outputs[:, self.settle_samples :]
+
+    def stateful_c_code(self, spec: Spec) -> CCode:
+        """Describe the forward pass as C. It never resets its state, so it serves only a `Stateful` model."""
+        forwards: Any = self.passes[0]
+        rnn = forwards.rnn
+        from_inputs, inputs_table = dense_layer(rnn.weight_ih_l0, rnn.bias_ih_l0)
+        from_state, state_table = dense_layer(rnn.weight_hh_l0, rnn.bias_hh_l0)
+        head, head_table = head_layer(forwards.head, len(spec.outputs))
+        shapes = {"from_inputs": from_inputs, "from_state": from_state, "head": head}
+        state = [StateField("hidden", rnn.hidden_size)]
+        state += [StateField(name, from_state.n_out) for name in ("input_drive", "state_drive")]
+        if self.cell == "lstm":
+            state.append(StateField("cell", rnn.hidden_size))
+        n_tanhs = TANHS_PER_UNIT[self.cell]
+        return CCode(
+            template="model_rnn.c",
+            constants={"cell": self.cell, "settle": self.settle_samples, "tanh": TANH_IN_C, **shapes},
+            tables={"FROM_INPUTS": inputs_table, "FROM_STATE": state_table, "HEAD": head_table},
+            state=state,
+            macs=rnn.hidden_size * n_tanhs * TANH_MACS,
+            library_bytes=n_tanhs * TANH_BYTES + sum(shape.code_bytes for shape in shapes.values()),
+        )
 
 
 class Stateful(Network):
@@ -167,6 +195,10 @@ class Stateful(Network):
         macs_per_frame = sum(weights.numel() for weights in self.parameters() if weights.dim() == 2)
         return super().cost() | {"macs_per_sample": macs_per_frame // self.net.frame}
 
+    def c_model(self) -> CModel:
+        refuse_unless_declared(self.net, "stateful_c_code")
+        return self.c_model_around(self.net.stateful_c_code(self.spec))
+
     def onnx_model(self) -> OnnxModel:
         """Refuse, because a traced `forward` would start from a zero state at every call."""
-        raise InputError("a network that keeps its state does not export. Use it from Python, or fit model=tcn_causal.")
+        raise InputError("a network that keeps its state does not export to ONNX. Use --to c, or fit model=tcn_causal.")

@@ -11,8 +11,8 @@ from torch.nn.functional import conv2d, pad
 from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.errors import InputError
 from gaitbench.models.base import Spec
+from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import NO_C_EXPORT, CCode, StateField
-from gaitbench.models.networks.c_weights import dense_rows
 from gaitbench.settings import Count
 
 # A convolution is compiled anew for every length. So prediction rounds lengths up to a multiple of this.
@@ -117,20 +117,28 @@ class TCN(nn.Module):
         """Describe this net as C. The template computes each output as its sample arrives, so it must be causal."""
         if not self.causal:
             raise InputError(NO_C_EXPORT)
-        channels = self.entry.out_channels
+        entry, entry_table = head_layer(self.entry, self.entry.out_channels)
+        head, head_table = head_layer(self.head, len(spec.outputs))
+        older_tables = []
+        newest_tables = []
+        for block in self.blocks:
+            taps = block.get_parameter("weight").transpose(1, 2)  # (outputs, taps, inputs), with the oldest tap first
+            older, table = dense_layer(taps[:, :-1].flatten(1), block.get_parameter("bias"), sums_per_output=2)
+            older_tables.append(table)
+            newest, table = dense_layer(taps[:, -1], None)
+            newest_tables.append(table)
+        n_layers = len(self.blocks)
+        shapes = {"entry": entry, "older": older, "newest": newest, "head": head}
         return CCode(
             template="model_tcn.c",
-            constants={"channels": channels, "layers": len(self.blocks), "kernel": self.kernel},
-            tables={
-                "ENTRY": dense_rows(self.entry),
-                "BLOCKS": [dense_rows(block) for block in self.blocks],
-                "HEAD": dense_rows(self.head),
-            },
+            constants={"layers": n_layers, "kernel": self.kernel, **shapes},
+            tables={"ENTRY": entry_table, "OLDER": older_tables, "NEWEST": newest_tables, "HEAD": head_table},
             state=[
-                StateField("rings", 2 * self.context * channels),
-                StateField("taps", self.kernel * channels),
-                StateField("change", channels),
+                StateField("rings", (2 * self.context + n_layers) * head.n_in),
+                StateField("sums", 2 * n_layers * head.n_in),
             ],
+            stack_floats=head.n_in,
+            library_bytes=sum(shape.code_bytes for shape in shapes.values()),
         )
 
 

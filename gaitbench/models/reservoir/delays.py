@@ -13,6 +13,8 @@ from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs, as_view
 from gaitbench.errors import InputError
 from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.c_weights import dense_layer, rehearse_readout
+from gaitbench.models.export import NO_C_EXPORT, CCode, CModel, history_field
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.sliding import Sliding
@@ -63,14 +65,14 @@ class DelayRidge(Model):
         self.register_buffer("chosen_ridge", torch.zeros((), dtype=torch.float64))
 
     def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
-        train = self._sums(sequences.train)
-        validation = self._sums(sequences.validation)
+        train = self.sums(sequences.train)
+        validation = self.sums(sequences.validation)
         ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)
         self.chosen_ridge.fill_(ridge)
         self.readout.copy_(torch.from_numpy(solve(train, self.n_states, ridge)))
 
-    def _sums(self, examples: Sequence[Example]) -> FloatArray:
-        """The ridge sums, as a reservoir's: ZᵀZ, where a row of Z is [states, 1, targets] at one known sample."""
+    def sums(self, examples: Sequence[Example], *, training: bool = True) -> FloatArray:
+        """Return the ridge sums: ZᵀZ, where a row of Z is [states, 1, targets] at one known sample."""
         size = self.n_states + 1 + len(self.spec.outputs)
         total = np.zeros((size, size))
         # The rows of short trials wait for one another, since each product also pays for a whole matrix.
@@ -122,6 +124,25 @@ class DelayRidge(Model):
     def cost(self) -> dict[str, int | None]:
         n_weights = self.readout.numel()
         return {"trained_parameters": n_weights, "total_parameters": n_weights, "macs_per_sample": n_weights}
+
+    def c_model(self) -> CModel:
+        if self.look_ahead:
+            raise InputError(NO_C_EXPORT)
+        readout = self.readout.numpy()
+        shape, table = dense_layer(readout[:-1].T, readout[-1])
+        code = CCode(
+            template="model_delay_ridge.c",
+            constants={"history": self.behind + 1, "readout": shape},
+            tables={"READOUT": table},
+            state=[history_field(self.behind + 1, len(self.spec.inputs))],
+            library_bytes=shape.code_bytes,
+        )
+
+        def rehearse(inputs: FloatArray) -> FloatArray:
+            padded = as_view(inputs).held(-self.behind, self.behind + len(inputs))
+            return rehearse_readout(self._states(padded), readout)
+
+        return CModel(code=code, rehearse=rehearse, remedy="Refit it with a larger model.ridge")
 
 
 def _sums_of_rows(rows: list[FloatArray]) -> FloatArray:

@@ -54,6 +54,7 @@ class ESN(Model):
         input_connectivity: The share of the input and bias weights that are not zero.
         bias_scale: The largest size of a bias.
         leak_gain: Whether the tanh is scaled by the leak rate. Bach leaves it unscaled.
+        ring: Whether each unit reads only the one before it, in place of a random few.
         bidirectional: Whether the readout also sees the states of a backward run.
         ridge: The readout's penalty. If there are several, validation people choose.
         widen_ridge: Whether a choice at the edge of `ridge` may move further out.
@@ -88,6 +89,7 @@ class ESN(Model):
         input_connectivity: Share = 0.41,
         bias_scale: NonNegative = 2.911,
         leak_gain: bool = True,
+        ring: bool = False,
         bidirectional: bool = False,
         ridge: Ridges = 1e-6,
         widen_ridge: bool = False,
@@ -107,6 +109,7 @@ class ESN(Model):
             input_connectivity=input_connectivity,
             bias_scale=bias_scale,
             leak_gain=leak_gain,
+            ring=ring,
         )
         self.seed = seed
         self.bidirectional = bidirectional
@@ -152,15 +155,15 @@ class ESN(Model):
         self._fit_readout(sequences, shared)
 
     def _fit_readout(self, sequences: Sequences, shared: SharedSums | None) -> None:
-        train = self._sums(sequences.train, shared, training=True)
+        train = self.sums(sequences.train, shared, training=True)
         ridge = self.ridges[0]
         if len(self.ridges) > 1 or self.refit or self.widen_ridge:
-            validation = self._sums(sequences.validation, shared, training=False)
+            validation = self.sums(sequences.validation, shared, training=False)
             ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)
         if self.refit:
             everyone = train + validation
             if sequences.validation_copies:
-                everyone += self._sums(sequences.validation_copies, shared, training=True)
+                everyone += self.sums(sequences.validation_copies, shared, training=True)
             # It waits for `finish`: until then, the validation people must be new to the readout.
             self._refitted_readout = solve(everyone, self.n_states, ridge)
         self._solve_readout(train, ridge)
@@ -181,8 +184,8 @@ class ESN(Model):
             noise = (self.noise * table).astype(np.float32)
         return TrainingPass(self.matrices, self.bidirectional, self.settle_steps, self.washout_steps, noise)
 
-    def _sums(self, examples: Sequence[Example], shared: SharedSums | None, *, training: bool) -> FloatArray:
-        """The ridge sums of all the examples, gathered in threads."""
+    def sums(self, examples: Sequence[Example], shared: SharedSums | None = None, *, training: bool) -> FloatArray:
+        """Return the ridge sums of all the examples, gathered in threads. Noise is added only for `training`."""
         training_pass = self.training_pass(training=training)
         # Folds are split by person, so another fold can reuse a job only if the job holds one person.
         groups = [examples] if shared is None else _by_subject(examples)
@@ -221,7 +224,10 @@ class ESN(Model):
         return list(in_threads(outputs_of, sequences))
 
     def stream(self) -> Step:
-        readout = self.readout.numpy()
+        return self.stream_with(self.readout.numpy())
+
+    def stream_with(self, readout: FloatArray) -> Step:
+        """Do as `stream` does, with any (units + 1, outputs) `readout` in place of the fitted one."""
         dense = dense_blocks(self.matrices, len(self.spec.inputs))
         runner = Runner(self.matrices, dense, readout[:-1], settle=self.settle_steps)
         return partial(runner.outputs, intercept=readout[-1])

@@ -1,53 +1,98 @@
 """An echo state network's C export: what `deploy/templates/model_esn.c` reads, and a rehearsal of that template."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
 
-from gaitbench.models.export import CCode, CModel, StateField
-from gaitbench.models.reservoir.simd import TANH_BOTTOM, TANH_LIMIT, TANH_TOP
+from gaitbench.errors import InputError
+from gaitbench.models.c_weights import dense_layer, rehearse_readout
+from gaitbench.models.delay_spacing import delayed_inputs
+from gaitbench.models.export import CCode, CModel, StateField, history_field
+from gaitbench.models.rational_tanh import TANH_IN_C, TANH_MACS, rehearse_tanh
+from gaitbench.models.reservoir.simd import FLOAT_BYTES
 from gaitbench.models.reservoir.update import Matrices
 from gaitbench.models.reservoir.weights import unpack
 from gaitbench.recording import FloatArray
 
-# (terms, 2): the coefficients of tanh's numerator and denominator side by side, as C holds them.
-_TANH_TERMS = np.array([TANH_TOP, TANH_BOTTOM], np.float32).T
+PLACE_BITS = 16  # half of a word says how many bytes into the state a unit lies
+MOST_UNITS = 2**PLACE_BITS // FLOAT_BYTES
+# About what the code for a unit's update takes, and for each pair of recurrent weights in the longest row.
+UPDATE_BYTES = 400
+PAIR_BYTES = 36
 
 
-def esn_in_c(matrices: Matrices, readout: FloatArray, *, n_inputs: int, settle: int) -> CModel:
+def esn_in_c(
+    matrices: Matrices, readout: FloatArray, *, n_inputs: int, settle: int, delays: Sequence[int] = ()
+) -> CModel:
     """Describe a reservoir that runs forwards as C.
 
     Args:
         matrices: The reservoir.
-        readout: The (units + 1, outputs) weights, whose last row is the intercept.
+        readout: The (states + 1, outputs) weights, whose last row is the intercept.
         n_inputs: The number of input channels.
         settle: The steps for which the state first settles on the first sample.
+        delays: The delays, in samples, of the inputs that follow the units among the states.
     """
     units = matrices.units
+    matrix = unpack(matrices, n_inputs)
+    shape, readout_table = dense_layer(readout[:-1].T, readout[-1])
+    constants, tables = _recurrent_weights(matrix[:, :units])
+    constants |= {"units": units, "settle": settle, "tanh": TANH_IN_C, "readout": shape, "history": 0}
+    tables["UNIT_WEIGHTS"] = np.column_stack(
+        [matrix[:, units:].toarray(), matrices.keep[:units], matrices.gain[:units]]
+    )
+    tables["READOUT"] = readout_table
+    state = [StateField("states", 2 * shape.n_in), StateField("newest", c_type="int32_t")]
+    if delays:
+        constants |= {"history": max(delays) + 1, "n_delays": len(delays)}
+        tables["DELAYS"] = delays
+        state.append(history_field(max(delays) + 1, n_inputs))
     code = CCode(
         template="model_esn.c",
-        constants={"units": units, "settle": settle, "tanh_terms": len(TANH_TOP), "tanh_limit": TANH_LIMIT},
-        tables={
-            "STARTS": matrices.starts,
-            "COLUMNS": matrices.columns,
-            "VALUES": matrices.values,
-            "KEEP": matrices.keep[:units],
-            "GAIN": matrices.gain[:units],
-            "READOUT": readout.T,
-            "TANH_TOP": TANH_TOP,
-            "TANH_BOTTOM": TANH_BOTTOM,
-        },
-        state=[StateField("state", units + n_inputs + 1), StateField("drive", units)],
-        macs=units * (len(TANH_TOP) + len(TANH_BOTTOM)),
+        constants=constants,
+        tables=tables,
+        state=state,
+        macs=units * TANH_MACS,
+        library_bytes=UPDATE_BYTES + PAIR_BYTES * constants.get("most_pairs", 0) + shape.code_bytes,
     )
     return CModel(
         code=code,
-        rehearse=partial(_rehearse, matrices, readout, settle),
+        rehearse=partial(_rehearse, matrices, readout, settle, delays),
         remedy="Refit it with a larger model.ridge, or a smaller model.spectral_radius",
     )
 
 
-def _rehearse(matrices: Matrices, readout: FloatArray, settle: int, inputs: FloatArray) -> FloatArray:
+def _recurrent_weights(recurrent: sparse.csr_array) -> tuple[dict[str, Any], dict[str, ArrayLike]]:
+    """The constants and the tables of the (units, units) matrix. A ring needs no table."""
+    units = recurrent.shape[0]
+    is_ring = np.array_equal(recurrent.indptr, np.arange(units + 1))
+    is_ring = is_ring and np.array_equal(recurrent.indices, np.roll(np.arange(units), 1))
+    if is_ring and np.ptp(recurrent.data) == 0:
+        return {"ring_weight": recurrent.data[0]}, {}
+    if units > MOST_UNITS:
+        raise InputError(f"only a ring of over {MOST_UNITS:,} units exports to C. Lower model.units.")
+
+    # A row of odd length gets one more weight, which is zero.
+    row_lengths = np.diff(recurrent.indptr)
+    odd_row_ends = recurrent.indptr[1:][row_lengths % 2 == 1]
+    values = np.insert(recurrent.data, odd_row_ends, 0)
+    places = FLOAT_BYTES * np.insert(recurrent.indices, odd_row_ends, 0).astype(np.uint32)
+    n_pairs = (row_lengths + 1) // 2
+    tables: dict[str, ArrayLike] = {
+        "PAIRS": n_pairs,
+        "VALUES": values,
+        "PLACES": places[0::2] | (places[1::2] << PLACE_BITS),
+    }
+    return {"ring_weight": None, "most_pairs": int(n_pairs.max())}, tables
+
+
+def _rehearse(
+    matrices: Matrices, readout: FloatArray, settle: int, delays: Sequence[int], inputs: FloatArray
+) -> FloatArray:
     """Map (steps, inputs) to (steps, outputs) as the template does: in 32 bits, and in the same order.
 
     Python reads a reservoir out in 64 bits. Huge readout weights or a chaotic reservoir magnify the difference.
@@ -56,24 +101,12 @@ def _rehearse(matrices: Matrices, readout: FloatArray, settle: int, inputs: Floa
     matrix = unpack(matrices, inputs.shape[1])
     keep = matrices.keep[:units]
     gain = matrices.gain[:units]
-    readout = readout.astype(np.float32)
     state = np.zeros(matrix.shape[1], np.float32)  # the units, the inputs and a 1
     state[-1] = 1
-    outputs = np.empty((len(inputs), readout.shape[1]), np.float32)
+    states = np.empty((len(inputs), units), np.float32)
     for step in range(-settle, len(inputs)):  # the steps before 0 settle on the first sample
         state[units:-1] = inputs[max(step, 0)]
         drive = matrix @ state  # scipy's sparse product adds each row up in C's order
-        state[:units] = keep * state[:units] + gain * _rational_tanh(drive)
-        if step >= 0:
-            terms = np.vstack([readout[-1], readout[:-1] * state[:units, None]])  # C starts from the intercept
-            outputs[step] = terms.cumsum(axis=0)[-1]  # not `sum`, which adds in pairs and so rounds less than C
-    return outputs
-
-
-def _rational_tanh(drive: FloatArray) -> FloatArray:
-    x = drive.clip(-TANH_LIMIT, TANH_LIMIT)
-    top_and_bottom = _TANH_TERMS[0, :, None]
-    for terms in _TANH_TERMS[1:]:
-        top_and_bottom = top_and_bottom * x * x + terms[:, None]
-    top, bottom = top_and_bottom
-    return x * top / bottom
+        state[:units] = keep * state[:units] + gain * rehearse_tanh(drive)
+        states[max(step, 0)] = state[:units]
+    return rehearse_readout(np.hstack([states, delayed_inputs(inputs, delays)]), readout)

@@ -18,6 +18,7 @@ from numba import extending
 from numba.core import cgutils, types
 from numba.extending import models, register_model
 
+from gaitbench.models.rational_tanh import TANH_BOTTOM, TANH_LIMIT, TANH_TOP
 from gaitbench.recording import FloatArray
 
 # numba supplies the first argument of an intrinsic, which its type hints do not allow for.
@@ -40,32 +41,6 @@ def aligned_zeros(shape: tuple[int, ...]) -> FloatArray:
     bytes_to_next_line = -oversized.ctypes.data % CACHE_LINE_BYTES
     first = bytes_to_next_line // FLOAT_BYTES
     return oversized[first : first + size].reshape(shape)
-
-
-def _tanh_polynomials(depth: int) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The coefficients of P and Q in tanh(x) ≈ x P(x²) / Q(x²), highest power first.
-
-    They come from `depth` levels of Lambert's continued fraction, x / (1 + x² / (3 + x² / (5 + …))).
-    """
-    # Work outwards from the innermost level, which is top / bottom. Both are polynomials in x², lowest power first.
-    top = [2 * depth - 1]
-    bottom = [1]
-    for odd in range(2 * depth - 3, 0, -2):
-        # odd + x² / (top / bottom) = (odd × top + x² × bottom) / top
-        next_top = [0, *bottom]
-        for power, term in enumerate(top):
-            next_top[power] += odd * term
-        bottom = top
-        top = next_top
-    # tanh(x) is x over that fraction, so the two change places.
-    numerator = tuple(term / top[0] for term in reversed(bottom))
-    denominator = tuple(term / top[0] for term in reversed(top))
-    return numerator, denominator
-
-
-# With its input clipped to ±TANH_LIMIT, this is within 1e-6 of tanh everywhere, with no exponential and no branch.
-TANH_TOP, TANH_BOTTOM = _tanh_polynomials(depth=13)
-TANH_LIMIT = 7.6
 
 
 class _Vector(types.Type):

@@ -32,6 +32,8 @@ class Design:
         input_connectivity: The share of the input and bias weights that are not zero.
         bias_scale: The largest size of a bias.
         leak_gain: Whether each unit's tanh is scaled by its leak rate.
+        ring: Whether each unit reads only the one before it, with `spectral_radius` as the weight. `connectivity` is
+            then not used.
     """
 
     units: int
@@ -43,10 +45,13 @@ class Design:
     input_connectivity: float
     bias_scale: float
     leak_gain: bool = True
+    ring: bool = False
 
     @property
     def n_recurrent_weights(self) -> int:
         """The number of recurrent weights that are not zero."""
+        if self.ring:
+            return self.units
         return max(round(self.connectivity * self.units**2), 1)
 
     @property
@@ -70,11 +75,7 @@ def draw(design: Design, seed: int) -> Matrices:
     recurrent_rng, input_rng, leak_rng = np.random.default_rng(seed).spawn(3)
     units = design.units
 
-    recurrent = _sparse_uniform(recurrent_rng, units, units, design.n_recurrent_weights)
-    radius = spectral_radius(recurrent)
-    if radius < LEAST_RADIUS:
-        raise InputError("the reservoir has no feedback loop. Raise model.connectivity or model.units.")
-    recurrent.data *= design.spectral_radius / radius
+    recurrent = _ring(design) if design.ring else _random_recurrent(design, recurrent_rng)
 
     input_and_bias = _sparse_uniform(input_rng, units, design.n_inputs + 1, design.n_input_weights)
     is_bias = input_and_bias.indices == design.n_inputs
@@ -128,6 +129,22 @@ def spectral_radius(matrix: sparse.csr_array) -> float:
         except ArpackError:
             pass  # the slow way below always works
     return float(np.abs(np.linalg.eigvals(matrix.toarray())).max())
+
+
+def _ring(design: Design) -> sparse.csr_array:
+    """The cycle of Rodan and Tiňo. All its eigenvalues are as large as its one weight."""
+    units = np.arange(design.units)
+    weights = np.full(design.units, float(design.spectral_radius))
+    return sparse.csr_array((weights, (units, np.roll(units, 1))), shape=(design.units, design.units))
+
+
+def _random_recurrent(design: Design, rng: np.random.Generator) -> sparse.csr_array:
+    recurrent = _sparse_uniform(rng, design.units, design.units, design.n_recurrent_weights)
+    radius = spectral_radius(recurrent)
+    if radius < LEAST_RADIUS:
+        raise InputError("the reservoir has no feedback loop. Raise model.connectivity or model.units.")
+    recurrent.data *= design.spectral_radius / radius
+    return recurrent
 
 
 def _sparse_uniform(rng: np.random.Generator, n_rows: int, n_columns: int, count: int) -> sparse.csr_array:

@@ -1,0 +1,10 @@
+# @package _global_
+# esn_ring with delayed inputs beside its units in the readout.
+defaults:
+  - esn_ring
+  - _self_
+
+model:
+  _target_: gaitbench.models.reservoir.delayed_esn.DelayedESN
+  reach_s: 0.8
+  base: 1.4 # each delay is this many times the one before
