@@ -69,6 +69,15 @@ matched: # see docs/matched.md
   track: null # results of one track share a table only if nothing but the model differs
   contrast: null # the two models to compare, named before the run
 
+frontier: # see docs/frontier.md
+  limits: [] # instructions a sample, within each of which reservoirs and networks are compared
+
+personal: # adapt to each test person, and score their other trials: see docs/personal.md
+  ways: [] # readout, fine_tune, last_layer or shift
+  strides: [10, 30, 100]
+  contrasts: [] # pairs such as [esn_bi/readout, tcn/fine_tune], named before the run
+  contrast_strides: 30
+
 everyday:
   outside: null # datasets whose people are tested too, and never trained on
   stresses: false # also score the test people under fixed stresses

@@ -101,7 +101,7 @@ class GaitData(pl.LightningDataModule):
 
     def train_dataloader(self) -> Any:
         if self.receptive_field is None:
-            return _OneBatch(self._whole_sequences())
+            return _OneBatch(self.whole_sequences())
         return self._training_batches(self.receptive_field)
 
     def val_dataloader(self) -> Any:
@@ -115,7 +115,8 @@ class GaitData(pl.LightningDataModule):
         # A fixed seed and epoch give the same windows at every check, and in every process.
         return Batches(lambda epoch: windows, size=self.batch_size, steps=steps, seed=0, current_epoch=lambda: 0)
 
-    def _whole_sequences(self) -> Sequences:
+    def whole_sequences(self) -> Sequences:
+        """Return a closed-form model's one batch: every example, with its augmented copies."""
         train = self.examples.train
         validation = self.examples.validation
         if self.clips:

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from gaitbench.axes import turned
 from gaitbench.data.retime import at_rate, retimed
-from gaitbench.recording import ACC, Recording
+from gaitbench.recording import ACC, CHANNELS, Recording
 
 # These sizes define the published stress scores. Each stands for a poor but believable sensor or mounting.
 TILT_DEG = 30  # about the side-to-side axis
@@ -27,10 +27,18 @@ def _rng(recording: Recording) -> np.random.Generator:
     return np.random.default_rng(zlib.crc32(recording.name.encode()))
 
 
-def _turned(recording: Recording, axis: str, degrees: float) -> Recording:
-    """Turn the sensor one way in some recordings, and the other way in the rest."""
+def _turned(recording: Recording, axis: str, degrees: float) -> Recording | None:
+    """Turn the sensor one way in some recordings, and the other way in the rest.
+
+    The result is None if the turn would mix in an axis that the recording lacks. Taking that axis as 0 would only scale
+    the others, which is no turn.
+    """
     direction = _rng(recording).choice([-1, 1])
     matrix = Rotation.from_euler(axis, degrees * direction, degrees=True).as_matrix()
+    is_present = np.isin(CHANNELS, recording.channels)
+    mixes = ~np.isclose(np.kron(np.eye(2), matrix), 0)  # (channels, channels), for both sensors
+    if mixes[np.ix_(is_present, ~is_present)].any():
+        return None
     return replace(recording, signals=turned(recording.signals, recording.channels, matrix))
 
 
@@ -62,8 +70,8 @@ def _with_lost_packets(recording: Recording) -> Recording:
     return replace(recording, signals=np.column_stack(columns))
 
 
-# By the name that each has in a result.
-STRESSES: dict[str, Callable[[Recording], Recording]] = {
+# By the name that each has in a result. A stress gives None if the recording's channels cannot express it.
+STRESSES: dict[str, Callable[[Recording], Recording | None]] = {
     f"tilt {TILT_DEG}°": lambda recording: _turned(recording, "y", TILT_DEG),
     f"heading {HEADING_DEG}°": lambda recording: _turned(recording, "z", HEADING_DEG),
     "half speed": half_speed,

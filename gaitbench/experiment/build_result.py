@@ -50,6 +50,8 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
     }
     if conditions := _condition_rows(plan, outcome):
         result["conditions"] = conditions
+    if outcome.personal:
+        result["personal"] = outcome.personal.content()
     if outcome.sideless:
         result["sideless"] = outcome.sideless.content()
     if test and plan.config["paper_modes"]:

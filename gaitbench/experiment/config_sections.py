@@ -1,7 +1,9 @@
 """The settings that belong to the run as a whole, and not to its model, target, dataset or split."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import Config
@@ -55,6 +57,36 @@ class Matched:
 
     track: str | None = None
     contrast: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Personal:
+    """The `personal` section: adapting each fold's detector to each test person, from a few of their strides.
+
+    Attributes:
+        ways: The ways of adapting, from `training/adaptation/ways.py`. With none, nothing is adapted.
+        strides: The numbers of labelled strides to try.
+        contrasts: Pairs to compare at `contrast_strides`, named before the run. Each is a model and a way, such as
+            `tcn/fine_tune`. Only the leaderboard reads these.
+        contrast_strides: One of `strides`.
+    """
+
+    ways: tuple[Literal["readout", "fine_tune", "last_layer", "shift"], ...] = ()
+    strides: Annotated[tuple[Count, ...], Field(min_length=1)] = (10, 30, 100)
+    contrasts: tuple[tuple[str, str], ...] = ()
+    contrast_strides: Count = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frontier:
+    """The `frontier` section, which tells the leaderboard what to compare. It changes nothing in the run.
+
+    Attributes:
+        limits: Instructions a sample, named before the run. Within each, the best reservoir is contrasted with the best
+            network. If there are any, the run's track is one of several sizes for each model.
+    """
+
+    limits: tuple[Count, ...] = ()
 
 
 def check_top_level(config: Config) -> None:

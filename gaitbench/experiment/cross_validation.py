@@ -14,6 +14,7 @@ from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
 from gaitbench.experiment.evaluation import Sideless, Tally
 from gaitbench.experiment.everyday import add_found, add_recordings, add_stresses
+from gaitbench.experiment.personal import PersonalScores
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.tuning import fit_tuned
 from gaitbench.files import write_json
@@ -58,6 +59,7 @@ class Outcome:
         test: The scores on test people, or None if no walking was tested.
         sideless: The test scores with no regard to side, for a waist detector of heel strikes.
         shown: The prediction that the figures show. It is the first one tested, or else validated, and not the best.
+        personal: The test people's scores after adapting to each, or None if `personal.ways` is empty.
         conditions: The test people's scores by condition.
         outside: The same for the outside datasets. Every fold's detector is scored on all of them.
         folds: Each fold's entry in result.json: its people, its notes and its cost.
@@ -69,6 +71,7 @@ class Outcome:
     test: Tally | None
     sideless: Sideless | None
     shown: Prediction
+    personal: PersonalScores | None = None
     conditions: Conditions = field(default_factory=Conditions)
     outside: Conditions = field(default_factory=Conditions)
     folds: list[dict[str, Any]] = field(default_factory=list)
@@ -118,6 +121,9 @@ def run_folds(
             if plan.stresses:
                 add_stresses(outcome.conditions, detector, fold.test)
             add_recordings(outcome.outside, detector, plan.outside)
+        if outcome.personal:
+            report_fold("adapting", 1)
+            outcome.personal.add_fold(detector, fold)
         cost = detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
         outcome.folds.append(fold.subjects() | fitted.notes | cost)
     assert outcome is not None  # a plan has at least one fold
@@ -198,6 +204,8 @@ def _validation_predictions(fitted: Fitted, fold: Fold) -> list[Prediction]:
 def _empty_outcome(plan: Plan, shown: Prediction) -> Outcome:
     events = shown.detector.target.events
     outcome = Outcome(validation=Tally(events), test=None, sideless=None, shown=shown)
+    if plan.personal.ways:
+        outcome.personal = PersonalScores(plan)
     if plan.config["test"] and any(_has_steps(fold.test) for fold in plan.folds):
         outcome.test = Tally(events, output_errors=plan.config["paper_modes"])
         if sees_both_legs(shown.recording.site) and "HS" in events:

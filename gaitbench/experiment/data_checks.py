@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from gaitbench.data.splits import Fold
+from gaitbench.data.wearer import by_wearer, count_strides, part_trials
 from gaitbench.errors import InputError
 from gaitbench.recording import Recording
 
@@ -51,6 +52,20 @@ def check_folds_have_steps(folds: Sequence[Fold]) -> None:
     tested = [recording for fold in folds for recording in fold.test]
     if tested and _only_rest(tested):
         raise InputError("the test people label rest, but no steps. Use split=kfold, or raise split.test.")
+
+
+def check_new_wearers(folds: Sequence[Fold]) -> None:
+    """Refuse folds whose validation or test people are not new to the model, or have no strides to adapt on."""
+    for fold in folds:
+        trained_on = {recording.subject for recording in fold.train}
+        for subject, recordings in by_wearer(fold.validation + fold.test).items():
+            if subject in trained_on:
+                raise InputError("personal.ways adapts to people who are new to the model. Use split=kfold or loso.")
+            learned_from, _ = part_trials(recordings)
+            if not count_strides(learned_from):
+                raise InputError(
+                    f"{subject}: has no labelled heel strike to adapt on. Leave them out of data.subjects."
+                )
 
 
 def unseen_recordings(outside: Sequence[Recording], datasets: Sequence[Sequence[Recording]]) -> list[Recording]:

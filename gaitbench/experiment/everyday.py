@@ -38,7 +38,8 @@ def add_recordings(
 
 
 def add_stresses(conditions: Conditions, detector: Detector, recordings: Sequence[Recording]) -> None:
-    """Run the detector on the recordings of walking under each of `STRESSES`, and count what it finds."""
+    """Run the detector on the recordings of walking under each stress that they can express, and count its finds."""
     walks = [recording for recording in recordings if not recording.only_rest]
     for name, stress in STRESSES.items():
-        add_recordings(conditions, detector, [stress(walk) for walk in walks], name)
+        stressed = [stress(walk) for walk in walks]
+        add_recordings(conditions, detector, [walk for walk in stressed if walk is not None], name)

@@ -10,9 +10,18 @@ from gaitbench.datasets.catalogue import fingerprint, load_dataset, names, pool
 from gaitbench.detector import Detector
 from gaitbench.experiment.channels import choose_channels
 from gaitbench.experiment.config import Config
-from gaitbench.experiment.config_sections import Everyday, Matched, Tuning, check_top_level, read_tuning
+from gaitbench.experiment.config_sections import (
+    Everyday,
+    Frontier,
+    Matched,
+    Personal,
+    Tuning,
+    check_top_level,
+    read_tuning,
+)
 from gaitbench.experiment.data_checks import (
     check_folds_have_steps,
+    check_new_wearers,
     check_same_labels,
     check_test_only_datasets,
     unseen_recordings,
@@ -39,6 +48,7 @@ class Plan(Setup):
         outside: The recordings of `everyday.outside`, on which every fold's detector is tested.
         stresses: Whether the test people are also scored under the fixed stresses.
         tuning: The model setting that each fold tunes, if any.
+        personal: How each fold's detector is adapted to its test people, if at all.
         fingerprint: A hash of `recordings`, which changes with any signal or label.
     """
 
@@ -47,6 +57,7 @@ class Plan(Setup):
     outside: list[Recording]
     stresses: bool
     tuning: Tuning
+    personal: Personal
     fingerprint: str
 
     @property
@@ -79,7 +90,10 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
     budget = call(Budget, config["budget"], "budget")
     everyday = call(Everyday, config.get("everyday", {}), "everyday")
     tuning = read_tuning(config)
-    call(Matched, config.get("matched", {}), "matched")  # only checked: it is the leaderboard that reads it
+    personal = call(Personal, config.get("personal", {}), "personal")
+    # These two are only checked: it is the leaderboard that reads them.
+    call(Matched, config.get("matched", {}), "matched")
+    call(Frontier, config.get("frontier", {}), "frontier")
 
     if loaded is None:
         loaded = {}
@@ -89,6 +103,8 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
         check_same_labels(dataset, names(config["target"].get("events")))
     recordings = pool(datasets)
     folds = _make_folds(config["split"], recordings, training)
+    if personal.ways:
+        check_new_wearers(folds)
 
     outside: list[Recording] = []
     for data in outside_configs:
@@ -115,6 +131,7 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
         outside=outside,
         stresses=everyday.stresses,
         tuning=tuning,
+        personal=personal,
         fingerprint=fingerprint(recordings),
     )
 

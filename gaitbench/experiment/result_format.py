@@ -9,6 +9,7 @@ from gaitbench.errors import InputError, reading
 
 FORMAT = 1  # the version of the file's structure
 PROTOCOL = 1  # the version of the scoring rules, which goes up whenever they change
+UNADAPTED = "none"  # the `way` of the row in `personal` that scores the detector as it was fitted
 # Keys of the config that say where and how a run is recorded, and never change its scores.
 BOOKKEEPING_KEYS = ("out", "overwrite", "wandb", "threads", "reuse")
 # Keys of its `data` section that say only where a dataset is found.

@@ -130,7 +130,7 @@ def fit_detector(
     if not isinstance(model, Rule):
         if _learns_from_clips(detector, setup.training):
             validation_and_clips += _validation_clips(validation, detector, setup.training)
-        data = _training_data(setup, detector, train, validation_and_clips)
+        data = training_data(setup, detector, train, validation_and_clips)
         if isinstance(model, Network):
             curves = Curves(log, Excerpts(detector, validation).f1_area) if log else None
             notes = _train_network(setup, model, data, checkpoint, report, curves)
@@ -179,9 +179,10 @@ def _validation_clips(validation: Sequence[Recording], detector: Detector, train
     return [clip for clip in drawn if clip.duration_s > detector.shortest_s]
 
 
-def _training_data(
+def training_data(
     setup: Setup, detector: Detector, train: Sequence[Recording], validation: Sequence[Recording]
 ) -> GaitData:
+    """Return what `detector`'s model learns from: the recordings, encoded and augmented as `setup` says."""
     training = setup.training
     model = detector.model
     from_clips = _learns_from_clips(detector, training)

@@ -14,17 +14,22 @@ from gaitbench.errors import InputError
 from gaitbench.models.base import Model
 from gaitbench.models.networks.network import Network
 from gaitbench.models.shared_sums import SharedSums
+from gaitbench.training.setup import Budget
 
 # The learning rate rises from zero over this share of the steps, while Adam's estimates of the gradients settle.
 WARM_UP_SHARE = 0.05
+# When progress stalls, the learning rate is multiplied by this. Two such steps come to about a tenth.
+SLOW_DOWN_FACTOR = 0.3
+LEAST_LOSS = 1e-30  # stands in for a loss of 0, which has no logarithm
 
 
 class Descent(pl.LightningModule):
     """Trains a network by gradient descent: Adam on the known targets' mean squared error, or their cross-entropy."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, budget: Budget | None = None) -> None:
         super().__init__()
         self.network = network
+        self.budget = budget
         self._validation_losses: list[Tensor] = []
 
     def loss(self, batch: Batch) -> Tensor:
@@ -64,13 +69,15 @@ class Descent(pl.LightningModule):
                 "Lower model.learning_rate, and check the signals' units."
             )
         self.log("validation_loss", loss, sync_dist=True, logger=False)
+        # Lightning's early stopping takes a least difference, which on this scale is a least share.
+        self.log("log_validation_loss", loss.double().clamp(min=LEAST_LOSS).log(), sync_dist=True, logger=False)
 
     def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
         """Move the batch's tensors, without Lightning's general search for them. On the CPU nothing needs moving."""
         return batch if device.type == "cpu" else tuple(part.to(device) for part in batch)
 
     def configure_optimizers(self) -> Any:
-        """Return AdamW, with a schedule for its learning rate if the steps are capped."""
+        """Return AdamW, with a schedule for its learning rate if the steps are capped or the budget asks for one."""
         optimiser = torch.optim.AdamW(
             self.parameters(),
             lr=self.network.learning_rate,
@@ -79,6 +86,14 @@ class Descent(pl.LightningModule):
             fused=not self.trainer.gradient_clip_val,
         )
         max_steps = self.trainer.max_steps
+        if max_steps <= 0 and self.budget and self.budget.slow_down_after:
+            on_stalling = torch.optim.lr_scheduler.ReduceLROnPlateau(
+                optimiser,
+                factor=SLOW_DOWN_FACTOR,
+                patience=self.budget.slow_down_after - 1,  # torch acts on the check after these
+                threshold=self.budget.least_progress,
+            )
+            return {"optimizer": optimiser, "lr_scheduler": {"scheduler": on_stalling, "monitor": "validation_loss"}}
         if max_steps <= 0:
             return optimiser
         schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: _learning_rate_share(step, max_steps))

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Annotated, Any, Self
+
+from pydantic import Field
 
 from gaitbench.data.variation import Variation
 from gaitbench.detector import Detector
@@ -45,20 +47,26 @@ class Budget:
         epoch_steps: The steps between validation checks, or None for a full pass over the data.
         patience: The checks without progress after which training stops.
         max_samples: A cap on the labelled samples learned from, of which one model's step holds more than another's.
+        slow_down_after: With no cap, the checks without progress after which the learning rate is lowered. None keeps
+            it constant.
+        least_progress: The share by which the validation loss must fall for a check to count as progress.
     """
 
     max_steps: Count | None
     epoch_steps: Count | None
     patience: Count
     max_samples: Count | None = None
+    slow_down_after: Count | None = None
+    least_progress: Annotated[float, Field(ge=0, lt=1)] = 0.0
 
     def in_steps(self, labelled_per_step: float) -> Self:
         """Turn a cap on samples into steps, for a model that learns from so many labelled samples in each step.
 
         A lower `max_steps` still holds, and so does an `epoch_steps` that is set.
 
-        >>> Budget(max_steps=None, epoch_steps=None, patience=3, max_samples=10_000).in_steps(50)
-        Budget(max_steps=200, epoch_steps=20, patience=3, max_samples=10000)
+        >>> budget = Budget(max_steps=None, epoch_steps=None, patience=3, max_samples=10_000).in_steps(50)
+        >>> budget.max_steps, budget.epoch_steps
+        (200, 20)
         """
         if self.max_samples is None:
             return self

@@ -1,6 +1,7 @@
 """Running Lightning's Trainer: quietly, within the budget, and resumably."""
 
 import logging
+import math
 import re
 import signal
 import warnings
@@ -84,7 +85,7 @@ def fit_network(
     """
     if any(word in str(overrides.get("strategy")) for word in UNSUPPORTED_STRATEGY_WORDS):
         raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
-    early_stopping = EarlyStopping("validation_loss", patience=budget.patience, check_on_train_epoch_end=False)
+    early_stopping = _early_stopping(budget)
     history = History(report, logging_s=curves.spent_s if curves else (0.0, 0.0))
     callbacks: list[pl.Callback] = [early_stopping, history]
     if curves:
@@ -100,7 +101,7 @@ def fit_network(
         except (TypeError, ValueError, RuntimeError, ImportError, MisconfigurationException) as error:
             raise InputError(f"Lightning refuses a trainer.* setting ({first_line(error)}). Correct it.") from error
         with _naming_bad_setting(overrides):
-            _fit(trainer, Descent(model), datamodule=data, ckpt_path=resume_from, weights_only=True)
+            _fit(trainer, Descent(model, budget), datamodule=data, ckpt_path=resume_from, weights_only=True)
     # Whatever the precision of training, a detector runs and is saved in float32.
     model.cpu().float()
     return {
@@ -110,6 +111,15 @@ def fit_network(
         "resumed": resume_from is not None,
         "earlier_s": history.correction_s(),
     }
+
+
+def _early_stopping(budget: Budget) -> EarlyStopping:
+    return EarlyStopping(
+        "log_validation_loss" if budget.least_progress else "validation_loss",
+        min_delta=-math.log1p(-budget.least_progress),
+        patience=budget.patience,
+        check_on_train_epoch_end=False,
+    )
 
 
 def _trainer_options(budget: Budget, overrides: Mapping[str, Any], *, checkpointing: bool) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from gaitbench.errors import InputError
 from gaitbench.models.base import Spec
 from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import NO_C_EXPORT, CCode, StateField
+from gaitbench.recording import FloatArray
 from gaitbench.settings import Count
 
 # A convolution is compiled anew for every length. So prediction rounds lengths up to a multiple of this.
@@ -80,11 +81,20 @@ class TCN(nn.Module):
         outputs = self._through_layers(_as_image(signals), self._repeats_for_held_ends())
         return _from_image(outputs, n_samples=len(signals))
 
+    @torch.inference_mode()
+    def last_states(self, signals: FloatArray) -> FloatArray:
+        """Map (samples, inputs) to the (samples, channels) that the last layer reads, with the ends held."""
+        states = self._up_to_head(_as_image(torch.from_numpy(signals)), self._repeats_for_held_ends())
+        return _from_image(states, n_samples=len(signals)).numpy()
+
     def _through_layers(self, values: Tensor, repeats: Sequence[tuple[int, int]] | None = None) -> Tensor:
         """Run every layer, on a (batch, inputs, samples) or on one sequence from `_as_image`.
 
         `repeats` says, for each residual layer, how many times its first and its last input are first repeated.
         """
+        return _convolved(self.head, self._up_to_head(values, repeats))
+
+    def _up_to_head(self, values: Tensor, repeats: Sequence[tuple[int, int]] | None) -> Tensor:
         values = _convolved(self.entry, values)
         for layer, (block, trim) in enumerate(zip(self.blocks, self.trims, strict=True)):
             if repeats is not None:
@@ -94,7 +104,7 @@ class TCN(nn.Module):
             values = _convolved(block, values)
             # Prediction works in place, which is quicker. Training cannot: its gradient needs the ReLU's output.
             values = values.relu_().add_(shortcut) if _is_image(values) else shortcut + values.relu()
-        return _convolved(self.head, values)
+        return values
 
     def _repeats_for_held_ends(self) -> list[tuple[int, int]]:
         """For each layer, the repeats of its first and last input that stand in for a signal with held ends."""
