@@ -7,13 +7,12 @@ It fails if events differ, or if a ready detector is missing or outgrows the lim
 """
 
 import re
-import shutil
 import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from cortex_m4 import BOARD, FLAGS, TOOLS, emulate, tool_versions
+from cortex_m4 import BOARD, FLAGS, emulate, refuse_missing_tools, tool_versions
 
 from gaitbench import Detector, Recording
 from gaitbench.data.retime import at_rate
@@ -28,9 +27,11 @@ from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 
 READY_LIVE = [name for name in READY if name.endswith("-live")]
 # These models have no ready detector, so they are fitted first.
-FITTED_MODELS = ("esn", "esn_live", "ed_fnn")
+FITTED_MODELS = ("esn", "esn_live", "esn_ring", "tcn_causal", "lstm_stateful", "ed_fnn", "ridge_live")
 # What a ready detector may take. These are judgements of what a wearable's microcontroller can spare.
-LIMITS = {"flash_bytes": 256 * 1024, "ram_bytes": 96 * 1024}
+LIMITS = {"most_instructions": 30_000, "flash_bytes": 64 * 1024, "ram_bytes": 48 * 1024}
+# What the tuned C may take for a multiply-add, so that neither family is compared on careless code.
+MOST_INSTRUCTIONS_PER_MAC = {"esn": 4, "esn_live": 4, "esn_ring": 4, "tcn_causal": 2.2, "tcn_live": 2.2}
 WALK_S = 30
 # The table's columns of whole numbers: by title, the key in a detector's row.
 COUNT_COLUMNS = {
@@ -108,21 +109,33 @@ def faults_of(name: str, row: dict[str, Any]) -> list[str]:
         for key, limit in LIMITS.items():
             if row[key] > limit:
                 faults.append(f"{name}: {key} is over {limit:,}")
-    events = row["events"]
-    all_agree = events["python"] == events["c"] == events["within_a_sample"]
-    if not all_agree or events["python"] == 0:
-        faults.append(f"{name}: the events differ, {events}")
+    limit = MOST_INSTRUCTIONS_PER_MAC.get(row["model"], np.inf)
+    if name in (*READY_LIVE, *FITTED_MODELS) and instructions_per_mac(row) > limit:
+        faults.append(f"{name}: a multiply-add takes over {limit} instructions")
+    if events_differ(row) or row["events"]["python"] == 0:
+        faults.append(f"{name}: the events differ, {row['events']}")
     return faults
+
+
+def events_differ(row: dict[str, Any]) -> bool:
+    """Say whether any event in a row from `measure` is over a sample from Python's, or in one of the two lists only."""
+    events = row["events"]
+    return not events["python"] == events["c"] == events["within_a_sample"]
+
+
+def instructions_per_mac(row: dict[str, Any]) -> float:
+    """Return all of a sample's instructions over all its multiply-adds, for a row from `measure`."""
+    return row["instructions_per_sample"] / row["macs_per_sample"]
 
 
 def markdown_table(rows: dict[str, dict[str, Any]]) -> str:
     """Return the table of docs/deploy.md, from the rows of `measure` by the name of each detector."""
-    number_titles = ["Rate, Hz", *COUNT_COLUMNS, "Events within a sample of Python's"]
+    number_titles = ["Rate, Hz", *COUNT_COLUMNS, "Instructions a multiply-add", "Events within a sample of Python's"]
     lines = [f"| Detector | {' | '.join(number_titles)} |", "|---|" + "--:|" * len(number_titles)]
     for name, row in rows.items():
         counts = [f"{row[key]:,}" for key in COUNT_COLUMNS.values()]
         agreement = f"{row['events']['within_a_sample']} of {row['events']['python']}"
-        texts = [f"`{name}`", f"{row['rate_hz']:g}", *counts, agreement]
+        texts = [f"`{name}`", f"{row['rate_hz']:g}", *counts, f"{instructions_per_mac(row):.2f}", agreement]
         lines.append(f"| {' | '.join(texts)} |")
     return "\n".join(lines) + "\n"
 
@@ -145,9 +158,7 @@ def publish(rows: dict[str, dict[str, Any]]) -> None:
 
 def main(detector_paths: list[str]) -> int:
     """Measure the given detectors, or else measure and publish the usual ones. Return 1 if there is any fault."""
-    if absent := [tool for tool in TOOLS if not shutil.which(tool)]:
-        sys.exit(f"{absent[0]} is not installed. On Debian: qemu-system-arm gcc-arm-none-eabi libnewlib-arm-none-eabi")
-
+    refuse_missing_tools()
     rows = {}
     faults = []
     if detector_paths:

@@ -19,6 +19,8 @@ PARTS = {
     "shank_gyro": "gaitbench.models.rules.shank_gyro.ShankGyro",
     "tkeo": "gaitbench.models.rules.tkeo.TKEO",
     "mobgap": "gaitbench.models.rules.mobgap_icd.Mobgap",
+    "mobgap_pipeline": "gaitbench.models.rules.mobgap_pipeline.MobgapPipeline",
+    "wavelet": "gaitbench.models.rules.wavelet.Wavelet",
     "peaks": "gaitbench.targets.peaks.Peaks",
     "steps": "gaitbench.targets.steps.Steps",
     "stance": "gaitbench.targets.stance.Stance",

@@ -1,6 +1,8 @@
 """Building exported C for a Cortex-M4F, and running a walk through it in QEMU."""
 
+import shutil
 import subprocess
+import sys
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -71,6 +73,12 @@ def emulate(files: dict[str, str], samples: FloatArray, *, rate_hz: float, side:
         flash_bytes=code_bytes + data_bytes,
         ram_bytes=sum(printed["ram"][0]) + data_bytes + zeroed_bytes,
     )
+
+
+def refuse_missing_tools() -> None:
+    """End the program, with the names of the packages to install, if the compiler or the emulator is missing."""
+    if absent := [tool for tool in TOOLS if not shutil.which(tool)]:
+        sys.exit(f"{absent[0]} is not installed. On Debian: qemu-system-arm gcc-arm-none-eabi libnewlib-arm-none-eabi")
 
 
 def tool_versions() -> dict[str, str]:

@@ -10,6 +10,7 @@ model:
   variable: cycle_s # or stance_s, stance_ratio
   centres: [2, 4, 8]
   widths: [0.1, 0.2, 0.4, 0.8]
+  least_weight: 0.01 # of any recording in any readout; the paper's is 0
 
 features:
   gyroscope: false

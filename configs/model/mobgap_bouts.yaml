@@ -1,5 +1,6 @@
 # @package _global_
-# mobgap as it is meant to be used: its bout detector, then its heel strikes. Needs the mobgap extra.
+# The first two stages of model=mobgap, which need no gyroscope: finding the walking, then its heel strikes.
+# Needs the mobgap extra.
 defaults:
   - _self_
   - override /target: marks_sideless

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from gaitbench.leaderboard.boards import Board
 
 # The functions below import what they need themselves, so that --help does not wait for pandas and matplotlib.
@@ -29,6 +31,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     page = parser.add_mutually_exclusive_group()
     page.add_argument("--matched", action="store_true", help="show the matched tracks: contrasts, tuning and curves")
     page.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
+    page.add_argument("--frontier", action="store_true", help="show accuracy against cost on a microcontroller")
+    page.add_argument("--personal", action="store_true", help="show what each model gains from a wearer's own strides")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
     parser.add_argument(
         "--wandb", choices=["offline", "online"], nargs="?", const="offline", help="also log W&B tables"
@@ -58,6 +62,10 @@ def run(options: argparse.Namespace) -> None:
         _write_everyday(boards, output_format, options)
     elif options.matched:
         _write_matched(boards, output_format, options)
+    elif options.frontier:
+        _write_frontier(boards, output_format, options)
+    elif options.personal:
+        _write_personal(boards, output_format, options)
     else:
         _write_boards(boards, left_out, output_format, options)
 
@@ -133,24 +141,71 @@ def _write_matched(boards: list["Board"], output_format: str, options: argparse.
     from gaitbench.files import save_figure
     from gaitbench.leaderboard import matched
     from gaitbench.leaderboard.figures.matched_curves import curves_figure
-    from gaitbench.leaderboard.formats import markdown, terminal
 
-    if output_format not in ("terminal", "md") or options.wandb:
-        raise InputError("--matched is written as terminal or md. Without it, the other formats hold the same boards.")
+    _refuse_other_formats("--matched", output_format, options)
     grids = matched.grids(boards)
     if not grids:
         raise InputError(f"{options.folder}: no result names a matched.track. Run benchmark suite=matched.")
-
     if options.figure:
         figure = curves_figure(boards)
         if figure is None:
             raise InputError(f"{options.folder}: no track varies its amount of training. Leave out --figure.")
         save_figure(figure, options.figure)
-    if output_format == "md":
-        text = markdown.grids_as_markdown("Matched models", grids, matched.LEGEND)
-    else:
-        text = terminal.grids_as_terminal(grids, matched.LEGEND)
+    _write_or_print(_grids_as_text("Matched models", grids, matched.LEGEND, output_format), options.output)
+
+
+def _write_frontier(boards: list["Board"], output_format: str, options: argparse.Namespace) -> None:
+    from gaitbench.cli.main import complain
+    from gaitbench.errors import InputError
+    from gaitbench.files import save_figure
+    from gaitbench.leaderboard import frontier
+    from gaitbench.leaderboard.figures.frontier import frontier_figure
+
+    _refuse_other_formats("--frontier", output_format, options)
+    measured = frontier.frontier_boards(boards)
+    if not measured:
+        raise InputError(
+            f"{options.folder}: no result of a frontier has its cost on the device. Run benchmark suite=frontier, and "
+            f"then: python benchmarks/frontier.py {options.folder}"
+        )
+    for name in frontier.unmeasured(boards):
+        complain(f"left out {name}: its cost on the device was not measured. Run benchmarks/frontier.py.")
+    if options.figure:
+        save_figure(frontier_figure(measured), options.figure)
+    text = _grids_as_text("Accuracy against cost", frontier.grids(measured), frontier.LEGEND, output_format)
     _write_or_print(text, options.output)
+
+
+def _write_personal(boards: list["Board"], output_format: str, options: argparse.Namespace) -> None:
+    from gaitbench.errors import InputError, reading
+    from gaitbench.files import save_figure
+    from gaitbench.leaderboard import personal
+    from gaitbench.leaderboard.figures.personal import personal_figure
+
+    _refuse_other_formats("--personal", output_format, options)
+    with reading(options.folder, "A result's personal scores are damaged. Run its fit again."):
+        panels = personal.panels(boards)
+    if not panels:
+        raise InputError(f"{options.folder}: no result was adapted to its test people. Run benchmark suite=personal.")
+    if options.figure:
+        save_figure(personal_figure(panels), options.figure)
+    text = _grids_as_text("Learning one wearer", personal.grids(panels), personal.LEGEND, output_format)
+    _write_or_print(text, options.output)
+
+
+def _refuse_other_formats(flag: str, output_format: str, options: argparse.Namespace) -> None:
+    from gaitbench.errors import InputError
+
+    if output_format not in ("terminal", "md") or options.wandb:
+        raise InputError(f"{flag} is written as terminal or md. Without it, the other formats hold the same boards.")
+
+
+def _grids_as_text(title: str, grids: list[tuple[str, "DataFrame"]], legend: str, output_format: str) -> str:
+    from gaitbench.leaderboard.formats import markdown, terminal
+
+    if output_format == "md":
+        return markdown.grids_as_markdown(title, grids, legend)
+    return terminal.grids_as_terminal(grids, legend)
 
 
 def _write_or_print(text: str, path: Path | None) -> None:

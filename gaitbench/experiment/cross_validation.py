@@ -13,7 +13,7 @@ from gaitbench.data.features import Output
 from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
 from gaitbench.experiment.evaluation import Sideless, Tally
-from gaitbench.experiment.everyday import add_found, add_recordings, add_stresses
+from gaitbench.experiment.everyday import add_found, add_outside, add_stresses
 from gaitbench.experiment.personal import PersonalScores
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.tuning import fit_tuned
@@ -120,7 +120,7 @@ def run_folds(
             _test(outcome, detector, fold.test, number)
             if plan.stresses:
                 add_stresses(outcome.conditions, detector, fold.test)
-            add_recordings(outcome.outside, detector, plan.outside)
+            add_outside(outcome.outside, outcome.sideless, detector, plan.outside)
         if outcome.personal:
             report_fold("adapting", 1)
             outcome.personal.add_fold(detector, fold)

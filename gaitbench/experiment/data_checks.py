@@ -63,9 +63,7 @@ def check_new_wearers(folds: Sequence[Fold]) -> None:
                 raise InputError("personal.ways adapts to people who are new to the model. Use split=kfold or loso.")
             learned_from, _ = part_trials(recordings)
             if not count_strides(learned_from):
-                raise InputError(
-                    f"{subject}: has no labelled heel strike to adapt on. Leave them out of data.subjects."
-                )
+                raise InputError(f"{subject}: has no labelled heel strike to adapt on. Change data.subjects.")
 
 
 def unseen_recordings(outside: Sequence[Recording], datasets: Sequence[Sequence[Recording]]) -> list[Recording]:

@@ -14,6 +14,7 @@ import pandas as pd
 from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.recording import Events, Recording
+from gaitbench.scoring.conditions import Conditions
 from gaitbench.scoring.events import Scores, number, subject_scores
 from gaitbench.scoring.matching import (
     TOLERANCE_MS,
@@ -117,6 +118,7 @@ class Sideless:
     def __init__(self) -> None:
         self.raw = Tally(["HS"])
         self.debiased = Tally(["HS"])
+        self.outside = Conditions()
         self.biases_s: list[float] = []
 
     def learn_bias(self, recordings: Sequence[Recording], found: Sequence[pd.DataFrame]) -> None:
@@ -146,13 +148,24 @@ class Sideless:
         self.raw.add_events(recording, reference, {("HS", "unknown"): strikes_s}, fold)
         self.debiased.add_events(recording, reference, {("HS", "unknown"): strikes_s - self.biases_s[-1]}, fold)
 
+    def add_outside(self, recording: Recording, found: pd.DataFrame) -> None:
+        """Score a recording of another dataset less the fold's bias, which shows whether that bias holds there too."""
+        strikes_s = found.loc[found["event"] == "HS", "time_s"].to_numpy(float)
+        self.outside.add(recording, {("HS", "unknown"): strikes_s - self.biases_s[-1]}, sided=False)
+
     def content(self) -> dict[str, Any]:
-        """Return the `sideless` object of a result: each fold's `bias_ms`, and the `raw` and `debiased` scores."""
-        return {
+        """Return the `sideless` object of a result: each fold's `bias_ms`, and the `raw` and `debiased` scores.
+
+        If outside datasets were tested, `debiased_outside` has their rows, like those of a result's `conditions`.
+        """
+        content = {
             "bias_ms": [number(1000 * bias_s) for bias_s in self.biases_s],
             "raw": _heel_strike_scores(self.raw),
             "debiased": _heel_strike_scores(self.debiased),
         }
+        if outside_rows := self.outside.rows(("HS",), times=len(self.biases_s)):
+            content["debiased_outside"] = outside_rows
+        return content
 
 
 def _report_delays_s(table: pd.DataFrame, found: pd.DataFrame) -> list[float]:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from gaitbench.data.stresses import STRESSES
 from gaitbench.detector import Detector
+from gaitbench.experiment.evaluation import Sideless
 from gaitbench.recording import Recording
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.scoring.matching import by_event_and_side
@@ -32,9 +33,7 @@ def add_recordings(
 ) -> None:
     """Run the detector on each recording, with its reference hidden, and count what it finds as `add_found` does."""
     for recording in recordings:
-        unlabelled = recording.without_reference()
-        (outputs,) = detector.outputs([unlabelled])
-        add_found(conditions, detector, recording, detector.decode(unlabelled, outputs), stress)
+        add_found(conditions, detector, recording, _found_in(recording, detector), stress)
 
 
 def add_stresses(conditions: Conditions, detector: Detector, recordings: Sequence[Recording]) -> None:
@@ -43,3 +42,20 @@ def add_stresses(conditions: Conditions, detector: Detector, recordings: Sequenc
     for name, stress in STRESSES.items():
         stressed = [stress(walk) for walk in walks]
         add_recordings(conditions, detector, [walk for walk in stressed if walk is not None], name)
+
+
+def add_outside(
+    conditions: Conditions, sideless: Sideless | None, detector: Detector, recordings: Sequence[Recording]
+) -> None:
+    """Do as `add_recordings` does. At the waist, also count the heel strikes less the bias of the fold's own data."""
+    for recording in recordings:
+        found = _found_in(recording, detector)
+        add_found(conditions, detector, recording, found)
+        if sideless:
+            sideless.add_outside(recording, found)
+
+
+def _found_in(recording: Recording, detector: Detector) -> pd.DataFrame:
+    unlabelled = recording.without_reference()
+    (outputs,) = detector.outputs([unlabelled])
+    return detector.decode(unlabelled, outputs)

@@ -27,6 +27,7 @@ OUTPUT_PATTERNS = (
     "matches.csv",
     "detections.png",
     "attention.png",
+    "device.json",  # measured later, on the detector that a new run replaces
 )
 
 

@@ -1,6 +1,6 @@
 """Testing how well a fold's detector learns one wearer: from a few of their strides, scored on their other trials.
 
-Each way's strength is chosen on the fold's validation people, who are adapted to and scored just as its test people are.
+Each way's strength is chosen on the fold's validation people, who are adapted to and scored as its test people are.
 """
 
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class _Point:
 
 
 class PersonalScores:
-    """Collects the test people's scores after adapting, for each of the plan's `personal.ways` and `personal.strides`."""
+    """Collects the test people's scores after adapting, for each of `personal.ways` and `personal.strides`."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan

@@ -7,5 +7,5 @@ of the entrants that were tested on the same data, people, folds and protocol, a
 2. `ranking` works out the numbers of each entrant's row, and `columns` turns them into text.
 3. `formats/` writes the tables, and `figures/` draws the boards.
 
-`matched` and `everyday` are two further pages, each made from the same boards.
+`matched`, `frontier`, `personal` and `everyday` are further pages, each made from the same boards.
 """

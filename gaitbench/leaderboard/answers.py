@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from gaitbench.leaderboard import ranking
-from gaitbench.leaderboard.boards import CURVES, EVERYDAY, MATCHED, Board
+from gaitbench.leaderboard.boards import CURVES, EVERYDAY, FRONTIER, MATCHED, Board
 from gaitbench.leaderboard.columns import Cell, cells
 from gaitbench.leaderboard.entrants import Entrant
 from gaitbench.leaderboard.signal_scores import contrasted_signal
@@ -54,7 +54,7 @@ def _drawbacks(board: Board) -> tuple[bool, bool, bool, bool]:
 
 def _is_side_study(board: Board) -> bool:
     """Say whether the board asks something other than which model finds events best."""
-    if board.kind == CURVES:
+    if board.kind in (CURVES, FRONTIER):
         return True
     if board.track:
         return contrasted_signal(board) is not None

@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from gaitbench.leaderboard.runs import MAIN_VIEW, Run, runs_of, with_paper_metri
 
 MATCHED = "matched"
 CURVES = "points of matched curves"
+FRONTIER = "frontier"
 AS_PUBLISHED = "as published"
 EVERYDAY = "everyday"
 # What each kind of board can and cannot show.
@@ -24,6 +25,7 @@ KINDS = {
     MATCHED: "Only the model differs. Channels, rate, filter, target, decoder, augmentation, folds, budget and the "
     "number of tuning trials are the same for every row, which is checked.",
     CURVES: "The same but for the amount of training, which a row's name shows.",
+    FRONTIER: "Only the model and its size differ, as in a matched table. A row's name shows its size.",
     AS_PUBLISHED: "Each row is a whole pipeline, with its own channels, filter, target, decoder and training: its "
     "paper's or ours, unless its name shows a change. Such a table compares pipelines, not models, and cannot say "
     "whether reservoirs or networks are better.",
@@ -81,7 +83,9 @@ class Board:
         """The kind of comparison that the board makes, as a key of `KINDS`."""
         if self.track:
             amounts = [tracks.training_amount(entrant.result) for entrant in self.entrants]
-            return MATCHED if all(amount == amounts[0] for amount in amounts) else CURVES
+            if any(amount != amounts[0] for amount in amounts):
+                return CURVES
+            return FRONTIER if all(tracks.frontier_limits(run.result) for run in self.runs) else MATCHED
         return EVERYDAY if all(_was_stress_tested(run) for run in self.runs) else AS_PUBLISHED
 
     @property
@@ -142,6 +146,7 @@ def _read_runs(name: str, path: Path, *, paper_modes: bool) -> list[tuple[str, R
     """Return a result file's runs, each after its comparison key. Any damage to the file raises an InputError."""
     with reading(path, "Run the fit again to replace it."):
         runs = runs_of(name, read_result(path))
+        runs = [replace(run, device=result_files.device_cost(path)) for run in runs]
         if paper_modes:
             runs = with_paper_metrics(runs)
         return [(_comparison_key(run), run) for run in runs]

@@ -89,13 +89,16 @@ def track_score(entrant: Entrant, signal: SignalKind | None) -> float:
 
 def contrasts(boards: Sequence[Board]) -> list[Contrast]:
     """Return the contrast of each board that has one. Their p-values are corrected together, as one family."""
-    named = []
-    for board in boards:
-        if pair := _named_pair(board):
-            named.append((board, pair, _subject_gaps(pair, contrasted_signal(board))))
-    corrected_ps = holm([paired_permutation_p(gaps) for _, _, gaps in named])
+    return compared([(board, pair) for board in boards if (pair := _named_pair(board))])
+
+
+def compared(pairs: Sequence[tuple[Board, tuple[Entrant, Entrant]]]) -> list[Contrast]:
+    """Compare each pair of entrants, which were tested as its board says. The p-values are corrected together."""
+    each_gaps = [_subject_gaps(pair, contrasted_signal(board)) for board, pair in pairs]
+    corrected_ps = holm([paired_permutation_p(gaps) for gaps in each_gaps])
     return [
-        _contrast(board, pair, gaps, p_holm) for (board, pair, gaps), p_holm in zip(named, corrected_ps, strict=True)
+        _contrast(board, pair, gaps, p_holm)
+        for (board, pair), gaps, p_holm in zip(pairs, each_gaps, corrected_ps, strict=True)
     ]
 
 

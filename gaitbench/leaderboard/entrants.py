@@ -133,8 +133,10 @@ def _label(run: Run) -> str:
     overrides = run.result["overrides"]
     prefixes: tuple[str, ...] = LABELLED_OVERRIDES
     if tracks.track(run.result):
-        # In a track, only the amount of training is named: the rest is the same for all, or is the model.
+        # In a track, only the size and the amount of training are named: the rest is the same for all, or is the model.
         overrides = [override for override in overrides if not override.endswith("=null")]
         prefixes = tracks.PEOPLE_OVERRIDES + tracks.EFFORT_OVERRIDES
+        if tracks.frontier_limits(run.result):
+            prefixes += tracks.SIZE_OVERRIDES
     changes = [override for override in overrides if override.lstrip("+").startswith(prefixes)]
     return " ".join([run.result["config"]["model"]["name"], *changes])

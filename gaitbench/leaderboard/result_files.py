@@ -3,9 +3,14 @@
 import json
 from pathlib import Path
 
+from gaitbench.errors import reading
+
 # A folder with this file is a study: its results are ranked apart, under the file's one line.
 STUDY_FILE = "study.txt"
 RESULT_FILE = "result.json"
+# `benchmarks/frontier.py` writes this beside a result, with these figures of its detector on a Cortex-M4.
+DEVICE_FILE = "device.json"
+DEVICE_KEYS = ("instructions_per_sample", "flash_bytes", "ram_bytes")
 FAILURE_SUFFIX = ".failed.json"
 # A fit works in a folder whose name starts with this, until it is done.
 WORKING_FOLDER_PREFIX = ".unfinished"
@@ -16,6 +21,16 @@ SIGNS_OF_A_FIT = (f"{WORKING_FOLDER_PREFIX}-*", "matches.csv", "detector*.safete
 def finished_results(folder: Path) -> list[Path]:
     """Return the result files at any depth under `folder`, sorted by path."""
     return [path for path in sorted(folder.rglob(RESULT_FILE)) if not _is_in_working_folder(path)]
+
+
+def device_cost(result_path: Path) -> dict[str, int]:
+    """Return the `DEVICE_KEYS` that were measured for a result's detector, or {} if none were."""
+    path = result_path.with_name(DEVICE_FILE)
+    if not path.is_file():
+        return {}
+    with reading(path, "Delete it, and run benchmarks/frontier.py again."):
+        content = json.loads(path.read_text(encoding="utf-8"))
+        return {key: int(content[key]) for key in DEVICE_KEYS}
 
 
 def failed_fits(folder: Path) -> list[str]:

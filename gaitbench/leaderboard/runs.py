@@ -41,6 +41,7 @@ class Run:
         events: The events that set the rank.
         counts: (subjects, events, counts), where the last axis is that of `scoring.events.counts`.
         paper_metrics: The papers' own metrics by the keys of `PAPER_COLUMNS`, if they were asked for.
+        device: What its detector cost on the emulated microcontroller, or {} if that was not measured.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Run:
     events: tuple[str, ...]
     counts: FloatArray
     paper_metrics: dict[str, float | None] = field(default_factory=dict)
+    device: dict[str, int] = field(default_factory=dict)
 
     @property
     def reference_counts(self) -> FloatArray:

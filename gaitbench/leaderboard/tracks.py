@@ -11,6 +11,16 @@ from typing import Any
 # One curve varies the number of training people. The other varies the effort, and with it the time to fit.
 PEOPLE_OVERRIDES = ("training.limit_people",)
 EFFORT_OVERRIDES = ("training.limit_s", "budget.", "model.units")
+# In a frontier track, these set a model's size.
+SIZE_OVERRIDES = (
+    "model.units",
+    "model.reach_s",
+    "model.window",
+    "model.net.channels",
+    "model.net.layers",
+    "model.net.hidden",
+    "model.net.branch",
+)
 
 
 def track(result: Mapping[str, Any]) -> str:
@@ -26,6 +36,11 @@ def contrast(result: Mapping[str, Any]) -> tuple[str, ...]:
     """Return the names of the two models that the track set out to compare, or () if it names none."""
     names = _section(result, "matched").get("contrast") or ()
     return tuple(str(name) for name in names)
+
+
+def frontier_limits(result: Mapping[str, Any]) -> tuple[int, ...]:
+    """Return the instructions a sample within which the track set out to compare, or () if it is no frontier."""
+    return tuple(int(limit) for limit in _section(result, "frontier").get("limits") or ())
 
 
 def pipeline(result: Mapping[str, Any]) -> list[Any]:

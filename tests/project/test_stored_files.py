@@ -28,7 +28,9 @@ RELEASED_IMPORT_PATHS = [
     "gaitbench.models.networks.stateful.Stateful",
     "gaitbench.models.reservoir.delayed_esn.DelayedESN",
     "gaitbench.models.reservoir.delays.DelayRidge",
+    "gaitbench.models.rules.mobgap_pipeline.MobgapPipeline",
     "gaitbench.models.rules.shank_gyro.ShankGyro",
+    "gaitbench.models.rules.wavelet.Wavelet",
     "gaitbench.targets.steps.Steps",
 ]
 

@@ -4,7 +4,7 @@ import pytest
 
 from gaitbench.experiment.config import options
 
-RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap", "shank_gyro"))]
+RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap", "shank_gyro", "wavelet"))]
 LEARNERS = [name for name in options("model") if name not in RULES]
 NETWORKS = [name for name in LEARNERS if not name.startswith(("esn", "ridge"))]
 TARGETS = ["impulse", "bump", "stance", "percent", "force", "steps"]

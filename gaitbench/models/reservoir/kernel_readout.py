@@ -54,6 +54,9 @@ class KernelESN(ESN):
         variable: The measure of timing.
         centres: The numbers of centres, from which validation people choose.
         widths: The Gaussian's deviations as shares of the training range, from which they choose too.
+        least_weight: The weight that even the furthest recording keeps. At 0, as in the paper, a readout never sees
+            the other gaits. Its output is then huge on one of them, which it meets whenever missed steps double
+            a recording's timing.
         **reservoir: The settings of `ESN`.
     """
 
@@ -71,6 +74,7 @@ class KernelESN(ESN):
         variable: Literal["cycle_s", "stance_s", "stance_ratio"] = "cycle_s",
         centres: Annotated[tuple[Count, ...], Field(min_length=1)] = (2, 4, 8),
         widths: Annotated[tuple[Positive, ...], Field(min_length=1)] = (0.1, 0.2, 0.4, 0.8),
+        least_weight: Annotated[float, Field(ge=0, le=1)] = 0.01,
         **reservoir: Any,
     ) -> None:
         call(super().__init__, reservoir, "model", spec=spec, seed=seed)
@@ -79,6 +83,7 @@ class KernelESN(ESN):
         self.variable = variable
         self.centre_counts = centres
         self.widths = widths
+        self.least_weight = least_weight
         self.needs_future = "choosing a readout from the whole recording's timing"
         force_columns = [column for column, name in enumerate(spec.outputs) if name.startswith("force")]
         self.specialised_columns = force_columns or list(range(len(spec.outputs)))
@@ -121,6 +126,7 @@ class KernelESN(ESN):
         # The nearest example gets weight 1, so that a centre far from all still has something to learn from.
         squared_distances -= np.nanmin(squared_distances, axis=1, keepdims=True)
         example_weights = np.nan_to_num(np.exp(-0.5 * squared_distances))  # an example with no timing gets 0
+        example_weights = example_weights.clip(min=self.least_weight)
         readouts = [solve(np.tensordot(weights, train.sums, 1), self.n_states, ridge) for weights in example_weights]
         return _Kernels(centres, width, np.array(readouts))
 

@@ -29,9 +29,8 @@ class Shift(Way):
                 tolerance_ms=WIDE_MS,  # so that an error is seen even if it is itself beyond the usual tolerance
             )
             tables.append(table)
-        pairs = pd.concat(tables).dropna(subset=["reference_s", "detected_s"])
-        errors_s = pairs.assign(error_s=pairs["detected_s"] - pairs["reference_s"]).groupby(["event", "side"])[
-            "error_s"
-        ]
-        shifts_s = (-strength * errors_s.mean()).to_dict()
+        pairs = pd.concat(tables, ignore_index=True).dropna(subset=["reference_s", "detected_s"])
+        errors_s = pairs["detected_s"] - pairs["reference_s"]
+        mean_errors_s = errors_s.groupby([pairs["event"], pairs["side"]]).mean()
+        shifts_s = (-strength * mean_errors_s).to_dict()
         return Adapted(self.detector, memory_bytes=BYTES_PER_SHIFT * len(shifts_s), shifts_s=shifts_s)

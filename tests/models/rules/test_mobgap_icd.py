@@ -15,7 +15,7 @@ pytestmark = pytest.mark.slow  # mobgap takes seconds to import and compile
 LAGS_MS = {"mobgap_hklee": 25, "mobgap_ionescu": -85, "mobgap_bouts": -85, "mobgap_shin": -100}
 
 
-@pytest.fixture(scope="module", params=[name for name in RULES if name.startswith("mobgap")])
+@pytest.fixture(scope="module", params=[name for name in RULES if name.startswith("mobgap_")])
 def model(request):
     return request.param
 

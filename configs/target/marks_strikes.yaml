@@ -1,0 +1,3 @@
+_target_: gaitbench.targets.marks.Marks
+events: [HS]
+sided: true

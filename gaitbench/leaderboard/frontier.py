@@ -1,0 +1,143 @@
+"""The frontier: each model's accuracy at several sizes, against what that size costs on a microcontroller.
+
+Within each limit on instructions, every fold takes the reservoir and the network that did best on its own validation
+people. Those two are then contrasted on the test people, who have chosen nothing.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gaitbench.leaderboard import contrasts, tracks
+from gaitbench.leaderboard.boards import FRONTIER, KINDS, Board
+from gaitbench.leaderboard.contrasts import Contrast, track_title
+from gaitbench.leaderboard.curves import model_name
+from gaitbench.leaderboard.entrants import Entrant, mean_f1_area
+from gaitbench.scoring.statistics import bootstrap_interval
+
+CORE_HZ = 64_000_000  # the clock of the nRF52, which many wearables use
+KB = 1024
+LEGEND = (
+    f"{KINDS[FRONTIER]} Instructions a sample, flash and RAM are measured on an emulated Cortex-M4. 'Core' is the "
+    "share of a 64 MHz core if every instruction took one cycle, so it is a lower bound. F1 area has its 95 % interval "
+    "over people. In a contrast, each fold takes the reservoir and the network within the limit that did best on its "
+    f"own validation people. {contrasts.LEGEND}"
+)
+
+
+def frontier_boards(boards: Sequence[Board]) -> list[Board]:
+    """Return the boards of the frontier, each with only those entrants whose cost on the device was measured."""
+    measured = [
+        replace(board, entrants=[entrant for entrant in board.entrants if entrant.runs[0].device])
+        for board in boards
+        if board.kind == FRONTIER
+    ]
+    return [board for board in measured if board.entrants]
+
+
+def unmeasured(boards: Sequence[Board]) -> list[str]:
+    """Return the name of the first run of each entrant that `frontier_boards` leaves out."""
+    first_runs = [entrant.runs[0] for board in boards if board.kind == FRONTIER for entrant in board.entrants]
+    return [run.name for run in first_runs if not run.device]
+
+
+def instructions(entrant: Entrant) -> int:
+    """Return the instructions that the entrant's first seed takes for each sample."""
+    return entrant.runs[0].device["instructions_per_sample"]
+
+
+def is_reservoir(entrant: Entrant) -> bool:
+    """Say whether the entrant is an echo state network of any kind."""
+    return "spectral_radius" in entrant.result["config"]["model"]
+
+
+def is_network(entrant: Entrant) -> bool:
+    """Say whether the entrant learned by gradient descent, since only such a model has a budget."""
+    return entrant.cost["budget"] is not None
+
+
+def by_model(board: Board) -> dict[str, list[Entrant]]:
+    """Return each model's entrants, from the cheapest to the dearest. The models are in order of name."""
+    models: dict[str, list[Entrant]] = {}
+    for entrant in sorted(board.entrants, key=lambda entrant: (model_name(entrant), instructions(entrant))):
+        models.setdefault(model_name(entrant), []).append(entrant)
+    return models
+
+
+def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Contrast]]:
+    """Return each limit of each board with its contrast. A limit that lacks a reservoir or a network has none."""
+    limits = []
+    pairs = []
+    for board in boards:
+        for limit in tracks.frontier_limits(board.entrants[0].result):
+            within = [entrant for entrant in board.entrants if instructions(entrant) <= limit]
+            reservoirs = [entrant for entrant in within if is_reservoir(entrant)]
+            networks = [entrant for entrant in within if is_network(entrant)]
+            if reservoirs and networks:
+                limits.append(limit)
+                pairs.append((board, (_best_of("reservoir", reservoirs), _best_of("network", networks))))
+    return list(zip(limits, contrasts.compared(pairs), strict=True))
+
+
+def grids(boards: Sequence[Board]) -> list[tuple[str, pd.DataFrame]]:
+    """Return the title and the text of each table on the page, from the result of `frontier_boards`."""
+    tables = []
+    if found := contrasts_at_equal_cost(boards):
+        titles = [f"{track_title(contrast.board)}, up to {limit:,} instructions" for limit, contrast in found]
+        texts = [_contrast_texts(contrast) for _, contrast in found]
+        tables.append(("The contrasts", pd.DataFrame(texts, index=titles)))
+    for board in boards:
+        entrants = [entrant for of_model in by_model(board).values() for entrant in of_model]
+        labels = [entrant.label for entrant in entrants]
+        tables.append((track_title(board), pd.DataFrame([_entrant_texts(entrant) for entrant in entrants], labels)))
+    return tables
+
+
+def _best_of(label: str, candidates: Sequence[Entrant]) -> Entrant:
+    """An entrant whose test people each have the scores of the candidate that their own fold chose."""
+    first = candidates[0]
+    people = list(first.runs[0].subjects)
+    n_seeds = min(len(entrant.runs) for entrant in candidates)
+    counts = np.zeros_like(first.counts[:, :n_seeds])
+    chosen = []
+    for number, fold in enumerate(first.result["folds"]):
+        best = max(candidates, key=lambda entrant: _validation_score(entrant, number))
+        tested = np.isin(people, fold["test"])
+        counts[tested] = best.counts[tested, :n_seeds]
+        chosen.append(model_name(best))
+    runs = [
+        replace(run, name=", ".join(chosen), counts=counts[:, seed]) for seed, run in enumerate(first.runs[:n_seeds])
+    ]
+    return Entrant(label, runs)
+
+
+def _validation_score(entrant: Entrant, fold_number: int) -> float:
+    """The score of the fold's best trial. An entrant that was not tuned has none, and is chosen last."""
+    trials = entrant.result["folds"][fold_number].get("trials", [])
+    return max((trial["score"] for trial in trials), default=-np.inf)
+
+
+def _contrast_texts(contrast: Contrast) -> dict[str, str]:
+    texts = {title: text for title, text in contrast.texts.items() if title != "fit s"}
+    for entrant in contrast.entrants:
+        texts[f"each fold's {entrant.label}"] = entrant.runs[0].name
+    return texts
+
+
+def _entrant_texts(entrant: Entrant) -> dict[str, str]:
+    device = entrant.runs[0].device
+    area = f"{entrant.area:.3f}"
+    if interval := bootstrap_interval(entrant.counts, mean_f1_area):
+        area += f" [{interval[0]:.2f}, {interval[1]:.2f}]"
+    return {
+        "F1 area": area,
+        "seeds": str(len(entrant.runs)),
+        "multiply-adds": f"{entrant.cost['macs_per_sample']:,}",
+        "instructions": f"{instructions(entrant):,}",
+        "core": f"{instructions(entrant) * entrant.cost['model_rate_hz'] / CORE_HZ:.1%}",
+        "flash KB": f"{device['flash_bytes'] / KB:.0f}",
+        "RAM KB": f"{device['ram_bytes'] / KB:.1f}",
+        "fit s": f"{entrant.fit_cpu_s:.1f}",
+    }
