@@ -109,9 +109,9 @@ def faults_of(name: str, row: dict[str, Any]) -> list[str]:
         for key, limit in LIMITS.items():
             if row[key] > limit:
                 faults.append(f"{name}: {key} is over {limit:,}")
-    limit = MOST_INSTRUCTIONS_PER_MAC.get(row["model"], np.inf)
-    if name in (*READY_LIVE, *FITTED_MODELS) and instructions_per_mac(row) > limit:
-        faults.append(f"{name}: a multiply-add takes over {limit} instructions")
+    most_per_mac = MOST_INSTRUCTIONS_PER_MAC.get(row["model"], np.inf)
+    if name in (*READY_LIVE, *FITTED_MODELS) and instructions_per_mac(row) > most_per_mac:
+        faults.append(f"{name}: a multiply-add takes over {most_per_mac} instructions")
     if events_differ(row) or row["events"]["python"] == 0:
         faults.append(f"{name}: the events differ, {row['events']}")
     return faults

@@ -158,7 +158,7 @@ class Sideless:
 
         If outside datasets were tested, `debiased_outside` has their rows, like those of a result's `conditions`.
         """
-        content = {
+        content: dict[str, Any] = {
             "bias_ms": [number(1000 * bias_s) for bias_s in self.biases_s],
             "raw": _heel_strike_scores(self.raw),
             "debiased": _heel_strike_scores(self.debiased),

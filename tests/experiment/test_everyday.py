@@ -72,3 +72,12 @@ def test_outside_rest_stays_apart_and_counts_once_however_many_folds(cli, tmp_pa
     assert [row["outside"] for row in rows] == [False, True]
     assert [row["people"] for row in rows] == [4, 2]
     assert [row["minutes"] for row in rows] == [0.8, 0.8]
+
+
+@pytest.mark.slow
+def test_the_bias_that_is_learned_inside_is_also_tried_outside(cli, tmp_path):
+    # This rule is 85 ms early on everyone that is simulated.
+    result = fit(cli, tmp_path / "run", "model=mobgap_ionescu", "data.site=waist", *HEALTHY_INSIDE)
+    (debiased,) = result["sideless"]["debiased_outside"]
+    assert debiased["name"] == "asymmetric"
+    assert debiased["HS"]["f1_any_side"] > rows_by_name(result)["asymmetric"]["HS"]["f1_any_side"] + 0.3

@@ -50,3 +50,21 @@ def test_patience_stops_training_and_restores_the_best_weights():
     capped_at_best = fit(f"trainer.max_epochs={epochs_to_best}")
     assert capped_at_best.notes["stopped_by_cap"]
     assert same_weights(capped_at_best.detector.model.state_dict(), stopped_early.detector.model.state_dict())
+
+
+def test_the_converged_budget_slows_down_and_then_stops_where_the_loss_is_flat():
+    flat = ("budget=converged", "budget.epoch_steps=5", "budget.least_progress=0.05")
+    plan = plan_for(*(override for override in small("mlp") if override != "budget=quick"), *flat)
+    rates = []
+
+    def note_rate(values, step):
+        rates.extend([values["learning_rate"]] if "learning_rate" in values else [])
+
+    notes = fit_detector(plan, plan.folds[0].train, plan.folds[0].validation, log=note_rate).notes
+    losses = notes["validation_losses"]
+    patience = plan.budget.patience
+    assert notes["stopped_by_cap"] is False
+    assert min(losses[-patience:]) > 0.95 * losses[-patience - 1]
+    assert losses[-patience - 1] < 0.5 * losses[0]
+    assert rates[0] == 0.01
+    assert rates[-1] < 0.001

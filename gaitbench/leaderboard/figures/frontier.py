@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -18,13 +19,13 @@ def frontier_figure(boards: Sequence[Board]) -> Figure:
     """Draw a panel for each of the boards that `frontier_boards` gave."""
     figure = Figure(figsize=(5 * len(boards) + 1.6, 4.6), layout="constrained")
     models = sorted({model for board in boards for model in by_model(board)})
-    lines = {}
+    lines: dict[str, Artist] = {}
     for axes, board in zip(figure.subplots(1, len(boards), squeeze=False)[0], boards, strict=True):
         _draw_board(axes, board, models)
         handles, labels = axes.get_legend_handles_labels()
         lines |= dict(zip(labels, handles, strict=True))
     title = "solid: reservoir\ndashed: network"
-    figure.legend(lines.values(), lines.keys(), loc="outside right center", frameon=False, title=title)
+    figure.legend(list(lines.values()), list(lines), loc="outside right upper", frameon=False, title=title)
     return figure
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -24,7 +25,7 @@ def personal_figure(panels: Sequence[Panel]) -> Figure:
     figure = Figure(figsize=(3.2 * n_columns, 3.1 * n_rows), layout="constrained")
     cells = figure.subplots(n_rows, n_columns, squeeze=False).ravel()
     models = sorted({name.rpartition("/")[0] for panel in shown for name in panel.curves})
-    lines = {}
+    lines: dict[str, Artist] = {}
     for axes, panel in zip(cells, shown, strict=False):
         _draw_panel(axes, panel, models)
         handles, labels = axes.get_legend_handles_labels()

@@ -47,6 +47,20 @@ class MobgapPipeline(Rule):
         require("mobgap", "mobgap")
 
     def detect(self, signals: Mapping[str, FloatArray]) -> Mapping[str, IntArray]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            strides = self._strides_in_bouts(signals)
+        if strides.empty:
+            return {f"HS_{side}": np.empty(0, int) for side in SIDES}
+        last_sample = len(signals["acc_v"]) - 1
+        strikes = {}
+        for side in SIDES:
+            starts_and_ends = strides.loc[strides["lr_label"] == side, ["start", "end"]].to_numpy(int)
+            strikes[f"HS_{side}"] = np.unique(starts_and_ends).clip(0, last_sample)
+        return strikes
+
+    def _strides_in_bouts(self, signals: Mapping[str, FloatArray]) -> pd.DataFrame:
+        """mobgap's table of strides, with the samples of their `start` and `end`, and their side as `lr_label`."""
         from mobgap.data import GaitDatasetFromData
         from mobgap.pipeline import GenericMobilisedPipeline
 
@@ -58,17 +72,7 @@ class MobgapPipeline(Rule):
             _participant_metadata={"walk": {"sensor_height_m": self.sensor_height_m}},
             _recording_metadata={"walk": {}},
         )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            strides = pipeline.run(dataset[0]).per_stride_parameters_
-        if strides.empty:
-            return {f"HS_{side}": np.empty(0, int) for side in SIDES}
-        last_sample = len(signals["acc_v"]) - 1
-        strikes = {}
-        for side in SIDES:
-            starts_and_ends = strides.loc[strides["lr_label"] == side, ["start", "end"]].to_numpy(int)
-            strikes[f"HS_{side}"] = np.unique(starts_and_ends).clip(0, last_sample)
-        return strikes
+        return pipeline.run(dataset[0]).per_stride_parameters_
 
 
 def _in_sensor_frame(signals: Mapping[str, FloatArray]) -> pd.DataFrame:

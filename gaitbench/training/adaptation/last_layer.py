@@ -68,12 +68,12 @@ def _correction(
     def loss_and_gradient(change: FloatArray) -> tuple[float, FloatArray]:
         raw = outputs + predictors @ change
         if log_odds:
-            loss = np.sum(np.logaddexp(0, raw) - targets * raw)
+            loss = float(np.sum(np.logaddexp(0, raw) - targets * raw))
             errors = expit(raw) - targets
         else:
             errors = raw - targets
-            loss = errors @ errors / 2
-        return loss + penalty * (change @ change) / 2, errors @ predictors + penalty * change
+            loss = float(errors @ errors) / 2
+        return loss + penalty * float(change @ change) / 2, errors @ predictors + penalty * change
 
     if not information:
         return np.zeros(predictors.shape[1])  # the strides hold no such event

@@ -37,3 +37,13 @@ def test_with_no_timing_the_standard_readout_is_used(detector_and_walk):
 def test_the_timing_is_predicted_and_not_taken_from_the_reference(detector_and_walk):
     detector, walk = detector_and_walk
     assert detector.predict_signal(walk.without_reference()).equals(detector.predict_signal(walk))
+
+
+def test_a_running_recording_that_is_taken_for_a_slow_walk_still_gets_a_believable_force():
+    def largest_force(*overrides):
+        detector, fold = trained("model=esn_kernel", "model.centres=[8]", "model.widths=[0.1]", *overrides)
+        running = next(recording for recording in fold.train if recording.condition == "running")
+        return np.abs(outputs_for_stride_time(detector, running, cycle_s=1.4)[:, -1]).max()
+
+    assert largest_force() < 5  # body weights
+    assert largest_force("model.least_weight=0") > 20

@@ -1,0 +1,80 @@
+"""The contrast at equal cost, on entrants with chosen scores."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gaitbench.leaderboard import frontier
+from gaitbench.leaderboard.entrants import Entrant
+from tests.support.boards import PEOPLE, board, entrant, write_track_result
+
+NAMES = [f"p{number:02}" for number in range(len(PEOPLE))]
+FRONTIER = {"matched": {"track": "frontier"}, "frontier": {"limits": [1000, 5000]}}
+
+
+def sized(label, instructions, gain, validation_scores=(0.5, 0.5)):
+    """An entrant of two folds, which is `gain` above the usual for everyone. Its label tells its kind."""
+    (run,) = entrant(label, PEOPLE + gain, config=FRONTIER).runs
+    result = run.result
+    if not label.startswith("esn"):
+        del result["config"]["model"]["spectral_radius"]
+    result["cost"]["budget"] = "converged" if label.startswith("tcn") else None
+    result["cost"]["model_rate_hz"] = 100
+    tested = (NAMES[:6], NAMES[6:])
+    result["folds"] = [
+        {"test": people, "trials": [{"score": 0.0}, {"score": score}]}
+        for people, score in zip(tested, validation_scores, strict=True)
+    ]
+    device = {"instructions_per_sample": instructions, "flash_bytes": 2048, "ram_bytes": 512}
+    return Entrant(label, [replace(run, subjects={name: {} for name in NAMES}, device=device)])
+
+
+def differences(*entrants):
+    found = frontier.contrasts_at_equal_cost([board(*entrants)])
+    return {limit: contrast.scores[0] - contrast.scores[1] for limit, contrast in found}
+
+
+def test_only_entrants_within_a_limit_compete_there():
+    entrants = [sized("esn", 1000, 0.01), sized("tcn small", 900, 0), sized("tcn large", 1001, 0.04, (0.6, 0.6))]
+    assert differences(*entrants) == pytest.approx({1000: 0.01, 5000: -0.03})
+
+
+def test_a_limit_with_no_network_has_no_contrast_and_a_ridge_is_not_one():
+    assert list(differences(sized("esn", 500, 0), sized("ridge", 500, 0), sized("tcn", 2000, 0))) == [5000]
+
+
+def test_each_fold_chooses_on_its_validation_people_and_not_by_the_test_score():
+    best_on_test = sized("esn_ring", 500, 0.04, validation_scores=(0.9, 0.1))
+    other = sized("esn_live", 500, 0.0, validation_scores=(0.1, 0.9))
+    (_, contrast), _ = frontier.contrasts_at_equal_cost([board(best_on_test, other, sized("tcn", 500, 0))])
+    np.testing.assert_allclose(contrast.entrants[0].subject_areas - PEOPLE, [0.04] * 6 + [0] * 6, atol=1e-9)
+
+
+def test_the_share_of_the_core_by_hand():
+    (_, table) = frontier.grids([board(sized("esn", 32_000, 0))])[0]
+    assert table.loc["esn", "core"] == "5.0%"
+
+
+@pytest.mark.slow
+def test_the_page_names_sizes_and_says_which_result_was_not_measured(cli, tmp_path):
+    runs = tmp_path / "runs"
+    runs.mkdir()
+    for units in (10, 20, 30):
+        write_track_result(runs, "esn", [f"model.units={units}"], model={"units": units}, **FRONTIER)
+    assert "python benchmarks/frontier.py runs" in cli("leaderboard", "runs", "--frontier").err
+
+    for number in (0, 1):
+        path = runs / f"esn{number}/result.json"
+        result = json.loads(path.read_text())
+        result["cost"]["model_rate_hz"] = 100
+        path.write_text(json.dumps(result))
+        device = {"instructions_per_sample": 1234 * (number + 1), "flash_bytes": 2048, "ram_bytes": 512}
+        path.with_name("device.json").write_text(json.dumps(device))
+    status, out, err = cli("leaderboard", "runs", "--frontier", "--format", "md", "--figure", "frontier.png")
+    assert status == 0
+    assert "| esn model.units=20 |" in out
+    assert "| 2,468 |" in out
+    assert err.startswith("left out esn2: its cost on the device was not measured")
+    assert (tmp_path / "frontier.png").stat().st_size > 10_000
