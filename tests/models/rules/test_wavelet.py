@@ -86,7 +86,8 @@ def test_a_saved_one_finds_the_heel_strikes_of_a_real_shank(tmp_path):
     walk = load_dataset(resolve(["data=tripod", "data.site=shank"])["data"])[0].cut(2000, 6000)
     found = saved_and_loaded(detector, tmp_path).predict(walk)
     strikes_s = found.loc[found["event"] == "HS", "time_s"].to_numpy()
-    assert heel_strike_f1(walk.events, {("HS", walk.side): strikes_s}, tolerance_ms=100) > 0.85
+    # The hump that it times comes about 80 ms before this reference. A toe-off taken for a strike is 450 ms away.
+    assert heel_strike_f1(walk.events, {("HS", walk.side): strikes_s}, tolerance_ms=150) > 0.85
 
 
 def test_the_waist_is_refused():
