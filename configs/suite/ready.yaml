@@ -6,7 +6,8 @@ parts:
   - &pupil {split: all, budget: long, budget.patience: 100, model.learning_rate: 0.008}
   - &offline {model: tcn_daily, model.net.channels: 24}
   # At the same cost, three taps in 24 channels told left from right better than five taps in 19.
-  - &live {model: tcn_live, model.net.channels: 24, model.net.kernel: 3, model.weight_decay: 0.02}
+  - &live {model: tcn_live, model.net.channels: 24, model.net.kernel: 3, model.weight_decay: 0.02,
+           training.rest_share: 0.35}
   - &waist
     <<: *pupil
     data: voisard2023

@@ -33,10 +33,13 @@ def teachers_signal(teacher: Detector, encode: Encode) -> Encode:
     """Return a function like `encode` that gives the teacher's outputs.
 
     The signal stays unknown wherever the reference is. A stretch that is too short for the teacher keeps its reference.
+    So does a recording of rest, where the teacher could only pass on its false steps.
     """
 
     def encode_as_teacher(recording: Recording, times_s: FloatArray) -> FloatArray:
         signal = encode(recording, times_s).copy()
+        if recording.only_rest:
+            return signal
         stretch = _stretch_around(recording.without_reference(), float(np.median(times_s)))
         if stretch is None or stretch[1].duration_s <= teacher.shortest_s:
             return signal

@@ -46,6 +46,12 @@ def test_an_event_that_is_not_labelled_stays_unknown(walk):
     assert np.isnan(signal[:, 1]).all()
 
 
+def test_at_rest_the_pupil_learns_silence_whatever_the_teacher_says(walk):
+    teacher = ready("foot-live")
+    called_rest = replace(walk, events={key: [] for key in walk.events}, rest={"fidgeting": [0, 10]})
+    assert not teachers_signal(teacher, teacher.target.encode)(called_rest, walk.times_s).any()
+
+
 @pytest.mark.slow
 def test_a_pupil_comes_nearer_to_its_teacher_than_a_model_that_learns_the_reference():
     overrides = (*small("esn_live"), "target.events=[HS,TO]")
