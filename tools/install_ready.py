@@ -1,7 +1,7 @@
 """Copy the detectors that `gaitbench benchmark suite=ready out=DIR` fitted into the package, or into another folder.
 
-    python tools/install_ready.py DIR
-    python tools/install_ready.py DIR outputs/teachers    for suite=teachers, where suite=ready looks for them
+python tools/install_ready.py DIR
+python tools/install_ready.py DIR outputs/teachers    for suite=teachers, where suite=ready looks for them
 """
 
 import sys

@@ -6,5 +6,5 @@ defaults:
 
 model:
   _target_: gaitbench.models.reservoir.delayed_esn.DelayedESN
-  reach_s: 0.8
-  base: 1.4 # each delay is this many times the one before
+  reach_s: 0.4
+  base: 1.2 # each delay is this many times the one before

@@ -12,6 +12,7 @@ from hydra.core.global_hydra import GlobalHydra
 from omegaconf import OmegaConf
 
 from gaitbench.errors import InputError
+from gaitbench.experiment import adapting
 from gaitbench.experiment.hydra_errors import one_line_errors
 from gaitbench.experiment.overrides import for_hydra, parse, quoted
 
@@ -24,7 +25,7 @@ def options(group: str) -> list[str]:
     """Return the built-in choices for a folder of `configs/`, sorted. Files that start with `_` are no choices.
 
     >>> options("budget")
-    ['converged', 'long', 'matched', 'paper', 'quick', 'standard']
+    ['adapt', 'converged', 'long', 'matched', 'paper', 'quick', 'standard']
     """
     file_names = [entry.name for entry in files("gaitbench.configs").joinpath(group).iterdir()]
     choices = [name for name in file_names if name.endswith(".yaml") and not name.startswith("_")]
@@ -44,6 +45,17 @@ def resolve(overrides: Sequence[str], config_dir: str | Path | None = None) -> C
     >>> resolve(["model=tcn"])["model"]["name"]
     'tcn'
     """
+    with one_line_errors(overrides):
+        start = adapting.start_of(overrides)
+    if start is None:
+        return _composed(overrides, config_dir)
+    config = _composed([*adapting.default_choices(start, overrides), *overrides], config_dir)
+    if config["model"]["name"] in options("model"):  # a user's own model keeps the rate in its file
+        adapting.lower_learning_rate(config["model"], overrides)
+    return config
+
+
+def _composed(overrides: Sequence[str], config_dir: str | Path | None) -> Config:
     arguments = [for_hydra(override) for override in overrides]
     if config_dir is not None:
         arguments.append(_search_path_override(config_dir))

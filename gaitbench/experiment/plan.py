@@ -32,7 +32,7 @@ from gaitbench.experiment.result_format import scientific
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.training.setup import Budget, Setup, Training
-from gaitbench.training.start import refuse_seen
+from gaitbench.training.start import refuse_seen, take_shape_of
 
 # The recordings of each dataset that has been loaded, under its `data` config as JSON.
 LoadedDatasets = dict[str, list[Recording]]
@@ -119,6 +119,8 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
         return detector
 
     start = load_unless_seen("training.start_from", training.start_from)
+    if start:
+        take_shape_of(start, config)
     return Plan(
         config=config,
         channels=choose_channels(config, recordings) if start is None else start.channels,

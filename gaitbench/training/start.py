@@ -1,14 +1,34 @@
 """Starting a network from a trained detector, to adapt it with a few labelled people."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import Detector, Expects
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.networks.network import Network
+from gaitbench.parts import stable_name
 from gaitbench.recording import Recording
+
+
+def take_shape_of(start: Detector, config: dict[str, Any]) -> None:
+    """Give a run's config the sizes of the start's net, and its events unless the config names some. This is in place.
+
+    So a command keeps working when a ready detector is replaced by one of another size. A net of another kind keeps
+    its sizes, and `started_from` refuses it.
+    """
+    net = config["model"].get("net")
+    start_net = start.model_config.get("net")
+    if net and start_net and _kind_of(net) == _kind_of(start_net):
+        config["model"]["net"] = start_net | {"_target_": net["_target_"]}
+    if config["target"].get("events") == []:
+        config["target"]["events"] = list(start.target.events)
+
+
+def _kind_of(net: Mapping[str, Any]) -> tuple[str, bool]:
+    return stable_name(str(net.get("_target_"))), bool(net.get("causal"))
 
 
 def started_from(fresh: Detector, start: Detector, name: str) -> Detector:

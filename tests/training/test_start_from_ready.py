@@ -5,7 +5,8 @@ import pytest
 
 from gaitbench import Detector
 from gaitbench.datasets import synthetic
-from tests.support.fits import SMALL
+from gaitbench.experiment.config import resolve
+from tests.support.fits import SMALL, result_in
 from tests.support.walks import ready
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")]
@@ -28,3 +29,23 @@ def test_a_network_starts_from_a_ready_detector_but_never_tests_people_that_it_k
 def test_a_start_of_another_kind_is_refused(cli, start, reason):
     _, _, err = cli(*FIT, f"training.start_from={start}")
     assert reason in err
+
+
+def test_a_start_brings_its_model_and_the_short_recipe_unless_the_user_chooses():
+    config = resolve(["training.start_from=foot-live"])
+    assert (config["model"]["name"], config["budget"]["name"]) == ("tcn_live", "adapt")
+    assert config["model"]["learning_rate"] == 1e-3
+
+    chosen = resolve(["training.start_from=foot-live", "budget=long", "model.learning_rate=0.02"])
+    assert (chosen["budget"]["name"], chosen["model"]["learning_rate"]) == ("long", 0.02)
+
+
+def test_one_wearers_folder_adapts_a_ready_detector_with_no_other_setting(cli, tmp_path):
+    assert cli("example", "mine").status == 0
+    one_wearer = ("data=folder", "data.root=mine", "data.subjects=sim01", "split=within", "wandb.mode=disabled")
+    status, _, err = cli("fit", *one_wearer, "training.start_from=foot", "model.batch_size=2", "out=run")
+    assert status == 0, err
+    result = result_in(tmp_path / "run")
+    assert result["cost"]["steps"] == 60
+    assert result["cost"]["total_parameters"] == ready("foot").model.cost()["total_parameters"]
+    assert result["scores"]["HS"]["f1"] > 0.9
