@@ -10,3 +10,7 @@ grids:
   - {<<: *paper, data: bach2022, model: esn}
   # The shank's gyroscope rule, on unseen people.
   - {data: bliss, data.site: shank, split: kfold, model: [shank_gyro, tkeo, esn], paper_modes: true}
+  # Khandelwal and Wickström's wavelet detector, which reads the size of the acceleration over all its axes.
+  - {<<: *paper, data: [voisard2023, manchola2019], data.site: foot, model: wavelet}
+  - {<<: *paper, data: bach2022, model: wavelet}
+  - {data: bliss, data.site: shank, split: kfold, model: wavelet, paper_modes: true}
