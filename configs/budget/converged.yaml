@@ -1,6 +1,6 @@
 # No cap: the learning rate falls whenever the validation loss stalls, and training ends once that loss is flat.
 max_steps: null
-epoch_steps: 100
-patience: 8
-slow_down_after: 3 # checks with no progress
+epoch_steps: 200
+patience: 10
+slow_down_after: 4 # checks with no progress
 least_progress: 0.003 # a smaller share of the validation loss is no progress
