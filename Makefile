@@ -30,8 +30,6 @@ device: .venv/.core
 	$(BIN)/python benchmarks/device.py
 
 ready: .venv/.speed
-	$(BIN)/python -m gaitbench benchmark suite=teachers out=outputs/teachers/fits threads=1 launcher=joblib
-	$(BIN)/python tools/install_ready.py outputs/teachers/fits outputs/teachers
 	$(BIN)/python -m gaitbench benchmark suite=ready out=outputs/ready threads=1 launcher=joblib
 	$(BIN)/python tools/install_ready.py outputs/ready
 	$(BIN)/python benchmarks/ready.py

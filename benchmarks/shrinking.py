@@ -1,7 +1,8 @@
-"""Score the waist's ready recipe on people that it never saw, beside its teacher, and write results/shrinking.json.
+"""Score the waist's recipe of suite=pupils on people that it never saw, beside its teacher.
 
-The ready detectors learn from everyone, so nobody is left to count their false steps at rest on. This fits the same
-teacher and pupil on the everyday suite's split. It takes about 40 minutes on one core, and resumes.
+Those pupils learn from everyone, so nobody is left to count their false steps at rest on. This fits the same
+teacher and pupil on the everyday suite's split. It takes about 40 minutes on one core, resumes, and writes
+shrinking.json into the folder that it is given.
 
     python benchmarks/shrinking.py outputs/shrinking
 """
@@ -44,13 +45,13 @@ def main(folder: Path) -> None:
     for model in MODELS:
         teacher = folder / f"{model}-teacher"
         teachers_overrides = waist_cell("everyday", model, left_out=("everyday.", "data.subjects"))
-        pupils_overrides = waist_cell("ready", model, left_out=("split", "training.teacher", "data.subjects"))
+        pupils_overrides = waist_cell("pupils", model, left_out=("split", "training.teacher", "data.subjects"))
         pupils_overrides.append(f"training.teacher={teacher / 'detector.safetensors'}")
         content[model] = {
             "teacher": scored(teachers_overrides, teacher),
             "pupil": scored(pupils_overrides, folder / f"{model}-pupil"),
         }
-    write_json(Path("results/shrinking.json"), content)
+    write_json(folder / "shrinking.json", content)
 
 
 if __name__ == "__main__":

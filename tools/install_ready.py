@@ -1,7 +1,6 @@
-"""Copy the detectors that `gaitbench benchmark suite=ready out=DIR` fitted into the package, or into another folder.
+"""Copy the detectors that `gaitbench benchmark suite=ready out=DIR` fitted into the package.
 
 python tools/install_ready.py DIR
-python tools/install_ready.py DIR outputs/teachers    for suite=teachers, where suite=ready looks for them
 """
 
 import sys
@@ -25,17 +24,17 @@ def newest_detectors(folder: Path) -> dict[str, Detector]:
     return detectors
 
 
-def main(folder: Path, destination: Path = FOLDER) -> None:
-    """Replace all six detectors in `destination` by those in `folder`, or none of them if any is missing there."""
+def main(folder: Path) -> None:
+    """Replace all the ready detectors by those in `folder`, or none of them if any is missing there."""
     detectors = newest_detectors(folder)
     if missing := set(READY) - set(detectors):
-        sys.exit(f"{folder}: has no finished fit for {', '.join(sorted(missing))}. Run the suite into it first.")
+        sys.exit(f"{folder}: has no finished fit for {', '.join(sorted(missing))}. Run suite=ready into it first.")
     for name in READY:
         detector = detectors[name]
         # A dataset's own rate, such as bliss's 500 Hz, is no reason to put a resampler in front of a stream.
         expects = replace(detector.expects, rate_hz=detector.features.rate_hz)
-        replace(detector, expects=expects).save(destination / f"{name}.safetensors", overwrite=True)
+        replace(detector, expects=expects).save(FOLDER / f"{name}.safetensors", overwrite=True)
 
 
 if __name__ == "__main__":
-    main(*(Path(argument) for argument in sys.argv[1:]))
+    main(Path(sys.argv[1]))

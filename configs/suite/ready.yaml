@@ -1,25 +1,26 @@
-# The six ready detectors: small networks that learn the outputs of suite=teachers, on the same people.
-# `make ready` trains both suites, and installs these.
+# The six ready detectors: the everyday suite's winners, on all the people. `make ready` trains and installs them.
+# mobilised, semiogram, tripod, gaitmap and bach2022 stay out, as outside tests.
 published_people: true
-parts:
-  # A small network is far from overfitting, so it trains long, fast and to the end.
-  - &pupil {split: all, budget: long, budget.patience: 100, model.learning_rate: 0.008}
-  - &offline {model: tcn_daily, model.net.channels: 24}
-  # At the same cost, three taps in 24 channels told left from right better than five taps in 19.
-  - &live {model: tcn_live, model.net.channels: 24, model.net.kernel: 3, model.weight_decay: 0.02,
-           training.rest_share: 0.35}
-  - &waist
-    <<: *pupil
-    data: voisard2023
+grids:
+  - data: voisard2023
     data.site: waist
     data.turns: true
     data.standing: true
     data.pool: hapt
+    split: all
     split.validation: 0.12
-  - &shank {<<: *pupil, data: bliss, data.site: shank, split.validation: 0.08}
-  - &foot
-    <<: *pupil
-    data: voisard2023
+    budget: long
+    budget.max_steps: 5000
+    model: [tcn_daily, tcn_live]
+  - data: bliss
+    data.site: shank
+    split: all
+    split.validation: 0.08
+    budget: long
+    budget.max_steps: 3000
+    model: [tcn_daily, tcn_live]
+  # manchola2019's healthy people add little but labels that are out of step with the sensor.
+  - data: voisard2023
     data.site: foot
     data.turns: true
     data.standing: true
@@ -27,11 +28,8 @@ parts:
     data.subjects:
       - [1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19,
          manchola2019/P2, manchola2019/P3, manchola2019/P5, manchola2019/P6, manchola2019/P7, manchola2019/P8]
+    split: all
     split.validation: 0.1
-grids:
-  - {<<: [*waist, *offline], budget.max_steps: 8000, training.teacher: outputs/teachers/waist.safetensors}
-  - {<<: [*shank, *offline], budget.max_steps: 6000, training.teacher: outputs/teachers/shank.safetensors}
-  - {<<: [*foot, *offline], budget.max_steps: 6000, training.teacher: outputs/teachers/foot.safetensors}
-  - {<<: [*waist, *live], budget.max_steps: 12000, training.teacher: outputs/teachers/waist-live.safetensors}
-  - {<<: [*shank, *live], budget.max_steps: 8000, training.teacher: outputs/teachers/shank-live.safetensors}
-  - {<<: [*foot, *live], budget.max_steps: 8000, training.teacher: outputs/teachers/foot-live.safetensors}
+    budget: long
+    budget.max_steps: 3000
+    model: [tcn_daily, tcn_live]

@@ -11,7 +11,7 @@ from gaitbench.suites.suite_file import cells_of
 from tests.support.paths import ROOT
 
 RESULTS = ROOT / "results"
-UNPUBLISHED_SUITES = {"quick", "own", "networks", "teachers", "ready"}
+UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "pupils", "frontier"}
 HEADLINE_SUITES = ["matched", "everyday"]
 
 

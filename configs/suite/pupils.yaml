@@ -1,0 +1,36 @@
+# Six small networks that learn the outputs of the ready detectors, on the same people. docs/ready.md says what they lose.
+published_people: true
+parts:
+  # A small network is far from overfitting, so it trains long, fast and to the end.
+  - &pupil {split: all, budget: long, budget.patience: 100, model.learning_rate: 0.008}
+  - &offline {model: tcn_daily, model.net.channels: 24}
+  # At the same cost, three taps in 24 channels told left from right better than five taps in 19.
+  - &live {model: tcn_live, model.net.channels: 24, model.net.kernel: 3, model.weight_decay: 0.02,
+           training.rest_share: 0.35}
+  - &waist
+    <<: *pupil
+    data: voisard2023
+    data.site: waist
+    data.turns: true
+    data.standing: true
+    data.pool: hapt
+    split.validation: 0.12
+  - &shank {<<: *pupil, data: bliss, data.site: shank, split.validation: 0.08}
+  - &foot
+    <<: *pupil
+    data: voisard2023
+    data.site: foot
+    data.turns: true
+    data.standing: true
+    data.pool: manchola2019
+    data.subjects:
+      - [1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19,
+         manchola2019/P2, manchola2019/P3, manchola2019/P5, manchola2019/P6, manchola2019/P7, manchola2019/P8]
+    split.validation: 0.1
+grids:
+  - {<<: [*waist, *offline], budget.max_steps: 8000, training.teacher: waist}
+  - {<<: [*shank, *offline], budget.max_steps: 6000, training.teacher: shank}
+  - {<<: [*foot, *offline], budget.max_steps: 6000, training.teacher: foot}
+  - {<<: [*waist, *live], budget.max_steps: 12000, training.teacher: waist-live}
+  - {<<: [*shank, *live], budget.max_steps: 8000, training.teacher: shank-live}
+  - {<<: [*foot, *live], budget.max_steps: 8000, training.teacher: foot-live}
