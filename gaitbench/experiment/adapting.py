@@ -11,7 +11,7 @@ from gaitbench.experiment.overrides import for_hydra, parse
 
 START_KEY = "training.start_from"
 BUDGET = "adapt"
-LEARNING_RATE = 1e-3  # the middle one of the three that the suite tries
+LEARNING_RATE = 1e-3  # of the three that the suite tries, this did best on its validation people
 
 
 def start_of(overrides: Sequence[str]) -> str | None:

@@ -22,9 +22,9 @@ from gaitbench.leaderboard.signal_scores import contrasted_signal
 
 LEGEND = (
     "A row is a model of other people and a way of adapting it. A column is the most strides of the new person "
-    "that it was given, with the median that there were in brackets. Every cell is scored on the same trials, none of "
-    "which was learned from. 'Gain' is the last column less the first, with its 90 % interval over people. The seconds "
-    "of CPU and the memory are the medians for one person, in the last column. "
+    "that it was given. Where most people had fewer, their median is in brackets. Every cell is scored on the same "
+    "trials, none of which was learned from. 'Gain' is the score with the most strides less that with none, with its "
+    "90 % interval over people. The seconds of CPU and the memory are one person's medians, with the most strides. "
     f"{contrasts.LEGEND}"
 )
 EVERYONE = ""  # in place of a group's name

@@ -13,7 +13,7 @@ BYTES_PER_SHIFT = 8  # a running sum and a count
 
 
 class Shift(Way):
-    """Its strength is the share of the mean error that is taken off, for each event and side."""
+    """Its strength is the share of the mean error that is taken off, for each event and side, in whole samples."""
 
     strengths = (0.5, 0.75, 1.0)
 
@@ -32,5 +32,8 @@ class Shift(Way):
         pairs = pd.concat(tables, ignore_index=True).dropna(subset=["reference_s", "detected_s"])
         errors_s = pairs["detected_s"] - pairs["reference_s"]
         mean_errors_s = errors_s.groupby([pairs["event"], pairs["side"]]).mean()
-        shifts_s = (-strength * mean_errors_s).to_dict()
+        # Every other way's events lie on the model's samples, and so may a reference's. Their errors then fall exactly
+        # on the tolerances, and a shift by part of a sample would push half of those just outside.
+        rate_hz = self.detector.features.rate_hz
+        shifts_s = ((-strength * mean_errors_s * rate_hz).round() / rate_hz).to_dict()
         return Adapted(self.detector, memory_bytes=BYTES_PER_SHIFT * len(shifts_s), shifts_s=shifts_s)

@@ -81,6 +81,13 @@ def test_with_every_sample_weighed_alike_the_update_is_a_fit_on_everyone():
     np.testing.assert_allclose(way.adapt(wearer, strength).detector.model.readout, on_everyone.readout, atol=1e-8)
 
 
+def test_a_shift_keeps_events_on_the_models_samples():
+    way, wearer = way_and_wearer("tcn_causal", "shift")
+    _, found = way.adapt(wearer, 0.75).predict(wearer[0])
+    samples = found["time_s"] * way.detector.features.rate_hz
+    np.testing.assert_allclose(samples, samples.round(), atol=1e-6)
+
+
 def test_the_last_layer_alone_is_corrected():
     way, wearer = way_and_wearer("tcn_causal", "last_layer")
     before = way.detector.model.state_dict()
