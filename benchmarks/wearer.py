@@ -16,7 +16,7 @@ from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
 from gaitbench.scoring.headline import headline
-from gaitbench.training.adaptation.way import Adapted
+from gaitbench.scoring.matching import by_event_and_side
 
 # By ready detector, the data and the people.
 WEARERS = {
@@ -31,7 +31,9 @@ def before_and_after(name: str, dataset: str, subject: str) -> dict[str, Any]:
     detector = gaitbench.Detector.load(name)
     tally = Tally(detector.target.events)
     for recording in make_plan(resolve(overrides)).folds[0].test:
-        tally.add(detector, recording, *Adapted(detector).predict(recording), fold=0)
+        # As a user would run it. It then works out the mounting, which bach2022's stated axes get wrong.
+        found = detector.predict(recording.without_reference())
+        tally.add_events(recording, recording.events, by_event_and_side(found), fold=0)
     with tempfile.TemporaryDirectory() as out:
         result = gaitbench.fit(*overrides, "threads=1", "wandb.mode=disabled", out=out)
     return {

@@ -31,8 +31,8 @@ def test_the_published_tables_rebuild_exactly(cli, name, flags):
     assert out == (RESULTS / name).read_text()
 
 
-@pytest.mark.parametrize("suite", HEADLINE_SUITES)
-def test_the_two_headline_pages_rebuild_exactly(cli, suite):
+@pytest.mark.parametrize("suite", [*HEADLINE_SUITES, "personal"])
+def test_the_suites_own_pages_rebuild_exactly(cli, suite):
     status, out, err = cli("leaderboard", RESULTS / suite, f"--{suite}", "--format", "md")
     assert status == 0
     assert err == ""

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from gaitbench.leaderboard import personal
 from gaitbench.leaderboard.boards import collect
 from gaitbench.leaderboard.contrasts import contrasts, track_score
 from gaitbench.leaderboard.signal_scores import contrasted_signal
@@ -101,3 +102,13 @@ def test_the_network_scores_higher_in_all_five_contrasts(matched_contrasts):
     for contrast in matched_contrasts.values():
         reservoir_score, network_score = contrast.scores
         assert reservoir_score < network_score
+
+
+def test_the_contrasts_of_learning_one_wearer_are_the_published_ones():
+    boards, _ = collect(ROOT / "results/personal")
+    by_title = {}
+    for panel, contrast in personal.named_contrasts(personal.panels(boards)):
+        by_title.setdefault(panel.title, []).append(contrast.texts["difference"])
+    assert len(by_title) == 4
+    for differences in by_title.values():
+        assert table_row(differences) in text_of("docs/personal.md")
