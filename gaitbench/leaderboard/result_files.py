@@ -51,7 +51,7 @@ def unfinished_fits(folder: Path) -> list[str]:
     lines = []
     for pattern in SIGNS_OF_A_FIT:
         for path in folder.rglob(pattern):
-            if (path.parent / RESULT_FILE).exists() or _is_in_working_folder(path):
+            if (path.parent / RESULT_FILE).exists() or _is_in_working_folder(path) or _is_copy_for_wandb(path):
                 continue
             lines.append(f"{fit_name(path, folder)}: unfinished. Run it again to resume.")
     return lines
@@ -78,3 +78,8 @@ def study_of(path: Path, folder: Path) -> str:
 
 def _is_in_working_folder(path: Path) -> bool:
     return path.parent.name.startswith(WORKING_FOLDER_PREFIX)
+
+
+def _is_copy_for_wandb(path: Path) -> bool:
+    """A fit copies its detectors into its W&B run's folder, to be uploaded from there."""
+    return path.match("wandb/*run-*/*")

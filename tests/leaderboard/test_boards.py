@@ -72,6 +72,15 @@ def test_a_fit_with_no_result_is_named_as_unfinished(runs):
     assert_a1_is_left_out(runs, "unfinished")
 
 
+def test_the_copy_of_a_detector_that_wandb_keeps_is_no_unfinished_fit(tmp_path):
+    write_track_result(tmp_path, "esn")
+    run_folder = tmp_path / "esn0/wandb/offline-run-20260101_120000-abcd1234"
+    run_folder.mkdir(parents=True)
+    (run_folder / "detector.safetensors").touch()
+    _, left_out = collect(tmp_path)
+    assert left_out == []
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("damage", "reason"),

@@ -8,6 +8,7 @@ import pytest
 
 from gaitbench.leaderboard import frontier
 from gaitbench.leaderboard.entrants import Entrant
+from gaitbench.leaderboard.figures.frontier import frontier_figure
 from tests.support.boards import PEOPLE, board, entrant, write_track_result
 
 NAMES = [f"p{number:02}" for number in range(len(PEOPLE))]
@@ -78,3 +79,9 @@ def test_the_page_names_sizes_and_says_which_result_was_not_measured(cli, tmp_pa
     assert "| 2,468 |" in out
     assert err.startswith("left out esn2: its cost on the device was not measured")
     assert (tmp_path / "frontier.png").stat().st_size > 10_000
+
+
+def test_the_figure_shows_the_best_size_of_a_model_that_is_far_behind():
+    behind = sized("esn", 500, -0.3)
+    axes = frontier_figure([board(behind, sized("tcn", 900, 0))]).axes[0]
+    assert axes.get_ylim()[0] < behind.area

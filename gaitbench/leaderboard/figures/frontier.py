@@ -13,6 +13,8 @@ from gaitbench.leaderboard.frontier import CORE_HZ, by_model, instructions, is_n
 
 # The smallest models can be so far behind that the rest would crowd. So a panel shows this much under its best score.
 SHOWN_AREA = 0.16
+# A panel still reaches this far under every model's best size, so that no model is missing from it.
+MARGIN_AREA = 0.01
 
 
 def frontier_figure(boards: Sequence[Board]) -> Figure:
@@ -41,7 +43,9 @@ def _draw_board(axes: Axes, board: Board, models: list[str]) -> None:
         axes.plot(costs, areas, style, color=f"C{models.index(model)}", label=escape_dollars(model), markersize=4)
 
     bottom, top = axes.get_ylim()
-    axes.set(xscale="log", xlabel="instructions a sample", ylabel="F1 area", ylim=(max(bottom, top - SHOWN_AREA), top))
+    best_areas = [max(entrant.area for entrant in entrants) for entrants in by_model(board).values()]
+    lowest_shown = min(top - SHOWN_AREA, min(best_areas) - MARGIN_AREA)
+    axes.set(xscale="log", xlabel="instructions a sample", ylabel="F1 area", ylim=(max(bottom, lowest_shown), top))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.xaxis.set_minor_formatter("")
     axes.set_title(track_title(board), loc="left", fontsize="medium", fontweight="bold", parse_math=False)
