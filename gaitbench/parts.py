@@ -21,12 +21,15 @@ PARTS = {
     "mobgap": "gaitbench.models.rules.mobgap_icd.Mobgap",
     "mobgap_pipeline": "gaitbench.models.rules.mobgap_pipeline.MobgapPipeline",
     "wavelet": "gaitbench.models.rules.wavelet.Wavelet",
+    "pendulum": "gaitbench.models.rules.pendulum.Pendulum",
+    "mobgap_speed": "gaitbench.models.rules.mobgap_speed.MobgapSpeed",
     "peaks": "gaitbench.targets.peaks.Peaks",
     "steps": "gaitbench.targets.steps.Steps",
     "stance": "gaitbench.targets.stance.Stance",
     "percent": "gaitbench.targets.percent.Percent",
     "force": "gaitbench.targets.force.Force",
     "events_and_force": "gaitbench.targets.force.EventsAndForce",
+    "speed": "gaitbench.targets.speed.Speed",
     "marks": "gaitbench.targets.marks.Marks",
 }
 # Import paths that users' YAML files, results and format 1 detectors may hold, and the part that each means.

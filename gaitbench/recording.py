@@ -15,6 +15,7 @@ IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 Events = Mapping[tuple[str, str], FloatArray]  # by (event, side), the times in seconds
 Spans = Mapping[str, FloatArray]  # by activity, (spans, 2) seconds of start and end
+Lengths = Mapping[str, FloatArray]  # by side, (strides, 3): the start and the end in seconds, and the length in metres
 
 GRAVITY = 9.80665  # standard gravity in m/s²
 # The body's axes, which are right-handed: anteroposterior (forward), mediolateral (left) and vertical (up).
@@ -28,6 +29,10 @@ SIDES = ("left", "right", "unknown")
 OTHER_SIDE = {"left": "right", "right": "left", "unknown": "unknown"}
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
+# From a toddler to the tallest adult. A number outside these is in another unit, such as centimetres or feet.
+HEIGHTS_M = (0.7, 2.5)
+HIGHEST_ABOVE_ANKLE_M = 0.6  # a long shank's knee
+FASTEST_MPS = 13  # a sprinter
 ROUNDING_S = 1e-9  # times that differ by less are the same time, rounded differently
 
 
@@ -64,11 +69,16 @@ class Recording:
         side: The leg that it was on: "left", "right" or "unknown". At the waist it is "unknown".
         trial: Shared by recordings that were made together, such as both feet of one walk. The default is `name`.
         dataset: The dataset that it was loaded from.
+        height_m: The wearer's height, if it is known. It sharpens walking speed at the waist.
+        above_ankle_m: How far above the ankle a shank sensor sits. If it is None, that is fitted from the walking.
         events: Maps (event, side) to the reference's times, which are kept sorted and without repeats. The events
             are HS (heel strike), HP (heel push), FF (foot flat), HO (heel off), TP (toe push) and TO (toe-off).
             A missing key means "not labelled", and an empty array means "did not happen".
         force: Maps a side to its ground reaction force, (samples, force_axes) in body weights.
         force_axes: The axis of each column of force, from "ap", "ml" and "v".
+        lengths: Maps a side to its strides' reference lengths: a row of start, end and metres for each stride.
+        speed_mps: The reference's mean speed over the trusted samples, such as a treadmill's.
+        n_steps: The reference's count of both legs' steps in the whole recording, where their times are not known.
         mask: (samples,), True where the reference can be trusted. None trusts it everywhere.
         rest: Names stretches that hold no steps, each by its start and end, such as {"sitting": [(10, 70)]}.
         activities: Names, in the same way, stretches with steps that are scored apart, such as turns.
@@ -106,9 +116,14 @@ class Recording:
     side: str = "unknown"
     trial: str = ""
     dataset: str = ""
+    height_m: float | None = None
+    above_ankle_m: float | None = None
     events: Events = field(default_factory=dict, repr=False)
     force: Mapping[str, FloatArray] = field(default_factory=dict, repr=False)
     force_axes: tuple[str, ...] = ("v",)
+    lengths: Lengths = field(default_factory=dict, repr=False)
+    speed_mps: float | None = None
+    n_steps: int | None = None
     mask: BoolArray | None = field(default=None, repr=False)
     rest: Spans = field(default_factory=dict, repr=False)
     activities: Spans = field(default_factory=dict, repr=False)
@@ -126,13 +141,15 @@ class Recording:
             "trial": self.trial or self.name,
             "events": _frozen_events(self.events),
             "force": _Frozen({side: _read_only(force, np.float32) for side, force in self.force.items()}),
+            "lengths": _frozen_rows(self.lengths, n_columns=3),
             "mask": None if self.mask is None else _read_only(self.mask, np.bool_),
-            "rest": _frozen_spans(self.rest),
-            "activities": _frozen_spans(self.activities),
+            "rest": _frozen_rows(self.rest, n_columns=2),
+            "activities": _frozen_rows(self.activities, n_columns=2),
         }
         for name, value in normalised.items():
             object.__setattr__(self, name, value)  # a frozen dataclass refuses plain assignment
         fault = self._fault_in_fields() or self._fault_in_spans() or self._fault_in_events()
+        fault = fault or self._fault_in_lengths() or fault_in_sizes(self.height_m, self.above_ankle_m)
         if fault:
             raise InputError(f"{self.name}: {fault}.")
 
@@ -142,7 +159,7 @@ class Recording:
         if not 0 < self.rate_hz < np.inf:
             return f"the rate is {self.rate_hz} Hz. Give a positive rate"
         event_sides = [side for _, side in self.events]
-        if not {self.side, *self.force, *event_sides} <= set(SIDES):
+        if not {self.side, *self.force, *self.lengths, *event_sides} <= set(SIDES):
             return f"a side must be one of {', '.join(SIDES)}"
         if self.mask is not None and self.mask.shape != (self.n_samples,):
             return "the mask needs one value for each sample"
@@ -171,6 +188,17 @@ class Recording:
                 )
         return None
 
+    def _fault_in_lengths(self) -> str | None:
+        if self.speed_mps is not None and not 0 < self.speed_mps <= FASTEST_MPS:
+            return f"a speed of {self.speed_mps:g} m/s is no gait. Give metres a second"
+        for rows in self.lengths.values():
+            starts_s, ends_s, lengths_m = rows.T
+            if not ((starts_s >= 0) & (starts_s < ends_s) & (ends_s <= self.duration_s + ROUNDING_S)).all():
+                return f"each stride must lie within 0 to {self.duration_s:g} s, and end after it starts"
+            if not ((lengths_m >= 0) & (lengths_m <= FASTEST_MPS * (ends_s - starts_s))).all():
+                return "a stride's length is negative, or too long for its time. Give metres"
+        return None
+
     @property
     def n_samples(self) -> int:
         """The number of samples, gaps included."""
@@ -189,9 +217,14 @@ class Recording:
     @property
     def only_rest(self) -> bool:
         """Whether its reference names rest or other activities, and never says where there is a step."""
-        if not self.rest and not self.activities:
+        if self.has_speed or (not self.rest and not self.activities):
             return False
         return all(len(times_s) == 0 for times_s in self.events.values())
+
+    @property
+    def has_speed(self) -> bool:
+        """Whether its reference has a mean speed, or any stride's length."""
+        return self.speed_mps is not None or any(len(rows) for rows in self.lengths.values())
 
     def trusted(self, times_s: FloatArray) -> BoolArray:
         """Return, for each time, whether the reference can be trusted at the nearest sample.
@@ -218,13 +251,16 @@ class Recording:
         return inside
 
     def without_reference(self) -> "Recording":
-        """Return a copy with no events, force, mask, rest or activities, which is all that a detector may see."""
-        return replace(self, events={}, force={}, mask=None, rest={}, activities={})
+        """Return a copy with none of the reference, not even the mask. This is all that a detector may see."""
+        return replace(
+            self, events={}, force={}, lengths={}, speed_mps=None, n_steps=None, mask=None, rest={}, activities={}
+        )
 
     def cut(self, start: int, stop: int) -> "Recording":
         """Return the samples from `start` up to but not including `stop`, with time counted from `start`.
 
-        The reference is cut to match, and `started` and `first_tick_s` move on to the new first sample.
+        The reference is cut to match, and `started` and `first_tick_s` move on to the new first sample. A stride that
+        is cut through loses its length, and a part of the recording has no count of steps.
         """
         start_s = start / self.rate_hz
         # An event after this time is nearer to the sample `stop`, which is cut off.
@@ -239,12 +275,27 @@ class Recording:
             signals=self.signals[start:stop],
             events=events,
             force={side: force[start:stop] for side, force in self.force.items()},
+            lengths={side: _cut_lengths(rows, start_s, duration_s) for side, rows in self.lengths.items()},
+            n_steps=self.n_steps if start == 0 and stop >= self.n_samples else None,
             mask=None if self.mask is None else self.mask[start:stop],
             rest=_cut_spans(self.rest, start_s, duration_s),
             activities=_cut_spans(self.activities, start_s, duration_s),
             first_tick_s=None if self.first_tick_s is None else self.first_tick_s + start_s,
             started=None if self.started is None else self.started + timedelta(seconds=start_s),
         )
+
+
+def fault_in_sizes(height_m: float | None, above_ankle_m: float | None) -> str | None:
+    """Return what is wrong with a wearer's height, or with a sensor's above the ankle, or None if nothing is.
+
+    >>> fault_in_sizes(172, None)
+    'a height of 172 m cannot be right. Give metres, such as 1.72'
+    """
+    if height_m is not None and not HEIGHTS_M[0] <= height_m <= HEIGHTS_M[1]:
+        return f"a height of {height_m:g} m cannot be right. Give metres, such as 1.72"
+    if above_ankle_m is not None and not 0 <= above_ankle_m <= HIGHEST_ABOVE_ANKLE_M:
+        return f"a shank sensor cannot be {above_ankle_m:g} m above the ankle. Give metres, such as 0.1"
+    return None
 
 
 def sees_both_legs(site: str) -> bool:
@@ -273,12 +324,18 @@ def _cut_spans(spans: Spans, start_s: float, duration_s: float) -> Spans:
     return kept
 
 
+def _cut_lengths(rows: FloatArray, start_s: float, duration_s: float) -> FloatArray:
+    """The strides that lie wholly within `duration_s` after `start_s`, timed from there."""
+    moved = rows - [start_s, start_s, 0]
+    return moved[(moved[:, 0] >= 0) & (moved[:, 1] <= duration_s + ROUNDING_S)]
+
+
 def _frozen_events(events: Events) -> Events:
     return _Frozen({key: _read_only(np.unique(times_s), np.float64) for key, times_s in events.items()})
 
 
-def _frozen_spans(spans: Spans) -> Spans:
-    return _Frozen({name: _read_only(np.reshape(spans_s, (-1, 2)), np.float64) for name, spans_s in spans.items()})
+def _frozen_rows(tables: Mapping[str, FloatArray], *, n_columns: int) -> Mapping[str, FloatArray]:
+    return _Frozen({name: _read_only(np.reshape(rows, (-1, n_columns)), np.float64) for name, rows in tables.items()})
 
 
 def _read_only(values: Any, dtype: type) -> NDArray[Any]:

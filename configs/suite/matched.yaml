@@ -43,6 +43,28 @@ parts:
     training.amplitude: 0.15
     training.noise: 0.3
     training.blur_s: 0.01
+  # Walking speed at the waist, with the features and augmentation of configs/model/_speed.yaml.
+  - &speed
+    <<: *waist
+    matched.track: speed
+    matched.contrast: [[esn_bi, tcn_speed]]
+    target: speed
+    budget: converged
+    data.turns: true
+    features.rate_hz: 50
+    features.center_s: 4.0
+    features.scaling: none
+    features.gyroscope_optional: true
+    training.rotation_deg: 10.0
+    training.upright: 0.7
+    training.tempo: [[0.8, 2.4]]
+    training.amplitude: 0.15
+    training.drift: 0.3
+    training.noise: 0.3
+    training.blur_s: 0.03
+    training.mirror: true
+    training.no_gyroscope: 0.5
+    training.copies: 12
   # The models.
   - &esn_bi {model: esn_bi, model.widen_ridge: true}
   - &esn_live {model: esn_live, model.widen_ridge: true}
@@ -75,6 +97,13 @@ grids:
   - {<<: [*loads, *force, *rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
   - {<<: [*varied, *loads, *tcn, *rates]}
+  - {<<: [*speed, *esn_bi, *scales], tuning.values: [[0.04, 0.12, 0.36]]}
+  - {<<: [*speed, *rates], model: tcn_speed, model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
+  - {<<: [*speed, *rates], model: bigru_seq, model.net.hidden: 32, tuning.values: [[0.001, 0.003, 0.01]]}
+  - {<<: [*speed, *reaches], model: ridge}
+  # A rule has nothing random in it. Its three trials are its own factor on a step's length, and two larger ones.
+  - {<<: *speed, model: pendulum, tuning.key: model.factor, tuning.values: [[1.25, 1.33, 1.41]]}
+  - {<<: *speed, model: mobgap_speed, tuning.key: model.factor, tuning.values: [[1.14675, 1.22, 1.29]]}
   # The curves, at the waist: one seed, and no tuning. First against training people, of whom a fold has eight.
   - {<<: [*waist, *offline, *esn_bi], training.limit_people: &people [1, 3, null]}
   - {<<: [*waist, *offline, *tcn], training.limit_people: *people}

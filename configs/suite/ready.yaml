@@ -33,3 +33,12 @@ grids:
     budget: long
     budget.max_steps: 3000
     model: [tcn_daily, tcn_live]
+  # The waist's speed. sle2 states no licence, so nothing that is shipped learns from it.
+  - data: voisard2023
+    data.site: waist
+    data.turns: true
+    split: all
+    split.validation: 0.12
+    budget: long
+    budget.max_steps: 2000
+    model: tcn_speed

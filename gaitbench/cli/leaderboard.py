@@ -81,9 +81,14 @@ def _output_format(options: argparse.Namespace) -> str:
 def _write_boards(boards: list["Board"], left_out: list[str], output_format: str, options: argparse.Namespace) -> None:
     _write_or_print(_boards_as_text(boards, left_out, output_format), options.output)
     if options.figure:
+        from gaitbench.errors import InputError
         from gaitbench.files import save_figure
         from gaitbench.leaderboard.figures.comparisons import accuracy_against_cost
 
+        if not boards[0].events:
+            raise InputError(
+                f"{options.folder}: its first table has no events, so no F1 area to draw. Leave out --figure."
+            )
         figure = accuracy_against_cost(boards[0])
         figure.suptitle(boards[0].title, parse_math=False, fontsize="medium")
         save_figure(figure, options.figure)

@@ -23,6 +23,7 @@ COMMANDS = {
     "inspect": "show how a sensor file is read",
     "predict": "find gait events in sensor files",
     "score": "score an event file against a reference",
+    "agreement": "compare a detector's gait measures with a dataset's reference",
     "export": "write a detector as C or ONNX",
     "example": "write a small simulated dataset folder to copy from",
     "charc": "search reservoir settings with no gait data",

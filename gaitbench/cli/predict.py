@@ -1,6 +1,6 @@
 """Find gait events in sensor files, and sum up the walking.
 
-  gaitbench predict waist walk.txt --report walk.html
+  gaitbench predict waist walk.txt --height 1.72 --report walk.html
   gaitbench predict foot left.csv right.csv --side left --side right --together --summary summary.csv
   gaitbench predict run/detector.safetensors walk.csv -o events.csv --side left --axes ap=-z,ml=y,v=x
 
@@ -45,10 +45,27 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--together", action="store_true", help="the two files are a left and a right sensor, worn at once"
     )
+    parser.add_argument(
+        "--height", type=_metres, metavar="METRES", help="the wearer's, which sharpens walking speed at the waist"
+    )
+    parser.add_argument(
+        "--above-ankle",
+        type=_metres,
+        metavar="METRES",
+        help="a shank sensor's height above the ankle (default: fitted)",
+    )
+    parser.add_argument(
+        "--bout-rule",
+        choices=["steps", "mobilise-d"],
+        type=str.lower,
+        default="steps",
+        help="four steps with no pause over 2.5 s (the default), or four strides with no break over 3 s",
+    )
+    parser.add_argument("--speed-model", metavar="FILE", help="a waist's speed from your own fit with target=speed")
     parser.add_argument("--report", type=Path, metavar="HTML", help="write a page that a clinician can read")
     parser.add_argument("--summary", type=Path, metavar="CSV", help="write gait measures per recording, or per day")
     parser.add_argument("--bouts", type=Path, metavar="CSV", help="write gait measures per walking bout")
-    parser.add_argument("--strides", type=Path, metavar="CSV", help="also write per-stride times")
+    parser.add_argument("--strides", type=Path, metavar="CSV", help="also write each stride's times and length")
     parser.add_argument(
         "--signal", type=Path, metavar="CSV", help="also write the model's output, such as force or percent"
     )
@@ -58,16 +75,27 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
 
 
+def _metres(text: str) -> float:
+    try:
+        return float(text.lower().removesuffix("m").replace(",", "."))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number of metres, such as 1.72") from None
+
+
 def run(options: argparse.Namespace) -> int:
     """Analyse each file, write what was asked for, and return the exit status."""
     from gaitbench.cli.main import complain
     from gaitbench.cli.predict_outputs import Outputs, check_outputs
     from gaitbench.cli.terminal import progress
+    from gaitbench.recording import fault_in_sizes
 
+    if fault := fault_in_sizes(options.height, options.above_ankle):
+        raise InputError(f"{fault}.")
     sides = _side_of_each_file(options)
     files = list(sides)
     check_outputs(options, files)
     detector = _load_detector(options)
+    speed_model = _load_speed_model(options, detector)
     if options.together:
         # A single file has nothing to be together with, so it is refused like no file.
         detector.check_together(list(sides.values()) if len(files) > 1 else [])
@@ -85,7 +113,7 @@ def run(options: argparse.Namespace) -> int:
             try:
                 for path in group:
                     detections.append(_detect(detector, path, sides[path], options, partial(show_file, path)))
-                outputs.add(group, detections, _analyse(detector, detections))
+                outputs.add(group, detections, _analyse(detector, detections, speed_model, options))
             except InputError as error:
                 complain(error)
                 failures.append(str(error))
@@ -120,7 +148,23 @@ def _load_detector(options: argparse.Namespace) -> "Detector":
     detector = Detector.load(options.detector, trust=options.trust)
     if detector.expects.simulated:
         warnings.warn(f"{options.detector}: was trained on SIMULATED gait only.", InputWarning, 1)
+    if not detector.target.events and not options.signal:
+        raise InputError(
+            f"{options.detector}: gives speed, but no events. Pass it to a waist detector, as in `predict waist FILE "
+            f"--speed-model {options.detector}`, or ask for its --signal."
+        )
     return detector
+
+
+def _load_speed_model(options: argparse.Namespace, detector: "Detector") -> "Detector | None":
+    from gaitbench.detector import Detector
+    from gaitbench.detector.walking_speed import check_speed_model
+
+    if options.speed_model is None:
+        return None
+    model = Detector.load(options.speed_model, trust=options.trust)
+    check_speed_model(model, options.speed_model, detector.site)
+    return model
 
 
 def _detect(
@@ -133,7 +177,7 @@ def _detect(
     reading.warn()
     wants_auto = (options.axes or "").strip().casefold() == "auto"
     detection = detector.detect(
-        replace(reading.recording, side=side),
+        replace(reading.recording, side=side, height_m=options.height, above_ankle_m=options.above_ankle),
         axes="auto" if wants_auto else None,
         progress=lambda done: progress(READING_SHARE + (1 - READING_SHARE) * done),
     )
@@ -142,9 +186,11 @@ def _detect(
     return replace(detection, notes=[*reading.notes, *detection.notes])
 
 
-def _analyse(detector: "Detector", detections: Sequence["Detection"]) -> "Analysis":
+def _analyse(
+    detector: "Detector", detections: Sequence["Detection"], speed_model: "Detector | None", options: argparse.Namespace
+) -> "Analysis":
     from gaitbench.detector.detector import warn_of
 
-    analysis = detector.analysis_of(detections)
+    analysis = detector.analysis_of(detections, bout_rule=options.bout_rule, speed_model=speed_model)
     warn_of(analysis.name, analysis.flags)
     return analysis

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from gaitbench.gait.analysis import Analysis
 
 TABLES = ("output", "strides", "signal", "bouts", "summary")  # by the option that names each one's file
+# Programs may read the tables by position, so `recording` stays where it was released: after this column, or else last.
+BEFORE_RECORDING = {"strides": "step_s", "bouts": "flag", "summary": "double_support_mean_s"}
 PLOT_CONTEXT_S = 30  # nothing further away changes what a local detector gives
 
 
@@ -27,7 +29,7 @@ def check_outputs(options: argparse.Namespace, files: Sequence[Path]) -> None:
     plots = _plot_paths(options.plot, files)
     if options.plot:
         check_figure_name(options.plot)
-    inputs = (*files, path_of(options.detector), options.gyroscope)
+    inputs = (*files, path_of(options.detector), options.speed_model, options.gyroscope)
     taken = {Path(path).resolve() for path in inputs if path}
     tables = [getattr(options, name) for name in TABLES]
     for path in (*tables, options.report, *plots.values()):
@@ -60,12 +62,17 @@ class Outputs:
             ("bouts", name, analysis.bouts),
             ("summary", name, analysis.summary),
         ]
-        for path, detection in zip(files, detections, strict=True):
-            tables.append(("output", self.names[path], detection.events))
+        for path, detection, offset_s in zip(files, detections, analysis.offsets_s, strict=True):
+            # A pair's tables are all on the first file's clock, and hold only the time that both sensors recorded.
+            events = analysis.events
+            if len(files) > 1:
+                events = events[events["side"] == detection.recording.side]
+            tables.append(("output", self.names[path], events))
             # These run the detector again, and what it has to say has been said.
             with warnings.catch_warnings(action="ignore", category=InputWarning):
                 if self.options.signal:
-                    tables.append(("signal", self.names[path], self.detector.signal_of(detection)))
+                    signal = self.detector.signal_of(detection)
+                    tables.append(("signal", self.names[path], signal.assign(time_s=signal["time_s"] + offset_s)))
                 if path in self.plots:
                     self._draw(detection, path.name, self.plots[path])
         if self.options.report:
@@ -74,7 +81,7 @@ class Outputs:
             self.sections.append(section(analysis))
         several_files = len(self.options.files) > 1
         for kind, recording_name, table in tables:
-            self.tables[kind].append(table.assign(recording=recording_name) if several_files else table)
+            self.tables[kind].append(_with_recording(table, kind, recording_name) if several_files else table)
         self.headlines.append(f"{name}: {analysis.headline}")
 
     def write(self, failures: Sequence[str]) -> None:
@@ -112,6 +119,13 @@ class Outputs:
         figure = detections_figure(detector.target, detector.channels, body, detector.outputs([body])[0], found, title)
         figure.axes[-1].xaxis.set_major_formatter(lambda time_s, _: f"{time_s + start_s:.10g}")
         save_figure(figure, path)
+
+
+def _with_recording(table: pd.DataFrame, kind: str, name: str) -> pd.DataFrame:
+    named = table.copy()
+    place = list(table).index(BEFORE_RECORDING[kind]) + 1 if kind in BEFORE_RECORDING else len(table.columns)
+    named.insert(place, "recording", name)
+    return named
 
 
 def _plot_paths(plot: Path | None, files: Sequence[Path]) -> dict[Path, Path]:

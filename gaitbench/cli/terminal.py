@@ -86,7 +86,9 @@ def print_sync(folder: Path, runs: str = "") -> None:
 def print_scores(scores: Mapping[str, Any]) -> None:
     """Print the `scores` of a result: a table of the events, then the errors of the stride times and of any signal."""
     out = console()
-    out.print(_event_table(scores), soft_wrap=False)
+    events = _event_table(scores)
+    if events.row_count:
+        out.print(events, soft_wrap=False)
     time_errors = [
         f"{interval} {scores[interval]['mae_ms']:.1f} ms"
         for interval in ("stride", "stance", "swing")
@@ -136,9 +138,11 @@ def _heading(result: Mapping[str, Any], part: str) -> str:
     for fold in result["folds"]:
         people.update(fold[part])
     noun = "person" if len(people) == 1 else "people"
+    has_events = result["validation"]["f1_area"] is not None
+    tolerance = f", within {result['protocol']['tolerance_ms']:g} ms" if has_events else ""
     return (
         f"{config['model']['name']} on {data['name']} ({data['site']}), split={config['split']['name']}: "
-        f"{len(people)} {part} {noun}, within {result['protocol']['tolerance_ms']:g} ms"
+        f"{len(people)} {part} {noun}{tolerance}"
     )
 
 

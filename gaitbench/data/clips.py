@@ -11,6 +11,7 @@ from gaitbench.data.augmentation.idle_clips import idle_clip
 from gaitbench.data.augmentation.tempo import draw_time_factor
 from gaitbench.data.augmentation.vary_gait import vary_gait
 from gaitbench.data.augmentation.vary_sensor import vary_sensor
+from gaitbench.data.augmentation.vary_strides import vary_strides
 from gaitbench.data.features import Features
 from gaitbench.data.retime import at_rate, looped
 from gaitbench.data.variation import Variation
@@ -46,13 +47,17 @@ class Clips:
         recordings: What the clips are cut from.
         features: The model's features, which give the clips their rate and add an optional gyroscope.
         variation: The widest that each change goes.
+        true_lengths: Whether the clips' stride lengths and speed must stay true to their signals.
 
     Attributes:
         walking_s: How much trusted walking the recordings hold.
     """
 
-    def __init__(self, recordings: Sequence[Recording], features: Features, variation: Variation) -> None:
+    def __init__(
+        self, recordings: Sequence[Recording], features: Features, variation: Variation, *, true_lengths: bool = False
+    ) -> None:
         self.variation = variation
+        self._vary_walk = vary_strides if true_lengths else vary_gait
         stretches = []
         for recording in recordings:
             stretches += _usable_stretches(features.complete(recording), features.rate_hz)
@@ -109,7 +114,7 @@ class Clips:
         length = round(seconds / time_factor * source.rate_hz)
         latest_start = max(source.n_samples - length, 0)
         start = min(max(middle - length // 2, 0), latest_start)
-        return vary_gait(source.cut(start, start + length), self.variation, time_factor, rng)
+        return self._vary_walk(source.cut(start, start + length), self.variation, time_factor, rng)
 
 
 def _as_chances(weights: FloatArray) -> FloatArray:

@@ -27,7 +27,7 @@ def interpolated_rows(values: FloatArray, positions: FloatArray) -> FloatArray:
 
 
 def retimed(recording: Recording, times_s: FloatArray, rate_hz: float) -> Recording:
-    """Move each sample to a new time, and sample the result evenly. Events, force, mask and spans follow.
+    """Move each sample to a new time, and sample the result evenly. The whole reference follows.
 
     Args:
         recording: What to retime.
@@ -57,12 +57,20 @@ def retimed(recording: Recording, times_s: FloatArray, rate_hz: float) -> Record
             result[name] = new_s[has_length]
         return result
 
+    def moved_lengths(rows: FloatArray) -> FloatArray:
+        return np.column_stack([moved(rows[:, :2]), rows[:, 2]])
+
+    speed_mps = recording.speed_mps
+    if speed_mps is not None and times_s[-1] > 0:
+        speed_mps *= old_samples[-1] / recording.rate_hz / times_s[-1]
     return replace(
         recording,
         signals=interpolated_rows(recording.signals, positions),
         rate_hz=rate_hz,
         events={key: moved(old_s) for key, old_s in recording.events.items()},
         force={side: interpolated_rows(force, positions) for side, force in recording.force.items()},
+        lengths={side: moved_lengths(rows) for side, rows in recording.lengths.items()},
+        speed_mps=speed_mps,
         mask=None if recording.mask is None else recording.mask[np.rint(positions).astype(int)],
         rest=moved_spans(recording.rest),
         activities=moved_spans(recording.activities),
@@ -85,7 +93,7 @@ def at_rate(recording: Recording, rate_hz: float) -> Recording:
 
 
 def looped(recording: Recording, start: int, stop: int, repeats: int) -> Recording:
-    """Repeat the samples from `start` up to `stop`, with their events, force and mask. Spans are dropped.
+    """Repeat the samples from `start` up to `stop`, with their reference. Rest and activities are dropped.
 
     A straight line is taken off the signals, so that each copy joins the next with no jump.
     The recording must have a sample at `stop`.
@@ -99,11 +107,13 @@ def looped(recording: Recording, start: int, stop: int, repeats: int) -> Recordi
     ramp = np.linspace(-0.5, 0.5, loop.n_samples, endpoint=False)[:, None]
     seamless = loop.signals - ramp * jump
     copy_starts_s = np.arange(repeats)[:, None] * loop.duration_s
+    stride_shifts = (copy_starts_s * [1, 1, 0])[:, None]  # a stride's start and end move, and its length stays
     return replace(
         loop,
         signals=np.tile(seamless, (repeats, 1)),
         events={key: (copy_starts_s + times_s).ravel() for key, times_s in loop.events.items()},
         force={side: np.tile(force, (repeats, 1)) for side, force in loop.force.items()},
+        lengths={side: stride_shifts + rows for side, rows in loop.lengths.items()},
         mask=None if loop.mask is None else np.tile(loop.mask, repeats),
         rest={},
         activities={},
@@ -111,7 +121,7 @@ def looped(recording: Recording, start: int, stop: int, repeats: int) -> Recordi
 
 
 def mirrored(recording: Recording) -> Recording:
-    """Return the same walk seen in a mirror: left and right change places in the signals, events and force.
+    """Return the same walk seen in a mirror: left and right change places in the signals and the reference.
 
     >>> mirrored(Recording(signals=np.ones((1, 6)), rate_hz=100, side="left")).side
     'right'
@@ -123,4 +133,5 @@ def mirrored(recording: Recording) -> Recording:
         side=OTHER_SIDE[recording.side],
         events={(event, OTHER_SIDE[side]): times_s for (event, side), times_s in recording.events.items()},
         force={OTHER_SIDE[side]: force * force_signs for side, force in recording.force.items()},
+        lengths={OTHER_SIDE[side]: rows for side, rows in recording.lengths.items()},
     )

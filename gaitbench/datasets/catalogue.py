@@ -134,3 +134,13 @@ def fingerprint(recordings: Sequence[Recording]) -> str:
         for array in arrays:
             digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()[:16]
+
+
+def fingerprint_with_lengths(recordings: Sequence[Recording]) -> str:
+    """Return a `fingerprint` that also changes with any stride length, speed or height, for a target that uses them."""
+    digest = hashlib.sha256(fingerprint(recordings).encode())
+    for recording in recordings:
+        # Some lengths are computed, and so differ in their last digits from one machine to another.
+        lengths_mm = {side: np.rint(1000 * rows).tolist() for side, rows in sorted(recording.lengths.items())}
+        digest.update(repr((lengths_mm, recording.speed_mps, recording.height_m)).encode())
+    return digest.hexdigest()[:16]

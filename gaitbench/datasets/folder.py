@@ -121,7 +121,8 @@ def _with_stepless_recordings_labelled(recordings: list[Recording]) -> list[Reco
 
     labelled = []
     for recording in recordings:
-        if not recording.events:
+        # One that gives only lengths or a speed has steps, which are not labelled.
+        if not recording.events and not recording.has_speed:
             keys = product(kinds, legs_seen(recording.site, recording.side))
             recording = replace(recording, events={key: np.empty(0) for key in keys})
         labelled.append(recording)

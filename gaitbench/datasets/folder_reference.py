@@ -8,6 +8,7 @@ import pandas as pd
 
 from gaitbench.errors import InputError, about
 from gaitbench.readers.labels.events import read_events, recording_name
+from gaitbench.readers.labels.lengths import read_lengths
 from gaitbench.readers.labels.manifest import REFERENCE_COLUMNS, ManifestRow
 from gaitbench.readers.labels.row_clock import RowClock
 from gaitbench.readers.read import Reading
@@ -50,6 +51,11 @@ def legs_seen(site: str, side: str) -> tuple[str, ...]:
     return ("left", "right") if sees_both_legs(site) else (side,)
 
 
+def gives_travel(row: ManifestRow) -> bool:
+    """Whether a row gives its strides' lengths or its speed."""
+    return bool(row.text["lengths"]) or row.numbers["speed_mps"] is not None
+
+
 def reference_headings(row: ManifestRow) -> dict[str, str]:
     """The headings in the signal file that a row names as force or switches, by the manifest's column."""
     return {column: row.text[column] for column in REFERENCE_COLUMNS if row.text[column]}
@@ -90,12 +96,12 @@ def reference_from_columns(row: ManifestRow, reading: Reading) -> Reference:
         elif "heel_switch" in loads and "toe_switch" in loads:
             events = switch_events(loads["heel_switch"], loads["toe_switch"], rate_hz)
             source = "foot switches"
-        elif row.text["events"] or (row.rest_s and not headings):
+        elif row.text["events"] or ((row.rest_s or gives_travel(row)) and not headings):
             continue
         else:
             choices = f"events, force{suffix}, or heel_switch{suffix} and toe_switch{suffix}"
             if not headings:
-                choices += "; or rest, where it holds no steps"
+                choices += "; or lengths or speed_mps; or rest, where it holds no steps"
             raise InputError(f"has no reference. Give {choices}.")
         for event, times_s in events.items():
             reference.events[event, leg] = times_s
@@ -157,8 +163,29 @@ def events_from_file(path: Path, row: ManifestRow, clock: RowClock) -> dict[tupl
     return events
 
 
+def lengths_from_file(path: Path, row: ManifestRow, clock: RowClock) -> dict[str, FloatArray]:
+    """Read a row's stride lengths, as `Recording.lengths` holds them. The arguments are those of `events_from_file`."""
+    table = read_lengths(path)
+    with about(path):
+        table = _rows_of_recording(table, row.file)
+        if not sees_both_legs(row.site):
+            if row.side == "unknown" and {"left", "right"} <= set(table["side"]):
+                raise InputError("has both legs' strides. Say in the manifest which side the sensor is on.")
+            of_leg = table["side"].isin([row.side, "unknown"]) | (row.side == "unknown")
+            table = table[of_leg].assign(side=row.side)
+        if table.empty:
+            raise InputError("has no stride of the leg that the sensor is on. Correct the side.")
+        lengths = {}
+        for side, rows in table.sort_values("start_s").groupby("side"):
+            strides_s = clock.since_start(rows[["start_s", "end_s"]].to_numpy())
+            lengths[str(side)] = np.column_stack([strides_s, rows["length_m"]])
+    # As for events, this is built only so that a refusal names the file.
+    replace(clock.recording, name=str(path), lengths=lengths)
+    return lengths
+
+
 def _rows_of_recording(table: pd.DataFrame, file: str) -> pd.DataFrame:
-    """The events that name this signal file by its path, name or stem. If none names a recording, that is all."""
+    """The rows that name this signal file by its path, name or stem. If none names a recording, that is all."""
     if "recording" not in table or (table["recording"] == "").all():
         return table
     path = recording_name(file)

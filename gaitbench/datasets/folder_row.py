@@ -7,7 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitbench.datasets.folder_reference import events_from_file, reference_from_columns, reference_headings
+from gaitbench.datasets.folder_reference import (
+    events_from_file,
+    gives_travel,
+    lengths_from_file,
+    reference_from_columns,
+    reference_headings,
+)
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.readers.labels.manifest import ManifestRow, with_forward_slashes
 from gaitbench.readers.labels.row_clock import RowClock
@@ -44,6 +50,11 @@ def load_row(folder: Path, row: ManifestRow) -> Recording:
     if row.text["events"]:
         reference.events = events_from_file(folder / with_forward_slashes(row.text["events"]), row, clock)
         reference.source = "event files"
+    lengths = {}
+    if row.text["lengths"]:
+        lengths = lengths_from_file(folder / with_forward_slashes(row.text["lengths"]), row, clock)
+    if gives_travel(row) and not reference.source:
+        reference.source = "stride lengths" if lengths else "a mean speed"
     rest_s = _rest_s(row, clock, reference.events)
 
     has_signals = np.isfinite(recording.signals).all(axis=1)
@@ -67,6 +78,10 @@ def load_row(folder: Path, row: ManifestRow) -> Recording:
         events=reference.events,
         force=reference.force,
         force_axes=reference.force_axes,
+        height_m=row.numbers["height_m"],
+        above_ankle_m=row.numbers["above_ankle_m"],
+        lengths=lengths,
+        speed_mps=row.numbers["speed_mps"],
         mask=labelled | resting,
         rest=rest_s,
         reference=row.text["reference"] or reference.source or "stretches of rest",

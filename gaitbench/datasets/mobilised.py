@@ -38,6 +38,7 @@ def load(*, root: str | None, url: str, system: Literal["Stereophoto", "INDIP"])
 def _recordings_of_person(path: Path, system: str) -> list[Recording]:
     cohort, person = path.parts[-3:-1]
     tests = loadmat(path, simplify_cells=True)["data"]["TimeMeasure1"]
+    height_m = _height_m(path.with_name("infoForAlgo.mat"))
     recordings = []
     for test, trials in tests.items():
         for trial_name, trial in trials.items():
@@ -59,13 +60,22 @@ def _recordings_of_person(path: Path, system: str) -> list[Recording]:
                     group="healthy" if cohort == "HA" else cohort,
                     condition=test,
                     site="waist",
+                    height_m=height_m,
                     events=_events(bouts),
+                    lengths=_lengths(bouts, system),
                     mask=mask,
                     activities=activities,
                     reference=REFERENCE_BY_SYSTEM[system],
                 )
             )
     return recordings
+
+
+def _height_m(path: Path) -> float | None:
+    if not path.exists():
+        return None
+    with reading(path, REFETCH):
+        return float(loadmat(path, simplify_cells=True)["infoForAlgo"]["TimeMeasure1"]["Height"]) / 100
 
 
 def _bouts(trial: dict[str, Any], system: str) -> list[Bout]:
@@ -91,6 +101,21 @@ def _events(bouts: list[Bout]) -> Events:
         for side in ("left", "right"):
             events[event, side] = times_s[(sides == side) & np.isfinite(times_s)]
     return events
+
+
+def _lengths(bouts: list[Bout], system: str) -> dict[str, FloatArray]:
+    """The strides whose times and length are known. Each is on the side of the heel strike that it starts at."""
+    rows: dict[str, list[list[float]]] = {"left": [], "right": []}
+    for bout in bouts:
+        contacts = np.reshape(bout.get("Stride_InitialContacts", []), (-1, 2)).astype(float)
+        # INDIP gives these in samples, and motion capture in seconds.
+        strides_s = (contacts / RATE_HZ if system == "INDIP" else contacts) - 1 / RATE_HZ
+        lengths_m = np.atleast_1d(bout.get("Stride_Length", []))
+        for (start_s, end_s), length_m in zip(strides_s, lengths_m, strict=True):
+            if np.isfinite([start_s, end_s, length_m]).all():
+                side = _sides(bout, "HS")[np.nanargmin(np.abs(_times_s(bout, "HS") - start_s))]
+                rows[side].append([start_s, end_s, length_m])
+    return {side: np.array(side_rows) for side, side_rows in rows.items()}
 
 
 def _labelled(bout: Bout, n_samples: int) -> BoolArray:

@@ -9,13 +9,16 @@ import pandas as pd
 from gaitbench.axes import to_body
 from gaitbench.datasets.location import REFETCH, obtain
 from gaitbench.errors import reading
-from gaitbench.recording import GRAVITY, Events, FloatArray, Recording
+from gaitbench.recording import GRAVITY, HOUR_S, Events, FloatArray, Recording
 from gaitbench.reference.clock import clock_offset_s, impacts, landings
 from gaitbench.reference.force import body_weights, force_events
 
 SITES = ("foot", "heel", "shank", "waist")
 RATE_HZ = 128.0  # of the IMUs and of the treadmill
-MASS_KG = 70.5  # of the one person in the excerpt
+# Of the one person in the excerpt.
+MASS_KG = 70.5
+HEIGHT_M = 1.725
+BELT_SPEEDS_KMH = {"PWS": 3.7, "PWS+20": 4.4, "PWS-20": 3.0}
 # Force time minus IMU time for the right foot, by trial: at the preferred walking speed, and 20 % above and below it.
 OFFSETS_S = {"PWS": 4.172, "PWS+20": 3.727, "PWS-20": 0.766}
 # The other IMUs are up to 18 samples (0.14 s) from the right foot's. A much wider search could fit the next step.
@@ -74,7 +77,9 @@ def _recording(folder: Path, sensor_name: str) -> Recording:
         condition=trial,
         site=sensor.site,
         side=sensor.side,
+        height_m=HEIGHT_M,
         events=_events(aligned_forces),
+        speed_mps=BELT_SPEEDS_KMH[trial] * 1000 / HOUR_S,
         force={leg: force[:, None] for leg, force in aligned_forces.items()},
         mask=(force_samples >= trusted.start) & (force_samples < trusted.stop),
         reference="treadmill force, aligned from the signals, which hides any constant bias",

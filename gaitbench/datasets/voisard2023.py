@@ -14,7 +14,10 @@ import pandas as pd
 from gaitbench.axes import to_body
 from gaitbench.datasets.location import REFETCH, obtain
 from gaitbench.errors import InputError, reading
+from gaitbench.inertial.imu import Imu
+from gaitbench.inertial.stride_paths import stride_paths
 from gaitbench.recording import BoolArray, Events, FloatArray, Recording
+from gaitbench.strides import strides_of
 
 SITES = ("waist", "foot")
 RATE_HZ = 100.0
@@ -32,6 +35,8 @@ SETTING_OFF_S = 1.0
 STILL_FOOT_RAD_S = 1.0
 # The order of a U-turn's labels is checked from about a stride before it to a stride after it.
 TURN_MARGIN_S = 1
+# Integration needs the impacts, which interpolation smooths over. A stride that lost more of its packets has no length.
+MOST_LOST_SHARE = 0.1
 WALKING_ORDER = [("TO", "left"), ("HS", "left"), ("TO", "right"), ("HS", "right")]
 
 
@@ -42,6 +47,7 @@ def load(*, root: str | None, url: str, site: str, turns: bool = False, standing
         root: The dataset's folder, or None for the usual place.
         url: Where to download it from if it is absent.
         site: "waist" or "foot". The labels come from the foot sensors, so scores at the foot are circular.
+            The waist also gets stride lengths, which are integrated from the foot sensors.
         turns: Whether a soundly labelled U-turn becomes the activity "turns", which is trained on and scored apart.
         standing: Whether the quiet standing before a walk is trusted, as the rest "standing".
     """
@@ -65,6 +71,7 @@ def _recording(folder: Path, trial: str, site: str, sensor: str, *, turns: bool,
         first, last = labels["TrialBoundaries"]
         turn_first, turn_last = labels["UTurnBoundaries"]
         events = labelled_events(labels)
+        height_m = float(labels.get("Height", np.nan)) / 100
     if last > len(signals):
         raise InputError(f"{path}: ends at packet {len(signals)}, before the trial does at {last}. {REFETCH}")
 
@@ -88,6 +95,8 @@ def _recording(folder: Path, trial: str, site: str, sensor: str, *, turns: bool,
         site=site,
         side=side,
         events={(event, leg): times_s for (event, leg), times_s in events.items() if side in (leg, "unknown")},
+        height_m=height_m if np.isfinite(height_m) else None,
+        lengths=_lengths(folder, trial, events, len(signals) / RATE_HZ) if site == "waist" else {},
         mask=measured & labelled,
         rest={"standing": np.array([0, n_standing / RATE_HZ])} if n_standing else {},
         activities={"turns": turn_s} if keeps_turn else {},
@@ -99,6 +108,25 @@ def _recording(folder: Path, trial: str, site: str, sensor: str, *, turns: bool,
 def _read_rows(path: Path, max_rows: int | None = None) -> FloatArray:
     table = pd.read_csv(path, sep="\t", skiprows=1, usecols=COLUMNS, nrows=max_rows)
     return table[COLUMNS].to_numpy(float)
+
+
+def _lengths(folder: Path, trial: str, events: Events, duration_s: float) -> dict[str, FloatArray]:
+    """The length of each labelled stride, from each foot whose file is there."""
+    lengths = {}
+    for sensor, side in SENSORS["foot"].items():
+        path = folder / f"{trial}_{sensor}.txt"
+        if not path.exists():
+            continue
+        with reading(path, REFETCH):
+            rows = _read_rows(path)
+            signals, _ = one_row_per_packet(rows)
+        strides_s = strides_of(events, side)[:, [0, 2]]
+        paths = stride_paths(Imu.of(Recording(signals=signals, rate_hz=RATE_HZ)), strides_s)
+        n_received = np.diff(np.searchsorted(np.unique(rows[:, 0]), strides_s * RATE_HZ))[:, 0]
+        lost_share = 1 - n_received / (np.diff(strides_s)[:, 0] * RATE_HZ)
+        kept = (lost_share <= MOST_LOST_SHARE) & np.isfinite(paths.length_m) & (strides_s[:, 1] <= duration_s)
+        lengths[side] = np.column_stack([strides_s, paths.length_m])[kept]
+    return lengths
 
 
 def _standing_packets(folder: Path, trial: str, first_walking_packet: int) -> int:

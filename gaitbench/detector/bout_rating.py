@@ -9,13 +9,16 @@ from gaitbench.detector.detection import Detection
 from gaitbench.detector.mounting.mounting import mountings_during
 from gaitbench.detector.mounting.rotations import turn_between_deg
 from gaitbench.detector.pipeline import Pipeline
-from gaitbench.detector.training_range import difference_from_training, movement_measures
-from gaitbench.gait.bouts import BoutRating
+from gaitbench.detector.training_range import RUNNING_FLAG, SLOW_FLAG, difference_from_training, movement_measures
+from gaitbench.gait.bouts import EDGE_SLACK_S, BoutRating
 
 LOW_CONFIDENCE = 0.7  # as a share of what the detector had on validation people
+# The lack of a gyroscope has its own warning, and lowers the confidence in steps that are found all the same. On hapt
+# at 25 Hz, it is under this share that a bout's count differs by 15 % or more from that with a gyroscope.
+LOW_CONFIDENCE_WITH_NO_GYROSCOPE = 0.55
 LEAST_USUAL_CONFIDENCE = 0.25  # a detector that is seldom surer than this, as with target=impulse, cannot tell
 LONGEST_LOOK_S = 60  # the first minute of a long bout shows well enough how it moves
-# Neighbouring headings of the search lie 45° apart, and both may fit a sensor that never moved.
+# Two mountings that are nearer than this may both fit a sensor that never moved.
 TURNED_DEG = 60
 
 
@@ -33,6 +36,9 @@ def rate_bout(
     residuals = np.zeros((2, 1))
     flag = ""
     for detection, (start_s, end_s) in zip(detections, spans_s, strict=True):
+        first, last = np.searchsorted(detection.events["time_s"], [start_s - EDGE_SLACK_S, end_s + EDGE_SLACK_S])
+        if first == last:
+            continue  # one of a pair may lie on a table, which says nothing about the other's walking
         residuals += detection.residuals[:, int(start_s) : int(end_s) + 1].sum(axis=1, keepdims=True)
         if not flag:
             flag = _difference_from_training(pipeline, detection, start_s, end_s, stride_s)
@@ -41,9 +47,11 @@ def rate_bout(
 
     achieved = confidence(residuals)
     usual = pipeline.expects.confidence or 0
-    if not flag and usual >= LEAST_USUAL_CONFIDENCE and achieved < LOW_CONFIDENCE * usual:
+    has_all_channels = all(set(pipeline.channels) <= set(detection.recording.channels) for detection in detections)
+    low_share = LOW_CONFIDENCE if has_all_channels else LOW_CONFIDENCE_WITH_NO_GYROSCOPE
+    if not flag and usual >= LEAST_USUAL_CONFIDENCE and achieved < low_share * usual:
         flag = "has low confidence: unlike the training gait, or another site?"
-    return BoutRating(achieved, flag)
+    return BoutRating(achieved, flag, toe_offs_hold=flag not in (RUNNING_FLAG, SLOW_FLAG))
 
 
 def _difference_from_training(

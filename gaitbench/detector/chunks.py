@@ -94,11 +94,9 @@ def _spans_and_cores(pipeline: Pipeline, recording: Recording, movement: Movemen
 
 
 def _is_worth_reading(pipeline: Pipeline, mounting: Mounting, *, stated: bool) -> bool:
-    if mounting.rotation is not None:
-        return True
     # A live detector reads even a wearer who lies down, so that it gives the same events as its stream.
-    skips_lying = pipeline.needs_future is not None
-    return stated and not (mounting.lying and skips_lying)
+    reads_lying = stated and pipeline.needs_future is None
+    return mounting.rotation is not None and (reads_lying or not mounting.lying)
 
 
 def _times_in_core_s(chunk: Chunk, times_s: FloatArray, rate_hz: float) -> FloatArray:

@@ -9,7 +9,7 @@ from gaitbench.detector.mounting.choose import choose_mountings
 from gaitbench.detector.mounting.messages import found_axes_notes
 from gaitbench.detector.movement import find_movements, unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
-from gaitbench.recording import Recording
+from gaitbench.recording import Recording, sees_both_legs
 
 Progress = Callable[[float], None]  # takes the share of the work that is done
 # Rough shares of a long recording's time, for the progress bar alone.
@@ -38,7 +38,7 @@ def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pr
     checks.check_gravity_size(pipeline, recording, blocks)
     progress(MOVEMENT_SHARE)
 
-    # 3. Choose the mounting of each block of movement.
+    # 3. Choose a mounting for each time that the sensor was worn, and so for each block of movement.
     mountings, mounting_flags = choose_mountings(
         pipeline,
         recording,
@@ -60,6 +60,8 @@ def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pr
     flags += mounting_flags
     flags += event_flags.tilt_flags(recording, events, mountings)
     events = event_flags.without_doubtful_events(recording, events, mountings)
+    if auto and sees_both_legs(pipeline.site):
+        events = event_flags.without_doubtful_sides(recording, events, mountings)
     flags += event_flags.missing_step_flags(pipeline, recording, events, mountings)
     return Detection(
         recording=recording,

@@ -25,7 +25,7 @@ def detections_figure(
     found: pd.DataFrame,
     title: str,
 ) -> Figure:
-    """Three panels over the first seconds of walking: the signal, the model's output and the events.
+    """Three panels over the first seconds of walking: the signal, the model's output and any events.
 
     Args:
         target: What the model's outputs mean.
@@ -37,12 +37,15 @@ def detections_figure(
     """
     span_s = _shown_span_s(recording, found)
     figure = Figure(figsize=(11, 7), layout="constrained")
-    signal_axes, output_axes, event_axes = figure.subplots(3, sharex=True)
+    signal_axes, output_axes, *_ = figure.subplots(3 if target.events else 2, sharex=True)
+    event_axes = figure.axes[-1]
+    event_axes.set_xlabel("time (s)")
     figure.suptitle(title, parse_math=False)
 
     times_s = _draw_signals(signal_axes, channels, recording, span_s)
     _draw_outputs(output_axes, target, recording, outputs, span_s)
-    _draw_events(event_axes, target, recording, found[found["time_s"].between(*span_s)])
+    if target.events:
+        _draw_events(event_axes, target, recording, found[found["time_s"].between(*span_s)])
     for number, (start, stop) in enumerate(runs(~recording.trusted(times_s))):
         for axes in figure.axes:
             label = "not scored" if axes is event_axes and number == 0 else None
@@ -86,7 +89,7 @@ def _draw_outputs(
         if len(values) < 2:
             continue
         times_s = output.start_s + (first + np.arange(len(values))) / output.rate_hz
-        reference = target.encode(recording, times_s) if recording.events else None
+        reference = target.encode(recording, times_s) if recording.events or recording.has_speed else None
         for column, name in enumerate(target.columns):
             label = None if in_legend else name.removesuffix(f"_{OWN}")
             axes.plot(times_s, values[:, column], color=f"C{column}", linewidth=1.1, label=label)
@@ -116,4 +119,4 @@ def _draw_events(axes: Axes, target: Target, recording: Recording, found: pd.Dat
         found_s = found.loc[(found["event"] == event) & (found["side"] == side), "time_s"]
         label = "detected" if row == 0 else ""
         axes.plot(found_s, np.full(len(found_s), row), "o", color="C3", markersize=5, label=label)
-    axes.set(yticks=range(len(slots)), yticklabels=row_names, ylim=(len(slots) - 0.5, -0.5), xlabel="time (s)")
+    axes.set(yticks=range(len(slots)), yticklabels=row_names, ylim=(len(slots) - 0.5, -0.5))

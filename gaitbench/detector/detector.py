@@ -18,8 +18,10 @@ from gaitbench.detector.file import read_detector, write_detector
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.detector.stream import Stream
+from gaitbench.detector.walking_speed import check_speed_model, stride_speeds_mps
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.gait.analysis import Analysis, analyse_events
+from gaitbench.gait.bouts import BoutRule
 from gaitbench.gait.sensor_events import EventSource
 from gaitbench.recording import Recording, sees_both_legs
 
@@ -117,12 +119,21 @@ class Detector(Pipeline):
         warn_of(recording.name, detection.flags)
         return self.signal_of(detection)
 
-    def analyse(self, *recordings: Recording, axes: Axes = None) -> Analysis:
-        """Find the events, and from them the strides, the walking bouts and a summary.
+    def analyse(
+        self,
+        *recordings: Recording,
+        axes: Axes = None,
+        bout_rule: BoutRule = "steps",
+        speed_model: "Detector | None" = None,
+    ) -> Analysis:
+        """Find the events, and from them the strides with their lengths, the walking bouts and a summary.
 
         Args:
             recordings: One recording, or a left and a right one from limb sensors that were worn at once.
             axes: As for `predict`.
+            bout_rule: "steps" for four or more steps with no pause over 2.5 s, or "mobilise-d" for four or more
+                strides with no break over 3 s.
+            speed_model: At the waist, a detector of your own with `target=speed`, in place of the ready one.
 
         >>> from gaitbench.datasets import synthetic
         >>> left, right = synthetic.load(site="foot", people=1, duration_s=10)[2:4]
@@ -131,7 +142,8 @@ class Detector(Pipeline):
         (1, True)
         """
         self.check_together([recording.side for recording in recordings])
-        analysis = self.analysis_of([self.detect(recording, axes=axes) for recording in recordings])
+        detections = [self.detect(recording, axes=axes) for recording in recordings]
+        analysis = self.analysis_of(detections, bout_rule=bout_rule, speed_model=speed_model)
         warn_of(analysis.name, analysis.flags)
         return analysis
 
@@ -157,10 +169,26 @@ class Detector(Pipeline):
 
     trace = detect
 
-    def analysis_of(self, detections: Sequence[Detection]) -> Analysis:
+    def analysis_of(
+        self, detections: Sequence[Detection], *, bout_rule: BoutRule = "steps", speed_model: "Detector | None" = None
+    ) -> Analysis:
         """The second half of `analyse`: gait measures from the events."""
-        source = EventSource(name=self.name, site=self.site, simulated=self.expects.simulated)
-        return analyse_events(detections, source, rate_bout=partial(rate_bout, self, detections))
+        if speed_model:
+            check_speed_model(speed_model, speed_model.name, self.site)
+        source = EventSource(
+            name=self.name,
+            site=self.site,
+            simulated=self.expects.simulated,
+            ready=self.ready,
+            ready_speed=speed_model is None or speed_model.ready,
+        )
+        return analyse_events(
+            detections,
+            source,
+            rate_bout=partial(rate_bout, self, detections),
+            stride_speeds=partial(stride_speeds_mps, speed_model, detections[0]),
+            bout_rule=bout_rule,
+        )
 
     def signal_of(self, detection: Detection) -> pd.DataFrame:
         """The table of `predict_signal`, under the mountings that were already chosen."""

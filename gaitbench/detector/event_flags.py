@@ -13,6 +13,7 @@ from gaitbench.detector.mounting.mounting import Mounting
 from gaitbench.detector.movement import STILL_MPS2, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.rhythm import is_rhythmic
+from gaitbench.gait.sides import in_runs_of_unreliable_sides
 from gaitbench.gait.time_text import time_text
 from gaitbench.recording import FloatArray, Recording
 
@@ -26,7 +27,7 @@ CAUSES = "gait unlike the training data, another site, or not walking"
 
 
 def without_doubtful_events(recording: Recording, events: pd.DataFrame, mountings: Sequence[Mounting]) -> pd.DataFrame:
-    """The events, less those in blocks whose mounting is ambiguous or tilted."""
+    """The events, less those in blocks whose mounting is tilted."""
     times_s = events["time_s"].to_numpy()
     kept = np.ones(len(events), bool)
     for mounting in mountings:
@@ -34,6 +35,17 @@ def without_doubtful_events(recording: Recording, events: pd.DataFrame, mounting
             first, last = _rows_within(recording, times_s, mounting.block.span)
             kept[first:last] = False
     return events[kept].reset_index(drop=True)
+
+
+def without_doubtful_sides(recording: Recording, events: pd.DataFrame, mountings: Sequence[Mounting]) -> pd.DataFrame:
+    """A waist's events, with side `unknown` where its heading is in doubt or its sides mostly fail to alternate."""
+    times_s = events["time_s"].to_numpy()
+    doubtful = in_runs_of_unreliable_sides(events)
+    for mounting in mountings:
+        if mounting.in_doubt:
+            first, last = _rows_within(recording, times_s, mounting.block.span)
+            doubtful[first:last] = True
+    return events.assign(side=events["side"].mask(doubtful, "unknown"))
 
 
 def tilt_flags(recording: Recording, events: pd.DataFrame, mountings: Sequence[Mounting]) -> list[str]:
@@ -48,7 +60,7 @@ def tilt_flags(recording: Recording, events: pd.DataFrame, mountings: Sequence[M
     if not tilted:
         return []
     when = times_text(recording, tilted)
-    return [f"left out {when}, where the sensor was upside down or on its side. Try --axes auto"]
+    return [f"the time {when} is left out, since the sensor was upside down or on its side. Try --axes auto"]
 
 
 def not_one_walk_flags(pipeline: Pipeline, recording: Recording, mountings: Sequence[Mounting]) -> list[str]:
@@ -70,6 +82,8 @@ def missing_step_flags(
     pipeline: Pipeline, recording: Recording, events: pd.DataFrame, mountings: Sequence[Mounting]
 ) -> list[str]:
     """Say why nothing was found, or where something that may be gait gave next to nothing."""
+    if not pipeline.target.events:
+        return []
     if events.empty:
         return [f"no steps found: {_why_no_steps(pipeline, recording, mountings)}"]
     times_s = events["time_s"].to_numpy()
@@ -85,7 +99,7 @@ def missing_step_flags(
             missed.append(mounting)
     if not missed:
         return []
-    return [f"rhythmic movement at {times_text(recording, missed)} gave few steps or none: {CAUSES}"]
+    return [f"rhythmic movement {times_text(recording, missed)} gave few steps or none. That means {CAUSES}"]
 
 
 def _why_no_steps(pipeline: Pipeline, recording: Recording, mountings: Sequence[Mounting]) -> str:

@@ -22,7 +22,7 @@ MARGIN_S = 6
 POSTURE_S = 3
 # Lying down or turning the sensor over swings gravity by about 90°. Leaning in a walk stays well under this.
 POSTURE_CHANGE_DEG = 50
-# What happens further away than this must change no event, so no longer block shares one mounting.
+# A block has one probe, so a sensor that is turned in mid-walk is noticed within this long.
 LONGEST_BLOCK_S = 30
 # A probe holds a few slow strides, and is short enough to try under several mountings.
 PROBE_S = 8

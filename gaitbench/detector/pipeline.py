@@ -211,7 +211,7 @@ class Pipeline:
 
     def signal_table(self, recording: Recording, outputs: Sequence[Output]) -> pd.DataFrame:
         """One recording's outputs as users want them: `time_s`, then a column for each signal, named by its leg."""
-        values = np.concatenate([output.values for output in outputs])
+        values = self.target.for_wearer(np.concatenate([output.values for output in outputs]), recording)
         mirrored_side = recording.side if self.features.mirror else "unknown"
         side_suffix = "" if recording.side == "unknown" else f"_{recording.side}"
         table = {"time_s": np.concatenate([output.times_s for output in outputs])}

@@ -6,11 +6,12 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent / "trained"
 READY = ("waist", "shank", "foot", "waist-live", "shank-live", "foot-live")
+READY_SPEED = "waist-speed"  # it gives no events, but the speed that goes with any waist detector's
 
 
 def is_ready(name: str | PathLike[str]) -> bool:
     """Whether this names a ready detector. A file of the same name comes first."""
-    return str(name) in READY and not Path(name).is_file()
+    return str(name) in (*READY, READY_SPEED) and not Path(name).is_file()
 
 
 def path_of(name: str | PathLike[str]) -> Path:

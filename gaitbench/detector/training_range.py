@@ -19,6 +19,9 @@ SLOW_STRIDE = 1.6
 # Jogging is only a little harder and only a little quicker than a brisk walk, but it is both.
 A_LITTLE_HARDER = 1.2
 A_LITTLE_QUICKER = 0.92
+# In both of these kinds of gait, heel strikes hold but toe-offs do not.
+RUNNING_FLAG = "is faster or harder than the training gait: running, or another site?"
+SLOW_FLAG = "is far slower than the training gait, so its toe-offs, and with them stance and swing, are rough"
 
 
 def movement_measures(signals: FloatArray, channels: Sequence[str], stride_s: float) -> dict[str, float]:
@@ -67,11 +70,11 @@ def difference_from_training(measures: Mapping[str, float], ranges: Ranges, site
         return "turns far more than a waist does: is the sensor on a limb?"
     jogging = above("shake", A_LITTLE_HARDER) and below("stride_s", A_LITTLE_QUICKER)
     if below("stride_s", QUICK_STRIDE) or above("shake", FAR_ABOVE) or jogging:
-        return "is faster or harder than the training gait: running, or another site?"
+        return RUNNING_FLAG
     if not at_waist and below("turning", FAR_BELOW):
         return f"turns far less than a {site} does: is the sensor on the trunk?"
     if at_waist and above("stride_s", SLOW_STRIDE):
-        return "is far slower than the training gait, so its toe-offs, and with them stance and swing, are rough"
+        return SLOW_FLAG
     return ""
 
 

@@ -8,7 +8,7 @@ from gaitbench.errors import InputError
 from gaitbench.recording import Recording
 
 # No detector may learn from these datasets, or be tuned on them.
-TEST_ONLY = ("semiogram",)
+TEST_ONLY = ("semiogram", "pyshoe")
 
 
 def check_same_labels(recordings: Sequence[Recording], wanted_events: Sequence[str]) -> None:

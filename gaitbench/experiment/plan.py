@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gaitbench.data.splits import Fold, limited
-from gaitbench.datasets.catalogue import fingerprint, load_dataset, names, pool
+from gaitbench.datasets.catalogue import fingerprint, fingerprint_with_lengths, load_dataset, names, pool
 from gaitbench.detector import Detector
 from gaitbench.experiment.channels import choose_channels
 from gaitbench.experiment.config import Config
@@ -99,8 +99,10 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
         loaded = {}
     fold_configs, outside_configs = data_configs(config, names(everyday.outside))
     datasets = [_load_once(data, loaded) for data in fold_configs]
+    needs_lengths = build(config["target"], "target").needs_lengths
     for dataset in datasets:
-        check_same_labels(dataset, names(config["target"].get("events")))
+        if not needs_lengths:
+            check_same_labels(dataset, names(config["target"].get("events")))
     recordings = pool(datasets)
     folds = _make_folds(config["split"], recordings, training)
     if personal.ways:
@@ -134,7 +136,7 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
         stresses=everyday.stresses,
         tuning=tuning,
         personal=personal,
-        fingerprint=fingerprint(recordings),
+        fingerprint=fingerprint_with_lengths(recordings) if needs_lengths else fingerprint(recordings),
     )
 
 

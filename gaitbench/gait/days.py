@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.gait.bouts import EDGE_SLACK_S
-from gaitbench.gait.measures import gait_measures
+from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.recording import DAY_S, FloatArray
 
 
@@ -35,7 +35,7 @@ def daily_summary(
 
     Args:
         bouts: The table of bouts, with their flags.
-        strides: The result of `regular_strides`.
+        strides: The strides that lie in bouts, each with the row number of its `bout`.
         recorded_s: The (spans, 2) starts and ends of the time that was recorded.
         started: The first sample's date and time, if it is known.
     """
@@ -45,7 +45,10 @@ def daily_summary(
 
     counts = bouts.assign(bouts=1, flagged_bouts=bouts["flag"] != "")[["steps", "bouts", "flagged_bouts", "walking_s"]]
     table = counts.groupby(day_of_bout).sum().reindex(range(n_days), fill_value=0)
-    table = table.join(gait_measures(strides, strides["bout"].map(day_of_bout)))
+    day_of_stride = strides["bout"].map(day_of_bout)
+    measured = strides["measured"]
+    table = table.join(gait_measures(strides[measured], day_of_stride[measured]))
+    table = table.join(stride_counts(strides, day_of_stride, table.index))
 
     days_s = list(pairwise(edges_s.clip(min=0)))
     table.insert(0, "recorded_s", [np.diff(recorded_s.clip(start_s, end_s)).sum() for start_s, end_s in days_s])

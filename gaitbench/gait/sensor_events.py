@@ -9,11 +9,21 @@ from gaitbench.recording import Recording
 
 @dataclass(frozen=True, kw_only=True)
 class EventSource:
-    """The name of what found the events, the site that it is for, and whether it knows only simulated gait."""
+    """What found the events.
+
+    Attributes:
+        name: Its name.
+        site: The site that it is for.
+        simulated: Whether it knows only simulated gait.
+        ready: Whether it is a ready detector, whose typical errors are known.
+        ready_speed: Whether a waist's speed comes from the ready model of speed, and not from the user's own.
+    """
 
     name: str
     site: str
     simulated: bool = False
+    ready: bool = False
+    ready_speed: bool = True
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

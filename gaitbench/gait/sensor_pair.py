@@ -1,4 +1,4 @@
-"""Putting a left and a right sensor on one clock, and checking that they agree."""
+"""Putting a left and a right sensor on one clock, and finding where only one of them saw steps."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -8,14 +8,12 @@ import pandas as pd
 
 from gaitbench.errors import InputError
 from gaitbench.gait.sensor_events import SensorEvents
-from gaitbench.gait.time_text import time_text
+from gaitbench.gait.time_text import spans_text, time_text
 from gaitbench.recording import BoolArray, FloatArray, Recording, runs
+from gaitbench.strides import LONGEST_STEP_S, ONE_LEG_GAP_FACTOR
 
-# Even with some steps missed, this share of heel strikes follows one of the other foot.
-LEAST_ALTERNATING = 0.7
-# A step is half a stride. A limp that takes it outside these shares is less likely than a clock that is off.
-STEP_SHARES = (0.3, 0.7)
-FEW_STRIKES = 10  # up to this many say too little about the clocks
+# A sensor that finds no step this near to its partner's is not on a walking leg. No clock drifts so far in a week.
+SILENT_WITHIN_S = 30
 
 
 def clock_offsets_s(recordings: Sequence[Recording]) -> tuple[list[float], list[str]]:
@@ -62,16 +60,38 @@ def lies_within(spans_s: FloatArray, times_s: FloatArray) -> BoolArray:
     return edges_passed % 2 == 1
 
 
-def clock_flags(strikes: pd.DataFrame, strides: pd.DataFrame) -> list[str]:
-    """One flag if the two legs' heel strikes do not take turns, as they must on one clock. Otherwise none."""
-    if len(strikes) <= FEW_STRIKES:
-        return []
-    sides = strikes["side"].to_numpy()
-    alternating = (sides[1:] != sides[:-1]).mean()
-    step_shares = (strides["step_s"] / strides["stride_s"]).groupby(strides["side"]).median()
-    if alternating > LEAST_ALTERNATING and step_shares.between(*STEP_SHARES).all():
-        return []
-    return ["the two legs do not take turns, so the sensors' clocks may differ: distrust step time and double support"]
+def without_partner(strikes: pd.DataFrame) -> BoolArray:
+    """Whether each heel strike belongs to a run of one leg's strikes in which the other sensor was silent.
+
+    >>> strikes = pd.DataFrame({"time_s": [0, 0.5, 1, 100, 101], "side": ["left", "right", "left", "left", "left"]})
+    >>> without_partner(strikes).tolist()
+    [False, False, False, True, True]
+    """
+    times_s = strikes["time_s"].to_numpy(float)
+    is_left = (strikes["side"] == "left").to_numpy()
+    is_far = np.zeros(len(strikes), bool)
+    for of_leg in (is_left, ~is_left):
+        others_s = times_s[~of_leg]
+        first_near = np.searchsorted(others_s, times_s[of_leg] - SILENT_WITHIN_S)
+        is_far[of_leg] = first_near == np.searchsorted(others_s, times_s[of_leg] + SILENT_WITHIN_S)
+
+    after_pause = np.diff(times_s, prepend=times_s[:1]) > LONGEST_STEP_S * ONE_LEG_GAP_FACTOR
+    run_numbers = np.cumsum(after_pause | np.diff(is_left, prepend=is_left[:1]))
+    return np.isin(run_numbers, run_numbers[is_far])
+
+
+def silence_flags(sensors: Sequence[SensorEvents], alone: pd.DataFrame) -> list[str]:
+    """A flag for each sensor that was silent during `alone`, the heel strikes in bouts that are `without_partner`."""
+    flags = []
+    for sensor in sensors:
+        side = sensor.recording.side
+        times_s = alone.loc[alone["side"] != side, "time_s"].to_numpy()
+        has_said_why = sensor.events.empty and sensor.flags
+        if len(times_s) and not has_said_why:
+            walks_s = np.split(times_s, np.flatnonzero(np.diff(times_s) > SILENT_WITHIN_S) + 1)
+            when = spans_text([(walk_s[0], walk_s[-1]) for walk_s in walks_s], sensors[0].recording.started)
+            flags.append(f"the {side} sensor found no steps {when}, so they are counted from the other leg alone")
+    return flags
 
 
 def _offset_s(first: Recording, second: Recording) -> float | None:

@@ -6,7 +6,9 @@ from datetime import datetime
 
 import pandas as pd
 
+from gaitbench.gait.bouts import BoutRule
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.recording import BoolArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,6 +25,8 @@ class GaitTables:
         source: What found the events.
         sensors: Each sensor's recording and events, on its own clock.
         offsets_s: How long after the first sensor each one starts.
+        bout_rule: The rule that the bouts were found by.
+        toe_offs_hold: For each bout, False if its gait is of a kind whose toe-offs the source is known to misplace.
     """
 
     events: pd.DataFrame = field(repr=False)
@@ -34,6 +38,8 @@ class GaitTables:
     source: EventSource = field(repr=False)
     sensors: Sequence[SensorEvents] = field(repr=False)
     offsets_s: Sequence[float] = field(repr=False)
+    bout_rule: BoutRule = field(repr=False)
+    toe_offs_hold: BoolArray = field(repr=False)
 
     @property
     def name(self) -> str:

@@ -39,7 +39,7 @@ def answers(boards: Sequence[Board]) -> list[tuple[int, Board, list[Answer]]]:
     drawbacks = [_drawbacks(board) for board in boards]
     chosen = []
     for index, board in enumerate(boards):
-        if drawbacks[index] == min(drawbacks):
+        if board.events and drawbacks[index] == min(drawbacks):
             chosen.append((index + 1, board, _answers_by_delay(board)))
     return sorted(chosen, key=lambda entry: _site_order(entry[1]))
 
@@ -54,7 +54,7 @@ def _drawbacks(board: Board) -> tuple[bool, bool, bool, bool]:
 
 def _is_side_study(board: Board) -> bool:
     """Say whether the board asks something other than which model finds events best."""
-    if board.kind in (CURVES, FRONTIER):
+    if board.kind in (CURVES, FRONTIER) or not board.events:
         return True
     if board.track:
         return contrasted_signal(board) is not None

@@ -11,7 +11,7 @@ from gaitbench.errors import InputError, reading
 from gaitbench.experiment.result_format import read_result
 from gaitbench.leaderboard import result_files, tracks
 from gaitbench.leaderboard.captions import board_notes, board_title
-from gaitbench.leaderboard.entrants import Entrant, group_into_entrants
+from gaitbench.leaderboard.entrants import Entrant, group_into_entrants, rank_score
 from gaitbench.leaderboard.paper_columns import PAPER_CAVEAT
 from gaitbench.leaderboard.runs import MAIN_VIEW, Run, runs_of, with_paper_metrics
 
@@ -134,7 +134,7 @@ def collect(folder: Path, *, paper_modes: bool = False) -> tuple[list[Board], li
             continue
         entrants, superseded = group_into_entrants(runs)
         left_out += superseded
-        entrants.sort(key=lambda entrant: (-entrant.area, entrant.label))
+        entrants.sort(key=lambda entrant: (-rank_score(entrant), entrant.label))
         notes = board_notes(runs[0], entrants)
         if paper_modes:
             notes.append(PAPER_CAVEAT)

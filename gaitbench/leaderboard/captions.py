@@ -51,7 +51,7 @@ def board_notes(run: Run, entrants: Sequence[Entrant]) -> list[str]:
 
     facts = [
         "1 test person" if n_people == 1 else f"{n_people} test people",
-        f"{n_events:,} events",
+        f"{n_events:,} events" if run.events else "no events",
         f"{n_folds} folds" if n_folds > 1 else f"{n_folds} fold",
         f"data {data['fingerprint'][:FINGERPRINT_CHARACTERS]}",
     ]

@@ -24,7 +24,8 @@ LEGEND = (
     "whole window for every sample, and 'stateful' is what one recurrent step a sample would cost. Zone MAE is that "
     "of vertical force over the cycle, at 10-18 % and at 44-52 % of it. R² (z) is on force z-scored per recording, "
     "and is not comparable with R² in body weights. † marks a readout that was finally refitted on validation "
-    "people too, and so learned from more people than the rest. False/h is heel strikes an hour at rest.",
+    "people too, and so learned from more people than the rest. False/h is heel strikes an hour at rest. Speed MAE "
+    "is the error of a bout's speed in m/s. A table of it is ranked and compared by each person's mean of that.",
 )
 # The columns that hold words, and so are aligned left.
 WORD_COLUMNS = ("model", "standing", "channels", "target")

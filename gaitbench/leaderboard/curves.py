@@ -19,7 +19,7 @@ def curves_of(board: Board) -> dict[str, ModelCurves]:
 
     Each of the two leaves out the entrants that vary along the other one.
     """
-    if board.kind != CURVES:
+    if board.kind != CURVES or not board.events:
         return {}
     with_all_people = [entrant for entrant in board.entrants if not _changes(entrant, tracks.PEOPLE_OVERRIDES)]
     with_usual_effort = [entrant for entrant in board.entrants if not _changes(entrant, tracks.EFFORT_OVERRIDES)]

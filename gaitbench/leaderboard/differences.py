@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitbench.leaderboard.entrants import Entrant, mean_f1_area
+from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, subject_headlines
 from gaitbench.recording import FloatArray
+from gaitbench.scoring.signal_kinds import SignalKind, signal_of
 from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
 
 # The customary level of significance.
@@ -25,7 +26,7 @@ class Difference:
 
     Attributes:
         standing: One of "leader", "equivalent", "behind", "unresolved" and "untested" (too few people for a test).
-        area: The entrant's F1 area less the leader's.
+        area: The entrant's F1 area less the leader's. On a board with no events, it is their signal's headline score.
         low: The lower end of that difference's 90 % interval over people, or None with only one person.
         high: The upper end of the same interval.
         p_holm: The p of the paired permutation test, corrected for the number of entrants that are compared.
@@ -41,6 +42,9 @@ class Difference:
 def against_leader(entrants: Sequence[Entrant]) -> list[Difference]:
     """Return a difference for each of `entrants`, of whom the first is the leader."""
     leader, *others = entrants
+    kind = None if leader.runs[0].events else signal_of(leader.runs[0].scores)
+    if kind:
+        return _against_leader_by_signal(entrants, kind)
     n_people = len(leader.subject_areas)
     gaps_by_entrant = [entrant.subject_areas - leader.subject_areas for entrant in others]
     corrected_ps = holm([paired_permutation_p(gaps) for gaps in gaps_by_entrant])
@@ -61,6 +65,23 @@ def against_leader(entrants: Sequence[Entrant]) -> list[Difference]:
         area = _without_negative_zero(round(entrant.area - leader.area, 9))
         low, high = interval or (None, None)
         differences.append(Difference(standing, area, low, high, p_holm))
+    return differences
+
+
+def _against_leader_by_signal(entrants: Sequence[Entrant], kind: SignalKind) -> list[Difference]:
+    """The same by a signal's headline, for which the protocol gives no margin of equivalence."""
+    leader, *others = entrants
+    all_gaps = [subject_headlines(entrant, kind) - subject_headlines(leader, kind) for entrant in others]
+    gaps_by_entrant = [gaps[~np.isnan(gaps)] for gaps in all_gaps]
+    corrected_ps = holm([paired_permutation_p(gaps) for gaps in gaps_by_entrant])
+    differences = [Difference("leader")]
+    for gaps, p_holm in zip(gaps_by_entrant, corrected_ps, strict=True):
+        if len(others) * smallest_possible_p(len(gaps)) >= ALPHA:
+            standing = "untested"
+        else:
+            standing = "behind" if p_holm < ALPHA else "unresolved"
+        low, high = bootstrap_interval(gaps, lambda mean_gaps: mean_gaps, percent=INTERVAL_PERCENT) or (None, None)
+        differences.append(Difference(standing, round(float(gaps.mean()), 9), low, high, p_holm))
     return differences
 
 

@@ -13,6 +13,7 @@ from gaitbench.leaderboard import tracks
 from gaitbench.leaderboard.runs import Run
 from gaitbench.recording import FloatArray
 from gaitbench.scoring.events import f1_area
+from gaitbench.scoring.signal_kinds import SignalKind, signal_of
 
 # An override that starts with one of these changes the detector or its training, so the entrant's label shows it.
 LABELLED_OVERRIDES = ("model.", "features.", "training.", "target", "budget", "trainer.", "data.channels", "tuning.")
@@ -88,6 +89,35 @@ def mean_f1_area(counts: FloatArray) -> FloatArray:
     0.75
     """
     return np.nan_to_num(f1_area(counts)).mean(axis=(-1, -2))
+
+
+def subject_headlines(entrant: Entrant, kind: SignalKind) -> FloatArray:
+    """Return each person's headline score for a kind of signal, averaged over seeds, as (subjects,).
+
+    Where higher is better, a missing score counts as 0, as a missing F1 area does. Where lower is better it is NaN,
+    since an error of 0 would be a perfect score.
+    """
+    by_seed = []
+    for run in entrant.runs:
+        by_seed.append([person.get(kind.key, {}).get(kind.headline.key) for person in run.subjects.values()])
+    scores = np.array(by_seed, float)  # None becomes NaN here
+    if kind.higher_is_better:
+        scores = np.nan_to_num(scores)
+    return scores.mean(axis=0)
+
+
+def mean_headline(entrant: Entrant, kind: SignalKind) -> float:
+    """Return the mean of `subject_headlines` over the people who have one."""
+    return float(np.nanmean(subject_headlines(entrant, kind)))
+
+
+def rank_score(entrant: Entrant) -> float:
+    """Return what sets an entrant's rank, where higher is better: its F1 area, or with no events its signal's score."""
+    run = entrant.runs[0]
+    kind = None if run.events else signal_of(run.scores)
+    if kind is None:
+        return entrant.area
+    return mean_headline(entrant, kind) * (1 if kind.higher_is_better else -1)
 
 
 def group_into_entrants(runs: list[Run]) -> tuple[list[Entrant], list[str]]:

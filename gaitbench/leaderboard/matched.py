@@ -23,6 +23,7 @@ LEGEND = (
 # The columns that a track's table takes from the leaderboard. A track of a signal says less about its events.
 EVENT_TRACK_COLUMNS = ("F1 area", "vs leader", "standing", "HS F1", "HS MAE", "TO F1", "TO MAE")
 SIGNAL_TRACK_COLUMNS = ("HS F1", "TO F1")
+EVENTLESS_TRACK_COLUMNS = ("speed bias", "vs leader", "standing")
 COST_COLUMNS = ("live", "trained", "MACs/s")
 
 
@@ -52,7 +53,9 @@ def _track_table(board: Board) -> pd.DataFrame:
     if signal:
         columns[signal.headline.label] = [format(score, signal.headline.spec) for score in scores]
     board_cells = cells(board, ranking.rows(board))
-    score_columns = SIGNAL_TRACK_COLUMNS if signal else EVENT_TRACK_COLUMNS
+    score_columns: tuple[str, ...] = SIGNAL_TRACK_COLUMNS if signal else EVENT_TRACK_COLUMNS
+    if not board.events:
+        score_columns = EVENTLESS_TRACK_COLUMNS
     for title in (*score_columns, *COST_COLUMNS):
         if title in board_cells:
             columns[title] = [cell.text for cell in board_cells[title]]

@@ -4,7 +4,7 @@ from typing import Any
 
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.differences import Difference, against_leader
-from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, mean_of_known
+from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, mean_of_known, rank_score
 from gaitbench.leaderboard.signal_scores import signal_values
 from gaitbench.parts import stable_name
 from gaitbench.scoring.conditions import ALL_REST
@@ -29,12 +29,13 @@ def rows(board: Board) -> list[Row]:
 def _row(board: Board, entrant: Entrant, difference: Difference) -> Row:
     """The order of the keys is that of the CSV's columns, except for those that `formats.csv` moves to the end."""
     config = entrant.result["config"]
-    n_better = sum(other.area > entrant.area + TIE_TOLERANCE for other in board.entrants)
-    area_low, area_high = bootstrap_interval(entrant.counts, mean_f1_area) or (None, None)
+    n_better = sum(rank_score(other) > rank_score(entrant) + TIE_TOLERANCE for other in board.entrants)
+    area_interval = bootstrap_interval(entrant.counts, mean_f1_area) if board.events else None
+    area_low, area_high = area_interval or (None, None)
     return {
         "rank": 1 + n_better,
         "model": entrant.label,
-        "f1_area": entrant.area,
+        "f1_area": entrant.area if board.events else None,
         "f1_area_low": area_low,
         "f1_area_high": area_high,
         "p_holm": difference.p_holm,

@@ -11,6 +11,7 @@ from gaitbench.recording import FloatArray
 from gaitbench.scoring.events import f1_area
 from gaitbench.scoring.headline import RANKED_EVENTS
 from gaitbench.scoring.matching import CURVE_MS
+from gaitbench.scoring.signal_kinds import signal_of
 
 # A result can be scored in several ways, called views. In the main one an event must be on the right side.
 # The sideless ones let a detector that cannot tell left from right be compared with those that can.
@@ -38,7 +39,7 @@ class Run:
         view: A key of `VIEW_TITLES`.
         scores: The view's scores over all test people.
         subjects: The view's scores of each test person, sorted by name.
-        events: The events that set the rank.
+        events: The events that set the rank. With none, as for `target=speed`, the signal's score sets it.
         counts: (subjects, events, counts), where the last axis is that of `scoring.events.counts`.
         paper_metrics: The papers' own metrics by the keys of `PAPER_COLUMNS`, if they were asked for.
         device: What its detector cost on the emulated microcontroller, or {} if that was not measured.
@@ -86,7 +87,12 @@ def runs_of(name: str, result: dict[str, Any]) -> list[Run]:
         subjects = dict(sorted(content["subjects"].items()))
         events = _ranked_events(scores)
         counts = np.array([[person[event]["counts"] for event in events] for person in subjects.values()], float)
-        _check_scores(scores, events, counts)
+        if events:
+            _check_scores(scores, events, counts)
+        elif signal_of(scores):
+            counts = np.empty((len(subjects), 0, len(COUNT_KEYS) + len(CURVE_MS)))
+        else:
+            raise ValueError("it scores neither events nor a signal")
         runs.append(Run(name, result, view, scores, subjects, events, counts))
     return runs
 

@@ -1,10 +1,7 @@
 """What a board takes from the scores of a predicted signal, for whichever kinds `SIGNAL_KINDS` describes."""
 
-import numpy as np
-
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.entrants import Entrant
-from gaitbench.recording import FloatArray
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, SignalKind
 
 
@@ -33,23 +30,3 @@ def contrasted_signal(board: Board) -> SignalKind | None:
         if kind.replaces_f1_area and all(kind.key in run.scores for run in board.runs):
             return kind
     return None
-
-
-def subject_headlines(entrant: Entrant, kind: SignalKind) -> FloatArray:
-    """Return each person's headline score for a kind of signal, averaged over seeds, as (subjects,).
-
-    Where higher is better, a missing score counts as 0, as a missing F1 area does. Where lower is better it is NaN,
-    since an error of 0 would be a perfect score.
-    """
-    by_seed = []
-    for run in entrant.runs:
-        by_seed.append([person.get(kind.key, {}).get(kind.headline.key) for person in run.subjects.values()])
-    scores = np.array(by_seed, float)  # None becomes NaN here
-    if kind.higher_is_better:
-        scores = np.nan_to_num(scores)
-    return scores.mean(axis=0)
-
-
-def mean_headline(entrant: Entrant, kind: SignalKind) -> float:
-    """Return the mean of `subject_headlines` over the people who have one."""
-    return float(np.nanmean(subject_headlines(entrant, kind)))

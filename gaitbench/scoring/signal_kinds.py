@@ -98,6 +98,7 @@ class SignalKind:
 
 _R2 = Measure("r2", "R²", ".3f")
 _CIRCULAR_MAE = Measure("circular_mae", "circular", ".2f")
+_SPEED_MAE = Measure("mae", "bout MAE", ".3f")
 
 SIGNAL_KINDS = {
     "force": SignalKind(
@@ -146,4 +147,22 @@ SIGNAL_KINDS = {
         ),
         csv_only=(BoardValue("percent", "mae"),),
     ),
+    "speed": SignalKind(
+        key="speed",
+        titles={"speed": "Speed, m/s"},
+        measures=(_SPEED_MAE, Measure("bias", "bias", "+.3f"), Measure("sample_mae", "sample MAE", ".3f")),
+        headline=_SPEED_MAE,
+        higher_is_better=False,
+        replaces_f1_area=True,
+        columns=(
+            BoardColumn(title="speed MAE", values=(BoardValue("speed", "mae"),), spec=".3f", in_brief=True),
+            BoardColumn(title="speed bias", values=(BoardValue("speed", "bias"),), spec="+.3f", in_brief=True),
+        ),
+        csv_only=(BoardValue("speed", "sample_mae"),),
+    ),
 }
+
+
+def signal_of(scores: Mapping[str, object]) -> SignalKind | None:
+    """Return the kind of signal among a result's `scores` that models are compared by in place of F1 area, if any."""
+    return next((kind for kind in SIGNAL_KINDS.values() if kind.replaces_f1_area and kind.key in scores), None)

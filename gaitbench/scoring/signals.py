@@ -64,6 +64,21 @@ def percent_scores(*, reference: FloatArray, predicted: FloatArray) -> dict[str,
     }
 
 
+def speed_scores(*, reference: FloatArray, predicted: FloatArray) -> dict[str, float]:
+    """Score the predicted speed over one walking bout, from (samples,) of each in m/s.
+
+    Returns:
+        The `bias` of the bout's mean speed, its size as `mae`, and `sample_mae`: the mean absolute error from
+        moment to moment.
+
+    >>> speed_scores(reference=np.array([1.0, 1.0]), predicted=np.array([0.25, 1.25]))
+    {'mae': 0.25, 'bias': -0.25, 'sample_mae': 0.5}
+    """
+    errors = predicted - reference
+    bias = float(errors.mean())
+    return {"mae": abs(bias), "bias": bias, "sample_mae": float(np.abs(errors).mean())}
+
+
 def output_nrmse(wanted: FloatArray, output: FloatArray) -> float:
     """Return the root mean squared error of a model's output, over the deviation of its training signal.
 

@@ -78,6 +78,8 @@ class Target(ABC):
     has_floors: ClassVar[bool] = False
     # Whether it is for rule-based models, which can use no other target.
     for_rules: ClassVar[bool] = False
+    # Whether it learns from stride lengths or a speed, which augmentation must then keep true.
+    needs_lengths: ClassVar[bool] = False
     # What users are told makes the detector offline, when `look_ahead` is None.
     offline_because: ClassVar[str] = "the decoder, which scales by the whole recording's range"
 
@@ -147,6 +149,10 @@ class Target(ABC):
     @abstractmethod
     def look_ahead(self, rate_hz: float) -> int | None:
         """Return how many samples after an event the decoder may need, or None if it needs the whole recording."""
+
+    def for_wearer(self, outputs: FloatArray, recording: Recording) -> FloatArray:
+        """Return (samples, columns) outputs adjusted for who wore the sensor. Most targets need no adjustment."""
+        return outputs
 
     def signals(self, outputs: FloatArray, side: str) -> dict[str, FloatArray]:
         """Return (samples, columns) outputs as users want them: (samples,) signals by name, for a sensor on `side`."""

@@ -21,13 +21,13 @@ class Curves(pl.Callback):
 
     Args:
         log: Where the values go.
-        score: Gives the network's present F1 area on some validation signal.
+        score: Gives the network's present F1 area on some validation signal. None for a target with no events.
 
     Attributes:
         spent_s: The wall and CPU seconds that logging has taken, so that a fit is not charged for them.
     """
 
-    def __init__(self, log: Log, score: Callable[[], float]) -> None:
+    def __init__(self, log: Log, score: Callable[[], float] | None) -> None:
         self.emit = log  # Lightning overwrites a callback's `log`
         self.score = score
         self.can_score = True
@@ -60,7 +60,7 @@ class Curves(pl.Callback):
                 self.emit({"validation_loss": loss} | self._validation_score(), trainer.global_step)
 
     def _validation_score(self) -> dict[str, float]:
-        if not self.can_score:
+        if self.score is None or not self.can_score:
             return {}
         try:
             with warnings.catch_warnings(action="ignore", category=InputWarning):  # the full score gives them

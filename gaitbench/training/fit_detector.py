@@ -74,7 +74,7 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
     target = build(config["target"], "target").prepared(train)
     spec = Spec(features.names, target.columns, features.rate_hz, target.chances)
     model = build(config["model"], "model", spec=spec, seed=config["seed"])
-    if isinstance(model, Rule) != target.for_rules:
+    if (isinstance(model, Rule) and model.marks_events) != target.for_rules:
         raise InputError(
             f"model={config['model']['name']} cannot use target={config['target']['name']}: "
             "target=marks is for rule-based models, and is their only one. Leave target out."
@@ -132,7 +132,9 @@ def fit_detector(
             validation_and_clips += _validation_clips(validation, detector, setup.training)
         data = training_data(setup, detector, train, validation_and_clips)
         if isinstance(model, Network):
-            curves = Curves(log, Excerpts(detector, validation).f1_area) if log else None
+            curves = (
+                Curves(log, Excerpts(detector, validation).f1_area if detector.target.events else None) if log else None
+            )
             notes = _train_network(setup, model, data, checkpoint, report, curves)
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
@@ -168,12 +170,16 @@ def _learns_from_clips(detector: Detector, training: Training) -> bool:
     return training.varies or bool(training.rotation_deg and detector.features.squash)
 
 
+def _clips(recordings: Sequence[Recording], detector: Detector, training: Training) -> Clips:
+    return Clips(recordings, detector.features, training, true_lengths=detector.target.needs_lengths)
+
+
 def _validation_clips(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
     """Augmented clips of the validation people, so that what they choose also suits slow and weak gait.
 
     They are the same for every model and seed.
     """
-    clips = Clips([_with_labelled_activities(recording) for recording in validation], detector.features, training)
+    clips = _clips([_with_labelled_activities(recording) for recording in validation], detector, training)
     total_s = min(VALIDATION_COPIES * clips.walking_s, LONGEST_VALIDATION_S)
     drawn = clips.draw(total_s, np.random.default_rng(0))
     return [clip for clip in drawn if clip.duration_s > detector.shortest_s]
@@ -205,7 +211,7 @@ def training_data(
         delay=detector.delay,
         max_strides=training.max_strides,
         augment=None if from_clips else random_rotation(detector.features, training.rotation_deg),
-        clips=Clips(train, detector.features, training) if from_clips else None,
+        clips=_clips(train, detector, training) if from_clips else None,
         copies=training.copies,
         seed=setup.config["seed"],
     )

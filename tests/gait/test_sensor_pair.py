@@ -37,4 +37,13 @@ def test_time_that_one_foot_did_not_record_is_left_out_and_named():
     analysis = analysed(left, right, site="foot")
     assert analysis.summary["steps"].item() == 40
     assert analysis.summary["recorded_s"].item() == 25
-    assert analysis.flags == ["left out 10 heel strike(s) from times that only one of the sensors recorded"]
+    assert analysis.flags == ["10 heel strikes are left out, since only one of the sensors was recording then"]
+
+
+def test_a_sensor_that_falls_off_in_mid_walk_loses_no_step_and_is_named():
+    left = sensor(steps(5, [1] * 80, ["left"]), side="left")
+    right = sensor(steps(5, [1] * 20, ["right"]), side="right")
+    analysis = analysed(left, right, site="foot")
+    assert analysis.summary["steps"].item() == 160
+    assert "the right sensor found no steps from 25 s to 83 s" in analysis.flags[0]
+    assert analysis.summary["step_mean_s"].item() == pytest.approx(0.5, abs=0.01)

@@ -4,8 +4,11 @@ import pytest
 
 from gaitbench.experiment.config import options
 
-RULES = [name for name in options("model") if name.startswith(("tkeo", "mobgap", "shank_gyro", "wavelet"))]
-LEARNERS = [name for name in options("model") if name not in RULES]
+# These give speed and no events. tests/targets/test_speed.py holds them to their contract.
+SPEED_MODELS = ["mobgap_speed", "pendulum", "tcn_speed"]
+EVENT_MODELS = [name for name in options("model") if name not in SPEED_MODELS]
+RULES = [name for name in EVENT_MODELS if name.startswith(("tkeo", "mobgap", "shank_gyro", "wavelet"))]
+LEARNERS = [name for name in EVENT_MODELS if name not in RULES]
 NETWORKS = [name for name in LEARNERS if not name.startswith(("esn", "ridge"))]
 TARGETS = ["impulse", "bump", "stance", "percent", "force", "steps"]
 # Each other model differs from one of these only in sizes or blocks, which no target sees.

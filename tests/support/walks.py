@@ -59,3 +59,10 @@ def noise(seconds, gravity=(0, 0, 9.8), rate_hz=RATE_HZ, size=0.02):
 def with_signals(walk, *signals, **changes):
     """The walk with no reference, and with these signals one after another."""
     return replace(walk.without_reference(), signals=np.vstack(signals), **changes)
+
+
+@cache
+def simulated_feet():
+    """Fifteen seconds of a left and a right foot at 100 Hz, with no reference."""
+    recordings = synthetic.load(site="foot", people=1, duration_s=15, mounting_deg=2)
+    return [recording.without_reference() for recording in recordings if recording.condition == "fast"]

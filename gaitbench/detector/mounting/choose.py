@@ -1,23 +1,24 @@
 """Choosing a mounting for each block of a recording: by checking the stated axes, or by working them out."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
 from gaitbench.axes import LARGEST_TILT_DEG, check_tilt, mirror_signs
 from gaitbench.detector.checks import both_know_gravity
-from gaitbench.detector.mounting.messages import ambiguity_flags, correction_flags
+from gaitbench.detector.mounting.heading import decide_heading, is_upright
+from gaitbench.detector.mounting.messages import correction_flags, doubt_flags
 from gaitbench.detector.mounting.mounting import Mounting
-from gaitbench.detector.mounting.neighbours import settle_by_neighbours
+from gaitbench.detector.mounting.probes import Probe, Prober
 from gaitbench.detector.mounting.rotations import AS_STATED, STRAIGHT_UP, angle_deg, axes_text
-from gaitbench.detector.mounting.search import search_mounting
+from gaitbench.detector.mounting.wearings import find_wearings, sure_events, vote, wearing_numbers
 from gaitbench.detector.movement import Block
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError
-from gaitbench.models.threads import in_threads
 from gaitbench.recording import ACC, FloatArray, Recording
 
+# A block that votes this strongly against its wearing's heading may be a brief turn of the sensor, or walking backward.
+CONTRARY_VOTE = -0.5
 SPOT_CHECKS = 3  # the fewest blocks among which a majority outvotes one odd block
 
 
@@ -53,18 +54,41 @@ def choose_mountings(
     mirrored_side = recording.side if pipeline.features.mirror else "unknown"
     upright = np.array(pipeline.expects.gravity) * mirror_signs(ACC, mirrored_side)
     uprights = np.array([upright, STRAIGHT_UP] if pipeline.expects.upright else [upright])
-    search = partial(search_mounting, pipeline, recording, uprights=uprights, stated=stated)
+    prober = Prober(pipeline, recording, uprights)
 
     if auto and can_search:
-        mountings = []
-        for mounting in in_threads(search, blocks):
-            mountings.append(mounting)
-            progress(len(mountings) / len(blocks))
-        mountings = settle_by_neighbours(mountings, recording.rate_hz)
-        return mountings, ambiguity_flags(recording, mountings, stated=stated) + correction_flags(recording, mountings)
+        mountings = _by_wearing(blocks, prober.survey(blocks, progress), uprights, stated=stated)
+        return mountings, correction_flags(recording, mountings) + doubt_flags(recording, mountings, pipeline.site)
 
     mountings = _checked_by_gravity(recording, blocks, upright)
-    return mountings, _spot_check(mountings, search) if can_search else []
+    return mountings, _spot_check(mountings, prober) if can_search else []
+
+
+def _by_wearing(
+    blocks: Sequence[Block], probes: Sequence[Probe], uprights: FloatArray, *, stated: bool
+) -> list[Mounting]:
+    """Every block takes the mounting of the wearing that it lies in, whether it holds walking or not."""
+    wearings = find_wearings(probes)
+    if not wearings:
+        return [_as_stated(block, uprights) if stated else Mounting(block, "undecided") for block in blocks]
+    headings = [decide_heading(wearing, uprights, stated=stated) for wearing in wearings]
+    probe_by_span = {probe.block.span: probe for wearing in wearings for probe in wearing}
+
+    mountings = []
+    for block, number in zip(blocks, wearing_numbers(blocks, wearings), strict=True):
+        heading = headings[number]
+        lying = not is_upright(heading.rotation @ block.gravity, uprights)
+        if stated and lying and is_upright(block.gravity, uprights):
+            mountings.append(_as_stated(block, uprights))
+            continue
+        probe = probe_by_span.get(block.span)
+        in_doubt = heading.in_doubt or (probe is not None and vote(probe, heading.rotation) <= CONTRARY_VOTE)
+        mountings.append(Mounting(block, heading.verdict, heading.rotation, in_doubt=in_doubt, lying=lying))
+    return mountings
+
+
+def _as_stated(block: Block, uprights: FloatArray) -> Mounting:
+    return Mounting(block, "stated", AS_STATED, lying=not is_upright(block.gravity, uprights))
 
 
 def _checked_by_gravity(recording: Recording, blocks: Sequence[Block], upright: FloatArray) -> list[Mounting]:
@@ -79,15 +103,17 @@ def _checked_by_gravity(recording: Recording, blocks: Sequence[Block], upright: 
     return mountings
 
 
-def _spot_check(mountings: Sequence[Mounting], search: Callable[[Block], Mounting]) -> list[str]:
-    """A flag if most of the liveliest upright blocks fit other axes better than the stated ones."""
-    blocks = [mounting.block for mounting in mountings if mounting.verdict == "stated"]
+def _spot_check(mountings: Sequence[Mounting], prober: Prober) -> list[str]:
+    """A flag if the liveliest upright blocks fit other axes clearly better than the stated ones."""
+    blocks = [mounting.block for mounting in mountings if mounting.verdict == "stated" and mounting.block.lasts]
     liveliest = sorted(blocks, key=lambda block: -block.shake)[:SPOT_CHECKS]
-    searched = [search(block) for block in liveliest]
-    better = [found.rotation for found in searched if found.verdict == "corrected" and found.rotation is not None]
-    if len(better) <= len(searched) / 2:
+    wearings = find_wearings([prober.probe(block) for block in sorted(liveliest, key=lambda block: block.span)])
+    if not wearings:
+        return []
+    heading = decide_heading(max(wearings, key=sure_events), prober.uprights, stated=True)
+    if heading.verdict != "corrected":
         return []
     return [
-        f"the walking fits {axes_text(better[0])} better than the stated axes (read as x, y and z), so the "
+        f"the walking fits {axes_text(heading.rotation)} better than the stated axes (read as x, y and z), so the "
         "events may be wrong. Check --axes and --side, or pass --axes auto"
     ]

@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from gaitbench.detector.mounting.mounting import Mounting
 from gaitbench.detector.mounting.rotations import axes_text
-from gaitbench.errors import InputError
-from gaitbench.gait.time_text import time_text
-from gaitbench.recording import Recording
+from gaitbench.gait.time_text import spans_text
+from gaitbench.recording import Recording, sees_both_legs
 
 MOST_NAMED = 3  # a message stays one readable line
+JOINED_WITHIN_S = 60  # so that a walk with brief stops is named once
 
 
 def found_axes_notes(mountings: Sequence[Mounting]) -> list[str]:
@@ -27,20 +29,16 @@ def found_axes_notes(mountings: Sequence[Mounting]) -> list[str]:
     return [f"axes worked out from the walking: {'; '.join(named)}"]
 
 
-def ambiguity_flags(recording: Recording, mountings: Sequence[Mounting], *, stated: bool) -> list[str]:
-    """One flag that names the blocks that fit two headings, or none. If no block fits only one, it is an error."""
-    ambiguous = [mounting for mounting in mountings if mounting.verdict == "ambiguous"]
-    if not ambiguous:
+def doubt_flags(recording: Recording, mountings: Sequence[Mounting], site: str) -> list[str]:
+    """One flag that names the time in which forward could not be told from backward, or none."""
+    doubtful = [mounting for mounting in mountings if mounting.in_doubt]
+    if not doubtful:
         return []
-    first = ambiguous[0]
-    both = " and ".join(axes_text(rotation) for rotation in (first.rotation, first.rival) if rotation is not None)
-    if all(mounting.verdict in ("ambiguous", "undecided") for mounting in mountings):
-        unlike_stated = ", and the stated axes do not" if stated else ""
-        raise InputError(
-            f"{recording.name}: {both} fit the walking about equally{unlike_stated}. "
-            "Check that the detector is for this site, and pass --axes with ap forward, ml left and v up."
-        )
-    return [f"left out {times_text(recording, ambiguous)}, where {both} fit the walking about equally"]
+    loss = "left and right are not known there" if sees_both_legs(site) else "stance and swing may be wrong there"
+    return [
+        f"the walking does not show which way the sensor faced {times_text(recording, doubtful)}, so {loss}. "
+        "Its steps are counted. If you know the axes, state them with --axes"
+    ]
 
 
 def correction_flags(recording: Recording, mountings: Sequence[Mounting]) -> list[str]:
@@ -51,22 +49,18 @@ def correction_flags(recording: Recording, mountings: Sequence[Mounting]) -> lis
     rotation = corrected[0].rotation
     assert rotation is not None
     return [
-        f"the stated axes do not fit the walking at {times_text(recording, corrected)}, so the sensor was taken as "
+        f"the stated axes do not fit the walking {times_text(recording, corrected)}, so the sensor was taken as "
         f"turned there: {axes_text(rotation)}, with the stated ap, ml and v as x, y and z"
     ]
 
 
 def times_text(recording: Recording, mountings: Sequence[Mounting]) -> str:
-    """When these blocks are, such as "40 s to 60 s, 12 min to 14 min". Blocks that touch are named as one."""
-    spans: list[tuple[int, int]] = []
+    """When these blocks are, such as "from 40 s to 60 s". Blocks with little stillness between them are one."""
+    spans_s: list[tuple[float, float]] = []
     for mounting in mountings:
-        start, stop = mounting.block.span
-        if spans and spans[-1][1] >= start:
-            spans[-1] = (spans[-1][0], stop)
+        start_s, end_s = np.array(mounting.block.span) / recording.rate_hz
+        if spans_s and start_s - spans_s[-1][1] <= JOINED_WITHIN_S:
+            spans_s[-1] = (spans_s[-1][0], end_s)
         else:
-            spans.append((start, stop))
-    text = ", ".join(
-        f"{time_text(start / recording.rate_hz)} to {time_text(stop / recording.rate_hz)}"
-        for start, stop in spans[:MOST_NAMED]
-    )
-    return f"{text} and {len(spans) - MOST_NAMED} more" if len(spans) > MOST_NAMED else text
+            spans_s.append((start_s, end_s))
+    return spans_text(spans_s, recording.started)

@@ -16,9 +16,8 @@ Verdict = Literal[
     "stated",  # the user's axes hold
     "found",  # the user gave no axes, and the walking showed them
     "corrected",  # the walking contradicts the user's axes, and showed others
-    "ambiguous",  # two opposite headings fit about equally
     "tilted",  # gravity contradicts the user's axes, which may not be changed
-    "undecided",  # there is too little walking to tell
+    "undecided",  # the recording has too little walking to tell
 ]
 
 
@@ -30,22 +29,20 @@ class Mounting:
         block: The movement.
         verdict: How the rotation was arrived at.
         rotation: It takes the recording's axes to the body's. None if the verdict is `undecided`.
-        rival: The other rotation that fits an `ambiguous` block.
-        weak: Whether the detector was unsure even under the best rotation, so that a neighbour's counts for more.
-        lying: Whether the sensor is far from the stated upright, with no trace of walking.
+        in_doubt: Whether facing backward fits about as well, which would swap a waist sensor's sides.
+        lying: Whether the sensor is far from upright under the rotation.
     """
 
     block: Block
     verdict: Verdict
     rotation: FloatArray | None = None
-    rival: FloatArray | None = None
-    weak: bool = False
+    in_doubt: bool = False
     lying: bool = False
 
     @property
     def is_left_out(self) -> bool:
         """Whether the block's events cannot be trusted."""
-        return self.verdict in ("ambiguous", "tilted")
+        return self.verdict == "tilted"
 
 
 def mountings_during(mountings: Sequence[Mounting], start: float, stop: float) -> list[Mounting]:

@@ -7,6 +7,8 @@ from gaitbench.recording import AXES, FloatArray
 
 # Detectors are trained for tilts up to this, so two mountings that are nearer to each other count as one.
 TOLERATED_DEG = 30
+# A walker's posture stays within this of its mean, on stairs too. A sensor that is put on another way is off by 90°.
+SAME_POSTURE_DEG = 45
 AS_STATED = np.eye(3)
 STRAIGHT_UP = np.array([0.0, 0.0, 1.0])
 

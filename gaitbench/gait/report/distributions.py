@@ -15,14 +15,13 @@ OPACITY = 0.55  # so that one leg's bars show through the other's
 
 
 def distributions_figure(strides: pd.DataFrame) -> Figure:
-    """Three histograms of the regular strides, with a colour for each leg."""
-    figure, panels = new_figure(2.5, columns=3)
-    for axes, name in zip(panels, ("stride", "stance", "swing"), strict=True):
+    """A histogram of each of the three times that the regular strides have, with a colour for each leg."""
+    names = [name for name in ("stride", "stance", "swing") if strides[f"{name}_s"].notna().any()]
+    figure, panels = new_figure(2.5, columns=len(names))
+    for axes, name in zip(panels, names, strict=True):
         axes.set(xlabel=f"{name} time (s)", ylabel="strides" if axes is panels[0] else "")
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
         times_s = strides[f"{name}_s"].dropna().to_numpy(float)
-        if not len(times_s):
-            continue
         edges_s = _bar_edges_s(times_s)
         for side, leg_strides in strides.groupby("side"):
             leg_times_s = leg_strides[f"{name}_s"].dropna().astype(float)

@@ -28,6 +28,6 @@ def add_legend(figure: Figure, handles: Sequence[Patch | Line2D]) -> None:
 def side_patches(sides: Iterable[str], alpha: float | None = None) -> list[Patch]:
     """A legend entry for each side that occurs."""
     return [
-        Patch(color=SIDE_COLOURS[side], alpha=alpha, label="the sensor's leg" if side == "unknown" else side)
+        Patch(color=SIDE_COLOURS[side], alpha=alpha, label="side not known" if side == "unknown" else side)
         for side in sorted(set(sides))
     ]

@@ -29,7 +29,7 @@ def _areas_by_model(boards: Sequence[Board]) -> dict[tuple[str, str, str], Areas
     """Group the F1 areas by study, by the board's title less its site, and by the label less its channels."""
     grouped: dict[tuple[str, str, str], Areas] = defaultdict(dict)
     for board in boards:
-        if board.is_sideless:
+        if board.is_sideless or not board.events:
             continue
         site = board.data["site"]
         setting = board.title.replace(f", {site},", ",", 1)

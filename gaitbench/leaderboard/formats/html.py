@@ -62,7 +62,7 @@ def _section(board: Board, *, is_only_board: bool) -> dict[str, Any]:
     # One entrant has nothing to be compared with, and curves have a figure of their own.
     is_worth_drawing = len(board.entrants) > 1 and board.kind != CURVES
     pictures = []
-    if is_worth_drawing or is_only_board:
+    if board.events and (is_worth_drawing or is_only_board):
         for caption, draw in FIGURES.items():
             if figure := draw(board):
                 pictures.append(_picture(caption, figure))

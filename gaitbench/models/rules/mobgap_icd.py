@@ -41,7 +41,7 @@ class Mobgap(Rule):
         self.least_samples = round(SHORTEST_SIGNAL_S * spec.rate_hz)
 
     def detect(self, signals: Mapping[str, FloatArray]) -> Mapping[str, IntArray]:
-        body = _in_body_frame(signals)
+        body = in_body_frame(signals)
         strikes = [np.empty(0, int)]  # so that there is something to join when no bout is found
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -59,8 +59,8 @@ class Mobgap(Rule):
         return bouts[["start", "end"]].to_numpy(int).tolist()
 
 
-def _in_body_frame(signals: Mapping[str, FloatArray]) -> pd.DataFrame:
-    """mobgap's axes are up, right and forward. These algorithms do not read its gyroscope columns."""
+def in_body_frame(signals: Mapping[str, FloatArray]) -> pd.DataFrame:
+    """Return the accelerations in mobgap's axes: up, right and forward. The gyroscope's columns are zeros."""
     body = pd.DataFrame({"acc_is": signals["acc_v"], "acc_ml": -signals["acc_ml"], "acc_pa": signals["acc_ap"]})
     body[["gyr_is", "gyr_ml", "gyr_pa"]] = 0.0
     return body

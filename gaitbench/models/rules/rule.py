@@ -5,8 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gaitbench.data.views import Inputs
-from gaitbench.models.base import Model
+from gaitbench.errors import InputError
+from gaitbench.models.base import Model, Spec
 from gaitbench.recording import FloatArray, IntArray
+
+SHORTEST_FOR_SPEED_S = 2  # anything shorter holds too few steps to filter
 
 
 class Rule(Model):
@@ -14,6 +17,7 @@ class Rule(Model):
 
     needs_future = "the rule's whole-recording statistics"
     takes_statistics = True
+    marks_events = True
 
     def detect(self, signals: Mapping[str, FloatArray]) -> Mapping[str, IntArray]:
         """Find the events of one sequence.
@@ -39,3 +43,24 @@ class Rule(Model):
 
     def cost(self) -> dict[str, int | None]:
         return {"trained_parameters": 0, "total_parameters": 0, "macs_per_sample": None}
+
+
+class SpeedRule(Rule):
+    """A rule for `target=speed`. A subclass gives `speed_mps`, and names the channels that it `needs`."""
+
+    marks_events = False
+    needs: tuple[str, ...] = ("acc_v",)
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        if not set(self.needs) <= set(spec.inputs) or spec.outputs != ("speed_mps",):
+            raise InputError(f"this rule gives speed from {', '.join(self.needs)}. Use target=speed at the waist.")
+        self.least_samples = round(SHORTEST_FOR_SPEED_S * spec.rate_hz)
+
+    def speed_mps(self, signals: Mapping[str, FloatArray]) -> FloatArray:
+        """Return the (samples,) speed of one sequence, from a (samples,) array for each channel name."""
+        raise NotImplementedError
+
+    def _predict_sequence(self, inputs: Inputs) -> FloatArray:
+        channels = inputs[:].T.astype(float)
+        return self.speed_mps(dict(zip(self.spec.inputs, channels, strict=True)))[:, None].astype(np.float32)

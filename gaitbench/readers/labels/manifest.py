@@ -23,12 +23,13 @@ FORMAT = 1
 FILE_NAMES = ("recordings.csv", "recordings.tsv", "recordings.txt", "recordings.xlsx")
 
 REQUIRED_COLUMNS = ("file", "subject", "site")
-NUMBER_COLUMNS = ("format", "rate_hz", "mass_kg", "start_s", "end_s")
+NUMBER_COLUMNS = ("format", "rate_hz", "mass_kg", "start_s", "end_s", "height_m", "above_ankle_m", "speed_mps")
 TEXT_COLUMNS = (
     "group",
     "condition",
     "trial",
     "events",
+    "lengths",
     "reference",
     "force_unit",
     "simulated",

@@ -48,7 +48,7 @@ def test_a_ready_detector_follows_a_sensor_that_ends_up_upside_down(walker):
     walk = walk_of(walker)
     analysis = ready("waist").analyse(upside_down_after_40_s(walk))
     assert strike_f1(walk, analysis.events) > strike_f1(walk, ready("waist").predict(walk)) - 0.04
-    assert "do not fit the walking at 40 s to 60 s" in analysis.flags[0]
+    assert "do not fit the walking from 40 s to 60 s" in analysis.flags[0]
     assert "had the sensor turned" in analysis.bouts["flag"].tolist()
 
 
@@ -57,7 +57,7 @@ def test_a_ready_detector_follows_a_sensor_that_ends_up_upside_down(walker):
 def test_a_users_detector_leaves_out_and_names_the_time_upside_down(walker):
     analysis = a_users_detector().analyse(upside_down_after_40_s(walk_of(walker)))
     assert analysis.events["time_s"].max() < 40
-    assert any("left out 40 s to 60 s" in flag for flag in analysis.flags)
+    assert any("from 40 s to 60 s is left out" in flag for flag in analysis.flags)
 
 
 @on_both_walkers

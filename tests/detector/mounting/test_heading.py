@@ -93,7 +93,10 @@ class TestADetectorOfOnesOwn:
         flags = detector.analyse(replace(unmapped, channels=walk.channels)).flags
         assert any("better than the stated axes" in flag for flag in flags)
 
-    def test_two_headings_that_fit_equally_are_refused(self, unmapped):
+    def test_two_headings_that_fit_equally_cost_the_sides_and_no_step(self, walk, unmapped):
         blind_to_heading, _ = trained("model=esn_live", "data.site=waist", "data.channels=[acc_v,gyr_v]")
-        with pytest.raises(InputError, match=r"ap=.* and ap=.* fit the walking about equally"):
-            blind_to_heading.predict(unmapped, axes="auto")
+        analysis = blind_to_heading.analyse(unmapped, axes="auto")
+        assert analysis.events["time_s"].equals(blind_to_heading.predict(walk)["time_s"])
+        assert set(analysis.events["side"]) == {"unknown"}
+        assert np.isnan(analysis.summary["step_asymmetry_pct"].item())
+        assert "does not show which way the sensor faced" in analysis.flags[0]

@@ -1,0 +1,2 @@
+_target_: gaitbench.targets.speed.Speed
+events: [] # it gives none

@@ -1,0 +1,147 @@
+"""Probes: a few seconds of movement, stood upright and shown to the detector facing each of four ways."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from gaitbench.axes import turned
+from gaitbench.detector.mounting.evidence import Evidence, evidence_of
+from gaitbench.detector.mounting.rotations import SAME_POSTURE_DEG, angle_deg, levelled, quarter_turns
+from gaitbench.detector.movement import Block
+from gaitbench.detector.pipeline import Pipeline
+from gaitbench.detector.rhythm import is_rhythmic
+from gaitbench.models.threads import in_threads
+from gaitbench.recording import FloatArray, Recording, sees_both_legs
+
+# These three count the events that the detector is sure of in a probe.
+TRACE_OF_WALKING = 0.02  # a walk that is seen from the side gives more than this
+LEAST_EVENTS = 2.0  # one heel strike and one toe-off
+CLEAR_EVENTS = 4.0  # turning over in bed can look like a step or two
+CLEAR_SHARE = 0.5  # a clear walk has more sure events than unsure ones
+# The plane of a leg's swing is a weak hint beside the detector's evidence, so only this root of its variance counts.
+SWING_POWER = 0.25
+# A long recording is probed a few times in each period and posture, which is plenty to pool. A short one, everywhere.
+PERIOD_S = 600
+PROBES_PER_PERIOD = 3
+MOST_BLOCKS_ALL_PROBED = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """What the detector made of one block.
+
+    Attributes:
+        block: The movement.
+        best: The evidence under the heading that fits best.
+        forward: A (3,) vector in the sensor's axes. Its part along a direction is how many more sure events there are
+            with that direction as forward than as backward. Steps show well from either side, and that cancels in it.
+        rhythmic: Whether the movement repeats itself.
+    """
+
+    block: Block
+    best: Evidence
+    forward: FloatArray
+    rhythmic: bool
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether the detector found anything to speak of."""
+        return self.best.sure_events >= LEAST_EVENTS
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether it is walking beyond doubt."""
+        return self.best.sure_events >= CLEAR_EVENTS and self.best.sure_share >= CLEAR_SHARE
+
+    @property
+    def is_walking(self) -> bool:
+        """Whether it is clear walking, or faint steps with a rhythm, as a very slow walker's are."""
+        return self.is_clear or (self.has_steps and self.rhythmic)
+
+
+@dataclass(frozen=True, eq=False)
+class Prober:
+    """Probes the blocks of one recording.
+
+    Attributes:
+        pipeline: The detector that judges each mounting.
+        recording: The whole recording, with its axes as the file has them.
+        uprights: The (n, 3) directions in which the detector has met gravity.
+    """
+
+    pipeline: Pipeline
+    recording: Recording
+    uprights: FloatArray
+
+    def survey(self, blocks: Sequence[Block], progress: Callable[[float], None]) -> list[Probe]:
+        """Probe a sample of the blocks, and then all those between two walks that disagree. They come in time order."""
+        lasting = [block for block in blocks if block.lasts]
+        chosen = self._sample(lasting)
+        probes: dict[int, Probe] = {}
+        for number, probe in zip(chosen, in_threads(self.probe, [lasting[n] for n in chosen]), strict=True):
+            probes[number] = probe
+            progress(len(probes) / len(chosen))
+
+        between: list[int] = []
+        for earlier, later in pairwise(number for number in chosen if probes[number].is_walking):
+            if _disagree(probes[earlier], probes[later]):
+                between += [number for number in range(earlier, later) if number not in probes]
+        probes |= zip(between, in_threads(self.probe, [lasting[number] for number in between]), strict=True)
+        return [probes[number] for number in sorted(probes)]
+
+    def probe(self, block: Block) -> Probe:
+        """Try one block under each quarter turn."""
+        rotations = [levelled(turn, block.gravity, self.uprights) for turn in quarter_turns(block.gravity).values()]
+        # Of two opposite headings, one is within a quarter turn of the truth, and would show something of a walk.
+        evidence = [self._evidence(block, rotation) for rotation in rotations[::2]]
+        if max(evidence).sure_events < TRACE_OF_WALKING:
+            return Probe(block, max(evidence), np.zeros(3), rhythmic=False)
+        evidence += [self._evidence(block, rotation) for rotation in rotations[1::2]]
+        rotations = rotations[::2] + rotations[1::2]
+
+        swings = np.array([self._swing(block, rotation) for rotation in rotations])
+        weights = np.array([found.sure_events for found in evidence]) * swings / (swings.max() or 1)
+        forward = weights @ np.array([rotation[0] for rotation in rotations])
+        return Probe(block, evidence[int(weights.argmax())], forward, is_rhythmic(self.recording, block))
+
+    def _sample(self, blocks: Sequence[Block]) -> list[int]:
+        """The numbers of the blocks to probe: in each period and posture a few with a rhythm, or else the liveliest."""
+        if len(blocks) <= MOST_BLOCKS_ALL_PROBED:
+            return list(range(len(blocks)))
+        groups = defaultdict(list)
+        for number, block in enumerate(blocks):
+            period = int(block.span[0] / self.recording.rate_hz / PERIOD_S)
+            up_axis = int(np.argmax([*block.gravity, *-block.gravity]))
+            groups[period, up_axis].append(number)
+        chosen = set()
+        for numbers in groups.values():
+            rhythmic = [number for number in numbers if is_rhythmic(self.recording, blocks[number])]
+            if rhythmic:
+                places = np.linspace(0, len(rhythmic) - 1, PROBES_PER_PERIOD).astype(int)
+                chosen |= {rhythmic[place] for place in places}
+            else:
+                chosen.add(max(numbers, key=lambda number: blocks[number].shake))
+        return sorted(chosen)
+
+    def _turned(self, block: Block, rotation: FloatArray) -> Recording:
+        part = self.recording.cut(*block.probe)
+        return replace(part, signals=turned(part.signals, part.channels, rotation))
+
+    def _evidence(self, block: Block, rotation: FloatArray) -> Evidence:
+        return evidence_of(self.pipeline, self._turned(block, rotation))
+
+    def _swing(self, block: Block, rotation: FloatArray) -> float:
+        """A foot's steps show from the side too, so the detector alone cannot tell. But a leg swings in one plane."""
+        if sees_both_legs(self.pipeline.site):
+            return 1.0
+        part = self._turned(block, rotation)
+        sagittal = part.channels.index("gyr_ml" if "gyr_ml" in part.channels else "acc_ap")
+        return float(part.signals[:, sagittal].var(dtype=float) ** SWING_POWER)
+
+
+def _disagree(a: Probe, b: Probe) -> bool:
+    """Whether two walks differ in posture, or face further apart than one mounting's probes do."""
+    return max(angle_deg(a.block.gravity, b.block.gravity), angle_deg(a.forward, b.forward) / 2) > SAME_POSTURE_DEG

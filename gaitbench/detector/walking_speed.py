@@ -1,0 +1,72 @@
+"""Each stride's speed at the waist, from a model that was fitted with `target=speed`."""
+
+import warnings
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from gaitbench.detector.detection import Detection
+from gaitbench.detector.file import read_detector
+from gaitbench.detector.pipeline import Pipeline
+from gaitbench.detector.ready import FOLDER, READY_SPEED
+from gaitbench.errors import InputError, InputWarning
+from gaitbench.models.threads import in_threads
+from gaitbench.recording import FloatArray, IntArray, sees_both_legs
+from gaitbench.targets.base import times_and_values
+from gaitbench.targets.speed import Speed
+
+MARGIN_S = 4  # the ready model reads 1.2 s each way, after removing a mean that reaches 2 s
+LONGEST_READ_S = 900  # of one walk at a time, so that a long one takes little memory
+
+
+def check_speed_model(model: Pipeline, name: str, site: str) -> None:
+    """Refuse a model that gives no speed, and any model beside a limb's detector, which integrates instead."""
+    if not sees_both_legs(site):
+        raise InputError(f"{name}: a speed model is for the waist. At the {site}, speed is integrated. Leave it out.")
+    if not isinstance(model.target, Speed) or not sees_both_legs(model.site):
+        raise InputError(f"{name}: gives no speed at the waist. Fit one with target=speed data.site=waist.")
+
+
+def stride_speeds_mps(model: Pipeline | None, detection: Detection, strides_s: FloatArray) -> FloatArray:
+    """Return the model's mean output over each stride. It is NaN throughout if the recording lacks a needed channel.
+
+    Args:
+        model: The model of speed, or None for the ready one.
+        detection: The recording with its mountings.
+        strides_s: (strides, 2) seconds of start and end, in the order of their starts.
+    """
+    pipeline = model or _ready_model()
+
+    def speeds_of(rows: IntArray) -> FloatArray:
+        start_s = max(strides_s[rows, 0].min() - MARGIN_S, 0)
+        body = detection.body_signals(start_s, strides_s[rows, 1].max() + MARGIN_S)
+        try:
+            times_s, values = times_and_values(pipeline.outputs([body])[0])
+        except InputError:  # too short a walk between two gaps
+            return np.full(len(rows), np.nan)
+        totals = np.append(0, pipeline.target.for_wearer(values, body).cumsum())
+        firsts, lasts = np.searchsorted(times_s, strides_s[rows] - start_s).T
+        return (totals[lasts] - totals[firsts]) / np.where(lasts > firsts, lasts - firsts, np.nan)
+
+    try:
+        pipeline.features.complete(detection.recording.cut(0, 1))
+    except InputError:
+        if model:
+            raise
+        return np.full(len(strides_s), np.nan)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the detector has named any gaps
+        return np.concatenate(list(in_threads(speeds_of, list(_walks(strides_s)))))
+
+
+@cache
+def _ready_model() -> Pipeline:
+    return read_detector(FOLDER / f"{READY_SPEED}.safetensors", trust=False)
+
+
+def _walks(strides_s: FloatArray) -> Iterator[IntArray]:
+    """The rows of each run of strides that is read in one go."""
+    is_apart = strides_s[1:, 0] - strides_s[:-1, 1] > 2 * MARGIN_S
+    for rows in np.split(np.arange(len(strides_s)), np.flatnonzero(is_apart) + 1):
+        length_s = strides_s[rows[-1], 1] - strides_s[rows[0], 0]
+        yield from np.array_split(rows, int(length_s / LONGEST_READ_S) + 1)

@@ -1,0 +1,141 @@
+"""One mounting for as long as the sensor stays on."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from gaitbench import Recording
+from gaitbench.data.retime import at_rate
+from gaitbench.detector.mounting.evidence import Evidence
+from gaitbench.detector.mounting.heading import decide_heading
+from gaitbench.detector.mounting.probes import Probe, Prober
+from gaitbench.detector.mounting.rotations import STRAIGHT_UP, axes_text
+from gaitbench.detector.mounting.wearings import find_wearings
+from gaitbench.detector.movement import Block
+from gaitbench.recording import GRAVITY
+from tests.support.paths import DATA, needs
+from tests.support.walks import BACK_TO_FRONT, RATE_HZ, UPSIDE_DOWN, XYZ, load, noise, ready, walk_of, with_signals
+
+pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
+AHEAD = (25, 0, 0)
+BEHIND = (-25, 0, 0)
+DOWNSTAIRS = {"forward": (-12, 0, 0), "events": 20, "share": 0.7}
+UPRIGHTS = np.array([STRAIGHT_UP])
+
+
+def probe(minute, forward=AHEAD, *, events=30, share=1.0, gravity=(0, 0, 9.8), rhythmic=True):
+    span = (6000 * minute, 6000 * minute + 3000)
+    block = Block(span=span, probe=span, gravity=np.array(gravity, float), shake=3, lasts=True)
+    return Probe(block, Evidence(events, share), np.array(forward, float), rhythmic)
+
+
+def sizes(*probes):
+    return [len(wearing) for wearing in find_wearings(probes)]
+
+
+def test_stairs_that_look_a_little_like_walking_backward_start_no_wearing():
+    assert sizes(probe(0), probe(1), probe(2, **DOWNSTAIRS), probe(3, **DOWNSTAIRS)) == [4]
+
+
+def test_clear_walking_that_faces_the_other_way_starts_one():
+    assert sizes(probe(0), probe(1), probe(2, BEHIND), probe(3, BEHIND), probe(4, BEHIND), probe(5)) == [2, 3, 1]
+
+
+def test_walking_in_another_posture_starts_one():
+    assert sizes(probe(0), probe(1, gravity=(0, 0, -9.8))) == [1, 1]
+
+
+def test_a_step_or_two_in_bed_starts_none():
+    in_bed = probe(1, (0, 2, 0), events=3, share=0.4, gravity=(9.8, 0, 0), rhythmic=False)
+    assert sizes(probe(0), in_bed, probe(2)) == [2]
+
+
+def test_a_slow_walkers_faint_steps_add_up_to_a_wearing():
+    faint = [probe(minute, (3.5, 0, 0), events=3.5, share=0.2, gravity=(0, 0, -9.8)) for minute in (1, 2, 3)]
+    assert sizes(probe(0), *faint) == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("forward", "axes"), [((0, 25, 0), "ap=y,ml=-x,v=z"), ((-25, 5, 0), "ap=-x,ml=-y,v=z"), ((18, 17, 0), "askew")]
+)
+def test_the_heading_faces_the_pooled_walking(forward, axes):
+    rotation = decide_heading([probe(0, forward)], UPRIGHTS, stated=False).rotation
+    assert axes in axes_text(rotation)
+    assert rotation[0] @ forward > 0.95 * np.linalg.norm(forward)
+
+
+@pytest.mark.parametrize(
+    ("forward", "verdict"), [((14, 18, 0), "stated"), ((-8, 0, 0), "stated"), (BEHIND, "corrected")]
+)
+def test_stated_axes_yield_only_to_strong_evidence(forward, verdict):
+    assert decide_heading([probe(0, forward)], UPRIGHTS, stated=True).verdict == verdict
+
+
+def strikes_of(analysis):
+    return analysis.events[analysis.events["event"] == "HS"]
+
+
+@pytest.mark.parametrize("turn", [UPSIDE_DOWN, BACK_TO_FRONT], ids=["upside down", "back to front"])
+def test_a_sensor_that_is_put_on_another_way_is_followed(turn):
+    walk = walk_of("simulated", seconds=20)
+    as_before = with_signals(walk, walk.signals, noise(10), noise(10), walk.signals, channels=XYZ)
+    turned = with_signals(walk, walk.signals, noise(10), noise(10) * turn, walk.signals * turn, channels=XYZ)
+    assert ready("waist").predict(turned).equals(ready("waist").predict(as_before))
+
+
+@pytest.mark.slow
+def test_a_long_recording_is_probed_here_and_there_and_its_turn_is_still_placed(monkeypatch):
+    walk = walk_of("simulated", seconds=20)
+    bout = np.vstack([walk.signals, noise(15)])
+    probed = []
+    probe_block = Prober.probe
+    monkeypatch.setattr(Prober, "probe", lambda self, block: probed.append(block) or probe_block(self, block))
+    analysis = ready("waist").analyse(with_signals(walk, *[bout] * 22, *[bout * BACK_TO_FRONT] * 12, channels=XYZ))
+    first_sides = strikes_of(analysis).groupby(strikes_of(analysis)["time_s"].add(1) // 35)["side"].first()
+    assert first_sides.nunique() == 1
+    assert len(probed) < 17
+
+
+def test_rolling_over_in_bed_changes_no_mounting_and_gives_no_step():
+    walk = walk_of("simulated", seconds=20)
+    roll = 0.7 * np.sin(np.arange(20 * RATE_HZ) / RATE_HZ)
+    in_bed = np.column_stack([9.8 * np.cos(roll), 9.8 * np.sin(roll), np.zeros((len(roll), 4))])
+    analysis = ready("waist").analyse(with_signals(walk, walk.signals, noise(20), in_bed, noise(20), walk.signals))
+    assert {mounting.verdict for mounting in analysis.sensors[0].mountings} == {"stated"}
+    assert not analysis.events["time_s"].between(25, 75).any()
+
+
+@pytest.mark.slow
+@needs("sle2")
+@pytest.mark.parametrize("name", ["person08_slow", "person10_slow"])
+def test_a_slow_walk_with_a_phone_on_one_hip_keeps_its_axes_and_every_step(name):
+    (walk,) = [walk for walk in load("data=sle2") if walk.name == name]
+    analysis = ready("waist").analyse(walk.without_reference())
+    assert {mounting.verdict for mounting in analysis.sensors[0].mountings} == {"stated"}
+    assert analysis.summary["steps"].item() == pytest.approx(walk.n_steps, abs=2)
+    assert analysis.summary["stride_cv_pct"].item() < 4.5
+
+
+def hapt_file(path):
+    return pd.read_csv(path, sep=r"\s+", header=None).to_numpy()
+
+
+@pytest.mark.slow
+@needs("hapt")
+@pytest.mark.parametrize(("name", "span_s"), [("exp08_user04", (227.8, 239.8)), ("exp29_user14", (271.5, 285.7))])
+def test_stairs_take_the_mounting_of_the_walking_about_them(name, span_s):
+    acc, gyr = (hapt_file(DATA / f"hapt/RawData/{sensor}_{name}.txt") for sensor in ("acc", "gyro"))
+    analysis = ready("waist").analyse(Recording(signals=np.hstack([GRAVITY * acc, gyr]), rate_hz=50, channels=XYZ))
+    assert strikes_of(analysis)["time_s"].between(*span_s).sum() == pytest.approx(20, abs=1)
+
+
+@pytest.mark.slow
+@needs("hapt")
+def test_few_bouts_are_flagged_in_hours_at_25_hz_with_no_gyroscope_and_no_axes():
+    acc = np.vstack([hapt_file(path) for path in sorted(DATA.glob("hapt/RawData/acc_*"))])
+    recording = at_rate(Recording(signals=GRAVITY * acc, rate_hz=50, channels=XYZ[:3]), 25)
+    flags = ready("waist").analyse(replace(recording, name="all")).bouts["flag"]
+    assert (flags != "").mean() < 0.15
+    assert (flags == "had the sensor turned").sum() <= 2

@@ -1,0 +1,61 @@
+"""What the report shows of each measure, and what it leaves out."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gaitbench.gait.report import findings as findings_module
+from gaitbench.gait.report.findings import findings_of
+from gaitbench.gait.report.typical_errors import TypicalError, typical_error
+from gaitbench.gait.sensor_events import EventSource
+from tests.support.stepping import analysed, sensor, steps
+
+# Its step asymmetry is +20 %, and its double support 0.3 s.
+WALK = analysed(sensor(steps(1, [1] * 20)))
+
+
+@pytest.fixture
+def with_errors(monkeypatch):
+    def found(**errors):
+        known = {name: TypicalError(size, share, n_people=9) for name, (size, share) in errors.items()}
+        monkeypatch.setattr(findings_module, "typical_error", lambda source, name: known.get(name))
+        return findings_of(WALK)
+
+    return found
+
+
+def test_a_value_is_rounded_to_its_error(with_errors):
+    asymmetry = with_errors(step_asymmetry_pct=(5.2, 1)).spreads["step_asymmetry_pct"]
+    assert asymmetry.value == "+20"
+    assert asymmetry.error == "± 5"
+
+
+@pytest.mark.parametrize(("size", "reading"), [(5, "left takes longer"), (9, "too small to tell")])
+def test_an_asymmetry_is_read_against_its_error(with_errors, size, reading):
+    assert reading in with_errors(step_asymmetry_pct=(size, 1)).spreads["step_asymmetry_pct"].reading
+
+
+def test_a_measure_that_is_usually_far_off_is_left_out_with_its_reason(with_errors):
+    findings = with_errors(double_support_mean_s=(0.1, 0.33))
+    assert "double_support_mean_s" not in findings.means
+    assert "usually off by 33%" in findings.left_out[0]
+
+
+def test_rough_toe_offs_give_no_stance_swing_or_double_support():
+    findings = findings_of(replace(WALK, toe_offs_hold=np.array([False])))
+    assert list(findings.means) == ["cadence_spm", "stride_mean_s", "step_mean_s"]
+    assert list(findings.spreads) == ["stride_cv_pct", "step_asymmetry_pct"]
+
+
+def test_a_few_strides_give_no_variability_or_asymmetry():
+    findings = findings_of(analysed(sensor(steps(1, [1] * 4))))
+    assert findings.spreads == {}
+    assert "8 strides or more" in findings.left_out[0]
+
+
+def test_a_users_own_detector_is_not_lent_the_ready_ones_errors():
+    ready = EventSource(name="waist", site="waist", ready=True)
+    assert typical_error(ready, "speed_mps")
+    assert typical_error(replace(ready, ready=False), "cadence_spm") is None
+    assert typical_error(replace(ready, ready_speed=False), "speed_mps") is None
