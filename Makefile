@@ -3,7 +3,7 @@ PINNED ?= yes
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet $(if $(filter yes,$(PINNED)),--constraint constraints.txt)
 
-.PHONY: fit test test-quick lint speed scaling device ready studies tables
+.PHONY: fit test test-quick lint speed scaling device ready measures studies tables
 
 fit: .venv/.core
 	$(BIN)/python -m gaitbench fit model=esn
@@ -33,6 +33,11 @@ ready: .venv/.speed
 	$(BIN)/python -m gaitbench benchmark suite=ready out=outputs/ready threads=1 launcher=joblib
 	$(BIN)/python tools/install_ready.py outputs/ready
 	$(BIN)/python benchmarks/ready.py
+
+measures: .venv/.speed
+	$(BIN)/python -m gaitbench benchmark suite=measures out=outputs/measures threads=1 launcher=joblib
+	$(BIN)/python benchmarks/measures.py outputs/measures
+	$(BIN)/python benchmarks/lengths.py outputs/measures
 
 studies: .venv/.core
 	$(BIN)/python benchmarks/charc_ranks.py

@@ -11,6 +11,7 @@ from gaitbench.detector.agreement import worn_together
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.result_format import read_result
 from gaitbench.recording import ACC, CHANNELS
+from gaitbench.suites.suite_file import published_people
 
 FILE_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z")
 # By site, the datasets that no ready detector learned from, as overrides.
@@ -34,8 +35,10 @@ class Case:
 
 
 def load(site: str, overrides: list[str]) -> list[Recording]:
-    """A dataset's recordings at one site, in body axes."""
-    return load_dataset(resolve([*overrides, f"data.site={site}"])["data"])
+    """A dataset's recordings at one site, in body axes, from the people behind the published results."""
+    recordings = load_dataset(resolve([*overrides, f"data.site={site}"])["data"])
+    people = published_people().get(recordings[0].dataset)
+    return [recording for recording in recordings if people is None or recording.subject in map(str, people)]
 
 
 def with_unnamed_axes(recording: Recording) -> Recording:

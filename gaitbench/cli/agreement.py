@@ -71,17 +71,11 @@ def run(options: argparse.Namespace) -> None:
 
 def print_agreements(measures: Mapping[str, Mapping[str, Any]]) -> None:
     """Print a table of what `agreements` returned."""
-    from rich import box
-    from rich.table import Table
-
     from gaitbench.cli.terminal import console
     from gaitbench.gait.agreement_text import LEGEND, agreement_table
 
-    texts = agreement_table(measures)
-    table = Table("", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for title in texts.columns:
-        table.add_column(title, justify="right", no_wrap=True)
-    for name, row in texts.iterrows():
-        table.add_row(str(name), *row)
-    console().print(table, soft_wrap=False)
+    if not measures:
+        print("No walk has three labelled strides in a row, so no gait measure is compared.")
+        return
+    print(agreement_table(measures).to_string())
     console().print(LEGEND, soft_wrap=False)

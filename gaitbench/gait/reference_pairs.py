@@ -29,7 +29,7 @@ MEASURES = {
     "swing_mean_s": "swing, s",
     "double_support_mean_s": "double support, s",
     "stride_cv_pct": "stride variability, %",
-    "straight_stride_cv_pct": "stride variability on the straight, %",
+    "straight_stride_cv_pct": "straight variability, %",
     "step_asymmetry_pct": "step asymmetry, %",
     "stance_asymmetry_pct": "stance asymmetry, %",
     "swing_asymmetry_pct": "swing asymmetry, %",

@@ -56,9 +56,7 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
         for grid in content["grids"]:
             points += _grid_points(grid)
 
-    people = {}
-    if content.get("published_people"):
-        people = yaml.safe_load(_built_in_path("_people").read_bytes())
+    people = published_people() if content.get("published_people") else {}
     cells = [_make_cell(point, run_overrides, people) for point, run_overrides in product(points, expand(overrides))]
     return list(dict.fromkeys(cells))
 
@@ -66,6 +64,11 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
 def _grid_points(grid: Mapping[str, Any]) -> list[GridPoint]:
     axes = [_as_list(values) for values in grid.values()]
     return [dict(zip(grid, combination, strict=True)) for combination in product(*axes)]
+
+
+def published_people() -> dict[str, list[Any]]:
+    """Return the people behind the published results, by dataset."""
+    return dict(yaml.safe_load(_built_in_path("_people").read_bytes()))
 
 
 def _make_cell(point: GridPoint, overrides: Sequence[str], people: Mapping[str, list[Any]]) -> Cell:

@@ -6,12 +6,13 @@ import re
 import pytest
 
 from gaitbench.experiment.config import options
+from gaitbench.leaderboard.tracks import track
 from gaitbench.suites.cells import cell_name
 from gaitbench.suites.suite_file import cells_of
 from tests.support.paths import ROOT
 
 RESULTS = ROOT / "results"
-UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "pupils", "frontier"}
+UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "pupils", "frontier", "measures"}
 HEADLINE_SUITES = ["matched", "everyday"]
 
 
@@ -39,13 +40,15 @@ def test_the_suites_own_pages_rebuild_exactly(cli, suite):
     assert out == (RESULTS / f"{suite}.md").read_text()
 
 
-def test_the_two_headline_suites_come_from_one_clean_commit():
-    commits = set()
+def test_the_runs_of_each_headline_table_come_from_one_clean_commit():
+    commits_by_table = {}
     for suite in HEADLINE_SUITES:
         for path in (RESULTS / suite).glob("*/result.json"):
-            commits.add(json.loads(path.read_text())["commit"])
-    assert len(commits) == 1
-    assert re.fullmatch(r"[0-9a-f]{40}", commits.pop())
+            result = json.loads(path.read_text())
+            commits_by_table.setdefault((suite, track(result)), set()).add(result["commit"])
+    for commits in commits_by_table.values():
+        assert len(commits) == 1
+        assert re.fullmatch(r"[0-9a-f]{40}", commits.pop())
 
 
 @pytest.mark.parametrize("suite", sorted(set(options("suite")) - UNPUBLISHED_SUITES))

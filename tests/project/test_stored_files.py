@@ -23,14 +23,19 @@ RELEASED_IMPORT_PATHS = [
     # The stored list never changes, so the paths of later releases are added here.
     "gaitbench.datasets.bliss.load",
     "gaitbench.datasets.hapt.load",
+    "gaitbench.datasets.pyshoe.load",
     "gaitbench.datasets.semiogram.load",
+    "gaitbench.datasets.sle2.load",
     "gaitbench.models.networks.stateful.SequenceRNN",
     "gaitbench.models.networks.stateful.Stateful",
     "gaitbench.models.reservoir.delayed_esn.DelayedESN",
     "gaitbench.models.reservoir.delays.DelayRidge",
     "gaitbench.models.rules.mobgap_pipeline.MobgapPipeline",
+    "gaitbench.models.rules.mobgap_speed.MobgapSpeed",
+    "gaitbench.models.rules.pendulum.Pendulum",
     "gaitbench.models.rules.shank_gyro.ShankGyro",
     "gaitbench.models.rules.wavelet.Wavelet",
+    "gaitbench.targets.speed.Speed",
     "gaitbench.targets.steps.Steps",
 ]
 

@@ -73,7 +73,7 @@ def is_upright(gravity: FloatArray, uprights: FloatArray) -> bool:
 
 
 def _facing(forward: FloatArray, gravity: FloatArray, uprights: FloatArray) -> FloatArray:
-    """The quarter turn that faces `forward`, since most sensors sit square. Or a finer turn, as for a phone on a hip."""
+    """The quarter turn that faces `forward`, since most sensors sit square. Or a finer one, as for a hip's phone."""
     quarter_turn = max(quarter_turns(gravity).values(), key=lambda turn: levelled(turn, gravity, uprights)[0] @ forward)
     is_level = levelled(quarter_turn, gravity, uprights) is quarter_turn
     if is_level and abs(_bearing_deg(forward, quarter_turn)) <= TOLERATED_DEG:
