@@ -188,7 +188,7 @@ def _reference_lengths_m(references: Sequence[Recording], strides: pd.DataFrame)
     for recording in references:
         for side, rows in recording.lengths.items():
             known = pd.DataFrame({"start_s": rows[:, 0], "stride_s": rows[:, 1] - rows[:, 0], "length_m": rows[:, 2]})
-            is_its = (strides["side"] == side).to_numpy()
+            is_its = (strides["side"] == side).to_numpy() | (side == "unknown")
             lengths_m[is_its] = value_beside(known, strides[is_its], "length_m")
     return lengths_m
 
