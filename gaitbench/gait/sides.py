@@ -11,7 +11,8 @@ from gaitbench.strides import LONGEST_STEP_S
 LONGEST_STEP_IN_STEPS = 1.5
 STEPS_COMPARED = 21  # the usual step is the median of this many about it
 # A walk's sides mean nothing if over this share of its strikes are in doubt, and there are more than a few of those.
-UNRELIABLE_SHARE = 0.4
+# Sides that were drawn at random would put three quarters in doubt.
+UNRELIABLE_SHARE = 0.6
 FEW_IN_DOUBT = 4
 
 
