@@ -112,7 +112,9 @@ def analyse_events(
     # 3. Step time needs the two legs on one clock.
     off_clock = clocks_differ(regular_strides(strides, bouts), len(bouts)) if is_pair else np.zeros(len(bouts), bool)
     numbers = bout_numbers(strides, bouts)
-    strides.loc[np.append(off_clock, off_clock.any())[numbers], "step_s"] = np.nan
+    # A stride outside the bouts cannot be judged, so it is doubted if any bout is.
+    is_doubted = np.isin(numbers, np.flatnonzero(off_clock)) | ((numbers < 0) & off_clock.any())
+    strides.loc[is_doubted, "step_s"] = np.nan
     in_bouts = strides.assign(bout=numbers)[numbers >= 0]
 
     # 4. Measure each bout, and each day.

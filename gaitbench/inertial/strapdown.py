@@ -47,7 +47,12 @@ def unit_vectors(vectors: FloatArray) -> FloatArray:
 
 def _rotation_matrices(rotation_vectors: FloatArray) -> FloatArray:
     """Rodrigues' formula. scipy has it too, but importing that would slow every prediction's start."""
-    angles = np.linalg.norm(rotation_vectors, axis=-1)[..., None, None]
-    # Multiplying by `cross` takes the cross product with the axis of the rotation.
-    cross = np.cross(np.eye(3), unit_vectors(rotation_vectors)[..., None, :])
-    return np.eye(3) + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)
+    angles = np.linalg.norm(rotation_vectors, axis=-1, keepdims=True)
+    axes = unit_vectors(rotation_vectors)
+    cosines = np.cos(angles)
+    matrices = ((1 - cosines) * axes)[..., :, None] * axes[..., None, :]
+    matrices[..., [0, 1, 2], [0, 1, 2]] += cosines
+    # These two lines add the matrix that takes the cross product with the axis.
+    matrices[..., [2, 0, 1], [1, 2, 0]] += np.sin(angles) * axes
+    matrices[..., [1, 2, 0], [2, 0, 1]] -= np.sin(angles) * axes
+    return matrices

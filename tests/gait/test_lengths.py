@@ -28,7 +28,7 @@ def test_speed_is_length_over_time(site, table):
 def test_a_stated_height_above_the_ankle_replaces_the_fitted_one():
     walk = limb_walk("shank", height_m=0.3)
     assert "0.30 m above the ankle" in analysed_limb(walk).notes[0]
-    assert analysed_limb(walk, above_ankle_m=0.2).summary["stride_length_mean_m"].item() < 1.27
+    assert analysed_limb(walk, above_ankle_m=0.1).summary["stride_length_mean_m"].item() < 1.2
 
 
 def test_stairs_are_marked_and_give_no_speed():

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -16,10 +17,12 @@ JOINED_WITHIN_S = 60  # so that a walk with brief stops is named once
 
 def found_axes_notes(mountings: Sequence[Mounting]) -> list[str]:
     """One note that names the axes that were worked out, or none if no block needed that."""
+    found = [mounting.rotation for mounting in mountings if mounting.verdict == "found"]
     counts: Counter[str] = Counter()
-    for mounting in mountings:
-        if mounting.verdict == "found" and mounting.rotation is not None:
-            counts[axes_text(mounting.rotation)] += 1
+    # A wearing's blocks share one rotation, which is slow to name.
+    for _, wearing in groupby(found, key=id):
+        rotations = [rotation for rotation in wearing if rotation is not None]
+        counts[axes_text(rotations[0])] += len(rotations)
     if not counts:
         return []
     if len(counts) == 1:

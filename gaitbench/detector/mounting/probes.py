@@ -1,7 +1,7 @@
 """Probes: a few seconds of movement, stood upright and shown to the detector facing each of four ways."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -23,10 +23,15 @@ CLEAR_EVENTS = 4.0  # turning over in bed can look like a step or two
 CLEAR_SHARE = 0.5  # a clear walk has more sure events than unsure ones
 # The plane of a leg's swing is a weak hint beside the detector's evidence, so only this root of its variance counts.
 SWING_POWER = 0.25
-# A long recording is probed a few times in each period and posture, which is plenty to pool. A short one, everywhere.
-PERIOD_S = 600
-PROBES_PER_PERIOD = 3
+# A short recording is probed everywhere. A long one is sampled a few times in each period and posture.
 MOST_BLOCKS_ALL_PROBED = 24
+PERIOD_S = 1200
+PLACES_IN_PERIOD = (0.25, 0.75)  # among its blocks that have a rhythm
+# Only some of a large sample are probed in full. The others are first tried as their neighbour faces, and are passed
+# over if the detector is as sure as this of them.
+FULL_PROBES_AT_LEAST = 12
+FULL_PROBE_EVERY = 6
+CONVINCING_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,7 @@ class Probe:
     Attributes:
         block: The movement.
         best: The evidence under the heading that fits best.
+        rotation: That heading's rotation.
         forward: A (3,) vector in the sensor's axes. Its part along a direction is how many more sure events there are
             with that direction as forward than as backward. Steps show well from either side, and that cancels in it.
         rhythmic: Whether the movement repeats itself.
@@ -43,6 +49,7 @@ class Probe:
 
     block: Block
     best: Evidence
+    rotation: FloatArray
     forward: FloatArray
     rhythmic: bool
 
@@ -79,17 +86,32 @@ class Prober:
     def survey(self, blocks: Sequence[Block], progress: Callable[[float], None]) -> list[Probe]:
         """Probe a sample of the blocks, and then all those between two walks that disagree. They come in time order."""
         lasting = [block for block in blocks if block.lasts]
-        chosen = self._sample(lasting)
+        sample = self._sample(lasting)
         probes: dict[int, Probe] = {}
-        for number, probe in zip(chosen, in_threads(self.probe, [lasting[n] for n in chosen]), strict=True):
-            probes[number] = probe
-            progress(len(probes) / len(chosen))
 
-        between: list[int] = []
-        for earlier, later in pairwise(number for number in chosen if probes[number].is_walking):
+        def probe_all(numbers: Iterable[int]) -> None:
+            new = sorted(set(numbers) - set(probes))
+            probes.update(zip(new, in_threads(self.probe, [lasting[number] for number in new]), strict=True))
+
+        def walks() -> list[int]:
+            return [number for number in sorted(probes) if probes[number].is_walking]
+
+        every = 1 if len(lasting) <= MOST_BLOCKS_ALL_PROBED else len(sample) // FULL_PROBES_AT_LEAST
+        probe_all([*sample[:: np.clip(every, 1, FULL_PROBE_EVERY)], *sample[-1:]])
+        progress(1 / 2)
+        known = walks()
+
+        def is_explained(number: int) -> bool:
+            nearest = min(known, key=lambda other: abs(other - number), default=None)
+            return nearest is not None and self._fits(lasting[number], probes[nearest])
+
+        others = [number for number in sample if number not in probes]
+        explained = in_threads(is_explained, others)
+        probe_all([number for number, fits in zip(others, explained, strict=True) if not fits])
+        for earlier, later in pairwise(walks()):
             if _disagree(probes[earlier], probes[later]):
-                between += [number for number in range(earlier, later) if number not in probes]
-        probes |= zip(between, in_threads(self.probe, [lasting[number] for number in between]), strict=True)
+                probe_all(range(earlier, later))
+        progress(1)
         return [probes[number] for number in sorted(probes)]
 
     def probe(self, block: Block) -> Probe:
@@ -98,33 +120,48 @@ class Prober:
         # Of two opposite headings, one is within a quarter turn of the truth, and would show something of a walk.
         evidence = [self._evidence(block, rotation) for rotation in rotations[::2]]
         if max(evidence).sure_events < TRACE_OF_WALKING:
-            return Probe(block, max(evidence), np.zeros(3), rhythmic=False)
+            return Probe(block, max(evidence), rotations[0], np.zeros(3), rhythmic=False)
         evidence += [self._evidence(block, rotation) for rotation in rotations[1::2]]
         rotations = rotations[::2] + rotations[1::2]
 
         swings = np.array([self._swing(block, rotation) for rotation in rotations])
         weights = np.array([found.sure_events for found in evidence]) * swings / (swings.max() or 1)
         forward = weights @ np.array([rotation[0] for rotation in rotations])
-        return Probe(block, evidence[int(weights.argmax())], forward, is_rhythmic(self.recording, block))
+        best = int(weights.argmax())
+        return Probe(block, evidence[best], rotations[best], forward, is_rhythmic(self.recording, block))
+
+    def _fits(self, block: Block, neighbour: Probe) -> bool:
+        """Whether a block is convincing walking under a neighbour's mounting."""
+        if angle_deg(block.gravity, neighbour.block.gravity) > SAME_POSTURE_DEG:
+            return False
+        evidence = self._evidence(block, neighbour.rotation)
+        return evidence.sure_events >= CLEAR_EVENTS and evidence.sure_share >= CONVINCING_SHARE
 
     def _sample(self, blocks: Sequence[Block]) -> list[int]:
-        """The numbers of the blocks to probe: in each period and posture a few with a rhythm, or else the liveliest."""
+        """The numbers of the blocks to look at: a few with a rhythm, or in a period that has none, the liveliest."""
         if len(blocks) <= MOST_BLOCKS_ALL_PROBED:
             return list(range(len(blocks)))
+        rhythmic = [number for number, block in enumerate(blocks) if is_rhythmic(self.recording, block)]
+        chosen = {*rhythmic[:1], *rhythmic[-1:]}
+        walks = self._by_period_and_posture(blocks, rhythmic)
+        for numbers in walks.values():
+            chosen |= {numbers[int(place * len(numbers))] for place in PLACES_IN_PERIOD}
+        periods_with_walks = {period for period, _ in walks}
+        for (period, _), numbers in self._by_period_and_posture(blocks, range(len(blocks))).items():
+            if period not in periods_with_walks:
+                chosen.add(max(numbers, key=lambda number: blocks[number].shake))
+        return sorted(chosen)
+
+    def _by_period_and_posture(
+        self, blocks: Sequence[Block], numbers: Iterable[int]
+    ) -> dict[tuple[int, int], list[int]]:
         groups = defaultdict(list)
-        for number, block in enumerate(blocks):
+        for number in numbers:
+            block = blocks[number]
             period = int(block.span[0] / self.recording.rate_hz / PERIOD_S)
             up_axis = int(np.argmax([*block.gravity, *-block.gravity]))
             groups[period, up_axis].append(number)
-        chosen = set()
-        for numbers in groups.values():
-            rhythmic = [number for number in numbers if is_rhythmic(self.recording, blocks[number])]
-            if rhythmic:
-                places = np.linspace(0, len(rhythmic) - 1, PROBES_PER_PERIOD).astype(int)
-                chosen |= {rhythmic[place] for place in places}
-            else:
-                chosen.add(max(numbers, key=lambda number: blocks[number].shake))
-        return sorted(chosen)
+        return groups
 
     def _turned(self, block: Block, rotation: FloatArray) -> Recording:
         part = self.recording.cut(*block.probe)

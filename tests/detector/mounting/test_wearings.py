@@ -28,7 +28,7 @@ UPRIGHTS = np.array([STRAIGHT_UP])
 def probe(minute, forward=AHEAD, *, events=30, share=1.0, gravity=(0, 0, 9.8), rhythmic=True):
     span = (6000 * minute, 6000 * minute + 3000)
     block = Block(span=span, probe=span, gravity=np.array(gravity, float), shake=3, lasts=True)
-    return Probe(block, Evidence(events, share), np.array(forward, float), rhythmic)
+    return Probe(block, Evidence(events, share), np.eye(3), np.array(forward, float), rhythmic)
 
 
 def sizes(*probes):
