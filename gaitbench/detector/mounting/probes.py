@@ -1,7 +1,7 @@
 """Probes: a few seconds of movement, stood upright and shown to the detector facing each of four ways."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -84,7 +84,7 @@ class Prober:
     uprights: FloatArray
 
     def survey(self, blocks: Sequence[Block], progress: Callable[[float], None]) -> list[Probe]:
-        """Probe a sample of the blocks, and then all those between two walks that disagree. They come in time order."""
+        """Probe a sample of the blocks, and then narrow down where two walks disagree. They come in time order."""
         lasting = [block for block in blocks if block.lasts]
         sample = self._sample(lasting)
         probes: dict[int, Probe] = {}
@@ -93,13 +93,10 @@ class Prober:
             new = sorted(set(numbers) - set(probes))
             probes.update(zip(new, in_threads(self.probe, [lasting[number] for number in new]), strict=True))
 
-        def walks() -> list[int]:
-            return [number for number in sorted(probes) if probes[number].is_walking]
-
         every = 1 if len(lasting) <= MOST_BLOCKS_ALL_PROBED else len(sample) // FULL_PROBES_AT_LEAST
         probe_all([*sample[:: np.clip(every, 1, FULL_PROBE_EVERY)], *sample[-1:]])
         progress(1 / 2)
-        known = walks()
+        known = _walks(probes)
 
         def is_explained(number: int) -> bool:
             nearest = min(known, key=lambda other: abs(other - number), default=None)
@@ -108,9 +105,8 @@ class Prober:
         others = [number for number in sample if number not in probes]
         explained = in_threads(is_explained, others)
         probe_all([number for number, fits in zip(others, explained, strict=True) if not fits])
-        for earlier, later in pairwise(walks()):
-            if _disagree(probes[earlier], probes[later]):
-                probe_all(range(earlier, later))
+        while middles := _middles_of_disagreements(probes):
+            probe_all(middles)
         progress(1)
         return [probes[number] for number in sorted(probes)]
 
@@ -177,6 +173,20 @@ class Prober:
         part = self._turned(block, rotation)
         sagittal = part.channels.index("gyr_ml" if "gyr_ml" in part.channels else "acc_ap")
         return float(part.signals[:, sagittal].var(dtype=float) ** SWING_POWER)
+
+
+def _walks(probes: Mapping[int, Probe]) -> list[int]:
+    return [number for number in sorted(probes) if probes[number].is_walking]
+
+
+def _middles_of_disagreements(probes: Mapping[int, Probe]) -> list[int]:
+    """Between each two successive walks that disagree, the middle one of the blocks that are not yet probed."""
+    middles = []
+    for earlier, later in pairwise(_walks(probes)):
+        between = [number for number in range(earlier, later) if number not in probes]
+        if between and _disagree(probes[earlier], probes[later]):
+            middles.append(between[len(between) // 2])
+    return middles
 
 
 def _disagree(a: Probe, b: Probe) -> bool:
