@@ -15,8 +15,8 @@ import gaitbench
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.everyday import add_recordings
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
+from gaitbench.provenance import commit
 from gaitbench.scoring.conditions import Conditions
 
 DATA = ("data=bliss", "data.group=severe")

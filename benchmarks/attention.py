@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from gaitbench.detector import Detector
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import save_figure, write_json
+from gaitbench.provenance import commit
 from gaitbench.recording import Recording
 from gaitbench.strides import cycle_fraction
 from gaitbench.suites.suite_file import cells_of

@@ -13,10 +13,10 @@ from scipy.stats import spearmanr
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.evaluation import Tally
 from gaitbench.experiment.plan import Plan, make_plan
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
 from gaitbench.models.reservoir.charc import search
 from gaitbench.models.reservoir.esn import ESN
+from gaitbench.provenance import commit
 from gaitbench.scoring.headline import headline
 from gaitbench.suites.suite_file import cells_of
 from gaitbench.training.fit_detector import fit_detector, untrained

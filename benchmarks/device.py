@@ -21,8 +21,8 @@ from gaitbench.deploy.c_export import to_c
 from gaitbench.detector.ready import READY, path_of
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json, write_text
+from gaitbench.provenance import commit
 from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 
 READY_LIVE = [name for name in READY if name.endswith("-live")]

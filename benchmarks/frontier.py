@@ -13,9 +13,9 @@ from cortex_m4 import refuse_missing_tools, tool_versions
 from device import events_differ, measure
 
 from gaitbench import Detector
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
 from gaitbench.leaderboard.result_files import DEVICE_FILE, finished_results
+from gaitbench.provenance import commit
 
 
 def main(folder: Path) -> int:

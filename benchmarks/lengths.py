@@ -18,13 +18,13 @@ from unseen import Case, cases, load, with_unnamed_axes
 
 from gaitbench import Detector, Recording
 from gaitbench.data.retime import at_rate
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
 from gaitbench.gait.analysis import Analysis, analyse_events
 from gaitbench.gait.reference_pairs import Found, event_table, reference_pairs, value_beside
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
 from gaitbench.models.rules.mobgap_icd import in_body_frame
 from gaitbench.models.rules.mobgap_speed import SENSOR_HEIGHT_M
+from gaitbench.provenance import commit
 from gaitbench.recording import ACC, FloatArray
 from gaitbench.scoring.agreement import agreement
 from gaitbench.scoring.events import number

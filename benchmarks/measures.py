@@ -15,12 +15,12 @@ import pandas as pd
 from unseen import OUTSIDE, cases, with_unnamed_axes
 
 from gaitbench.detector.agreement import measure_pairs
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json, write_text
 from gaitbench.gait.agreement_text import LEGEND, agreement_table
 from gaitbench.gait.reference_pairs import agreements
 from gaitbench.gait.report import typical_errors
 from gaitbench.leaderboard.formats.markdown import grids_as_markdown
+from gaitbench.provenance import commit
 
 ALL = "all"
 

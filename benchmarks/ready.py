@@ -17,10 +17,10 @@ from unseen import load, with_unnamed_axes
 from gaitbench import Detector, Recording
 from gaitbench.detector.ready import READY
 from gaitbench.errors import InputError
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
 from gaitbench.gait.analysis import Analysis
 from gaitbench.gait.bouts import regular_strides
+from gaitbench.provenance import commit
 from gaitbench.recording import runs
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.scoring.matching import by_event_and_side

@@ -21,8 +21,8 @@ from workload import N_RECORDINGS, RATE_HZ, features_and_target, fit_reservoir, 
 from gaitbench.data.module import GaitData
 from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.detector import Detector, Expects
-from gaitbench.experiment.provenance import commit, machine
 from gaitbench.files import write_json
+from gaitbench.provenance import commit, machine
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import match_table
 

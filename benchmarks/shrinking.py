@@ -15,8 +15,8 @@ import gaitbench
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.everyday import add_recordings
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
+from gaitbench.provenance import commit
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.suites.suite_file import cells_of
 

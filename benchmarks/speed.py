@@ -16,8 +16,8 @@ from reservoir_speed import time_reservoir
 from timing import ratio
 
 from gaitbench.cli.allocator import keep_freed_memory
-from gaitbench.experiment.provenance import commit, machine, versions
 from gaitbench.files import write_json
+from gaitbench.provenance import commit, machine, versions
 
 # The limits leave room for a noisy machine beside the ratios in results/speed.json. Missing one shows a slowdown.
 # A speed-up is the peer's time over ours. An overhead is our time over that of work which we cannot avoid.

@@ -13,8 +13,8 @@ import gaitbench
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.evaluation import Tally
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.provenance import commit
 from gaitbench.files import write_json
+from gaitbench.provenance import commit
 from gaitbench.scoring.headline import headline
 from gaitbench.scoring.matching import by_event_and_side
 

@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from gaitbench.readers.read import read
     from gaitbench.recording import Recording
     from gaitbench.scoring.files import score
+    from gaitbench.study.run import run_study
 
 __version__ = "0.1.0"
-__all__ = ["Detector", "Recording", "fit", "read", "score"]
+__all__ = ["Detector", "Recording", "fit", "read", "run_study", "score"]
 
 # The module that defines each public name.
 _MODULE_OF = {
@@ -23,6 +24,7 @@ _MODULE_OF = {
     "Recording": "recording",
     "fit": "experiment.run",
     "read": "readers.read",
+    "run_study": "study.run",
     "score": "scoring.files",
 }
 

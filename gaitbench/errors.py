@@ -1,6 +1,7 @@
 """What gaitbench tells users when their input cannot be used as it is."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from os import PathLike
@@ -58,6 +59,13 @@ def about(name: str | PathLike[str]) -> Iterator[None]:
         if str(error).startswith(f"{name}: "):
             raise
         raise InputError(f"{name}: {error}") from error
+
+
+def warn_of(name: str, flags: Sequence[str]) -> None:
+    """Raise each flag as a warning about the recording of that name."""
+    for flag in flags:
+        sentence = flag if flag.endswith("?") else f"{flag}."
+        warnings.warn(f"{name}: {sentence}", InputWarning, 3)
 
 
 def first_line(error: BaseException) -> str:

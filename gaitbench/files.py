@@ -21,6 +21,7 @@ FIGURE_DPI = 110
 # A spreadsheet runs a cell that starts with one of these signs. Apostrophes before the sign match too, so that a cell
 # which already starts with one gets another, and `unguard` can always take exactly one away.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_TEMPORARY = re.compile(r"\.[0-9a-f]{12}(\.\w+)?")  # what `_hidden_random_name` gives, with any ending
 # An indented JSON list that holds nothing but numbers and `null`.
 _LIST_OF_NUMBERS = re.compile(r"\[\n[\s\d.,eE+\-nul]+\]")
 
@@ -43,6 +44,13 @@ def atomic(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def remove_half_written(folder: Path) -> None:
+    """Remove the temporary files that `atomic` left in a folder, as it does when its process is killed."""
+    for path in list(folder.glob(".*")):
+        if _TEMPORARY.fullmatch(path.name):
+            path.unlink(missing_ok=True)
 
 
 def follow_umask(path: Path) -> None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gaitbench.clock_time import later
 from gaitbench.errors import InputError
 
 FloatArray = NDArray[np.floating[Any]]
@@ -84,6 +85,7 @@ class Recording:
         activities: Names, in the same way, stretches with steps that are scored apart, such as turns.
         started: The first sample's date and time, with its zone if the file states one.
         first_tick_s: The first sample's time on a clock that has no date, such as a logger's time since power-on.
+        idle_sleep: Whether the logger stops sampling while it lies still, so that a gap may be time that it was worn.
         reference: Where the reference comes from, in words, such as "motion capture".
         simulated: Whether it comes from the simulator and not from a person.
         circular: Whether the reference was worked out from this sensor's signals, which flatters its scores.
@@ -129,6 +131,7 @@ class Recording:
     activities: Spans = field(default_factory=dict, repr=False)
     started: datetime | None = None
     first_tick_s: float | None = None
+    idle_sleep: bool = False
     reference: str = ""
     simulated: bool = False
     circular: bool = False
@@ -281,7 +284,7 @@ class Recording:
             rest=_cut_spans(self.rest, start_s, duration_s),
             activities=_cut_spans(self.activities, start_s, duration_s),
             first_tick_s=None if self.first_tick_s is None else self.first_tick_s + start_s,
-            started=None if self.started is None else self.started + timedelta(seconds=start_s),
+            started=None if self.started is None else later(self.started, start_s),
         )
 
 

@@ -69,8 +69,9 @@ def _run_and_print(
     config_dir: Path | None,
 ) -> int:
     from gaitbench.cli.terminal import command_line, console, print_sync, progress
+    from gaitbench.launching import Launcher
     from gaitbench.settings import Count, checked
-    from gaitbench.suites.launchers import Launcher, run_cells
+    from gaitbench.suites.launchers import run_cells
 
     default_out = f"outputs/{Path(settings['suite']).stem}"
     out = Path(os.path.expanduser(settings["out"] or default_out))

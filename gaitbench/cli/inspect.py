@@ -54,9 +54,15 @@ def _file_lines(report: Mapping[str, Any]) -> list[Line]:
     return [
         ("format", f"{report['format']} ({storage})"),
         ("rate", f"{report['rate_hz']:.6g} Hz, from {report['rate_source']}"),
-        ("start", report["started"] or "the file has no date and time"),
+        ("start", _start_text(report)),
         ("length", f"{report['n_samples']:,} samples, {report['duration_s']:.2f} s"),
     ]
+
+
+def _start_text(report: Mapping[str, Any]) -> str:
+    if not report["started"]:
+        return "the file has no date and time"
+    return f"{report['started']}, in {report['timezone'] or 'no stated time zone'}"
 
 
 def _channel_lines(report: Mapping[str, Any], signals: "FloatArray", stated_axes: str | None) -> list[Line]:

@@ -22,6 +22,7 @@ COMMANDS = {
     "leaderboard": "rank the results in a folder",
     "inspect": "show how a sensor file is read",
     "predict": "find gait events in sensor files",
+    "study": "analyse a folder of many people's recordings, resumably",
     "score": "score an event file against a reference",
     "agreement": "compare a detector's gait measures with a dataset's reference",
     "export": "write a detector as C or ONNX",

@@ -11,19 +11,20 @@ finished, and the exit status is 1.
 
 import argparse
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gaitbench.cli.analysis_options import add_analysis_options, analysis_options
 from gaitbench.cli.file_options import add_file_options, file_options
-from gaitbench.errors import InputError, InputWarning
+from gaitbench.errors import InputError, InputWarning, warn_of
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
     from gaitbench.detector.detection import Detection
-    from gaitbench.gait.analysis import Analysis
+    from gaitbench.detector.sensor_file import SensorFile
 
 READING_SHARE = 0.4  # of a long file's time, for the progress bar alone
 
@@ -45,23 +46,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--together", action="store_true", help="the two files are a left and a right sensor, worn at once"
     )
-    parser.add_argument(
-        "--height", type=_metres, metavar="METRES", help="the wearer's, which sharpens walking speed at the waist"
-    )
-    parser.add_argument(
-        "--above-ankle",
-        type=_metres,
-        metavar="METRES",
-        help="a shank sensor's height above the ankle (default: fitted)",
-    )
-    parser.add_argument(
-        "--bout-rule",
-        choices=["steps", "mobilise-d"],
-        type=str.lower,
-        default="steps",
-        help="four steps with no pause over 2.5 s (the default), or four strides with no break over 3 s",
-    )
-    parser.add_argument("--speed-model", metavar="FILE", help="a waist's speed from your own fit with target=speed")
+    add_analysis_options(parser)
     parser.add_argument("--report", type=Path, metavar="HTML", help="write a page that a clinician can read")
     parser.add_argument("--summary", type=Path, metavar="CSV", help="write gait measures per recording, or per day")
     parser.add_argument("--bouts", type=Path, metavar="CSV", help="write gait measures per walking bout")
@@ -70,16 +55,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--signal", type=Path, metavar="CSV", help="also write the model's output, such as force or percent"
     )
     parser.add_argument("--plot", type=Path, metavar="PNG", help="also draw the first seconds; numbered if several")
-    parser.add_argument("--trust", action="store_true", help="allow a detector whose model class is not gaitbench's")
     parser.add_argument("--overwrite", action="store_true", help="replace existing output files")
     add_file_options(parser)
-
-
-def _metres(text: str) -> float:
-    try:
-        return float(text.lower().removesuffix("m").replace(",", "."))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is no number of metres, such as 1.72") from None
 
 
 def run(options: argparse.Namespace) -> int:
@@ -87,12 +64,14 @@ def run(options: argparse.Namespace) -> int:
     from gaitbench.cli.main import complain
     from gaitbench.cli.predict_outputs import Outputs, check_outputs
     from gaitbench.cli.terminal import progress
-    from gaitbench.recording import fault_in_sizes
+    from gaitbench.detector.sensor_file import SensorFile
+    from gaitbench.readers.read import check_options
 
-    if fault := fault_in_sizes(options.height, options.above_ankle):
-        raise InputError(f"{fault}.")
+    measuring = analysis_options(options)
+    check_options(file_options(options))
     sides = _side_of_each_file(options)
     files = list(sides)
+    gyroscopes = _gyroscope_of_each_file(options)
     check_outputs(options, files)
     detector = _load_detector(options)
     speed_model = _load_speed_model(options, detector)
@@ -112,8 +91,12 @@ def run(options: argparse.Namespace) -> int:
             detections = []
             try:
                 for path in group:
-                    detections.append(_detect(detector, path, sides[path], options, partial(show_file, path)))
-                outputs.add(group, detections, _analyse(detector, detections, speed_model, options))
+                    reading = replace(file_options(options), gyroscope=gyroscopes.get(path))
+                    sensor = SensorFile(path, reading, sides[path], options.height, options.above_ankle)
+                    detections.append(_detect(detector, sensor, partial(show_file, path)))
+                analysis = detector.analysis_of(detections, speed_model=speed_model, **measuring)
+                warn_of(analysis.name, analysis.flags)
+                outputs.add(group, detections, analysis)
             except InputError as error:
                 complain(error)
                 failures.append(str(error))
@@ -137,9 +120,19 @@ def _side_of_each_file(options: argparse.Namespace) -> dict[Path, str]:
                 "one file is given as both sides. Give each sensor its own file, or run predict once with each "
                 "--sensor."
             )
-    if len(side_of) > 1 and options.gyroscope:
-        raise InputError("--gyroscope belongs to one accelerometer file. Run predict once for each pair.")
     return side_of
+
+
+def _gyroscope_of_each_file(options: argparse.Namespace) -> dict[Path, Path]:
+    gyroscopes = options.gyroscope or []
+    if gyroscopes and len(set(options.files)) == 1:
+        return {options.files[0]: gyroscopes[-1]}
+    if gyroscopes and not len(options.files) == len(gyroscopes) == len(set(gyroscopes)):
+        raise InputError(
+            f"there are {len(set(gyroscopes))} --gyroscope for {len(options.files)} files, and each belongs to one "
+            "accelerometer file. Give one for each, in their order."
+        )
+    return dict(zip(options.files, gyroscopes, strict=False))
 
 
 def _load_detector(options: argparse.Namespace) -> "Detector":
@@ -167,30 +160,12 @@ def _load_speed_model(options: argparse.Namespace, detector: "Detector") -> "Det
     return model
 
 
-def _detect(
-    detector: "Detector", path: Path, side: str, options: argparse.Namespace, progress: Callable[[float], None]
-) -> "Detection":
+def _detect(detector: "Detector", sensor: "SensorFile", progress: Callable[[float], None]) -> "Detection":
     from gaitbench.cli.main import complain
-    from gaitbench.readers.read import read_file
 
-    reading = read_file(path, file_options(options), progress=lambda done: progress(READING_SHARE * done))
+    reading = sensor.read(lambda done: progress(READING_SHARE * done))
     reading.warn()
-    wants_auto = (options.axes or "").strip().casefold() == "auto"
-    detection = detector.detect(
-        replace(reading.recording, side=side, height_m=options.height, above_ankle_m=options.above_ankle),
-        axes="auto" if wants_auto else None,
-        progress=lambda done: progress(READING_SHARE + (1 - READING_SHARE) * done),
-    )
-    for note in detection.notes:
-        complain(f"{path}: {note}.")
-    return replace(detection, notes=[*reading.notes, *detection.notes])
-
-
-def _analyse(
-    detector: "Detector", detections: Sequence["Detection"], speed_model: "Detector | None", options: argparse.Namespace
-) -> "Analysis":
-    from gaitbench.detector.detector import warn_of
-
-    analysis = detector.analysis_of(detections, bout_rule=options.bout_rule, speed_model=speed_model)
-    warn_of(analysis.name, analysis.flags)
-    return analysis
+    detection = sensor.detect(detector, reading, lambda done: progress(READING_SHARE + (1 - READING_SHARE) * done))
+    for note in detection.notes[len(reading.notes) :]:
+        complain(f"{sensor.path}: {note}.")
+    return detection

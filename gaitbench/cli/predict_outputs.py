@@ -29,7 +29,7 @@ def check_outputs(options: argparse.Namespace, files: Sequence[Path]) -> None:
     plots = _plot_paths(options.plot, files)
     if options.plot:
         check_figure_name(options.plot)
-    inputs = (*files, path_of(options.detector), options.speed_model, options.gyroscope)
+    inputs = (*files, path_of(options.detector), options.speed_model, *(options.gyroscope or []))
     taken = {Path(path).resolve() for path in inputs if path}
     tables = [getattr(options, name) for name in TABLES]
     for path in (*tables, options.report, *plots.values()):

@@ -3,9 +3,22 @@
 `detector.py` holds the class that users hold, and `detect.py` the steps that a recording goes through:
 `checks.py`, `movement.py`, `mounting/`, and `chunks.py`, which runs the `pipeline.py` of features, model and decoder.
 What follows from the events is in `gaitbench.gait`.
+
+The two names load on first use, so that a study can list its files and detectors without waiting for torch.
 """
 
-from gaitbench.detector.detector import Detector
-from gaitbench.detector.pipeline import Expects
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gaitbench.detector.detector import Detector
+    from gaitbench.detector.pipeline import Expects
 
 __all__ = ["Detector", "Expects"]
+_MODULE_OF = {"Detector": "detector", "Expects": "pipeline"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

@@ -11,6 +11,8 @@ from gaitbench.errors import InputError
 from gaitbench.recording import ACC, CHANNELS, GRAVITY, GYR, Recording
 
 LOW_RATE_HZ = 50  # below it, samples are over 20 ms apart, which is more than a detector's usual timing error
+# Below this rate a heel strike can fall between two samples. At 10 Hz some are missed, and cadence can be 7 % off.
+LOWEST_RATE_FOR_MEASURES_HZ = 12
 # The mean acceleration, in g, that is taken for gravity. Values in g, or with gravity removed, lie far below.
 PLAUSIBLE_GRAVITY_G = (0.4, 3)
 SAMPLES_FOR_GRAVITY = 10_000  # plenty for a median, however long the recording
@@ -50,7 +52,12 @@ def mismatch_flags(pipeline: Pipeline, recording: Recording) -> list[str]:
     flags = []
     if recording.site not in ("unknown", pipeline.site):
         flags.append(f"is from the {recording.site}, but the detector was trained on the {pipeline.site}")
-    if recording.rate_hz < LOW_RATE_HZ:
+    if is_too_coarse(recording):
+        flags.append(
+            f"at {recording.rate_hz:g} Hz, steps can fall between samples, so their count is rough and the gait "
+            f"measures are left blank. Those need {LOWEST_RATE_FOR_MEASURES_HZ} Hz or more"
+        )
+    elif recording.rate_hz < LOW_RATE_HZ:
         flags.append(
             f"at {recording.rate_hz:g} Hz, samples are {1000 / recording.rate_hz:.0f} ms apart, so event times are "
             "less precise"
@@ -59,6 +66,11 @@ def mismatch_flags(pipeline: Pipeline, recording: Recording) -> list[str]:
     if len(filled_in.channels) > len(recording.channels):
         flags.append("has no gyroscope, so events, and above all their sides, are less sure")
     return flags
+
+
+def is_too_coarse(recording: Recording) -> bool:
+    """Whether the samples lie so far apart that strides cannot be timed."""
+    return recording.rate_hz < LOWEST_RATE_FOR_MEASURES_HZ
 
 
 def check_gravity_size(pipeline: Pipeline, recording: Recording, blocks: Sequence[Block]) -> None:

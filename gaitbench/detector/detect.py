@@ -69,6 +69,7 @@ def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pr
         stretches=stretches,
         notes=found_axes_notes(mountings),
         flags=flags,
+        too_coarse=checks.is_too_coarse(recording),
         mountings=mountings,
         residuals=residuals,
     )

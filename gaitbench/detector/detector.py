@@ -1,6 +1,5 @@
 """The Detector that users hold: a pipeline that checks its input, and can be saved and streamed."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -19,9 +18,10 @@ from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.detector.stream import Stream
 from gaitbench.detector.walking_speed import check_speed_model, stride_speeds_mps
-from gaitbench.errors import InputError, InputWarning
+from gaitbench.errors import InputError, warn_of
 from gaitbench.gait.analysis import Analysis, analyse_events
 from gaitbench.gait.bouts import BoutRule
+from gaitbench.gait.days import VALID_HOURS
 from gaitbench.gait.sensor_events import EventSource
 from gaitbench.recording import Recording, sees_both_legs
 
@@ -125,6 +125,7 @@ class Detector(Pipeline):
         axes: Axes = None,
         bout_rule: BoutRule = "steps",
         speed_model: "Detector | None" = None,
+        valid_hours: float = VALID_HOURS,
     ) -> Analysis:
         """Find the events, and from them the strides with their lengths, the walking bouts and a summary.
 
@@ -134,6 +135,7 @@ class Detector(Pipeline):
             bout_rule: "steps" for four or more steps with no pause over 2.5 s, or "mobilise-d" for four or more
                 strides with no break over 3 s.
             speed_model: At the waist, a detector of your own with `target=speed`, in place of the ready one.
+            valid_hours: A day is `valid` if the sensor was worn for this long.
 
         >>> from gaitbench.datasets import synthetic
         >>> left, right = synthetic.load(site="foot", people=1, duration_s=10)[2:4]
@@ -143,7 +145,7 @@ class Detector(Pipeline):
         """
         self.check_together([recording.side for recording in recordings])
         detections = [self.detect(recording, axes=axes) for recording in recordings]
-        analysis = self.analysis_of(detections, bout_rule=bout_rule, speed_model=speed_model)
+        analysis = self.analysis_of(detections, bout_rule=bout_rule, speed_model=speed_model, valid_hours=valid_hours)
         warn_of(analysis.name, analysis.flags)
         return analysis
 
@@ -170,7 +172,12 @@ class Detector(Pipeline):
     trace = detect
 
     def analysis_of(
-        self, detections: Sequence[Detection], *, bout_rule: BoutRule = "steps", speed_model: "Detector | None" = None
+        self,
+        detections: Sequence[Detection],
+        *,
+        bout_rule: BoutRule = "steps",
+        speed_model: "Detector | None" = None,
+        valid_hours: float = VALID_HOURS,
     ) -> Analysis:
         """The second half of `analyse`: gait measures from the events."""
         if speed_model:
@@ -188,16 +195,10 @@ class Detector(Pipeline):
             rate_bout=partial(rate_bout, self, detections),
             stride_speeds=partial(stride_speeds_mps, speed_model, detections[0]),
             bout_rule=bout_rule,
+            valid_hours=valid_hours,
         )
 
     def signal_of(self, detection: Detection) -> pd.DataFrame:
         """The table of `predict_signal`, under the mountings that were already chosen."""
         body = detection.body_signals(0, detection.recording.duration_s)
         return self.signal_table(body, self.outputs([body])[0])
-
-
-def warn_of(name: str, flags: Sequence[str]) -> None:
-    """Raise each flag as a warning about the recording of that name."""
-    for flag in flags:
-        sentence = flag if flag.endswith("?") else f"{flag}."
-        warnings.warn(f"{name}: {sentence}", InputWarning, 3)

@@ -10,8 +10,8 @@ import torch
 from gaitbench.data.splits import Fold
 from gaitbench.experiment.cross_validation import Outcome
 from gaitbench.experiment.plan import Plan
-from gaitbench.experiment.provenance import code_version, commit, machine, versions
 from gaitbench.experiment.result_format import FORMAT, PROTOCOL
+from gaitbench.provenance import code_version, commit, machine, versions
 from gaitbench.recording import Recording
 from gaitbench.scoring.events import Scores
 from gaitbench.scoring.headline import headline

@@ -27,8 +27,8 @@ from gaitbench.experiment.data_checks import (
     unseen_recordings,
 )
 from gaitbench.experiment.data_configs import data_configs
-from gaitbench.experiment.provenance import code_version
 from gaitbench.experiment.result_format import scientific
+from gaitbench.provenance import code_version
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.training.setup import Budget, Setup, Training

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from gaitbench.clock_time import zone_name
 from gaitbench.errors import InputError
 from gaitbench.files import refuse_overwrite, write_text
 from gaitbench.gait import sensor_pair
@@ -25,11 +26,12 @@ from gaitbench.gait.bouts import (
     is_regular,
     regular_strides,
 )
-from gaitbench.gait.days import clock_time, daily_summary
+from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary
 from gaitbench.gait.lengths import StrideSpeeds, Travel, travel_of
 from gaitbench.gait.measures import stride_counts, time_measures, travel_measures
 from gaitbench.gait.pair_clocks import clocks_differ
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.gait.spans import lies_within
 from gaitbench.gait.stride_table import stride_table, waist_stride_table
 from gaitbench.gait.tables import GaitTables
 from gaitbench.gait.time_text import time_text
@@ -73,6 +75,7 @@ def analyse_events(
     rate_bout: RateBout | None = None,
     stride_speeds: StrideSpeeds | None = None,
     bout_rule: BoutRule = "steps",
+    valid_hours: float = VALID_HOURS,
 ) -> Analysis:
     """Work out strides, bouts and a summary.
 
@@ -82,7 +85,9 @@ def analyse_events(
         rate_bout: It gives each bout its confidence and its flag. Without it, bouts have neither.
         stride_speeds: It gives the speed of a waist sensor's strides. Without it, they have no speed or length.
         bout_rule: `steps` for gaitbench's own bouts, or `mobilise-d`.
+        valid_hours: The least wear of a valid day.
     """
+    check_valid_hours(valid_hours)
     if bout_rule not in BOUT_RULES:
         raise InputError(f"there is no bout rule {bout_rule!r}. Choose from: {', '.join(BOUT_RULES)}.")
     is_pair = len(sensors) > 1
@@ -95,7 +100,7 @@ def analyse_events(
     events = sensor_pair.merged_events(sensors, offsets_s)
     n_all_strikes = (events["event"] == "HS").sum()
     if is_pair:
-        events = events[sensor_pair.lies_within(recorded_s, events["time_s"].to_numpy())].reset_index(drop=True)
+        events = events[lies_within(recorded_s, events["time_s"].to_numpy())].reset_index(drop=True)
     strikes = events[events["event"] == "HS"]
     one_leg = sensor_pair.without_partner(strikes) if is_pair else np.full(len(strikes), not at_waist)
 
@@ -108,6 +113,8 @@ def analyse_events(
     travels = _travels(sensors, offsets_s, source.site, strides, stride_speeds)
     strides = strides.join(pd.concat([travel.columns for travel in travels]))
     bouts, strides["measured"] = _bouts_and_measured(strides, strikes, one_leg, stretch_starts_s, bout_rule)
+    if any(sensor.too_coarse for sensor in sensors):
+        strides["measured"] = False
 
     # 3. Step time needs the two legs on one clock.
     off_clock = clocks_differ(regular_strides(strides, bouts), len(bouts)) if is_pair else np.zeros(len(bouts), bool)
@@ -127,7 +134,11 @@ def analyse_events(
     measured = in_bouts[in_bouts["measured"]]
     bouts = bouts.join(travel_measures(measured, measured["bout"]))
     bouts = bouts.join(stride_counts(in_bouts, in_bouts["bout"], bouts.index))
-    summary = daily_summary(bouts, in_bouts, recorded_s, started)
+    if started:
+        bouts["timezone"] = zone_name(started) or ""
+    first_s = min((start / sensors[0].recording.rate_hz for start, _ in sensors[0].stretches), default=0.0)
+    coverage = Coverage(started, first_s, recorded_s, sensor_pair.worn_s(sensors, offsets_s, recorded_s))
+    summary = daily_summary(bouts, in_bouts, strikes["time_s"].to_numpy(float), coverage, valid_hours)
 
     # 5. Gather what was assumed, and what casts doubt.
     flags = []
@@ -135,7 +146,7 @@ def analyse_events(
         prefix = f"{sensor.recording.side} sensor: " if is_pair else ""
         notes += [prefix + note for note in (*sensor.notes, *travel.notes)]
         flags += [prefix + flag for flag in (*sensor.flags, *travel.flags)]
-    in_a_bout = sensor_pair.lies_within(_spans_s(bouts), strikes["time_s"].to_numpy())
+    in_a_bout = lies_within(_spans_s(bouts), strikes["time_s"].to_numpy())
     if (one_leg & in_a_bout).any():
         notes.append("where only one leg is seen, steps are twice its heel strikes")
     if is_pair:
@@ -146,6 +157,8 @@ def analyse_events(
         flags.append(f"{n_left_out} heel strikes are left out, since only one of the sensors was recording then")
     if len(events) and bouts.empty:
         flags.append(f"no walking bout: its {len(strikes)} heel strike(s) never make enough steps in a row")
+    if len(summary) > 1 and started and started.tzinfo is UTC:
+        flags.append("its days run from midnight UTC. If it was worn in another time zone, pass --timezone")
 
     return Analysis(
         events=events,
@@ -158,6 +171,8 @@ def analyse_events(
         sensors=sensors,
         offsets_s=offsets_s,
         bout_rule=bout_rule,
+        coverage=coverage,
+        valid_hours=valid_hours,
         toe_offs_hold=np.array([rating.toe_offs_hold for rating in ratings], bool),
     )
 

@@ -1,14 +1,75 @@
-"""Clock times, and the summary of a recording day by day."""
+"""The summary of a recording, day by day."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from gaitbench.clock_time import later, midnight, seconds_between, zone_name
+from gaitbench.errors import InputError
 from gaitbench.gait.bouts import EDGE_SLACK_S
 from gaitbench.gait.measures import gait_measures, stride_counts
-from gaitbench.recording import DAY_S, FloatArray
+from gaitbench.gait.spans import seconds_between_edges
+from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
+
+# A day is valid from this much wear. It is most of a waking day, since sensors on the trunk or legs come off at night.
+VALID_HOURS = 10.0
+# These say how much was found, and so mean nothing on a day when the sensor was not worn.
+COUNTS = ("steps", "bouts", "flagged_bouts", "strides", "strides_left_out", "straight_strides", "stair_strides")
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The time that an analysis covers, in seconds from the first sample.
+
+    Attributes:
+        started: The first sample's date and time, if it is known.
+        first_s: When the signals begin. It is later than 0 if they were cut.
+        recorded_s: The (spans, 2) starts and ends of the time that has samples.
+        worn_s: Those of the time that the sensor was worn.
+    """
+
+    started: datetime | None
+    first_s: float
+    recorded_s: FloatArray
+    worn_s: FloatArray
+
+    @property
+    def end_s(self) -> float:
+        """When the signals end."""
+        return float(self.recorded_s.max(initial=self.first_s))
+
+    def midnights_s(self) -> FloatArray:
+        """The start of each day that the signals touch, and the end of the last. With no clock, days start at 0."""
+        if self.started is None:
+            first_day = self.first_s // DAY_S
+            return np.arange(first_day * DAY_S, max(self.end_s - EDGE_SLACK_S, self.first_s) + DAY_S, DAY_S)
+        first_date = later(self.started, self.first_s).date()
+        last_date = later(self.started, max(self.end_s - EDGE_SLACK_S, self.first_s)).date()
+        dates = [first_date + timedelta(days=number) for number in range((last_date - first_date).days + 2)]
+        return np.array([seconds_between(self.started, midnight(date, self.started.tzinfo)) for date in dates])
+
+    def day_edges_s(self) -> FloatArray:
+        """Where the summary's rows start, and where the last ends. Up to 24 hours make one row, even past midnight."""
+        if self.end_s - self.first_s <= DAY_S:
+            return np.array([self.first_s, self.end_s])
+        return self.midnights_s().clip(min=self.first_s)
+
+    def days_of(self, times_s: pd.Series) -> pd.Series:
+        """The summary's row, from 0, that each time belongs to."""
+        return pd.Series(_rows_of(times_s.to_numpy(float), self.day_edges_s()), times_s.index)
+
+
+def check_valid_hours(valid_hours: float) -> None:
+    """Refuse a number of hours that no day could reach."""
+    if not 0 <= valid_hours <= DAY_S / HOUR_S:
+        raise InputError(f"a day cannot have {valid_hours:g} hours of wear. Pass --valid-hours from 0 to 24.")
+
+
+def is_valid(wear_s: pd.Series, valid_hours: float) -> pd.Series:
+    """Whether each day has enough wear. One with none never has."""
+    return (wear_s > 0) & (wear_s >= valid_hours * HOUR_S - EDGE_SLACK_S)
 
 
 def clock_time(started: datetime, time_s: float) -> str:
@@ -17,49 +78,64 @@ def clock_time(started: datetime, time_s: float) -> str:
     >>> clock_time(datetime(2026, 3, 24, 12), 90.5)
     '2026-03-24T12:01:30.500'
     """
-    return (started + timedelta(seconds=time_s)).isoformat(timespec="milliseconds")
-
-
-def since_midnight_s(started: datetime | None) -> float:
-    """From the midnight before the first sample to that sample. With no clock, days count from the first sample."""
-    if started is None:
-        return 0.0
-    midnight = started.replace(hour=0, minute=0, second=0, microsecond=0)
-    return (started - midnight).total_seconds()
+    return later(started, time_s).isoformat(timespec="milliseconds")
 
 
 def daily_summary(
-    bouts: pd.DataFrame, strides: pd.DataFrame, recorded_s: FloatArray, started: datetime | None
+    bouts: pd.DataFrame, strides: pd.DataFrame, strikes_s: FloatArray, coverage: Coverage, valid_hours: float
 ) -> pd.DataFrame:
-    """One row, or one a day if the recording lasts over a day. A bout belongs to the day that it starts in.
+    """One row, or one a day if the recording lasts over a day.
+
+    A bout across midnight is counted on the day that it starts in, but its steps, time and strides are shared out.
 
     Args:
         bouts: The table of bouts, with their flags.
         strides: The strides that lie in bouts, each with the row number of its `bout`.
-        recorded_s: The (spans, 2) starts and ends of the time that was recorded.
-        started: The first sample's date and time, if it is known.
+        strikes_s: The heel strikes, in order.
+        coverage: The time that was recorded, and worn.
+        valid_hours: The least wear of a valid day.
     """
-    edges_s = _day_edges_s(float(recorded_s.max(initial=0)), started)
-    n_days = len(edges_s) - 1
-    day_of_bout = pd.Series(np.searchsorted(edges_s, bouts["start_s"], "right") - 1, bouts.index).clip(0, n_days - 1)
+    edges_s = coverage.day_edges_s()
+    days = pd.RangeIndex(len(edges_s) - 1)
+    started = coverage.started
+    table = pd.DataFrame({"day": days + 1})
+    if started:
+        table["start_time"] = [clock_time(started, start_s) for start_s in edges_s[:-1]]
+    table["recorded_s"] = seconds_between_edges(coverage.recorded_s, edges_s)
 
-    counts = bouts.assign(bouts=1, flagged_bouts=bouts["flag"] != "")[["steps", "bouts", "flagged_bouts", "walking_s"]]
-    table = counts.groupby(day_of_bout).sum().reindex(range(n_days), fill_value=0)
-    day_of_stride = strides["bout"].map(day_of_bout)
+    day_of_bout = _rows_of(bouts["start_s"].to_numpy(float), edges_s)
+    table["steps"] = np.diff([0, *(_steps_before(bouts, strikes_s, s) for s in edges_s[1:-1]), bouts["steps"].sum()])
+    table["bouts"] = np.bincount(day_of_bout, minlength=len(days))
+    table["flagged_bouts"] = np.bincount(day_of_bout[bouts["flag"] != ""], minlength=len(days))
+    table["walking_s"] = seconds_between_edges(bouts[["start_s", "end_s"]].to_numpy(float), edges_s)
+
+    day_of_stride = coverage.days_of(strides["start_s"])
     measured = strides["measured"]
     table = table.join(gait_measures(strides[measured], day_of_stride[measured]))
-    table = table.join(stride_counts(strides, day_of_stride, table.index))
+    table = table.join(stride_counts(strides, day_of_stride, days))
 
-    days_s = list(pairwise(edges_s.clip(min=0)))
-    table.insert(0, "recorded_s", [np.diff(recorded_s.clip(start_s, end_s)).sum() for start_s, end_s in days_s])
+    table["wear_s"] = seconds_between_edges(coverage.worn_s, edges_s)
+    table["valid"] = is_valid(table["wear_s"], valid_hours)
     if started:
-        table.insert(0, "start_time", [clock_time(started, start_s) for start_s, _ in days_s])
-    table.insert(0, "day", table.index + 1)
-    return table.reset_index(drop=True)
+        table["timezone"] = zone_name(started) or ""
+    return _blank_where_not_worn(table)
 
 
-def _day_edges_s(end_s: float, started: datetime | None) -> FloatArray:
-    """The start of each day and the end of the last one, in seconds from the first sample."""
-    if end_s <= DAY_S:
-        return np.array([0, end_s])
-    return np.arange(-since_midnight_s(started), end_s + DAY_S - EDGE_SLACK_S, DAY_S)
+def _rows_of(times_s: FloatArray, edges_s: FloatArray) -> IntArray:
+    return np.searchsorted(edges_s[1:-1], times_s, "right")
+
+
+def _steps_before(bouts: pd.DataFrame, strikes_s: FloatArray, time_s: float) -> int:
+    """The steps of all the bouts up to a time. One that is under way gives the share of its strikes that are past."""
+    first = np.searchsorted(strikes_s, bouts["start_s"] - EDGE_SLACK_S)
+    last = np.searchsorted(strikes_s, bouts["end_s"] + EDGE_SLACK_S)
+    share_past = ((np.searchsorted(strikes_s, time_s) - first) / (last - first)).clip(0, 1)
+    return int((share_past * bouts["steps"]).round().sum())
+
+
+def _blank_where_not_worn(table: pd.DataFrame) -> pd.DataFrame:
+    not_worn = (table["wear_s"] == 0) & (table["steps"] == 0)
+    if not_worn.any():
+        table = table.astype(dict.fromkeys(COUNTS, "Int64"))  # These are integers that can be blank.
+        table.loc[not_worn, [*COUNTS, "walking_s"]] = np.nan
+    return table

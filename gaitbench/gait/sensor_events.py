@@ -36,6 +36,7 @@ class SensorEvents:
         stretches: The first sample of each part between gaps, and the sample after its last.
         notes: What was assumed or chosen on the way to the events.
         flags: What casts doubt on them.
+        too_coarse: Whether the events serve only for a count, so that no stride between them is measured.
     """
 
     recording: Recording
@@ -43,6 +44,7 @@ class SensorEvents:
     stretches: list[tuple[int, int]]
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
+    too_coarse: bool = False
 
     def samples_between(self, start_s: float, end_s: float) -> tuple[int, int]:
         """The samples nearest to two times, kept inside the recording."""

@@ -6,10 +6,13 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from gaitbench.clock_time import seconds_between
 from gaitbench.errors import InputError
 from gaitbench.gait.sensor_events import SensorEvents
+from gaitbench.gait.spans import overlap_s, without_s
 from gaitbench.gait.time_text import spans_text, time_text
-from gaitbench.recording import BoolArray, FloatArray, Recording, runs
+from gaitbench.gait.wear import not_worn_s
+from gaitbench.recording import BoolArray, FloatArray, Recording
 from gaitbench.strides import LONGEST_STEP_S, ONE_LEG_GAP_FACTOR
 
 # A sensor that finds no step this near to its partner's is not on a walking leg. No clock drifts so far in a week.
@@ -24,12 +27,18 @@ def clock_offsets_s(recordings: Sequence[Recording]) -> tuple[list[float], list[
     offset_s = _offset_s(first, second)
     if offset_s is None:
         return [0.0, 0.0], ["the files share no clock, so their first samples are taken as simultaneous"]
-    if not -second.duration_s < offset_s < first.duration_s:
+    if not were_worn_together(first, second):
         raise InputError(
             f"{second.name}: starts {time_text(abs(offset_s))} from {first.name}, so they were not worn "
             "together. If they were, and started at once, ignore their clocks with --time-column none and --rate."
         )
     return [0.0, offset_s], [f"the files are joined on their clocks, which start {abs(offset_s):.3f} s apart"]
+
+
+def were_worn_together(first: Recording, second: Recording) -> bool:
+    """Whether two recordings overlap in time. With no common clock, they are taken to."""
+    offset_s = _offset_s(first, second)
+    return offset_s is None or -second.duration_s < offset_s < first.duration_s
 
 
 def merged_events(sensors: Sequence[SensorEvents], offsets_s: Sequence[float]) -> pd.DataFrame:
@@ -47,17 +56,17 @@ def recorded_by_all_s(sensors: Sequence[SensorEvents], offsets_s: Sequence[float
         np.reshape(sensor.stretches, (-1, 2)) / sensor.recording.rate_hz + offset_s
         for sensor, offset_s in zip(sensors, offsets_s, strict=True)
     ]
-    return reduce(_overlap_s, spans_s)
+    return reduce(overlap_s, spans_s)
 
 
-def lies_within(spans_s: FloatArray, times_s: FloatArray) -> BoolArray:
-    """Whether each time lies in one of the (spans, 2), which are in order. A span holds its start, but not its end.
-
-    >>> lies_within(np.array([[0.0, 2.0], [5.0, 6.0]]), np.array([0.0, 2.0, 5.5])).tolist()
-    [True, False, True]
-    """
-    edges_passed = np.searchsorted(spans_s.ravel(), times_s, "right")
-    return edges_passed % 2 == 1
+def worn_s(sensors: Sequence[SensorEvents], offsets_s: Sequence[float], recorded_s: FloatArray) -> FloatArray:
+    """The parts of `recorded_s` in which any sensor was worn. One is enough, since steps are then counted from it."""
+    if any(sensor.recording.idle_sleep for sensor in sensors) and len(recorded_s):
+        recorded_s = np.array([[recorded_s.min(), recorded_s.max()]])  # A short sleep is a wearer who sits still.
+    each_not_worn_s = [
+        not_worn_s(sensor.recording) + offset_s for sensor, offset_s in zip(sensors, offsets_s, strict=True)
+    ]
+    return without_s(recorded_s, reduce(overlap_s, each_not_worn_s))
 
 
 def without_partner(strikes: pd.DataFrame) -> BoolArray:
@@ -98,15 +107,7 @@ def _offset_s(first: Recording, second: Recording) -> float | None:
     """None unless both have dates of one kind, or neither has a date and both have ticks."""
     if first.started and second.started:
         comparable = (first.started.tzinfo is None) == (second.started.tzinfo is None)
-        return (second.started - first.started).total_seconds() if comparable else None
+        return seconds_between(first.started, second.started) if comparable else None
     if first.started or second.started or first.first_tick_s is None or second.first_tick_s is None:
         return None
     return second.first_tick_s - first.first_tick_s
-
-
-def _overlap_s(a_s: FloatArray, b_s: FloatArray) -> FloatArray:
-    """The (spans, 2) that lie in both."""
-    edges_s = np.unique(np.concatenate([a_s.ravel(), b_s.ravel()]))
-    middles_s = (edges_s[:-1] + edges_s[1:]) / 2
-    in_both = lies_within(a_s, middles_s) & lies_within(b_s, middles_s)
-    return edges_s[np.array(runs(in_both), int).reshape(-1, 2)]

@@ -7,6 +7,7 @@ from datetime import datetime
 import pandas as pd
 
 from gaitbench.gait.bouts import BoutRule
+from gaitbench.gait.days import Coverage
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
 from gaitbench.recording import BoolArray
 
@@ -26,6 +27,8 @@ class GaitTables:
         sensors: Each sensor's recording and events, on its own clock.
         offsets_s: How long after the first sensor each one starts.
         bout_rule: The rule that the bouts were found by.
+        coverage: The time that was recorded, and worn.
+        valid_hours: The least wear of a valid day.
         toe_offs_hold: For each bout, False if its gait is of a kind whose toe-offs the source is known to misplace.
     """
 
@@ -39,6 +42,8 @@ class GaitTables:
     sensors: Sequence[SensorEvents] = field(repr=False)
     offsets_s: Sequence[float] = field(repr=False)
     bout_rule: BoutRule = field(repr=False)
+    coverage: Coverage = field(repr=False)
+    valid_hours: float = field(repr=False)
     toe_offs_hold: BoolArray = field(repr=False)
 
     @property

@@ -1,7 +1,9 @@
 """Times as people say them."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
+
+from gaitbench.clock_time import later
 
 # Longer times are given in minutes, since hundreds of seconds are hard to picture.
 LONGEST_IN_SECONDS = 600
@@ -21,13 +23,13 @@ def time_text(seconds: float) -> str:
 
 
 def moment_text(time_s: float, started: datetime | None) -> str:
-    """When something happened: the day and the time on the file's clock, or with no clock the time from its start.
+    """When something happened: the day, the time and any zone, or with no clock the time from the file's start.
 
     >>> moment_text(90, datetime(2026, 3, 24, 12)), moment_text(90, None), moment_text(3725, None)
     ('Tue 24 Mar 12:01:30', '90 s', '1:02:05')
     """
     if started:
-        return f"{started + timedelta(seconds=time_s):%a %d %b %H:%M:%S}"
+        return f"{later(started, time_s):%a %d %b %H:%M:%S %Z}".rstrip()
     if time_s < LONGEST_IN_SECONDS:
         return time_text(time_s)
     minutes, seconds = divmod(round(time_s), 60)
@@ -47,8 +49,8 @@ def spans_text(spans_s: Sequence[tuple[float, float]], started: datetime | None)
         start = moment_text(start_s, started)
         end = moment_text(end_s, started)
         if started:
-            day, _, _ = start.rpartition(" ")
-            end = end.removeprefix(f"{day} ")
+            end = end.removeprefix(f"{later(started, start_s):%a %d %b} ")
+            start = start.removesuffix(f" {later(started, end_s):%Z}")
         texts.append(f"from {start} to {end}")
     if n_more := len(spans_s) - len(texts):
         texts.append(f"at {n_more} other time{'s' if n_more > 1 else ''}")

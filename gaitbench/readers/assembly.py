@@ -30,6 +30,12 @@ class Assembled:
     first_row: FloatArray
     extra: dict[str, FloatArray]
 
+    def within(self, rows: slice) -> "Assembled":
+        """Return these rows at their places. The earlier ones become a gap, in place, and the later ones go."""
+        self.signals[: rows.start] = np.nan
+        extra = {name: values[: rows.stop] for name, values in self.extra.items()}
+        return Assembled(self.signals[: rows.stop], self.first_row, extra)
+
 
 def assemble(groups: list[ChannelGroup], grids: list[Grid]) -> Assembled:
     """Join the groups' grids, which are emptied on the way. A sample that lacks any channel is a gap in all of them.
@@ -129,6 +135,13 @@ def _check_shared_time(groups: list[ChannelGroup], n_in_first_group: int, n_shar
         groups[0].notes.append(
             f"left out {lost_s:.1f} s that the accelerometer has and the rest of {groups[-1].name} lacks"
         )
+
+
+def subtract_zeros(assembled: Assembled, zeros: FloatArray) -> None:
+    """Subtract from each channel, in place, the (channels,) that it reads when it should read 0."""
+    if zeros.any():
+        np.subtract(assembled.signals, zeros.astype(np.float32), out=assembled.signals)
+        np.subtract(assembled.first_row, zeros, out=assembled.first_row)
 
 
 def convert_in_place(assembled: Assembled, factors: FloatArray, to_body: FloatArray | None) -> FloatArray:

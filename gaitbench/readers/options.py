@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from datetime import datetime
 from pathlib import Path
 
 
@@ -26,6 +27,11 @@ class Options:
     gyroscope: Path | None = None
     invert_acc: bool | None = None
     date_order: str | None = None
+    acc_zero: str | float | Sequence[float] | None = None
+    gyr_zero: str | float | Sequence[float] | None = None
+    timezone: str | None = None
+    start: str | float | datetime | None = None
+    end: str | float | datetime | None = None
 
 
 def _flag_of(name: str) -> str:
@@ -36,6 +42,8 @@ def _flag_of(name: str) -> str:
 _COLUMN_OF_FLAG = {_flag_of(field.name): field.name for field in fields(Options)} | {
     "--invert-acc": "invert_acc yes",
     "--no-invert-acc": "invert_acc no",
+    "--from": "from",
+    "--to": "to",
 }
 # A flag counts only as a whole word, so that a file named `walk--rate` or `--rate.csv` keeps its name.
 _FLAG = re.compile(
@@ -56,4 +64,5 @@ def in_manifest_words(message: str) -> str:
     message = re.sub(r"\bpass (?=--)", "give the manifest's ", message)
     # With semicolons, the axes need no quotes in a CSV file.
     message = _AXES_EXAMPLE.sub(lambda axes: axes[0].replace(",", ";"), message)
+    message = re.sub(r"(--\w+-zero)=(\S+)", lambda zeros: f"{zeros[1]} {zeros[2].replace(',', ';')}", message)
     return _FLAG.sub(lambda flag: _COLUMN_OF_FLAG[flag[1]], message)

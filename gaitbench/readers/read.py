@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import chain
 from os import PathLike
 from pathlib import Path
@@ -11,22 +12,25 @@ from typing import Any
 import numpy as np
 
 from gaitbench.axes import axes_matrix
+from gaitbench.clock_time import zone_name
 from gaitbench.errors import InputError, InputWarning, about, reading
-from gaitbench.readers.assembly import assemble, convert_in_place
+from gaitbench.readers.assembly import assemble, convert_in_place, subtract_zeros
 from gaitbench.readers.channel_group import ChannelGroup, Progress
 from gaitbench.readers.clocks.even_grid import MENDED_FAULTS, Grid
 from gaitbench.readers.clocks.idle_sleep import blank_idle_sleep
 from gaitbench.readers.clocks.sample_times import Timeline
 from gaitbench.readers.clocks.shared_grid import resample_groups
+from gaitbench.readers.clocks.time_bounds import check_bounds, kept_rows
 from gaitbench.readers.clocks.timestamps import ORDERS
+from gaitbench.readers.clocks.zones import find_zone, started_in_zone
 from gaitbench.readers.columns import Column
 from gaitbench.readers.options import Options
 from gaitbench.readers.sources import streams_of
 from gaitbench.readers.units.from_signal import StatedUnit, settle_units
-from gaitbench.readers.units.spelling import RAW_COUNTS_ADVICE, to_si
+from gaitbench.readers.units.spelling import RAW_COUNTS_ADVICE, to_si, zeros_of
 from gaitbench.recording import AXES, FloatArray, Recording
 
-__all__ = ["Options", "Reading", "read", "read_file"]
+__all__ = ["Options", "Reading", "check_options", "read", "read_file"]
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,11 @@ def read(
     gyroscope: str | PathLike[str] | None = None,
     invert_acc: bool | None = None,
     date_order: str | None = None,
+    acc_zero: str | float | Sequence[float] | None = None,
+    gyr_zero: str | float | Sequence[float] | None = None,
+    timezone: str | None = None,
+    start: str | float | datetime | None = None,
+    end: str | float | datetime | None = None,
 ) -> Recording:
     """Read one sensor from a table, a phone's export or a logger's file, into SI units on an even clock.
 
@@ -108,6 +117,12 @@ def read(
         gyroscope: A second file that holds the gyroscope. The two are joined on their clocks.
         invert_acc: Whether to undo an iPhone's inverted sign of acceleration. None leaves that to the format.
         date_order: "dmy", "mdy" or "ymd", where a date such as 03/04 leaves it open.
+        acc_zero: What the accelerometer reads at 0 g, in the file's own numbers: one value, or one for each axis.
+        gyr_zero: Likewise what the gyroscope reads at rest.
+        timezone: Where it was worn, such as "Europe/Berlin". Dates and times are then in that zone.
+        start: Whatever comes before this becomes a gap, so that times still count from the file's first sample. It is
+            a date, a time of day, both, or a number of seconds.
+        end: Whatever comes after this is cut off. A date alone means the end of that day.
 
     Returns:
         A recording whose `signals` are (samples, channels), in m/s² with gravity and in rad/s. A gap of over 0.25 s is
@@ -145,6 +160,11 @@ def read(
         gyroscope=None if gyroscope is None else Path(gyroscope),
         invert_acc=invert_acc,
         date_order=date_order,
+        acc_zero=acc_zero,
+        gyr_zero=gyr_zero,
+        timezone=timezone,
+        start=start,
+        end=end,
     )
     result = read_file(Path(path), options)
     result.warn()
@@ -170,7 +190,7 @@ def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progre
 
 def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress | None) -> Reading:
     # 1. Refuse bad options before a long file is read.
-    _check_options(options)
+    check_options(options)
     to_body = _rotation_to_body(options.axes)
 
     # 2. Find the channels, and what is said about their units.
@@ -185,12 +205,19 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
     assembled = assemble(groups, grids)
     sleep_gaps = blank_idle_sleep(assembled.signals, timeline.rate_hz) if main.vendor.holds_asleep else []
 
-    # 4. Settle the units and the sign, and convert to SI units and body axes.
+    # 4. Put the start in the wearer's time zone, and keep the time that was asked for.
+    if options.timezone:
+        started = started_in_zone(started, find_zone(options.timezone), assembled.signals, timeline.rate_hz, main)
+    assembled = assembled.within(kept_rows(options.start, options.end, started, assembled.signals, timeline.rate_hz))
+
+    # 5. Settle the units and the sign, and convert to SI units and body axes.
+    zeros = {"acc": zeros_of(options.acc_zero, "acc"), "gyr": zeros_of(options.gyr_zero, "gyr")}
+    subtract_zeros(assembled, np.concatenate([zeros[kind] for kind in stated_units]))
     units = settle_units(assembled.signals, timeline.rate_hz, stated_units, main.vendor.advice)
     inverted = main.vendor.inverted if options.invert_acc is None else options.invert_acc
     first_sample = convert_in_place(assembled, _factors_to_si(units, inverted), to_body)
 
-    # 5. Hand over the recording, and the account of it.
+    # 6. Hand over the recording, and the account of it.
     assembled.signals.flags.writeable = False  # A Recording would copy a writable array.
     recording = Recording(
         signals=assembled.signals,
@@ -199,6 +226,7 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
         name=str(path),
         started=started,
         first_tick_s=first_tick_s,
+        idle_sleep=main.vendor.sleeps,
     )
     report = {
         "file": str(path),
@@ -217,7 +245,14 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
     return Reading(recording, report, {name: assembled.extra[name] for name in extra})
 
 
-def _check_options(options: Options) -> None:
+def check_options(options: Options) -> None:
+    """Refuse an option that no file could make sense of, such as an unknown unit or time zone."""
+    _rotation_to_body(options.axes)
+    zeros_of(options.acc_zero, "acc")
+    zeros_of(options.gyr_zero, "gyr")
+    check_bounds(options.start, options.end)
+    if options.timezone:
+        find_zone(options.timezone)
     for kind, unit in (("acc", options.acc_unit), ("gyr", options.gyr_unit), ("time", options.time_unit)):
         if unit:
             to_si(unit, kind)  # This refuses an unknown unit.
@@ -286,6 +321,7 @@ def _clock_report(recording: Recording, timeline: Timeline, grid: Grid) -> dict[
         "rate_hz": timeline.rate_hz,
         "rate_source": timeline.source,
         "started": recording.started.isoformat() if recording.started else None,
+        "timezone": zone_name(recording.started),
         "clock_start_s": recording.first_tick_s,
         "clock_stretch": timeline.stretch,
         "n_samples": grid.n_file_rows,

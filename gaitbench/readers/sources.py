@@ -4,19 +4,23 @@ This is the reader's first step. It settles what kind of thing the path is, and 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from gaitbench.errors import InputError, about, reading
 from gaitbench.readers.channel_group import ChannelGroup
-from gaitbench.readers.formats.archives import InputFile, members_of
+from gaitbench.readers.formats.actigraph_gt3x import is_gt3x
+from gaitbench.readers.formats.archives import InputFile, Members, members_of, subfolders_of
 from gaitbench.readers.formats.binary_formats import open_binary_file
 from gaitbench.readers.formats.cells import open_tables
 from gaitbench.readers.options import Options
-from gaitbench.readers.tables import sensor_logger
-from gaitbench.readers.tables.file_names import kind_in_name
+from gaitbench.readers.tables import phyphox, sensor_logger
+from gaitbench.readers.tables.file_names import kind_in_name, may_be_recording
 from gaitbench.readers.tables.single_table import groups_in_table
 from gaitbench.readers.tables.table_per_sensor import groups_in_files, groups_in_sheets
-from gaitbench.readers.vendors import SENSOR_LOGGER
+from gaitbench.readers.vendors import PHYPHOX, SENSOR_LOGGER
+
+_MAX_LISTED_NAMES = 5  # A note names no more files than this, to stay short.
 
 
 def streams_of(path: Path, options: Options, extra: Sequence[str]) -> list[ChannelGroup]:
@@ -76,6 +80,15 @@ def _groups_at(path: Path, options: Options, extra: Sequence[str], expected_kind
     """The groups behind one path. `expected_kind` is what a table's plain x, y and z hold, if the caller knows."""
     file = InputFile(path)
     members = members_of(path)
+    groups = _groups_in(file, members, options, extra, expected_kind)
+    if members and not is_gt3x(file, members):
+        groups[0].notes += _notes_on_neighbours(path, members, groups)
+    return groups
+
+
+def _groups_in(
+    file: InputFile, members: Members, options: Options, extra: Sequence[str], expected_kind: str
+) -> list[ChannelGroup]:
     if members is not None and len(members) == 1:  # A zip or folder of one file is read as that file.
         file = members[0]
         members = None
@@ -83,20 +96,45 @@ def _groups_at(path: Path, options: Options, extra: Sequence[str], expected_kind
     binary = open_binary_file(file, members)
     if binary is not None:
         _refuse_choice_of_columns(options, extra)
-        return [binary]
+        return [replace(binary, clock=None) if _ignores_clock(options) else binary]
 
     if members is not None:
-        return groups_in_files(members, options, extra)
+        groups = groups_in_files(members, options, extra)
+        phyphox.apply_pauses(groups, phyphox.times_among(members))
+        return groups
 
     tables = open_tables(file, sheet=options.sheet, encoding=options.encoding)
     if len(tables) > 1:
-        return groups_in_sheets(tables, options, extra)
+        groups = groups_in_sheets(tables, options, extra)
+        phyphox.apply_pauses(groups, next((table for table in tables if table.name == phyphox.TIMES_SHEET), None))
+        return groups
 
     groups = groups_in_table(tables[0], options, extra, expected_kind)
     if groups[0].vendor is SENSOR_LOGGER and not expected_kind:
         metadata = sensor_logger.metadata_beside(file, options.encoding)
         sensor_logger.apply_metadata(groups[0], metadata)
+    if groups[0].vendor is PHYPHOX:
+        phyphox.apply_pauses(groups, phyphox.times_among([file]))
     return groups
+
+
+def _ignores_clock(options: Options) -> bool:
+    return (options.time_column or "").casefold() == "none"
+
+
+def _notes_on_neighbours(path: Path, members: list[InputFile], groups: list[ChannelGroup]) -> list[str]:
+    """A note if a folder or zip may hold other recordings than the one that was read. An app's export holds one."""
+    if groups[0].vendor.name in (SENSOR_LOGGER.name, PHYPHOX.name):
+        return []
+    used = {group.name for group in groups}
+    names = [member.name for member in members if member.name not in used and may_be_recording(member.name)]
+    names += [f"{folder.name}/" for folder in subfolders_of(path) if folder.name != phyphox.META_FOLDER]
+    if not names:
+        return []
+    listed = ", ".join(names[:_MAX_LISTED_NAMES])
+    if len(names) > _MAX_LISTED_NAMES:
+        listed += f" and {len(names) - _MAX_LISTED_NAMES} more"
+    return [f"read {groups[0].name} as its one recording, and left out {listed}; `gaitbench study` reads many"]
 
 
 def _refuse_choice_of_columns(options: Options, extra: Sequence[str]) -> None:
@@ -104,7 +142,8 @@ def _refuse_choice_of_columns(options: Options, extra: Sequence[str]) -> None:
     problem = "is a logger's file, which has no columns to choose from"
     if extra:
         raise InputError(f"{problem}. Give its reference as an event file.")
-    flags = {"--columns": options.columns, "--sensor": options.sensor, "--time-column": options.time_column}
+    time_column = None if _ignores_clock(options) else options.time_column
+    flags = {"--columns": options.columns, "--sensor": options.sensor, "--time-column": time_column}
     for flag, value in flags.items():
         if value:
             raise InputError(f"{problem}. Leave {flag} out.")

@@ -32,6 +32,7 @@ class Vendor:
         gravity_apart: Acceleration that stands beside gravity, in other columns or another file, does not include it.
         names_above: A row over the headings names the sensor, even if there is only one.
         ends_at_blank: The data end at a blank row, and other tables follow.
+        sleeps: The device may stop sampling while it lies still, which is called idle sleep.
         holds_asleep: The last sample is repeated while the device is in idle sleep.
         local_epoch: Its seconds since 1970 count local time, not UTC.
     """
@@ -48,6 +49,7 @@ class Vendor:
     gravity_apart: bool = False
     names_above: bool = False
     ends_at_blank: bool = False
+    sleeps: bool = False
     holds_asleep: bool = False
     local_epoch: bool = False
 
@@ -65,6 +67,7 @@ SENSOR_LOGGER = Vendor(
     advice="Give the whole zip or folder, which holds Gravity.csv too.",
     gravity_apart=True,
 )
+PHYPHOX = Vendor("phyphox", r"^Time \(s\) (\w+ )*x \((m/s\^2|rad/s)\)", advice="Record 'Acceleration with g'.")
 # The first whose signature is found wins, so the order matters.
 VENDORS = (
     Vendor(
@@ -93,6 +96,7 @@ VENDORS = (
             r"Epoch Period \S+ (?!0?0:00:00)\d+:\d\d:\d\d",
             "holds activity counts per epoch, not acceleration. Export the raw data from ActiLife.",
         ),
+        sleeps=True,
         holds_asleep=True,
     ),
     Vendor(
@@ -121,7 +125,7 @@ VENDORS = (
         gravity_apart=True,
     ),
     SENSOR_LOGGER,
-    Vendor("phyphox", r"^Time \(s\) (\w+ )*x \((m/s\^2|rad/s)\)", advice="Record 'Acceleration with g'."),
+    PHYPHOX,
     Vendor("physics_toolbox", r"\bgFx\b", acc_unit="g", gyr_unit="rad/s"),
     Vendor("metawear", r"epoch? \(ms\).*x-axis \("),
     Vendor("witmotion", r"\bAsX\b|\bAccZ AngX\b", gyr_unit="deg/s"),

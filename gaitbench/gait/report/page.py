@@ -10,11 +10,13 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gaitbench import __version__
+from gaitbench.clock_time import later, zone_name
 from gaitbench.gait.report.close_up import close_up_figure
 from gaitbench.gait.report.distributions import distributions_figure
 from gaitbench.gait.report.findings import findings_of
 from gaitbench.gait.report.timeline import timeline_figure
 from gaitbench.gait.report.typical_errors import typical_error
+from gaitbench.gait.spans import without_s
 from gaitbench.gait.tables import GaitTables
 from gaitbench.gait.time_text import moment_text, time_text
 from gaitbench.svg import image_source
@@ -32,8 +34,11 @@ def page(sections: Sequence[Mapping[str, Any]], failures: Sequence[str] = ()) ->
     return templates.get_template("report.html").render(sections=sections, failures=failures, version=__version__)
 
 
-def section(tables: GaitTables) -> dict[str, Any]:
-    """All that the page shows of one analysis. It holds no signals, so that those of a batch can be freed."""
+def section(tables: GaitTables, *, marks_valid_days: bool = True) -> dict[str, Any]:
+    """All that the page shows of one analysis. It holds no signals, so that those of a batch can be freed.
+
+    A study judges a day by all of a person's recordings, so its reports have no `marks_valid_days`.
+    """
     bouts = tables.bouts
     findings = findings_of(tables)
     strides = findings.strides
@@ -54,8 +59,11 @@ def section(tables: GaitTables) -> dict[str, Any]:
     return {
         "title": " + ".join(PurePath(sensor.recording.name).name for sensor in tables.sensors),
         "source": tables.source,
-        "duration_s": tables.duration_s,
-        "started": tables.started,
+        "duration_s": tables.duration_s - tables.coverage.first_s,
+        "started": later(tables.started, tables.coverage.first_s) if tables.started else None,
+        "zone": zone_name(tables.started),
+        "not_worn_s": float(np.diff(without_s(tables.coverage.recorded_s, tables.coverage.worn_s)).sum()),
+        "valid_hours": tables.valid_hours if marks_valid_days else None,
         "n_bouts": len(bouts),
         "steps": int(bouts["steps"].sum()),
         "steps_error": typical_error(tables.source, "steps"),
@@ -82,7 +90,7 @@ def _dated_rows(table: pd.DataFrame, date_format: str) -> list[dict[str, Any]]:
 
 
 def _shown(value: float, number_format: str) -> str:
-    return format(value, number_format).replace("-", "−") if np.isfinite(value) else "–"
+    return format(value, number_format).replace("-", "−") if pd.notna(value) else "–"
 
 
 def _sentence(text: str) -> str:

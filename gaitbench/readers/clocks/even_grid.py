@@ -253,7 +253,8 @@ class Grid:
         if not self._leader and position > most_rows:
             raise InputError(
                 f"its clock spans {position / self.rate_hz / DAY_S:,.1f} days for {self._n_usable:,} samples, which is "
-                "over the limit. Correct the stray times, or split the file at its gaps."
+                "over the limit. Pass --time-column none with --rate to ignore the clock, or correct a table's stray "
+                "times, or split it at its gaps."
             )
 
     def _note_gap(self, before: float, after: float) -> None:

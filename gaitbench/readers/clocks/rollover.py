@@ -73,7 +73,9 @@ def _jump_back_error(clock: Clock, jump_s: float, row: int) -> InputError:
     problem = f"{clock.name} jumps back by {jump_s:g} s after sample {row}"
     if abs(jump_s - HOUR_S) < SUMMER_TIME_TOLERANCE_S:
         problem += ", as clocks do when summer time ends"
-    return InputError(f"{problem}. Sort or split the file there, or pass --time-column none with --rate.")
+    return InputError(
+        f"{problem}. Pass --time-column none with --rate to ignore the clock, or sort or split a table there."
+    )
 
 
 def counts_samples(counts: FloatArray) -> bool:

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitbench.errors import InputError
+from gaitbench.readers.clocks.stated_offsets import OffsetChanges
 from gaitbench.readers.numbers import MISSING
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
 
@@ -125,18 +126,26 @@ def stamp_seconds(cells: Sequence[str], lines: Sequence[int], column: str) -> Fl
     >>> stamp_seconds(["00:01:00.5", "", "1:00 pm"], [2, 3, 4], "time").tolist()
     [60.5, nan, 46800.0]
     """
+    return read_stamps(cells, lines, column)[:, 0]
+
+
+def read_stamps(cells: Sequence[str], lines: Sequence[int], column: str) -> FloatArray:
+    """Return (cells, 2): the result of `stamp_seconds`, and each cell's offset from UTC in seconds, or 0 with none."""
+    if not cells:
+        return np.empty((0, 2))
     encoded = np.array([cell.strip().encode("ascii", "ignore")[:WIDEST] or b" " for cell in cells])
     letters = encoded.view(np.uint8).reshape(len(cells), -1)
-    return stamp_seconds_of(letters, lines, column)
+    return read_stamps_of(letters, lines, column)
 
 
-def stamp_seconds_of(letters: NDArray[np.uint8], lines: Sequence[int], column: str) -> FloatArray:
-    """Do what `stamp_seconds` does, for cells that are given as (cells, width) ASCII bytes, padded with zeros.
+def read_stamps_of(letters: NDArray[np.uint8], lines: Sequence[int], column: str) -> FloatArray:
+    """Do what `read_stamps` does, for cells that are given as (cells, width) ASCII bytes, padded with zeros.
 
     A regular expression is too slow for millions of cells. So cells that differ only in their digits are read together:
     it is matched against one of them, and shows where the digits of all of them are.
     """
     seconds = np.full(len(letters), np.nan)
+    offsets_s = np.zeros(len(letters))
     digits = letters - np.uint8(ord("0"))  # Any other character wraps round to 10 or more.
     largest_digit = 9
     # A cell's "shape" is its text with every digit zeroed. Multiplying by the mask is faster than np.where.
@@ -152,12 +161,15 @@ def stamp_seconds_of(letters: NDArray[np.uint8], lines: Sequence[int], column: s
             match = _LONE_DATE.search(text)  # A spreadsheet writes midnight as the date alone.
         if match:
             all_alike = len(rows) == len(digits)  # This is the usual case, and needs no copy.
-            seconds[rows] = _Fields(match, digits if all_alike else digits[rows]).seconds()
+            fields = _Fields(match, digits if all_alike else digits[rows])
+            offset_s = fields.zone_offset_s()
+            seconds[rows] = fields.local_seconds() - offset_s
+            offsets_s[rows] = offset_s
         elif text.strip().casefold() not in MISSING:
             raise InputError(f"row {lines[rows[0]]}, column {column}: {text[:40]!r} is not a time. Correct it.")
         unread = unread[~same_shape]
         shapes = shapes[~same_shape]
-    return seconds
+    return np.stack([seconds, offsets_s]).T
 
 
 class _Fields:
@@ -168,9 +180,9 @@ class _Fields:
         self._digits = digits
         self._text = {name: text for name, text in match.groupdict().items() if text}
 
-    def seconds(self) -> FloatArray | float:
+    def local_seconds(self) -> FloatArray | float:
         """Each cell's seconds since midnight, packed with its date code if it has a date."""
-        seconds = self._whole_seconds() - self._zone_offset_s() + self._fraction_s()
+        seconds = self._whole_seconds() + self._fraction_s()
         if "date1" not in self._text:
             return seconds
         # The time of day goes in the middle one of the slot's three days.
@@ -209,7 +221,8 @@ class _Fields:
                 hours = hours + 12
         return HOUR_S * hours + 60 * minutes + seconds
 
-    def _zone_offset_s(self) -> IntArray | int:
+    def zone_offset_s(self) -> IntArray | int:
+        """How far each cell's zone is ahead of UTC. It is 0 if the cells state none."""
         offset_s = HOUR_S * self._number("zone_hours") + 60 * self._number("zone_minutes")
         return -offset_s if self._text.get("zone_sign") == "-" else offset_s
 
@@ -263,6 +276,7 @@ class Calendar:
         self._first_code: int | None = None
         # The first date in days since 1970, in the order that was tried first. `moment` corrects it if that was wrong.
         self._assumed_first_day = 0
+        self._offset_changes = OffsetChanges()
 
     def seconds(self, packed: FloatArray) -> FloatArray:
         """Finish the next (cells,) numbers from `stamp_seconds`.
@@ -286,6 +300,11 @@ class Calendar:
         within_slot_s = np.round(packed - codes * _SLOT_S, PACKED_DECIMALS)
         return within_slot_s + (days - 1.0) * DAY_S  # A slot starts one day before its date.
 
+    def note_offsets(self, seconds: FloatArray, offsets_s: FloatArray) -> None:
+        """Take note of where the offset from UTC changes, from the next results of `seconds` and of `read_stamps`."""
+        if self._zone and self.dated:
+            self._offset_changes.add(seconds, offsets_s)
+
     def moment(self, seconds: float) -> datetime | None:
         """Turn a result of `seconds` into a date and time, or None if there is no date or its order is still open."""
         if self._first_code is None:
@@ -294,9 +313,10 @@ class Calendar:
         if len(first_days) != 1:
             return None
         first_day = first_days.pop() or 0
-        moment = _EPOCH + timedelta(days=first_day - self._assumed_first_day, seconds=seconds)
+        correction_s = (first_day - self._assumed_first_day) * DAY_S
+        moment = _EPOCH + timedelta(seconds=correction_s) + timedelta(seconds=seconds)
         if self._zone:
-            return moment.replace(tzinfo=UTC).astimezone(self._zone)
+            return moment.replace(tzinfo=UTC).astimezone(self._offset_changes.zone(correction_s) or self._zone)
         return moment
 
     def _day_of(self, code: int) -> int:

@@ -1,44 +1,56 @@
 """ActiGraph's .gt3x files.
 
-A .gt3x is a zip that holds info.txt and log.bin. The log is a run of packets that ActiGraph calls records. A record
-is a start byte, a type, a time, a size, a payload of that size, and a checksum.
+A .gt3x is a zip that holds info.txt, with the settings, and log.bin, with a record for each second of acceleration.
+Records of other types are left out, and with them all that is said of the wearer.
 """
 
-import io
 import re
 import struct
-import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 from typing import IO
 
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.readers.channel_group import ChannelGroup
+from gaitbench.readers.channel_group import ChannelGroup, RowBatch
 from gaitbench.readers.clocks.timestamps import zone_in
-from gaitbench.readers.formats.actfast_decoding import EXCERPT_BYTES, Excerpt, Findings, open_with_actfast
+from gaitbench.readers.formats.actigraph_records import Record, intact_records
 from gaitbench.readers.formats.archives import InputFile, Members
+from gaitbench.readers.formats.logger_packets import Findings, Packets, open_logger, well_timed
+from gaitbench.readers.vendors import Vendor
+from gaitbench.recording import FloatArray, IntArray
 
+_VENDOR = Vendor("actigraph_gt3x", sleeps=True)
 _MAX_INFO_BYTES = 2**14  # info.txt is a short list of `key: value` lines, and this is ample for it.
 
-_RECORD_HEADER = struct.Struct("<BBIH")  # The start byte, the type, the time and the payload's size.
-_CHECKSUM_BYTES = 1
-_START_BYTE = 0x1E
-_PADDING_BYTE = 0  # Zeros between records are no damage.
-_XOR_OF_INTACT_RECORD = 0xFF  # The checksum makes the exclusive-or of all a record's bytes come to this.
+# The types of record that matter here.
+_ACTIVITY = 0  # The GT3X+ and the wGT3X-BT write y, x and z, in 12 bits each, with the highest bit first.
+_ACTIVITY2 = 26  # The Link and later devices write x, y and z, as little-endian 16-bit integers.
+_PARAMETERS = 21
+_SAMPLE_BITS = {_ACTIVITY: 36, _ACTIVITY2: 48}
 
-# The types of record that matter here. The others are left out, and with them all that is said of the wearer.
-_ACTIVITY = 0  # A second of acceleration. With a payload of a single byte, it holds no samples.
-_PARAMETERS = 21  # The settings that decoding needs, such as the rate and the scale.
-_ACTIVITY2 = 26  # Newer devices' acceleration, which actfast cannot decode.
-_PARAMETER_BYTES = 8  # The size of one setting in a record of parameters.
-
-# actfast needs an info.txt, but takes the rate from the parameters. The real one may name the wearer.
-_STAND_IN_INFO = "Sample Rate: 30\nStart Date: 1\nLast Sample Time: 2\n"
+# A record of parameters is a list of an address space, an identifier and a value.
+_PARAMETER = struct.Struct("<HHI")
+_RATE_PARAMETER = (1, 10)
+_SCALE_PARAMETER = (0, 55)
+# The oldest firmware states no scale. These are the counts to the g, by how a device's serial number starts.
+_SCALE_BY_SERIAL = {"NEO": 341.0, "CLE": 341.0, "MOS": 256.0}
+# A logger that corrects its clock writes a few seconds again. A longer step back is the clock being set anew.
+_LONGEST_REPEAT_S = 60
 
 _REMEDY = "Export the raw data as CSV from ActiLife."
-_NO_ACCELERATION = f"actfast finds no acceleration in it. {_REMEDY}"
-_TOO_NEW = f"actfast finds no acceleration in it, as it cannot decode newer ActiGraphs' records. {_REMEDY}"
+
+
+@dataclass
+class _Settings:
+    """The samples a second and the counts to the g. Each is None until info.txt or a record has stated it."""
+
+    rate_hz: float | None
+    scale: float | None
 
 
 def is_gt3x(file: InputFile, members: Members) -> bool:
@@ -52,67 +64,86 @@ def open_gt3x(file: InputFile, members: Members) -> ChannelGroup:
     by_name = {member.name: member for member in members or []}
     if "log.bin" not in by_name:
         raise InputError(f"is in ActiGraph's oldest format. {_REMEDY}")
-    info = by_name["info.txt"].first_bytes(_MAX_INFO_BYTES)
-    stated_zone = re.search(rb"TimeZone: ([ -~]*)", info)
-    zone = zone_in(stated_zone[1].decode()) if stated_zone else None
-    return open_with_actfast("actigraph_gt3x", by_name["log.bin"], _make_excerpts, zone)
+    text = by_name["info.txt"].first_bytes(_MAX_INFO_BYTES).decode("utf-8-sig", errors="replace")
+    info = dict(re.findall(r"^([^:\r\n]+): *([^\r\n]*)", text, re.MULTILINE))
+    return open_logger(_VENDOR, by_name["log.bin"], partial(_decode, info))
 
 
-def _make_excerpts(log: IO[bytes], findings: Findings) -> Iterator[Excerpt]:
-    """A week has over half a million records, so the loop over them calls no helper for an intact one."""
-    findings.why_empty = _NO_ACCELERATION
-    parameters = b""
-    unfinished_record = b""
-    after_damage = False  # Whether damage has been met since the last intact record.
-    while new_data := log.read(EXCERPT_BYTES):
-        data = unfinished_record + new_data
-        xor_before = _running_xor(data)
-        activity_records = []
-        start = 0
-        while start + _RECORD_HEADER.size <= len(data):
-            first_byte, record_type, _, payload_bytes = _RECORD_HEADER.unpack_from(data, start)
-            end = start + _RECORD_HEADER.size + payload_bytes + _CHECKSUM_BYTES
-            if first_byte == _START_BYTE and end > len(data):
-                break  # The record goes on in the next read.
+def _decode(info: dict[str, str], log: IO[bytes], findings: Findings) -> Iterator[RowBatch]:
+    findings.why_empty = f"holds no raw acceleration. Check that the logger was set to record it. {_REMEDY}"
+    findings.zone = zone_in(info.get("TimeZone", ""))
+    settings = _Settings(_positive(info.get("Sample Rate")), _positive(info.get("Acceleration Scale")))
+    seconds = (_seconds_among(records, settings, findings) for records in intact_records(log, findings))
+    latest_s = -np.inf
+    for packets in well_timed(seconds, findings):
+        scale = settings.scale or _SCALE_BY_SERIAL.get(info.get("Serial Number", "")[:3])
+        if scale is None or settings.rate_hz is None:
+            raise InputError(f"does not state its {'rate' if scale else 'scale'}. {_REMEDY}")
 
-            is_intact = first_byte == _START_BYTE and (xor_before[start] ^ xor_before[end]) == _XOR_OF_INTACT_RECORD
-            if not is_intact:
-                # A stretch of damage counts once, however many false starts it holds.
-                if first_byte != _PADDING_BYTE and not after_damage:
-                    findings.n_damaged += 1
-                    after_damage = True
-                start = _next_possible_start(data, start)
-                continue
-
-            # Amid damage, a one-byte checksum can be right by chance. False parameters would spoil all that follows.
-            if record_type == _PARAMETERS and payload_bytes % _PARAMETER_BYTES == 0 and not after_damage:
-                parameters = data[start:end]
-            elif record_type == _ACTIVITY and payload_bytes > 1:
-                activity_records.append(data[start:end])
-            elif record_type == _ACTIVITY2:
-                findings.why_empty = _TOO_NEW
-            start = end
-            after_damage = False
-        unfinished_record = data[start:]
-        if activity_records:
-            yield _excerpt_of([parameters, *activity_records])
-    findings.cut_short = any(byte != _PADDING_BYTE for byte in unfinished_record)
+        latest_before_s = np.maximum.accumulate(np.append(latest_s, packets.times_s))
+        step_back_s = latest_before_s[:-1] - packets.times_s
+        is_repeat = (step_back_s >= 0) & (step_back_s <= _LONGEST_REPEAT_S)
+        findings.n_repeated += int(is_repeat.sum())
+        latest_s = latest_before_s[-1]
+        for _, alike in groupby(packets.contents[~is_repeat], lambda record: (record.kind, len(record.payload))):
+            yield _rows(list(alike), settings.rate_hz, scale)
 
 
-def _running_xor(data: bytes) -> bytes:
-    """Byte `i` is the exclusive-or of `data[:i]`. Two of them give the checksum of any stretch, without a loop."""
-    return np.bitwise_xor.accumulate(np.frombuffer(b"\0" + data, np.uint8)).tobytes()
+def _positive(text: str | None) -> float | None:
+    """A number from info.txt, which has the decimal mark of the computer that downloaded it."""
+    with suppress(ValueError):
+        number = float((text or "").replace(",", "."))
+        if 0 < number < np.inf:
+            return number
+    return None
 
 
-def _next_possible_start(data: bytes, position: int) -> int:
-    """The position of the next start byte after `position`, or the end of the data if there is none."""
-    found = data.find(_START_BYTE, position + 1)
-    return len(data) if found == -1 else found
+def _seconds_among(records: list[Record], settings: _Settings, findings: Findings) -> Packets:
+    """The records that hold a second of acceleration. Any record of parameters fills in what `settings` lack."""
+    seconds = []
+    for record in records:
+        if record.kind == _PARAMETERS and len(record.payload) % _PARAMETER.size == 0 and not record.after_damage:
+            _take_parameters(record.payload, settings)
+        # A payload of one byte only marks that the logger was plugged in.
+        elif record.kind in _SAMPLE_BITS and (n_samples := _n_samples(record)):
+            if n_samples > (settings.rate_hz or np.inf) or (record.after_damage and n_samples != settings.rate_hz):
+                findings.n_damaged += 1
+            else:
+                seconds.append(record)
+    times_s = np.array([record.time_s for record in seconds], float)
+    return Packets(times_s, np.fromiter(seconds, object, len(seconds)))
 
 
-def _excerpt_of(records: list[bytes]) -> Excerpt:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr("info.txt", _STAND_IN_INFO)
-        archive.writestr("log.bin", b"".join(records))
-    return Excerpt(packed.getvalue(), packet_sizes=None)
+def _take_parameters(payload: bytes, settings: _Settings) -> None:
+    values = {(space, identifier): value for space, identifier, value in _PARAMETER.iter_unpack(payload)}
+    settings.rate_hz = settings.rate_hz or values.get(_RATE_PARAMETER) or None
+    if _SCALE_PARAMETER in values:
+        # The top byte is a power of two, and the other three are a fraction of 2²³.
+        exponent, fraction = divmod(values[_SCALE_PARAMETER], 2**24)
+        settings.scale = settings.scale or fraction / 2**23 * 2**exponent or None
+
+
+def _n_samples(record: Record) -> int:
+    return 8 * len(record.payload) // _SAMPLE_BITS[record.kind]
+
+
+def _rows(records: list[Record], rate_hz: float, scale: float) -> RowBatch:
+    """Decode records that are all of one type and size."""
+    n_samples = _n_samples(records[0])
+    payloads = np.frombuffer(b"".join(record.payload for record in records), np.uint8).reshape(len(records), -1)
+    if records[0].kind == _ACTIVITY:
+        counts = _twelve_bit_values(payloads, 3 * n_samples).reshape(-1, 3)[:, [1, 0, 2]]
+    else:
+        counts = np.ascontiguousarray(payloads[:, : 6 * n_samples]).view("<i2").reshape(-1, 3)
+    times_s: FloatArray = np.add.outer([record.time_s for record in records], np.arange(n_samples) / rate_hz).ravel()
+    return RowBatch(ticks=times_s, counts=np.full(len(times_s), np.nan), values=(counts / scale).astype(np.float32))
+
+
+def _twelve_bit_values(payloads: IntArray, n_values: int) -> IntArray:
+    """The first (records, n_values) signed values in (records, bytes). Each takes a byte and a half."""
+    places = np.arange(n_values)
+    first_bytes = places * 3 // 2
+    words = payloads[:, first_bytes].astype(np.uint16) << 8 | payloads[:, first_bytes + 1]
+    # Every second value starts in the middle of a byte. Moved to the top of the word, it gets its sign on the way down.
+    words[:, 1::2] <<= 4
+    return words.astype(np.int16) >> 4

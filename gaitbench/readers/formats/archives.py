@@ -103,7 +103,7 @@ def members_of(path: Path) -> Members:
     Any other path gives None. So does an .xlsx workbook, although it is a zip inside.
     """
     if path.is_dir():
-        return _members_of_folder(path)
+        return [InputFile(inner) for inner in _contents_of(path) if inner.is_file()]
     _checked_size(path)
     with path.open("rb") as file:
         if file.read(len(ZIP_SIGNATURE)) != ZIP_SIGNATURE:
@@ -111,12 +111,22 @@ def members_of(path: Path) -> Members:
     return _members_of_zip(path)
 
 
-def _members_of_folder(folder: Path) -> list[InputFile]:
-    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", _MACOS_FOLDER))]
+def subfolders_of(path: Path) -> list[Path]:
+    """List the folders that lie beside a folder's `members_of`. Any other path has none."""
+    return [inner for inner in _contents_of(path) if inner.is_dir()] if path.is_dir() else []
+
+
+def visible_in(folder: Path) -> list[Path]:
+    """List a folder's files and folders by name, without hidden ones and what macOS adds."""
+    return [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", _MACOS_FOLDER))]
+
+
+def _contents_of(folder: Path) -> list[Path]:
+    paths = visible_in(folder)
     # Unpacking a zip often leaves one folder inside another.
     if len(paths) == 1 and paths[0].is_dir() and not paths[0].is_symlink():
-        return _members_of_folder(paths[0])
-    return [InputFile(path) for path in paths if path.is_file()]
+        return _contents_of(paths[0])
+    return paths
 
 
 def _members_of_zip(path: Path) -> Members:

@@ -9,9 +9,10 @@ from typing import IO
 import numpy as np
 
 from gaitbench.readers.channel_group import ChannelGroup
-from gaitbench.readers.formats.actfast_decoding import EXCERPT_BYTES, Excerpt, Findings, open_with_actfast
+from gaitbench.readers.formats.actfast_decoding import Excerpt, open_with_actfast
 from gaitbench.readers.formats.archives import InputFile, Members
-from gaitbench.recording import BoolArray, IntArray
+from gaitbench.readers.formats.logger_packets import BATCH_BYTES, Findings, Packets, well_timed
+from gaitbench.recording import DAY_S, HOUR_S, BoolArray, FloatArray, IntArray
 
 _SIGNATURE = b"MD\xfc\x03"
 _HEADER_BYTES = 1024
@@ -22,6 +23,7 @@ _SETTINGS_BYTES = 64
 _PACKET_BYTES = 512
 _PACKET_WORDS = _PACKET_BYTES // 2
 _SIGNATURE_WORD = 0
+_TIME_WORD = 7  # The time takes this word and the next.
 _RATE_WORD = 12  # Its low byte is a code for the sampling rate.
 _N_SAMPLES_WORD = 14
 _PACKET_SIGNATURE = int.from_bytes(b"AX", "little")
@@ -40,16 +42,34 @@ def open_cwa(file: InputFile, members: Members) -> ChannelGroup:
 def _make_excerpts(content: IO[bytes], findings: Findings) -> Iterator[Excerpt]:
     settings = content.read(_HEADER_BYTES)[:_SETTINGS_BYTES]
     header = settings.ljust(_HEADER_BYTES)
-    while data := content.read(EXCERPT_BYTES):
+    for packets in well_timed(_intact_packets(content, findings), findings):
+        words = packets.contents.view("<u2").reshape(-1, _PACKET_WORDS)
+        yield Excerpt(header + words.tobytes(), packet_sizes=words[:, _N_SAMPLES_WORD].astype(int))
+
+
+def _intact_packets(content: IO[bytes], findings: Findings) -> Iterator[Packets]:
+    while data := content.read(BATCH_BYTES):
         n_packets, n_bytes_left = divmod(len(data), _PACKET_BYTES)
         findings.cut_short = n_bytes_left > 0
-        packets = np.frombuffer(data, "<u2", count=n_packets * _PACKET_WORDS).reshape(-1, _PACKET_WORDS)
-        intact = _are_intact(packets)
-        damaged = ~intact & ~_are_unwritten(packets)
-        findings.n_damaged += int(damaged.sum())
-        packets = packets[intact & (packets[:, _N_SAMPLES_WORD] > 0)]
-        if len(packets):
-            yield Excerpt(header + packets.tobytes(), packet_sizes=packets[:, _N_SAMPLES_WORD].astype(int))
+        words = np.frombuffer(data, "<u2", count=n_packets * _PACKET_WORDS).reshape(-1, _PACKET_WORDS)
+        times_s = _times_s(words)
+        intact = _are_intact(words) & np.isfinite(times_s)
+        findings.n_damaged += int((~intact & ~_are_unwritten(words)).sum())
+        contents = np.frombuffer(data, f"V{_PACKET_BYTES}", count=n_packets)
+        yield Packets(times_s, contents).part(intact & (words[:, _N_SAMPLES_WORD] > 0))
+
+
+def _times_s(packets: IntArray) -> FloatArray:
+    """For each of (packets, words), its whole seconds since 1970, or NaN if there is no such date or time."""
+    packed = packets[:, _TIME_WORD].astype(int) | packets[:, _TIME_WORD + 1].astype(int) << 16
+    # It has six bits of year from 2000, four of month, five each of day and hour, and six each of minute and second.
+    year, month, day, hour, minute, second = np.unravel_index(packed, (64, 16, 32, 32, 64, 64))
+    months = np.datetime64("2000-01") + 12 * year + month - 1
+    days = months.astype("datetime64[D]") + day - 1
+    date_exists = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    time_exists = (hour < 24) & (minute < 60) & (second < 60)
+    times_s = days.astype(int) * DAY_S + hour * HOUR_S + minute * 60 + second
+    return np.where(date_exists & time_exists, times_s, np.nan)
 
 
 def _are_intact(packets: IntArray) -> BoolArray:

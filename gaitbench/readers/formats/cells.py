@@ -1,5 +1,6 @@
 """Opening any text file, workbook or Parquet file as a table: rows of cells, each of which is text."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -23,6 +24,9 @@ heading = normalise_heading  # The name that `labels/` imports it by.
 _INSPECTED_BYTES = 2**18
 _SIGNATURE_BYTES = 4  # The signatures of workbooks and of Parquet all have this length.
 _INVISIBLE_CHARACTERS = "\ufeff\u200b"  # A byte order mark and a zero-width space.
+# JSON opens an object or a list. A table may have JSON in its preamble, but then has plain rows of numbers too.
+_JSON_START = re.compile(r'[\s\ufeff]*(\{\s*"|\[\s*[\[{])')
+_ROW_OF_NUMBERS = re.compile(r"^[-+\d][^\[\]{}\n]{0,80}?([,;\t |][-+.\d]+){2}", re.MULTILINE)
 
 Rows = list[list[str]]
 
@@ -114,7 +118,10 @@ def open_tables(
         ]
 
     encoding = encoding or encoding_of(first_bytes)
-    dialect = detect_dialect(decode_first_bytes(first_bytes, encoding), names)
+    first_text = decode_first_bytes(first_bytes, encoding)
+    if _JSON_START.match(first_text) and not _ROW_OF_NUMBERS.search(first_text):
+        raise InputError("is JSON, which gaitbench does not read. Export it as CSV, with a row for each sample.")
+    dialect = detect_dialect(first_text, names)
     text = TextFile(file, encoding, dialect)
     return [Table(file.name, text.rows, {"encoding": encoding, "separator": dialect.separator}, text=text)]
 

@@ -6,24 +6,28 @@ pages. A page has a title, eight `key:value` lines, and one line of 300 samples 
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
 from typing import IO
 
 import numpy as np
 
 from gaitbench.readers.channel_group import ChannelGroup
 from gaitbench.readers.clocks.timestamps import zone_in
-from gaitbench.readers.formats.actfast_decoding import EXCERPT_BYTES, Excerpt, Findings, open_with_actfast
+from gaitbench.readers.formats.actfast_decoding import Excerpt, open_with_actfast
 from gaitbench.readers.formats.archives import InputFile, Members
+from gaitbench.readers.formats.logger_packets import BATCH_BYTES, Findings, Packets, well_timed
 
 _SIGNATURE = b"Device Identity"
 _PAGE_TITLE = b"Recorded Data"
 _PAGE_SAMPLES = 300
 # What follows the title of an intact page: eight short lines, and twelve digits for each sample.
 _INTACT_PAGE = re.compile(rb"(?:\r?\n[ -~]{1,80}){8}\r?\n([0-9A-Fa-f]{3600})\s*")
+_PAGE_TIME = re.compile(rb"Page Time:(\d{4})-(\d\d?)-(\d\d?) (\d\d?):(\d\d?):(\d\d?)")
 # The header and a page each take a few kilobytes, so this many bytes hold either with room to spare.
 _MAX_SECTION_BYTES = 2**14
 # Text takes more room than the other loggers' packed samples, so more of it goes into an excerpt.
-_EXCERPT_TEXT_BYTES = 4 * EXCERPT_BYTES
+_EXCERPT_TEXT_BYTES = 4 * BATCH_BYTES
 
 
 def is_geneactiv(file: InputFile, members: Members) -> bool:
@@ -42,7 +46,12 @@ def _make_excerpts(content: IO[bytes], findings: Findings) -> Iterator[Excerpt]:
     if stated_zone:
         findings.zone = zone_in(stated_zone[1].decode())
     header = _without_wearer(header)
+    for pages in well_timed(_intact_pages(unfinished_page, content, findings), findings):
+        yield _excerpt_of(header, pages.contents.tolist())
 
+
+def _intact_pages(unfinished_page: bytes, content: IO[bytes], findings: Findings) -> Iterator[Packets]:
+    """`unfinished_page` is what has already been read beyond the first page's title."""
     while unfinished_page:
         data = content.read(_EXCERPT_TEXT_BYTES)
         pages = (unfinished_page + data).split(_PAGE_TITLE)
@@ -55,10 +64,20 @@ def _make_excerpts(content: IO[bytes], findings: Findings) -> Iterator[Excerpt]:
             if not _INTACT_PAGE.fullmatch(pages[-1]):
                 findings.cut_short = True
                 pages.pop()
-        intact_pages = [page for page in pages if _INTACT_PAGE.fullmatch(page)]
-        findings.n_damaged += len(pages) - len(intact_pages)
-        if intact_pages:
-            yield _excerpt_of(header, intact_pages)
+        times_s = np.array([_time_s(page) for page in pages])
+        intact = np.isfinite(times_s)
+        findings.n_damaged += int((~intact).sum())
+        yield Packets(times_s, np.array(pages, object)).part(intact)
+
+
+def _time_s(page: bytes) -> float:
+    """A page's whole seconds since 1970, or NaN if it is damaged."""
+    stated = _PAGE_TIME.search(page)
+    if stated and _INTACT_PAGE.fullmatch(page):
+        year, month, day, hour, minute, second = map(int, stated.groups())
+        with suppress(ValueError):  # There is no such date.
+            return datetime(year, month, day, hour, minute, second, tzinfo=UTC).timestamp()
+    return np.nan
 
 
 def _without_wearer(header: bytes) -> bytes:

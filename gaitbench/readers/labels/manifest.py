@@ -4,6 +4,7 @@ docs/files.md describes its columns.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -51,6 +52,8 @@ OPTION_COLUMNS = (
     "axes",
     "sheet",
     "encoding",
+    "acc_zero",
+    "gyr_zero",
 )
 # These each name a column of the signal file. A waist row gives them with _left and _right.
 _REFERENCE_SIGNALS = ("force", "force_ap", "force_ml", "heel_switch", "toe_switch")
@@ -99,30 +102,44 @@ class ManifestRow:
     rest_s: dict[str, list[tuple[float, float]]]
 
 
-def find_manifest(folder: Path) -> Path:
-    """Return the path of a folder's manifest, or raise an InputError. A path to a file is taken as the manifest."""
+def manifest_in(folder: Path) -> Path | None:
+    """Return the path of a folder's manifest, or None if it has none. A path to a file is taken as the manifest."""
     if folder.is_file():
         return folder
-    for name in FILE_NAMES:
-        if (folder / name).is_file():
-            return folder / name
+    return next((folder / name for name in FILE_NAMES if (folder / name).is_file()), None)
+
+
+def find_manifest(folder: Path) -> Path:
+    """Return the `manifest_in` a folder, or raise an InputError."""
+    if path := manifest_in(folder):
+        return path
     raise InputError(f"{folder}: has no recordings.csv. `gaitbench example DIR` writes a folder to copy from.")
 
 
-def read_manifest(path: Path) -> list[ManifestRow]:
+def read_manifest(
+    path: Path, *, more_columns: Sequence[str] = (), default_site: str = "", auto_axes: bool = False
+) -> list[ManifestRow]:
     """Read and check a manifest, without opening the files that it lists.
+
+    Args:
+        path: The manifest.
+        more_columns: Further headings, whose cells are put in each row's `text`.
+        default_site: The site of a row that gives none. With it, the manifest needs no such column.
+        auto_axes: Whether a row may leave its axes to the detector.
 
     Raises:
         InputError: A cell is missing or cannot be understood, two rows list one sensor, or one person has two
             spellings. The message names the manifest.
     """
     with about(path), reading(path, "Save it as CSV with a header such as file,subject,site,side,events."):
-        optional = ("side", *TEXT_COLUMNS, *NUMBER_COLUMNS, *OPTION_COLUMNS, *REFERENCE_COLUMNS)
-        table = read_small_table(path, REQUIRED_COLUMNS, optional)
+        required = [name for name in REQUIRED_COLUMNS if name != "site" or not default_site]
+        others = ("site", "side", *TEXT_COLUMNS, *NUMBER_COLUMNS, *OPTION_COLUMNS, *REFERENCE_COLUMNS, *more_columns)
+        table = read_small_table(path, required, [name for name in others if name not in required])
         if not table.lines:
             raise InputError("lists no recordings. Add a row for each file.")
         number_columns = _number_columns(table)
-        text_columns = _text_columns(table)
+        text_columns = _text_columns(table) | {name: table.text(name) for name in more_columns}
+        text_columns["site"] = [cell or default_site for cell in text_columns["site"]]
         sides = table.choice("side", SIDE_SPELLINGS | {"both": "unknown"})
 
         rows = []
@@ -130,6 +147,8 @@ def read_manifest(path: Path) -> list[ManifestRow]:
             text = {name: cells[index] for name, cells in text_columns.items()}
             numbers = {name: _number_or_none(values[index]) for name, values in number_columns.items()}
             rows.append(_row(path.parent, line, sides[index], text, numbers))
+        if not auto_axes:
+            _refuse_auto_axes(rows)
         _refuse_duplicate_rows(path.parent, rows)
         _refuse_two_spellings(rows)
         return rows
@@ -171,11 +190,6 @@ def _row(folder: Path, line: int, side: str, text: dict[str, str], numbers: dict
     for name in REQUIRED_COLUMNS:
         if not text[name]:
             raise InputError(f"row {line} has no {name}. Fill it in.")
-    if text["axes"].casefold() == "auto":
-        raise InputError(
-            f"row {line} has axes auto, but only predict works axes out. Say how the sensor was worn, "
-            "as in ap=-z;ml=y;v=x."
-        )
     site = heading(text["site"])
     return ManifestRow(
         line=line,
@@ -236,6 +250,15 @@ def _parse_stretch(text: str) -> tuple[str, float, float] | None:
     if start_s >= end_s:
         return None
     return name, start_s, end_s
+
+
+def _refuse_auto_axes(rows: list[ManifestRow]) -> None:
+    for row in rows:
+        if row.text["axes"].casefold() == "auto":
+            raise InputError(
+                f"row {row.line} has axes auto, but only predict and study work axes out. Say how the sensor was worn, "
+                "as in ap=-z;ml=y;v=x."
+            )
 
 
 def _refuse_duplicate_rows(folder: Path, rows: list[ManifestRow]) -> None:

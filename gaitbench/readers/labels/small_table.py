@@ -12,6 +12,7 @@ import numpy as np
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.files import unguard
 from gaitbench.readers.formats.cells import heading, open_table
+from gaitbench.readers.formats.quotation_marks import refuse_swallowed_rows
 from gaitbench.readers.numbers import decimal_mark, numbers
 from gaitbench.recording import FloatArray
 
@@ -116,6 +117,8 @@ def read_small_table(path: Path, required: Sequence[str], optional: Sequence[str
             continue
         if not table.lines and _is_unit_row(cells):
             continue
+        if source.text:
+            refuse_swallowed_rows([row], [line], source.text.dialect.separator, len(headings))
         if any(cells[len(headings) :]):
             raise InputError(f"row {line} has more cells than the header. Quote cells that hold the separator.")
         table.lines.append(line)

@@ -9,5 +9,5 @@
 4. `stated_rate` and `start_time` add what the table says of its rate and of when it began.
 
 Phones write a table for each sensor. `table_per_sensor` picks among those by their `file_names`, and `sensor_logger`
-reads one app's notes on the phone.
+and `phyphox` read two apps' notes on the phone and its clock.
 """

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from gaitbench.errors import InputError
-from gaitbench.readers.clocks.timestamps import WIDEST, stamp_seconds_of
+from gaitbench.readers.clocks.timestamps import WIDEST, read_stamps_of
 from gaitbench.readers.numbers import MISSING
 from gaitbench.recording import FloatArray
 
@@ -59,7 +59,7 @@ def parse(
     if any(column.null_count for column in table.columns) and _has_row_of_separators(data, separator):
         return None
     # To Arrow, a stray quotation mark swallows the rows after it.
-    if has_quotes and data.count(b'"') % 2 == 1:
+    if has_quotes and _has_unpaired_quote(data):
         return None
 
     arrays = {}
@@ -98,6 +98,14 @@ def _has_row_of_separators(data: bytes, separator: str) -> bool:
     return bool(re.search(pattern, b"\n" + data))
 
 
+def _has_unpaired_quote(data: bytes) -> bool:
+    """Whether any line has an odd number of quotation marks."""
+    characters = np.frombuffer(data, np.uint8)
+    line_ends = np.append(np.flatnonzero(characters == ord("\n")), len(data))
+    n_quotes_before = np.searchsorted(np.flatnonzero(characters == ord('"')), line_ends)
+    return bool((n_quotes_before % 2).any())
+
+
 def _as_array(column: Any, cell_type: str) -> np.ndarray | None:
     """An Arrow array as a (rows,) numpy array, or None if it needs the plain way."""
     if cell_type == "number":
@@ -108,7 +116,7 @@ def _as_array(column: Any, cell_type: str) -> np.ndarray | None:
     if cell_type == "name":
         return _as_names(characters)
     try:
-        return stamp_seconds_of(characters, range(len(characters)), "")
+        return read_stamps_of(characters, range(len(characters)), "")
     except InputError:
         return None  # The plain way will name the row and the column.
 

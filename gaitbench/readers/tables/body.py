@@ -19,11 +19,12 @@ import numpy as np
 from gaitbench.errors import InputError
 from gaitbench.readers import limits
 from gaitbench.readers.channel_group import Progress
-from gaitbench.readers.clocks.timestamps import is_clock_text, stamp_seconds
+from gaitbench.readers.clocks.timestamps import is_clock_text, read_stamps
 from gaitbench.readers.columns import Column
 from gaitbench.readers.formats.cells import Rows, Table
 from gaitbench.readers.formats.delimited_text import Dialect, TextFile, read_line
 from gaitbench.readers.formats.parquet import parquet_batches, parquet_cells
+from gaitbench.readers.formats.quotation_marks import refuse_swallowed_rows, without_stray_quotes
 from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, numbers
 from gaitbench.readers.tables.first_rows import CELLS_FOR_DECIMAL_MARK
 
@@ -35,8 +36,6 @@ N_THREADS = 2
 # So many batches are read ahead, which keeps every thread busy and holds only a few megabytes.
 _BATCHES_AHEAD = 2 * N_THREADS
 
-# A quoted remark may run over a few lines. A cell with more line ends than this has swallowed the rows below it.
-_MAX_LINE_ENDS_IN_CELL = 20
 # The first cell of a row that a spreadsheet's user added under the data.
 _SUMMARY_LABEL = re.compile(r"(totals?|sum|mean|average|median|min|max|sd|std):?", re.IGNORECASE)
 
@@ -96,7 +95,7 @@ class Body:
     def batches(self, progress: Progress) -> Iterator[Arrays]:
         """Yield a (rows,) array for each column, a batch at a time, and tell `progress` the share that is done.
 
-        Missing numbers are NaN. Timestamps are as `stamp_seconds` gives them, and devices' names are text.
+        Missing numbers are NaN. Timestamps are (rows, 2) as `read_stamps` gives them, and devices' names are text.
         """
         if self._table.text:
             return self._batches_of_text(self._table.text, progress)
@@ -188,6 +187,8 @@ class Body:
     def _split_into_rows(self, text: str, dialect: Dialect) -> Rows:
         if text.isspace():
             return []
+        if '"' in text:
+            text = without_stray_quotes(text, lambda line: self._is_whole_sample(line, dialect))
         rows = list(dialect.split(io.StringIO(text)))
         if dialect.aligned:
             # Nothing shows which cell a short row of numbers lacks, so all of it counts as missing.
@@ -196,11 +197,18 @@ class Body:
                     rows[position] = ["nan"]
         return rows
 
+    def _is_whole_sample(self, line: str, dialect: Dialect) -> bool:
+        """Whether a line, read alone and with no heed to an unpaired quotation mark, has all of a sample's numbers."""
+        row = next(dialect.split([line.replace('"', "") if line.count('"') % 2 else line]), [])
+        numeric = [column for column, kind in zip(self._columns, self._cell_types, strict=True) if kind == "number"]
+        return all(column.index < len(row) and is_number(row[column.index]) for column in numeric)
+
     def _parse_plainly(self, rows: Rows, first_line: int) -> Arrays:
         """Parse rows in Python. `first_line` is the first one's number in the file, for error messages."""
         lines = [line for line, row in enumerate(rows, start=first_line) if "".join(row).strip()]
         rows = [rows[line - first_line] for line in lines]
-        _refuse_unclosed_quotation(rows, lines)
+        if self._table.text:
+            refuse_swallowed_rows(rows, lines, self._table.text.dialect.separator, self._usual_width)
         try:
             return self._parse_rows(rows, lines)
         except InputError:
@@ -226,10 +234,10 @@ class Body:
     def _parse_cells(self, cells: list[str], lines: Sequence[int], column: Column, cell_type: str) -> np.ndarray:
         if cell_type == "name":
             return np.array([cell.strip() for cell in cells], str)
+        if cell_type == "timestamp":
+            return read_stamps(cells, lines, column.name)
         if not cells:
             return np.empty(0)
-        if cell_type == "timestamp":
-            return stamp_seconds(cells, lines, column.name)
         return numbers(cells, self.decimal, lines, column.name)
 
 
@@ -245,9 +253,3 @@ def _cell_type(column: Column, filled_cells: list[str]) -> str:
 def _count_lines(data: bytes) -> int:
     """Unlike `bytes.count`, numpy lets the other threads run meanwhile."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
-
-
-def _refuse_unclosed_quotation(rows: Rows, lines: Sequence[int]) -> None:
-    for line, row in zip(lines, rows, strict=True):
-        if row[-1].count("\n") > _MAX_LINE_ENDS_IN_CELL:
-            raise InputError(f"row {line} opens a quotation mark that nothing closes. Delete it.")

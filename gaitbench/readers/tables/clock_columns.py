@@ -131,13 +131,13 @@ def describe_clock(first_rows: FirstRows, clock: Column, calendar: Calendar | No
 
 
 def _possible_clocks(first_rows: FirstRows, columns: Sequence[Column]) -> list[Column]:
-    """The columns that are headed as times or that hold timestamps. Failing those, a first column that rises."""
+    """The columns that are headed as times or that hold timestamps. Failing those, a first column that ticks."""
     clocks = [column for column in columns if column.kind == "time"]
     clocks += [column for column in columns if not column.kind and is_clock_text(first_rows.cells(column)[0])]
     if clocks or not columns:
         return clocks
     first = columns[0]
-    if first.index == 0 and not first.kind and not first.rate_hz and first_rows.rises(first):
+    if first.index == 0 and not first.kind and not first.rate_hz and first_rows.ticks(first):
         return [first]
     return []
 

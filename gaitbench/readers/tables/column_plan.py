@@ -22,7 +22,7 @@ from gaitbench.readers.tables.stated_rate import stated_rate_hz
 _MAX_SHARE_FILLED_DIFFERENTLY = 0.1
 # Words of headings that have an axis, but are surely no gyroscope's.
 _OTHER_QUANTITIES = re.compile(
-    r"mag|compass|quat|orient|euler|angle|\bang\b|attitude|pos|vel|inc\b|force|moment|cop|bias|\b[mhqb] ?[xyz]\b"
+    r"mag|compass|quat|orient|euler|angle|\bang\b|attitude|pos|vel|inc\b|force|moment|cop|bias|temp|\b[mhqb] ?[xyz]\b"
 )
 
 

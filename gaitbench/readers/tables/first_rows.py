@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gaitbench.readers.clocks.timestamps import UNIX_S
 from gaitbench.readers.columns import Column
 from gaitbench.readers.formats.cells import Rows
 from gaitbench.readers.numbers import MISSING, decimal_mark, parse_number
@@ -11,6 +12,11 @@ from gaitbench.recording import BoolArray, FloatArray
 
 # So many cells of a column vote on its decimal mark. One that can be read in only one way would do.
 CELLS_FOR_DECIMAL_MARK = 200
+# A clock moves in this share of the rows, even if it stamps whole packets. A label or a count of strides does not.
+LEAST_TICKING_SHARE = 0.04
+# A clock of whole seconds moves less often, but evenly: this many times, with waits that differ by no more rows.
+FEWEST_EVEN_TICKS = 4
+EVEN_WITHIN_ROWS = 2
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,15 @@ class FirstRows:
         """Whether a column is all numbers that never fall, and rise at least once."""
         steps = np.diff(self.numbers(column))
         return bool((steps >= 0).all() and steps.any())
+
+    def ticks(self, column: Column) -> bool:
+        """Whether a column rises as a clock does: often, or else at even intervals, or else in Unix time."""
+        if not self.rises(column):
+            return False
+        values = self.numbers(column)
+        rows = np.flatnonzero(np.diff(values))
+        is_even = len(rows) >= FEWEST_EVEN_TICKS and np.ptp(np.diff(rows)) <= EVEN_WITHIN_ROWS
+        return bool(len(rows) >= LEAST_TICKING_SHARE * len(values) or is_even or values[0] > UNIX_S[0])
 
 
 def _number_or_nan(cell: str, decimal: str) -> float:

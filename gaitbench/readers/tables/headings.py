@@ -29,7 +29,7 @@ _QUANTITY_PATTERNS = {
 # What the letters before the axis stand for in short headings such as `ax`, `gy`, `wz` and WitMotion's `AsX`.
 _KIND_OF_ABBREVIATION = {"a": "acc", "g": "gyr", "w": "gyr", "as": "gyr"}
 # These name a quantity that we read, but hold something else.
-_LOOKALIKE = re.compile(r"angular acc|accuracy|bias")
+_LOOKALIKE = re.compile(r"angular acc|accuracy|bias|\btemp(erature)?\b")
 _MAGNETOMETER_OR_BIAS = re.compile(r"mag|compass|bias|\b[mh] [xyz]")
 _TIME = re.compile(r"time|stamp|^(t|ts|x|secs?|seconds|ms|millis|micros|nanos|unix|utc|date)$|elapsed|epoch?\b|zeit")
 _COUNTER = re.compile(r"(packet|sample|frame)? ?(counter|count|index|idx|number|no)|sample|frame")

@@ -14,6 +14,8 @@ from gaitbench.readers.formats.archives import InputFile
 from gaitbench.readers.formats.cells import Table, open_tables
 
 METADATA_FILE = "Metadata.csv"
+# Its separator is the one that gives these headings. It has few numbers to go by, and most stand in a list with `|`.
+METADATA_HEADINGS = ("version", "platform", "standardisation", "recording_timezone")
 
 
 def metadata_beside(file: InputFile, encoding: str | None) -> Table | None:
@@ -21,7 +23,7 @@ def metadata_beside(file: InputFile, encoding: str | None) -> Table | None:
     path = file.path.with_name(METADATA_FILE)
     if file.member or not path.is_file():
         return None
-    return open_tables(InputFile(path), encoding=encoding)[0]
+    return open_tables(InputFile(path), names=METADATA_HEADINGS, encoding=encoding)[0]
 
 
 def apply_metadata(accelerometer: ChannelGroup, metadata: Table | None) -> None:

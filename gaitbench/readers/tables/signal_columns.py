@@ -93,6 +93,13 @@ def _by_heading(
     gyroscopes = [column for column in columns if column.kind == "gyr"]
     offered = gyroscopes if expected_kind == "gyr" and gyroscopes else columns
     signals, notes_on_choice = choose_trios(offered, wanted_sensor, gravity_apart=header.vendor.gravity_apart)
+
+    # An export may have columns for a gyroscope that was switched off.
+    gyroscope = [column for column in signals[N_AXES:] if column.kind == "gyr"]
+    if gyroscope and not any(first_rows.filled(column).any() for column in gyroscope):
+        signals = [column for column in signals if column not in gyroscope]
+        names = ", ".join(column.name for column in gyroscope)
+        notes.append(f"left {names} unused, as they are empty in the first rows; --columns reads them")
     return SignalColumns(signals, columns, notes + notes_on_choice)
 
 

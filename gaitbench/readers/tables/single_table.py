@@ -112,8 +112,11 @@ def _batches(
             values[:, position] = next(remaining)
         ticks = next(remaining) if sampled.clock else np.full(n_rows, np.nan)
         counts = next(remaining) if plan.counter else np.full(n_rows, np.nan)
-        if calendar:
-            ticks = calendar.seconds(ticks)
+        if ticks.ndim == 2:  # Timestamps come with their offsets from UTC.
+            ticks, offsets_s = ticks.T
+            if calendar:
+                ticks = calendar.seconds(ticks)
+                calendar.note_offsets(ticks, offsets_s)
         batch = RowBatch(ticks, counts, values)
 
         if device_filter:

@@ -39,7 +39,8 @@ def groups_in_files(files: Sequence[InputFile], options: Options, extra: Sequenc
         raise InputError("holds several recordings. Unpack it, and name one.")
 
     def table_called(name: str) -> Table:
-        return open_tables(by_name[name], encoding=options.encoding)[0]
+        headings = sensor_logger.METADATA_HEADINGS if name == sensor_logger.METADATA_FILE else ()
+        return open_tables(by_name[name], names=headings, encoding=options.encoding)[0]
 
     return _groups_in_tables(list(by_name), table_called, options, extra)
 

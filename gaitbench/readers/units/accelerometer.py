@@ -34,6 +34,13 @@ ENOUGH_STILL_SHARE = 0.1
 STATED_TOLERANCE_G = 0.3
 GUESSED_TOLERANCE_G = 0.15
 
+# A still sensor that is off by less than this has gravity and the right unit, but a wrong offset or gain.
+LARGEST_CALIBRATION_ERROR_G = 0.7
+_CALIBRATION_ADVICE = (
+    "It reads {:.2f} g while it is still, which is a calibration error. Calibrate the sensor, or pass --acc-zero with "
+    "what x, y and z each read at 0 g, such as --acc-zero=0.2,-0.1,0.3."
+)
+
 # The next limits are for a sensor that is never still, and apply to the magnitude of each window's mean.
 # The windows are summed up by a low, a middle and a high one, which leaves out the odd fall or turn.
 LOW_MIDDLE_HIGH_PERCENTILES = (15, 50, 85)
@@ -211,6 +218,13 @@ def _remedy(windows: FloatArray, magnitudes: _Magnitudes, unit: str | None, advi
     if scale:
         fitting.append(scale)
 
+    if magnitudes.whole_numbers and windows.min() >= 0:
+        # A sensor that swings so widely would have passed 0 g on some axis.
+        is_calm = np.ptp(windows, axis=(0, 1)).max() < CALM_SPREAD * magnitudes.median
+        return _remedy_for_unsigned_counts(windows, scale if is_calm else None)
+    at_rest_g = _miscalibrated_g(magnitudes, unit)
+    if at_rest_g and unit and not fitting:
+        return _CALIBRATION_ADVICE.format(at_rest_g)
     if advice and not scale:
         return f"Gravity seems to have been removed. {advice}"
     if fitting:
@@ -225,4 +239,31 @@ def _remedy(windows: FloatArray, magnitudes: _Magnitudes, unit: str | None, advi
         for guess in GUESSED_UNITS:
             if _is_possible(magnitudes, TO_SI["acc"][guess]):
                 return f"If gravity was removed, export acceleration that includes it. If not, pass --acc-unit {guess}."
+    if at_rest_g:
+        return _CALIBRATION_ADVICE.format(at_rest_g)
     return "Gravity seems to have been removed. Export acceleration that includes it."
+
+
+def _miscalibrated_g(magnitudes: _Magnitudes, unit: str | None) -> float | None:
+    """What the sensor reads at rest, if that is wrong and yet too near to 1 g for gravity to be missing."""
+    if not magnitudes.often_still:
+        return None
+    for name in [unit] if unit else GUESSED_UNITS:
+        still_g = magnitudes.still_g(to_si(name, "acc"))
+        if abs(still_g - 1) < LARGEST_CALIBRATION_ERROR_G:
+            return still_g
+    return None
+
+
+def _remedy_for_unsigned_counts(windows: FloatArray, signed_scale: str | None) -> str:
+    """Counts that are never negative usually have 0 g in the middle of their range, which is a power of two."""
+    zero = 2 ** int(np.ceil(np.log2(windows.max() + 1)) - 1)
+    usual_scale = f"g/{zero // 2}"  # for a range of ±2 g
+    scale = _scale_of_counts(windows - zero, _measure(windows - zero)) or usual_scale
+    remedy = (
+        "They look like counts about a zero that is not 0. Pass --acc-zero with the count for 0 g and --acc-unit with "
+        f"the scale, from the sensor's data sheet, such as --acc-zero {zero} --acc-unit {scale}."
+    )
+    if signed_scale:
+        remedy += f" If the zero is 0, --acc-unit {signed_scale} fits."
+    return f"{remedy} A gyroscope's counts take --gyr-zero and --gyr-unit."

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.recording import GRAVITY
+from gaitbench.recording import GRAVITY, FloatArray
 
 # For each kind of quantity, the size of each unit in m/s², rad/s or seconds.
 TO_SI = {
@@ -130,3 +131,20 @@ def _size_of_one_count(text: str, kind: str) -> float | None:
     if not 0 < before * after * divisor < np.inf:
         return None
     return TO_SI[kind][unit] * before * after / divisor
+
+
+def zeros_of(stated: str | float | Sequence[float] | None, kind: str) -> FloatArray:
+    """Return the (3,) that a sensor's axes read at zero, from one number or three. `kind` is "acc" or "gyr".
+
+    >>> zeros_of("127", "acc").tolist(), zeros_of("0.2;-0.1;0", "acc").tolist()
+    ([127.0, 127.0, 127.0], [0.2, -0.1, 0.0])
+    """
+    if stated is None:
+        return np.zeros(3)
+    try:
+        zeros = np.array(re.split(r"\s*[;,]\s*", stated.strip()) if isinstance(stated, str) else stated, float).ravel()
+    except ValueError:
+        zeros = np.empty(0)
+    if len(zeros) not in (1, 3) or not np.isfinite(zeros).all():
+        raise InputError(f"{stated!r} is no zero. Pass --{kind}-zero with one number, or with three for x, y and z.")
+    return np.resize(zeros, 3)

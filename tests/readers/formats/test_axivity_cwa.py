@@ -19,7 +19,7 @@ PACKET_BYTES = 512
 
 
 def test_it_is_read_at_the_loggers_true_rate_across_excerpts(tmp_path, monkeypatch):
-    monkeypatch.setattr(axivity_cwa, "EXCERPT_BYTES", 7 * PACKET_BYTES)
+    monkeypatch.setattr(axivity_cwa, "BATCH_BYTES", 7 * PACKET_BYTES)
     recording = gaitbench.read(write(tmp_path, cwa(tmp_path, repeats=3, rate_hz=98.7)))
     assert recording.rate_hz == 98.7
     assert recording.started == datetime(2026, 3, 2, 9)

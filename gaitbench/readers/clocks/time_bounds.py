@@ -1,0 +1,104 @@
+"""The part of a recording that lies between --from and --to."""
+
+import re
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+
+from gaitbench.clock_time import later, midnight, seconds_between
+from gaitbench.errors import InputError
+from gaitbench.readers.clocks.timestamps import is_date, moment_of
+from gaitbench.recording import DAY_S, HOUR_S, FloatArray
+
+Stated = str | float | datetime | None
+Bound = float | datetime | date | time  # A number is seconds from the first sample.
+
+_ELAPSED = re.compile(r"(\d+(?:[.,]\d*)?)\s*(s|min|h|d)?", re.IGNORECASE | re.ASCII)
+_SECONDS_IN = {"s": 1, "min": 60, "h": HOUR_S, "d": DAY_S}
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?", re.ASCII)
+_ROUNDING_ROWS = 1e-3  # A date and time holds microseconds, so a bound on a sample may miss it by this much.
+
+
+def check_bounds(start: Stated, end: Stated) -> None:
+    """Raise an InputError if either bound cannot be understood."""
+    _parsed(start, "--from")
+    _parsed(end, "--to")
+
+
+def kept_rows(start: Stated, end: Stated, started: datetime | None, signals: FloatArray, rate_hz: float) -> slice:
+    """Return the rows from `start` up to `end`.
+
+    Args:
+        start: A date and time, a date, a time of day, or a time from the first sample such as 90 or "15min". A time of
+            day means the one on the first sample's date, or the next day's if that is nearer. None sets no bound.
+        end: Likewise. A date alone means the end of that day, and a time of day means the first after `start`.
+        started: The first sample's date and time. A bound with no zone is in its zone.
+        signals: (samples, channels), with NaN in gaps.
+        rate_hz: Their rate.
+
+    >>> kept_rows("09:01", "2min", datetime(2026, 6, 1, 9), np.ones((3000, 3)), rate_hz=10)
+    slice(600, 1200, None)
+    """
+    if start is None and end is None:
+        return slice(0, len(signals))
+    duration_s = len(signals) / rate_hz
+    first = _parsed(start, "--from")
+    last = _parsed(end, "--to")
+    if type(last) is date:
+        last += timedelta(days=1)
+
+    start_s = 0.0 if first is None else _elapsed_s(first, started, "--from")
+    if isinstance(first, time) and started and start_s < 0:
+        next_s = _elapsed_s(first, started, "--from", after_s=0)
+        start_s = next_s if next_s < min(duration_s, DAY_S / 2) else 0.0
+    end_s = duration_s if last is None else _elapsed_s(last, started, "--to", after_s=max(start_s, 0))
+    if isinstance(last, time) and DAY_S - end_s < end_s - duration_s:
+        end_s -= DAY_S  # The one just before the recording is nearer to it than the one after.
+
+    rows = np.ceil(np.clip([start_s, end_s], 0, duration_s) * rate_hz - _ROUNDING_ROWS).astype(int).tolist()
+    if not np.isfinite(signals[rows[0] : rows[1], 0]).any():
+        raise InputError(f"has no samples between --from and --to. {_span_text(started, duration_s)}")
+    return slice(*rows)
+
+
+def _parsed(stated: Stated, flag: str) -> Bound | None:
+    if not isinstance(stated, str):
+        return stated
+    text = stated.strip()
+    if elapsed := _ELAPSED.fullmatch(text):
+        return float(elapsed[1].replace(",", ".")) * _SECONDS_IN[(elapsed[2] or "s").lower()]
+    if _TIME_OF_DAY.fullmatch(text):
+        with suppress(ValueError):
+            return time.fromisoformat(text if text[2] == ":" else f"0{text}")
+    elif moment := moment_of(f"{text} 00:00" if is_date(text) else text, None):
+        return moment.date() if is_date(text) else moment
+    raise InputError(
+        f"{stated!r} is no clear time. Pass {flag} with a date and time such as 2026-06-01T09:00, a date, a time of "
+        "day, or a time from the first sample such as 90s or 2h."
+    )
+
+
+def _elapsed_s(bound: Bound, started: datetime | None, flag: str, after_s: float | None = None) -> float:
+    """Seconds from the first sample. A time of day is the first after `after_s`, or else that of the first date."""
+    if not isinstance(bound, date | time):
+        return float(bound)
+    if started is None:
+        raise InputError(f"has no date and time. Pass {flag} with a time from the first sample, such as 90s or 2h.")
+    if isinstance(bound, time):
+        earliest = later(started, after_s or 0)
+        moment = datetime.combine(earliest.date(), bound, started.tzinfo)
+        if after_s is not None and seconds_between(earliest, moment) <= 0:
+            moment += timedelta(days=1)
+    else:
+        moment = bound if isinstance(bound, datetime) else midnight(bound, None)
+    if moment.tzinfo and not started.tzinfo:
+        raise InputError(f"states no time zone, and {flag} does. Pass --timezone, or leave the zone out of {flag}.")
+    return seconds_between(started, moment.replace(tzinfo=moment.tzinfo or started.tzinfo))
+
+
+def _span_text(started: datetime | None, duration_s: float) -> str:
+    if started is None:
+        return f"Choose times within its {duration_s:,.0f} s."
+    first, last = (moment.isoformat(timespec="seconds") for moment in (started, later(started, duration_s)))
+    return f"Choose times within {first} to {last}."

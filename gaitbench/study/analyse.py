@@ -1,0 +1,155 @@
+"""Analysing one entry of a study, as `predict` would, and storing the outcome. This may run in another process."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from gaitbench.clock_time import later
+from gaitbench.detector.sensor_file import SensorFile
+from gaitbench.errors import InputError, InputWarning, first_line
+from gaitbench.gait.analysis import Analysis
+from gaitbench.gait.sensor_pair import were_worn_together
+from gaitbench.recording import fault_in_sizes, sees_both_legs
+from gaitbench.study.entries import Entry, as_text
+from gaitbench.study.entry_tables import tables_of
+from gaitbench.study.fingerprints import hashes_of, stamps_of
+from gaitbench.study.settings import Settings
+from gaitbench.study.store import TABLES, Outcome, Store
+
+if TYPE_CHECKING:
+    from gaitbench.detector import Detector
+    from gaitbench.detector.detection import Detection
+
+APART_FLAG = "its clock shows that it was not worn together with the other leg's sensor, so each is analysed alone"
+
+
+@dataclass(frozen=True)
+class Job:
+    """An entry that may need analysing, and its `fingerprints.recipe_of`."""
+
+    entry: Entry
+    recipe: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Ended:
+    """How a job ended. It was `kept` if its files turned out to hold what they held before."""
+
+    entry: Entry
+    outcome: Outcome
+    kept: bool = False
+
+
+def run_job(job: Job, settings: Settings, store: Store) -> Ended:
+    """Analyse an entry and store its outcome. Whatever goes wrong is in the outcome, and is not raised."""
+    try:
+        # The files are looked at before they are read, so that a change in between is seen by the next run.
+        stamps = stamps_of(job.entry)
+        hashes = hashes_of(job.entry)
+        earlier = store.outcome(job.entry)
+        if earlier and not earlier.failures and earlier.recipe == job.recipe and earlier.hashes == hashes:
+            outcome = replace(earlier, stamps=stamps)
+            store.save_outcome(job.entry, outcome)
+            return Ended(job.entry, outcome, kept=True)
+        blank = Outcome(recipe=job.recipe, stamps=stamps, hashes=hashes, failures={}, analyses=[])
+        return Ended(job.entry, _analyse_and_store(job.entry, blank, settings, store))
+    except Exception as error:
+        return failed(job, error)
+
+
+def failed(job: Job, error: Exception) -> Ended:
+    """The end of a job that gave nothing."""
+    failures = dict.fromkeys(job.entry.files, _reason(job.entry, error))
+    return Ended(job.entry, Outcome(recipe=job.recipe, stamps={}, hashes={}, failures=failures, analyses=[]))
+
+
+def _analyse_and_store(entry: Entry, blank: Outcome, settings: Settings, store: Store) -> Outcome:
+    # torch and matplotlib are slow to import, and only a process that analyses needs them.
+    from gaitbench.detector import Detector
+    from gaitbench.gait.report.page import page, section
+
+    # 1. Find each sensor's events. If one of a pair fails, the other is still analysed.
+    detector = Detector.load(settings.detector or entry.site, trust=settings.trust)
+    detections = []
+    failures = {}
+    for file, sensor in zip(entry.files, entry.sensors, strict=True):
+        try:
+            detections.append((file, _detect(entry, detector, sensor)))
+        except InputError as error:
+            failures[file] = _reason(entry, error)
+
+    # 2. Measure the gait.
+    are_apart = len(detections) > 1 and not were_worn_together(*(detection.recording for _, detection in detections))
+    groups = [[one] for one in detections] if are_apart or len(detections) < 2 else [detections]
+    analyses = []
+    parts = []
+    sections = []
+    for group in groups:
+        files = [file for file, _ in group]
+        analysis = _analysis_of(detector, [detection for _, detection in group], settings)
+        if are_apart:
+            analysis.flags.append(APART_FLAG)
+        analyses.append(_account_of(analysis, files))
+        parts.append(tables_of(analysis, analyses[-1]["recording"]))
+        sections.append(section(analysis, marks_valid_days=False) | {"title": analyses[-1]["recording"]})
+
+    # 3. Store it.
+    outcome = replace(blank, failures=failures, analyses=analyses, simulated_detector=detector.expects.simulated)
+    tables = {name: pd.concat([part[name] for part in parts]) for name in TABLES if parts}
+    store.save(entry, outcome, tables, page(sections, [f"{file}: {reason}" for file, reason in failures.items()]))
+    return outcome
+
+
+def _detect(entry: Entry, detector: "Detector", sensor: SensorFile) -> "Detection":
+    """A sensor's events. Every warning on the way becomes one of their notes, since nobody watches this process."""
+    if fault := fault_in_sizes(sensor.height_m, sensor.above_ankle_m):
+        raise InputError(f"{fault}.")
+    with warnings.catch_warnings(record=True, action="ignore") as caught:
+        warnings.simplefilter("always", InputWarning)
+        detection = sensor.detect(detector, sensor.read())
+    said = [_without_paths(entry, str(warning.message)).rstrip(".") for warning in caught]
+    return replace(detection, notes=list(dict.fromkeys([*detection.notes, *said])))
+
+
+def _analysis_of(detector: "Detector", detections: Sequence["Detection"], settings: Settings) -> Analysis:
+    from gaitbench.detector import Detector
+
+    takes_speed_model = settings.speed_model and sees_both_legs(detector.site)
+    speed_model = Detector.load(str(settings.speed_model), trust=settings.trust) if takes_speed_model else None
+    return detector.analysis_of(detections, bout_rule=settings.bout_rule, speed_model=speed_model)
+
+
+def _account_of(analysis: Analysis, files: list[str]) -> dict[str, Any]:
+    """One of an outcome's `analyses`."""
+    coverage = analysis.coverage
+    span = None
+    if coverage.started:
+        span = [later(coverage.started, time_s).isoformat() for time_s in (coverage.first_s, coverage.end_s)]
+    return {
+        "recording": " + ".join(files),
+        "files": files,
+        "notes": analysis.notes,
+        "flags": analysis.flags,
+        "span": span,
+    }
+
+
+def _reason(entry: Entry, error: Exception) -> str:
+    if isinstance(error, InputError):
+        return _without_paths(entry, str(error))
+    if isinstance(error, MemoryError):
+        return "needs more memory than was free. Pass fewer --jobs, or split the file."
+    if isinstance(error, OSError):
+        return _without_paths(entry, f"cannot be read ({first_line(error)}). Check the file and its permissions.")
+    return f"could not be analysed ({type(error).__name__}: {first_line(error)}). Try `gaitbench predict` on it alone."
+
+
+def _without_paths(entry: Entry, message: str) -> str:
+    """A message for a table, whose row already names the file, and which should not say where the folder lies."""
+    for sensor in entry.sensors:
+        message = message.removeprefix(f"{sensor.path}: ")
+    return as_text(message.replace(f"{entry.folder}{os.sep}", ""))

@@ -1,0 +1,75 @@
+"""The units of a study's work, and the problems that keep a file out of it."""
+
+import hashlib
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from gaitbench.detector.sensor_file import SensorFile
+
+LONGEST_SLUG = 40  # of the readable part of a file name, which must stay within every system's limit
+DIGEST_LENGTH = 12  # among a million entries, two have the same one about once in 500 studies
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One row of problems.csv. `file` is a path from the study's folder."""
+
+    file: str
+    subject: str
+    status: Literal["failed", "skipped"]
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One sensor's file, or a left and a right one that were worn together.
+
+    Attributes:
+        folder: The study's folder.
+        sensors: The files, and how to read them.
+        subject: Who wore them.
+        site: Where.
+        group: The wearer's group, or an empty text. So too `condition` and `trial`.
+        simulated: Whether the manifest marks the signals as simulated.
+    """
+
+    folder: Path
+    sensors: tuple[SensorFile, ...]
+    subject: str
+    site: str
+    group: str = ""
+    condition: str = ""
+    trial: str = ""
+    simulated: bool = False
+
+    @property
+    def files(self) -> list[str]:
+        """Each sensor's path from the study's folder."""
+        return [path_from(self.folder, sensor.path) for sensor in self.sensors]
+
+    @property
+    def id(self) -> str:
+        """A name for its outcome and its report, which is safe on any disk. It stays the same if the folder moves."""
+        # One file may hold several sensors.
+        choices = [(sensor.options.sensor, sensor.options.columns, sensor.options.sheet) for sensor in self.sensors]
+        digest = hashlib.sha256(ascii((self.files, choices)).encode()).hexdigest()[:DIGEST_LENGTH]
+        slug = re.sub(r"\W+", "-", self.files[0], flags=re.ASCII).strip("-")[-LONGEST_SLUG:]
+        return f"{slug}-{digest}".lstrip("-")
+
+
+def path_from(folder: Path, path: Path) -> str:
+    """A path as the tables show it: from the study's folder, with forward slashes.
+
+    >>> path_from(Path("/study"), Path("/study/p01/walk.csv"))
+    'p01/walk.csv'
+    """
+    shown = path.relative_to(folder) if path.is_relative_to(folder) and path != folder else path
+    return as_text(shown.as_posix())
+
+
+def as_text(name: str) -> str:
+    """Text that can be written as UTF-8. A file's name from an older system may hold bytes that are not."""
+    return os.fsencode(name).decode("utf-8", errors="backslashreplace")

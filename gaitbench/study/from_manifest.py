@@ -1,0 +1,132 @@
+"""Listing the recordings of a manifest. A left and a right sensor of one trial make one entry."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from gaitbench.detector.sensor_file import SensorFile
+from gaitbench.readers.labels.manifest import REFERENCE_COLUMNS, ManifestRow, read_manifest, with_forward_slashes
+from gaitbench.readers.options import Options
+from gaitbench.readers.tables.file_names import may_be_recording
+from gaitbench.recording import sees_both_legs
+from gaitbench.study.entries import Entry, Problem, path_from
+from gaitbench.study.from_folder import files_and_exports
+from gaitbench.study.settings import Settings
+
+# By each reading option that only a study takes from the manifest, the headings that it may have.
+STUDY_COLUMNS = {
+    "timezone": ("timezone", "time_zone"),
+    "start": ("from", "worn_from", "wear_start"),
+    "end": ("to", "worn_to", "wear_end"),
+}
+FILE_COLUMNS = ("file", "gyroscope", "events", "lengths")
+
+
+def entries_in_manifest(path: Path, settings: Settings) -> tuple[list[Entry], list[Problem]]:
+    """Return the manifest's entries, and the files that were skipped: those of another site, and those not listed."""
+    headings = [heading for names in STUDY_COLUMNS.values() for heading in names]
+    rows = read_manifest(path, more_columns=headings, default_site=settings.site or "", auto_axes=True)
+    group_of = _group_of_each_person(rows)
+    singles = []
+    problems = []
+    for row in rows:
+        if settings.site in (None, row.site):
+            singles.append(_entry(path.parent, row, group_of[row.subject], settings))
+        else:
+            reason = f"is from the {row.site}, and this run is of the {settings.site}."
+            problems.append(Problem(row.file, row.subject, "skipped", reason))
+    return _in_pairs(singles), problems + _unlisted(path, rows)
+
+
+def _group_of_each_person(rows: Sequence[ManifestRow]) -> dict[str, str]:
+    """A group need be given in only one of a person's rows. Someone who is in two makes a group that names both."""
+    groups_of = defaultdict(set)
+    for row in rows:
+        groups_of[row.subject].add(row.text["group"])
+    return {subject: " + ".join(sorted(groups - {""})) for subject, groups in groups_of.items()}
+
+
+def _entry(folder: Path, row: ManifestRow, group: str, settings: Settings) -> Entry:
+    side = settings.side if row.side == "unknown" and not sees_both_legs(row.site) else row.side
+    sensor = SensorFile(
+        folder / row.file,
+        _options(row, settings.options),
+        side,
+        _first_given(row.numbers["height_m"], settings.height_m),
+        _first_given(row.numbers["above_ankle_m"], settings.above_ankle_m),
+    )
+    return Entry(
+        folder=folder,
+        sensors=(sensor,),
+        subject=row.subject,
+        site=row.site,
+        group=group,
+        condition=row.text["condition"],
+        trial=row.text["trial"],
+        simulated=row.text["simulated"] == "yes",
+    )
+
+
+def _options(row: ManifestRow, defaults: Options) -> Options:
+    """The row's reading options, and the study's where the row has a blank."""
+    given: dict[str, Any] = {field.name: getattr(row.options, field.name) for field in fields(Options)}
+    for name, headings in STUDY_COLUMNS.items():
+        given[name] = _first_given(*(row.text[heading] or None for heading in headings))
+    if not _has_labels(row):  # With labels, these two are the labelled stretch. With none, they are the time worn.
+        given["start"] = _first_given(given["start"], row.numbers["start_s"])
+        given["end"] = _first_given(given["end"], row.numbers["end_s"])
+    return replace(defaults, **{name: value for name, value in given.items() if value is not None})
+
+
+def _first_given(*values: Any) -> Any:
+    return next((value for value in values if value is not None), None)
+
+
+def _has_labels(row: ManifestRow) -> bool:
+    names = ("events", "lengths", "rest", *REFERENCE_COLUMNS)
+    return any(row.text[name] for name in names) or row.numbers["speed_mps"] is not None
+
+
+def _in_pairs(singles: list[Entry]) -> list[Entry]:
+    """Join each left sensor to the right one of its trial. With no trial, a condition is one."""
+    entries = _joined(singles, lambda entry: (entry.subject, entry.site, entry.trial, entry.condition))
+    # The legs of one trial may be of two conditions, such as affected and sound.
+    return _joined(entries, lambda entry: (entry.subject, entry.site, entry.trial or (entry.condition,)))
+
+
+def _joined(entries: list[Entry], trial_of: Callable[[Entry], Hashable]) -> list[Entry]:
+    trials = defaultdict(list)
+    for entry in entries:
+        trials[trial_of(entry)].append(entry)
+    joined = []
+    for trial in trials.values():
+        sensors = sorted((sensor for entry in trial for sensor in entry.sensors), key=lambda sensor: sensor.side)
+        if [sensor.side for sensor in sensors] == ["left", "right"]:
+            pair = replace(
+                trial[0],
+                sensors=tuple(sensors),
+                condition=" + ".join(dict.fromkeys(entry.condition for entry in trial if entry.condition)),
+                simulated=any(entry.simulated for entry in trial),
+            )
+            joined.append(pair)
+        else:
+            joined += trial
+    return joined
+
+
+def _unlisted(manifest: Path, rows: Sequence[ManifestRow]) -> list[Problem]:
+    """The files beside the manifest that could be recordings, but that no row names."""
+    folder = manifest.parent
+    cells = [row.text[name] for row in rows for name in FILE_COLUMNS if row.text[name]]
+    listed = {(folder / with_forward_slashes(cell)).resolve() for cell in cells} | {manifest.resolve()}
+    holding_listed = {parent for path in listed for parent in path.parents}
+    problems = []
+    for path in files_and_exports(folder):
+        resolved = path.resolve()
+        is_used = resolved in listed or resolved in holding_listed or not listed.isdisjoint(resolved.parents)
+        if not is_used and may_be_recording(path.name):
+            reason = f"is not listed in {manifest.name}. Add a row for it, if it is a recording."
+            problems.append(Problem(path_from(folder, path), "", "skipped", reason))
+    return problems

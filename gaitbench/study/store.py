@@ -1,0 +1,112 @@
+"""Keeping each entry's outcome in the output folder, so that a study can resume.
+
+An entry has four files: its report, its days, its bouts, and its `Outcome`. The outcome is written last, and so vouches
+for the others. All four can be made again, and are read only by the code that wrote them.
+"""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gaitbench.files import atomic, remove_half_written, write_text
+from gaitbench.study.entries import Entry
+
+WORK_FOLDER = ".gaitbench-study"
+REPORTS_FOLDER = "reports"
+TABLES = ("days", "bouts")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What came of analysing an entry, and what went into it.
+
+    Attributes:
+        recipe: See `fingerprints.recipe_of`.
+        stamps: See `fingerprints.stamps_of`.
+        hashes: See `fingerprints.hashes_of`.
+        failures: Why each of its files that could not be used failed, by the file.
+        analyses: Each analysis's `recording`, `files`, `notes`, `flags`, and `span`, which is the clock times of its
+            start and end or None. A pair has one analysis, or two if its clocks show that it was not worn together.
+        simulated_detector: Whether the detector knows only simulated gait.
+    """
+
+    recipe: dict[str, Any]
+    stamps: dict[str, list[int]]
+    hashes: dict[str, str]
+    failures: dict[str, str]
+    analyses: list[dict[str, Any]]
+    simulated_detector: bool = False
+
+
+def is_output_folder(folder: Path) -> bool:
+    """Whether a study has written into this folder."""
+    return (folder / WORK_FOLDER).is_dir()
+
+
+@dataclass(frozen=True)
+class Store:
+    """The outcomes in the output folder `out`."""
+
+    out: Path
+
+    @property
+    def work_folder(self) -> Path:
+        """The hidden folder that holds all but the tables, the page and the reports."""
+        return self.out / WORK_FOLDER
+
+    def report_link(self, entry: Entry) -> str:
+        """The path of an entry's report, from the output folder."""
+        return f"{REPORTS_FOLDER}/{entry.id}.html"
+
+    def outcome(self, entry: Entry) -> Outcome | None:
+        """Return an entry's outcome, or None if it has none, or if any of its files is missing or damaged."""
+        from pyarrow import parquet
+
+        try:
+            outcome = Outcome(**json.loads(self._outcome_path(entry).read_text(encoding="utf-8")))
+            if outcome.analyses:
+                (self.out / self.report_link(entry)).stat()
+                for name in TABLES:
+                    parquet.read_metadata(self._table_path(entry, name))
+        except (OSError, ValueError, TypeError):
+            return None
+        return outcome
+
+    def table(self, entry: Entry, name: str) -> pd.DataFrame:
+        """Return one of the `TABLES` of an entry that has analyses."""
+        return pd.read_parquet(self._table_path(entry, name))
+
+    def save(self, entry: Entry, outcome: Outcome, tables: dict[str, pd.DataFrame], report: str) -> None:
+        """Replace all that is kept of an entry. One with no analyses has no `TABLES` and no report."""
+        self._outcome_path(entry).unlink(missing_ok=True)
+        if outcome.analyses:
+            for name in TABLES:
+                with atomic(self._table_path(entry, name)) as temporary:
+                    tables[name].to_parquet(temporary, index=False)
+            write_text(self.out / self.report_link(entry), report)
+        self.save_outcome(entry, outcome)
+
+    def save_outcome(self, entry: Entry, outcome: Outcome) -> None:
+        """Replace an entry's outcome alone."""
+        write_text(self._outcome_path(entry), json.dumps(asdict(outcome)))
+
+    def keep_only(self, entries: Collection[Entry]) -> None:
+        """Remove what is kept of any other entry, such as that of someone who left the study, and half-made files."""
+        ids = {entry.id for entry in entries}
+        for path in list(self.work_folder.glob("outcomes/*")):
+            entry_id = path.name.partition(".")[0]
+            if entry_id not in ids:
+                (self.out / REPORTS_FOLDER / f"{entry_id}.html").unlink(missing_ok=True)
+                path.unlink(missing_ok=True)
+        for folder in (self.out, self.out / REPORTS_FOLDER):
+            remove_half_written(folder)
+
+    def _outcome_path(self, entry: Entry) -> Path:
+        return self.work_folder / "outcomes" / f"{entry.id}.json"
+
+    def _table_path(self, entry: Entry, name: str) -> Path:
+        return self.work_folder / "outcomes" / f"{entry.id}.{name}.parquet"
