@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gaitbench.data.retime import at_rate
 from gaitbench.datasets.example import signal_csv
-from tests.support.walks import noise, simulated_feet, walk_of
+from tests.support.sensor_files import csv_of, write
+from tests.support.walks import noise, ready, simulated_feet, walk_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 PAIR = ("predict", "foot", "a.csv", "b.csv", "--side", "left", "--side", "right", "--together")
@@ -76,3 +78,28 @@ def test_a_model_of_speed_is_no_detector_of_events(cli, waist_file):
     status, _, err = cli("predict", "waist-speed", waist_file)
     assert status == 1
     assert "--speed-model" in err
+
+
+def test_each_of_two_feet_has_its_own_gyroscope_file(cli, tmp_path):
+    for walk in simulated_feet():
+        for kind, unit, values in (("acc", "m/s^2", walk.signals[:, :3]), ("gyr", "rad/s", walk.signals[:, 3:])):
+            headings = ["time_s", *(f"{kind}_{axis} ({unit})" for axis in "xyz")]
+            write(tmp_path, csv_of(headings, walk.times_s, values), f"{walk.side}_{kind}.csv")
+    sides = ["--side", "left", "--side", "right", "--together"]
+    gyroscopes = ["--gyroscope", "left_gyr.csv", "--gyroscope", "right_gyr.csv"]
+    cli("predict", "foot", "left_acc.csv", "right_acc.csv", *sides, *gyroscopes, "--summary", "summary.csv")
+    expected = ready("foot").analyse(*simulated_feet()).summary
+    summary = pd.read_csv(tmp_path / "summary.csv")
+    assert summary["steps"][0] == expected["steps"][0]
+    assert summary["speed_mps"][0] == pytest.approx(expected["speed_mps"][0], abs=0.01)
+
+
+@pytest.mark.parametrize("site", ["waist", "foot"])
+def test_at_10_hz_the_measures_are_blank_and_the_reason_is_given(site, cli, tmp_path):
+    walk = at_rate(walk_of("simulated", site, seconds=20), 100)
+    write(tmp_path, csv_of(["time_s", *walk.channels], walk.times_s[::10], walk.signals[::10]))
+    _, _, err = cli("predict", site, "walk.csv", "--summary", "summary.csv", "--report", "walk.html")
+    summary = pd.read_csv(tmp_path / "summary.csv")
+    assert summary["steps"][0] > 0
+    assert summary[["cadence_spm", "stride_cv_pct", "speed_mps"]].isna().all(axis=None)
+    assert "need 12 Hz or more" in err

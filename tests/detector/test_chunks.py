@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import torch
 
+from gaitbench.data.retime import at_rate
 from tests.support.fits import trained
 from tests.support.walks import noise, on_both_walkers, ready, walk_of, with_signals
 
@@ -47,3 +48,13 @@ def test_confidence_does_not_depend_on_how_many_samples_are_summed_at_once(model
     assert at_once.any()
     monkeypatch.setattr("gaitbench.detector.confidence.SAMPLES_AT_ONCE", 77)
     np.testing.assert_allclose(detector.detect(fold.test[0]).residuals, at_once, rtol=1e-6)
+
+
+def test_a_heel_strike_on_the_seam_of_two_chunks_is_found_once(monkeypatch):
+    walk = walk_of("simulated", seconds=40)
+    at_100_hz = at_rate(walk, 100).without_reference()
+    whole = ready("waist").predict(at_100_hz)
+    strikes_s = whole.loc[whole["event"] == "HS", "time_s"]
+    on_a_sample_s = strikes_s[(strikes_s > 20) & np.isclose(strikes_s, strikes_s.round(2), rtol=0, atol=1e-9)]
+    monkeypatch.setattr("gaitbench.detector.chunks.CHUNK_S", on_a_sample_s.iloc[0])
+    pd.testing.assert_frame_equal(ready("waist").predict(at_100_hz), whole, atol=1e-6, rtol=0)

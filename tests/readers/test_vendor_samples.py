@@ -49,7 +49,6 @@ EXPORT_REFUSALS = {
     "two_devices": "--sensor",
     "nilspod": "--acc-unit and --gyr-unit",
     "ax6": "not gravity",
-    "no_acceleration": "no acceleration",
 }
 
 

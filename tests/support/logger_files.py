@@ -60,9 +60,29 @@ def gt3x_log():
     return log
 
 
-def gt3x(log):
-    """The bytes of an ActiGraph file around a log.bin."""
-    return zipped({"info.txt": "Sample Rate: 100\nTimeZone: -05:00:00\nSubject Name: Ada Lovelace\n", "log.bin": log})
+def gt3x_records(record_type=26, rate_hz=100):
+    """A record for each of eight seconds, and no parameters. Type 26 is the Link's, and type 0 the older devices'."""
+    records = []
+    for second in range(8):
+        counts = link_counts(rate_hz)[rate_hz * second : rate_hz * (second + 1)]
+        if record_type == 26:
+            payload = counts.astype("<i2").tobytes()
+        else:
+            payload = bytes.fromhex("".join(f"{y:03x}{x:03x}{z:03x}" for x, y, z in counts & 0xFFF))
+        records.append(_gt3x_record(record_type, second, payload))
+    return records
+
+
+def link_counts(rate_hz=100):
+    """The walk's acceleration at 256 counts to the g. At another rate it is the nearest samples."""
+    rows = np.arange(8 * rate_hz) * 100 // rate_hz
+    return np.rint(ACC[rows] / GRAVITY * 256).clip(-2048, 2047).astype(int)
+
+
+def gt3x(log, rate_hz=100, scale=""):
+    """The bytes of an ActiGraph file around a log.bin. `scale` is a further line of info.txt."""
+    info = f"Sample Rate: {rate_hz}\nTimeZone: -05:00:00\nSubject Name: Ada Lovelace\n{scale}"
+    return zipped({"info.txt": info, "log.bin": log})
 
 
 def assert_is_the_walk_with_a_gap(recording, gap_start, gap_stop):

@@ -26,15 +26,18 @@ def steps(start_s, strides_s, sides=("left", "right")):
     return rows
 
 
-def sensor(rows, seconds=100, stretches=None, **about):
-    """A blank recording of one sample a second, with these events."""
-    recording = Recording(signals=np.zeros((seconds, 6)), rate_hz=1, **about)
+def sensor(rows, seconds=100, stretches=None, still_s=(0, 0), **about):
+    """A recording of one sample a second, with these events. It wobbles, as a worn one does, outside `still_s`."""
+    signals = np.zeros((seconds, 6))
+    signals[::2, 0] = 1
+    signals[slice(*still_s), 0] = 0
+    recording = Recording(signals=signals, rate_hz=1, **about)
     events = pd.DataFrame(rows, columns=["time_s", "event", "side"]).astype({"time_s": float})
     return SensorEvents(recording=recording, events=events, stretches=stretches or [(0, seconds)])
 
 
-def analysed(*sensors, site="waist"):
-    return analyse_events(sensors, EventSource(name="by hand", site=site))
+def analysed(*sensors, site="waist", **options):
+    return analyse_events(sensors, EventSource(name="by hand", site=site), **options)
 
 
 def three_days(**about):

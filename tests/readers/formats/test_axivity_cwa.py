@@ -32,3 +32,14 @@ def test_a_damaged_packet_is_a_gap_and_a_cut_one_is_noted(tmp_path):
     reading = read_file(write(tmp_path, bytes(content)), Options())
     assert_is_the_walk_with_a_gap(reading.recording, 200, 240)
     assert re.search("ends inside a packet.*1 damaged", " ".join(reading.notes))
+
+
+@pytest.mark.parametrize(("field", "shift"), [("day", 17), ("month", 22), ("year", 26)])
+def test_a_packet_with_a_false_date_and_a_right_checksum_is_a_gap(field, shift, tmp_path):
+    content = bytearray(cwa(tmp_path))
+    words = np.frombuffer(content, "<u2", PACKET_BYTES // 2, HEADER_BYTES + 5 * PACKET_BYTES)
+    n_bits = {"day": 5, "month": 4, "year": 6}[field]
+    words[8] &= ~(((1 << n_bits) - 1) << (shift - 16)) & 0xFFFF  # The date is in the high word of the time.
+    words[-1] = -int(words[:-1].sum()) % 2**16
+    reading = read_file(write(tmp_path, bytes(content)), Options())
+    assert_is_the_walk_with_a_gap(reading.recording, 200, 240)

@@ -27,7 +27,7 @@ def test_one_number_in_two_spellings_is_refused(other, tmp_path):
         ("rest", "walk.csv,1-4; lying 3-5", "overlap"),
         ("rest", "walk.csv,5-2", "rest has '5-2'"),
         ("rest", "walk.csv,sitting 1-2 4-5", "rest has 'sitting 1-2 4-5'"),
-        ("events,axes", "walk.csv,events.csv,auto", "only predict works axes out"),
+        ("events,axes", "walk.csv,events.csv,auto", "only predict and study work axes out"),
         ("events", "bare.csv,events.csv", "Give the manifest's rate_hz, for example rate_hz 100"),
         ("events,rate_hz", "bare.csv,events.csv,100", "Give the manifest's acc_unit g"),
     ],

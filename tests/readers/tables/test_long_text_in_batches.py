@@ -7,7 +7,7 @@ import pytest
 from gaitbench.errors import InputError
 from gaitbench.readers.read import Options, read_file
 from gaitbench.readers.tables import arrow_csv, body
-from tests.support.sensor_files import NATIVE, SAME_WALK, TEXT, write
+from tests.support.sensor_files import NATIVE, SAME_WALK, TEXT, WALK, write
 
 MESSY = {
     "missing and blank": TEXT.replace("\n3.000000,", "\n,,,,,,\n\n2.995,,NaN,-, ,inf,1e40\n3.000000,"),
@@ -56,9 +56,20 @@ def test_arrow_reads_what_the_plain_parser_reads(way, tmp_path, monkeypatch):
     assert shares_done[-1] == 1
 
 
-@pytest.mark.parametrize(("fault", "message"), [("oops", "row 702, column acc_ap"), ('"', "row 702 opens a quotation")])
-def test_a_fault_in_a_late_batch_names_its_row(fault, message, tmp_path, monkeypatch):
+def test_a_fault_in_a_late_batch_names_its_row(tmp_path, monkeypatch):
     use_small_batches(monkeypatch)
-    path = write(tmp_path, TEXT.replace("\n7.000000,", f"\n7.000000,{fault}"))
-    with pytest.raises(InputError, match=message):
+    path = write(tmp_path, TEXT.replace("\n7.000000,", "\n7.000000,oops"))
+    with pytest.raises(InputError, match="row 702, column acc_ap"):
         read_file(path, Options())
+
+
+@pytest.mark.parametrize("is_long", [False, True])
+@pytest.mark.parametrize("rows", [[700], [300, 320], [300, 700]])
+def test_notes_that_open_a_quotation_swallow_no_rows(rows, is_long, tmp_path, monkeypatch):
+    if is_long:
+        use_small_batches(monkeypatch)
+    notes = np.where(np.isin(np.arange(800), rows), "QUOTEturn", "")
+    text = NATIVE.assign(note=notes).to_csv(index=False).replace("QUOTE", '"')
+    reading = read_file(write(tmp_path, text), Options())
+    assert reading.report["n_samples"] == 800
+    np.testing.assert_allclose(reading.recording.signals, WALK.signals, atol=2e-5)

@@ -1,0 +1,56 @@
+"""The time that a sensor was not worn."""
+
+import numpy as np
+import pytest
+
+from gaitbench import Recording
+from gaitbench.gait.wear import not_worn_s
+from gaitbench.recording import GRAVITY
+from tests.support.stepping import analysed, sensor
+
+RATE_HZ = 20
+MINUTE = 60
+
+
+def noise(minutes, deviation_mg):
+    """A sensor that lies flat, with noise along one axis."""
+    signals = np.tile([0, 0, GRAVITY, 0, 0, 0], (minutes * MINUTE * RATE_HZ, 1))
+    signals[:, 1] = np.random.default_rng(0).normal(0, deviation_mg * GRAVITY / 1000, len(signals))
+    return signals
+
+
+def minutes_not_worn(*parts):
+    return (not_worn_s(Recording(signals=np.vstack(parts), rate_hz=RATE_HZ)) / MINUTE).tolist()
+
+
+WORN = noise(10, 50)
+
+
+@pytest.mark.parametrize(("minutes", "expected"), [(90, []), (91, [[10, 101]])])
+def test_stillness_counts_once_it_lasts_over_ninety_minutes(minutes, expected):
+    assert minutes_not_worn(WORN, noise(minutes, 5), WORN) == expected
+
+
+@pytest.mark.parametrize(("deviation_mg", "expected"), [(11, [[0, 120]]), (19, [])])
+def test_one_axis_that_varies_by_15_mg_is_a_wearer(deviation_mg, expected):
+    assert minutes_not_worn(noise(120, deviation_mg)) == expected
+
+
+def test_a_sleeper_who_turns_over_once_an_hour_wears_it():
+    assert minutes_not_worn(*[noise(59, 5), noise(1, 200)] * 4) == []
+
+
+def test_a_gap_does_not_end_the_stillness():
+    assert minutes_not_worn(noise(60, 5), np.full((777, 6), np.nan), noise(60, 5)[777:]) == [[0, 120]]
+
+
+def test_a_pair_is_worn_while_either_sensor_is():
+    left = sensor([], 4 * 3600, still_s=(0, 3 * 3600), side="left")
+    right = sensor([], 4 * 3600, still_s=(3600, 4 * 3600), side="right")
+    assert analysed(left, right, site="foot").summary["wear_s"][0] == 2 * 3600
+
+
+def test_a_loggers_short_sleep_is_worn_but_not_recorded():
+    summary = analysed(sensor([], 3600, stretches=[(0, 1000), (2000, 3600)], idle_sleep=True)).summary
+    assert summary["recorded_s"][0] == 2600
+    assert summary["wear_s"][0] == 3600

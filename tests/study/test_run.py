@@ -1,0 +1,180 @@
+"""A study from its files to its tables and its page."""
+
+import hashlib
+import json
+import re
+
+import pandas as pd
+import pytest
+from filelock import FileLock
+
+import gaitbench
+from gaitbench.detector.ready import path_of
+from gaitbench.errors import InputError
+from tests.support.commands import run_in
+from tests.support.dated_walks import dated_walks
+from tests.support.studies import TABLES, folder_of, foot_walk, table
+
+pytestmark = pytest.mark.slow
+HOSTILE = "=<b>$x^$"
+MANIFEST = f"""file,subject,site,side,group,height_m,timezone
+ada_left.csv,ada,foot,left,{HOSTILE},,
+ada_right.csv,ada,foot,right,,,
+bob_left.csv,bob,foot,left,,,Europe/Berlin
+bob_right.csv,bob,foot,right,,,
+missing.csv,cy,foot,,,,
+ada_left.csv.copy,di,foot,,,172,
+wrist.csv,ed,wrist,,,,
+no_clock.csv,007,foot,,,,
+"""
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """The output folder of one run of the command on MANIFEST, and how the command ended."""
+    parent = tmp_path_factory.mktemp("study")
+    files = {
+        "recordings.csv": MANIFEST,
+        "ada_left.csv": foot_walk("left"),
+        "ada_right.csv": foot_walk("right"),
+        "ada_left.csv.copy": foot_walk(),
+        "bob_left.csv": dated_walks("2026-06-01T07:00Z"),
+        "bob_right.csv": "not a recording",
+        "no_clock.csv": re.sub(r"(?m)^[^,]*,", "", foot_walk()),
+        "stray.csv": foot_walk(),
+    }
+    folder_of(parent, files)
+    return parent / "out", run_in(parent, "study", "cohort", "-o", "out", "--valid-hours", "0")
+
+
+def test_a_pair_gives_what_predict_gives(study):
+    out, _ = study
+    sides = ["--side", "left", "--side", "right", "--together"]
+    outputs = ["--summary", "summary.csv", "--bouts", "bouts.csv", "--valid-hours", "0"]
+    run_in(out.parent, "predict", "foot", "cohort/ada_left.csv", "cohort/ada_right.csv", *sides, *outputs)
+    for name, predicted_name in (("days", "summary"), ("bouts", "bouts")):
+        predicted = table(out.parent, predicted_name).drop(columns="recording")
+        ours = table(out, name).query("subject == 'ada'")
+        assert ours.columns[0] == "subject"
+        pd.testing.assert_frame_equal(ours[predicted.columns], predicted, check_dtype=False)
+
+
+def test_every_file_that_was_not_used_is_named_with_its_reason(study):
+    out, finished = study
+    reasons = table(out, "problems").set_index("file")["reason"]
+    assert finished.status == 1
+    assert set(reasons.index) == {
+        "bob_right.csv",
+        "missing.csv",
+        "ada_left.csv.copy",
+        "wrist.csv",
+        "no_clock.csv",
+        "stray.csv",
+    }
+    assert "no such file" in reasons["missing.csv"]
+    assert "172 m cannot be right" in reasons["ada_left.csv.copy"]
+    assert "no ready detector" in reasons["wrist.csv"]
+    assert "manifest's rate_hz" in reasons["no_clock.csv"]
+    assert "not listed" in reasons["stray.csv"]
+
+
+def test_one_bad_leg_leaves_the_other_in_its_own_zone(study):
+    bob = table(study[0], "days").set_index("subject").loc["bob"]
+    assert bob["steps"] == 32
+    assert bob["start_time"] == "2026-06-01T09:00:00.000+02:00"
+
+
+def test_people_whose_files_failed_keep_a_row(study):
+    people = table(study[0], "people").set_index("subject")
+    assert people["valid_days"].to_dict() == {"ada": 1, "bob": 1, "cy": 0, "di": 0, "ed": 0, "007": 0}
+    assert people["files_left_out"].tolist() == [0, 1, 1, 1, 1, 1]
+
+
+def test_every_link_on_the_page_leads_to_a_file(study):
+    out, _ = study
+    links = re.findall(r'<a href="([^#"]+)"', (out / "index.html").read_text(encoding="utf-8"))
+    assert sum(link.startswith("reports/") for link in links) == 2
+    assert all((out / link).is_file() for link in links)
+
+
+def test_users_text_stays_text(study):
+    out, _ = study
+    assert HOSTILE not in (out / "index.html").read_text(encoding="utf-8")
+    assert table(out, "people")["group"][0] == f"'{HOSTILE}"
+
+
+def test_the_methods_hold_the_hashes_and_the_options(study):
+    out, _ = study
+    methods = json.loads((out / "study.json").read_text(encoding="utf-8"))
+    assert methods["versions"]["gaitbench"] == gaitbench.__version__
+    assert methods["models"]["foot"]["detector"]["sha256"] == hashlib.sha256(path_of("foot").read_bytes()).hexdigest()
+    assert methods["options"]["valid_hours"] == 0
+    assert methods["recordings"][1]["options"]["bob_left.csv"]["timezone"] == "Europe/Berlin"
+
+
+def test_a_study_in_which_everything_fails_still_has_its_tables(study, tmp_path):
+    gaitbench.run_study(folder_of(tmp_path, {"p01.csv": ""}), tmp_path / "out", site="foot")
+    for name in TABLES:
+        assert list(pd.read_csv(tmp_path / "out" / name)) == list(pd.read_csv(study[0] / name))
+
+
+def test_the_same_time_does_not_count_twice(tmp_path):
+    files = {
+        "recordings.csv": "file,subject,site\npart.csv,ada,foot\nwhole.csv,ada,foot\nlater.csv,ada,foot",
+        "part.csv": dated_walks("2026-06-01T09:00"),
+        "whole.csv": dated_walks("2026-06-01T09:00", "2026-06-01T09:01"),
+        "later.csv": dated_walks("2026-06-01T10:00"),
+    }
+    study = gaitbench.run_study(folder_of(tmp_path, files), tmp_path / "out", valid_hours=0)
+    assert study.people["steps"].tolist() == [96]
+    assert study.problems["file"].tolist() == ["part.csv"]
+    assert "whole.csv" in study.problems["reason"][0]
+
+
+def test_two_legs_from_different_days_are_analysed_apart(tmp_path):
+    files = {
+        "recordings.csv": "file,subject,site,side\nl.csv,ada,foot,left\nr.csv,ada,foot,right",
+        "l.csv": dated_walks("2026-06-01T09:00"),
+        "r.csv": dated_walks("2026-06-02T09:00"),
+    }
+    study = gaitbench.run_study(folder_of(tmp_path, files), tmp_path / "out")
+    assert study.days["date"].tolist() == ["2026-06-01", "2026-06-02"]
+    assert "not worn together" in (tmp_path / "out/notes.csv").read_text(encoding="utf-8")
+
+
+def test_someone_elses_files_are_not_replaced_unasked(tmp_path):
+    folder = folder_of(tmp_path, {"p01.csv": ""})
+    (tmp_path / "people.csv").write_text("mine")
+    with pytest.raises(InputError, match="--overwrite"):
+        gaitbench.run_study(folder, tmp_path, site="foot")
+    assert (tmp_path / "people.csv").read_text() == "mine"
+
+
+def test_another_folders_study_is_not_replaced_unasked(tmp_path):
+    gaitbench.run_study(folder_of(tmp_path / "a", {"p01.csv": ""}), tmp_path / "out", site="foot")
+    other = folder_of(tmp_path / "b", {"p02.csv": ""})
+    with pytest.raises(InputError, match="holds the study of"):
+        gaitbench.run_study(other, tmp_path / "out", site="foot")
+    assert gaitbench.run_study(other, tmp_path / "out", site="foot", overwrite=True).people["subject"][0] == "p02"
+
+
+def test_two_studies_cannot_write_into_one_folder_at_once(tmp_path):
+    folder = folder_of(tmp_path, {"p01.csv": ""})
+    with FileLock(tmp_path / "out/.gaitbench-study/lock"), pytest.raises(InputError, match="another study is writing"):
+        gaitbench.run_study(folder, tmp_path / "out", site="foot")
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"site": "wrist"}, "no ready detector"),
+        ({"site": "foot", "timezone": "Mars"}, "no time zone"),
+        ({"site": "foot", "detector": "waist"}, "is for the waist"),
+        ({"site": "foot", "jobs": 0}, "jobs"),
+        ({"site": "foot", "slurm": {"mem_gb": 4}}, "--launcher slurm"),
+    ],
+)
+def test_a_setting_that_would_fail_every_file_is_refused_at_once(settings, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        gaitbench.run_study(folder_of(tmp_path, {"p01.csv": ""}), tmp_path / "out", **settings)
+    assert not (tmp_path / "out").exists()
