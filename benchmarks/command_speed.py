@@ -1,10 +1,16 @@
 """Timing what users wait for: whole processes, from a file to its events."""
 
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from day_signal import RATE_HZ, REPEATS_A_DAY, ten_minutes, write_csv
 from timing import Times, in_turns, python_process
 
+N_DAYS = 3
+N_STUDY_FILES = 20
+REPEATS_AN_HOUR = 6
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 PREDICT = ("-m", "gaitbench", "predict", "waist", "--overwrite")
 # The same job done with pandas and mobgap: find the bouts of walking, and then the heel strikes in each.
 # Its arguments are the file to read and the file to write.
@@ -41,18 +47,37 @@ def time_start_up(folder: Path) -> Times:
     return in_turns(contenders, rounds=9)
 
 
-def time_day(folder: Path) -> Times:
-    """Time `predict` on 24 hours against mobgap. The files are written into `folder`.
+def time_days(folder: Path) -> list[Times]:
+    """Time `predict` on 24 hours against mobgap, for each of three people. The files are written into `folder`.
 
-    mobgap must be told the axes, so the compared file states them. An unmapped one is timed beside it.
+    mobgap must be told the axes, and finds heel strikes alone. We work the axes out, and give speed and wear too.
     """
-    signals = ten_minutes()
-    mapped = write_csv(folder / "mapped.csv", signals, REPEATS_A_DAY, mapped=True)
-    unmapped = write_csv(folder / "unmapped.csv", signals, REPEATS_A_DAY, mapped=False)
+    mapped = folder / "mapped.csv"
+    unmapped = folder / "unmapped.csv"
     events = folder / "events.csv"
     contenders = {
-        "gaitbench": python_process([*PREDICT, mapped, "-o", events]),
+        "gaitbench": python_process([*PREDICT, unmapped, "-o", events, "--summary", folder / "summary.csv"]),
         "mobgap": python_process(["-c", MOBGAP, mapped, events]),
-        "gaitbench_unmapped": python_process([*PREDICT, unmapped, "-o", events]),
     }
-    return in_turns(contenders, rounds=3)
+    times = []
+    for person_number in range(N_DAYS):
+        signals = ten_minutes(person_number)
+        write_csv(mapped, signals, REPEATS_A_DAY, mapped=True)
+        write_csv(unmapped, signals, REPEATS_A_DAY, mapped=False)
+        times.append(in_turns(contenders, rounds=3))
+    return times
+
+
+def time_study(folder: Path) -> Times:
+    """Time `study` on files of an hour, with two jobs against one job on one thread. They are written into `folder`."""
+    cohort = folder / "cohort"
+    cohort.mkdir()
+    for number in range(N_STUDY_FILES):
+        write_csv(cohort / f"p{number:02}.csv", ten_minutes(number), REPEATS_AN_HOUR, mapped=False)
+
+    def study(jobs: int, environment: dict[str, str]) -> None:
+        with TemporaryDirectory() as out:
+            arguments = ["-m", "gaitbench", "study", cohort, "-o", out, "--site", "waist", "--jobs", jobs]
+            python_process(arguments, environment)()
+
+    return in_turns({"one_job": partial(study, 1, ONE_THREAD), "two_jobs": partial(study, 2, {})}, rounds=3)

@@ -1,5 +1,6 @@
 """A day of real signal from the waist, as a CSV file. It repeats ten minutes taken from one person of hapt."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from gaitbench.data.retime import at_rate
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.experiment.config import resolve
-from gaitbench.recording import CHANNELS, FloatArray
+from gaitbench.recording import CHANNELS, FloatArray, Recording
 
 RATE_HZ = 100
 # How many times ten minutes go into 24 hours.
@@ -15,13 +16,12 @@ REPEATS_A_DAY = 144
 UNMAPPED_CHANNELS = ("acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z")
 
 
-def ten_minutes() -> FloatArray:
+def ten_minutes(person_number: int = 0) -> FloatArray:
     """Return a minute of real walking, then three each of real standing, sitting and lying, with their fidgets.
 
-    The result is (samples, 6) at 100 Hz, in m/s² and rad/s.
+    People are counted from 0, in hapt's order. The result is (samples, 6) at 100 Hz, in m/s² and rad/s.
     """
-    recordings = load_dataset(resolve(["data=hapt", "data.subjects=1"])["data"])
-    person = at_rate(recordings[0], RATE_HZ)
+    person = at_rate(_first_of_each_person()[person_number], RATE_HZ)
 
     def repeated(spans_s: FloatArray, minutes: int) -> FloatArray:
         return np.resize(person.signals[person.covered(spans_s)], (minutes * 60 * RATE_HZ, len(CHANNELS)))
@@ -29,6 +29,14 @@ def ten_minutes() -> FloatArray:
     walking = repeated(person.activities["walking"], minutes=1)
     resting = [repeated(person.rest[posture], minutes=3) for posture in ("standing", "sitting", "lying")]
     return np.vstack([walking, *resting])
+
+
+@cache
+def _first_of_each_person() -> list[Recording]:
+    first_of: dict[int, Recording] = {}
+    for recording in load_dataset(resolve(["data=hapt"])["data"]):
+        first_of.setdefault(int(recording.subject), recording)
+    return [first_of[subject] for subject in sorted(first_of)]
 
 
 def write_csv(path: Path, signals: FloatArray, repeats: int, *, mapped: bool = True) -> Path:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from command_speed import time_day, time_start_up
+from command_speed import time_days, time_start_up, time_study
 from network_speed import SCORED_SAMPLES, TRAINING_STEPS, time_scoring, time_training
 from reservoir_speed import time_reservoir
 from timing import ratio
@@ -21,8 +21,16 @@ from gaitbench.provenance import commit, machine, versions
 
 # The limits leave room for a noisy machine beside the ratios in results/speed.json. Missing one shows a slowdown.
 # A speed-up is the peer's time over ours. An overhead is our time over that of work which we cannot avoid.
-MIN_SPEED_UPS = {"fit_100": 12, "fit_1000": 3, "predict_100": 3, "train_loop": 0.7, "day": 1.5, "score_windows": 0.9}
-MAX_OVERHEADS = {"fit_1000_over_gram": 1.7, "start_up": 1.3}
+MIN_SPEED_UPS = {
+    "fit_100": 12,
+    "fit_1000": 3,
+    "predict_100": 3,
+    "train_loop": 0.7,
+    "day": 2.5,
+    "study": 1.5,
+    "score_windows": 0.9,
+}
+MAX_OVERHEADS = {"fit_1000_over_gram": 1.7, "start_up": 1.1}
 
 
 def measure() -> dict[str, Any]:
@@ -30,7 +38,8 @@ def measure() -> dict[str, Any]:
     measured: dict[str, Any] = {}
     with tempfile.TemporaryDirectory() as folder:
         measured["start_up_s"] = time_start_up(Path(folder))
-        measured["day_s"] = time_day(Path(folder))
+        measured["days_s"] = time_days(Path(folder))
+        measured["study_s"] = time_study(Path(folder))
     measured["scoring_s"] = {name: time_scoring(name) for name in SCORED_SAMPLES}
     measured["training_s"] = {name: time_training(name) for name in TRAINING_STEPS}
     measured["units_100"] = time_reservoir(12_000, predict=True, units=100, connectivity=0.21)
@@ -44,7 +53,8 @@ def ratios_of(measured: dict[str, Any]) -> dict[str, float]:
     large = measured["units_1000"]
     return {
         "start_up": ratio(measured["start_up_s"], "gaitbench", "bare"),
-        "day": ratio(measured["day_s"], "mobgap", "gaitbench"),
+        "day": min(ratio(times, "mobgap", "gaitbench") for times in measured["days_s"]),
+        "study": ratio(measured["study_s"], "one_job", "two_jobs"),
         "score_windows": min(ratio(times, "bare", "gaitbench") for times in measured["scoring_s"].values()),
         "fit_100": ratio(small["fit_s"], "peer", "gaitbench"),
         "fit_1000": ratio(large["fit_s"], "peer", "gaitbench"),

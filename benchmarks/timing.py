@@ -1,5 +1,6 @@
 """Timing that a noisy machine cannot tip: the contenders take turns, and the median ratio counts."""
 
+import os
 import subprocess
 import sys
 import time
@@ -53,10 +54,10 @@ def ratio(times: Times, numerator: str, denominator: str) -> float:
     return median(top_s / bottom_s for top_s, bottom_s in zip(times[numerator], times[denominator], strict=True))
 
 
-def python_process(arguments: Sequence[object]) -> Work:
-    """Return work that runs a fresh Python with `arguments`, and raises an error if that fails."""
+def python_process(arguments: Sequence[object], environment: Mapping[str, str] | None = None) -> Work:
+    """Return work that runs a fresh Python with `arguments` and any further `environment`. It raises if that fails."""
     command = [sys.executable, *map(str, arguments)]
-    return lambda: subprocess.run(command, check=True, capture_output=True)
+    return lambda: subprocess.run(command, check=True, capture_output=True, env={**os.environ, **(environment or {})})
 
 
 def time_and_memory(arguments: Sequence[object]) -> dict[str, float]:

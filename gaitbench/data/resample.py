@@ -1,17 +1,22 @@
-"""Polyphase resampling, with a filter that the live detector and exported C can share."""
+"""Polyphase resampling, with a filter that the live detector and exported C can share.
 
+It gives what `scipy.signal.resample_poly` gives. That is not used, because importing it takes longer than analysing a
+short walk, and every prediction at the waist resamples for the model of speed.
+"""
+
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
-import scipy  # its parts load on first use, and most predictions need none
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitbench.recording import FloatArray
 
 # The filter is a windowed sinc with this many lobes on either side. It and the window are scipy's defaults.
 LOBES = 10
-WINDOW = ("kaiser", 5.0)
+KAISER_BETA = 5.0
 # A rate may be this share off the wanted one. That is less than a walker's strides vary, and it allows a simple
 # ratio, whose filter is short.
 RATE_TOLERANCE = 0.005
@@ -53,10 +58,18 @@ class Resampler:
         """Resample (samples,) or (samples, columns) along time."""
         if not self.changes_rate:
             return signal
-        # scipy multiplies the taps by `up`.
-        return scipy.signal.resample_poly(
-            signal, self.up, self.down, axis=0, window=self.taps / self.up, padtype="edge"
-        )
+        n_outputs = math.ceil(len(signal) * self.up / self.down)
+        reach = math.ceil(len(self.taps) / self.up)  # the most inputs that one output depends on
+        held = np.pad(signal, [(reach, reach)] + [(0, 0)] * (signal.ndim - 1), mode="edge")
+        outputs = np.empty((n_outputs, *signal.shape[1:]), np.result_type(signal, np.float32))
+        # Every `up`th output uses the same taps, on inputs that lie `down` samples later.
+        for first in range(min(self.up, n_outputs)):
+            taps = self.taps[(first * self.down + self.half) % self.up :: self.up][::-1]
+            oldest = reach + self.last_input(first) - len(taps) + 1
+            windows = sliding_window_view(held[oldest:], len(taps), axis=0)[:: self.down]
+            same_taps = outputs[first :: self.up]
+            same_taps[:] = np.einsum("...k,k", windows[: len(same_taps)], taps)
+        return outputs
 
 
 @cache
@@ -79,7 +92,8 @@ def resampler(from_hz: float, to_hz: float) -> Resampler:
         return Resampler(1, 1, np.ones(1))
     # The filter cuts off at half the lower of the two rates.
     taps_per_lobe = max(up, down)
-    taps = scipy.signal.firwin(2 * LOBES * taps_per_lobe + 1, 1 / taps_per_lobe, window=WINDOW)
+    lobes = np.arange(-LOBES * taps_per_lobe, LOBES * taps_per_lobe + 1) / taps_per_lobe
+    taps = np.sinc(lobes) * np.kaiser(len(lobes), KAISER_BETA)
     # Unit gain in every phase, or gravity would come out with a ripple.
     for phase in range(up):
         taps[phase::up] /= taps[phase::up].sum()

@@ -51,10 +51,6 @@ class Block:
     shake: float
     lasts: bool
 
-    def overlaps(self, start: float, stop: float) -> bool:
-        """Whether any of it lies between these two samples."""
-        return self.span[0] < stop and self.span[1] > start
-
 
 @dataclass(frozen=True)
 class Movement:

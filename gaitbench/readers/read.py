@@ -213,7 +213,8 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
     # 5. Settle the units and the sign, and convert to SI units and body axes.
     zeros = {"acc": zeros_of(options.acc_zero, "acc"), "gyr": zeros_of(options.gyr_zero, "gyr")}
     subtract_zeros(assembled, np.concatenate([zeros[kind] for kind in stated_units]))
-    units = settle_units(assembled.signals, timeline.rate_hz, stated_units, main.vendor.advice)
+    units, unit_notes = settle_units(assembled.signals, timeline.rate_hz, stated_units, main.vendor.advice)
+    main.notes += unit_notes
     inverted = main.vendor.inverted if options.invert_acc is None else options.invert_acc
     first_sample = convert_in_place(assembled, _factors_to_si(units, inverted), to_body)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -109,7 +110,8 @@ class StepDecoder:
         """Take the next (samples, slots) outputs, and return the events that are now certain."""
         by_leg = _by_leg(self.target, self._smoothed(outputs))
         self.recent = np.concatenate([self.recent[-self.samples_kept :], by_leg])
-        return [self._placed(peak) for peak in self.peaks.push(by_leg.sum(axis=1))]
+        both_legs = reduce(np.add, by_leg.swapaxes(0, 1))  # numpy's `sum` is slow over so short an axis
+        return [self._placed(peak) for peak in self.peaks.push(both_legs)]
 
     def finish(self) -> list[DecodedEvent]:
         """Report the peaks that were still waiting for a higher one."""

@@ -47,13 +47,22 @@ def test_counts_about_a_zero_are_read_by_the_flags_that_are_advised(cli, tmp_pat
     assert list(report["first_sample"].values()) == pytest.approx(gentle[0], abs=GRAVITY / 64)
 
 
-def test_a_calibration_error_is_named_and_can_be_stated(tmp_path):
-    offsets = np.array([3, -3, 3])
+def miscalibrated(folder, offsets):
+    """Eight seconds of standing, from an accelerometer that is off by so many m/s²."""
     headings = ["time_s", *(f"acc_{axis} (m/s^2)" for axis in "xyz")]
-    path = write(tmp_path, csv_of(headings, WALK.times_s, ACC + offsets))
+    return write(folder, csv_of(headings, WALK.times_s, noise(8, rate_hz=100)[:, :3] + offsets))
+
+
+def test_a_large_calibration_error_is_refused_and_can_be_stated(tmp_path):
+    path = miscalibrated(tmp_path, [3, -3, 3])
     with pytest.raises(InputError, match=r"calibration error.*--acc-zero"):
         gaitbench.read(path)
-    np.testing.assert_allclose(gaitbench.read(path, acc_zero="3,-3,3").signals, ACC, atol=2e-5)
+    assert gaitbench.read(path, acc_zero="3,-3,3").signals.mean(axis=0) == pytest.approx([0, 0, 9.8], abs=0.01)
+
+
+def test_a_smaller_calibration_error_is_named(tmp_path):
+    with pytest.warns(UserWarning, match=r"reads 0\.82 g while it is still, which is a calibration error"):
+        gaitbench.read(miscalibrated(tmp_path, [3, 3, -3]))
 
 
 @pytest.mark.parametrize("options", [{}, {"indent": 2}, {"lines": True}])

@@ -1,5 +1,6 @@
 """What was decided about one block's mounting, and turning a recording by such decisions."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -46,8 +47,10 @@ class Mounting:
 
 
 def mountings_during(mountings: Sequence[Mounting], start: float, stop: float) -> list[Mounting]:
-    """Those whose blocks reach between these two samples."""
-    return [mounting for mounting in mountings if mounting.block.overlaps(start, stop)]
+    """Those whose blocks reach between these two samples. The mountings are in time order."""
+    first = bisect_right(mountings, start, key=lambda mounting: mounting.block.span[1])
+    last = bisect_left(mountings, stop, key=lambda mounting: mounting.block.span[0])
+    return list(mountings[first:last])
 
 
 def in_body_axes(recording: Recording, span: Span, mountings: Sequence[Mounting]) -> Recording:

@@ -135,6 +135,19 @@ def acceleration_unit(windows: FloatArray, unit: str | None, columns: str, advic
     )
 
 
+def calibration_notes(windows: FloatArray, unit: str) -> list[str]:
+    """A note if the sensor is further from 1 g at rest than a guess may be, though near enough for a stated unit."""
+    if too_short_to_judge(windows):
+        return []
+    magnitudes = _measure(windows)
+    if not magnitudes.often_still:
+        return []
+    still_g = magnitudes.still_g(to_si(unit, "acc"))
+    if abs(still_g - 1) < GUESSED_TOLERANCE_G:
+        return []
+    return [f"reads {still_g:.2f} g while it is still, which is a calibration error; --acc-zero can correct it"]
+
+
 def refuse_weightless(windows: FloatArray, unit: str, columns: str) -> None:
     """Raise an InputError if the sensor often reads far less than 1 g while it is still.
 
