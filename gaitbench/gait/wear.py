@@ -44,8 +44,8 @@ def _are_stationary(values: FloatArray, length: int) -> BoolArray:
     if n_missing:
         values = np.pad(values, ((0, 0), (0, n_missing)), constant_values=np.nan)
     windows = values.reshape(len(values), -1, length)
-    deviations = windows.std(axis=2)
+    deviations = windows.std(axis=2, ddof=1)
     with_gap = np.flatnonzero(np.isnan(deviations[0]))
-    in_part = with_gap[np.isfinite(windows[:, with_gap]).any(axis=2).all(axis=0)]
-    deviations[:, in_part] = np.nanstd(windows[:, in_part], axis=2)
+    in_part = with_gap[(np.isfinite(windows[:, with_gap]).sum(axis=2) > 1).all(axis=0)]
+    deviations[:, in_part] = np.nanstd(windows[:, in_part], axis=2, ddof=1)
     return ~(deviations >= STATIONARY_MPS2).any(axis=0)

@@ -1,5 +1,6 @@
 """Listing the recordings of a manifest. A left and a right sensor of one trial make one entry."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import fields, replace
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gaitbench.detector.sensor_file import SensorFile
+from gaitbench.errors import InputError
 from gaitbench.readers.labels.manifest import REFERENCE_COLUMNS, ManifestRow, read_manifest, with_forward_slashes
 from gaitbench.readers.options import Options
 from gaitbench.readers.tables.file_names import may_be_recording
@@ -21,6 +23,8 @@ STUDY_COLUMNS = {
     "start": ("from", "worn_from", "wear_start"),
     "end": ("to", "worn_to", "wear_end"),
 }
+# A spreadsheet counts days from 1900, so that 2009 to 2064 are 40,000 to 59,999, and a time of day is a fraction.
+_SPREADSHEET_DATE = re.compile(r"[45]\d{4}([.,]\d+)?|0[.,]\d{3,}")
 FILE_COLUMNS = ("file", "gyroscope", "events", "lengths")
 
 
@@ -28,6 +32,7 @@ def entries_in_manifest(path: Path, settings: Settings) -> tuple[list[Entry], li
     """Return the manifest's entries, and the files that were skipped: those of another site, and those not listed."""
     headings = [heading for names in STUDY_COLUMNS.values() for heading in names]
     rows = read_manifest(path, more_columns=headings, default_site=settings.site or "", auto_axes=True)
+    _refuse_spreadsheet_dates(path, rows)
     group_of = _group_of_each_person(rows)
     singles = []
     problems = []
@@ -38,6 +43,17 @@ def entries_in_manifest(path: Path, settings: Settings) -> tuple[list[Entry], li
             reason = f"is from the {row.site}, and this run is of the {settings.site}."
             problems.append(Problem(row.file, row.subject, "skipped", reason))
     return _in_pairs(singles), problems + _unlisted(path, rows)
+
+
+def _refuse_spreadsheet_dates(path: Path, rows: Sequence[ManifestRow]) -> None:
+    """Such a number would be read as seconds, and cut the recording at the wrong time."""
+    for row in rows:
+        for heading in (*STUDY_COLUMNS["start"], *STUDY_COLUMNS["end"]):
+            if _SPREADSHEET_DATE.fullmatch(cell := row.text[heading]):
+                raise InputError(
+                    f"{path}: row {row.line}: {heading} is {cell}, which may be a spreadsheet's number for a date or a "
+                    f"time. Write that as 2026-06-01T09:00, or if it is seconds, as {cell}s."
+                )
 
 
 def _group_of_each_person(rows: Sequence[ManifestRow]) -> dict[str, str]:

@@ -101,7 +101,7 @@ def _rows(people: pd.DataFrame, analyses: Sequence[Analysed], store: Store, vali
         row["reports"] = reports[row["subject"], row["site"]]
         failed = {
             "file left out": row["files_left_out"] > 0,
-            "few valid days": row["files"] > 0 and row["valid_days"] < valid_days,
+            "few valid days": row["valid_days"] < valid_days,
             "many flags": row["flagged_bouts_pct"] > MANY_FLAGGED_PCT,
             "no walking": row["valid_days"] > 0 and row["steps"] == 0,
         }

@@ -2,6 +2,7 @@
 
 import pytest
 
+from gaitbench.errors import InputError
 from gaitbench.readers.options import Options
 from gaitbench.study.from_manifest import entries_in_manifest
 from gaitbench.study.settings import Settings
@@ -62,3 +63,9 @@ def test_other_sites_and_files_with_no_row_are_named_as_skipped(tmp_path):
 def test_a_group_need_be_given_only_once(tmp_path):
     entries, _ = listed(tmp_path, "file,subject,site,group", "a,ada,waist,", "b,ada,waist,stroke")
     assert [entry.group for entry in entries] == ["stroke", "stroke"]
+
+
+@pytest.mark.parametrize("cell", ["46186.4583333333", "46193", "0.375"])
+def test_a_spreadsheets_number_for_a_date_is_not_taken_for_seconds(cell, tmp_path):
+    with pytest.raises(InputError, match=f"row 2: to is {cell}.*as {cell}s"):
+        listed(tmp_path, "file,subject,site,to", f"a,ada,waist,{cell}")
