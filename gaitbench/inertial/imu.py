@@ -8,7 +8,7 @@ import numpy as np
 
 from gaitbench.recording import ACC, GYR, BoolArray, FloatArray, IntArray, Recording
 
-SAMPLES_AT_ONCE = 2**18  # of all the spans in a batch, each of which has a rotation matrix for every sample
+SAMPLES_AT_ONCE = 2**15  # of all the spans in a batch, each of which has a rotation matrix for every sample
 # The gyroscope's offset is read from seconds in which it neither varies nor reads more than a cheap sensor's offset.
 STILL_DEVIATION_RAD_S = 0.03
 LARGEST_OFFSET_RAD_S = 0.1
