@@ -1,7 +1,6 @@
 """The units of a study's work, and the problems that keep a file out of it."""
 
 import hashlib
-import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,4 +71,4 @@ def path_from(folder: Path, path: Path) -> str:
 
 def as_text(name: str) -> str:
     """Text that can be written as UTF-8. A file's name from an older system may hold bytes that are not."""
-    return os.fsencode(name).decode("utf-8", errors="backslashreplace")
+    return name.encode("utf-8", errors="surrogateescape").decode("utf-8", errors="backslashreplace")
