@@ -27,7 +27,7 @@ from gaitbench.gait.bouts import (
     regular_strides,
 )
 from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary
-from gaitbench.gait.lengths import StrideSpeeds, Travel, travel_of
+from gaitbench.gait.lengths import StrideSpeeds, Travel, slow_walking_flags, travel_of
 from gaitbench.gait.measures import stride_counts, time_measures, travel_measures
 from gaitbench.gait.pair_clocks import clocks_differ
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
@@ -146,6 +146,8 @@ def analyse_events(
         prefix = f"{sensor.recording.side} sensor: " if is_pair else ""
         notes += [prefix + note for note in (*sensor.notes, *travel.notes)]
         flags += [prefix + flag for flag in (*sensor.flags, *travel.flags)]
+    if at_waist and source.ready_speed:
+        flags += slow_walking_flags(measured["speed_mps"].astype(float))
     in_a_bout = lies_within(_spans_s(bouts), strikes["time_s"].to_numpy())
     if (one_leg & in_a_bout).any():
         notes.append("where only one leg is seen, steps are twice its heel strikes")

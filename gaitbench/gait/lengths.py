@@ -35,6 +35,8 @@ MOST_CLIPPED_SHARE = 0.2
 MOST_GRAVITY_ERROR = 0.06
 SHANK_HEIGHTS_M = (0.02, 0.45)  # from the ankle bone to just under the knee
 USUAL_SHANK_HEIGHT_M = 0.15
+# The ready model of the waist's speed learned from healthy walkers. Below this speed it reads too high.
+SLOWEST_LEARNED_MPS = 0.75
 
 
 @dataclass
@@ -86,6 +88,16 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
         travel.columns.loc[durations_s < QUICKEST_WALKING_STRIDE_S, ["length_m", "stairs"]] = np.nan
     travel.columns["speed_mps"] = travel.columns["length_m"] / durations_s
     return travel
+
+
+def slow_walking_flags(speeds_mps: pd.Series) -> list[str]:
+    """A flag if most of the strides that the ready model of the waist's speed was given are slower than it knows."""
+    if not speeds_mps.median() < SLOWEST_LEARNED_MPS:
+        return []
+    return [
+        "the walking is slower than that of the people whom the waist's speed was learned from, so speed and stride "
+        "length are probably too high, and by more than their typical error"
+    ]
 
 
 def _has_gyroscope(recording: Recording, strides_s: FloatArray) -> bool:

@@ -5,6 +5,9 @@ import re
 
 import pytest
 
+from gaitbench.gait.reference_pairs import MEASURES
+from gaitbench.gait.report.typical_errors import typical_error
+from gaitbench.gait.sensor_events import EventSource
 from gaitbench.leaderboard import personal
 from gaitbench.leaderboard.boards import collect
 from gaitbench.leaderboard.contrasts import contrasts, track_score
@@ -97,11 +100,35 @@ def test_every_score_in_the_readme_is_the_published_one(everyday_rows, matched_c
     assert re.findall(r"\b0\.\d+", unchecked) == []
 
 
-def test_the_network_scores_higher_in_all_five_contrasts(matched_contrasts):
-    assert len(matched_contrasts) == 5
+def test_the_network_leads_all_five_contrasts_but_that_of_speed(matched_contrasts):
+    assert len(matched_contrasts) == 6
     for contrast in matched_contrasts.values():
         reservoir_score, network_score = contrast.scores
-        assert reservoir_score < network_score
+        assert reservoir_score < network_score  # Speed's score is an error, so there this is a lead for the reservoir.
+
+
+def test_the_typical_errors_in_the_docs_and_in_the_report_are_the_published_ones():
+    sites = json.loads((ROOT / "results/measures.json").read_text())["sites"]
+    for name, title in MEASURES.items():
+        decimals = 3 if name.endswith(("_s", "_m", "_mps")) else 1
+        cells = []
+        for site, by_dataset in sites.items():
+            scores = by_dataset["all"][name]
+            cells.append(f"{scores['error']:.{decimals}f} ({scores['n_people']})")
+            assert typical_error(EventSource(name=site, site=site, ready=True), name).size == scores["error"]
+        assert table_row([title, *cells]) in text_of("docs/measures.md")
+
+
+def test_the_errors_of_length_and_speed_are_the_published_ones():
+    lengths = json.loads((ROOT / "results/lengths.json").read_text())
+    page = text_of("docs/measures.md")
+    for kind, by_method in lengths["waist"].items():
+        errors = [f"{scores['error']:.3f}" for scores in by_method.values()]
+        assert table_row([kind, str(by_method["ours"]["n_people"]), *errors]) in page
+    for scores in lengths["foot_strides"].values():
+        assert f"| {100 * scores['error_m']:.1f} cm |" in page
+    for site, errors in lengths["belt"].items():
+        assert f"{site} recordings | {100 * max(map(abs, errors.values())):.1f} % |" in page
 
 
 def test_the_contrasts_of_learning_one_wearer_are_the_published_ones():

@@ -124,7 +124,9 @@ def _add_spreads(findings: Findings, tables: GaitTables, overall: pd.Series) -> 
     for measure in SPREADS:
         column = f"straight_{measure.column}" if knows_turns else measure.column
         if np.isfinite(overall[column]):
-            error = typical_error(tables.source, column) or typical_error(tables.source, measure.column)
+            # Straight walking's error may be known for fewer people, and one person's would flatter it.
+            errors = filter(None, (typical_error(tables.source, name) for name in (column, measure.column)))
+            error = max(errors, key=lambda error: error.n_people, default=None)
             findings.spreads[measure.column] = _finding(measure, overall[column], error, [])
             findings.n_people += [error.n_people] if error else []
 
