@@ -39,6 +39,5 @@ grids:
     data.turns: true
     split: all
     split.validation: 0.12
-    budget: long
-    budget.max_steps: 2000
-    model: tcn_speed
+    budget: converged
+    model: gru_speed
