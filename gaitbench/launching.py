@@ -1,5 +1,6 @@
 """Doing the same work for many items: one after another, in several processes, or as Slurm jobs."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
@@ -59,7 +60,8 @@ def _with_joblib(
 
     def run_together(numbers: Sequence[int]) -> Iterator[Result]:
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        for number, result in parallel([joblib.delayed(_numbered)(work, n, waiting[n]) for n in numbers]):
+        calls = [joblib.delayed(_numbered)(work, number, waiting[number], Path.cwd()) for number in numbers]
+        for number, result in parallel(calls):
             del waiting[number]
             yield result
 
@@ -75,7 +77,8 @@ def _with_joblib(
                     yield on_death(waiting.pop(number), InputError(DIED))
 
 
-def _numbered(work: Callable[[Item], Result], number: int, item: Item) -> tuple[int, Result]:
+def _numbered(work: Callable[[Item], Result], number: int, item: Item, working_folder: Path) -> tuple[int, Result]:
+    os.chdir(working_folder)  # joblib reuses its processes, which would stay in the folder that they were started in.
     return number, work(item)
 
 

@@ -25,3 +25,11 @@ def test_a_process_that_dies_costs_only_its_own_item(tmp_path):
         slurm={},
     )
     assert sorted(results) == [-3, 0, 2, 4, 8, 10, 12, 14]
+
+
+@pytest.mark.slow
+def test_reused_processes_follow_this_one_into_another_folder(tmp_path, monkeypatch):
+    for folder in (tmp_path, tmp_path.parent):
+        monkeypatch.chdir(folder)
+        paths = run_each(os.path.abspath, ["."], on_death=None, launcher="joblib", jobs=2, folder=folder, slurm={})
+        assert list(paths) == [str(folder)]
