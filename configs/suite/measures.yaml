@@ -13,12 +13,4 @@ grids:
     budget.max_steps: 5000
     model: tcn_daily
   - {<<: *folds, data: bliss, data.site: shank, budget.max_steps: 3000, model: tcn_daily}
-  # The ready model's learning rate was chosen on these people, so each fold chooses its own.
-  - <<: *folds
-    data: voisard2023
-    data.site: waist
-    data.turns: true
-    budget: converged
-    model: gru_speed
-    tuning.key: model.learning_rate
-    tuning.values: [[0.001, 0.003, 0.01]]
+  - {<<: *folds, data: voisard2023, data.site: waist, data.turns: true, budget.max_steps: 2000, model: tcn_speed}

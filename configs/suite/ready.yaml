@@ -39,5 +39,6 @@ grids:
     data.turns: true
     split: all
     split.validation: 0.12
-    budget: converged
-    model: gru_speed
+    budget: long
+    budget.max_steps: 2000
+    model: tcn_speed

@@ -18,7 +18,6 @@ from tests.support.walks import ready, walk_of
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 MODELS = {
     "esn_bi": ("model.units=80", "model.connectivity=0.1", "training.rotation_deg=0"),
-    "gru_speed": ("model.net.hidden=8", "model.net.context=16", "model.window=64", "budget.max_steps=150"),
     "tcn_speed": ("model.net.channels=8", "model.net.layers=3", "budget.max_steps=150", "model.learning_rate=0.02"),
     "pendulum": ("model.factor=1.0",),
 }
