@@ -4,7 +4,6 @@ published_people: true
 parts:
   # What every model shares.
   - &shared
-    budget: matched
     features.gyroscope: true
     features.rate_hz: 100
     features.band_hz: null
@@ -18,17 +17,20 @@ parts:
   - &offline
     matched.track: offline
     matched.contrast: [[esn_bi, tcn]]
+    budget: matched
     target: bump
     target.width_s: 0.03 # midway between the two models' own
     features.center_s: 4
   - &live
     matched.track: live
     matched.contrast: [[esn_live, tcn_causal]]
+    budget: converged
     target: bump_live
     training.delay_s: 0.04
   - &force
     matched.track: force
     matched.contrast: [[esn_bi, tcn]]
+    budget: matched
     target: force
     features.center_s: 4
   # Added once the force track had been scored: tcn again, with a mild form of the daily models' recipe.
@@ -69,10 +71,18 @@ parts:
   - &esn_bi {model: esn_bi, model.widen_ridge: true}
   - &esn_live {model: esn_live, model.widen_ridge: true}
   - &tcn {model: tcn, model.batch_size: 8, model.cross_entropy: true}
-  - &mlp {model: mlp, model.horizon: 0, model.cross_entropy: true}
+  - &windowed {model.horizon: 0, model.cross_entropy: true}
+  - &mlp {<<: *windowed, model: mlp}
+  - &ed_fnn {<<: *windowed, model: ed_fnn, model.every_step: false}
+  # These two have fewer units than in their paper, so that two cores can train them until their loss is flat.
+  - &lstm {<<: *windowed, model: lstm, model.net.hidden: 32, model.batch_size: 256}
+  - &cnn_bigru_att {<<: *windowed, model: cnn_bigru_att, model.net.hidden: 32, model.batch_size: 256}
   # Three trials each, in every fold, and then three seeds.
   - &seeds {seed: [0, 1, 2]}
   - &rates {<<: *seeds, tuning.key: model.learning_rate, tuning.values: [[0.003, 0.01, 0.03]]}
+  # budget=converged starts at the full rate, with no warming up, so its rates are lower.
+  - &steady_rates {<<: *rates, tuning.values: [[0.002, 0.006, 0.018]]}
+  - &low_rates {<<: *rates, tuning.values: [[0.0007, 0.002, 0.006]]}
   - &scales {<<: *seeds, tuning.key: model.input_scale, tuning.values: [[0.2, 0.6, 1.8]]}
   - &reaches {<<: *seeds, tuning.key: model.reach_s, tuning.values: [[0.2, 0.4, 0.8]]}
 grids:
@@ -81,16 +91,22 @@ grids:
   - {<<: [*waist, *offline, *rates], model: bigru_seq}
   - {<<: [*waist, *offline, *reaches], model: ridge}
   - {<<: [*waist, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
-  - {<<: [*waist, *live, *rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*waist, *live, *mlp, *rates], tuning.values: [[0.0007, 0.002, 0.006]]}
+  - {<<: [*waist, *live, *steady_rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*waist, *live, *ed_fnn, *steady_rates]}
+  - {<<: [*waist, *live, *lstm, *steady_rates]}
+  - {<<: [*waist, *live, *cnn_bigru_att, *low_rates]}
+  - {<<: [*waist, *live, *mlp, *low_rates]}
   - {<<: [*waist, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
   - {<<: [*shank, *offline, *esn_bi, *scales]}
   - {<<: [*shank, *offline, *tcn, *rates]}
   - {<<: [*shank, *offline, *rates], model: bigru_seq}
   - {<<: [*shank, *offline, *reaches], model: ridge}
   - {<<: [*shank, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
-  - {<<: [*shank, *live, *rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*shank, *live, *mlp, *rates], tuning.values: [[0.0007, 0.002, 0.006]]}
+  - {<<: [*shank, *live, *steady_rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*shank, *live, *ed_fnn, *steady_rates]}
+  - {<<: [*shank, *live, *lstm, *steady_rates]}
+  - {<<: [*shank, *live, *cnn_bigru_att, *low_rates]}
+  - {<<: [*shank, *live, *mlp, *low_rates]}
   - {<<: [*shank, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
   - {<<: [*loads, *force, *esn_bi, *scales]}
   - {<<: [*loads, *force, *tcn, *rates]}
@@ -116,6 +132,5 @@ grids:
   - {<<: [*waist, *offline, *tcn], budget.max_samples: &samples [125000, 500000, 4000000]}
   - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: &fewer [125000, 500000]}
   - {<<: [*waist, *live, *esn_live], model.units: [100, 1000]}
-  - {<<: [*waist, *live, *mlp], budget.max_samples: *fewer}
-  - {<<: [*waist, *live], model: tcn_causal, budget.max_samples: *samples}
-  - {<<: [*waist, *live], model: lstm_stateful, budget.max_samples: *fewer}
+  - {<<: [*waist, *live, *mlp], budget: matched, budget.max_samples: &cut_short [125000, 500000, 2000000]}
+  - {<<: [*waist, *live], model: [tcn_causal, lstm_stateful], budget: matched, budget.max_samples: *cut_short}
