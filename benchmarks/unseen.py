@@ -57,7 +57,7 @@ def cases(site: str, runs: Path) -> Iterator[Case]:
             yield Case(group, ready)
     if site in HELD_OUT:
         detectors = _by_test_person(runs, f"*-{site}-tcn_daily-*")
-        speed_models = _by_test_person(runs, f"*-{site}-tcn_speed-*") if site == "waist" else {}
+        speed_models = _by_test_person(runs, f"*-{site}-tcn_pendulum-*") if site == "waist" else {}
         for group in worn_together(load(site, HELD_OUT[site])):
             person = group[0].subject
             yield Case(group, detectors[person], speed_models[person] if speed_models else None)

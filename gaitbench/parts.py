@@ -16,6 +16,7 @@ PARTS = {
     "tcn": "gaitbench.models.networks.tcn.TCN",
     "stateful": "gaitbench.models.networks.stateful.Stateful",
     "sequence_rnn": "gaitbench.models.networks.stateful.SequenceRNN",
+    "with_pendulum": "gaitbench.models.networks.with_pendulum.WithPendulum",
     "shank_gyro": "gaitbench.models.rules.shank_gyro.ShankGyro",
     "tkeo": "gaitbench.models.rules.tkeo.TKEO",
     "mobgap": "gaitbench.models.rules.mobgap_icd.Mobgap",

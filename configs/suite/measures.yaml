@@ -13,4 +13,4 @@ grids:
     budget.max_steps: 5000
     model: tcn_daily
   - {<<: *folds, data: bliss, data.site: shank, budget.max_steps: 3000, model: tcn_daily}
-  - {<<: *folds, data: voisard2023, data.site: waist, data.turns: true, budget.max_steps: 2000, model: tcn_speed}
+  - {<<: *folds, data: voisard2023, data.site: waist, data.turns: true, budget.max_steps: 2000, model: tcn_pendulum}

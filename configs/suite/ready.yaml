@@ -41,4 +41,4 @@ grids:
     split.validation: 0.12
     budget: long
     budget.max_steps: 2000
-    model: tcn_speed
+    model: tcn_pendulum

@@ -50,6 +50,7 @@ class Model(nn.Module):
         least_samples: The shortest sequence that it can run on.
         uses_timing: Whether its output depends on the decoder, through `predict_timed`.
         takes_statistics: Whether it is swayed by all of a recording, however far away.
+        needs_units: Whether its inputs must be in m/s² and rad/s, and so cannot be scaled.
     """
 
     receptive_field: ReceptiveField | None = None
@@ -58,6 +59,7 @@ class Model(nn.Module):
     least_samples = 1
     uses_timing = False
     takes_statistics = False
+    needs_units = False
 
     def __init__(self, spec: Spec) -> None:
         super().__init__()

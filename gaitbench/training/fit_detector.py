@@ -79,6 +79,11 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
             f"model={config['model']['name']} cannot use target={config['target']['name']}: "
             "target=marks is for rule-based models, and is their only one. Leave target out."
         )
+    if model.needs_units and features.scaling != "none":
+        raise InputError(
+            f"model={config['model']['name']} works out lengths from acceleration in m/s², so scaled inputs would give "
+            "a wrong speed. Set features.scaling=none."
+        )
     expects = Expects(
         site=train[0].site,
         rate_hz=commonest_rate_hz,

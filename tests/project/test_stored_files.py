@@ -28,6 +28,7 @@ RELEASED_IMPORT_PATHS = [
     "gaitbench.datasets.sle2.load",
     "gaitbench.models.networks.stateful.SequenceRNN",
     "gaitbench.models.networks.stateful.Stateful",
+    "gaitbench.models.networks.with_pendulum.WithPendulum",
     "gaitbench.models.reservoir.delayed_esn.DelayedESN",
     "gaitbench.models.reservoir.delays.DelayRidge",
     "gaitbench.models.rules.mobgap_pipeline.MobgapPipeline",

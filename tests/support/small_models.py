@@ -5,7 +5,7 @@ import pytest
 from gaitbench.experiment.config import options
 
 # These give speed and no events. tests/targets/test_speed.py holds them to their contract.
-SPEED_MODELS = ["mobgap_speed", "pendulum", "tcn_speed"]
+SPEED_MODELS = ["mobgap_speed", "pendulum", "tcn_pendulum", "tcn_speed"]
 EVENT_MODELS = [name for name in options("model") if name not in SPEED_MODELS]
 RULES = [name for name in EVENT_MODELS if name.startswith(("tkeo", "mobgap", "shank_gyro", "wavelet"))]
 LEARNERS = [name for name in EVENT_MODELS if name not in RULES]

@@ -16,9 +16,11 @@ from tests.support.fits import trained
 from tests.support.walks import ready, walk_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
+SMALL_TCN = ("model.net.channels=8", "model.net.layers=3", "budget.max_steps=150", "model.learning_rate=0.02")
 MODELS = {
     "esn_bi": ("model.units=80", "model.connectivity=0.1", "training.rotation_deg=0"),
-    "tcn_speed": ("model.net.channels=8", "model.net.layers=3", "budget.max_steps=150", "model.learning_rate=0.02"),
+    "tcn_speed": SMALL_TCN,
+    "tcn_pendulum": (*SMALL_TCN, "model.factor=1.0"),
     "pendulum": ("model.factor=1.0",),
 }
 
@@ -56,6 +58,13 @@ def test_data_with_no_speed_is_refused():
         trained("target=speed")
 
 
+@pytest.mark.parametrize("model", ["pendulum", "tcn_pendulum"])
+def test_a_rule_of_speed_refuses_scaled_inputs(tmp_path, model):
+    write_bobbing_folder(tmp_path)
+    with pytest.raises(InputError, match=r"Set features\.scaling=none"):
+        gaitbench.fit(f"model={model}", "features.scaling=standard", "data=folder", f"data.root={tmp_path}")
+
+
 def test_a_changed_length_changes_only_the_fingerprint_of_speed():
     walk = bobbing(0.6, 0.5)
     relabelled = replace(walk, lengths={"left": walk.lengths["left"] * [1, 1, 1.01]})
@@ -87,7 +96,7 @@ class TestFittedOnAUsersFolder:
         status, _, _ = cli("leaderboard", runs, "-o", "board.csv")
         board = pd.read_csv("board.csv")
         assert status == 0
-        assert board["rank"].tolist() == [1, 2, 3]
+        assert board["rank"].tolist() == [1, 2, 3, 4]
         assert board["speed_mae"].is_monotonic_increasing
         assert board["f1_area"].isna().all()
 

@@ -4,7 +4,6 @@ A leg in stance is an inverted pendulum. One of length l that lifts the body by 
 """
 
 from collections.abc import Mapping
-from itertools import pairwise
 
 import numpy as np
 from scipy import signal
@@ -39,11 +38,15 @@ class Pendulum(SpeedRule):
         height_m = self._height_m(signals["acc_v"])
         dips, _ = signal.find_peaks(-height_m, distance=SHORTEST_STEP_S * rate_hz, prominence=LEAST_RISE_M)
         speed_mps = np.zeros(len(height_m))
-        for start, stop in pairwise(dips):
-            step_s = (stop - start) / rate_hz
-            if step_s <= LONGEST_STEP_S:
-                rise_m = min(height_m[start:stop].max() - height_m[[start, stop]].mean(), LEG_M)
-                speed_mps[start:stop] = self.factor * 2 * np.sqrt(2 * LEG_M * rise_m - rise_m**2) / step_s
+        if len(dips) < 2:
+            return speed_mps
+        steps_s = np.diff(dips) / rate_hz
+        tops_m = np.maximum.reduceat(height_m, dips)[:-1]  # the last is of what follows the last step
+        bottoms_m = (height_m[dips[:-1]] + height_m[dips[1:]]) / 2
+        rises_m = np.minimum(tops_m - bottoms_m, LEG_M)
+        lengths_m = self.factor * 2 * np.sqrt(2 * LEG_M * rises_m - rises_m**2)
+        step_speeds_mps = np.where(steps_s <= LONGEST_STEP_S, lengths_m / steps_s, 0)
+        speed_mps[dips[0] : dips[-1]] = np.repeat(step_speeds_mps, np.diff(dips))
         return speed_mps
 
     def _height_m(self, acceleration: FloatArray) -> FloatArray:

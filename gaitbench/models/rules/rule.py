@@ -49,6 +49,7 @@ class SpeedRule(Rule):
     """A rule for `target=speed`. A subclass gives `speed_mps`, and names the channels that it `needs`."""
 
     marks_events = False
+    needs_units = True
     needs: tuple[str, ...] = ("acc_v",)
 
     def __init__(self, spec: Spec) -> None:
