@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gaitbench.cli.file_options import add_file_options, file_options
+from gaitbench.printable import printable
 
 if TYPE_CHECKING:
     from gaitbench.recording import FloatArray
@@ -30,7 +31,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Read the file, and print the reader's report as text or as JSON."""
-    from gaitbench.cli.main import printable
     from gaitbench.readers.read import read_file
 
     reading = read_file(options.file, file_options(options))

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 from gaitbench import __version__
 from gaitbench.cli.output_encoding import accept_any_text
 from gaitbench.errors import InputError, InputWarning
+from gaitbench.printable import printable
 
 COMMANDS = {
     "fit": "train a model and score it on unseen people",
@@ -74,15 +75,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 def complain(error: object) -> None:
     """Print an error or a warning to standard error, as one line."""
     print(printable(str(error)), file=sys.stderr)
-
-
-def printable(text: str) -> str:
-    r"""Return text as one line, with a space in place of each character that a terminal would act on.
-
-    >>> printable("two\nlines")
-    'two lines'
-    """
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _top_parser() -> _Parser:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from gaitbench.cli.main import printable
 from gaitbench.detector.ready import path_of
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.files import check_figure_name, csv_text, refuse_overwrite, save_figure, write_text
+from gaitbench.printable import printable
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from gaitbench.cli.analysis_options import add_analysis_options, analysis_options
 from gaitbench.cli.file_options import add_file_options, file_options
 from gaitbench.errors import InputError
+from gaitbench.printable import printable
 
 if TYPE_CHECKING:
     from gaitbench.study.results import Study
@@ -41,7 +42,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Run the study, and return 1 if any file failed, and otherwise 0."""
-    from gaitbench.cli.main import printable
     from gaitbench.cli.terminal import console, progress
     from gaitbench.study.run import run_study
     from gaitbench.study.settings import VALID_DAYS
@@ -88,7 +88,7 @@ def _slurm_settings(pairs: list[str]) -> dict[str, Any]:
 
 
 def _print_tally(study: "Study", out: Path) -> None:
-    from gaitbench.cli.main import complain, printable
+    from gaitbench.cli.main import complain
 
     n_people = study.people["subject"].nunique()
     print(f"{n_people:,} people: {study.n_analysed:,} recording(s) analysed, and {study.n_kept:,} unchanged.")

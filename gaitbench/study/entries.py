@@ -72,3 +72,8 @@ def path_from(folder: Path, path: Path) -> str:
 def as_text(name: str) -> str:
     """Text that can be written as UTF-8. A file's name from an older system may hold bytes that are not."""
     return name.encode("utf-8", errors="surrogateescape").decode("utf-8", errors="backslashreplace")
+
+
+def json_value(value: object) -> object:
+    """A setting as a number or as text, which comes back the same from JSON."""
+    return value if isinstance(value, int | float) else as_text(str(value))

@@ -2,15 +2,18 @@
 
 import hashlib
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from gaitbench.detector.ready import READY_SPEED, is_ready, path_of
-from gaitbench.provenance import code_version
+from gaitbench.provenance import PACKAGE, code_version
 from gaitbench.readers.tables import phyphox, sensor_logger
 from gaitbench.recording import sees_both_legs
-from gaitbench.study.entries import Entry, path_from
+from gaitbench.study.entries import Entry, json_value, path_from
 from gaitbench.study.settings import Settings
+
+REPORT_FOLDER = PACKAGE / "gait" / "report"
 
 
 def models_for(site: str, settings: Settings) -> dict[str, str]:
@@ -34,9 +37,10 @@ def recipe_of(entry: Entry, settings: Settings, hashes: dict[str, str]) -> dict[
         if sensor.options.gyroscope:
             given["gyroscope"] = path_from(entry.folder, sensor.options.gyroscope)
         given |= {"side": sensor.side, "height_m": sensor.height_m, "above_ankle_m": sensor.above_ankle_m}
-        sensors.append({name: _plain(value) for name, value in given.items() if value is not None})
+        sensors.append({name: json_value(value) for name, value in given.items() if value is not None})
     return {
         "code": code_version(),
+        "report": _report_hashes(),
         **hashes,
         "ready": [is_ready(name) for name in models_for(entry.site, settings).values()],
         "bout_rule": settings.bout_rule,
@@ -79,6 +83,8 @@ def _inputs_of(entry: Entry) -> list[Path]:
     return [path for path in dict.fromkeys(paths) if path.is_file()]
 
 
-def _plain(value: object) -> object:
-    """A value that comes back the same from JSON."""
-    return value if isinstance(value, str | int | float) else str(value)
+@cache
+def _report_hashes() -> dict[str, str]:
+    """The files that shape a stored report but are not code, such as its template and its typical errors."""
+    paths = [*REPORT_FOLDER.glob("*.json"), *REPORT_FOLDER.glob("templates/*")]
+    return {path.name: file_hash(path) for path in sorted(paths)}

@@ -9,7 +9,7 @@ from gaitbench.gait import wear
 from gaitbench.provenance import code_version, commit, versions
 from gaitbench.recording import GRAVITY
 from gaitbench.study.analyse import Ended
-from gaitbench.study.entries import as_text
+from gaitbench.study.entries import as_text, json_value
 from gaitbench.study.fingerprints import models_for
 from gaitbench.study.settings import Settings
 
@@ -34,7 +34,7 @@ def methods_of(
         "code": code_version(),
         "models": models,
         "simulated_detector": any(end.outcome.simulated_detector for end in ended),
-        "options": {name: _plain(value) for name, value in given.items() if value is not None},
+        "options": {name: json_value(value) for name, value in given.items() if value is not None},
         "not_worn": {
             "window_s": wear.WINDOW_S,
             "deviation_under_mg": round(1000 * wear.STATIONARY_MPS2 / GRAVITY),
@@ -51,7 +51,3 @@ def _recording(end: Ended) -> dict[str, Any]:
         "options": dict(zip(end.entry.files, end.outcome.recipe["sensors"], strict=True)),
         "sha256": end.outcome.hashes,
     }
-
-
-def _plain(value: object) -> object:
-    return value if isinstance(value, int | float) else as_text(str(value))

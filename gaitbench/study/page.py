@@ -6,8 +6,8 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from gaitbench.pages import html_template
 from gaitbench.recording import HOUR_S
 from gaitbench.study.overlaps import Analysed
 from gaitbench.study.store import Store
@@ -47,11 +47,7 @@ def study_page(
     measures = {name: column for name, column in MEASURES.items() if people[name].notna().any()}
     rows = _rows(people, analyses, store, methods["options"]["valid_days"])
 
-    templates = Environment(
-        loader=PackageLoader("gaitbench.study"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    templates.filters["shown"] = _shown
-    return templates.get_template("index.html").render(
+    return html_template("gaitbench.study", "index.html").render(
         title=PurePath(methods["folder"]).name,
         methods=methods,
         n_people=people["subject"].nunique(),
@@ -107,7 +103,3 @@ def _rows(people: pd.DataFrame, analyses: Sequence[Analysed], store: Store, vali
         }
         row["checks"] = [name for name, has_failed in failed.items() if has_failed]
     return rows
-
-
-def _shown(value: float, number_format: str) -> str:
-    return format(value, number_format) if pd.notna(value) else "–"

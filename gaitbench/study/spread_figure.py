@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gaitbench.printable import printable
+
 WIDTH_IN = 11
 PANELS_ACROSS = 3
 MOST_DOTS = 100  # of one group; more would hide its box, and swell the page
@@ -51,5 +53,5 @@ def _draw_group(axes: Axes, row: int, values: pd.Series) -> None:
 
 
 def _label(name: str) -> str:
-    shown = "".join(character if character.isprintable() else " " for character in name)
+    shown = printable(name)
     return shown if len(shown) <= LONGEST_LABEL else f"{shown[: LONGEST_LABEL - 1]}…"

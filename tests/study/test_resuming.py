@@ -10,6 +10,7 @@ import pytest
 import gaitbench
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.example import signal_csv
+from gaitbench.study import fingerprints
 from tests.support.commands import COMMAND
 from tests.support.studies import TABLES, folder_of, foot_walk
 from tests.support.walks import ready
@@ -62,6 +63,13 @@ def test_copied_files_and_another_length_of_valid_day_need_no_work(again):
     study = again(valid_hours=0)
     assert study.n_analysed == 0
     assert study.people["valid_days"].tolist() == [1, 1]
+
+
+def test_a_changed_table_of_typical_errors_redoes_every_report(again, monkeypatch):
+    hashes = fingerprints._report_hashes()
+    assert {"typical_errors.json", "report.html"} <= set(hashes)
+    monkeypatch.setattr(fingerprints, "_report_hashes", lambda: hashes | {"typical_errors.json": "other"})
+    assert again().n_analysed == 2
 
 
 def test_a_changed_file_is_redone_even_if_its_size_and_date_are_kept(again, tmp_path):

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gaitbench import __version__
 from gaitbench.clock_time import later, zone_name
@@ -19,6 +18,7 @@ from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.spans import without_s
 from gaitbench.gait.tables import GaitTables
 from gaitbench.gait.time_text import moment_text, time_text
+from gaitbench.pages import html_template
 from gaitbench.svg import image_source
 
 LISTED_BOUTS = 15  # the longest ones; a week has hundreds
@@ -27,11 +27,9 @@ FEW_STRIDES = 30  # a deviation from fewer is uncertain by over an eighth of its
 
 def page(sections: Sequence[Mapping[str, Any]], failures: Sequence[str] = ()) -> str:
     """The HTML of a report with one `section` for each analysis. `failures` are the errors of files that gave none."""
-    templates = Environment(
-        loader=PackageLoader("gaitbench.gait.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    templates.filters |= {"shown": _shown, "time_text": time_text, "moment_text": moment_text, "sentence": _sentence}
-    return templates.get_template("report.html").render(sections=sections, failures=failures, version=__version__)
+    filters: dict[str, Any] = {"time_text": time_text, "moment_text": moment_text, "sentence": _sentence}
+    template = html_template("gaitbench.gait.report", "report.html", filters)
+    return template.render(sections=sections, failures=failures, version=__version__)
 
 
 def section(tables: GaitTables, *, marks_valid_days: bool = True) -> dict[str, Any]:
@@ -87,10 +85,6 @@ def _dated_rows(table: pd.DataFrame, date_format: str) -> list[dict[str, Any]]:
     for row in rows:
         row["when"] = datetime.fromisoformat(row["start_time"]).strftime(date_format) if "start_time" in row else ""
     return rows
-
-
-def _shown(value: float, number_format: str) -> str:
-    return format(value, number_format).replace("-", "−") if pd.notna(value) else "–"
 
 
 def _sentence(text: str) -> str:
