@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from gaitbench.errors import InputError
 from gaitbench.models.base import Spec
 from gaitbench.models.rules.mobgap_speed import MobgapSpeed
-from gaitbench.models.rules.pendulum import Pendulum
+from gaitbench.models.rules.pendulum import FILTER_ORDER, STEP_BAND_HZ, Pendulum, _height_m
 from gaitbench.recording import CHANNELS
 from tests.support.bobbing import RATE_HZ, bobbing
 
@@ -21,6 +22,18 @@ def speed_by(rule, signals):
 def test_the_pendulum_gives_the_true_speed(step_m, step_s):
     speed_mps = speed_by(Pendulum(SPEC, factor=1), bobbing(step_m, step_s).signals)
     assert speed_mps == pytest.approx(step_m / step_s, rel=0.02)
+
+
+def test_the_pendulums_height_is_what_scipys_filters_give():
+    acceleration = np.random.default_rng(0).normal(size=3000)
+    high_pass = signal.butter(FILTER_ORDER, STEP_BAND_HZ[0], "highpass", fs=RATE_HZ, output="sos")
+    band_pass = signal.butter(FILTER_ORDER, STEP_BAND_HZ, "bandpass", fs=RATE_HZ, output="sos")
+    velocity = signal.sosfiltfilt(high_pass, np.cumsum(acceleration) / RATE_HZ)
+    expected_m = signal.sosfiltfilt(band_pass, np.cumsum(velocity) / RATE_HZ)
+    height_m = _height_m(acceleration, RATE_HZ)
+    assert height_m.shape == acceleration.shape
+    # The ends are padded differently, and two running sums put the answer one sample early.
+    assert height_m[501:-499] == pytest.approx(expected_m[500:-500], abs=0.02 * expected_m.std())
 
 
 def test_the_pendulum_gives_0_at_rest():
