@@ -20,11 +20,13 @@ class Answer:
 
     Attributes:
         delay: The delay that is allowed, in words.
+        entrants: The leader, and the next if there is one.
         leader: The best entrant's row, as text by column title.
         second: The next entrant's row, or None if no other meets the delay.
     """
 
     delay: str
+    entrants: list[Entrant]
     leader: dict[str, str]
     second: dict[str, str] | None = None
 
@@ -34,14 +36,21 @@ def answers(boards: Sequence[Board]) -> list[tuple[int, Board, list[Answer]]]:
 
     Returns:
         For each chosen board, its number on the page (from 1), the board, and its answers from the shortest delay to
-        the longest. They are sorted by site, with a site's matched boards first.
+        the longest. Matched boards come first, and then they are sorted by site. A site has one board, or several that
+        answer equally well, such as its live and its offline track.
     """
-    drawbacks = [_drawbacks(board) for board in boards]
+    least_drawbacks = min((_drawbacks(board) for board in boards if board.events), default=None)
+    candidates = [
+        (number, board)
+        for number, board in enumerate(boards, start=1)
+        if board.events and _drawbacks(board) == least_drawbacks
+    ]
     chosen = []
-    for index, board in enumerate(boards):
-        if board.events and drawbacks[index] == min(drawbacks):
-            chosen.append((index + 1, board, _answers_by_delay(board)))
-    return sorted(chosen, key=lambda entry: _site_order(entry[1]))
+    for site in sorted({board.data["site"] for _, board in candidates}):
+        at_site = [(number, board) for number, board in candidates if board.data["site"] == site]
+        best = max(_merits(board) for _, board in at_site)
+        chosen += [(number, board, _answers_by_delay(board)) for number, board in at_site if _merits(board) == best]
+    return sorted(chosen, key=lambda entry: entry[1].kind != MATCHED)
 
 
 def _drawbacks(board: Board) -> tuple[bool, bool, bool, bool]:
@@ -61,8 +70,9 @@ def _is_side_study(board: Board) -> bool:
     return bool(board.study) and board.kind != EVERYDAY
 
 
-def _site_order(board: Board) -> tuple[str, int]:
-    return board.data["site"], 0 if board.kind == MATCHED else 1
+def _merits(board: Board) -> tuple[bool, bool, int]:
+    """Return what speaks for one of a site's boards, weightiest first: equal terms, a sound reference, more people."""
+    return board.kind == MATCHED, not board.data["circular"], len(board.entrants[0].counts)
 
 
 def _entrants_by_delay(board: Board) -> dict[str, list[Entrant]]:
@@ -87,7 +97,7 @@ def _answers_by_delay(board: Board) -> list[Answer]:
             # A track leaves out the slower models, so it cannot answer for a longer delay.
             delays = delays[:1]
         wording = "any" if len(delays) == len(entrants_by_delay) else " or ".join(delays)
-        found.append(Answer(wording, leader, second))
+        found.append(Answer(wording, narrowed.entrants[:2], leader, second))
     return found
 
 

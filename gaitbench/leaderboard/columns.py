@@ -11,22 +11,6 @@ from gaitbench.leaderboard.signal_scores import unit_key
 from gaitbench.recording import ACC, GYR
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, BoardColumn, SignalKind
 
-LEGEND = (
-    "F1 area is the mean F1 over tolerances of 10 to 100 ms, averaged over HS and TO and over seeds, with a 95 % "
-    "bootstrap interval over people. F1 and MAE (ms, hits only) are at 65 ms.",
-    "'vs leader' is the difference in F1 area on the same people, with its 90 % interval. 'Equivalent' means that "
-    "this interval lies within ±0.01. Otherwise 'behind' means significantly behind (paired permutation test over "
-    "people, Holm-corrected, 5 %), and 'unresolved' that neither is shown: it does not mean equal. 'Untested' means "
-    "too few people for the test, and then the intervals tend to be too narrow. The intervals are not corrected "
-    "for the number of rows, so one can exclude 0 in a row that is unresolved.",
-    "Fit is CPU seconds per fold, without compiling; * marks training that ran to the end of its budget. MACs/s is the "
-    "model's multiply-adds per second of signal, without filters or decoder. Arshad's LSTMs and GRUs rerun their "
-    "whole window for every sample, and 'stateful' is what one recurrent step a sample would cost. Zone MAE is that "
-    "of vertical force over the cycle, at 10-18 % and at 44-52 % of it. R² (z) is on force z-scored per recording, "
-    "and is not comparable with R² in body weights. † marks a readout that was finally refitted on validation "
-    "people too, and so learned from more people than the rest. False/h is heel strikes an hour at rest. Speed MAE "
-    "is the error of a bout's speed in m/s. A table of it is ranked and compared by each person's mean of that.",
-)
 # The columns that hold words, and so are aligned left.
 WORD_COLUMNS = ("model", "standing", "channels", "target")
 MISSING = "–"

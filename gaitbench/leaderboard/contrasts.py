@@ -57,6 +57,11 @@ class Contrast:
     verdict: str
 
     @property
+    def winner(self) -> Entrant | None:
+        """The model that the verdict puts ahead, if any."""
+        return next((entrant for entrant in self.entrants if self.verdict == f"{entrant.label} ahead"), None)
+
+    @property
     def texts(self) -> dict[str, str]:
         """The contrast as a row of text, by column title."""
         first, second = self.entrants

@@ -45,3 +45,17 @@ def test_a_side_study_answers_before_simulated_gait_and_people_who_were_trained_
         board(entrant("ablated", PEOPLE), study="An ablation"),
     ]
     assert [number for number, _, _ in answers(boards)] == [3]
+
+
+def test_each_site_is_answered_by_its_soundest_board_and_matched_sites_come_first():
+    def at(site, *, people=PEOPLE, config=None, circular=False):
+        return board(entrant("a", people, config=config, data={"site": site, "circular": circular}))
+
+    boards = [
+        at("foot", circular=True),
+        at("foot", people=PEOPLE[:4]),
+        at("foot", people=PEOPLE[:6]),
+        at("waist"),
+        at("waist", people=PEOPLE[:6], config=TRACK),
+    ]
+    assert [number for number, _, _ in answers(boards)] == [5, 3]

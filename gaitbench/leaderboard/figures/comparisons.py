@@ -1,7 +1,5 @@
 """Figures that compare the entrants of one board."""
 
-import re
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,6 +7,7 @@ from matplotlib.figure import Figure
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.figures.cost import cost_figure
 from gaitbench.leaderboard.figures.style import BLUE, escape_dollars, one_panel
+from gaitbench.leaderboard.names import readable_model, readable_override
 from gaitbench.scoring.events import f1_curve
 from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS
 
@@ -22,8 +21,6 @@ MAX_PANEL_TITLE_CHARACTERS = 26
 MIN_SHOWN_FIT_S = 0.01
 # 95 % of a normal distribution lies within this many standard deviations of its mean.
 LIMITS_OF_AGREEMENT_SD = 1.96
-# All of an override's key but its last part: the "model.net." of "model.net.hidden=8".
-KEY_SECTIONS = re.compile(r"^\w[\w.]*\.(?=\w+=)")
 
 
 def tolerance_curves(board: Board) -> Figure:
@@ -98,12 +95,13 @@ def _draw_agreement(axes: Axes, pairs_s: list[list[float]]) -> None:
 
 
 def _short_names(board: Board) -> list[str]:
-    """Return the entrants' labels, cut short and without the overrides that all of them share."""
+    """Return the entrants' names, cut short and without the overrides that all of them share."""
     labels = [entrant.label.split() for entrant in board.entrants]
     shared_overrides = set.intersection(*(set(words[1:]) for words in labels))
     names = []
-    for words in labels:
-        name = " ".join(KEY_SECTIONS.sub("", word) for word in words if word not in shared_overrides)
+    for config_name, *overrides in labels:
+        changes = [readable_override(override) for override in overrides if override not in shared_overrides]
+        name = ", ".join([readable_model(config_name), *changes])
         if len(name) > MAX_NAME_CHARACTERS:
             name = name[: MAX_NAME_CHARACTERS - 1] + "…"
         # matplotlib leaves a name out of the legend if it starts with an underscore.

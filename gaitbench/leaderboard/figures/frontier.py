@@ -10,6 +10,7 @@ from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.contrasts import track_title
 from gaitbench.leaderboard.figures.style import escape_dollars, hide_top_and_right
 from gaitbench.leaderboard.frontier import CORE_HZ, by_model, instructions, is_network, is_reservoir
+from gaitbench.leaderboard.names import readable_model
 
 # The smallest models can be so far behind that the rest would crowd. So a panel shows this much under its best score.
 SHOWN_AREA = 0.16
@@ -40,7 +41,8 @@ def _draw_board(axes: Axes, board: Board, models: list[str]) -> None:
             style = "s--"
         costs = [instructions(entrant) for entrant in entrants]
         areas = [entrant.area for entrant in entrants]
-        axes.plot(costs, areas, style, color=f"C{models.index(model)}", label=escape_dollars(model), markersize=4)
+        label = escape_dollars(readable_model(model))
+        axes.plot(costs, areas, style, color=f"C{models.index(model)}", label=label, markersize=4)
 
     bottom, top = axes.get_ylim()
     best_areas = [max(entrant.area for entrant in entrants) for entrants in by_model(board).values()]

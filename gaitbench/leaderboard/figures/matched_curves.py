@@ -11,6 +11,7 @@ from gaitbench.leaderboard.boards import CURVES, Board
 from gaitbench.leaderboard.contrasts import track_title
 from gaitbench.leaderboard.curves import FIT_TIME, TRAINING_PEOPLE, ModelCurves, curves_of, model_name
 from gaitbench.leaderboard.figures.style import hide_top_and_right
+from gaitbench.leaderboard.names import readable_model
 
 
 def curves_figure(boards: Sequence[Board]) -> Figure | None:
@@ -52,7 +53,7 @@ def _draw_curves(axes: Axes, curves: ModelCurves, is_closed_form: dict[str, bool
     for model, points in curves.items():
         xs, areas = np.transpose(points)
         style = "o-" if is_closed_form[model] else "s--"
-        axes.plot(xs, areas, style, color=f"C{all_models.index(model)}", label=model, markersize=4)
+        axes.plot(xs, areas, style, color=f"C{all_models.index(model)}", label=readable_model(model), markersize=4)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:.3g}")
     axes.xaxis.set_minor_formatter("")

@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from gaitbench.leaderboard import columns, contrasts, ranking
+from gaitbench.leaderboard import columns, contrasts, frontier, ranking
 from gaitbench.leaderboard.answers import answers
-from gaitbench.leaderboard.boards import CURVES, Board, explain_kinds
+from gaitbench.leaderboard.boards import CURVES, KINDS, Board
+from gaitbench.leaderboard.definitions import DEFINITIONS
 from gaitbench.leaderboard.figures import comparisons
+from gaitbench.leaderboard.figures.answers import answers_figure
+from gaitbench.leaderboard.figures.frontier import frontier_figure
 from gaitbench.leaderboard.figures.matched_curves import curves_figure
 from gaitbench.leaderboard.figures.site_axes import site_axes_maps
+from gaitbench.leaderboard.names import name_of, readable_heading
+from gaitbench.pages import html_template
 from gaitbench.svg import image_source
 
 # The figures below each board, by caption.
@@ -32,33 +36,40 @@ class _Picture(NamedTuple):
 
 
 def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
-    """Return the page: the contrasts, the short answers, each board with its figures, and what was `left_out`."""
-    sections = [_section(board, is_only_board=len(boards) == 1) for board in boards]
-    maps = [_picture(caption, figure) for caption, figure in site_axes_maps(boards)]
-    curves = []
-    if figure := curves_figure(boards):
-        curves.append(_picture("Matched models, by fit time and training people", figure))
-
-    templates = Environment(
-        loader=PackageLoader("gaitbench.leaderboard"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    return templates.get_template("leaderboard.html").render(
-        answers=answers(boards),
-        contrasts=_contrast_rows(boards),
+    """Return the page: the short answers, the contrasts, each board with its figures, and what was `left_out`."""
+    found = answers(boards)
+    kinds = {board.kind for board in boards}
+    filters: dict[str, Any] = {"name_of": name_of, "readable_heading": readable_heading}
+    return html_template("gaitbench.leaderboard", "leaderboard.html", filters).render(
+        answers=found,
+        answers_figure=image_source(answers_figure([board for _, board, _ in found])) if found else "",
+        definitions=DEFINITIONS,
+        kinds={kind: meaning for kind, meaning in KINDS.items() if kind in kinds},
+        contrasts=_numbered_contrasts(boards),
         contrasts_legend=contrasts.LEGEND,
-        curves=curves,
-        kinds=explain_kinds(boards),
-        legend=columns.LEGEND,
-        sections=sections,
+        overviews=_overviews(boards),
+        sites=sorted({board.data["site"] for board in boards}),
+        sections=[_section(board, is_only_board=len(boards) == 1) for board in boards],
         word_columns=columns.WORD_COLUMNS,
-        maps=maps,
+        maps=[_picture(caption, figure) for caption, figure in site_axes_maps(boards)],
         left_out=left_out,
     )
 
 
+def _overviews(boards: Sequence[Board]) -> list[_Picture]:
+    """The figures that set the families against each other, as far as these boards allow."""
+    pictures = []
+    if measured := frontier.frontier_boards(boards):
+        pictures.append(_picture("Accuracy against cost on a microcontroller", frontier_figure(measured)))
+    if figure := curves_figure(boards):
+        pictures.append(_picture("Accuracy against the time to fit, and against the people learned from", figure))
+    return pictures
+
+
 def _section(board: Board, *, is_only_board: bool) -> dict[str, Any]:
     """Return what the template needs to show one board."""
-    cells = columns.cells(board, ranking.rows(board))
+    rows = ranking.rows(board)
+    cells = columns.cells(board, rows)
     # One entrant has nothing to be compared with, and curves have a figure of their own.
     is_worth_drawing = len(board.entrants) > 1 and board.kind != CURVES
     pictures = []
@@ -68,19 +79,19 @@ def _section(board: Board, *, is_only_board: bool) -> dict[str, Any]:
                 pictures.append(_picture(caption, figure))
     return {
         "board": board,
-        "titles": list(cells),
-        "rows": list(zip(*cells.values(), strict=True)),
-        "standings": [cell.text for cell in cells["standing"]],
+        "cells": cells,
+        "main_titles": list(columns.cells(board, rows, brief=True)),
+        "rows": rows,
         "figures": pictures,
     }
 
 
-def _contrast_rows(boards: Sequence[Board]) -> list[tuple[int, str, dict[str, str]]]:
-    """Return, for each contrast, its board's number on the page, the title of its track, and its texts."""
+def _numbered_contrasts(boards: Sequence[Board]) -> list[tuple[int, str, contrasts.Contrast]]:
+    """Return each contrast, after its board's number on the page and the title of its track."""
     # Boards hold lists and arrays, so they cannot be keys themselves.
     numbers = {id(board): number for number, board in enumerate(boards, start=1)}
     return [
-        (numbers[id(contrast.board)], contrasts.track_title(contrast.board), contrast.texts)
+        (numbers[id(contrast.board)], contrasts.track_title(contrast.board), contrast)
         for contrast in contrasts.contrasts(boards)
     ]
 

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds
-from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS
-from gaitbench.leaderboard.formats.text import one_line, titles_and_body
+from gaitbench.leaderboard.columns import WORD_COLUMNS
+from gaitbench.leaderboard.definitions import LEGEND
+from gaitbench.leaderboard.formats.text import titles_and_body
+from gaitbench.printable import printable
 
 ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -41,7 +43,7 @@ def escape(text: str) -> str:
     >>> print(escape("esn_live, 5 %"))
     esn\_live, 5 \%
     """
-    return "".join(ESCAPES.get(character, character) for character in one_line(text))
+    return "".join(ESCAPES.get(character, character) for character in printable(text))
 
 
 def _table_lines(board: Board) -> list[str]:

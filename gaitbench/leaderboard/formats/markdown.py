@@ -7,8 +7,10 @@ import pandas as pd
 
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds
-from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS
-from gaitbench.leaderboard.formats.text import one_line, study_headings, titles_and_body
+from gaitbench.leaderboard.columns import WORD_COLUMNS
+from gaitbench.leaderboard.definitions import LEGEND
+from gaitbench.leaderboard.formats.text import study_headings, titles_and_body
+from gaitbench.printable import printable
 
 ALIGN_LEFT = ":--"
 ALIGN_RIGHT = "--:"
@@ -60,7 +62,7 @@ def escape(text: str) -> str:
     >>> print(escape("esn_live | *new* <b>"))
     esn_live \| \*new\* &lt;b&gt;
     """
-    text = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    text = printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return MARKUP.sub(lambda match: "\\" + match[0], text)
 
 

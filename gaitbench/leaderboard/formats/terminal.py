@@ -14,8 +14,10 @@ from rich.text import Text
 
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds
-from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, short_channels
-from gaitbench.leaderboard.formats.text import one_line, study_headings, titles_and_body
+from gaitbench.leaderboard.columns import WORD_COLUMNS, short_channels
+from gaitbench.leaderboard.definitions import LEGEND
+from gaitbench.leaderboard.formats.text import study_headings, titles_and_body
+from gaitbench.printable import printable
 
 # Both are in characters. A table gets far more room than it needs, so that no number is ever cut short.
 TABLE_WIDTH = 400
@@ -31,7 +33,7 @@ def boards_as_terminal(boards: Sequence[Board]) -> str:
     console = Console(file=text, width=TABLE_WIDTH, markup=False, highlight=False, emoji=False)
     for study, board in zip(study_headings(boards), boards, strict=True):
         rows = ranking.rows(board)
-        caption = [one_line(line) for line in (study.upper(), board.heading, "; ".join(board.notes)) if line]
+        caption = [printable(line) for line in (study.upper(), board.heading, "; ".join(board.notes)) if line]
         console.print(*caption, _table(board, rows), *_pipeline_lines(rows), "", sep="\n")
     console.print(*explain_kinds(boards), *LEGEND, sep="\n", width=PROSE_WIDTH)
     return re.sub(r" +\n", "\n", text.getvalue())  # rich pads its lines with spaces
@@ -41,8 +43,8 @@ def grids_as_terminal(grids: Sequence[tuple[str, pd.DataFrame]], legend: str) ->
     """Return each of `grids`, which is a title and a table of text with named rows and columns, and then `legend`."""
     parts = []
     for title, grid in grids:
-        safe_grid = grid.rename(index=one_line, columns=one_line)
-        parts.append(f"{one_line(title)}\n{safe_grid.to_string(index_names=False)}")
+        safe_grid = grid.rename(index=printable, columns=printable)
+        parts.append(f"{printable(title)}\n{safe_grid.to_string(index_names=False)}")
     parts.append(fill(legend, PROSE_WIDTH))
     return "\n\n".join(parts) + "\n"
 
@@ -65,6 +67,6 @@ def _pipeline_lines(rows: list[ranking.Row]) -> list[str]:
         models_by_pipeline[pipeline].append(row["model"])
     lines = []
     for pipeline, models in models_by_pipeline.items():
-        line = one_line(f"{pipeline}: {', '.join(models)}")
+        line = printable(f"{pipeline}: {', '.join(models)}")
         lines.append(fill(line, PROSE_WIDTH, subsequent_indent="  ", break_long_words=False))
     return lines

@@ -5,15 +5,7 @@ from collections.abc import Sequence
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.ranking import Row
-
-
-def one_line(text: str) -> str:
-    r"""Put a space for each character that would break a table's row, or that a terminal would act on.
-
-    >>> one_line("two\nlines")
-    'two lines'
-    """
-    return "".join(character if character.isprintable() else " " for character in text)
+from gaitbench.printable import printable
 
 
 def titles_and_body(board: Board, rows: list[Row], *, brief: bool = False) -> tuple[list[str], list[list[str]]]:
@@ -21,7 +13,7 @@ def titles_and_body(board: Board, rows: list[Row], *, brief: bool = False) -> tu
     columns = cells(board, rows, brief=brief)
     body = []
     for row in zip(*columns.values(), strict=True):
-        body.append([one_line(cell.text) for cell in row])
+        body.append([printable(cell.text) for cell in row])
     return list(columns), body
 
 
