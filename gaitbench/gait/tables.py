@@ -14,7 +14,7 @@ from gaitbench.recording import BoolArray
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GaitTables:
-    """Times are seconds from the first sample of the first sensor. docs/predict.md defines the columns.
+    """Times are seconds from the first sample of the first sensor. docs/columns.md defines the columns.
 
     Attributes:
         events: A row for each event.

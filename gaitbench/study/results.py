@@ -21,7 +21,7 @@ from gaitbench.study.store import Store
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """A finished study. docs/study.md defines the columns.
+    """A finished study. docs/columns.md defines the columns.
 
     Attributes:
         out: The folder that it was written to.

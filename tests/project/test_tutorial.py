@@ -1,20 +1,8 @@
 """The README's first commands and the tutorial's work as they are printed."""
 
-import re
-import shlex
-
 import pytest
 
-from tests.support.paths import ROOT
-
-
-def code_blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-
-
-def commands_in(blocks):
-    lines = "".join(blocks).splitlines()
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("gaitbench ")]
+from tests.support.doc_pages import code_blocks, commands_in
 
 
 @pytest.mark.slow

@@ -1,0 +1,53 @@
+"""The tutorial in docs/own-model.md works as it is printed."""
+
+import re
+import sys
+
+import pytest
+
+from gaitbench import Detector
+from gaitbench.errors import InputError
+from gaitbench.experiment.config import resolve
+from gaitbench.leaderboard import tracks
+from gaitbench.leaderboard.boards import MATCHED, collect
+from gaitbench.suites.suite_file import cells_of
+from tests.support.doc_pages import code_blocks, commands_in, save_files_of, text_of
+from tests.support.fits import result_in
+from tests.support.paths import ROOT
+
+PAGE = "docs/own-model.md"
+pytestmark = pytest.mark.slow
+
+
+def test_the_tutorial_ends_with_a_matched_table_and_a_tuned_model(cli, tmp_path, monkeypatch):
+    save_files_of(PAGE)
+    monkeypatch.syspath_prepend(tmp_path)
+    for command in commands_in(code_blocks(PAGE, "sh")):
+        status, out, err = cli(*command)
+        assert status == 0, err
+    assert "model=pooled" in out  # The sweep comes last, and prints the best trial's command.
+    assert result_in(tmp_path / "runs/first")["scores"]["HS"]["f1"] > 0.5
+    (board,), _ = collect(tmp_path / "runs/mine")
+    assert board.kind == MATCHED
+    assert sorted(entrant.label for entrant in board.entrants) == ["pooled", "ridge_live", "small_esn"]
+
+    # Without trust, the user's module is not even imported.
+    del sys.modules["my_models"]
+    with pytest.raises(InputError, match=r"my_models\.Pooled.*--trust"):
+        Detector.load("runs/first/detector.safetensors")
+    assert "my_models" not in sys.modules
+    assert Detector.load("runs/first/detector.safetensors", trust=True).site == "foot"
+
+
+def test_the_line_for_the_published_suite_gives_the_terms_of_its_live_track(tmp_path):
+    save_files_of(PAGE)
+    line = re.search(r"  - \{<<: \[\*waist.*\n", text_of(PAGE))[0]
+    (tmp_path / "matched.yaml").write_text((ROOT / "configs/suite/matched.yaml").read_text() + line)
+    cells = cells_of("matched.yaml", [])
+
+    def terms_of(model):
+        cell = next(cell for cell in cells if {f"model={model}", "data=voisard2023"} <= set(cell))
+        result = {"config": resolve(cell, tmp_path / "my_configs"), "data": {"channels": []}}
+        return tracks.pipeline(result), tracks.training_amount(result)
+
+    assert terms_of("pooled") == terms_of("tcn_causal")
