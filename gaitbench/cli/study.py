@@ -1,7 +1,7 @@
 """Analyse a folder of many people's recordings into tidy tables. Run it again to resume, or to add people.
 
-  gaitbench study cohort -o results --site waist --timezone Europe/Berlin --jobs 4
-  gaitbench study cohort -o results --launcher slurm --slurm slurm_partition=cpu --slurm mem_gb=4
+  gaitbench study cohort -o tables --site waist --timezone Europe/Berlin --jobs 4
+  gaitbench study cohort -o tables --launcher slurm --slurm slurm_partition=cpu --slurm mem_gb=4
 
 A recordings.csv in the folder says who wore each file, and where. With none, each sensor file is one person.
 A file that cannot be used is named in problems.csv, the others are finished, and the exit status is 1.

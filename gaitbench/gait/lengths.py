@@ -35,8 +35,9 @@ MOST_CLIPPED_SHARE = 0.2
 MOST_GRAVITY_ERROR = 0.06
 SHANK_HEIGHTS_M = (0.02, 0.45)  # from the ankle bone to just under the knee
 USUAL_SHANK_HEIGHT_M = 0.15
-# The ready model of the waist's speed learned from healthy walkers. Below this speed it reads too high.
-SLOWEST_LEARNED_MPS = 0.75
+# The ready model of the waist's speed learned from healthy walkers, who are seldom slower than 0.75 m/s. It reads
+# slower walking 0.1 m/s or more too high, so any reading under this may be of such walking.
+SLOWEST_TRUSTED_MPS = 0.85
 
 
 @dataclass
@@ -92,7 +93,7 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
 
 def slow_walking_flags(speeds_mps: pd.Series) -> list[str]:
     """A flag if most of the strides that the ready model of the waist's speed was given are slower than it knows."""
-    if not speeds_mps.median() < SLOWEST_LEARNED_MPS:
+    if not speeds_mps.median() < SLOWEST_TRUSTED_MPS:
         return []
     return [
         "the walking is slower than that of the people whom the waist's speed was learned from, so speed and stride "

@@ -54,7 +54,7 @@ def run_study(
     """Analyse every recording in a folder, and write the tables, the page and the reports into `out`.
 
     A file that cannot be used is named in `problems`, and stops nothing. Running it again redoes only what has changed.
-    For example: `gaitbench.run_study("cohort", "results", site="waist", timezone="Europe/Berlin", jobs=4).people`.
+    For example: `gaitbench.run_study("cohort", "tables", site="waist", timezone="Europe/Berlin", jobs=4).people`.
 
     Args:
         folder: A folder with a recordings.csv, such a file itself, or a folder with one sensor file for each person.

@@ -18,11 +18,15 @@ from gaitbench.models.rules.pendulum import Pendulum
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Positive, call
 
+# The rule's factor comes from healthy walking, which is seldom slower than this. A slow patient may lift the body high
+# for a short step, which the rule takes for a long one.
+SLOWEST_FOR_RULE_MPS = 0.75
+
 
 class WithPendulum(Network):
     """A `Network` for `target=speed` that learns alone, and whose answer is then averaged with that of `Pendulum`.
 
-    Where the rule finds no step, as in a shuffle, the network's answer stands alone.
+    Where the network finds slow walking, or the rule finds no step, the network's answer stands alone.
 
     Args:
         spec: The signals, which must have `acc_v` in m/s² in, and speed out.
@@ -41,7 +45,8 @@ class WithPendulum(Network):
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         means = []
         for learned, by_rule in zip(super().predict(sequences), self.rule.predict(sequences), strict=True):
-            means.append(np.where(by_rule > 0, (learned + by_rule) / 2, learned))
+            rule_holds = (by_rule > 0) & (learned >= SLOWEST_FOR_RULE_MPS)
+            means.append(np.where(rule_holds, (learned + by_rule) / 2, learned))
         return means
 
     def onnx_model(self) -> OnnxModel:

@@ -34,6 +34,12 @@ def test_where_the_rule_finds_no_step_the_network_stands_alone(model):
     assert speeds_mps == pytest.approx(NETWORKS_SPEED_MPS)
 
 
+def test_in_slow_walking_the_network_stands_alone(model):
+    torch.nn.init.constant_(model.net.head.bias, 0.5)
+    (speeds_mps,) = model.predict([bobbing(0.7, 0.5).signals])
+    assert speeds_mps == pytest.approx(0.5)
+
+
 def test_no_export_leaves_the_rule_out(model):
     with pytest.raises(InputError, match="model=tcn_speed"):
         model.onnx_model()
