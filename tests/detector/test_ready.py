@@ -11,11 +11,13 @@ from gaitbench.data.stresses import half_speed
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector.ready import FOLDER, READY
 from gaitbench.errors import InputError
+from tests.support.doc_pages import text_of
 from tests.support.fits import trained
 from tests.support.paths import needs
 from tests.support.walks import load, noise, on_both_walkers, ready, strike_f1, walk_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
+SEMIOGRAM_PATH_M = 20  # 10 m there and back
 
 
 def test_the_ready_detectors_are_small():
@@ -43,6 +45,20 @@ def test_the_outside_datasets_are_in_no_ready_detectors_training():
     for name in READY:
         assert len(ready(name).expects.learned_from) > 100
         assert set(ready(name).expects.learned_from).isdisjoint(map(signature, outside))
+
+
+@pytest.mark.slow
+@needs("semiogram")
+def test_both_patients_speeds_are_the_documented_ones_and_are_flagged():
+    page = " ".join(text_of("docs/measures.md").split())
+    by_distance = []
+    as_read = []
+    for patient in sorted(load("data=semiogram"), key=lambda patient: -patient.duration_s):
+        analysis = ready("waist").analyse(patient)
+        assert any("probably too high" in flag for flag in analysis.flags)
+        by_distance.append(f"{SEMIOGRAM_PATH_M / (patient.mask.sum() / patient.rate_hz):.2f}")
+        as_read.append(f"{analysis.summary['speed_mps'].item():.2f}")
+    assert f"about {' and '.join(by_distance)} m/s. They are read as {' and '.join(as_read)} m/s" in page
 
 
 @on_both_walkers

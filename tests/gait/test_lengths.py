@@ -126,7 +126,7 @@ def test_two_real_flights_of_stairs_are_marked_but_not_their_landing(way):
     assert min(stop - start for start, stop in flights) >= 6
 
 
-@pytest.mark.parametrize(("speed_mps", "n_flags"), [(0.5, 1), (1.0, 0)])
+@pytest.mark.parametrize(("speed_mps", "n_flags"), [(0.5, 1), (0.8, 1), (1.0, 0)])
 def test_a_waists_speed_is_flagged_where_it_is_slower_than_the_model_knows(speed_mps, n_flags):
     walk = stepping.sensor(stepping.steps(5, [1.2] * 10))
     analysis = stepping.analysed(walk, stride_speeds=lambda strides_s: np.full(len(strides_s), speed_mps))
