@@ -45,7 +45,7 @@ def _draw_board(axes: Axes, board: Board) -> None:
     axes.set_ylim(len(entrants) - 0.4, -0.6)
     axes.set_xlabel("F1 area")
     axes.xaxis.set_major_locator(MaxNLocator(3))
-    title = ", ".join(part for part in (board.data["site"], board.track) if part)
+    title = f"{board.data['site']}, {board.track or board.kind}"
     if board.data["simulated"]:
         title += " (SIMULATED)"
     axes.set_title(title, loc="left", fontsize="medium", fontweight="bold", parse_math=False)
