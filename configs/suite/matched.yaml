@@ -24,9 +24,10 @@ parts:
   - &live
     matched.track: live
     matched.contrast: [[esn_live, tcn_causal]]
-    budget: converged
+    budget: matched
     target: bump_live
     training.delay_s: 0.04
+  - &converged {<<: *live, budget: converged}
   - &force
     matched.track: force
     matched.contrast: [[esn_bi, tcn]]
@@ -90,22 +91,19 @@ grids:
   - {<<: [*waist, *offline, *tcn, *rates]}
   - {<<: [*waist, *offline, *rates], model: bigru_seq}
   - {<<: [*waist, *offline, *reaches], model: ridge}
-  - {<<: [*waist, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
-  - {<<: [*waist, *live, *steady_rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*waist, *live, *ed_fnn, *steady_rates]}
-  - {<<: [*waist, *live, *lstm, *steady_rates]}
-  - {<<: [*waist, *live, *cnn_bigru_att, *low_rates]}
-  - {<<: [*waist, *live, *mlp, *low_rates]}
-  - {<<: [*waist, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
+  - {<<: [*waist, *converged, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
+  - {<<: [*waist, *converged, *steady_rates], model: tcn_causal}
+  - {<<: [*waist, *converged, *ed_fnn, *steady_rates]}
+  - {<<: [*waist, *converged, *lstm, *steady_rates]}
+  - {<<: [*waist, *converged, *cnn_bigru_att, *low_rates]}
+  - {<<: [*waist, *converged, *mlp, *low_rates]}
+  - {<<: [*waist, *converged, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
   - {<<: [*shank, *offline, *esn_bi, *scales]}
   - {<<: [*shank, *offline, *tcn, *rates]}
   - {<<: [*shank, *offline, *rates], model: bigru_seq}
   - {<<: [*shank, *offline, *reaches], model: ridge}
   - {<<: [*shank, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
-  - {<<: [*shank, *live, *steady_rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*shank, *live, *ed_fnn, *steady_rates]}
-  - {<<: [*shank, *live, *lstm, *steady_rates]}
-  - {<<: [*shank, *live, *cnn_bigru_att, *low_rates]}
+  - {<<: [*shank, *live, *rates], model: [tcn_causal, lstm_stateful]}
   - {<<: [*shank, *live, *mlp, *low_rates]}
   - {<<: [*shank, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
   - {<<: [*loads, *force, *esn_bi, *scales]}
@@ -132,5 +130,6 @@ grids:
   - {<<: [*waist, *offline, *tcn], budget.max_samples: &samples [125000, 500000, 4000000]}
   - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: &fewer [125000, 500000]}
   - {<<: [*waist, *live, *esn_live], model.units: [100, 1000]}
-  - {<<: [*waist, *live, *mlp], budget: matched, budget.max_samples: &cut_short [125000, 500000, 2000000]}
-  - {<<: [*waist, *live], model: [tcn_causal, lstm_stateful], budget: matched, budget.max_samples: *cut_short}
+  - {<<: [*waist, *live, *mlp], budget.max_samples: *fewer}
+  - {<<: [*waist, *live], model: tcn_causal, budget.max_samples: *samples}
+  - {<<: [*waist, *live], model: lstm_stateful, budget.max_samples: *fewer}

@@ -45,7 +45,10 @@ def test_the_runs_of_each_headline_table_come_from_one_clean_commit():
     for suite in HEADLINE_SUITES:
         for path in (RESULTS / suite).glob("*/result.json"):
             result = json.loads(path.read_text())
-            commits_by_table.setdefault((suite, track(result)), set()).add(result["commit"])
+            # A track has a table for each dataset, and its untuned runs make another, of curves.
+            is_tuned = bool(result["config"].get("tuning", {}).get("values"))
+            table = (track(result), result["data"]["name"], is_tuned) if track(result) else suite
+            commits_by_table.setdefault(table, set()).add(result["commit"])
     for commits in commits_by_table.values():
         assert len(commits) == 1
         assert re.fullmatch(r"[0-9a-f]{40}", commits.pop())

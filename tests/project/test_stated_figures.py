@@ -8,14 +8,22 @@ import pytest
 from gaitbench.gait.reference_pairs import MEASURES
 from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.sensor_events import EventSource
-from gaitbench.leaderboard import personal
+from gaitbench.leaderboard import personal, ranking
+from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.boards import collect
-from gaitbench.leaderboard.contrasts import contrasts, track_score
-from gaitbench.leaderboard.signal_scores import contrasted_signal
+from gaitbench.leaderboard.contrasts import contrasts
 from tests.support.paths import ROOT
 
 # The columns of the everyday table. The last model gives no side.
 EVERYDAY_MODELS = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap_bouts")
+README_MODELS = {
+    "esn_live": "ESN",
+    "ed_fnn": "ED-FNN",
+    "cnn_bigru_att": "CNN-BiGRU-Attention",
+    "lstm": "LSTM",
+    "mlp": "MLP",
+    "tcn_causal": "TCN (ours)",
+}
 
 
 def text_of(page):
@@ -23,8 +31,8 @@ def text_of(page):
     return " ".join((ROOT / page).read_text("utf-8").split())
 
 
-def table_row(cells):
-    return f"| {' | '.join(cells)} |"
+def table_row(texts):
+    return f"| {' | '.join(texts)} |"
 
 
 @pytest.fixture(scope="module")
@@ -60,37 +68,38 @@ def matched_contrasts():
     return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in contrasts(boards)}
 
 
-def contrast_row(contrast):
-    """The README's row for a contrast, which also gives the score of the track's plain ridge."""
-    board = contrast.board
-    (ridge,) = (entrant for entrant in board.entrants if entrant.label.startswith("ridge"))
+def model_rows(board):
+    """The README's rows for a board, which are those of the papers' five models and the TCN."""
+    rows = ranking.rows(board)
+    differences = cells(board, rows)["vs leader"]
+    return [
+        table_row(
+            [
+                README_MODELS[row["model"]],
+                f"{row['f1_area']:.3f}",
+                difference.text,
+                f"{row['macs_per_sample']:,}",
+                f"{row['fit_cpu_s']:.0f}",
+            ]
+        )
+        for row, difference in zip(rows, differences, strict=True)
+        if row["model"] in README_MODELS
+    ]
+
+
+def test_the_everyday_table_is_the_published_one(everyday_rows):
+    for row in everyday_rows.values():
+        assert table_row(row) in text_of("docs/everyday.md")
+
+
+def test_every_score_in_the_readme_is_the_published_one(matched_contrasts):
+    contrast = matched_contrasts["waist", "live"]
     reservoir_score, network_score = contrast.scores
-    return table_row(
-        [
-            f"{board.data['site']}, {board.track}: {contrast.measure.label}",
-            f"{reservoir_score:.3f}",
-            f"{network_score:.3f}",
-            contrast.texts["difference"],
-            f"{track_score(ridge, contrasted_signal(board)):.3f}",
-            contrast.texts["fit s"],
-        ]
-    )
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/everyday.md"])
-def test_the_everyday_tables_are_the_published_ones(page, everyday_rows):
-    for cells in everyday_rows.values():
-        assert table_row(cells) in text_of(page)
-
-
-def test_every_score_in_the_readme_is_the_published_one(everyday_rows, matched_contrasts):
-    live_reservoir, live_network = matched_contrasts["waist", "live"].scores
-    slow_network, slow_reservoir = everyday_rows["slow"][:2]
+    low, high = contrast.interval
+    assert contrast.verdict == "unresolved"
     statements = [
-        *(table_row(cells) for cells in everyday_rows.values()),
-        *(contrast_row(contrast) for contrast in matched_contrasts.values()),
-        f"live it is {live_network - live_reservoir:.3f} behind",
-        f"its F1 is {slow_reservoir} against {slow_network}",
+        " ".join(model_rows(contrast.board)),
+        f"{network_score - reservoir_score:.3f} behind the TCN, with a 90 % interval of {-high:.3f} to {-low:.3f}",
     ]
     unchecked = text_of("README.md")
     for statement in statements:
@@ -111,12 +120,12 @@ def test_the_typical_errors_in_the_docs_and_in_the_report_are_the_published_ones
     sites = json.loads((ROOT / "results/measures.json").read_text())["sites"]
     for name, title in MEASURES.items():
         decimals = 3 if name.endswith(("_s", "_m", "_mps")) else 1
-        cells = []
+        texts = []
         for site, by_dataset in sites.items():
             scores = by_dataset["all"][name]
-            cells.append(f"{scores['error']:.{decimals}f} ({scores['n_people']})")
+            texts.append(f"{scores['error']:.{decimals}f} ({scores['n_people']})")
             assert typical_error(EventSource(name=site, site=site, ready=True), name).size == scores["error"]
-        assert table_row([title, *cells]) in text_of("docs/measures.md")
+        assert table_row([title, *texts]) in text_of("docs/measures.md")
 
 
 def test_the_errors_of_length_and_speed_are_the_published_ones():
