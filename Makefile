@@ -3,7 +3,7 @@ PINNED ?= yes
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet $(if $(filter yes,$(PINNED)),--constraint constraints.txt)
 
-.PHONY: fit test test-quick lint speed scaling device ready measures studies tables
+.PHONY: fit test test-quick lint speed scaling device ready measures studies tables notebooks
 
 fit: .venv/.core
 	$(BIN)/python -m gaitbench fit model=esn
@@ -52,6 +52,9 @@ tables: .venv/.core
 	$(BIN)/python -m gaitbench leaderboard results/matched --matched -o results/matched.md --figure results/matched.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/personal --personal -o results/personal.md --figure results/personal.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/everyday --everyday -o results/everyday.md --figure results/everyday.png --overwrite
+
+notebooks: .venv/.dev
+	$(BIN)/python tools/run_notebooks.py
 
 # Checked every time. The file changes only when .venv is made anew, and then all is installed again.
 .venv/pyvenv.cfg: FORCE

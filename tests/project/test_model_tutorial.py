@@ -39,7 +39,8 @@ def test_the_tutorial_ends_with_a_matched_table_and_a_tuned_model(cli, tmp_path,
     assert Detector.load("runs/first/detector.safetensors", trust=True).site == "foot"
 
 
-def test_the_line_for_the_published_suite_gives_the_terms_of_its_live_track(tmp_path):
+def test_the_line_for_the_published_suite_gives_the_terms_of_its_live_track(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     save_files_of(PAGE)
     line = re.search(r"  - \{<<: \[\*waist.*\n", text_of(PAGE))[0]
     (tmp_path / "matched.yaml").write_text((ROOT / "configs/suite/matched.yaml").read_text() + line)

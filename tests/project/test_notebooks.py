@@ -1,4 +1,4 @@
-"""The notebooks run from start to end."""
+"""The notebooks run from start to end, and are stored with their outputs."""
 
 import nbformat
 import pytest
@@ -9,6 +9,16 @@ from nbclient.util import run_sync
 from tests.support.paths import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def code_cells(notebook):
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def values_shown(notebook):
+    """The text of each cell's last value. Figures are left out, since their pixels depend on the machine."""
+    outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
+    return [output.data["text/plain"] for output in outputs if output.output_type == "execute_result"]
 
 
 @pytest.fixture(scope="module")
@@ -25,12 +35,23 @@ def kernel():
 def test_the_notebooks_run(path, tmp_path, kernel):
     notebook = nbformat.read(path, as_version=4)
     # The kernel is shared, so each notebook starts in a folder of its own, with no names left from the last.
-    fresh_start = f"import os\nos.chdir({str(tmp_path)!r})\n%reset -f"
+    folder = tmp_path / "notebooks"
+    folder.mkdir()
+    (tmp_path / "results").symlink_to(ROOT / "results")
+    fresh_start = f"import os\nos.chdir({str(folder)!r})\n%reset -f"
     notebook.cells.insert(0, nbformat.v4.new_code_cell(fresh_start))
     client = NotebookClient(notebook, kernel, timeout=300)
     client.execute()
     client.kc.stop_channels()
 
-    code_cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     expected = "image/png" if path.stem == "quick_start" else "HS"
-    assert expected in str(code_cells[-1].outputs)
+    assert expected in str(code_cells(notebook)[-1].outputs)
+    if path.stem == "reservoir_against_networks":
+        stored = nbformat.read(path, as_version=4)
+        assert values_shown(notebook) == values_shown(stored), "The results have changed. Run make notebooks."
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_every_cell_is_stored_with_its_output(path):
+    for cell in code_cells(nbformat.read(path, as_version=4)):
+        assert cell.outputs, cell.source

@@ -10,7 +10,7 @@ import pytest
 import gaitbench
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.example import signal_csv
-from tests.support.boards import STORED
+from gaitbench.scoring import matching
 from tests.support.doc_pages import text_of
 from tests.support.paths import ROOT
 from tests.support.studies import folder_of
@@ -41,7 +41,7 @@ def test_every_column_that_is_written_is_defined(cli, tmp_path):
     assert cli("predict", "waist", folder / "ada.csv", "-o", "events.csv", "--strides", "strides.csv").status == 0
     written = [*tmp_path.glob("*.csv"), *tmp_path.glob("study/*.csv")]
     assert len(written) == 7
-    columns = columns_of([*written, STORED / "matches.csv", ROOT / "results/leaderboard.csv"])
+    columns = columns_of([*written, ROOT / "results/leaderboard.csv"]) | set(matching.COLUMNS)
     assert columns - names_in("docs/columns.md") == set()
 
 
