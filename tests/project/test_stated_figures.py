@@ -9,8 +9,8 @@ from gaitbench.gait.reference_pairs import MEASURES
 from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.sensor_events import EventSource
 from gaitbench.leaderboard import personal, ranking
-from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.boards import collect
+from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.contrasts import contrasts
 from tests.support.paths import ROOT
 

@@ -48,7 +48,7 @@ def _draw_board(axes: Axes, board: Board) -> None:
     title = f"{board.data['site']}, {board.track or board.kind}"
     if board.data["simulated"]:
         title += " (SIMULATED)"
-    axes.set_title(title, loc="left", fontsize="medium", fontweight="bold", parse_math=False)
+    axes.set_title(title, loc="right", fontsize="medium", fontweight="bold", parse_math=False)
     hide_top_and_right(axes)
 
 
