@@ -94,10 +94,15 @@ class Board:
         return f"{self.title} ({self.kind})"
 
 
+def kinds_among(boards: Sequence[Board]) -> dict[str, str]:
+    """Return the part of `KINDS` that applies to any of `boards`."""
+    present = {board.kind for board in boards}
+    return {kind: meaning for kind, meaning in KINDS.items() if kind in present}
+
+
 def explain_kinds(boards: Sequence[Board]) -> list[str]:
     """Return a paragraph on each kind of board that is among `boards`."""
-    present = {board.kind for board in boards}
-    return [f"{kind.capitalize()}: {meaning}" for kind, meaning in KINDS.items() if kind in present]
+    return [f"{kind.capitalize()}: {meaning}" for kind, meaning in kinds_among(boards).items()]
 
 
 def collect(folder: Path, *, paper_modes: bool = False) -> tuple[list[Board], list[str]]:

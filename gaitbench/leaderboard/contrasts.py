@@ -45,6 +45,7 @@ class Contrast:
         interval: The 90 % interval of the first score less the second, or None with only one person.
         p_holm: The p of the paired permutation test, corrected for the number of contrasts.
         verdict: "equivalent", "untested", "unresolved", or the better model's name followed by "ahead".
+        winner: That better model, or None with any other verdict.
     """
 
     board: Board
@@ -55,11 +56,7 @@ class Contrast:
     interval: list[float] | None
     p_holm: float
     verdict: str
-
-    @property
-    def winner(self) -> Entrant | None:
-        """The model that the verdict puts ahead, if any."""
-        return next((entrant for entrant in self.entrants if self.verdict == f"{entrant.label} ahead"), None)
+    winner: Entrant | None
 
     @property
     def texts(self) -> dict[str, str]:
@@ -143,6 +140,7 @@ def _contrast(board: Board, pair: tuple[Entrant, Entrant], gaps: FloatArray, p_h
         higher_is_better = signal.higher_is_better
         interval = bootstrap_interval(gaps, lambda mean_gaps: mean_gaps, percent=INTERVAL_PERCENT)
 
+    winner = None
     # The protocol gives a margin of equivalence for F1 area alone.
     if signal is None and is_equivalent(interval, n_people):
         verdict = "equivalent"
@@ -151,8 +149,8 @@ def _contrast(board: Board, pair: tuple[Entrant, Entrant], gaps: FloatArray, p_h
     # F1 area pools events and the test weighs people alike, so the two must point the same way.
     elif p_holm < ALPHA and gaps.mean() * (scores[0] - scores[1]) > 0:
         first_is_better = gaps.mean() > 0 if higher_is_better else gaps.mean() < 0
-        better = first if first_is_better else second
-        verdict = f"{better.label} ahead"
+        winner = first if first_is_better else second
+        verdict = f"{winner.label} ahead"
     else:
         verdict = "unresolved"
-    return Contrast(board, pair, measure, scores, n_people, interval, p_holm, verdict)
+    return Contrast(board, pair, measure, scores, n_people, interval, p_holm, verdict, winner)

@@ -11,7 +11,7 @@ from gaitbench.data.stresses import half_speed
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector.ready import FOLDER, READY
 from gaitbench.errors import InputError
-from tests.support.doc_pages import text_of
+from tests.support.doc_pages import unbroken_text_of
 from tests.support.fits import trained
 from tests.support.paths import needs
 from tests.support.walks import load, noise, on_both_walkers, ready, strike_f1, walk_of
@@ -50,7 +50,7 @@ def test_the_outside_datasets_are_in_no_ready_detectors_training():
 @pytest.mark.slow
 @needs("semiogram")
 def test_both_patients_speeds_are_the_documented_ones_and_are_flagged():
-    page = " ".join(text_of("docs/measures.md").split())
+    page = unbroken_text_of("docs/measures.md")
     by_distance = []
     as_read = []
     for patient in sorted(load("data=semiogram"), key=lambda patient: -patient.duration_s):

@@ -12,6 +12,7 @@ from gaitbench.leaderboard import personal, ranking
 from gaitbench.leaderboard.boards import collect
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.contrasts import contrasts
+from tests.support.doc_pages import unbroken_text_of
 from tests.support.paths import ROOT
 
 # The columns of the everyday table. The last model gives no side.
@@ -24,11 +25,6 @@ README_MODELS = {
     "mlp": "MLP",
     "tcn_causal": "TCN (ours)",
 }
-
-
-def text_of(page):
-    """A page's text as one line, so that it does not matter where its lines break."""
-    return " ".join((ROOT / page).read_text("utf-8").split())
 
 
 def table_row(texts):
@@ -89,7 +85,7 @@ def model_rows(board):
 
 def test_the_everyday_table_is_the_published_one(everyday_rows):
     for row in everyday_rows.values():
-        assert table_row(row) in text_of("docs/everyday.md")
+        assert table_row(row) in unbroken_text_of("docs/everyday.md")
 
 
 def test_every_score_in_the_readme_is_the_published_one(matched_contrasts):
@@ -101,7 +97,7 @@ def test_every_score_in_the_readme_is_the_published_one(matched_contrasts):
         " ".join(model_rows(contrast.board)),
         f"{network_score - reservoir_score:.3f} behind the TCN, with a 90 % interval of {-high:.3f} to {-low:.3f}",
     ]
-    unchecked = text_of("README.md")
+    unchecked = unbroken_text_of("README.md")
     for statement in statements:
         assert statement in unchecked
         unchecked = unchecked.replace(statement, "")
@@ -125,12 +121,12 @@ def test_the_typical_errors_in_the_docs_and_in_the_report_are_the_published_ones
             scores = by_dataset["all"][name]
             texts.append(f"{scores['error']:.{decimals}f} ({scores['n_people']})")
             assert typical_error(EventSource(name=site, site=site, ready=True), name).size == scores["error"]
-        assert table_row([title, *texts]) in text_of("docs/measures.md")
+        assert table_row([title, *texts]) in unbroken_text_of("docs/measures.md")
 
 
 def test_the_errors_of_length_and_speed_are_the_published_ones():
     lengths = json.loads((ROOT / "results/lengths.json").read_text())
-    page = text_of("docs/measures.md")
+    page = unbroken_text_of("docs/measures.md")
     for kind, by_method in lengths["waist"].items():
         errors = [f"{scores['error']:.3f}" for scores in by_method.values()]
         assert table_row([kind, str(by_method["ours"]["n_people"]), *errors]) in page
@@ -147,4 +143,4 @@ def test_the_contrasts_of_learning_one_wearer_are_the_published_ones():
         by_title.setdefault(panel.title, []).append(contrast.texts["difference"])
     assert len(by_title) == 4
     for differences in by_title.values():
-        assert table_row(differences) in text_of("docs/personal.md")
+        assert table_row(differences) in unbroken_text_of("docs/personal.md")

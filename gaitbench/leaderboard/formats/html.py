@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from gaitbench.leaderboard import columns, contrasts, frontier, ranking
 from gaitbench.leaderboard.answers import answers
-from gaitbench.leaderboard.boards import CURVES, KINDS, Board
+from gaitbench.leaderboard.boards import CURVES, Board, kinds_among
 from gaitbench.leaderboard.definitions import DEFINITIONS
 from gaitbench.leaderboard.figures import comparisons
 from gaitbench.leaderboard.figures.answers import answers_figure
@@ -38,13 +38,12 @@ class _Picture(NamedTuple):
 def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     """Return the page: the short answers, the contrasts, each board with its figures, and what was `left_out`."""
     found = answers(boards)
-    kinds = {board.kind for board in boards}
     filters: dict[str, Any] = {"name_of": name_of, "readable_heading": readable_heading}
     return html_template("gaitbench.leaderboard", "leaderboard.html", filters).render(
         answers=found,
         answers_figure=image_source(answers_figure([board for _, board, _ in found])) if found else "",
         definitions=DEFINITIONS,
-        kinds={kind: meaning for kind, meaning in KINDS.items() if kind in kinds},
+        kinds=kinds_among(boards),
         contrasts=_numbered_contrasts(boards),
         contrasts_legend=contrasts.LEGEND,
         overviews=_overviews(boards),
