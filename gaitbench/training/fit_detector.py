@@ -134,7 +134,7 @@ def fit_detector(
     validation_and_clips = list(validation)
     if not isinstance(model, Rule):
         if _learns_from_clips(detector, setup.training):
-            validation_and_clips += _validation_clips(validation, detector, setup.training)
+            validation_and_clips += validation_clips(validation, detector, setup.training)
         data = training_data(setup, detector, train, validation_and_clips)
         if isinstance(model, Network):
             curves = (
@@ -179,7 +179,7 @@ def _clips(recordings: Sequence[Recording], detector: Detector, training: Traini
     return Clips(recordings, detector.features, training, true_lengths=detector.target.needs_lengths)
 
 
-def _validation_clips(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
+def validation_clips(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
     """Augmented clips of the validation people, so that what they choose also suits slow and weak gait.
 
     They are the same for every model and seed.
