@@ -80,7 +80,7 @@ def pooled_f1(detector: Detector, recordings: Sequence[Recording]) -> dict[float
 def trial(model: str, settings: Settings) -> dict[str, Any]:
     """Fit the model with these settings, and score it on the validation people and on augmented clips of them."""
     (cell,) = (cell for cell in cells_of("everyday", []) if {"data.site=waist", f"model={model}"} <= set(cell))
-    overrides = [override for override in cell if not override.startswith("everyday.")]
+    overrides = [override for override in cell if not override.startswith(("everyday.", "data.subjects"))]
     config = resolve(overrides)
     config["model"] = {key: value for key, value in config["model"].items() if key not in ("reach_s", "base")}
     config["model"] |= settings
