@@ -108,7 +108,8 @@ def csv_text(table: "pd.DataFrame", *, float_format: str = "%.6f") -> str:
     guarded = table.copy()
     for name in table.columns:
         is_numeric = table[name].dtype.kind in "biuf"  # boolean, integer, unsigned or float
-        if not is_numeric:
+        # A week's events have few different texts, and guarding each cell would make a Python string of it.
+        if not is_numeric and any(_guard(cell) != cell for cell in table[name].dropna().unique()):
             guarded[name] = table[name].map(_guard)
     return guarded.to_csv(index=False, float_format=float_format, lineterminator="\n")
 

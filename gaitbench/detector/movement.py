@@ -129,7 +129,10 @@ def _movements_in(recording: Recording, stretch: Span, *, with_fidgets: bool) ->
     shaking = shakes > STILL_MPS2
     lasting = _without_fidgets(shaking)
     moving = shaking if with_fidgets else lasting
-    sample_at = np.append(stretch[0] + _samples_per_second(recording) * np.arange(len(moving)), stretch[1]).tolist()
+
+    def sample_at(second: int) -> int:
+        # The last whole second takes in what is left of the stretch.
+        return stretch[0] + _samples_per_second(recording) * int(second) if second < len(moving) else stretch[1]
 
     for start, stop in runs(_count_near(moving, MARGIN_S) > 0):
         moving_seconds = start + np.flatnonzero(moving[start:stop])
@@ -140,14 +143,14 @@ def _movements_in(recording: Recording, stretch: Span, *, with_fidgets: bool) ->
             probe_start = first + _most_sustained(shakes[first:last])
             probe_stop = min(probe_start + PROBE_S, last)
             block = Block(
-                span=(sample_at[first], sample_at[last]),
-                probe=(sample_at[probe_start], sample_at[probe_stop]),
+                span=(sample_at(first), sample_at(last)),
+                probe=(sample_at(probe_start), sample_at(probe_stop)),
                 gravity=means[probe_start:probe_stop].mean(axis=0),
                 shake=float(np.median(shakes[probe_start:probe_stop])),
                 lasts=bool(lasting[first:last].any()),
             )
             blocks.append(block)
-        yield Movement((sample_at[start], sample_at[stop]), stretch, blocks)
+        yield Movement((sample_at(start), sample_at(stop)), stretch, blocks)
 
 
 def _without_fidgets(shaking: BoolArray) -> BoolArray:

@@ -31,8 +31,8 @@ def has_doubtful_side(strikes: pd.DataFrame) -> BoolArray:
     [False, True, True, False, False]
     """
     times_s = strikes["time_s"].to_numpy(float)
-    sides = strikes["side"].to_numpy()
-    doubtful = np.array(sides == "unknown", bool)
+    doubtful = np.array(strikes["side"] == "unknown", bool)
+    sides, _ = pd.factorize(strikes["side"])  # as numbers, since a week's would take much memory as Python strings
     repeats = sides[1:] == sides[:-1]
     # A detector that finds one leg's strikes alone has no steps to compare with, and its strikes are strides.
     steps_s = pd.Series(np.diff(times_s))
