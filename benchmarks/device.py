@@ -18,14 +18,14 @@ from gaitbench import Detector, Recording
 from gaitbench.data.retime import at_rate
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.deploy.c_export import to_c
-from gaitbench.detector.ready import READY, path_of
+from gaitbench.detector.ready import READY_LIVE, READY_LIVE_LARGE, path_of
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from gaitbench.files import write_json, write_text
 from gaitbench.provenance import commit
 from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 
-READY_LIVE = [name for name in READY if name.endswith("-live")]
+SHIPPED = (*READY_LIVE, *READY_LIVE_LARGE)
 # These models have no ready detector, so they are fitted first.
 FITTED_MODELS = ("esn", "esn_live", "esn_ring", "tcn_causal", "lstm_stateful", "ed_fnn", "ridge_live")
 # What a ready detector may take. These are judgements of what a wearable's microcontroller can spare.
@@ -103,14 +103,14 @@ def measure(detector: Detector) -> dict[str, Any]:
 
 
 def faults_of(name: str, row: dict[str, Any]) -> list[str]:
-    """Return a line for each thing that is wrong in a row from `measure`. Only ready detectors have limits."""
+    """Return a line for each thing that is wrong in a row from `measure`. Only the small ready ones have limits."""
     faults = []
     if name in READY_LIVE:
         for key, limit in LIMITS.items():
             if row[key] > limit:
                 faults.append(f"{name}: {key} is over {limit:,}")
     most_per_mac = MOST_INSTRUCTIONS_PER_MAC.get(row["model"], np.inf)
-    if name in (*READY_LIVE, *FITTED_MODELS) and instructions_per_mac(row) > most_per_mac:
+    if name in (*SHIPPED, *FITTED_MODELS) and instructions_per_mac(row) > most_per_mac:
         faults.append(f"{name}: a multiply-add takes over {most_per_mac} instructions")
     if events_differ(row) or row["events"]["python"] == 0:
         faults.append(f"{name}: the events differ, {row['events']}")
@@ -165,7 +165,7 @@ def main(detector_paths: list[str]) -> int:
         for path in detector_paths:
             rows[path] = measure(Detector.load(path))
     else:
-        for name in READY_LIVE:
+        for name in SHIPPED:
             if path_of(name).is_file():
                 rows[name] = measure(Detector.load(name))
             else:

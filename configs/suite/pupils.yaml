@@ -1,11 +1,12 @@
-# Six small networks that learn the outputs of the ready detectors, on the same people. docs/ready.md says what they lose.
+# Small networks that learn the outputs of the large ready detectors, on the same people. The live ones are the ready
+# waist-live, shank-live and foot-live. The offline ones are not shipped: docs/ready.md says what they lose.
 published_people: true
 parts:
   # A small network is far from overfitting, so it trains long, fast and to the end.
   - &pupil {split: all, budget: long, budget.patience: 100, model.learning_rate: 0.008}
   - &offline {model: tcn_daily, model.net.channels: 24}
-  # At the same cost, three taps in 24 channels told left from right better than five taps in 19.
-  - &live {model: tcn_live, model.net.channels: 24, model.net.kernel: 3, model.weight_decay: 0.02,
+  # With three taps a layer, it takes an eighth layer to see as far back as the teacher does.
+  - &live {model: tcn_live, model.net.channels: 22, model.net.layers: 8, model.net.kernel: 3, model.weight_decay: 0.02,
            training.rest_share: 0.35}
   - &waist
     <<: *pupil
@@ -31,6 +32,6 @@ grids:
   - {<<: [*waist, *offline], budget.max_steps: 8000, training.teacher: waist}
   - {<<: [*shank, *offline], budget.max_steps: 6000, training.teacher: shank}
   - {<<: [*foot, *offline], budget.max_steps: 6000, training.teacher: foot}
-  - {<<: [*waist, *live], budget.max_steps: 12000, training.teacher: waist-live}
-  - {<<: [*shank, *live], budget.max_steps: 8000, training.teacher: shank-live}
-  - {<<: [*foot, *live], budget.max_steps: 8000, training.teacher: foot-live}
+  - {<<: [*waist, *live], budget.max_steps: 20000, training.teacher: waist-live-large}
+  - {<<: [*shank, *live], budget.max_steps: 14000, training.teacher: shank-live-large}
+  - {<<: [*foot, *live], budget.max_steps: 14000, training.teacher: foot-live-large}

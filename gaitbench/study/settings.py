@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from gaitbench.detector.ready import READY
+from gaitbench.detector.ready import READY_OFFLINE
 from gaitbench.errors import InputError
 from gaitbench.gait.bouts import BOUT_RULES, BoutRule
 from gaitbench.gait.days import VALID_HOURS, check_valid_hours
 from gaitbench.readers.read import Options, check_options
 from gaitbench.recording import SIDES, fault_in_sizes
 
-READY_SITES = tuple(name for name in READY if not name.endswith("-live"))
+READY_SITES = READY_OFFLINE  # each is named after its site
 # A person with fewer valid days is marked on the page, since a day or two say little of someone's usual walking.
 VALID_DAYS = 3
 
