@@ -1,8 +1,8 @@
-"""Score the waist's recipe of suite=pupils on people that it never saw, beside its teacher.
+"""Score the recipe of the ready `waist-live` on people that it never saw, beside its teacher.
 
-Those pupils learn from everyone, so nobody is left to count their false steps at rest on. This fits the same
-teacher and pupil on the everyday suite's split. It takes about 40 minutes on one core, resumes, and writes
-shrinking.json into the folder that it is given.
+The ready detectors learn from everyone, so nobody is left to count their false steps at rest on. This fits the same
+teacher and pupil on the everyday suite's split, in the folder that it is given. It takes about half an hour on one
+core, resumes, and writes results/shrinking.json.
 
     python benchmarks/shrinking.py outputs/shrinking
 """
@@ -20,12 +20,10 @@ from gaitbench.provenance import commit
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.suites.suite_file import cells_of
 
-MODELS = ("tcn_daily", "tcn_live")
 
-
-def waist_cell(suite: str, model: str, left_out: tuple[str, ...]) -> list[str]:
-    """Return the overrides of a suite's cell for `model` at the waist, but for those that start with `left_out`."""
-    (cell,) = (cell for cell in cells_of(suite, []) if {"data.site=waist", f"model={model}"} <= set(cell))
+def waist_cell(suite: str, left_out: tuple[str, ...]) -> list[str]:
+    """Return the overrides of a suite's live TCN at the waist, but for those that start with `left_out`."""
+    (cell,) = (cell for cell in cells_of(suite, []) if {"data.site=waist", "model=tcn_live"} <= set(cell))
     return [override for override in cell if not override.startswith(left_out)]
 
 
@@ -40,18 +38,18 @@ def scored(overrides: list[str], out: Path) -> dict[str, Any]:
 
 
 def main(folder: Path) -> None:
-    """Fit and score each teacher and its pupil in `folder`, and write the results."""
-    content: dict[str, Any] = {"format": 1, "commit": commit()}
-    for model in MODELS:
-        teacher = folder / f"{model}-teacher"
-        teachers_overrides = waist_cell("everyday", model, left_out=("everyday.", "data.subjects"))
-        pupils_overrides = waist_cell("pupils", model, left_out=("split", "training.teacher", "data.subjects"))
-        pupils_overrides.append(f"training.teacher={teacher / 'detector.safetensors'}")
-        content[model] = {
-            "teacher": scored(teachers_overrides, teacher),
-            "pupil": scored(pupils_overrides, folder / f"{model}-pupil"),
-        }
-    write_json(folder / "shrinking.json", content)
+    """Fit and score the teacher and its pupil in `folder`, and write the results."""
+    teacher = folder / "teacher"
+    teachers_overrides = waist_cell("everyday", left_out=("everyday.", "data.subjects"))
+    pupils_overrides = waist_cell("pupils", left_out=("split", "training.teacher", "data.subjects"))
+    pupils_overrides.append(f"training.teacher={teacher / 'detector.safetensors'}")
+    content = {
+        "format": 1,
+        "commit": commit(),
+        "teacher": scored(teachers_overrides, teacher),
+        "pupil": scored(pupils_overrides, folder / "pupil"),
+    }
+    write_json(Path("results/shrinking.json"), content)
 
 
 if __name__ == "__main__":

@@ -31,5 +31,6 @@ grids:
     budget.max_steps: 2000
     model: *daily
   # For comparison: mobgap, and our lab models with their own settings on the same data.
-  - {<<: *waist, budget: standard, model: [mobgap_bouts, tcn, esn_bi, esn_live]}
+  - {<<: *waist, budget: standard, model: [mobgap, mobgap_bouts, tcn, esn_bi, esn_live]}
+  - {<<: *waist, budget: standard, model: mobgap, model.walking: regular}
   - {<<: *foot, model: [esn_bi, esn_live]}

@@ -17,8 +17,8 @@ from gaitbench.leaderboard.runs import MAIN_VIEW, RAW_VIEW, Run
 from gaitbench.scoring.conditions import ALL_REST
 
 LEGEND = (
-    "Heel strikes, on people whom the model never trained on, averaged over seeds. A pair is F1 at 65 ms with the "
-    "side right, then F1 at 250 ms with no regard to side; in brackets, the model gives no side and is scored "
+    "Heel strikes, on people whom the model never trained on, averaged over seeds. A pair is F1 at 65 ms on the "
+    "correct leg, then F1 at 250 ms on either leg. Brackets mark a model that names no leg, and is scored "
     "without one. Rest is in false strikes an hour, and activities with no reference events in strikes a minute. "
     "'Outside' marks a dataset or cohort that no training person belongs to."
 )
