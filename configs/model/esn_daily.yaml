@@ -1,5 +1,6 @@
 # @package _global_
 # A bidirectional reservoir with the data, augmentation and decoder of tcn_daily.
+# benchmarks/daily_reservoirs.py chose its settings.
 defaults:
   - _reservoir
   - _daily
@@ -7,12 +8,12 @@ defaults:
   - override /target: steps
 
 model:
-  units: 500
+  units: 1000
   bidirectional: true
   leak: [0.03, 0.7]
   spectral_radius: 1.0
-  connectivity: 0.02
-  input_scale: 0.25
+  connectivity: 0.01
+  input_scale: 0.1
   input_connectivity: 1.0
   bias_scale: 0.3
   ridge: [0.01, 0.1, 1, 10, 100, 1000]

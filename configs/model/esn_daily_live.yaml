@@ -1,5 +1,6 @@
 # @package _global_
 # A causal reservoir with the data, augmentation and decoder of tcn_live.
+# benchmarks/daily_reservoirs.py chose its settings.
 defaults:
   - _reservoir
   - _daily
@@ -7,14 +8,14 @@ defaults:
   - override /target: steps_live
 
 model:
-  units: 1000
+  units: 2000
   bidirectional: false
-  leak: [0.05, 0.9]
+  leak: [0.1, 0.9]
   spectral_radius: 1.0
-  connectivity: 0.01
-  input_scale: 0.25
+  connectivity: 0.005
+  input_scale: 0.1
   input_connectivity: 1.0
-  bias_scale: 0.3
+  bias_scale: 1.0
   ridge: [0.01, 0.1, 1, 10, 100, 1000]
   widen_ridge: true
   washout_s: 0.0
