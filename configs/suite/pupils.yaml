@@ -8,6 +8,8 @@ parts:
   # With three taps a layer, it takes an eighth layer to see as far back as the teacher does.
   - &live {model: tcn_live, model.net.channels: 22, model.net.layers: 8, model.net.kernel: 3, model.weight_decay: 0.02,
            training.rest_share: 0.35}
+  # With no gyroscope a limb's steps are the hardest to learn, so its pupil sees more such clips than its teacher did.
+  - &limb {training.no_gyroscope: 0.35, budget.max_steps: 28000}
   - &waist
     <<: *pupil
     data: voisard2023
@@ -33,5 +35,5 @@ grids:
   - {<<: [*shank, *offline], budget.max_steps: 6000, training.teacher: shank}
   - {<<: [*foot, *offline], budget.max_steps: 6000, training.teacher: foot}
   - {<<: [*waist, *live], budget.max_steps: 20000, training.teacher: waist-live-large}
-  - {<<: [*shank, *live], budget.max_steps: 14000, training.teacher: shank-live-large}
-  - {<<: [*foot, *live], budget.max_steps: 14000, training.teacher: foot-live-large}
+  - {<<: [*shank, *live, *limb], training.teacher: shank-live-large}
+  - {<<: [*foot, *live, *limb], training.teacher: foot-live-large}
