@@ -70,6 +70,8 @@ FORCE:
 	$(PIP) --editable .
 	touch $@
 
+# mobgap compiles code on its first import. Two processes that do so at once can spoil numba's cache: see docs/install.md.
 .venv/.dev .venv/.speed: .venv/.%: .venv/.core
 	$(PIP) --editable ".[$*]"
+	$(BIN)/python -W ignore -c "import mobgap.pipeline"
 	touch $@
