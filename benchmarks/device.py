@@ -28,8 +28,8 @@ from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 SHIPPED = (*READY_LIVE, *READY_LIVE_LARGE)
 # These models have no ready detector, so they are fitted first.
 FITTED_MODELS = ("esn", "esn_live", "esn_ring", "tcn_causal", "lstm_stateful", "ed_fnn", "ridge_live")
-# What a ready detector may take. These are judgements of what a wearable's microcontroller can spare.
-LIMITS = {"flash_bytes": 256 * 1024, "ram_bytes": 96 * 1024}
+# What a small ready detector may take. These are judgements of what a wearable's microcontroller can spare.
+LIMITS = {"instructions_per_sample": 30_000, "flash_bytes": 64 * 1024, "ram_bytes": 48 * 1024}
 # What the tuned C may take for a multiply-add, so that neither family is compared on careless code.
 MOST_INSTRUCTIONS_PER_MAC = {"esn": 4, "esn_live": 4, "esn_ring": 4, "tcn_causal": 2.2, "tcn_live": 2.2}
 WALK_S = 30

@@ -1,4 +1,4 @@
-# The six ready detectors: the everyday suite's winners, on all the people. `make ready` trains and installs them.
+# The large ready detectors: the everyday suite's winners, on all the people. `make ready` trains and installs them.
 # mobilised, semiogram, tripod, gaitmap and bach2022 stay out, as outside tests.
 published_people: true
 grids:

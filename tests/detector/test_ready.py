@@ -18,6 +18,7 @@ from tests.support.walks import load, noise, on_both_walkers, ready, strike_f1, 
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 SEMIOGRAM_PATH_M = 20  # 10 m there and back
+SHRINKING_MAY_COST_F1 = 0.02  # the aim for a small detector, against the large one that it learned from
 
 
 def test_the_ready_detectors_are_small():
@@ -74,7 +75,9 @@ def test_a_walk_at_half_speed_has_half_the_cadence(walker, name):
 @needs("manchola2019")
 def test_hemiparetic_steps_are_found_or_a_warning_says_that_they_may_not_be():
     walk = load("data=manchola2019", "data.subjects=P3")[0]
-    assert strike_f1(walk, ready("foot-live").predict(walk), "f1_wide") > 0.85
+    large_f1 = strike_f1(walk, ready("foot-live-large").predict(walk), "f1_wide")
+    assert large_f1 > 0.85
+    assert strike_f1(walk, ready("foot-live").predict(walk), "f1_wide") > large_f1 - SHRINKING_MAY_COST_F1
     knows_no_patient, _ = trained("model=esn_live")
     assert knows_no_patient.analyse(replace(walk, side="left")).flags
 
