@@ -26,6 +26,19 @@ README_MODELS = {
     "tcn_causal": "TCN (ours)",
 }
 
+# The rows of the ready detectors' tables: the site, the dataset and the name of the condition.
+READY_ROWS = [
+    ("waist", "mobilised", "daily activities"),
+    ("waist", "semiogram", "multiple_sclerosis"),
+    ("waist", "semiogram", "equino_varus_foot"),
+    ("waist", "tripod", "healthy"),
+    ("shank", "tripod", "healthy"),
+    ("shank", "bach2022", "walking"),
+    ("shank", "bach2022", "running"),
+    ("foot", "gaitmap", "healthy"),
+    ("foot", "tripod", "healthy"),
+]
+
 
 def table_row(texts):
     return f"| {' | '.join(texts)} |"
@@ -144,3 +157,26 @@ def test_the_contrasts_of_learning_one_wearer_are_the_published_ones():
     assert len(by_title) == 4
     for differences in by_title.values():
         assert table_row(differences) in unbroken_text_of("docs/personal.md")
+
+
+def ready_cells(by_channels, condition_name):
+    """A ready detector's two cells for one condition: on all channels, and with no gyroscope."""
+    texts = []
+    for channels in ("all_channels", "accelerometer"):
+        if channels not in by_channels:
+            texts.append("–")
+            continue
+        (row,) = (row for row in by_channels[channels]["conditions"] if row["name"] == condition_name)
+        texts.append(f"{row['HS']['f1']:.2f} / {row['HS']['f1_wide']:.2f} / {row['TO']['f1']:.2f}")
+    return texts
+
+
+@pytest.mark.parametrize(("site", "dataset", "condition_name"), READY_ROWS)
+def test_the_ready_detectors_tables_are_the_published_ones(site, dataset, condition_name):
+    scores = json.loads((ROOT / "results/ready.json").read_text())
+    offline, live, large = (
+        ready_cells(scores[name][dataset], condition_name) for name in (site, f"{site}-live", f"{site}-live-large")
+    )
+    page = unbroken_text_of("docs/ready.md")
+    assert table_row([*offline, *live]) in page
+    assert table_row(large) in page
