@@ -31,7 +31,7 @@ parts:
          manchola2019/P2, manchola2019/P3, manchola2019/P5, manchola2019/P6, manchola2019/P7, manchola2019/P8]
     split.validation: 0.1
 grids:
-  - {<<: [*waist, *offline], budget.max_steps: 8000, training.teacher: waist}
+  - {<<: [*waist, *offline], budget.max_steps: 14000, training.teacher: waist}
   - {<<: [*shank, *offline], budget.max_steps: 6000, training.teacher: shank}
   - {<<: [*foot, *offline], budget.max_steps: 6000, training.teacher: foot}
   - {<<: [*waist, *live], budget.max_steps: 20000, training.teacher: waist-live-large}
