@@ -25,7 +25,8 @@ def everyday_figure(grids: Sequence[Grid]) -> Figure:
     for axes, grid in zip(panels.flat, grids, strict=True):
         _draw_grid(axes, grid, most_columns)
     figure.supxlabel(
-        "Heel strikes: F1 at 65 ms with side / at 250 ms. Darker is worse. In brackets after a row: its people.",
+        "Heel strikes: F1 at 65 ms on the correct leg / at 250 ms on either leg. Darker is worse. "
+        "In brackets after a row: its people.",
         fontsize="small",
     )
     return figure
@@ -38,7 +39,9 @@ def _draw_grid(axes: Axes, grid: Grid, most_columns: int) -> None:
     for (row, column), text in np.ndenumerate(grid.text.to_numpy()):
         colour = "white" if quality[row, column] < WHITE_TEXT_BELOW else "black"
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8, color=colour)
-    axes.set_xticks(np.arange(n_columns) + 0.5, grid.text.columns, fontsize=8.5, parse_math=False)
+    # A model's changed settings go on lines of their own, so that they do not run into the next column's name.
+    model_labels = [label.replace(" model.", " ").replace(" ", "\n") for label in grid.text.columns]
+    axes.set_xticks(np.arange(n_columns) + 0.5, model_labels, fontsize=8.5, parse_math=False)
     axes.set_yticks(np.arange(n_rows) + 0.5, grid.text.index, fontsize=8.5, parse_math=False)
     axes.set(xlim=(0, most_columns), ylim=(n_rows, 0), frame_on=False)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
