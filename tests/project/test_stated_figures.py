@@ -15,8 +15,8 @@ from gaitbench.leaderboard.contrasts import contrasts
 from tests.support.doc_pages import unbroken_text_of
 from tests.support.paths import ROOT
 
-# The columns of the everyday table. The last model gives no side.
-EVERYDAY_MODELS = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap_bouts")
+# The columns of the everyday table.
+EVERYDAY_MODELS = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap")
 README_MODELS = {
     "esn_live": "ESN",
     "ed_fnn": "ED-FNN",
@@ -50,7 +50,9 @@ def everyday_rows():
     by_model = {}
     for path in ROOT.glob("results/everyday/*waist*/result.json"):
         result = json.loads(path.read_text())
-        by_model[result["config"]["model"]["name"]] = result
+        model = result["config"]["model"]
+        if model.get("walking") != "regular":  # The table has mobgap with its default settings.
+            by_model[model["name"]] = result
     results = [by_model[model] for model in EVERYDAY_MODELS]
 
     def conditions(dataset, name):
@@ -62,7 +64,7 @@ def everyday_rows():
         return found
 
     return {
-        "with side": [f"{row['HS']['f1']:.3f}" for row in conditions("voisard2023", "healthy")[:-1]],
+        "with side": [f"{row['HS']['f1']:.3f}" for row in conditions("voisard2023", "healthy")],
         "at rest": [f"{row['false_per_hour']:.0f}" for row in conditions("hapt", "all rest")],
         "daily": [f"{row['HS']['f1_wide']:.3f}" for row in conditions("mobilised", "daily activities")],
         "slow": [f"{row['HS']['f1_wide']:.3f}" for row in conditions("semiogram", "multiple_sclerosis")],
