@@ -102,7 +102,7 @@ def trial(model: str, settings: Settings) -> dict[str, Any]:
 def main() -> None:
     """Search for each model in turn. The file is written after every trial, and trials in it are not run again."""
     torch.set_num_threads(1)
-    content = {"format": 1, "commit": commit(), "best": {}, "trials": []}
+    content: dict[str, Any] = {"format": 1, "commit": commit(), "best": {}, "trials": []}
     if RESULT.exists():
         content = json.loads(RESULT.read_text())
 
