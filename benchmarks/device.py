@@ -30,6 +30,7 @@ SHIPPED = (*READY_LIVE, *READY_LIVE_LARGE)
 FITTED_MODELS = ("esn", "esn_live", "esn_ring", "tcn_causal", "lstm_stateful", "ed_fnn", "ridge_live")
 # What a small ready detector may take. These are judgements of what a wearable's microcontroller can spare.
 LIMITS = {"instructions_per_sample": 30_000, "flash_bytes": 64 * 1024, "ram_bytes": 48 * 1024}
+LARGE_LIMITS = {"flash_bytes": 256 * 1024, "ram_bytes": 96 * 1024}  # the same, for a large one on a roomier chip
 # What the tuned C may take for a multiply-add, so that neither family is compared on careless code.
 MOST_INSTRUCTIONS_PER_MAC = {"esn": 4, "esn_live": 4, "esn_ring": 4, "tcn_causal": 2.2, "tcn_live": 2.2}
 WALK_S = 30
@@ -103,10 +104,11 @@ def measure(detector: Detector) -> dict[str, Any]:
 
 
 def faults_of(name: str, row: dict[str, Any]) -> list[str]:
-    """Return a line for each thing that is wrong in a row from `measure`. Only the small ready ones have limits."""
+    """Return a line for each thing that is wrong in a row from `measure`. Only ready detectors have limits."""
     faults = []
-    if name in READY_LIVE:
-        for key, limit in LIMITS.items():
+    if name in SHIPPED:
+        limits = LIMITS if name in READY_LIVE else LARGE_LIMITS
+        for key, limit in limits.items():
             if row[key] > limit:
                 faults.append(f"{name}: {key} is over {limit:,}")
     most_per_mac = MOST_INSTRUCTIONS_PER_MAC.get(row["model"], np.inf)
