@@ -82,7 +82,6 @@ def trial(model: str, settings: Settings) -> dict[str, Any]:
     (cell,) = (cell for cell in cells_of("everyday", []) if {"data.site=waist", f"model={model}"} <= set(cell))
     overrides = [override for override in cell if not override.startswith(("everyday.", "data.subjects"))]
     config = resolve(overrides)
-    config["model"] = {key: value for key, value in config["model"].items() if key not in ("reach_s", "base")}
     config["model"] |= settings
     plan = make_plan(config)
     (fold,) = plan.folds
