@@ -67,15 +67,22 @@ def by_model(board: Board) -> dict[str, list[Entrant]]:
 
 
 def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Contrast]]:
-    """Return each limit of each board with its contrast. A limit that lacks a reservoir or a network has none."""
+    """Return each limit of each board with its contrast.
+
+    A limit that lacks a reservoir or a network has none. Nor has one that admits no more of them than the limit below
+    it, since it would pass off a contrast of small models as one of large models.
+    """
     limits = []
     pairs = []
     for board in boards:
-        for limit in tracks.frontier_limits(board.entrants[0].result):
+        n_compared = 0
+        for limit in sorted(tracks.frontier_limits(board.entrants[0].result)):
             within = [entrant for entrant in board.entrants if instructions(entrant) <= limit]
             reservoirs = [entrant for entrant in within if is_reservoir(entrant)]
             networks = [entrant for entrant in within if is_network(entrant)]
-            if reservoirs and networks:
+            n_admitted = len(reservoirs) + len(networks)
+            if reservoirs and networks and n_admitted > n_compared:
+                n_compared = n_admitted
                 limits.append(limit)
                 pairs.append((board, (_best_of("reservoir", reservoirs), _best_of("network", networks))))
     return list(zip(limits, contrasts.compared(pairs), strict=True))

@@ -46,10 +46,14 @@ def test_a_limit_with_no_network_has_no_contrast_and_a_ridge_is_not_one():
     assert list(differences(sized("esn", 500, 0), sized("ridge", 500, 0), sized("tcn", 2000, 0))) == [5000]
 
 
+def test_a_limit_for_which_no_larger_model_was_run_has_no_contrast():
+    assert list(differences(sized("esn", 500, 0), sized("tcn", 900, 0), sized("ridge", 2000, 0))) == [1000]
+
+
 def test_each_fold_chooses_on_its_validation_people_and_not_by_the_test_score():
     best_on_test = sized("esn_ring", 500, 0.04, validation_scores=(0.9, 0.1))
     other = sized("esn_live", 500, 0.0, validation_scores=(0.1, 0.9))
-    (_, contrast), _ = frontier.contrasts_at_equal_cost([board(best_on_test, other, sized("tcn", 500, 0))])
+    ((_, contrast),) = frontier.contrasts_at_equal_cost([board(best_on_test, other, sized("tcn", 500, 0))])
     np.testing.assert_allclose(contrast.entrants[0].subject_areas - PEOPLE, [0.04] * 6 + [0] * 6, atol=1e-9)
 
 
