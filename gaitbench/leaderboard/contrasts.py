@@ -20,11 +20,14 @@ from gaitbench.recording import FloatArray
 from gaitbench.scoring.signal_kinds import Measure, SignalKind
 from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
 
-LEGEND = (
+EVENTS_LEGEND = (
     "A contrast is the first model's score less the second's, on the same people and averaged over seeds, with its "
     "90 % bootstrap interval over people. p is from a paired permutation test, Holm-corrected over these contrasts. "
     "'Equivalent' means that the interval lies within ±0.01 of F1 area, and 'untested' that there are too few people "
-    "for any p to pass 5 %. R² is the mean over people of vertical force in their recordings. Bout MAE is "
+    "for any p to pass 5 %."
+)
+LEGEND = (
+    f"{EVENTS_LEGEND} R² is the mean over people of vertical force in their recordings. Bout MAE is "
     "the mean over people of the absolute error of a bout's speed, in m/s, so lower is better."
 )
 F1_AREA = Measure("f1_area", "F1 area", ".3f")

@@ -23,7 +23,7 @@ LEGEND = (
     f"{KINDS[FRONTIER]} Instructions a sample, flash and RAM are measured on an emulated Cortex-M4. 'Core' is the "
     "share of a 64 MHz core if every instruction took one cycle, so it is a lower bound. F1 area has its 95 % interval "
     "over people. In a contrast, each fold takes the reservoir and the network within the limit that did best on its "
-    f"own validation people. {contrasts.LEGEND}"
+    f"own validation people. {contrasts.EVENTS_LEGEND}"
 )
 
 
