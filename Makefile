@@ -52,6 +52,7 @@ tables: .venv/.core
 	$(BIN)/python -m gaitbench leaderboard results --paper-modes -o results/paper_modes.md --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/standard --figure results/accuracy_against_cost.png --overwrite > /dev/null
 	$(BIN)/python -m gaitbench leaderboard results/matched --matched -o results/matched.md --figure results/matched.png --overwrite
+	$(BIN)/python -m gaitbench leaderboard results/frontier --frontier -o results/frontier.md --figure results/frontier.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/personal --personal -o results/personal.md --figure results/personal.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/everyday --everyday -o results/everyday.md --figure results/everyday.png --overwrite
 
