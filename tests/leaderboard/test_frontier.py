@@ -89,3 +89,9 @@ def test_the_figure_shows_the_best_size_of_a_model_that_is_far_behind():
     behind = sized("esn", 500, -0.3)
     axes = frontier_figure([board(behind, sized("tcn", 900, 0))]).axes[0]
     assert axes.get_ylim()[0] < behind.area
+
+
+def test_the_figure_marks_costs_that_span_less_than_a_power_of_ten():
+    axes = frontier_figure([board(sized("esn", 1100, 0), sized("tcn", 2500, 0))]).axes[0]
+    left, right = axes.get_xlim()
+    assert any(left <= tick <= right for tick in axes.get_xticks())

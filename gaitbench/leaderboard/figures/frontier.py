@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.contrasts import track_title
@@ -16,6 +17,8 @@ from gaitbench.leaderboard.names import readable_model
 SHOWN_AREA = 0.16
 # A panel still reaches this far under every model's best size, so that no model is missing from it.
 MARGIN_AREA = 0.01
+# Costs are marked at these multiples of each power of ten, since a panel may span less than one power.
+TICK_MULTIPLES = (1, 2, 5)
 
 
 def frontier_figure(boards: Sequence[Board]) -> Figure:
@@ -48,6 +51,7 @@ def _draw_board(axes: Axes, board: Board, models: list[str]) -> None:
     best_areas = [max(entrant.area for entrant in entrants) for entrants in by_model(board).values()]
     lowest_shown = min(top - SHOWN_AREA, min(best_areas) - MARGIN_AREA)
     axes.set(xscale="log", xlabel="instructions a sample", ylabel="F1 area", ylim=(max(bottom, lowest_shown), top))
+    axes.xaxis.set_major_locator(LogLocator(subs=TICK_MULTIPLES))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.xaxis.set_minor_formatter("")
     axes.set_title(track_title(board), loc="left", fontsize="medium", fontweight="bold", parse_math=False)
@@ -57,5 +61,6 @@ def _draw_board(axes: Axes, board: Board, models: list[str]) -> None:
     percent_each = 100 * board.entrants[0].cost["model_rate_hz"] / CORE_HZ
     share_axis = axes.secondary_xaxis("top", (lambda count: count * percent_each, lambda share: share / percent_each))
     share_axis.set_xlabel("least share of a 64 MHz core")
+    share_axis.xaxis.set_major_locator(LogLocator(subs=TICK_MULTIPLES))
     share_axis.xaxis.set_major_formatter("{x:g} %")
     share_axis.xaxis.set_minor_formatter("")
