@@ -58,6 +58,13 @@ def is_network(entrant: Entrant) -> bool:
     return entrant.cost["budget"] is not None
 
 
+def family(entrant: Entrant) -> str:
+    """Return "reservoir", "trained network" or "ridge or rule"."""
+    if is_reservoir(entrant):
+        return "reservoir"
+    return "trained network" if is_network(entrant) else "ridge or rule"
+
+
 def by_model(board: Board) -> dict[str, list[Entrant]]:
     """Return each model's entrants, from the cheapest to the dearest. The models are in order of name."""
     models: dict[str, list[Entrant]] = {}

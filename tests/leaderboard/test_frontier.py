@@ -95,3 +95,12 @@ def test_the_figure_marks_costs_that_span_less_than_a_power_of_ten():
     axes = frontier_figure([board(sized("esn", 1100, 0), sized("tcn", 2500, 0))]).axes[0]
     left, right = axes.get_xlim()
     assert any(left <= tick <= right for tick in axes.get_xticks())
+
+
+def test_the_figures_legend_keeps_each_family_together_and_in_one_colour():
+    entrants = [sized(label, 900, 0) for label in ("esn_a", "ridge_a", "tcn_a", "esn_b", "tcn_b")]
+    (legend,) = frontier_figure([board(*entrants)]).legends
+    lines = legend.get_lines()
+    assert [line.get_label() for line in lines] == ["tcn_a", "tcn_b", "esn_a", "esn_b", "ridge_a"]
+    assert len({line.get_color() for line in lines}) == 3
+    assert len({(line.get_color(), line.get_marker()) for line in lines}) == 5

@@ -11,7 +11,7 @@ from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.entrants import Entrant
 from gaitbench.leaderboard.figures.style import BLUE, ORANGE, hide_top_and_right
-from gaitbench.leaderboard.frontier import is_network, is_reservoir
+from gaitbench.leaderboard.frontier import family
 from gaitbench.leaderboard.names import name_of
 
 # More of either would leave no room for the table on a laptop's first screen.
@@ -37,7 +37,7 @@ def answers_figure(boards: Sequence[Board]) -> Figure:
 def _draw_board(axes: Axes, board: Board) -> None:
     entrants = board.entrants[:MOST_MODELS]
     for place, (entrant, row) in enumerate(zip(entrants, ranking.rows(board), strict=False)):
-        colour, marker = STYLES[_family(entrant)]
+        colour, marker = STYLES[family(entrant)]
         if row["f1_area_low"] is not None:
             axes.plot([row["f1_area_low"], row["f1_area_high"]], [place, place], color=colour, alpha=0.35)
         axes.plot(row["f1_area"], place, color=colour, marker=marker, markersize=5)
@@ -50,12 +50,6 @@ def _draw_board(axes: Axes, board: Board) -> None:
         title += " (SIMULATED)"
     axes.set_title(title, loc="right", fontsize="medium", fontweight="bold", parse_math=False)
     hide_top_and_right(axes)
-
-
-def _family(entrant: Entrant) -> str:
-    if is_reservoir(entrant):
-        return "reservoir"
-    return "trained network" if is_network(entrant) else "ridge or rule"
 
 
 def _short_name(entrant: Entrant) -> str:
