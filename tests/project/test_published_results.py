@@ -13,7 +13,7 @@ from tests.support.paths import ROOT
 
 RESULTS = ROOT / "results"
 UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "pupils", "frontier", "measures"}
-HEADLINE_SUITES = ["matched", "everyday"]
+HEADLINE_SUITES = ["matched", "frontier", "everyday"]
 
 
 @pytest.mark.slow
@@ -60,6 +60,14 @@ def test_every_cell_of_a_published_suite_has_its_one_result(suite):
     published = [path.parent.name.rpartition("-")[0] for path in (RESULTS / suite).glob("*/result.json")]
     expected = [cell_name(cell) for cell in cells_of(suite, [])]
     assert sorted(published) == sorted(expected)
+
+
+def test_every_result_of_the_frontier_is_a_cell_of_its_suite_and_has_its_cost_on_the_device():
+    folders = [path.parent for path in (RESULTS / "frontier").glob("*/result.json")]
+    published = [folder.name.rpartition("-")[0] for folder in folders]
+    assert len(set(published)) == len(published) > 0
+    assert set(published) <= {cell_name(cell) for cell in cells_of("frontier", [])}
+    assert [folder.name for folder in folders if not (folder / "device.json").exists()] == []
 
 
 def test_the_sixteen_networks_are_part_of_the_standard_suite():

@@ -8,7 +8,7 @@ import pytest
 from gaitbench.gait.reference_pairs import MEASURES
 from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.sensor_events import EventSource
-from gaitbench.leaderboard import personal, ranking
+from gaitbench.leaderboard import frontier, personal, ranking
 from gaitbench.leaderboard.boards import collect
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.contrasts import contrasts
@@ -79,6 +79,21 @@ def matched_contrasts():
     return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in contrasts(boards)}
 
 
+@pytest.fixture(scope="module")
+def frontier_contrasts():
+    """The published contrasts at equal cost, by site and limit on instructions."""
+    boards, _ = collect(ROOT / "results/frontier")
+    found = frontier.contrasts_at_equal_cost(frontier.frontier_boards(boards))
+    return {(contrast.board.data["site"], limit): contrast for limit, contrast in found}
+
+
+def gap_with_interval(contrast):
+    """How far the reservoir is behind, as the README puts it."""
+    reservoir_score, network_score = contrast.scores
+    low, high = contrast.interval
+    return f"{network_score - reservoir_score:.3f} ({-high:.3f} to {-low:.3f})"
+
+
 def model_rows(board):
     """The README's rows for a board, which are those of the papers' five models and the TCN."""
     rows = ranking.rows(board)
@@ -103,7 +118,7 @@ def test_the_everyday_table_is_the_published_one(everyday_rows):
         assert table_row(row) in unbroken_text_of("docs/everyday.md")
 
 
-def test_every_score_in_the_readme_is_the_published_one(matched_contrasts):
+def test_every_score_in_the_readme_is_the_published_one(matched_contrasts, frontier_contrasts):
     contrast = matched_contrasts["waist", "live"]
     reservoir_score, network_score = contrast.scores
     low, high = contrast.interval
@@ -111,6 +126,8 @@ def test_every_score_in_the_readme_is_the_published_one(matched_contrasts):
     statements = [
         " ".join(model_rows(contrast.board)),
         f"{network_score - reservoir_score:.3f} behind the TCN, with a 90 % interval of {-high:.3f} to {-low:.3f}",
+        f"{gap_with_interval(frontier_contrasts['waist', 2500])} at the waist",
+        f"{gap_with_interval(frontier_contrasts['shank', 2500])} at the shank",
     ]
     unchecked = unbroken_text_of("README.md")
     for statement in statements:
@@ -125,6 +142,14 @@ def test_the_network_leads_all_five_contrasts_but_that_of_speed(matched_contrast
     for contrast in matched_contrasts.values():
         reservoir_score, network_score = contrast.scores
         assert reservoir_score < network_score  # Speed's score is an error, so there this is a lead for the reservoir.
+
+
+def test_the_contrasts_at_equal_cost_are_the_published_ones(frontier_contrasts):
+    rows = []
+    for (site, limit), contrast in frontier_contrasts.items():
+        scores = [f"{score:.3f}" for score in contrast.scores]
+        rows.append(table_row([site, f"{limit:,}", *scores, contrast.texts["difference"], contrast.verdict]))
+    assert " ".join(rows) in unbroken_text_of("docs/frontier.md")
 
 
 def test_the_typical_errors_in_the_docs_and_in_the_report_are_the_published_ones():
