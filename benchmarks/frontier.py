@@ -2,8 +2,8 @@
 
     python benchmarks/frontier.py runs/frontier
 
-The first fold's detector stands for all, since the others differ from it only in their weights. It fails if the events
-of any differ from Python's. docs/deploy.md has the method.
+The first fold's detector stands for all, since the others differ from it only in their weights. It fails if a result
+has lost its detector, or if the events of any differ from Python's. docs/deploy.md has the method.
 """
 
 import sys
@@ -19,13 +19,19 @@ from gaitbench.provenance import commit
 
 
 def main(folder: Path) -> int:
-    """Measure the results under `folder` that have a detector but no measurement yet. Return 1 if any has a fault."""
+    """Measure the results under `folder` that have no measurement yet. Return 1 if any cannot be given one."""
     refuse_missing_tools()
     status = 0
     for result_path in finished_results(folder):
         detector_paths = sorted(result_path.parent.glob("detector*.safetensors"))
         device_path = result_path.with_name(DEVICE_FILE)
-        if device_path.exists() or not detector_paths:
+        if device_path.exists():
+            continue
+        if not detector_paths:
+            print(
+                f"{result_path.parent}: no detector to measure. Move this folder away, and fit again.", file=sys.stderr
+            )
+            status = 1
             continue
         row = measure(Detector.load(detector_paths[0]))
         if events_differ(row):
