@@ -126,9 +126,10 @@ def test_every_score_in_the_readme_is_the_published_one(matched_contrasts, front
     statements = [
         " ".join(model_rows(contrast.board)),
         f"{network_score - reservoir_score:.3f} behind the TCN, with a 90 % interval of {-high:.3f} to {-low:.3f}",
-        f"{gap_with_interval(frontier_contrasts['waist', 2500])} at the waist",
-        f"{gap_with_interval(frontier_contrasts['shank', 2500])} at the shank",
     ]
+    for limit in (2500, 30000):
+        for site in ("waist", "shank"):
+            statements.append(f"{gap_with_interval(frontier_contrasts[site, limit])} at the {site}")
     unchecked = unbroken_text_of("README.md")
     for statement in statements:
         assert statement in unchecked
