@@ -12,7 +12,7 @@ parts:
     training.rotation_deg: 10
     split: kfold
     split.k: 3
-    seed: [0]
+    seed: [0, 1, 2]
     personal.strides: [[10, 30, 100]]
     # These were fixed before any test person was scored. Does the reservoir gain, and is it then ahead of a network?
     personal.contrasts: [[[esn_bi/readout, esn_bi/none], [esn_bi/readout, tcn/fine_tune]]]
