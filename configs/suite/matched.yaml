@@ -92,7 +92,7 @@ grids:
   - {<<: [*waist, *offline, *rates], model: bigru_seq}
   - {<<: [*waist, *offline, *reaches], model: ridge}
   - {<<: [*waist, *converged, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
-  - {<<: [*waist, *converged, *steady_rates], model: tcn_causal}
+  - {<<: [*waist, *converged, *steady_rates], model: [tcn_causal, lstm_stateful]}
   - {<<: [*waist, *converged, *ed_fnn, *steady_rates]}
   - {<<: [*waist, *converged, *lstm, *steady_rates]}
   - {<<: [*waist, *converged, *cnn_bigru_att, *low_rates]}
