@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -104,3 +105,17 @@ def test_the_figures_legend_keeps_each_family_together_and_in_one_colour():
     assert [line.get_label() for line in lines] == ["tcn_a", "tcn_b", "esn_a", "esn_b", "ridge_a"]
     assert len({line.get_color() for line in lines}) == 3
     assert len({(line.get_color(), line.get_marker()) for line in lines}) == 5
+
+
+@pytest.mark.parametrize(("cheapest", "dearest"), [(5000, 110_000), (500, 130_000), (2000, 1_000_000), (50, 3_000_000)])
+def test_the_labels_of_cost_do_not_run_into_each_other(cheapest, dearest):
+    panel = board(sized("esn", cheapest, 0), sized("tcn", dearest, 0))
+    figure = frontier_figure([panel, panel])
+    figure.draw_without_rendering()
+    instruction_axes = figure.axes[0]
+    for axes in (instruction_axes, *instruction_axes.child_axes):
+        left, right = axes.get_xlim()
+        shown = [label for label in axes.get_xticklabels() if left <= label.get_position()[0] <= right]
+        boxes = [label.get_window_extent() for label in shown]
+        assert len(boxes) >= 3
+        assert all(first.x1 < second.x0 for first, second in pairwise(boxes))

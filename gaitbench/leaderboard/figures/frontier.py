@@ -1,5 +1,6 @@
 """The figure of the frontier: F1 area against instructions a sample, with a line for each model."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
@@ -19,8 +20,9 @@ from gaitbench.leaderboard.names import readable_model
 SHOWN_AREA = 0.22
 # A panel still reaches this far under every model's best size, so that no model is missing from it.
 MARGIN_AREA = 0.01
-# Costs are marked at these multiples of each power of ten, since a panel may span less than one power.
-TICK_MULTIPLES = (1, 2, 5)
+# Costs are marked at these multiples of each power of ten, up to each ratio of a panel's highest cost to its lowest.
+# A narrow panel may hold no power of ten, and in a wide one the labels would run into each other.
+TICK_MULTIPLES_BY_RATIO = {30: (1, 2, 5), 1000: (1, 3), math.inf: (1,)}
 # The colour and the line of each family, in the order of the legend. The lines tell them apart in grey print too.
 FAMILY_LINES = {"trained network": (BLUE, "--"), "reservoir": (ORANGE, "-"), "ridge or rule": ("0.45", ":")}
 MARKERS = "os^Dv*Xp"
@@ -66,7 +68,8 @@ def _draw_board(axes: Axes, board: Board, looks: dict[str, dict[str, Any]]) -> N
     best_areas = [max(entrant.area for entrant in entrants) for entrants in by_model(board).values()]
     lowest_shown = min(top - SHOWN_AREA, min(best_areas) - MARGIN_AREA)
     axes.set(xscale="log", xlabel="instructions a sample", ylabel="F1 area", ylim=(max(bottom, lowest_shown), top))
-    axes.xaxis.set_major_locator(LogLocator(subs=TICK_MULTIPLES))
+    tick_multiples = _tick_multiples(*axes.get_xlim())
+    axes.xaxis.set_major_locator(LogLocator(subs=tick_multiples))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.xaxis.set_minor_formatter("")
     axes.set_title(track_title(board), loc="left", fontsize="medium", fontweight="bold", parse_math=False)
@@ -76,6 +79,10 @@ def _draw_board(axes: Axes, board: Board, looks: dict[str, dict[str, Any]]) -> N
     percent_each = 100 * board.entrants[0].cost["model_rate_hz"] / CORE_HZ
     share_axis = axes.secondary_xaxis("top", (lambda count: count * percent_each, lambda share: share / percent_each))
     share_axis.set_xlabel("least share of a 64 MHz core")
-    share_axis.xaxis.set_major_locator(LogLocator(subs=TICK_MULTIPLES))
+    share_axis.xaxis.set_major_locator(LogLocator(subs=tick_multiples))
     share_axis.xaxis.set_major_formatter("{x:g} %")
     share_axis.xaxis.set_minor_formatter("")
+
+
+def _tick_multiples(cheapest: float, dearest: float) -> tuple[int, ...]:
+    return next(multiples for ratio, multiples in TICK_MULTIPLES_BY_RATIO.items() if dearest / cheapest <= ratio)
