@@ -127,9 +127,9 @@ def test_every_score_in_the_readme_is_the_published_one(matched_contrasts, front
         " ".join(model_rows(contrast.board)),
         f"{network_score - reservoir_score:.3f} behind the TCN, with a 90 % interval of {-high:.3f} to {-low:.3f}",
     ]
-    for limit in (2500, 30000):
-        for site in ("waist", "shank"):
-            statements.append(f"{gap_with_interval(frontier_contrasts[site, limit])} at the {site}")
+    for site in ("waist", "shank"):
+        statements.append(f"{gap_with_interval(frontier_contrasts[site, 2500])} at the {site}")
+    statements.append(frontier_contrasts["shank", 130_000].texts["difference"])
     unchecked = unbroken_text_of("README.md")
     for statement in statements:
         assert statement in unchecked
