@@ -12,7 +12,7 @@ from gaitbench.suites.suite_file import cells_of
 from tests.support.paths import ROOT
 
 RESULTS = ROOT / "results"
-UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "pupils", "frontier", "measures"}
+UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "pupils", "measures"}
 HEADLINE_SUITES = ["matched", "frontier", "everyday"]
 
 
@@ -62,11 +62,9 @@ def test_every_cell_of_a_published_suite_has_its_one_result(suite):
     assert sorted(published) == sorted(expected)
 
 
-def test_every_result_of_the_frontier_is_a_cell_of_its_suite_and_has_its_cost_on_the_device():
+def test_every_result_of_the_frontier_has_its_cost_on_the_device():
     folders = [path.parent for path in (RESULTS / "frontier").glob("*/result.json")]
-    published = [folder.name.rpartition("-")[0] for folder in folders]
-    assert len(set(published)) == len(published) > 0
-    assert set(published) <= {cell_name(cell) for cell in cells_of("frontier", [])}
+    assert folders
     assert [folder.name for folder in folders if not (folder / "device.json").exists()] == []
 
 

@@ -129,7 +129,7 @@ def test_every_score_in_the_readme_is_the_published_one(matched_contrasts, front
     ]
     for site in ("waist", "shank"):
         statements.append(f"{gap_with_interval(frontier_contrasts[site, 2500])} at the {site}")
-    statements.append(f"{gap_with_interval(frontier_contrasts['waist', 30_000])} at the waist")
+    statements.append(f"{gap_with_interval(frontier_contrasts['waist', 130_000])} at the waist")
     statements.append(frontier_contrasts["shank", 130_000].texts["difference"])
     unchecked = unbroken_text_of("README.md")
     for statement in statements:
