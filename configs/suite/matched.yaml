@@ -9,7 +9,6 @@ parts:
     features.band_hz: null
     features.zero_phase: false
     training.copies: 4
-    budget: converged
   - &waist {<<: *shared, data: voisard2023, data.site: waist, split: kfold, split.k: 3, training.rotation_deg: 10}
   # bliss has three channels, which cannot be rotated.
   - &shank {<<: *shared, data: bliss, data.site: shank, data.rate_hz: 100, split: kfold, split.k: 3, training.rotation_deg: 0}
@@ -18,17 +17,21 @@ parts:
   - &offline
     matched.track: offline
     matched.contrast: [[esn_bi, tcn]]
+    budget: matched
     target: bump
     target.width_s: 0.03 # midway between the two models' own
     features.center_s: 4
   - &live
     matched.track: live
     matched.contrast: [[esn_live, tcn_causal]]
+    budget: matched
     target: bump_live
     training.delay_s: 0.04
+  - &converged {<<: *live, budget: converged}
   - &force
     matched.track: force
     matched.contrast: [[esn_bi, tcn]]
+    budget: matched
     target: force
     features.center_s: 4
   # Added once the force track had been scored: tcn again, with a mild form of the daily models' recipe.
@@ -49,6 +52,7 @@ parts:
     matched.track: speed
     matched.contrast: [[esn_bi, tcn_speed]]
     target: speed
+    budget: converged
     data.turns: true
     features.rate_hz: 50
     features.center_s: 4.0
@@ -76,7 +80,9 @@ parts:
   - &cnn_bigru_att {<<: *windowed, model: cnn_bigru_att, model.net.hidden: 32, model.batch_size: 256}
   # Three trials each, in every fold, and then three seeds.
   - &seeds {seed: [0, 1, 2]}
-  - &rates {<<: *seeds, tuning.key: model.learning_rate, tuning.values: [[0.002, 0.006, 0.018]]}
+  - &rates {<<: *seeds, tuning.key: model.learning_rate, tuning.values: [[0.003, 0.01, 0.03]]}
+  # budget=converged starts at the full rate, with no warming up, so its rates are lower.
+  - &steady_rates {<<: *rates, tuning.values: [[0.002, 0.006, 0.018]]}
   - &low_rates {<<: *rates, tuning.values: [[0.0007, 0.002, 0.006]]}
   - &scales {<<: *seeds, tuning.key: model.input_scale, tuning.values: [[0.2, 0.6, 1.8]]}
   - &reaches {<<: *seeds, tuning.key: model.reach_s, tuning.values: [[0.2, 0.4, 0.8]]}
@@ -85,31 +91,31 @@ grids:
   - {<<: [*waist, *offline, *tcn, *rates]}
   - {<<: [*waist, *offline, *rates], model: bigru_seq}
   - {<<: [*waist, *offline, *reaches], model: ridge}
-  - {<<: [*waist, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
-  - {<<: [*waist, *live, *rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*waist, *live, *ed_fnn, *rates]}
-  - {<<: [*waist, *live, *lstm, *rates]}
-  - {<<: [*waist, *live, *cnn_bigru_att, *low_rates]}
-  - {<<: [*waist, *live, *mlp, *low_rates]}
-  - {<<: [*waist, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
+  - {<<: [*waist, *converged, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
+  - {<<: [*waist, *converged, *steady_rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*waist, *converged, *ed_fnn, *steady_rates]}
+  - {<<: [*waist, *converged, *lstm, *steady_rates]}
+  - {<<: [*waist, *converged, *cnn_bigru_att, *low_rates]}
+  - {<<: [*waist, *converged, *mlp, *low_rates]}
+  - {<<: [*waist, *converged, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
   - {<<: [*shank, *offline, *esn_bi, *scales]}
   - {<<: [*shank, *offline, *tcn, *rates]}
   - {<<: [*shank, *offline, *rates], model: bigru_seq}
   - {<<: [*shank, *offline, *reaches], model: ridge}
-  - {<<: [*shank, *live, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
-  - {<<: [*shank, *live, *rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*shank, *live, *ed_fnn, *rates]}
-  - {<<: [*shank, *live, *lstm, *rates]}
-  - {<<: [*shank, *live, *cnn_bigru_att, *low_rates]}
-  - {<<: [*shank, *live, *mlp, *low_rates]}
-  - {<<: [*shank, *live, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
+  - {<<: [*shank, *converged, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
+  - {<<: [*shank, *converged, *steady_rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*shank, *converged, *ed_fnn, *steady_rates]}
+  - {<<: [*shank, *converged, *lstm, *steady_rates]}
+  - {<<: [*shank, *converged, *cnn_bigru_att, *low_rates]}
+  - {<<: [*shank, *converged, *mlp, *low_rates]}
+  - {<<: [*shank, *converged, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
   - {<<: [*loads, *force, *esn_bi, *scales]}
   - {<<: [*loads, *force, *tcn, *rates]}
   - {<<: [*loads, *force, *rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
   - {<<: [*varied, *loads, *tcn, *rates]}
   - {<<: [*speed, *esn_bi, *scales], tuning.values: [[0.04, 0.12, 0.36]]}
-  - {<<: [*speed, *rates], model: [tcn_speed, tcn_pendulum], model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
+  - {<<: [*speed, *rates], model: tcn_speed, model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *rates], model: bigru_seq, model.net.hidden: 32, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *reaches], model: ridge}
   # A rule has nothing random in it. Its three trials are its own factor on a step's length, and two larger ones.
@@ -122,11 +128,11 @@ grids:
   - {<<: [*waist, *live, *esn_live], training.limit_people: *people}
   - {<<: [*waist, *live, *mlp], training.limit_people: *people}
   - {<<: [*waist, *live], model: [tcn_causal, lstm_stateful, ridge_live], training.limit_people: *people}
-  # Then against fit time, which a reservoir spends on units, and a network on samples if it is stopped early.
+  # Then against fit time, which a network spends on samples and a reservoir on units.
   - {<<: [*waist, *offline, *esn_bi], model.units: [100, 250, 1000]}
-  - {<<: [*waist, *offline, *tcn], budget: matched, budget.max_samples: &samples [125000, 500000, 2000000, 4000000]}
-  - {<<: [*waist, *offline], model: bigru_seq, budget: matched, budget.max_samples: &fewer [125000, 500000, 2000000]}
+  - {<<: [*waist, *offline, *tcn], budget.max_samples: &samples [125000, 500000, 4000000]}
+  - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: &fewer [125000, 500000]}
   - {<<: [*waist, *live, *esn_live], model.units: [100, 1000]}
-  - {<<: [*waist, *live, *mlp], budget: matched, budget.max_samples: *fewer}
-  - {<<: [*waist, *live], model: tcn_causal, budget: matched, budget.max_samples: *samples}
-  - {<<: [*waist, *live], model: lstm_stateful, budget: matched, budget.max_samples: *fewer}
+  - {<<: [*waist, *live, *mlp], budget.max_samples: *fewer}
+  - {<<: [*waist, *live], model: tcn_causal, budget.max_samples: *samples}
+  - {<<: [*waist, *live], model: lstm_stateful, budget.max_samples: *fewer}

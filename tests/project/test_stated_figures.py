@@ -94,10 +94,11 @@ def gap_with_interval(contrast):
     return f"{network_score - reservoir_score:.3f} ({-high:.3f} to {-low:.3f})"
 
 
-def model_rows(board):
-    """The README's rows for a board, which are those of the papers' five models and the TCN."""
-    rows = ranking.rows(board)
-    differences = cells(board, rows)["vs leader"]
+def model_rows(waist_board, shank_board):
+    """The README's rows, which are those of the papers' five models and the TCN."""
+    rows = ranking.rows(waist_board)
+    differences = cells(waist_board, rows)["vs leader"]
+    shank_areas = {row["model"]: row["f1_area"] for row in ranking.rows(shank_board)}
     return [
         table_row(
             [
@@ -106,6 +107,7 @@ def model_rows(board):
                 difference.text,
                 f"{row['macs_per_sample']:,}",
                 f"{row['fit_cpu_s']:.0f}",
+                f"{shank_areas[row['model']]:.3f}",
             ]
         )
         for row, difference in zip(rows, differences, strict=True)
@@ -120,11 +122,13 @@ def test_the_everyday_table_is_the_published_one(everyday_rows):
 
 def test_every_score_in_the_readme_is_the_published_one(matched_contrasts, frontier_contrasts):
     contrast = matched_contrasts["waist", "live"]
+    at_shank = matched_contrasts["shank", "live"]
     reservoir_score, network_score = contrast.scores
     low, high = contrast.interval
-    assert contrast.verdict == "unresolved"
+    assert contrast.verdict == at_shank.verdict == "unresolved"
     statements = [
-        " ".join(model_rows(contrast.board)),
+        " ".join(model_rows(contrast.board, at_shank.board)),
+        f"{gap_with_interval(at_shank)} behind",
         f"{network_score - reservoir_score:.3f} behind the TCN, with a 90 % interval of {-high:.3f} to {-low:.3f}",
     ]
     for site in ("waist", "shank"):
