@@ -31,7 +31,7 @@ parts:
   - &force
     matched.track: force
     matched.contrast: [[esn_bi, tcn]]
-    budget: matched
+    budget: converged
     target: force
     features.center_s: 4
   # Added once the force track had been scored: tcn again, with a mild form of the daily models' recipe.
@@ -85,35 +85,37 @@ parts:
   - &steady_rates {<<: *rates, tuning.values: [[0.002, 0.006, 0.018]]}
   - &low_rates {<<: *rates, tuning.values: [[0.0007, 0.002, 0.006]]}
   - &scales {<<: *seeds, tuning.key: model.input_scale, tuning.values: [[0.2, 0.6, 1.8]]}
+  - &live_scales {<<: *scales, tuning.values: [[0.05, 0.15, 0.45]]}
   - &reaches {<<: *seeds, tuning.key: model.reach_s, tuning.values: [[0.2, 0.4, 0.8]]}
+  - &live_reaches {<<: *reaches, tuning.values: [[0.4, 0.8, 1.6]]}
 grids:
-  - {<<: [*waist, *offline, *esn_bi, *scales]}
-  - {<<: [*waist, *offline, *tcn, *rates]}
-  - {<<: [*waist, *offline, *rates], model: bigru_seq}
-  - {<<: [*waist, *offline, *reaches], model: ridge}
-  - {<<: [*waist, *converged, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
+  - {<<: [*waist, *offline, *esn_bi, *scales], budget: converged}
+  - {<<: [*waist, *offline, *tcn, *steady_rates], budget: converged}
+  - {<<: [*waist, *offline, *steady_rates], model: bigru_seq, budget: converged}
+  - {<<: [*waist, *offline, *reaches], model: ridge, budget: converged}
+  - {<<: [*waist, *converged, *esn_live, *live_scales]}
   - {<<: [*waist, *converged, *steady_rates], model: [tcn_causal, lstm_stateful]}
   - {<<: [*waist, *converged, *ed_fnn, *steady_rates]}
   - {<<: [*waist, *converged, *lstm, *steady_rates]}
   - {<<: [*waist, *converged, *cnn_bigru_att, *low_rates]}
   - {<<: [*waist, *converged, *mlp, *low_rates]}
-  - {<<: [*waist, *converged, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
+  - {<<: [*waist, *converged, *live_reaches], model: ridge_live}
   - {<<: [*shank, *offline, *esn_bi, *scales]}
   - {<<: [*shank, *offline, *tcn, *rates]}
   - {<<: [*shank, *offline, *rates], model: bigru_seq}
   - {<<: [*shank, *offline, *reaches], model: ridge}
-  - {<<: [*shank, *converged, *esn_live, *scales], tuning.values: [[0.05, 0.15, 0.45]]}
+  - {<<: [*shank, *converged, *esn_live, *live_scales]}
   - {<<: [*shank, *converged, *steady_rates], model: [tcn_causal, lstm_stateful]}
   - {<<: [*shank, *converged, *ed_fnn, *steady_rates]}
   - {<<: [*shank, *converged, *lstm, *steady_rates]}
   - {<<: [*shank, *converged, *cnn_bigru_att, *low_rates]}
   - {<<: [*shank, *converged, *mlp, *low_rates]}
-  - {<<: [*shank, *converged, *reaches], model: ridge_live, tuning.values: [[0.4, 0.8, 1.6]]}
+  - {<<: [*shank, *converged, *live_reaches], model: ridge_live}
   - {<<: [*loads, *force, *esn_bi, *scales]}
-  - {<<: [*loads, *force, *tcn, *rates]}
-  - {<<: [*loads, *force, *rates], model: bigru_seq}
+  - {<<: [*loads, *force, *tcn, *steady_rates]}
+  - {<<: [*loads, *force, *steady_rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
-  - {<<: [*varied, *loads, *tcn, *rates]}
+  - {<<: [*varied, *loads, *tcn, *rates], budget: matched}
   - {<<: [*speed, *esn_bi, *scales], tuning.values: [[0.04, 0.12, 0.36]]}
   - {<<: [*speed, *rates], model: tcn_speed, model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *rates], model: bigru_seq, model.net.hidden: 32, tuning.values: [[0.001, 0.003, 0.01]]}

@@ -150,6 +150,20 @@ def test_the_network_leads_all_five_contrasts_but_that_of_speed(matched_contrast
         assert reservoir_score < network_score  # Speed's score is an error, so there this is a lead for the reservoir.
 
 
+def test_speed_is_the_one_significant_contrast(matched_contrasts):
+    verdicts = {key: contrast.verdict for key, contrast in matched_contrasts.items()}
+    assert verdicts.pop(("waist", "speed")) == "esn_bi ahead"
+    assert verdicts.pop(("shank", "force")) == "untested"
+    assert set(verdicts.values()) == {"unresolved"}
+
+
+def test_the_scores_of_force_are_the_published_ones(matched_contrasts):
+    contrast = matched_contrasts["shank", "force"]
+    reservoir_score, network_score = contrast.scores
+    page = unbroken_text_of("docs/matched.md")
+    assert f"`tcn` {network_score:.3f}, as a mean over people. The reservoir has {reservoir_score:.3f}." in page
+
+
 def test_the_contrasts_at_equal_cost_are_the_published_ones(frontier_contrasts):
     rows = []
     for (site, limit), contrast in frontier_contrasts.items():
