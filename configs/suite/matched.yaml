@@ -115,7 +115,7 @@ grids:
   - {<<: [*loads, *force, *tcn, *steady_rates]}
   - {<<: [*loads, *force, *steady_rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
-  - {<<: [*varied, *loads, *tcn, *rates], budget: matched}
+  - {<<: [*varied, *loads, *tcn, *steady_rates]}
   - {<<: [*speed, *esn_bi, *scales], tuning.values: [[0.04, 0.12, 0.36]]}
   - {<<: [*speed, *rates], model: tcn_speed, model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *rates], model: bigru_seq, model.net.hidden: 32, tuning.values: [[0.001, 0.003, 0.01]]}
