@@ -44,7 +44,8 @@ def _draw_board(axes: Axes, board: Board) -> None:
     axes.set_yticks(range(len(entrants)), [_short_name(entrant) for entrant in entrants], parse_math=False)
     axes.set_ylim(len(entrants) - 0.4, -0.6)
     axes.set_xlabel("F1 area")
-    axes.xaxis.set_major_locator(MaxNLocator(3))
+    # Round steps keep the labels short. With steps of 0.015 they run into each other.
+    axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     title = f"{board.data['site']}, {board.track or board.kind}"
     if board.data["simulated"]:
         title += " (SIMULATED)"
