@@ -9,6 +9,7 @@ parts:
     features.band_hz: null
     features.zero_phase: false
     training.copies: 4
+    budget: converged
   - &waist {<<: *shared, data: voisard2023, data.site: waist, split: kfold, split.k: 3, training.rotation_deg: 10}
   # bliss has three channels, which cannot be rotated.
   - &shank {<<: *shared, data: bliss, data.site: shank, data.rate_hz: 100, split: kfold, split.k: 3, training.rotation_deg: 0}
@@ -17,21 +18,17 @@ parts:
   - &offline
     matched.track: offline
     matched.contrast: [[esn_bi, tcn]]
-    budget: matched
     target: bump
     target.width_s: 0.03 # midway between the two models' own
     features.center_s: 4
   - &live
     matched.track: live
     matched.contrast: [[esn_live, tcn_causal]]
-    budget: matched
     target: bump_live
     training.delay_s: 0.04
-  - &converged {<<: *live, budget: converged}
   - &force
     matched.track: force
     matched.contrast: [[esn_bi, tcn]]
-    budget: converged
     target: force
     features.center_s: 4
   # Added once the force track had been scored: tcn again, with a mild form of the daily models' recipe.
@@ -52,7 +49,6 @@ parts:
     matched.track: speed
     matched.contrast: [[esn_bi, tcn_speed]]
     target: speed
-    budget: converged
     data.turns: true
     features.rate_hz: 50
     features.center_s: 4.0
@@ -80,42 +76,40 @@ parts:
   - &cnn_bigru_att {<<: *windowed, model: cnn_bigru_att, model.net.hidden: 32, model.batch_size: 256}
   # Three trials each, in every fold, and then three seeds.
   - &seeds {seed: [0, 1, 2]}
-  - &rates {<<: *seeds, tuning.key: model.learning_rate, tuning.values: [[0.003, 0.01, 0.03]]}
-  # budget=converged starts at the full rate, with no warming up, so its rates are lower.
-  - &steady_rates {<<: *rates, tuning.values: [[0.002, 0.006, 0.018]]}
+  - &rates {<<: *seeds, tuning.key: model.learning_rate, tuning.values: [[0.002, 0.006, 0.018]]}
   - &low_rates {<<: *rates, tuning.values: [[0.0007, 0.002, 0.006]]}
   - &scales {<<: *seeds, tuning.key: model.input_scale, tuning.values: [[0.2, 0.6, 1.8]]}
   - &live_scales {<<: *scales, tuning.values: [[0.05, 0.15, 0.45]]}
   - &reaches {<<: *seeds, tuning.key: model.reach_s, tuning.values: [[0.2, 0.4, 0.8]]}
   - &live_reaches {<<: *reaches, tuning.values: [[0.4, 0.8, 1.6]]}
 grids:
-  - {<<: [*waist, *offline, *esn_bi, *scales], budget: converged}
-  - {<<: [*waist, *offline, *tcn, *steady_rates], budget: converged}
-  - {<<: [*waist, *offline, *steady_rates], model: bigru_seq, budget: converged}
-  - {<<: [*waist, *offline, *reaches], model: ridge, budget: converged}
-  - {<<: [*waist, *converged, *esn_live, *live_scales]}
-  - {<<: [*waist, *converged, *steady_rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*waist, *converged, *ed_fnn, *steady_rates]}
-  - {<<: [*waist, *converged, *lstm, *steady_rates]}
-  - {<<: [*waist, *converged, *cnn_bigru_att, *low_rates]}
-  - {<<: [*waist, *converged, *mlp, *low_rates]}
-  - {<<: [*waist, *converged, *live_reaches], model: ridge_live}
+  - {<<: [*waist, *offline, *esn_bi, *scales]}
+  - {<<: [*waist, *offline, *tcn, *rates]}
+  - {<<: [*waist, *offline, *rates], model: bigru_seq}
+  - {<<: [*waist, *offline, *reaches], model: ridge}
+  - {<<: [*waist, *live, *esn_live, *live_scales]}
+  - {<<: [*waist, *live, *rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*waist, *live, *ed_fnn, *rates]}
+  - {<<: [*waist, *live, *lstm, *rates]}
+  - {<<: [*waist, *live, *cnn_bigru_att, *low_rates]}
+  - {<<: [*waist, *live, *mlp, *low_rates]}
+  - {<<: [*waist, *live, *live_reaches], model: ridge_live}
   - {<<: [*shank, *offline, *esn_bi, *scales]}
   - {<<: [*shank, *offline, *tcn, *rates]}
   - {<<: [*shank, *offline, *rates], model: bigru_seq}
   - {<<: [*shank, *offline, *reaches], model: ridge}
-  - {<<: [*shank, *converged, *esn_live, *live_scales]}
-  - {<<: [*shank, *converged, *steady_rates], model: [tcn_causal, lstm_stateful]}
-  - {<<: [*shank, *converged, *ed_fnn, *steady_rates]}
-  - {<<: [*shank, *converged, *lstm, *steady_rates]}
-  - {<<: [*shank, *converged, *cnn_bigru_att, *low_rates]}
-  - {<<: [*shank, *converged, *mlp, *low_rates]}
-  - {<<: [*shank, *converged, *live_reaches], model: ridge_live}
+  - {<<: [*shank, *live, *esn_live, *live_scales]}
+  - {<<: [*shank, *live, *rates], model: [tcn_causal, lstm_stateful]}
+  - {<<: [*shank, *live, *ed_fnn, *rates]}
+  - {<<: [*shank, *live, *lstm, *rates]}
+  - {<<: [*shank, *live, *cnn_bigru_att, *low_rates]}
+  - {<<: [*shank, *live, *mlp, *low_rates]}
+  - {<<: [*shank, *live, *live_reaches], model: ridge_live}
   - {<<: [*loads, *force, *esn_bi, *scales]}
-  - {<<: [*loads, *force, *tcn, *steady_rates]}
-  - {<<: [*loads, *force, *steady_rates], model: bigru_seq}
+  - {<<: [*loads, *force, *tcn, *rates]}
+  - {<<: [*loads, *force, *rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
-  - {<<: [*varied, *loads, *tcn, *steady_rates]}
+  - {<<: [*varied, *loads, *tcn, *rates]}
   - {<<: [*speed, *esn_bi, *scales], tuning.values: [[0.04, 0.12, 0.36]]}
   - {<<: [*speed, *rates], model: tcn_speed, model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *rates], model: bigru_seq, model.net.hidden: 32, tuning.values: [[0.001, 0.003, 0.01]]}
@@ -130,11 +124,11 @@ grids:
   - {<<: [*waist, *live, *esn_live], training.limit_people: *people}
   - {<<: [*waist, *live, *mlp], training.limit_people: *people}
   - {<<: [*waist, *live], model: [tcn_causal, lstm_stateful, ridge_live], training.limit_people: *people}
-  # Then against fit time, which a network spends on samples and a reservoir on units.
+  # Then against fit time, which a reservoir spends on units, and a network on samples if it is stopped early.
   - {<<: [*waist, *offline, *esn_bi], model.units: [100, 250, 1000]}
-  - {<<: [*waist, *offline, *tcn], budget.max_samples: &samples [125000, 500000, 4000000]}
-  - {<<: [*waist, *offline], model: bigru_seq, budget.max_samples: &fewer [125000, 500000]}
+  - {<<: [*waist, *offline, *tcn], budget: matched, budget.max_samples: &samples [125000, 500000, 2000000, 4000000]}
+  - {<<: [*waist, *offline], model: bigru_seq, budget: matched, budget.max_samples: &fewer [125000, 500000, 2000000]}
   - {<<: [*waist, *live, *esn_live], model.units: [100, 1000]}
-  - {<<: [*waist, *live, *mlp], budget.max_samples: *fewer}
-  - {<<: [*waist, *live], model: tcn_causal, budget.max_samples: *samples}
-  - {<<: [*waist, *live], model: lstm_stateful, budget.max_samples: *fewer}
+  - {<<: [*waist, *live, *mlp], budget: matched, budget.max_samples: *fewer}
+  - {<<: [*waist, *live], model: tcn_causal, budget: matched, budget.max_samples: *samples}
+  - {<<: [*waist, *live], model: lstm_stateful, budget: matched, budget.max_samples: *fewer}

@@ -8,7 +8,7 @@ import pytest
 from gaitbench.gait.reference_pairs import MEASURES
 from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.sensor_events import EventSource
-from gaitbench.leaderboard import frontier, personal, ranking
+from gaitbench.leaderboard import curves, frontier, personal, ranking
 from gaitbench.leaderboard.boards import collect
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.contrasts import contrasts
@@ -73,10 +73,25 @@ def everyday_rows():
 
 
 @pytest.fixture(scope="module")
-def matched_contrasts():
-    """The published contrasts, by site and track."""
+def matched_boards():
     boards, _ = collect(ROOT / "results/matched")
-    return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in contrasts(boards)}
+    return boards
+
+
+@pytest.fixture(scope="module")
+def matched_contrasts(matched_boards):
+    """The published contrasts, by site and track."""
+    return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in contrasts(matched_boards)}
+
+
+@pytest.fixture(scope="module")
+def matched_curves(matched_boards):
+    """The published curves' points, by what they are drawn against and then by model."""
+    points = {curves.FIT_TIME: {}, curves.TRAINING_PEOPLE: {}}
+    for board in matched_boards:
+        for axis, by_model in curves.curves_of(board).items():
+            points[axis].update(by_model)
+    return points
 
 
 @pytest.fixture(scope="module")
@@ -162,6 +177,39 @@ def test_the_scores_of_force_are_the_published_ones(matched_contrasts):
     reservoir_score, network_score = contrast.scores
     page = unbroken_text_of("docs/matched.md")
     assert f"`tcn` {network_score:.3f}, as a mean over people. The reservoir has {reservoir_score:.3f}." in page
+
+
+def test_the_scores_against_fit_time_are_the_published_ones(matched_curves):
+    points = matched_curves[curves.FIT_TIME]
+    page = unbroken_text_of("docs/matched.md")
+
+    seconds, area = points["tcn"][0]
+    assert f"a TCN that trains for {seconds:.0f} s has {area:.3f}" in page
+    for name, model, index in [
+        ("largest reservoir", "esn_bi", -1),
+        ("MLP", "mlp", 0),
+        ("usual reservoir", "esn_live", 1),
+    ]:
+        seconds, area = points[model][index]
+        assert f"the {name} has {area:.3f} after {seconds:.0f} s" in page
+
+    two_million, four_million, flat = (f"{area:.3f}" for _, area in points["tcn_causal"][-3:])
+    assert f"{two_million} after 2 million samples, {four_million} after 4 million, and {flat} when" in page
+    two_million, four_million, flat = (f"{area:.3f}" for _, area in points["tcn"][-3:])
+    assert f"the three scores are {two_million}, {four_million} and {flat}" in page
+
+    gains = {}
+    for model in ("esn_live", "esn_bi"):
+        usual, largest = (area for _, area in points[model][-2:])
+        gains[model] = f"{largest - usual:+.3f}"
+    assert f"`esn_live` {gains['esn_live']}, and `esn_bi` only {gains['esn_bi']}" in page
+
+
+def test_the_leads_with_one_training_person_are_the_published_ones(matched_curves):
+    areas = {model: dict(points)[1] for model, points in matched_curves[curves.TRAINING_PEOPLE].items()}
+    live_lead = areas["tcn_causal"] - areas["esn_live"]
+    offline_lead = areas["tcn"] - areas["esn_bi"]
+    assert f"by only {live_lead:.3f} live and {offline_lead:.3f} offline" in unbroken_text_of("docs/matched.md")
 
 
 def test_the_contrasts_at_equal_cost_are_the_published_ones(frontier_contrasts):
