@@ -111,7 +111,7 @@ grids:
   - {<<: [*loads, *force, *reaches], model: ridge}
   - {<<: [*varied, *loads, *tcn, *rates]}
   - {<<: [*speed, *esn_bi, *scales], tuning.values: [[0.04, 0.12, 0.36]]}
-  - {<<: [*speed, *rates], model: tcn_speed, model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
+  - {<<: [*speed, *rates], model: [tcn_speed, tcn_pendulum], model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *rates], model: bigru_seq, model.net.hidden: 32, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *reaches], model: ridge}
   # A rule has nothing random in it. Its three trials are its own factor on a step's length, and two larger ones.

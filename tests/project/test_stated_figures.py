@@ -12,6 +12,8 @@ from gaitbench.leaderboard import curves, frontier, personal, ranking
 from gaitbench.leaderboard.boards import collect
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.contrasts import contrasts
+from gaitbench.leaderboard.entrants import mean_headline
+from gaitbench.scoring.signal_kinds import SIGNAL_KINDS
 from tests.support.doc_pages import unbroken_text_of
 from tests.support.paths import ROOT
 
@@ -103,7 +105,7 @@ def frontier_contrasts():
 
 
 def gap_with_interval(contrast):
-    """How far the reservoir is behind, as the README puts it."""
+    """How far the reservoir's score is below the network's, as the README puts it."""
     reservoir_score, network_score = contrast.scores
     low, high = contrast.interval
     return f"{network_score - reservoir_score:.3f} ({-high:.3f} to {-low:.3f})"
@@ -146,6 +148,7 @@ def test_every_score_in_the_readme_is_the_published_one(matched_contrasts, front
         f"{gap_with_interval(at_shank)} behind",
         f"{network_score - reservoir_score:.3f} behind the TCN, with a 90 % interval of {-high:.3f} to {-low:.3f}",
     ]
+    statements.append(f"{gap_with_interval(matched_contrasts['waist', 'speed'])} m/s below the TCN's")
     for site in ("waist", "shank"):
         statements.append(f"{gap_with_interval(frontier_contrasts[site, 2500])} at the {site}")
     statements.append(f"{gap_with_interval(frontier_contrasts['waist', 130_000])} at the waist")
@@ -165,9 +168,8 @@ def test_the_network_leads_all_five_contrasts_but_that_of_speed(matched_contrast
         assert reservoir_score < network_score  # Speed's score is an error, so there this is a lead for the reservoir.
 
 
-def test_speed_is_the_one_significant_contrast(matched_contrasts):
+def test_no_matched_contrast_is_significant(matched_contrasts):
     verdicts = {key: contrast.verdict for key, contrast in matched_contrasts.items()}
-    assert verdicts.pop(("waist", "speed")) == "esn_bi ahead"
     assert verdicts.pop(("shank", "force")) == "untested"
     assert set(verdicts.values()) == {"unresolved"}
 
@@ -177,6 +179,15 @@ def test_the_scores_of_force_are_the_published_ones(matched_contrasts):
     reservoir_score, network_score = contrast.scores
     page = unbroken_text_of("docs/matched.md")
     assert f"`tcn` {network_score:.3f}, as a mean over people. The reservoir has {reservoir_score:.3f}." in page
+
+
+def test_the_errors_of_the_speed_track_are_the_published_ones(matched_contrasts):
+    contrast = matched_contrasts["waist", "speed"]
+    reservoir_error, network_error = contrast.scores
+    errors = {entrant.label: mean_headline(entrant, SIGNAL_KINDS["speed"]) for entrant in contrast.board.entrants}
+    page = unbroken_text_of("docs/matched.md")
+    assert f"{reservoir_error:.3f} m/s against {network_error:.3f}" in page
+    assert f"Its error is {errors['tcn_pendulum']:.3f} m/s" in page
 
 
 def test_the_scores_against_fit_time_are_the_published_ones(matched_curves):
