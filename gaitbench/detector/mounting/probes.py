@@ -16,8 +16,7 @@ from gaitbench.detector.rhythm import is_rhythmic
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
-# These three count the events that the detector is sure of in a probe.
-TRACE_OF_WALKING = 0.02  # a walk that is seen from the side gives more than this
+# These two count the events that the detector is sure of in a probe.
 LEAST_EVENTS = 2.0  # one heel strike and one toe-off
 CLEAR_EVENTS = 4.0  # turning over in bed can look like a step or two
 CLEAR_SHARE = 0.5  # a clear walk has more sure events than unsure ones
@@ -113,13 +112,8 @@ class Prober:
     def probe(self, block: Block) -> Probe:
         """Try one block under each quarter turn."""
         rotations = [levelled(turn, block.gravity, self.uprights) for turn in quarter_turns(block.gravity).values()]
-        # Of two opposite headings, one is within a quarter turn of the truth, and would show something of a walk.
-        evidence = [self._evidence(block, rotation) for rotation in rotations[::2]]
-        if max(evidence).sure_events < TRACE_OF_WALKING:
-            return Probe(block, max(evidence), rotations[0], np.zeros(3), rhythmic=False)
-        evidence += [self._evidence(block, rotation) for rotation in rotations[1::2]]
-        rotations = rotations[::2] + rotations[1::2]
-
+        # None is skipped, since a slow walk shows nothing from the side, and may show nothing from behind.
+        evidence = [self._evidence(block, rotation) for rotation in rotations]
         swings = np.array([self._swing(block, rotation) for rotation in rotations])
         weights = np.array([found.sure_events for found in evidence]) * swings / (swings.max() or 1)
         forward = weights @ np.array([rotation[0] for rotation in rotations])

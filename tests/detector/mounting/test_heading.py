@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import gaitbench
 from gaitbench.axes import turned
+from gaitbench.data.retime import retimed
 from gaitbench.detector.ready import READY
 from gaitbench.errors import InputError
 from tests.support.fits import trained
@@ -48,6 +49,32 @@ def test_all_24_mountings_of_a_real_sensor_give_the_same_events_on_the_same_side
 def test_all_24_mountings_of_a_simulated_sensor_give_the_same_events_on_the_same_sides():
     walk = walk_of("simulated", seconds=16)
     assert_all_turns_give_the_stated_events(walk, with_signals(walk, walk.signals, channels=XYZ))
+
+
+def faint_walk(stride_s, size):
+    """Sixteen slow steps, which move the waist by this share of a brisk walk's."""
+    walk = walk_of("simulated", seconds=8)
+    standing = np.r_[np.median(walk.signals[:, :3], axis=0), 0, 0, 0]
+    faint = replace(walk, signals=standing + size * (walk.signals - standing))
+    return retimed(faint, stride_s * walk.times_s, walk.rate_hz).without_reference()
+
+
+@pytest.mark.parametrize(("stride_s", "size"), [(2.4, 0.45)])
+def test_a_slow_walk_keeps_its_steps_however_the_sensor_is_turned(stride_s, size):
+    walk = faint_walk(stride_s, size)
+    expected = ready("waist").predict(walk)
+    assert (expected["event"] == "HS").sum() >= 15
+    for turn in square_turns()[::3]:
+        assert ready("waist").predict(with_signals(walk, walk.signals @ turn, channels=XYZ)).equals(expected)
+
+
+@pytest.mark.slow
+@needs("semiogram")
+def test_a_patients_own_file_gives_the_steps_of_its_stated_axes():
+    path = DATA / "semiogram/example_datasets/multiple_sclerosis/M0_edss_6_lb.txt"
+    events = ready("waist").predict(gaitbench.read(path, rate_hz=100))
+    assert (events["event"] == "HS").sum() == 64
+    assert events.equals(ready("waist").predict(gaitbench.read(path, rate_hz=100, axes="ap=-z,ml=y,v=x")))
 
 
 @on_both_walkers
