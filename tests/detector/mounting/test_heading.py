@@ -14,7 +14,7 @@ from gaitbench.detector.ready import READY
 from gaitbench.errors import InputError
 from tests.support.fits import trained
 from tests.support.paths import DATA, needs
-from tests.support.walks import BACK_TO_FRONT, XYZ, on_both_walkers, ready, strike_f1, walk_of, with_signals
+from tests.support.walks import BACK_TO_FRONT, XYZ, load, on_both_walkers, ready, strike_f1, walk_of, with_signals
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 
@@ -70,11 +70,10 @@ def test_a_slow_walk_keeps_its_steps_however_the_sensor_is_turned(stride_s, size
 
 @pytest.mark.slow
 @needs("semiogram")
-def test_a_patients_own_file_gives_the_steps_of_its_stated_axes():
-    path = DATA / "semiogram/example_datasets/multiple_sclerosis/M0_edss_6_lb.txt"
-    events = ready("waist").predict(gaitbench.read(path, rate_hz=100))
-    assert (events["event"] == "HS").sum() == 64
-    assert events.equals(ready("waist").predict(gaitbench.read(path, rate_hz=100, axes="ap=-z,ml=y,v=x")))
+def test_all_24_mountings_of_a_slow_patient_give_the_same_events():
+    (walk,) = [walk.without_reference() for walk in load("data=semiogram") if walk.name == "M0_edss_6"]
+    assert (ready("waist").predict(walk)["event"] == "HS").sum() == 64
+    assert_all_turns_give_the_stated_events(walk, replace(walk, channels=XYZ))
 
 
 @on_both_walkers
