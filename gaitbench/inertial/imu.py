@@ -69,6 +69,10 @@ class Imu:
         """Return the nearest sample to each time, kept inside the recording."""
         return np.rint(times_s * self.rate_hz).astype(int).clip(0, self.recording.n_samples - 1)
 
+    def gyr_at(self, samples: IntArray) -> FloatArray:
+        """Return the rotation rate at these samples, along a new last axis, with the offset removed."""
+        return _vectors(self.recording, GYR, samples) - self.gyr_offset
+
     def batches(self, firsts: IntArray, lasts: IntArray) -> Iterator[Batch]:
         """Yield the signals from each of the samples `firsts` up to and including the matching one of `lasts`."""
         longest_first = np.argsort(firsts - lasts, kind="stable")
@@ -77,8 +81,7 @@ class Imu:
             rows, longest_first = np.split(longest_first, [max(SAMPLES_AT_ONCE // n_samples, 1)])
             samples = np.minimum(firsts[rows, None] + np.arange(n_samples), lasts[rows, None])
             acc = _vectors(self.recording, ACC, samples)
-            gyr = _vectors(self.recording, GYR, samples) - self.gyr_offset
-            yield Batch(rows, acc, gyr, lasts[rows] - firsts[rows])
+            yield Batch(rows, acc, self.gyr_at(samples), lasts[rows] - firsts[rows])
 
 
 def _vectors(recording: Recording, names: tuple[str, ...], samples: IntArray) -> FloatArray:

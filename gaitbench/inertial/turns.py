@@ -26,10 +26,14 @@ def turns_deg(imu: Imu, strides_s: FloatArray) -> FloatArray:
         attitude = attitudes(batch.gyr, imu.rate_hz)
         # Over a whole stride the accelerations cancel, and gravity is left.
         up = unit_vectors((rotated(attitude, batch.acc) * batch.inside[..., None]).sum(axis=1))
-        turn = batch.at_end(attitude)
-        # These are the sine and the cosine of half the angle about `up`, times a factor that they share.
-        twice_axial = (turn - turn.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]
-        sine = (twice_axial * up).sum(axis=1)
-        cosine = 1 + np.trace(turn, axis1=1, axis2=2)
-        turns[batch.rows] = 2 * np.degrees(np.arctan2(sine, cosine))
+        turns[batch.rows] = np.degrees(heading_changes(batch.at_end(attitude), up))
     return turns
+
+
+def heading_changes(rotations: FloatArray, up: FloatArray) -> FloatArray:
+    """Return the radians by which each of the (n, 3, 3) rotations turns about the matching (n, 3) unit vector."""
+    # These are the sine and the cosine of half the angle, times a factor that they share.
+    twice_axial = (rotations - rotations.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]
+    sine = (twice_axial * up).sum(axis=1)
+    cosine = 1 + np.trace(rotations, axis1=1, axis2=2)
+    return 2 * np.arctan2(sine, cosine)
