@@ -13,8 +13,9 @@ from cortex_m4 import refuse_missing_tools, tool_versions
 from device import events_differ, measure
 
 from gaitbench import Detector
+from gaitbench.experiment.result_format import DEVICE_FILE
 from gaitbench.files import write_json
-from gaitbench.leaderboard.result_files import DEVICE_FILE, finished_results
+from gaitbench.leaderboard.result_files import finished_results
 from gaitbench.provenance import commit
 
 

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ FIGURE_DPI = 110
 # A spreadsheet runs a cell that starts with one of these signs. Apostrophes before the sign match too, so that a cell
 # which already starts with one gets another, and `unguard` can always take exactly one away.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_TEMPORARY = re.compile(r"\.[0-9a-f]{12}(\.\w+)?")  # what `_hidden_random_name` gives, with any ending
+_TEMPORARY = re.compile(r"\.gaitbench-[0-9a-f]{12}(\.\w+)?")  # what `_hidden_random_name` gives, with any ending
 # An indented JSON list that holds nothing but numbers and `null`.
 _LIST_OF_NUMBERS = re.compile(r"\[\n[\s\d.,eE+\-nul]+\]")
 
@@ -64,10 +64,21 @@ def follow_umask(path: Path) -> None:
         path.chmod(mode)
 
 
-def refuse_overwrite(path: Path, *, overwrite: bool) -> None:
-    """Raise an InputError if `path` exists and the user has not asked to overwrite it."""
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: already exists. Choose another name, or pass --overwrite.")
+def refuse_overwrite(*paths: Path, overwrite: bool, inputs: Sequence[Path] = ()) -> None:
+    """Raise an InputError if any of `paths` exists and the user has not asked to overwrite it.
+
+    Even if they have, nothing but a file is replaced, and none that is one of `inputs` or lies in one of them.
+    """
+    existing = [path for path in paths if os.path.lexists(path)]
+    for path in existing:
+        if not path.is_file():
+            raise InputError(f"{path}: already exists, as a folder, a device or a broken link. Choose another name.")
+        places = (path, *path.resolve().parents)
+        if any(source.exists() and any(map(source.samefile, places)) for source in inputs):
+            raise InputError(f"{path}: is also an input, and is never replaced. Write somewhere else.")
+    if existing and not overwrite:
+        others = "".join(f", and so does {path}" for path in existing[1:])
+        raise InputError(f"{existing[0]}: already exists{others}. Choose another name, or pass --overwrite.")
 
 
 def write_text(path: Path, text: str) -> None:
@@ -132,7 +143,7 @@ def _guard(cell: object) -> object:
 
 
 def _hidden_random_name() -> str:
-    return f".{uuid.uuid4().hex[:12]}"
+    return f".gaitbench-{uuid.uuid4().hex[:12]}"
 
 
 def _without_white_space(match: re.Match[str]) -> str:

@@ -34,18 +34,22 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.datasets.catalogue import load_dataset
     from gaitbench.detector import Detector
     from gaitbench.detector.agreement import measure_pairs, refuse_learned, worn_together
+    from gaitbench.detector.ready import path_of
     from gaitbench.experiment.config import resolve
+    from gaitbench.experiment.data_configs import dataset_files
     from gaitbench.experiment.result_format import caveats
     from gaitbench.files import csv_text, refuse_overwrite, write_text
     from gaitbench.gait.reference_pairs import agreements
 
     if not any(word.startswith("data=") for word in options.data):
         raise InputError("name the dataset, as in data=mobilised, or data=folder data.root=DIR for your own.")
-    if options.output:
-        refuse_overwrite(options.output, overwrite=options.overwrite)
     detector = Detector.load(options.detector, trust=options.trust)
     speed_model = Detector.load(options.speed_model, trust=options.trust) if options.speed_model else None
-    recordings = load_dataset(resolve([f"data.site={detector.site}", *options.data])["data"])
+    data = resolve([f"data.site={detector.site}", *options.data])["data"]
+    if options.output:
+        detector_files = [path_of(name) for name in (options.detector, options.speed_model) if name]
+        refuse_overwrite(options.output, overwrite=options.overwrite, inputs=detector_files + dataset_files(data))
+    recordings = load_dataset(data)
     refuse_learned(detector, speed_model, recordings)
 
     groups = worn_together(recordings)

@@ -28,12 +28,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     """Load the detector that the parsed `options` name, write its export, and print what was written."""
     from gaitbench.detector import Detector
-    from gaitbench.detector.ready import path_of
-    from gaitbench.errors import InputError
 
     detector = Detector.load(options.detector, trust=options.trust)
-    if options.output.resolve() == path_of(options.detector).resolve():
-        raise InputError(f"{options.output}: is the detector itself. Choose another name.")
     if options.to == "onnx":
         _write_onnx(detector, options)
     else:
@@ -42,11 +38,12 @@ def run(options: argparse.Namespace) -> None:
 
 def _write_onnx(detector: "Detector", options: argparse.Namespace) -> None:
     from gaitbench.deploy.onnx_export import to_onnx
+    from gaitbench.detector.ready import path_of
     from gaitbench.errors import about
     from gaitbench.files import atomic, refuse_overwrite
 
     path = options.output
-    refuse_overwrite(path, overwrite=options.overwrite)
+    refuse_overwrite(path, overwrite=options.overwrite, inputs=[path_of(options.detector)])
     with about(options.detector):
         content = to_onnx(detector)
     with atomic(path) as temporary:
@@ -56,12 +53,13 @@ def _write_onnx(detector: "Detector", options: argparse.Namespace) -> None:
 
 def _write_c(detector: "Detector", options: argparse.Namespace) -> None:
     from gaitbench.deploy.c_export import FILES, to_c
+    from gaitbench.detector.ready import path_of
     from gaitbench.errors import about
     from gaitbench.files import refuse_overwrite, write_text
 
     folder = options.output
-    for name in FILES:
-        refuse_overwrite(folder / name, overwrite=options.overwrite)
+    paths = [folder / name for name in FILES]
+    refuse_overwrite(*paths, overwrite=options.overwrite, inputs=[path_of(options.detector)])
     with about(options.detector):
         export = to_c(detector)
     for name, text in export.files.items():

@@ -5,6 +5,7 @@ gaitbench fit model=tcn data=voisard2023 data.site=waist split=kfold seed=0 out=
 """
 
 import argparse
+import os
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -32,6 +33,7 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.experiment.config import rerun, resolve
     from gaitbench.experiment.multirun import expand
     from gaitbench.experiment.result_format import read_result
+    from gaitbench.files import refuse_overwrite
 
     runs = expand(options.overrides) if options.multirun else [options.overrides]
     if options.saved:
@@ -48,6 +50,9 @@ def run(options: argparse.Namespace) -> None:
         return
     group = _prepare_multirun(configs) if len(configs) > 1 else None
     for config, overrides in zip(configs, runs, strict=True):
+        if options.saved and config["out"]:
+            written = Path(os.path.expanduser(str(config["out"])), "result.json")
+            refuse_overwrite(written, overwrite=True, inputs=[options.saved])
         _fit_and_print(config, saved_overrides + overrides, group)
 
 

@@ -5,6 +5,7 @@ gaitbench leaderboard runs --format html -o leaderboard.html
 """
 
 import argparse
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,12 +16,12 @@ if TYPE_CHECKING:
 
 # The functions below import what they need themselves, so that --help does not wait for pandas and matplotlib.
 
-FORMAT_BY_SUFFIX = {".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
+FORMAT_BY_SUFFIX = {".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments to `parser`."""
-    formats = ["terminal", *FORMAT_BY_SUFFIX.values()]
+    formats = ["terminal", *dict.fromkeys(FORMAT_BY_SUFFIX.values())]
     parser.add_argument("folder", type=Path)
     parser.add_argument("--format", choices=formats, help="default: by the output's ending")
     parser.add_argument("-o", "--output", type=Path, help="the file to write (default: print it)")
@@ -43,12 +44,9 @@ def run(options: argparse.Namespace) -> None:
     """Collect the results, and write the page that the parsed `options` ask for."""
     from gaitbench.cli.main import complain
     from gaitbench.errors import InputError
-    from gaitbench.files import refuse_overwrite
     from gaitbench.leaderboard.boards import collect
 
-    for path in (options.output, options.figure):
-        if path:
-            refuse_overwrite(path, overwrite=options.overwrite)
+    _check_outputs(options)
     boards, left_out = collect(options.folder, paper_modes=options.paper_modes)
     for line in left_out:
         complain(f"left out {line}")
@@ -70,11 +68,24 @@ def run(options: argparse.Namespace) -> None:
         _write_boards(boards, left_out, output_format, options)
 
 
+def _check_outputs(options: argparse.Namespace) -> None:
+    from gaitbench.errors import InputError
+    from gaitbench.files import check_figure_name, refuse_overwrite
+    from gaitbench.leaderboard.result_files import files_read
+
+    outputs = [path for path in (options.output, options.figure) if path]
+    if len(set(map(os.path.realpath, outputs))) < len(outputs):
+        raise InputError(f"{options.figure}: is named for both the table and the figure. Choose another name.")
+    if options.figure:
+        check_figure_name(options.figure)
+    refuse_overwrite(*outputs, overwrite=options.overwrite, inputs=files_read(options.folder))
+
+
 def _output_format(options: argparse.Namespace) -> str:
     if options.format:
         return options.format
     if options.output:
-        return FORMAT_BY_SUFFIX.get(options.output.suffix, "terminal")
+        return FORMAT_BY_SUFFIX.get(options.output.suffix.lower(), "terminal")
     return "terminal"
 
 

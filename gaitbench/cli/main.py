@@ -1,6 +1,7 @@
 """The `gaitbench` command. Each subcommand's module is imported only when it runs."""
 
 import argparse
+import errno
 import os
 import re
 import sys
@@ -127,6 +128,12 @@ def _run_without_traceback(command: ModuleType, options: argparse.Namespace) -> 
     except KeyboardInterrupt:
         complain("interrupted. Run the same command again to resume.")
         return EXIT_INTERRUPTED
+    except (OSError, RuntimeError) as error:
+        # Before Python 3.13, `Path.resolve` turns a loop's OSError into a RuntimeError.
+        cause = error if isinstance(error, OSError) else error.__context__
+        if not isinstance(cause, OSError) or cause.errno != errno.ELOOP:
+            raise
+        complain(f"{cause.filename}: is a symbolic link that leads back to itself. Mend the link, or remove it.")
     return EXIT_FAILED
 
 

@@ -79,9 +79,9 @@ class Outcome:
     predict_cpu_s: float = 0.0
 
 
-def detector_name(plan: Plan, number: int) -> str:
-    """Return the file name of one fold's detector. It holds the fold's number only if there are several."""
-    return "detector.safetensors" if len(plan.folds) == 1 else f"detector-{number}.safetensors"
+def detector_names(n_folds: int) -> list[str]:
+    """Return the file name of each fold's detector. It holds the fold's number only if there are several."""
+    return ["detector.safetensors"] if n_folds == 1 else [f"detector-{fold}.safetensors" for fold in range(n_folds)]
 
 
 def run_folds(
@@ -154,7 +154,7 @@ def fit_fold(
         trials: A folder in which runs that differ in their seed share the scores of their tuning.
     """
     fold = plan.folds[number]
-    detector_path = work / detector_name(plan, number)
+    detector_path = work / detector_names(len(plan.folds))[number]
     notes_path = work / f"notes-{number}.json"
     checkpoint = work / f"fold-{number}.ckpt"
     # A refitted detector can no longer give honest validation outputs, so its fold is done again.

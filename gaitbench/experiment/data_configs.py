@@ -4,9 +4,14 @@
 names datasets that are only tested on. Each gets a `data` config of its own, at the main dataset's site.
 """
 
+import os
+from pathlib import Path
+
 from gaitbench.datasets.catalogue import names
+from gaitbench.datasets.location import dataset_folder
 from gaitbench.experiment.config import Config, options, resolve
 from gaitbench.experiment.overrides import as_override
+from gaitbench.readers.labels.manifest import manifest_in, read_manifest, with_forward_slashes
 
 
 def data_configs(config: Config, outside_names: list[str]) -> tuple[list[Config], list[Config]]:
@@ -29,6 +34,16 @@ def data_configs(config: Config, outside_names: list[str]) -> tuple[list[Config]
             for_folds.append(_further_dataset(name, main, subjects_of.get(name)))
     outside = [_further_dataset(name, main, subjects_of.get(name)) for name in outside_names]
     return for_folds, outside
+
+
+def dataset_files(data: Config) -> list[Path]:
+    """Return what a `data` config reads: a manifest and the files that it lists, or else the dataset's whole folder."""
+    root = None if data["root"] is None else os.path.expanduser(str(data["root"]))
+    manifest = manifest_in(Path(root)) if root and data["name"] == "folder" else None
+    if manifest is None:
+        return [dataset_folder(data["name"], root)]
+    cells = [row.text[name] for row in read_manifest(manifest) for name in ("file", "gyroscope", "events", "lengths")]
+    return [manifest, *(manifest.parent / with_forward_slashes(cell) for cell in cells if cell)]
 
 
 def _pooled_names(config: Config) -> list[str]:

@@ -6,29 +6,25 @@ run that fails leaves an earlier result as it was, and one that is interrupted r
 
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
+from gaitbench.detector.ready import path_of
 from gaitbench.errors import InputError
+from gaitbench.experiment.cross_validation import detector_names
+from gaitbench.experiment.data_configs import dataset_files
 from gaitbench.experiment.plan import Plan
+from gaitbench.experiment.result_format import DEVICE_FILE, read_device_file, read_result
+from gaitbench.files import refuse_overwrite
 
-# What a run may write besides result.json. Folds are matched digit by digit, so that a file of the user's, such as
-# `detector-best.safetensors`, is never removed.
-OUTPUT_PATTERNS = (
-    "detector.safetensors",
-    "detector-[0-9].safetensors",
-    "detector-[0-9][0-9].safetensors",
-    "detector-[0-9][0-9][0-9].safetensors",
-    "detector-[0-9][0-9][0-9][0-9].safetensors",
-    "matches.csv",
-    "detections.png",
-    "attention.png",
-    "device.json",  # measured later, on the detector that a new run replaces
-)
+# This matches a `work_folder` digit by digit, so that no folder of the user's is taken for one.
+WORK_FOLDERS = ".unfinished-" + 16 * "[0-9a-f]"
+LOCK_FILE = ".gaitbench.lock"
 
 
 @contextmanager
@@ -41,6 +37,7 @@ def locked_output_folder(plan: Plan) -> Iterator[Path]:
     chosen_by_user = plan.config["out"]
     candidates = [Path(os.path.expanduser(chosen_by_user))] if chosen_by_user else _default_folders(plan)
     for out in candidates:
+        is_new = not out.exists()
         lock = _try_lock(out)
         if lock is None:
             if chosen_by_user:
@@ -48,18 +45,29 @@ def locked_output_folder(plan: Plan) -> Iterator[Path]:
             continue
         try:
             check_chosen_folder(plan, out)
-            if _is_free(plan, out):
+            if plan.config["overwrite"] or not _replaced_files(plan, out):
                 yield out
                 return
         finally:
-            _unlock(out, lock)
+            with suppress(OSError):
+                (out / LOCK_FILE).unlink()
+            lock.release()
+            if is_new:
+                with suppress(OSError):
+                    out.rmdir()  # this succeeds only if a failed run left the folder empty
 
 
 def check_chosen_folder(plan: Plan, out: Path) -> None:
-    """Raise an InputError if the user chose the folder `out`, and it holds files that this run may not replace."""
-    if plan.config["out"] and not _is_free(plan, out):
-        earlier = _earlier_outputs(out)[0]
-        raise InputError(f"{out}: already holds {earlier.name}. Choose another out, or pass overwrite=true.")
+    """Raise an InputError if the folder `out` holds files that this run would replace, and may not."""
+    replaced = _replaced_files(plan, out)
+    built_on = [path_of(name) for name in (plan.training.start_from, plan.training.teacher) if name]
+    refuse_overwrite(*replaced, overwrite=True, inputs=built_on)
+    # An earlier run's files may lie in the dataset's folder, and are no part of the data.
+    if users_files := set(replaced) - set(_earlier_files(out)):
+        refuse_overwrite(*users_files, overwrite=True, inputs=dataset_files(plan.config["data"]))
+    if replaced and plan.config["out"] and not plan.config["overwrite"]:
+        names = ", ".join(path.name for path in replaced)
+        raise InputError(f"{out}: already holds {names}. Choose another out, or pass overwrite=true to replace that.")
 
 
 def work_folder(plan: Plan, out: Path) -> Path:
@@ -67,19 +75,19 @@ def work_folder(plan: Plan, out: Path) -> Path:
     return out / f".unfinished-{plan.key}"
 
 
-def publish(work: Path, out: Path, detector_names: Sequence[str]) -> None:
-    """Replace any earlier run's files in `out` with the finished ones in `work`, and remove all unfinished work.
+def publish(plan: Plan, out: Path) -> list[Path]:
+    """Replace any earlier run's files in `out` with the finished ones, return those, and remove all unfinished work.
 
     The old result.json goes first and the new one comes last, so that neither ever stands beside another run's files.
     """
-    (out / "result.json").unlink(missing_ok=True)
-    for earlier in _earlier_outputs(out):
-        earlier.unlink()
-    detectors = [work / name for name in detector_names]
-    for path in (*work.glob("*.csv"), *work.glob("*.png"), *detectors, work / "result.json"):
-        path.replace(out / path.name)
-    for unfinished in out.glob(".unfinished-*"):
+    work = work_folder(plan, out)
+    for earlier in _earlier_files(out):
+        earlier.unlink(missing_ok=True)
+    names = [name for name in reversed(_planned_names(plan)) if (work / name).exists()]
+    published = [(work / name).replace(out / name) for name in names]
+    for unfinished in out.glob(WORK_FOLDERS):
         shutil.rmtree(unfinished)
+    return published
 
 
 def _default_folders(plan: Plan) -> Iterator[Path]:
@@ -91,20 +99,42 @@ def _default_folders(plan: Plan) -> Iterator[Path]:
         yield Path(f"{name}-{number}")
 
 
-def _is_free(plan: Plan, out: Path) -> bool:
-    return plan.config["overwrite"] or not _earlier_outputs(out)
+def _replaced_files(plan: Plan, out: Path) -> list[Path]:
+    """The files in `out` that this run would write over or remove."""
+    paths = [out / name for name in _planned_names(plan)] + _earlier_files(out)
+    return [path for path in dict.fromkeys(paths) if os.path.lexists(path)]
 
 
-def _earlier_outputs(out: Path) -> list[Path]:
-    paths: list[Path] = []
-    for pattern in ("result.json", *OUTPUT_PATTERNS):
-        paths.extend(out.glob(pattern))
-    return paths
+def _planned_names(plan: Plan) -> list[str]:
+    is_tested = plan.config["test"] and any(fold.test for fold in plan.folds)
+    return _file_names(plan.config, len(plan.folds), is_tested=is_tested)
+
+
+def _earlier_files(out: Path) -> list[Path]:
+    """The files that an earlier run's result.json shows it to have written, and its detector's cost on a device."""
+    names = []
+    with suppress(InputError):
+        result = read_result(out / "result.json")
+        names = _file_names(result["config"], len(result["folds"]), is_tested=bool(result["scores"]))
+    if {"format", "versions", "commit"} <= read_device_file(out).keys():
+        names.append(DEVICE_FILE)
+    return [out / name for name in names]
+
+
+def _file_names(config: Mapping[str, Any], n_folds: int, *, is_tested: bool) -> list[str]:
+    """What a run writes, with result.json first."""
+    names = ["result.json", *detector_names(n_folds), "detections.png"]
+    if is_tested:
+        names.append("matches.csv")
+    net = config["model"].get("net")
+    if isinstance(net, Mapping) and net.get("attention"):
+        names.append("attention.png")
+    return names
 
 
 def _try_lock(out: Path) -> FileLock | None:
     """Make the folder and lock it. Return None if another run holds its lock."""
-    lock = FileLock(out / ".lock", timeout=0)
+    lock = FileLock(out / LOCK_FILE, timeout=0)
     try:
         out.mkdir(parents=True, exist_ok=True)
         lock.acquire()
@@ -113,11 +143,3 @@ def _try_lock(out: Path) -> FileLock | None:
     except OSError as error:
         raise InputError(f"{out}: cannot be written ({error.strerror}). Choose another out.") from error
     return lock
-
-
-def _unlock(out: Path, lock: FileLock) -> None:
-    with suppress(OSError):
-        (out / ".lock").unlink()
-    lock.release()
-    with suppress(OSError):
-        out.rmdir()  # this succeeds only if a failed run left the folder empty

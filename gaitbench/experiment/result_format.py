@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,9 @@ from gaitbench.errors import InputError, reading
 
 FORMAT = 1  # the version of the file's structure
 PROTOCOL = 1  # the version of the scoring rules, which goes up whenever they change
+# `benchmarks/frontier.py` writes this beside a result, with these figures of its detector on a Cortex-M4.
+DEVICE_FILE = "device.json"
+DEVICE_KEYS = ("instructions_per_sample", "flash_bytes", "ram_bytes")
 UNADAPTED = "none"  # the `way` of the row in `personal` that scores the detector as it was fitted
 # Keys of the config that say where and how a run is recorded, and never change its scores.
 BOOKKEEPING_KEYS = ("out", "overwrite", "wandb", "threads", "reuse")
@@ -73,6 +77,14 @@ def read_result(path: Path) -> dict[str, Any]:
             )
         _check_keys(result, REQUIRED_KEYS, "result")
     return result
+
+
+def read_device_file(folder: Path) -> dict[str, Any]:
+    """Return the `DEVICE_FILE` beside a result, or {} if there is none, or if it holds something else of the user's."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        content = json.loads((folder / DEVICE_FILE).read_text(encoding="utf-8"))
+        return content | {key: int(content[key]) for key in DEVICE_KEYS}
+    return {}
 
 
 def scientific(config: Mapping[str, Any]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from gaitbench.errors import InputError
 from gaitbench.experiment.build_result import assemble
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.cross_validation import detector_name, fit_fold, run_folds
+from gaitbench.experiment.cross_validation import fit_fold, run_folds
 from gaitbench.experiment.distributed import WORK_VARIABLE, check_one_of_many, check_single, is_distributed
 from gaitbench.experiment.figures import draw_run
 from gaitbench.experiment.output_folder import check_chosen_folder, locked_output_folder, publish, work_folder
@@ -114,9 +114,7 @@ def _train_score_and_write(
     draw_run(work, shown.detector, shown.recording, shown.outputs, shown.found, result)
     write_json(work / "result.json", result)
 
-    detector_names = [detector_name(plan, fold_number) for fold_number in range(len(plan.folds))]
-    publish(work, out, detector_names)
-    tracker.log_result(result, [out / name for name in detector_names])
+    tracker.log_result(result, publish(plan, out))
     return result
 
 

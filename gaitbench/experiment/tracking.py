@@ -74,16 +74,16 @@ class Tracker:
         """Return the function that logs this fold's training curves, or None if nothing is being logged."""
         return partial(self._log_curves, fold) if self.active else None
 
-    def log_result(self, result: Mapping[str, Any], detectors: Sequence[Path]) -> None:
-        """Log the content of result.json, the figures in the output folder, and the files of the detectors."""
+    def log_result(self, result: Mapping[str, Any], files: Sequence[Path]) -> None:
+        """Log the content of result.json, and the figures and detectors among the run's files."""
         if not self.active:
             return
         with self._catch_wandb_errors(f"The result in {self.folder} is whole."):
             data = result["data"]
             self.run.tags = [flag for flag in CAVEATS if data[flag]]
             self.run.notes = "; ".join([f"reference: {data['reference']}", *caveats(data)])
-            self.run.log(tables_and_figures(result, self.folder) | scalars(result))
-            self._log_detectors(result, detectors)
+            self.run.log(tables_and_figures(result, files) | scalars(result))
+            self._log_detectors(result, [path for path in files if path.suffix == ".safetensors"])
 
     def _start_run(self) -> Any:
         config = self.plan.config

@@ -26,11 +26,11 @@ def scalars(result: Mapping[str, Any]) -> dict[str, float]:
     return {key: value for key, value in values.items() if isinstance(value, int | float)}
 
 
-def tables_and_figures(result: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """Return the PNG figures in `folder` as W&B images, and the result's tables as W&B tables, each under its key."""
+def tables_and_figures(result: Mapping[str, Any], files: Sequence[Path]) -> dict[str, Any]:
+    """Return the PNG figures among `files` as W&B images, and the result's tables as W&B tables, by their keys."""
     import wandb
 
-    media: dict[str, Any] = {path.stem: wandb.Image(str(path)) for path in sorted(folder.glob("*.png"))}
+    media: dict[str, Any] = {path.stem: wandb.Image(str(path)) for path in files if path.suffix == ".png"}
     # Only events have a curve of F1 against tolerance. Stride times and signals do not.
     curves = {event: scores["curve"] for event, scores in result["scores"].items() if "curve" in scores}
     if curves:

@@ -3,14 +3,11 @@
 import json
 from pathlib import Path
 
-from gaitbench.errors import reading
+from gaitbench.experiment.result_format import DEVICE_FILE, DEVICE_KEYS, read_device_file
 
 # A folder with this file is a study: its results are ranked apart, under the file's one line.
 STUDY_FILE = "study.txt"
 RESULT_FILE = "result.json"
-# `benchmarks/frontier.py` writes this beside a result, with these figures of its detector on a Cortex-M4.
-DEVICE_FILE = "device.json"
-DEVICE_KEYS = ("instructions_per_sample", "flash_bytes", "ram_bytes")
 FAILURE_SUFFIX = ".failed.json"
 # A fit works in a folder whose name starts with this, until it is done.
 WORKING_FOLDER_PREFIX = ".unfinished"
@@ -25,12 +22,14 @@ def finished_results(folder: Path) -> list[Path]:
 
 def device_cost(result_path: Path) -> dict[str, int]:
     """Return the `DEVICE_KEYS` that were measured for a result's detector, or {} if none were."""
-    path = result_path.with_name(DEVICE_FILE)
-    if not path.is_file():
-        return {}
-    with reading(path, "Delete it, and run benchmarks/frontier.py again."):
-        content = json.loads(path.read_text(encoding="utf-8"))
-        return {key: int(content[key]) for key in DEVICE_KEYS}
+    content = read_device_file(result_path.parent)
+    return {key: content[key] for key in DEVICE_KEYS if content}
+
+
+def files_read(folder: Path) -> list[Path]:
+    """Return every file under `folder` that a leaderboard is made from."""
+    patterns = (RESULT_FILE, DEVICE_FILE, STUDY_FILE, f"*{FAILURE_SUFFIX}")
+    return [path for pattern in patterns for path in folder.rglob(pattern)]
 
 
 def failed_fits(folder: Path) -> list[str]:

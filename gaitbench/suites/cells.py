@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
+from gaitbench.experiment.output_folder import WORK_FOLDERS
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.result_format import read_result
 from gaitbench.experiment.run import ignore_progress, run_plan
@@ -100,7 +101,7 @@ def _keep_or_run(cell: Cell, name: str, out: Path, config_dir: Path | None, repo
     plan.config.update(out=str(folder), overwrite=True)
     result = run_plan(plan, cell, report, group=out.resolve().name, trials=out / ".trials")
     # Work that this cell left unfinished under another key will never be resumed.
-    for stale in out.glob(f"{name}-*/.unfinished-*"):
+    for stale in out.glob(f"{name}-*/{WORK_FOLDERS}"):
         shutil.rmtree(stale)
     return Status(name, "done", _score_text(result))
 

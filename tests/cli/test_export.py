@@ -42,7 +42,7 @@ def test_a_ready_detector_is_exported_by_name_and_only_once(cli, ready_file):
 @pytest.mark.slow
 def test_a_ready_detector_is_never_written_over(cli, ready_file):
     _, _, err = cli("export", "foot-live", "--to", "onnx", "-o", ready_file, "--overwrite")
-    assert "the detector itself" in err
+    assert "is also an input" in err
 
 
 @pytest.mark.slow

@@ -43,7 +43,7 @@ def test_two_processes_share_a_folder_and_a_kill_is_resumed(benchmark, tmp_path)
     with subprocess.Popen([*COMMAND, *BENCHMARK], cwd=tmp_path, stdout=subprocess.DEVNULL) as other:
         try:
             # Freeze the other process in the middle of its first cell.
-            while other.poll() is None and not any(tmp_path.glob("runs/*/.lock")):
+            while other.poll() is None and not any(tmp_path.glob("runs/*/.gaitbench.lock")):
                 time.sleep(0.005)
             other.send_signal(signal.SIGSTOP)
             beside_it = benchmark()
