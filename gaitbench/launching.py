@@ -1,12 +1,15 @@
 """Doing the same work for many items: one after another, in several processes, or as Slurm jobs."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import signal
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from gaitbench.errors import InputError, first_line, require
+from gaitbench.settings import Count, checked
 
 Launcher = Literal["local", "joblib", "submitit_local", "slurm"]
 Item = TypeVar("Item")
@@ -14,8 +17,12 @@ Result = TypeVar("Result")
 
 # What a submitted job gets, unless the user's settings say otherwise.
 JOB_DEFAULTS = {"timeout_min": 120, "name": "gaitbench"}
-LARGEST_JOB_ARRAY = 1000  # Slurm refuses a larger one, unless its MaxArraySize was raised.
+ARRAY_SIZE = 1000  # Slurm refuses a larger array, unless its MaxArraySize was raised.
 DIED = "its process died, perhaps for lack of memory"
+
+
+class _OutOfTime(BaseException):
+    """It ends a job's work, which would take any ordinary exception for a fault in its input."""
 
 
 def run_each(
@@ -27,8 +34,8 @@ def run_each(
     jobs: int,
     folder: Path,
     slurm: Mapping[str, Any],
-) -> Iterator[Result]:
-    """Yield `work(item)` for each item, in the order in which they end.
+) -> Generator[Result, None, None]:
+    """Yield `work(item)` for each item, in the order in which they end. Stopping early cancels the submitted jobs.
 
     Args:
         work: It must return its failures, and not raise them. It and the items are sent to other processes.
@@ -38,16 +45,19 @@ def run_each(
             and `slurm` in a job array on a cluster.
         jobs: How many items are worked on at once, under `joblib` and `submitit_local`.
         folder: Where submitit keeps its logs. On a cluster, every machine must see it.
-        slurm: Settings for submitit's executor, such as `slurm_partition`.
+        slurm: Settings for submitit's executor, such as `slurm_partition`, and `array_size`, which is the most jobs
+            that are submitted at once.
     """
     if launcher == "local":
         yield from map(work, items)
     elif launcher == "joblib":
         yield from _with_joblib(work, items, on_death, jobs)
     elif items:
-        executor = _executor(folder, slurm, on_slurm=launcher == "slurm")
+        settings = dict(slurm)
+        array_size = checked(settings.pop("array_size", ARRAY_SIZE), Count, "array_size")
+        executor = _executor(folder, settings, on_slurm=launcher == "slurm")
         # Slurm queues a whole array itself. The local executor would start every job at once.
-        batch_size = LARGEST_JOB_ARRAY if launcher == "slurm" else jobs
+        batch_size = array_size if launcher == "slurm" else jobs
         for start in range(0, len(items), batch_size):
             yield from _with_submitit(executor, work, items[start : start + batch_size], on_death)
 
@@ -96,12 +106,43 @@ def _with_submitit(
     executor: Any, work: Callable[[Item], Result], items: Sequence[Item], on_death: Callable[[Item, Exception], Result]
 ) -> Iterator[Result]:
     try:
-        submitted = executor.map_array(work, items)
+        submitted = executor.map_array(partial(_until_out_of_time, work), items)
     except RuntimeError as error:
-        raise InputError(f"Slurm refused the jobs ({first_line(error)}). Check its settings.") from error
-    for item, job in zip(items, submitted, strict=True):
+        raise InputError(
+            f"Slurm refused the jobs ({first_line(error)}). Check its settings. If it limits the number of jobs, set "
+            "array_size to that limit."
+        ) from error
+    n_ended = 0
+    try:
+        for item, job in zip(items, submitted, strict=True):
+            try:
+                result = job.result()
+            except Exception as error:
+                timed_out = "timed-out" in str(error) or job.state == "TIMEOUT"
+                out_of_time = InputError("its job ran out of time. Raise timeout_min in Slurm's settings.")
+                result = on_death(item, out_of_time if timed_out else error)
+            n_ended += 1
+            yield result
+    finally:
+        for job in submitted[n_ended:]:
+            job.cancel(check=False)
+
+
+def _until_out_of_time(work: Callable[[Item], Result], item: Item) -> Result:
+    """Work in a submitted job. submitit's handler of Slurm's last warning raises its error wherever the work is."""
+    import submitit
+
+    warning = signal.Signals[f"SIG{submitit.JobEnvironment.USR_SIG}"]
+    handler: Any = signal.getsignal(warning)
+
+    def on_warning(*arguments: object) -> None:
         try:
-            result = job.result()
-        except Exception as error:
-            result = on_death(item, error)
-        yield result
+            handler(*arguments)
+        except RuntimeError as error:
+            raise _OutOfTime(error) from error
+
+    signal.signal(warning, on_warning)
+    try:
+        return work(item)
+    except _OutOfTime as stop:
+        raise stop.args[0] from None
