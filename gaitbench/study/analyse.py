@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -74,6 +75,7 @@ def _analyse_and_store(entry: Entry, blank: Outcome, settings: Settings, store: 
 
     # 1. Find each sensor's events. If one of a pair fails, the other is still analysed.
     detector = Detector.load(settings.detector or entry.site, trust=settings.trust)
+    detector = replace(detector, name=Path(detector.name).name)  # Reports are shared.
     detections = []
     failures = {}
     for file, sensor in zip(entry.files, entry.sensors, strict=True):
@@ -97,10 +99,11 @@ def _analyse_and_store(entry: Entry, blank: Outcome, settings: Settings, store: 
         parts.append(tables_of(analysis, analyses[-1]["recording"]))
         sections.append(section(analysis, marks_valid_days=False) | {"title": analyses[-1]["recording"]})
 
-    # 3. Store it.
+    # 3. Store it. A failure leaves any earlier work, since a file that is away may come back.
     outcome = replace(blank, failures=failures, analyses=analyses, simulated_detector=detector.expects.simulated)
-    tables = {name: pd.concat([part[name] for part in parts]) for name in TABLES if parts}
-    store.save(entry, outcome, tables, page(sections, [f"{file}: {reason}" for file, reason in failures.items()]))
+    if analyses:
+        tables = {name: pd.concat([part[name] for part in parts]) for name in TABLES}
+        store.save(entry, outcome, tables, page(sections, [f"{file}: {reason}" for file, reason in failures.items()]))
     return outcome
 
 

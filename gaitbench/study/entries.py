@@ -1,6 +1,7 @@
 """The units of a study's work, and the problems that keep a file out of it."""
 
 import hashlib
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,8 +53,10 @@ class Entry:
     @property
     def id(self) -> str:
         """A name for its outcome and its report, which is safe on any disk. It stays the same if the folder moves."""
-        # One file may hold several sensors.
-        choices = [(sensor.options.sensor, sensor.options.columns, sensor.options.sheet) for sensor in self.sensors]
+        # One file may hold several sensors, and several periods.
+        options = [sensor.options for sensor in self.sensors]
+        choices: list[object] = [(each.sensor, each.columns, each.sheet) for each in options]
+        choices += [(str(each.start), str(each.end)) for each in options if (each.start, each.end) != (None, None)]
         digest = hashlib.sha256(ascii((self.files, choices)).encode()).hexdigest()[:DIGEST_LENGTH]
         slug = re.sub(r"\W+", "-", self.files[0], flags=re.ASCII).strip("-")[-LONGEST_SLUG:]
         return f"{slug}-{digest}".lstrip("-")
@@ -62,11 +65,18 @@ class Entry:
 def path_from(folder: Path, path: Path) -> str:
     """A path as the tables show it: from the study's folder, with forward slashes.
 
-    >>> path_from(Path("/study"), Path("/study/p01/walk.csv"))
-    'p01/walk.csv'
+    >>> path_from(Path("/study"), Path("/study/p01/walk.csv")), path_from(Path("/study"), Path("/raw/p02.csv"))
+    ('p01/walk.csv', '../raw/p02.csv')
     """
-    shown = path.relative_to(folder) if path.is_relative_to(folder) and path != folder else path
+    if path == folder:
+        return as_text(path.name)
+    shown = Path(os.path.relpath(path, folder)) if path.anchor == folder.anchor else path.relative_to(path.anchor)
     return as_text(shown.as_posix())
+
+
+def real_path(path: Path) -> Path:
+    """A path with its links followed. Unlike `Path.resolve`, it takes a link that leads back to itself."""
+    return Path(os.path.realpath(path))
 
 
 def as_text(name: str) -> str:

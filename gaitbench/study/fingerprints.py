@@ -1,6 +1,7 @@
 """Telling whether an entry's files, options or detector have changed since it was analysed."""
 
 import hashlib
+import os
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -67,6 +68,11 @@ def file_hash(path: Path) -> str:
     """A file's SHA-256, as `sha256sum` prints it."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def place_hash(folder: Path) -> str:
+    """The SHA-256 of a folder's path, by which a study knows its folder again without saying where that lies."""
+    return hashlib.sha256(os.fsencode(folder)).hexdigest()
 
 
 def _inputs_of(entry: Entry) -> list[Path]:

@@ -13,9 +13,9 @@ from gaitbench.readers.formats.actigraph_gt3x import is_gt3x
 from gaitbench.readers.formats.archives import InputFile, visible_in
 from gaitbench.readers.tables import phyphox, sensor_logger
 from gaitbench.readers.tables.file_names import kind_in_name, may_be_recording, names_only_a_sensor, words_beside_kind
-from gaitbench.study.entries import Entry, Problem, as_text, path_from
+from gaitbench.study.entries import Entry, Problem, as_text, path_from, real_path
+from gaitbench.study.outputs import is_output_folder, is_result
 from gaitbench.study.settings import Settings
-from gaitbench.study.store import is_output_folder
 
 _ENDING = re.compile(r"(?<=.)\.[a-z]\w*(\.(gz|bz2|xz|zst|zip))?$", re.IGNORECASE)
 
@@ -28,7 +28,7 @@ def entries_in_folder(folder: Path, settings: Settings) -> tuple[list[Entry], li
         )
     found = list(files_and_exports(folder))
     candidates = [path for path in found if path.is_dir() or may_be_recording(path.name)]
-    gyroscope_of = _gyroscopes_beside(candidates)
+    gyroscope_of = gyroscopes_beside(candidates)
     gyroscopes = set(gyroscope_of.values())
     paths = [path for path in candidates if path not in gyroscopes]
 
@@ -47,20 +47,22 @@ def files_and_exports(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Pa
 
     What a study wrote is passed over, and so is a link back to one of the folders `above`.
     """
-    if folder.resolve() in above or is_output_folder(folder):
+    if real_path(folder) in above:
         return
     try:
         paths = visible_in(folder)
     except OSError:
         yield folder  # Reading it will fail too, and give the reason.
         return
+    if is_output_folder(folder):
+        paths = [path for path in paths if not is_result(path)]
     members = [InputFile(path) for path in paths]
     if is_gt3x(InputFile(folder), members) or _is_apps_export(paths):
         yield folder
         return
     for path in paths:
         if path.is_dir():
-            yield from files_and_exports(path, (*above, folder.resolve()))
+            yield from files_and_exports(path, (*above, real_path(folder)))
         else:
             yield path
 
@@ -80,7 +82,7 @@ def _is_plain_gyroscope(stem: str) -> bool:
     return kind_in_name(stem) == "gyr" and not words_beside_kind(stem)
 
 
-def _gyroscopes_beside(paths: Sequence[Path]) -> dict[Path, Path]:
+def gyroscopes_beside(paths: Sequence[Path]) -> dict[Path, Path]:
     """For each accelerometer's file, the gyroscope's whose name is otherwise the same, as `p01_gyro.csv` is."""
     namesakes = defaultdict(list)
     for path in paths:

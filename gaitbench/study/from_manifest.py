@@ -8,13 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from gaitbench.detector.sensor_file import SensorFile
-from gaitbench.errors import InputError
-from gaitbench.readers.labels.manifest import REFERENCE_COLUMNS, ManifestRow, read_manifest, with_forward_slashes
+from gaitbench.errors import InputError, about
+from gaitbench.readers.labels.manifest import (
+    REFERENCE_COLUMNS,
+    ManifestRow,
+    read_manifest,
+    refuse_duplicate_rows,
+    with_forward_slashes,
+)
 from gaitbench.readers.options import Options
 from gaitbench.readers.tables.file_names import may_be_recording
 from gaitbench.recording import sees_both_legs
-from gaitbench.study.entries import Entry, Problem, path_from
-from gaitbench.study.from_folder import files_and_exports
+from gaitbench.study.entries import Entry, Problem, path_from, real_path
+from gaitbench.study.from_folder import files_and_exports, gyroscopes_beside
 from gaitbench.study.settings import Settings
 
 # By each reading option that only a study takes from the manifest, the headings that it may have.
@@ -25,24 +31,58 @@ STUDY_COLUMNS = {
 }
 # A spreadsheet counts days from 1900, so that 2009 to 2064 are 40,000 to 59,999, and a time of day is a fraction.
 _SPREADSHEET_DATE = re.compile(r"[45]\d{4}([.,]\d+)?|0[.,]\d{3,}")
-FILE_COLUMNS = ("file", "gyroscope", "events", "lengths")
 
 
 def entries_in_manifest(path: Path, settings: Settings) -> tuple[list[Entry], list[Problem]]:
     """Return the manifest's entries, and the files that were skipped: those of another site, and those not listed."""
-    headings = [heading for names in STUDY_COLUMNS.values() for heading in names]
-    rows = read_manifest(path, more_columns=headings, default_site=settings.site or "", auto_axes=True)
-    _refuse_spreadsheet_dates(path, rows)
+    folder = path.parent
+    rows = _rows(path, settings)
     group_of = _group_of_each_person(rows)
     singles = []
     problems = []
     for row in rows:
         if settings.site in (None, row.site):
-            singles.append(_entry(path.parent, row, group_of[row.subject], settings))
+            singles.append(_entry(folder, row, group_of[row.subject], settings))
         else:
             reason = f"is from the {row.site}, and this run is of the {settings.site}."
-            problems.append(Problem(row.file, row.subject, "skipped", reason))
+            problems.append(Problem(path_from(folder, folder / row.file), row.subject, "skipped", reason))
     return _in_pairs(singles), problems + _unlisted(path, rows)
+
+
+def files_of_manifest(path: Path, settings: Settings) -> list[Path]:
+    """The manifest and every file that it names, whether this run reads that or not."""
+    return _files_named(path, _rows(path, settings))
+
+
+def _rows(path: Path, settings: Settings) -> list[ManifestRow]:
+    """The manifest's rows, each with all of its reading options."""
+    headings = [heading for names in STUDY_COLUMNS.values() for heading in names]
+    rows = read_manifest(path, more_columns=headings, default_site=settings.site or "", for_study=True)
+    _refuse_spreadsheet_dates(path, rows)
+    gyroscope_of = _unlisted_gyroscopes(path, rows)
+    rows = [
+        replace(
+            row, options=_options(row, replace(settings.options, gyroscope=gyroscope_of.get(path.parent / row.file)))
+        )
+        for row in rows
+    ]
+    with about(path):
+        refuse_duplicate_rows(path.parent, rows)
+    return rows
+
+
+def _files_named(manifest: Path, rows: Sequence[ManifestRow]) -> list[Path]:
+    cells = [row.text[name] for row in rows for name in ("file", "events", "lengths") if row.text[name]]
+    gyroscopes = [row.options.gyroscope for row in rows if row.options.gyroscope]
+    return [manifest, *(manifest.parent / with_forward_slashes(cell) for cell in cells), *gyroscopes]
+
+
+def _unlisted_gyroscopes(manifest: Path, rows: Sequence[ManifestRow]) -> dict[Path, Path]:
+    """The gyroscope's file beside each accelerometer's, as in a plain folder, unless a row has another use for it."""
+    named = set(_files_named(manifest, rows))
+    parents = {path.parent for path in named}
+    beside = [path for parent in parents for path in parent.glob("[!.]*")]
+    return {path: gyroscope for path, gyroscope in gyroscopes_beside(beside).items() if gyroscope not in named}
 
 
 def _refuse_spreadsheet_dates(path: Path, rows: Sequence[ManifestRow]) -> None:
@@ -68,7 +108,7 @@ def _entry(folder: Path, row: ManifestRow, group: str, settings: Settings) -> En
     side = settings.side if row.side == "unknown" and not sees_both_legs(row.site) else row.side
     sensor = SensorFile(
         folder / row.file,
-        _options(row, settings.options),
+        row.options,
         side,
         _first_given(row.numbers["height_m"], settings.height_m),
         _first_given(row.numbers["above_ankle_m"], settings.above_ankle_m),
@@ -107,9 +147,15 @@ def _has_labels(row: ManifestRow) -> bool:
 
 def _in_pairs(singles: list[Entry]) -> list[Entry]:
     """Join each left sensor to the right one of its trial. With no trial, a condition is one."""
-    entries = _joined(singles, lambda entry: (entry.subject, entry.site, entry.trial, entry.condition))
+    entries = _joined(singles, lambda entry: (entry.subject, entry.site, entry.trial, entry.condition, _period(entry)))
+    entries = _joined(entries, lambda entry: (entry.subject, entry.site, entry.trial, entry.condition))
     # The legs of one trial may be of two conditions, such as affected and sound.
     return _joined(entries, lambda entry: (entry.subject, entry.site, entry.trial or (entry.condition,)))
+
+
+def _period(entry: Entry) -> Hashable:
+    options = entry.sensors[0].options
+    return options.start, options.end
 
 
 def _joined(entries: list[Entry], trial_of: Callable[[Entry], Hashable]) -> list[Entry]:
@@ -135,12 +181,11 @@ def _joined(entries: list[Entry], trial_of: Callable[[Entry], Hashable]) -> list
 def _unlisted(manifest: Path, rows: Sequence[ManifestRow]) -> list[Problem]:
     """The files beside the manifest that could be recordings, but that no row names."""
     folder = manifest.parent
-    cells = [row.text[name] for row in rows for name in FILE_COLUMNS if row.text[name]]
-    listed = {(folder / with_forward_slashes(cell)).resolve() for cell in cells} | {manifest.resolve()}
+    listed = {real_path(path) for path in _files_named(manifest, rows)}
     holding_listed = {parent for path in listed for parent in path.parents}
     problems = []
     for path in files_and_exports(folder):
-        resolved = path.resolve()
+        resolved = real_path(path)
         is_used = resolved in listed or resolved in holding_listed or not listed.isdisjoint(resolved.parents)
         if not is_used and may_be_recording(path.name):
             reason = f"is not listed in {manifest.name}. Add a row for it, if it is a recording."

@@ -10,25 +10,26 @@ from gaitbench.provenance import code_version, commit, versions
 from gaitbench.recording import GRAVITY
 from gaitbench.study.analyse import Ended
 from gaitbench.study.entries import as_text, json_value
-from gaitbench.study.fingerprints import models_for
+from gaitbench.study.fingerprints import models_for, place_hash
+from gaitbench.study.outputs import FORMAT
 from gaitbench.study.settings import Settings
-
-FORMAT = 1
 
 
 def methods_of(
     folder: Path, settings: Settings, hashes_by_site: Mapping[str, Mapping[str, str]], ended: Sequence[Ended]
 ) -> dict[str, Any]:
-    """Return the content of study.json. It holds no time of running, so that the same study gives the same file."""
+    """Return the content of study.json. It holds no time of running and no whole path, so that it can be shared."""
     models = {}
     for site, hashes in hashes_by_site.items():
         names = models_for(site, settings)
-        models[site] = {role: {"name": as_text(names[role]), "sha256": hashes[role]} for role in names}
+        models[site] = {role: {"name": as_text(Path(names[role]).name), "sha256": hashes[role]} for role in names}
     given = asdict(settings)
     given |= given.pop("options")
+    given |= {role: Path(given[role]).name for role in ("detector", "speed_model") if given[role]}
     return {
         "format": FORMAT,
-        "folder": as_text(str(folder)),
+        "folder": as_text(folder.name),
+        "folder_sha256": place_hash(folder),
         "versions": versions(),
         "commit": commit(),
         "code": code_version(),

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -48,7 +47,7 @@ def study_page(
     rows = _rows(people, analyses, store, methods["options"]["valid_days"])
 
     return html_template("gaitbench.study", "index.html").render(
-        title=PurePath(methods["folder"]).name,
+        title=methods["folder"],
         methods=methods,
         n_people=people["subject"].nunique(),
         simulated=people["simulated"].any(),

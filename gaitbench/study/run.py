@@ -1,7 +1,9 @@
 """A whole study, from a folder of recordings to its tables."""
 
 import os
+import shutil
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -18,9 +20,9 @@ from gaitbench.readers.options import Options, in_manifest_words
 from gaitbench.settings import Count, checked
 from gaitbench.study import fingerprints, outputs
 from gaitbench.study.analyse import Ended, Job, failed, run_job
-from gaitbench.study.entries import Entry, Problem
+from gaitbench.study.entries import Entry, Problem, real_path
 from gaitbench.study.from_folder import entries_in_folder
-from gaitbench.study.from_manifest import entries_in_manifest
+from gaitbench.study.from_manifest import entries_in_manifest, files_of_manifest
 from gaitbench.study.methods import methods_of
 from gaitbench.study.results import Study, write_results
 from gaitbench.study.settings import READY_SITES, VALID_DAYS, Settings, check_ready_site
@@ -101,38 +103,47 @@ def run_study(
     if not source.exists():
         raise InputError(f"{folder}: no such folder. Check the path.")
     manifest = manifest_in(source)
-    root = (manifest.parent if manifest else source).resolve()
-    out = Path(os.path.expanduser(out)).resolve()
+    root = real_path(manifest.parent if manifest else source)
+    out = real_path(Path(os.path.expanduser(out)))
     if manifest:
-        entries, problems = entries_in_manifest(root / manifest.name, settings)
+        listed, problems = entries_in_manifest(root / manifest.name, settings)
+        inputs = files_of_manifest(root / manifest.name, settings)
     else:
-        entries, problems = entries_in_folder(root, settings)
-    if not entries:
+        listed, problems = entries_in_folder(root, settings)
+        inputs = [sensor.path for entry in listed for sensor in entry.sensors]
+    outputs.refuse_inputs_in(out, root, inputs)
+    if not listed:
         raise InputError(f"{folder}: has no recording from the {settings.site}. Check the path and --site.")
+    if not overwrite:
+        outputs.refuse_others_results(out, root, listed, strides=False)
+    entries = [part for entry in listed for part in _apart_if_away(entry)]
 
-    with outputs.taken(out, root, overwrite=overwrite) as store:
+    with outputs.taken(out) as store:
         # 2. Analyse those that are new or have changed.
         hashes_by_site = _model_hashes(entries, settings)
         ended, waiting = _sort_out(entries, settings, hashes_by_site, store)
+        jobs_folder = store.work_folder / "submitit"
+        shutil.rmtree(jobs_folder, ignore_errors=True)  # An earlier run's jobs name people who may since have left.
         launched = run_each(
             partial(run_job, settings=settings, store=store),
             waiting,
             on_death=failed,
             launcher=launcher,
             jobs=jobs,
-            folder=store.work_folder / "submitit",
+            folder=jobs_folder,
             slurm=slurm or {},
         )
-        for end in launched:
-            ended[end.entry.id] = end
-            progress(_line_about(end, in_manifest=bool(manifest)), len(ended), len(entries))
+        with closing(launched):
+            for end in launched:
+                ended[end.entry.id] = end
+                progress(_line_about(end, in_manifest=bool(manifest)), len(ended), len(entries))
 
         # 3. Gather the outcomes.
         in_order = [ended[entry.id] for entry in entries]
         problems = _failures(in_order, in_manifest=bool(manifest)) + problems
         methods = methods_of(root, settings, hashes_by_site, in_order)
         study = write_results(in_order, problems, settings, store, methods)
-        store.keep_only([end.entry for end in in_order if end.outcome.analyses])
+        store.keep_only([*listed, *entries])
         return study
 
 
@@ -162,6 +173,13 @@ def _with_detectors_site(settings: Settings) -> Settings:
             Detector.load(settings.speed_model, trust=settings.trust), settings.speed_model, site or "waist"
         )
     return replace(settings, site=site)
+
+
+def _apart_if_away(entry: Entry) -> list[Entry]:
+    """A pair of which a file is missing becomes two entries, so that the work on the whole pair is not replaced."""
+    if all(os.path.exists(sensor.path) for sensor in entry.sensors):
+        return [entry]
+    return [replace(entry, sensors=(sensor,)) for sensor in entry.sensors]
 
 
 def _model_hashes(entries: Sequence[Entry], settings: Settings) -> dict[str, dict[str, str]]:

@@ -4,20 +4,23 @@ An entry has four files: its report, its days, its bouts, and its `Outcome`. The
 for the others. All four can be made again, and are read only by the code that wrote them.
 """
 
+import hashlib
 import json
+import re
 from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from gaitbench.files import atomic, remove_half_written, write_text
-from gaitbench.study.entries import Entry
+from gaitbench.study.entries import DIGEST_LENGTH, Entry
 
 WORK_FOLDER = ".gaitbench-study"
 REPORTS_FOLDER = "reports"
 TABLES = ("days", "bouts")
+_REPORT_NAME = re.compile(rf"(.*-)?[0-9a-f]{{{DIGEST_LENGTH}}}\.html")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +35,7 @@ class Outcome:
         analyses: Each analysis's `recording`, `files`, `notes`, `flags`, and `span`, which is the clock times of its
             start and end or None. A pair has one analysis, or two if its clocks show that it was not worn together.
         simulated_detector: Whether the detector knows only simulated gait.
+        table_hashes: The SHA-256 of each stored table, by which a damaged one is known.
     """
 
     recipe: dict[str, Any]
@@ -40,11 +44,7 @@ class Outcome:
     failures: dict[str, str]
     analyses: list[dict[str, Any]]
     simulated_detector: bool = False
-
-
-def is_output_folder(folder: Path) -> bool:
-    """Whether a study has written into this folder."""
-    return (folder / WORK_FOLDER).is_dir()
+    table_hashes: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -64,14 +64,12 @@ class Store:
 
     def outcome(self, entry: Entry) -> Outcome | None:
         """Return an entry's outcome, or None if it has none, or if any of its files is missing or damaged."""
-        from pyarrow import parquet
-
         try:
             outcome = Outcome(**json.loads(self._outcome_path(entry).read_text(encoding="utf-8")))
             if outcome.analyses:
                 (self.out / self.report_link(entry)).stat()
-                for name in TABLES:
-                    parquet.read_metadata(self._table_path(entry, name))
+                if outcome.table_hashes != self._table_hashes(entry):
+                    return None
         except (OSError, ValueError, TypeError):
             return None
         return outcome
@@ -81,14 +79,13 @@ class Store:
         return pd.read_parquet(self._table_path(entry, name))
 
     def save(self, entry: Entry, outcome: Outcome, tables: dict[str, pd.DataFrame], report: str) -> None:
-        """Replace all that is kept of an entry. One with no analyses has no `TABLES` and no report."""
+        """Replace all that is kept of an entry."""
         self._outcome_path(entry).unlink(missing_ok=True)
-        if outcome.analyses:
-            for name in TABLES:
-                with atomic(self._table_path(entry, name)) as temporary:
-                    tables[name].to_parquet(temporary, index=False)
-            write_text(self.out / self.report_link(entry), report)
-        self.save_outcome(entry, outcome)
+        for name in TABLES:
+            with atomic(self._table_path(entry, name)) as temporary:
+                tables[name].to_parquet(temporary, index=False)
+        write_text(self.out / self.report_link(entry), report)
+        self.save_outcome(entry, replace(outcome, table_hashes=self._table_hashes(entry)))
 
     def save_outcome(self, entry: Entry, outcome: Outcome) -> None:
         """Replace an entry's outcome alone."""
@@ -98,12 +95,16 @@ class Store:
         """Remove what is kept of any other entry, such as that of someone who left the study, and half-made files."""
         ids = {entry.id for entry in entries}
         for path in list(self.work_folder.glob("outcomes/*")):
-            entry_id = path.name.partition(".")[0]
-            if entry_id not in ids:
-                (self.out / REPORTS_FOLDER / f"{entry_id}.html").unlink(missing_ok=True)
+            if path.name.partition(".")[0] not in ids:
                 path.unlink(missing_ok=True)
+        for path in list((self.out / REPORTS_FOLDER).glob("*.html")):
+            if path.stem not in ids and _REPORT_NAME.fullmatch(path.name) and b"Made by gaitbench" in path.read_bytes():
+                path.unlink()
         for folder in (self.out, self.out / REPORTS_FOLDER):
             remove_half_written(folder)
+
+    def _table_hashes(self, entry: Entry) -> dict[str, str]:
+        return {name: hashlib.sha256(self._table_path(entry, name).read_bytes()).hexdigest() for name in TABLES}
 
     def _outcome_path(self, entry: Entry) -> Path:
         return self.work_folder / "outcomes" / f"{entry.id}.json"

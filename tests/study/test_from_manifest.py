@@ -69,3 +69,20 @@ def test_a_group_need_be_given_only_once(tmp_path):
 def test_a_spreadsheets_number_for_a_date_is_not_taken_for_seconds(cell, tmp_path):
     with pytest.raises(InputError, match=f"row 2: to is {cell}.*as {cell}s"):
         listed(tmp_path, "file,subject,site,to", f"a,ada,waist,{cell}")
+
+
+def test_a_gyroscopes_file_beside_a_listed_one_goes_with_it(tmp_path):
+    beside = ["p_ACC.csv", "p_GYR.csv", "q_ACC.csv", "q_GYR.csv", "other.csv"]
+    lines = ["file,subject,gyroscope", "p_ACC.csv,ada,", "q_ACC.csv,bob,other.csv"]
+    entries, problems = listed(tmp_path, *lines, beside=beside, site="waist")
+    assert [entry.sensors[0].options.gyroscope.name for entry in entries] == ["p_GYR.csv", "other.csv"]
+    assert [problem.file for problem in problems] == ["q_GYR.csv"]
+
+
+def test_one_file_may_be_listed_for_two_periods_but_not_twice_for_one(tmp_path):
+    lines = ["file,subject,side,from", "l,ada,left,1h", "l,ada,left,5h", "r,ada,right,1h", "r,ada,right,5h"]
+    entries, _ = listed(tmp_path, *lines, site="foot")
+    assert [entry.files for entry in entries] == [["l", "r"], ["l", "r"]]
+    assert entries[0].id != entries[1].id
+    with pytest.raises(InputError, match="rows 2 and 6 are duplicates"):
+        listed(tmp_path, *lines, "l,ada,left,1h", site="foot")

@@ -48,7 +48,7 @@ def finished(tmp_path_factory):
     parent = tmp_path_factory.mktemp("finished")
     folder = folder_of(parent, {"ada.csv": foot_walk("left"), "bob.csv": foot_walk("right")})
     gaitbench.run_study(folder, parent / "out", site="foot")
-    (parent / "out/study.json").unlink()  # It names the folder, which each test copies.
+    (parent / "out/study.json").unlink()  # Each test copies the folder, and a changed copy would be another study.
     return parent
 
 
@@ -109,10 +109,48 @@ def test_what_was_deleted_is_made_again(pattern, again, tmp_path):
     assert again().n_analysed == 1
 
 
-def test_nothing_is_left_of_someone_who_was_taken_out(again, tmp_path):
+def test_a_stored_table_that_is_damaged_within_is_made_again(again, tmp_path):
+    path = next((tmp_path / "out").glob(".gaitbench-study/*/ada*.bouts.parquet"))
+    path.write_bytes(path.read_bytes()[:4] + bytes(200) + path.read_bytes()[204:])
+    study = again()
+    assert study.n_analysed == 1
+    assert study.days["steps"][0] == 32
+
+
+def files_that_name(subject, out):
+    files = [path for path in out.rglob("*") if path.is_file()]
+    return [path for path in files if subject in path.name or f"{subject}.csv".encode() in path.read_bytes()]
+
+
+@pytest.mark.parametrize("work_is_deleted", [False, True])
+def test_nothing_is_left_of_someone_who_was_taken_out(work_is_deleted, again, tmp_path):
+    again()
+    mine = tmp_path / "out/reports/notes-202606011200.html"
+    mine.write_text("mine")
+    if work_is_deleted:
+        shutil.rmtree(tmp_path / "out/.gaitbench-study")
     (tmp_path / "cohort/ada.csv").unlink()
     assert again().people["subject"].tolist() == ["bob"]
-    assert not list((tmp_path / "out").rglob("ada*"))
+    assert not files_that_name("ada", tmp_path / "out")
+    assert mine.exists()
+
+
+@pytest.mark.parametrize("away", [["l.csv", "r.csv"], ["r.csv"]])
+def test_work_on_files_that_are_away_for_one_run_is_kept(away, tmp_path):
+    manifest = "file,subject,site,side\nl.csv,ada,foot,left\nr.csv,ada,foot,right"
+    folder = folder_of(tmp_path, {"recordings.csv": manifest, "l.csv": foot_walk("left"), "r.csv": foot_walk("right")})
+    study = partial(gaitbench.run_study, folder, tmp_path / "out")
+    study()
+    (report,) = (tmp_path / "out/reports").iterdir()
+    before = report.read_bytes()
+    for name in away:
+        (folder / name).rename(tmp_path / name)
+    assert study().problems["file"].tolist() == away
+    assert report.read_bytes() == before
+    for name in away:
+        (tmp_path / name).rename(folder / name)
+    assert study().n_kept == 1
+    assert list((tmp_path / "out/reports").iterdir()) == [report]
 
 
 def test_a_failure_while_writing_leaves_the_earlier_tables(again, tmp_path, monkeypatch):
@@ -129,9 +167,12 @@ def test_a_failure_while_writing_leaves_the_earlier_tables(again, tmp_path, monk
     assert contents(tmp_path / "out") == before
 
 
-def test_submitit_gives_the_same_tables(again, tmp_path):
+def test_submitit_gives_the_same_tables_and_keeps_no_job_of_someone_who_left(again, tmp_path):
     local = again(valid_hours=0)
     shutil.rmtree(tmp_path / "out")
     submitted = again(valid_hours=0, launcher="submitit_local", jobs=2)
     assert submitted.n_analysed == 2
     assert submitted.people.equals(local.people)
+    (tmp_path / "cohort/ada.csv").unlink()
+    again(launcher="submitit_local")
+    assert not files_that_name("ada", tmp_path / "out")

@@ -6,7 +6,6 @@ import re
 
 import pandas as pd
 import pytest
-from filelock import FileLock
 
 import gaitbench
 from gaitbench.detector.ready import path_of
@@ -140,28 +139,6 @@ def test_two_legs_from_different_days_are_analysed_apart(tmp_path):
     study = gaitbench.run_study(folder_of(tmp_path, files), tmp_path / "out")
     assert study.days["date"].tolist() == ["2026-06-01", "2026-06-02"]
     assert "not worn together" in (tmp_path / "out/notes.csv").read_text(encoding="utf-8")
-
-
-def test_someone_elses_files_are_not_replaced_unasked(tmp_path):
-    folder = folder_of(tmp_path, {"p01.csv": ""})
-    (tmp_path / "people.csv").write_text("mine")
-    with pytest.raises(InputError, match="--overwrite"):
-        gaitbench.run_study(folder, tmp_path, site="foot")
-    assert (tmp_path / "people.csv").read_text() == "mine"
-
-
-def test_another_folders_study_is_not_replaced_unasked(tmp_path):
-    gaitbench.run_study(folder_of(tmp_path / "a", {"p01.csv": ""}), tmp_path / "out", site="foot")
-    other = folder_of(tmp_path / "b", {"p02.csv": ""})
-    with pytest.raises(InputError, match="holds the study of"):
-        gaitbench.run_study(other, tmp_path / "out", site="foot")
-    assert gaitbench.run_study(other, tmp_path / "out", site="foot", overwrite=True).people["subject"][0] == "p02"
-
-
-def test_two_studies_cannot_write_into_one_folder_at_once(tmp_path):
-    folder = folder_of(tmp_path, {"p01.csv": ""})
-    with FileLock(tmp_path / "out/.gaitbench-study/lock"), pytest.raises(InputError, match="another study is writing"):
-        gaitbench.run_study(folder, tmp_path / "out", site="foot")
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 docs/files.md describes its columns.
 """
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -106,7 +107,8 @@ def manifest_in(folder: Path) -> Path | None:
     """Return the path of a folder's manifest, or None if it has none. A path to a file is taken as the manifest."""
     if folder.is_file():
         return folder
-    return next((folder / name for name in FILE_NAMES if (folder / name).is_file()), None)
+    found = [path for path in folder.glob("[Rr]*") if path.name.casefold() in FILE_NAMES and path.is_file()]
+    return min(found, key=lambda path: (FILE_NAMES.index(path.name.casefold()), not path.name.islower()), default=None)
 
 
 def find_manifest(folder: Path) -> Path:
@@ -117,7 +119,7 @@ def find_manifest(folder: Path) -> Path:
 
 
 def read_manifest(
-    path: Path, *, more_columns: Sequence[str] = (), default_site: str = "", auto_axes: bool = False
+    path: Path, *, more_columns: Sequence[str] = (), default_site: str = "", for_study: bool = False
 ) -> list[ManifestRow]:
     """Read and check a manifest, without opening the files that it lists.
 
@@ -125,7 +127,7 @@ def read_manifest(
         path: The manifest.
         more_columns: Further headings, whose cells are put in each row's `text`.
         default_site: The site of a row that gives none. With it, the manifest needs no such column.
-        auto_axes: Whether a row may leave its axes to the detector.
+        for_study: A study's rows may leave their axes to the detector, and it looks for duplicates itself.
 
     Raises:
         InputError: A cell is missing or cannot be understood, two rows list one sensor, or one person has two
@@ -147,9 +149,9 @@ def read_manifest(
             text = {name: cells[index] for name, cells in text_columns.items()}
             numbers = {name: _number_or_none(values[index]) for name, values in number_columns.items()}
             rows.append(_row(path.parent, line, sides[index], text, numbers))
-        if not auto_axes:
+        if not for_study:
             _refuse_auto_axes(rows)
-        _refuse_duplicate_rows(path.parent, rows)
+            refuse_duplicate_rows(path.parent, rows)
         _refuse_two_spellings(rows)
         return rows
 
@@ -261,11 +263,13 @@ def _refuse_auto_axes(rows: list[ManifestRow]) -> None:
             )
 
 
-def _refuse_duplicate_rows(folder: Path, rows: list[ManifestRow]) -> None:
-    """One file may be listed twice only for different sensors in it."""
+def refuse_duplicate_rows(folder: Path, rows: list[ManifestRow]) -> None:
+    """One file may be listed twice only for different sensors in it, or for different periods of wear."""
     line_of_sensor: dict[object, int] = {}
     for row in rows:
-        sensor = ((folder / row.file).resolve(), row.options.sensor, row.options.columns, row.options.sheet)
+        options = row.options
+        path = os.path.realpath(folder / row.file)
+        sensor = (path, options.sensor, options.columns, options.sheet, options.start, options.end)
         if sensor in line_of_sensor:
             raise InputError(
                 f"rows {line_of_sensor[sensor]} and {row.line} are duplicates: both list {row.file}. Delete one."
