@@ -16,6 +16,7 @@ from gaitbench.clock_time import zone_name
 from gaitbench.errors import InputError, InputWarning, about, reading
 from gaitbench.readers.assembly import assemble, convert_in_place, subtract_zeros
 from gaitbench.readers.channel_group import ChannelGroup, Progress
+from gaitbench.readers.clocks.clock_unit import unit_that_fits_movement
 from gaitbench.readers.clocks.even_grid import MENDED_FAULTS, Grid
 from gaitbench.readers.clocks.idle_sleep import blank_idle_sleep
 from gaitbench.readers.clocks.sample_times import Timeline
@@ -203,6 +204,15 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
     first_tick_s = grids[0].origin_s / timeline.stretch if timeline.clocked else None
     started = main.started(np.nan if first_tick_s is None else first_tick_s)
     assembled = assemble(groups, grids)
+    if guess := timeline.guessed_unit:
+        unit = unit_that_fits_movement(guess, timeline.source, assembled.signals[:, :3], timeline.rate_hz)
+        if unit != guess:
+            del assembled  # A long recording is never held twice.
+            again = _read(path, replace(options, time_unit=unit), extra, progress)
+            again.report["assumed"].insert(
+                0, f"took {timeline.source} as a clock in {unit}, which fits the movement; --time-unit changes it"
+            )
+            return again
     sleep_gaps = blank_idle_sleep(assembled.signals, timeline.rate_hz) if main.vendor.holds_asleep else []
 
     # 4. Put the start in the wearer's time zone, and keep the time that was asked for.

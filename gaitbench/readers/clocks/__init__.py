@@ -4,8 +4,8 @@ A "tick" is a clock's reading in whatever unit it has. In the order in which a f
 
 - `timestamps.py` parses dates and times that are written as text.
 - `sample_times.py` decides where the samples' times come from: a clock, a packet counter or a stated rate. It draws on
-  `rates.py` (a clock's unit and rate), `rollover.py` (clocks and counters that start again from 0) and `bursts.py`
-  (stamps that are coarser than the samples).
+  `clock_unit.py` and `rates.py` (a clock's unit and rate), `rollover.py` (clocks and counters that glitch or start
+  again from 0) and `bursts.py` (stamps that are coarser than the samples).
 - `even_grid.py` resamples timed samples onto an even grid, and `shared_grid.py` puts several sensors on the same one.
 - `idle_sleep.py` finds the gaps that an export has filled with copies of one sample.
 - `zones.py` puts the start in the wearer's time zone, and `stated_offsets.py` makes a zone of a file's own offsets.

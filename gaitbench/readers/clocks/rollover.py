@@ -1,6 +1,7 @@
-"""Clocks and packet counters that start again from 0, made to count on."""
+"""Clocks and packet counters that glitch or start again from 0, made to count on."""
 
 from collections.abc import Iterator
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -20,6 +21,53 @@ LONGEST_MIDNIGHT_SHARE = 0.5
 LONGEST_OVERFLOW_SHARE = 0.1
 # The end of summer time steps back by an hour less one step of the clock, and a coarse clock's step is a second.
 SUMMER_TIME_TOLERANCE_S = 2
+# A glitch in the stamps lasts for no more rows than this.
+LONGEST_GLITCH_ROWS = 1000
+
+
+def without_glitches(blocks: Iterator[RowBatch], notes: list[str]) -> Iterator[RowBatch]:
+    """Retime the rows over which a clock leaps away and then comes back to where it should be, and say so in `notes`.
+
+    >>> ticks = np.array([0.0, 10, 20, 930, 940, 50, 60])
+    >>> next(without_glitches(iter([RowBatch(ticks, ticks, ticks)]), [])).ticks.tolist()
+    [0.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0]
+    """
+    n_retimed = 0
+    last_tick = np.nan
+    next_ticks = np.empty(0)  # The start of the block, as it was mended along with the block before.
+    for block, following in pairwise(chain(blocks, [None])):
+        assert block
+        ahead = following.ticks[:LONGEST_GLITCH_ROWS] if following else []
+        ticks = np.concatenate([[last_tick], next_ticks, block.ticks[len(next_ticks) :], ahead])
+        n_retimed += _mend_glitches(ticks)
+        _, own_ticks, next_ticks = np.split(ticks, [1, 1 + len(block.ticks)])
+        last_tick = own_ticks[-1]
+        yield block._replace(ticks=own_ticks)
+    if n_retimed:
+        notes.append(f"retimed {n_retimed} sample(s) whose stamps leap away and come back")
+
+
+def _mend_glitches(ticks: FloatArray) -> int:
+    """Mend (rows,) in place, and return how many were changed. Rows that are merely out of order keep their stamps."""
+    steps = np.diff(ticks)
+    if not (steps < 0).any() or (usual_step := np.nanmedian(steps)) <= 0:
+        return 0
+    leaps = np.flatnonzero(np.abs(steps - usual_step) > 2 * usual_step)
+    n_retimed = 0
+    after = 0
+    for before in leaps:
+        if before < after:
+            continue
+        ends = leaps[slice(*np.searchsorted(leaps, [before + 1, before + LONGEST_GLITCH_ROWS]))] + 1
+        n_steps = ends - before
+        # The usual step is rounded to a whole tick, so the allowance grows with the glitch.
+        ends = ends[np.abs((ticks[ends] - ticks[before]) / usual_step - n_steps) < 0.5 + 0.02 * n_steps]
+        between = ticks[before + 1 : ends[0]] if len(ends) else np.empty(0)
+        if len(between) and (between.min() < ticks[before] or between.max() > ticks[ends[0]]):
+            after = ends[0]
+            between[:] = np.linspace(ticks[before], ticks[after], len(between) + 2)[1:-1]
+            n_retimed += len(between)
+    return n_retimed
 
 
 def unrolled_seconds(blocks: Iterator[RowBatch], clock: Clock, tick_s: float) -> Iterator[RowBatch]:
@@ -46,7 +94,7 @@ def unrolled_seconds(blocks: Iterator[RowBatch], clock: Clock, tick_s: float) ->
         ticks = np.where(stamped, block.ticks + ticks_added, np.nan)
         for jump in np.flatnonzero(steps * tick_s < -LONG_GAP_S):
             row = np.flatnonzero(stamped)[jump]
-            period = _period_passed(clock, before=readings[jump] - steps[jump], step=steps[jump])
+            period = _period_passed(clock, before=readings[jump] - steps[jump], step=steps[jump], tick_s=tick_s)
             if period is None:
                 raise _jump_back_error(clock, -steps[jump] * tick_s, rows_before + row)
             ticks[row:] += period
@@ -57,7 +105,7 @@ def unrolled_seconds(blocks: Iterator[RowBatch], clock: Clock, tick_s: float) ->
         yield block._replace(ticks=ticks * tick_s)
 
 
-def _period_passed(clock: Clock, before: float, step: float) -> float | None:
+def _period_passed(clock: Clock, before: float, step: float, tick_s: float) -> float | None:
     """The period whose end explains a negative `step` from the reading `before`, if there is one. All are in ticks."""
     is_time_of_day = len(clock.periods) == 1
     longest_share = LONGEST_MIDNIGHT_SHARE if is_time_of_day else LONGEST_OVERFLOW_SHARE
@@ -66,6 +114,10 @@ def _period_passed(clock: Clock, before: float, step: float) -> float | None:
         elapsed = step + period
         if was_near_end and 0 < elapsed < longest_share * period:
             return period
+    # A counter of any other size is believed only if it goes straight on, since a restart could pass for it.
+    period = 2.0 ** np.ceil(np.log2(before + 1))
+    if len(clock.periods) > 1 and period > min(clock.periods) and 0 < (step + period) * tick_s < LONG_GAP_S:
+        return period
     return None
 
 

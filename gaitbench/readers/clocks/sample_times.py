@@ -13,14 +13,9 @@ import numpy as np
 from gaitbench.errors import InputError
 from gaitbench.readers.channel_group import ChannelGroup, Clock, Progress, RowBatch, joined
 from gaitbench.readers.clocks.bursts import Bursts, find_bursts, spread
-from gaitbench.readers.clocks.rates import (
-    UnusableClockError,
-    check_rate,
-    guess_clock_unit,
-    is_allowed_rate,
-    measure_rate,
-)
-from gaitbench.readers.clocks.rollover import counts_samples, numbered, unrolled_seconds
+from gaitbench.readers.clocks.clock_unit import guess_clock_unit
+from gaitbench.readers.clocks.rates import UnusableClockError, check_rate, is_allowed_rate, measure_rate
+from gaitbench.readers.clocks.rollover import counts_samples, numbered, unrolled_seconds, without_glitches
 from gaitbench.readers.clocks.timestamps import UNIX_S
 from gaitbench.readers.options import Options
 from gaitbench.readers.units.spelling import to_si
@@ -60,6 +55,7 @@ class Timeline:
         jittery: Whether the steps are too uneven for a double one to mean a lost sample.
         stretch: The factor by which the seconds in `blocks` are still to be multiplied, to fit --rate.
         clocked: Whether the times come from a clock. If not, they count from 0 at the stated rate.
+        guessed_unit: The clock's unit, if nothing but a plausible rate speaks for it.
     """
 
     blocks: Iterator[RowBatch]
@@ -68,6 +64,7 @@ class Timeline:
     jittery: bool = False
     stretch: float = 1.0
     clocked: bool = True
+    guessed_unit: str | None = None
 
 
 def timeline_of(group: ChannelGroup, options: Options, progress: Progress) -> Timeline:
@@ -81,7 +78,7 @@ def timeline_of(group: ChannelGroup, options: Options, progress: Progress) -> Ti
     Raises:
         InputError: There is neither a usable clock nor a rate, or the clock contradicts the header.
     """
-    later_blocks = _in_blocks(group.batches(progress))
+    later_blocks = without_glitches(_in_blocks(group.batches(progress)), group.notes)
     first_block = next(later_blocks, None)
     if first_block is None:
         raise InputError("has no rows of numbers in the chosen columns. Check --columns.")
@@ -154,14 +151,17 @@ def _from_clock(
 
     # 1. Turn the ticks into seconds that run forwards.
     newest_first = _runs_backwards(clock, first_block.ticks)
-    tick_s = _tick_length_s(clock, first_block.ticks, options.time_unit, stated_hz, notes)
+    stated_unit = _stated_unit(clock, options.time_unit)
+    unit = stated_unit or guess_clock_unit(first_block.ticks, clock.name, stated_hz)
+    if not stated_unit:
+        notes.append(f"took {clock.name} as a clock in {unit}, which gives a plausible rate; --time-unit changes it")
     by_counter = counts_samples(first_block.counts) and not newest_first
     if newest_first:
         later_blocks = _oldest_first([first_block, *later_blocks])  # Such a file has to be held whole.
         first_block = next(later_blocks)
 
     def in_seconds(blocks: Iterator[RowBatch]) -> Iterator[RowBatch]:
-        return numbered(unrolled_seconds(blocks, clock, tick_s), by_counter)
+        return numbered(unrolled_seconds(blocks, clock, to_si(unit, "time")), by_counter)
 
     first_timed = next(in_seconds(iter([first_block])))
     timed_blocks = in_seconds(chain([first_block], later_blocks))
@@ -190,7 +190,8 @@ def _from_clock(
 
     check_rate(timeline.rate_hz)
     group.notes += notes
-    return timeline
+    is_guess = not (stated_unit or stated_hz or _is_wall_clock(clock, first_timed.ticks))
+    return replace(timeline, guessed_unit=unit if is_guess else None)
 
 
 def _runs_backwards(clock: Clock, ticks: FloatArray) -> bool:
@@ -221,18 +222,11 @@ def _at_given_rate(
     return replace(timeline, rate_hz=given_hz, source="--rate", stretch=clock_hz / given_hz)
 
 
-def _tick_length_s(
-    clock: Clock, ticks: FloatArray, given_unit: str | None, stated_hz: float | None, notes: list[str]
-) -> float:
-    """The length of one tick, by the user's word, the file's, or a guess that is added to `notes`."""
+def _stated_unit(clock: Clock, given_unit: str | None) -> str | None:
+    """The unit of a tick by the user's word, or else by the file's."""
     # These periods belong to timestamps in text and to loggers' clocks, whose readers have already given seconds.
     already_in_seconds = clock.periods in ((), (HOUR_S,), (DAY_S,))
-    unit = given_unit if given_unit and not already_in_seconds else clock.unit
-    if unit is None:
-        unit = guess_clock_unit(ticks, clock.name, stated_hz)
-        taken_as = f"a clock in {unit}" if clock.guessed else unit
-        notes.append(f"took {clock.name} as {taken_as}, the one unit that gives a plausible rate")
-    return to_si(unit, "time")
+    return given_unit if given_unit and not already_in_seconds else clock.unit
 
 
 def _oldest_first(blocks: list[RowBatch]) -> Iterator[RowBatch]:

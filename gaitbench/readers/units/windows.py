@@ -12,12 +12,13 @@ MOST_SAMPLES = 200_000
 FEWEST_SAMPLES = 50
 
 
-def windows_of(signals: FloatArray, rate_hz: float) -> FloatArray:
+def windows_of(signals: FloatArray, rate_hz: float, window_s: float = WINDOW_S) -> FloatArray:
     """Cut a recording into windows, and keep an evenly spread choice of those that have no gap.
 
     Args:
         signals: (samples, channels) in any unit. Rows of NaN are gaps.
         rate_hz: The sampling rate.
+        window_s: The length of a window.
 
     Returns:
         (windows, samples, channels) in float64.
@@ -25,7 +26,7 @@ def windows_of(signals: FloatArray, rate_hz: float) -> FloatArray:
     >>> windows_of(np.ones((1000, 3)), 100).shape
     (5, 200, 3)
     """
-    length = round(WINDOW_S * rate_hz)
+    length = round(window_s * rate_hz)
     windows = _cut(signals, length)
     # Three samples a window are looked at first, because testing every value of a long recording is slow.
     probes = windows[:, [0, length // 2, -1], 0]

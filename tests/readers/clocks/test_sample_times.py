@@ -47,3 +47,29 @@ def test_no_edge_of_a_block_shows(clock, tolerance_s, tmp_path, monkeypatch):
 
     assert timing_error_s(recording, first_s=true_s[0]) < tolerance_s
     assert np.isnan(recording.signals[:, 0]).sum() == pytest.approx(310, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "leap_ms"), [([500], 200), ([500], -9000), (range(900, 1170), 22_000), ([999, 1007], 700)]
+)
+def test_stamps_that_leap_away_and_come_back_are_retimed(rows, leap_ms, tmp_path, monkeypatch):
+    monkeypatch.setattr(sample_times, "BLOCK_ROWS", 1000)
+    true_s = np.arange(3000) / 100
+    stamps_ms = 50_000 + true_s * 1000
+    stamps_ms[list(rows)] += leap_ms
+    reading = read_text(tmp_path, time_telling_csv(stamps_ms, true_s, "time_ms"))
+    assert reading.recording.n_samples == 3000
+    assert timing_error_s(reading.recording) < 1e-4
+    assert f"retimed {len(rows)} sample(s)" in reading.notes[0]
+
+
+def test_rows_that_changed_places_keep_their_stamps(tmp_path):
+    true_s = np.arange(1000) / 100
+    true_s[500:520] = np.roll(true_s[500:520], 10)
+    assert timing_error_s(read_text(tmp_path, time_telling_csv(true_s, true_s)).recording) < 1e-4
+
+
+def test_a_clock_of_22_bits_rolls_over(tmp_path):
+    true_s = np.arange(1000) / 100
+    stamps_ms = (2**22 - 5004 + 10 * np.arange(1000)) % 2**22
+    assert timing_error_s(read_text(tmp_path, time_telling_csv(stamps_ms, true_s, "time_ms")).recording) < 1e-4

@@ -1,0 +1,136 @@
+"""The unit of a clock that states none: guessed from its steps, and then checked against the movement."""
+
+import numpy as np
+
+from gaitbench.errors import InputError
+from gaitbench.readers.clocks.rates import UnusableClockError
+from gaitbench.readers.clocks.timestamps import UNIX_S
+from gaitbench.readers.units.spelling import to_si
+from gaitbench.readers.units.windows import magnitude, windows_of
+from gaitbench.recording import FloatArray
+
+USUAL_UNITS = ("s", "ms", "us", "ns")
+# Xsens calls its clock SampleTimeFine. It counts in 100 µs on MT sensors, and in µs on the DOT.
+XSENS_UNITS = ("100us", "us")
+# These are taken only if a stated rate or the movement speaks for them. The last is the tick of a watch crystal.
+RARE_UNITS = ("min", "10ms", "100us", "10us", "100ns", "s/32768")
+# The usual units are 1,000 times apart, and so only one gives a rate within this range.
+GUESSED_RATES_HZ = (5, 5000)
+# A unit fits a known rate if it comes within this factor, which allows for lost samples.
+KNOWN_RATE_FACTOR = 2
+
+# A rare unit is taken without asking only if it gives one of the rates at which wearable sensors mostly sample.
+COMMON_RATES_HZ = np.array(
+    [20, 25, 26, 30, 32, 40, 50, 51.2, 52, 60, 64, 80, 100, 102.4, 104, 120, 128, 200, 204.8, 208]
+)
+COMMON_RATE_TOLERANCE = 0.015
+# The `_pace_hz` of gait, from a slow patient's foot to a runner's shank. It spans little over a factor of ten.
+PACES_HZ = (0.78, 10)
+
+
+def guess_clock_unit(ticks: FloatArray, name: str, known_hz: float | None) -> str:
+    """Find the unit in which a clock's step gives the known rate, or else the usual one that gives a plausible rate.
+
+    Args:
+        ticks: (rows,) readings of the clock, which must advance. NaN where a row has none.
+        name: The clock as a message names it.
+        known_hz: The rate that the user or the header states, if any.
+
+    Raises:
+        UnusableClockError: No unit fits, or several do.
+
+    >>> guess_clock_unit(np.array([0.0, 10, 20, 30]), "column t", None)
+    'ms'
+    """
+    steps = np.abs(np.diff(ticks[np.isfinite(ticks)]))
+    step = _mean_step(steps, stamped_share=np.isfinite(ticks).mean())
+    units = XSENS_UNITS if "sampletimefine" in name.casefold() else USUAL_UNITS
+    rates_hz = {unit: 1 / (step * to_si(unit, "time")) for unit in (*units, *RARE_UNITS)}
+
+    fitting = []
+    if known_hz:
+        fitting = [unit for unit in units if 1 / KNOWN_RATE_FACTOR < rates_hz[unit] / known_hz < KNOWN_RATE_FACTOR]
+    if not fitting and not _may_be_row_numbers(ticks, steps):
+        fitting = [unit for unit in RARE_UNITS if known_hz and abs(rates_hz[unit] / known_hz - 1) < 0.03]
+        fitting = fitting or [unit for unit in units if GUESSED_RATES_HZ[0] <= rates_hz[unit] < GUESSED_RATES_HZ[1]]
+    if len(fitting) != 1:
+        raise UnusableClockError(f"{name} steps by {step:g}, in no clear unit. Pass --time-unit or --rate.")
+    return fitting[0]
+
+
+def _mean_step(steps: FloatArray, stamped_share: float) -> float:
+    """The ticks from one sample to the next, without the pauses."""
+    # The percentile is high so that the waits between a radio's packets count as ordinary steps.
+    longest_step = 10 * np.percentile(steps[steps > 0], 95)
+    mean_step = steps[steps <= longest_step].mean()
+    # If few rows have a stamp, each stamp stands for several samples. If most do, some are just blank.
+    return float(mean_step * stamped_share if stamped_share < 0.6 else mean_step)
+
+
+def _may_be_row_numbers(ticks: FloatArray, steps: FloatArray) -> bool:
+    """Steps of exactly 1 are as likely to be row numbers as milliseconds, unless they count from 1970."""
+    earliest_s, latest_s = UNIX_S
+    first_s = np.nanmin(ticks) / 1000
+    counts_from_1970 = earliest_s < first_s < latest_s
+    return bool(np.median(steps) == 1) and not counts_from_1970
+
+
+def unit_that_fits_movement(guess: str, name: str, acceleration: FloatArray, rate_hz: float) -> str:
+    """Return the guessed unit if the wearer then moves at a human pace, and otherwise the rare unit in which they do.
+
+    Args:
+        guess: The unit that the clock was read in.
+        name: The clock as a message names it.
+        acceleration: (samples, 3) in any unit, with gravity.
+        rate_hz: The rate that the guess gives.
+
+    Raises:
+        InputError: The guess does not fit, and no other unit clearly does.
+    """
+    rates_hz = {unit: rate_hz * to_si(guess, "time") / to_si(unit, "time") for unit in RARE_UNITS}
+    windows = windows_of(acceleration, rate_hz, window_s=max(10, 1024 / rate_hz))
+    sizes = magnitude(windows)
+    moving = windows[sizes.std(axis=1) > 0.02 * np.median(sizes)]
+    if not len(moving):
+        # With nothing to go by, a common 104 Hz is likelier than an odd 10.4 Hz.
+        is_odd = rate_hz < 11 and not _is_common(rate_hz, np.arange(5, 11))
+        return "100us" if is_odd and guess == "ms" and _is_common(rates_hz["100us"], COMMON_RATES_HZ) else guess
+    # A snippet shows no pace. Nor do samples that are unlike their neighbours, as in noise or at a truly low rate.
+    changes = magnitude(np.diff(moving, axis=1)).mean(axis=1)
+    spreads = magnitude(moving - moving.mean(axis=1, keepdims=True)).mean(axis=1)
+    if moving.shape[1] < 500 or np.median(changes / spreads) > 1:
+        return guess
+    pace_hz = _pace_hz(magnitude(moving), rate_hz)
+
+    def fits(other_hz: float) -> bool:
+        return PACES_HZ[0] <= pace_hz * other_hz / rate_hz <= PACES_HZ[1]
+
+    fitting = [unit for unit, other_hz in rates_hz.items() if fits(other_hz) and 19 < other_hz < GUESSED_RATES_HZ[1]]
+    if fits(rate_hz) or not fitting:
+        return guess
+    common = [unit for unit in fitting if _is_common(rates_hz[unit], COMMON_RATES_HZ)]
+    if len(common) == 1:
+        return common[0]
+    choices = " or ".join(f"{unit} ({rates_hz[unit]:.4g} Hz)" for unit in fitting)
+    raise InputError(
+        f"{name} states no unit. In {guess} it gives {rate_hz:.4g} Hz, and the movement is then too "
+        f"{'slow' if pace_hz < PACES_HZ[0] else 'fast'} for gait. Pass --rate, or --time-unit with {choices}, or with "
+        f"{guess} if that is right."
+    )
+
+
+def _is_common(rate_hz: float, common_hz: FloatArray) -> bool:
+    return bool(np.abs(rate_hz / common_hz - 1).min() < COMMON_RATE_TOLERANCE)
+
+
+def _pace_hz(sizes: FloatArray, rate_hz: float) -> float:
+    """The typical frequency in (windows, samples) of the acceleration's magnitude.
+
+    It lies between the spectrum's lower quartile, which follows the stride, and its centre, which follows the impacts.
+    """
+    frequencies_hz = np.fft.rfftfreq(sizes.shape[1], 1 / rate_hz)[1:]
+    power = np.abs(np.fft.rfft(sizes)[:, 1:]) ** 2
+    power /= power.sum(axis=1, keepdims=True)
+    quartiles_hz = frequencies_hz[(power.cumsum(axis=1) < 0.25).sum(axis=1)]
+    centres_hz = np.exp(power @ np.log(frequencies_hz))
+    return float(np.sqrt(np.median(quartiles_hz) * np.median(centres_hz)))
