@@ -1,8 +1,8 @@
-"""Whether a block of movement has a walk's rhythm, judged with no model and whichever way the sensor is turned."""
+"""Whether a block of movement could be walking, judged with no model and whichever way the sensor is turned."""
 
 import numpy as np
 
-from gaitbench.detector.movement import PROBE_S, Block
+from gaitbench.detector.movement import LEAST_MOVING_S, PROBE_S, STILL_MPS2, Block, each_second
 from gaitbench.recording import Recording
 
 # Slow strides to quick steps. Changes of posture lie below this band, and vibration above it.
@@ -13,6 +13,18 @@ PERIODS_S = (0.4, 3.6)
 LEAST_CORRELATION = 0.55
 # What repeats must be at least this share of the signal's whole energy, or it is only a faint trace.
 LEAST_REPEATING_SHARE = 0.1
+
+
+def may_be_steps(recording: Recording, block: Block) -> bool:
+    """Whether the block's probe swings to and fro about a steady posture, or has a rhythm.
+
+    Turning over in bed does neither: it shifts the mean from second to second by more than it shakes within one.
+    """
+    means, shakes = each_second(recording, block.probe)
+    shifts = np.pad(np.linalg.norm(np.diff(means, axis=0), axis=1), 1)
+    larger_shift = np.maximum(shifts[:-1], shifts[1:])  # from the second before, or to the second after
+    swinging = shakes > np.maximum(larger_shift, STILL_MPS2)
+    return bool(swinging.sum() >= min(LEAST_MOVING_S, len(shakes))) or is_rhythmic(recording, block)
 
 
 def is_rhythmic(recording: Recording, block: Block) -> bool:

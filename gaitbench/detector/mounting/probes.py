@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from gaitbench.axes import turned
-from gaitbench.detector.mounting.evidence import Evidence, evidence_of
+from gaitbench.detector.mounting.evidence import NO_EVIDENCE, Evidence, evidence_of
 from gaitbench.detector.mounting.rotations import SAME_POSTURE_DEG, angle_deg, levelled, quarter_turns
 from gaitbench.detector.movement import Block
 from gaitbench.detector.pipeline import Pipeline
-from gaitbench.detector.rhythm import is_rhythmic
+from gaitbench.detector.rhythm import is_rhythmic, may_be_steps
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
@@ -54,8 +54,8 @@ class Probe:
 
     @property
     def has_steps(self) -> bool:
-        """Whether the detector found anything to speak of."""
-        return self.best.sure_events >= LEAST_EVENTS
+        """Whether the detector found anything to speak of, or anything at all in a rhythm."""
+        return self.best.sure_events >= LEAST_EVENTS or (self.rhythmic and self.best.sure_events > 0)
 
     @property
     def is_clear(self) -> bool:
@@ -65,7 +65,7 @@ class Probe:
     @property
     def is_walking(self) -> bool:
         """Whether it is clear walking, or faint steps with a rhythm, as a very slow walker's are."""
-        return self.is_clear or (self.has_steps and self.rhythmic)
+        return self.is_clear or (self.rhythmic and self.best.sure_events >= LEAST_EVENTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +112,9 @@ class Prober:
     def probe(self, block: Block) -> Probe:
         """Try one block under each quarter turn."""
         rotations = [levelled(turn, block.gravity, self.uprights) for turn in quarter_turns(block.gravity).values()]
+        if not may_be_steps(self.recording, block):
+            return Probe(block, NO_EVIDENCE, rotations[0], np.zeros(3), rhythmic=False)
+
         # None is skipped, since a slow walk shows nothing from the side, and may show nothing from behind.
         evidence = [self._evidence(block, rotation) for rotation in rotations]
         swings = np.array([self._swing(block, rotation) for rotation in rotations])

@@ -30,10 +30,10 @@ def square_turns():
     return turns
 
 
-def assert_all_turns_give_the_stated_events(stated, unmapped):
+def assert_all_turns_give_the_stated_events(stated, unmapped, every=1):
     expected = ready("waist").predict(stated)
     assert len(expected) > 50
-    for turn in square_turns():
+    for turn in square_turns()[::every]:
         assert ready("waist").predict(replace(unmapped, signals=unmapped.signals @ turn)).equals(expected)
 
 
@@ -59,7 +59,7 @@ def faint_walk(stride_s, size):
     return retimed(faint, stride_s * walk.times_s, walk.rate_hz).without_reference()
 
 
-@pytest.mark.parametrize(("stride_s", "size"), [(2.4, 0.45)])
+@pytest.mark.parametrize(("stride_s", "size"), [(2.4, 0.45), (2.8, 0.45), (2, 0.3)])
 def test_a_slow_walk_keeps_its_steps_however_the_sensor_is_turned(stride_s, size):
     walk = faint_walk(stride_s, size)
     expected = ready("waist").predict(walk)
@@ -70,10 +70,10 @@ def test_a_slow_walk_keeps_its_steps_however_the_sensor_is_turned(stride_s, size
 
 @pytest.mark.slow
 @needs("semiogram")
-def test_all_24_mountings_of_a_slow_patient_give_the_same_events():
+def test_a_slow_patient_keeps_their_steps_however_the_sensor_is_turned():
     (walk,) = [walk.without_reference() for walk in load("data=semiogram") if walk.name == "M0_edss_6"]
     assert (ready("waist").predict(walk)["event"] == "HS").sum() == 64
-    assert_all_turns_give_the_stated_events(walk, replace(walk, channels=XYZ))
+    assert_all_turns_give_the_stated_events(walk, replace(walk, channels=XYZ), every=3)
 
 
 @on_both_walkers

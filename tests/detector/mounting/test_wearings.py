@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from gaitbench import Recording
+from gaitbench.axes import turned
 from gaitbench.data.retime import at_rate
 from gaitbench.detector.mounting.evidence import Evidence
 from gaitbench.detector.mounting.heading import decide_heading
@@ -16,7 +17,18 @@ from gaitbench.detector.mounting.wearings import find_wearings
 from gaitbench.detector.movement import Block
 from gaitbench.recording import GRAVITY
 from tests.support.paths import DATA, needs
-from tests.support.walks import BACK_TO_FRONT, RATE_HZ, UPSIDE_DOWN, XYZ, load, noise, ready, walk_of, with_signals
+from tests.support.walks import (
+    BACK_TO_FRONT,
+    RATE_HZ,
+    UPSIDE_DOWN,
+    XYZ,
+    load,
+    noise,
+    on_both_walkers,
+    ready,
+    walk_of,
+    with_signals,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 AHEAD = (25, 0, 0)
@@ -81,8 +93,8 @@ def strikes_of(analysis):
 def test_a_sensor_that_is_put_on_another_way_is_followed(turn):
     walk = walk_of("simulated", seconds=20)
     as_before = with_signals(walk, walk.signals, noise(10), noise(10), walk.signals, channels=XYZ)
-    turned = with_signals(walk, walk.signals, noise(10), noise(10) * turn, walk.signals * turn, channels=XYZ)
-    assert ready("waist").predict(turned).equals(ready("waist").predict(as_before))
+    put_on_again = with_signals(walk, walk.signals, noise(10), noise(10) * turn, walk.signals * turn, channels=XYZ)
+    assert ready("waist").predict(put_on_again).equals(ready("waist").predict(as_before))
 
 
 @pytest.mark.slow
@@ -105,6 +117,22 @@ def test_rolling_over_in_bed_changes_no_mounting_and_gives_no_step():
     analysis = ready("waist").analyse(with_signals(walk, walk.signals, noise(20), in_bed, noise(20), walk.signals))
     assert {mounting.verdict for mounting in analysis.sensors[0].mountings} == {"stated"}
     assert not analysis.events["time_s"].between(25, 75).any()
+
+
+@on_both_walkers
+@pytest.mark.parametrize("stated", [True, False], ids=["stated", "unstated"])
+@pytest.mark.parametrize("size", [0.6, 1])
+def test_a_roll_that_shakes_like_a_few_steps_is_no_walk_under_other_axes(walker, stated, size):
+    walk = walk_of(walker)
+    in_bed = noise(24, gravity=(0, 0, 0))
+    roll = np.pi / 2 * np.clip((np.arange(len(in_bed)) / RATE_HZ - 10) / 3.5, 0, 1)
+    in_bed[:, [0, 1, 5]] += np.column_stack([9.8 * np.cos(roll), -9.8 * np.sin(roll), np.gradient(roll) * RATE_HZ])
+    steps = walk.signals[: round(2.3 * RATE_HZ)]
+    up_to_forward = np.array([[0, 0, 1], [0, 1, 0], [-1, 0, 0]])
+    in_bed[10 * RATE_HZ :][: len(steps)] += size * turned(steps - steps.mean(axis=0), walk.channels, up_to_forward)
+    detection = ready("waist").detect(with_signals(walk, in_bed, channels=walk.channels if stated else XYZ))
+    assert detection.events.empty
+    assert {mounting.verdict for mounting in detection.mountings} == {"stated" if stated else "undecided"}
 
 
 @pytest.mark.slow
