@@ -33,12 +33,13 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.experiment.config import rerun, resolve
     from gaitbench.experiment.multirun import expand
     from gaitbench.experiment.result_format import read_result
+    from gaitbench.experiment.sharing import with_paths_found
     from gaitbench.files import refuse_overwrite
 
     runs = expand(options.overrides) if options.multirun else [options.overrides]
     if options.saved:
         saved = read_result(options.saved)
-        configs = [rerun(saved["config"], overrides) for overrides in runs]
+        configs = [with_paths_found(rerun(saved["config"], overrides), options.saved) for overrides in runs]
         saved_overrides = saved["overrides"]
     else:
         configs = [resolve(overrides, options.config_dir) for overrides in runs]

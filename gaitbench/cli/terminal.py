@@ -79,7 +79,14 @@ def print_sync(folder: Path, runs: str = "") -> None:
         runs: A glob pattern for the folders within it that hold the runs. By default it holds them itself.
     """
     pattern = Path(runs, "wandb", "offline-run-*")
-    if any(folder.glob(pattern.as_posix())):
+    if not any(folder.glob(pattern.as_posix())):
+        return
+    if folder.is_absolute():
+        # A run holds no absolute path, so it finds its detectors from the folder above its fit's.
+        start = folder if runs else folder.parent
+        found = pattern if runs else f"{command_line(Path(folder.name))}{os.sep}{pattern}"
+        print(f"Upload to W&B with: cd {command_line(start)} && wandb sync {found}")
+    else:
         print(f"Upload to W&B with: wandb sync {command_line(folder)}{os.sep}{pattern}")
 
 

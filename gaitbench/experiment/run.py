@@ -18,6 +18,7 @@ from gaitbench.experiment.figures import draw_run
 from gaitbench.experiment.output_folder import check_chosen_folder, locked_output_folder, publish, work_folder
 from gaitbench.experiment.overrides import as_override
 from gaitbench.experiment.plan import Plan, make_plan
+from gaitbench.experiment.sharing import shareable, shareable_overrides
 from gaitbench.experiment.tracking import Tracker
 from gaitbench.files import csv_text, write_json, write_text
 from gaitbench.training import processes
@@ -37,7 +38,7 @@ def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **set
             `overrides`. The usual ones are `model`, `data`, `split`, `target`, `budget`, `seed` and `out`.
 
     Returns:
-        The content of result.json. Its main keys are:
+        The content of result.json, but with the absolute paths that the file leaves out. Its main keys are:
 
         - `scores`: the test people's scores for each event, such as `scores["HS"]["f1"]` (a fraction) and
           `scores["HS"]["mae_ms"]`. It is empty if nobody was tested, as with `split=all` or `test=false`.
@@ -112,7 +113,8 @@ def _train_score_and_write(
         write_text(work / "matches.csv", csv_text(outcome.test.events.table()))
     shown = outcome.shown
     draw_run(work, shown.detector, shown.recording, shown.outputs, shown.found, result)
-    write_json(work / "result.json", result)
+    stored = result | {"config": shareable(plan.config), "overrides": shareable_overrides(overrides)}
+    write_json(work / "result.json", stored)
 
     tracker.log_result(result, publish(plan, out))
     return result

@@ -16,8 +16,9 @@ import pandas as pd
 
 from gaitbench.errors import InputError, InputWarning, first_line
 from gaitbench.experiment.result_format import CAVEATS, caveats
+from gaitbench.experiment.sharing import shareable, shareable_text
 from gaitbench.experiment.wandb_content import empty_model_artifact, scalars, tables_and_figures
-from gaitbench.experiment.wandb_start import start_run, under_sweep_agent
+from gaitbench.experiment.wandb_start import log_media, start_run, under_sweep_agent
 
 if TYPE_CHECKING:  # these import torch, which the leaderboard does without
     from gaitbench.experiment.plan import Plan
@@ -82,7 +83,7 @@ class Tracker:
             data = result["data"]
             self.run.tags = [flag for flag in CAVEATS if data[flag]]
             self.run.notes = "; ".join([f"reference: {data['reference']}", *caveats(data)])
-            self.run.log(tables_and_figures(result, files) | scalars(result))
+            log_media(self.run, tables_and_figures(result, files) | scalars(result))
             self._log_detectors(result, [path for path in files if path.suffix == ".safetensors"])
 
     def _start_run(self) -> Any:
@@ -96,7 +97,7 @@ class Tracker:
             name=f"{config['model']['name']}-{datasets}-{recordings[0].site}-seed{config['seed']}",
             group=os.environ.get("WANDB_RUN_GROUP") or self.group,
             # Under its own key, because a sweep parameter called `model` would overwrite a nested `model`.
-            config={"gaitbench": config},
+            config={"gaitbench": shareable(config)},
             tags=["simulated"] if simulated else [],
         )
 
@@ -121,14 +122,13 @@ class Tracker:
         for path in detectors:
             source = self._copy_into_run(path) if self.run.offline else path.resolve()
             # Unless it is `immutable`, W&B stages a copy in the user's home, which stays behind when a run is moved.
-            artifact.add_file(str(source), path.name, policy="immutable")
+            entry = artifact.add_file(str(source), path.name, policy="immutable")
+            if self.run.offline and source.is_absolute():
+                entry.local_path = str(source.relative_to(self.folder.parent))  # as `print_sync` expects
         self.run.log_artifact(artifact)
 
     def _copy_into_run(self, path: Path) -> Path:
-        """Copy a file into the offline run's folder, where it outlives `overwrite=true`.
-
-        The copy's path is relative if `out` is, like the `wandb sync` command that is printed.
-        """
+        """Copy a file into the offline run's folder, where it outlives `overwrite=true`."""
         run_folder_name = Path(self.run.dir).parent.name
         copy = self.folder / "wandb" / run_folder_name / path.name
         try:
@@ -143,7 +143,7 @@ class Tracker:
         refused_before_training = isinstance(error, InputError) and not self.has_curves
         remove = refused_before_training and self.run.offline and not under_sweep_agent()
 
-        self.run.summary["error"] = f"{type(error).__name__}: {first_line(error)}"
+        self.run.summary["error"] = shareable_text(f"{type(error).__name__}: {first_line(error)}")
         self.run.finish(exit_code=1)
         if remove:
             wandb_folder = run_folder.parent
@@ -174,6 +174,7 @@ def log_tables(tables: Sequence[pd.DataFrame], folder: Path, mode: str) -> None:
     settings = {"mode": mode, "project": None, "entity": None}
     try:
         with start_run(settings, folder, name="leaderboard") as run:
-            run.log({f"leaderboard/{number}": wandb.Table(dataframe=table) for number, table in enumerate(tables, 1)})
+            logged = {f"leaderboard/{number}": wandb.Table(dataframe=table) for number, table in enumerate(tables, 1)}
+            log_media(run, logged)
     except (wandb.Error, OSError) as error:
         raise InputError(f"W&B logging failed ({first_line(error)}). Check `wandb login`, or log offline.") from error

@@ -3,10 +3,10 @@
 import traceback
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from gaitbench.errors import InputError, first_line
 from gaitbench.experiment.result_format import FORMAT
+from gaitbench.experiment.sharing import shareable_overrides, shareable_text
 from gaitbench.files import write_json
 
 
@@ -20,11 +20,10 @@ def record_failure(out: Path, name: str, overrides: Sequence[str], error: Except
 
     An InputError explains itself. Any other error is unexpected, so its traceback is written too.
     """
-    content: dict[str, Any] = {"format": FORMAT, "overrides": overrides}
-    if isinstance(error, InputError):
-        content["error"] = str(error)
-    else:
-        content["error"] = f"{type(error).__name__}: {first_line(error)}"
-        content["traceback"] = traceback.format_exception(error)
+    is_expected = isinstance(error, InputError)
+    cause = str(error) if is_expected else f"{type(error).__name__}: {first_line(error)}"
+    content = {"format": FORMAT, "overrides": shareable_overrides(overrides), "error": shareable_text(cause)}
+    if not is_expected:
+        content["traceback"] = [shareable_text(lines) for lines in traceback.format_exception(error)]
     write_json(failure_path(out, name), content)
-    return content["error"]
+    return cause

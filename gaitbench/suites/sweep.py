@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from gaitbench.experiment.config import resolve
 from gaitbench.experiment.distributed import check_one_of_many
 from gaitbench.experiment.plan import LoadedDatasets, make_plan
 from gaitbench.experiment.run import run_plan
+from gaitbench.experiment.sharing import shareable_text
 from gaitbench.suites.failures import record_failure
 from gaitbench.suites.sweep_file import Sweep
 from gaitbench.training.setup import Report
@@ -89,20 +89,26 @@ class Search:
     def _resume(self, count: int, report: Report) -> Iterator[Trial]:
         sweep = self.sweep
         study = self._open_study()
-        finished = [Trial(**entry.user_attrs["trial"]) for entry in study.trials if "trial" in entry.user_attrs]
+        finished = []
+        points = sweep.grid() if sweep.method == "grid" else None
+        for entry in study.trials:
+            if "trial" in entry.user_attrs:
+                # The overrides may hold paths, so the log has only the draws that give them.
+                overrides = sweep.suggest(entry) if points is None else next(points)
+                finished.append(Trial(overrides=overrides, **entry.user_attrs["trial"]))
         yield from finished
 
         count = min(limit for limit in (count, sweep.run_cap, sweep.grid_size) if limit is not None)
-        remaining_points = islice(sweep.grid(), len(finished), None) if sweep.method == "grid" else None
         for number in range(len(finished), count):
             if any(sweep.reached(trial.value) for trial in finished):
                 return
             study.sampler = self._sampler(number)
             optuna_trial = study.ask()
-            overrides = sweep.suggest(optuna_trial) if remaining_points is None else next(remaining_points)
+            overrides = sweep.suggest(optuna_trial) if points is None else next(points)
             trial = self._run_trial(number, overrides, count, report)
 
-            optuna_trial.set_user_attr("trial", vars(trial))
+            outcome = {"number": number, "value": trial.value, "error": shareable_text(trial.error)}
+            optuna_trial.set_user_attr("trial", outcome)
             state = self.optuna.trial.TrialState.FAIL if trial.error else None
             study.tell(optuna_trial, trial.value, state=state)
             finished.append(trial)

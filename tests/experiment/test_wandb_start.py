@@ -1,5 +1,7 @@
 """Whether a W&B run is offline or online."""
 
+from types import SimpleNamespace
+
 import pytest
 import wandb
 
@@ -10,11 +12,11 @@ from gaitbench.experiment.wandb_start import start_run
 @pytest.fixture
 def mode_of(monkeypatch, tmp_path):
     """A function that gives the mode in which a fit with these overrides would start W&B. Nothing is started."""
-    monkeypatch.setattr(wandb, "init", lambda **options: options["mode"])
+    monkeypatch.setattr(wandb, "init", lambda **options: SimpleNamespace(mode=options["mode"], dir=tmp_path / "files"))
     monkeypatch.delenv("WANDB_MODE")
 
     def mode(*overrides):
-        return start_run(resolve(overrides)["wandb"], tmp_path)
+        return start_run(resolve(overrides)["wandb"], tmp_path).mode
 
     return mode
 
