@@ -29,6 +29,7 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.experiment.config import resolve
     from gaitbench.models.base import Spec
     from gaitbench.models.reservoir.charc import characterise, search
+    from gaitbench.models.reservoir.esn import refuse_too_large_to_fit
     from gaitbench.models.reservoir.weights import draw
     from gaitbench.settings import Count, Whole, build, checked
 
@@ -39,6 +40,7 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"model={config['model']['name']} is not a reservoir. Use, for example, model=esn.")
     spec = Spec(inputs=("input",) * n_inputs, outputs=("output",), rate_hz=ANY_RATE_HZ)
     design = build(config["model"], "model", spec=spec).design
+    refuse_too_large_to_fit(design.units)
     as_configured = characterise(draw(design, seed), n_inputs, seed=seed)
     trials = search(design, count=checked(options.count, Whole, "--count"), seed=seed)
 

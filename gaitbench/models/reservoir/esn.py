@@ -123,7 +123,12 @@ class ESN(Model):
         self.n_states = self.n_passes * units
         self.needs_future = "the backward pass (model.bidirectional)" if bidirectional else None
         self._refitted_readout: FloatArray | None = None
-        _refuse_if_too_large(self.n_states)
+        # Each weight is stored with its column. Half of the memory is left for the copy that drawing or loading makes.
+        if 8 * self.design.n_weights > _memory_bytes() / 2:
+            raise InputError(
+                f"a reservoir with {self.design.n_weights:,} weights does not fit in this machine's "
+                f"{_memory_bytes() / GB:.0f} GB of memory. Lower model.units."
+            )
         self._register_empty_buffers()
 
     def _register_empty_buffers(self) -> None:
@@ -150,6 +155,7 @@ class ESN(Model):
         )
 
     def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
+        refuse_too_large_to_fit(self.n_states)
         for buffer, drawn in zip(self.matrices, draw(self.design, self.seed), strict=True):
             buffer[:] = drawn
         self._fit_readout(sequences, shared)
@@ -281,7 +287,7 @@ def _hash_of(training_pass: TrainingPass, job: list[Example]) -> bytes:
     return digest.digest()
 
 
-def _refuse_if_too_large(n_states: int) -> None:
+def refuse_too_large_to_fit(n_states: int) -> None:
     """Raise InputError if the ridge sums, which hold about `n_states`² float64 values, cannot fit in memory."""
     n_copies = SUMS_PER_THREAD * torch.get_num_threads() + SUMS_TO_SOLVE
     bytes_per_entry = np.dtype(float).itemsize * n_copies

@@ -1,12 +1,19 @@
 """Fitting and running an echo state network."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from reservoirpy.nodes import Ridge
 
+from gaitbench import Detector
 from gaitbench.errors import InputError
+from gaitbench.models.reservoir import esn
 from gaitbench.models.reservoir.esn import ESN
+from gaitbench.models.reservoir.weights import draw
+from gaitbench.settings import build
 from tests.support.memory import peak_bytes
+from tests.support.paths import ROOT
 from tests.support.reservoirs import SPEC, fitted_esn, random_examples, reservoirpy_states
 
 
@@ -63,6 +70,23 @@ def test_a_prediction_keeps_no_states(large_esn):
     assert peak_bytes(lambda: large_esn.predict([hour.inputs])) < 2 * hour.inputs.nbytes
 
 
-def test_a_reservoir_too_large_for_memory_is_refused_at_once():
-    with pytest.raises(InputError, match=r"GB of memory limit it to [\d,]+\. Lower model.units"):
+def test_a_reservoir_too_large_to_hold_is_refused_at_once():
+    with pytest.raises(InputError, match=r"weights does not fit .* Lower model.units"):
         ESN(SPEC, units=10**7)
+
+
+def test_a_reservoir_too_large_to_fit_here_still_opens(monkeypatch, tmp_path):
+    stored = Detector.load(ROOT / "tests/stored/format1/esn.safetensors")
+    config = stored.model_config | {"units": 8000, "ring": True}
+    model = build(config, "model", spec=stored.model.spec)
+    for buffer, drawn in zip(model.matrices, draw(model.design, seed=0), strict=True):
+        buffer[:] = drawn
+    model.readout[-1] = 0.5
+    replace(stored, model=model, model_config=config).save(tmp_path / "large.safetensors")
+
+    monkeypatch.setattr(esn, "_memory_bytes", lambda: 2 * esn.GB)
+    opened = Detector.load(tmp_path / "large.safetensors").model
+    (outputs,) = opened.predict([np.ones((10, len(opened.spec.inputs)), np.float32)])
+    np.testing.assert_equal(outputs, 0.5)
+    with pytest.raises(InputError, match=r"GB of memory limit it to [\d,]+\. Lower model.units"):
+        opened.fit(None)
