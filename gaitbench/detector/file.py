@@ -1,11 +1,13 @@
 """Detector files: safetensors weights, with everything else as JSON in the header."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import torch
 from safetensors import safe_open
 from safetensors.torch import save_file
 
@@ -26,6 +28,7 @@ DAMAGED = "It is truncated, damaged or not a gaitbench detector. Copy it again, 
 def write_detector(detector: Pipeline, path: Path, *, overwrite: bool) -> None:
     """Write the file atomically, in the newest format. An existing file is replaced only with `overwrite`."""
     refuse_overwrite(path, overwrite=overwrite)
+    tensors = {name: tensor.cpu().contiguous().clone() for name, tensor in detector.model.state_dict().items()}
     target_class = type(detector.target)
     header = {
         "format": FORMAT,
@@ -35,8 +38,8 @@ def write_detector(detector: Pipeline, path: Path, *, overwrite: bool) -> None:
         "target": {"_target_": f"{target_class.__module__}.{target_class.__name__}", **asdict(detector.target)},
         "model": detector.model_config,
         "delay": detector.delay,
+        "checksum": _checksum(tensors),
     }
-    tensors = {name: tensor.cpu().contiguous().clone() for name, tensor in detector.model.state_dict().items()}
     with atomic(path) as temporary:
         save_file(tensors, temporary, metadata={"gaitbench": json.dumps(_with_stable_names(header))})
 
@@ -51,12 +54,15 @@ def read_detector(path: Path, *, trust: bool) -> Pipeline:
     with about(path), reading(path, DAMAGED), safe_open(path, "pt") as file:
         header = _with_stable_names(json.loads(file.metadata()["gaitbench"]))
         _check_header(header, trust=trust)
+        tensor_names = file.keys()
+        tensors = {name: file.get_tensor(name) for name in tensor_names}
+        if "checksum" in header and header["checksum"] != _checksum(tensors):  # the first release wrote none
+            raise InputError("is damaged: its weights do not match their checksum. Copy it again, or refit it.")
         features = call(Features, header["features"], "features")
         target = build(header["target"], "target")
         spec = Spec(features.names, target.columns, features.rate_hz, target.chances)
         model = build(header["model"], "model", spec=spec)
-        tensor_names = file.keys()
-        model.load_state_dict({name: file.get_tensor(name) for name in tensor_names})
+        model.load_state_dict(tensors)
         model.check()
         return Pipeline(
             features=features,
@@ -66,6 +72,14 @@ def read_detector(path: Path, *, trust: bool) -> Pipeline:
             delay=checked(header["delay"], Whole, "delay"),
             model_config=header["model"],
         )
+
+
+def _checksum(tensors: Mapping[str, torch.Tensor]) -> str:
+    """The SHA-256 of the tensors' bytes, in the order of their names."""
+    digest = hashlib.sha256()
+    for name in sorted(tensors):
+        digest.update(tensors[name].flatten().view(torch.uint8).numpy().data)
+    return digest.hexdigest()
 
 
 def _check_header(header: Mapping[str, Any], *, trust: bool) -> None:

@@ -7,6 +7,7 @@ from safetensors import safe_open
 from safetensors.torch import load_file, save_file
 
 from gaitbench import Detector
+from gaitbench.detector.ready import READY, READY_SPEED, path_of
 from gaitbench.errors import InputError
 from tests.support.fits import trained
 
@@ -50,7 +51,19 @@ def test_a_tampered_detector_is_refused(tamper, message, tmp_path):
         header = json.loads(file.metadata()["gaitbench"])
     tensors = {name: tensor.clone() for name, tensor in load_file(path).items()}
 
+    del header["checksum"]  # whoever changes a file on purpose can mend that too
     tamper(header, tensors)
     save_file(tensors, path, {"gaitbench": json.dumps(header)})
     with pytest.raises(InputError, match=rf"d\.safetensors: .*{message}"):
+        Detector.load(path)
+
+
+@pytest.mark.parametrize("name", ["fitted", *READY, READY_SPEED])
+def test_a_detector_with_a_zeroed_block_is_refused(name, tmp_path):
+    path = tmp_path / "d.safetensors"
+    if name == "fitted":
+        trained()[0].save(path)
+    content = (path if name == "fitted" else path_of(name)).read_bytes()
+    path.write_bytes(content[:-4096] + bytes(4096))
+    with pytest.raises(InputError, match=r"d\.safetensors: is damaged: its weights do not match their checksum"):
         Detector.load(path)
