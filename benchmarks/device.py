@@ -22,6 +22,7 @@ from gaitbench.detector.ready import READY_LIVE, READY_LIVE_LARGE, path_of
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from gaitbench.files import write_json, write_text
+from gaitbench.leaderboard.frontier import core_share
 from gaitbench.provenance import commit
 from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 
@@ -132,12 +133,15 @@ def instructions_per_mac(row: dict[str, Any]) -> float:
 
 def markdown_table(rows: dict[str, dict[str, Any]]) -> str:
     """Return the table of docs/deploy.md, from the rows of `measure` by the name of each detector."""
-    number_titles = ["Rate, Hz", *COUNT_COLUMNS, "Instructions a multiply-add", "Events within a sample of Python's"]
+    ratio_titles = ["Instructions a multiply-add", "Least share of a core", "Events within a sample of Python's"]
+    number_titles = ["Rate, Hz", *COUNT_COLUMNS, *ratio_titles]
     lines = [f"| Detector | {' | '.join(number_titles)} |", "|---|" + "--:|" * len(number_titles)]
     for name, row in rows.items():
         counts = [f"{row[key]:,}" for key in COUNT_COLUMNS.values()]
         agreement = f"{row['events']['within_a_sample']} of {row['events']['python']}"
-        texts = [f"`{name}`", f"{row['rate_hz']:g}", *counts, f"{instructions_per_mac(row):.2f}", agreement]
+        share = core_share(row["instructions_per_sample"], row["macs_per_sample"], row["rate_hz"])
+        ratios = [f"{instructions_per_mac(row):.2f}", f"{100 * share:.1f} %", agreement]
+        texts = [f"`{name}`", f"{row['rate_hz']:g}", *counts, *ratios]
         lines.append(f"| {' | '.join(texts)} |")
     return "\n".join(lines) + "\n"
 

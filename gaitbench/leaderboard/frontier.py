@@ -21,9 +21,9 @@ CORE_HZ = 64_000_000  # the clock of the nRF52, which many wearables use
 KB = 1024
 LEGEND = (
     f"{KINDS[FRONTIER]} Instructions a sample, flash and RAM are measured on an emulated Cortex-M4. 'Core' is the "
-    "share of a 64 MHz core if every instruction took one cycle, so it is a lower bound. F1 area has its 95 % interval "
-    "over people. In a contrast, each fold takes the reservoir and the network within the limit that did best on its "
-    f"own validation people. {contrasts.EVENTS_LEGEND}"
+    "least share of a 64 MHz core, with three cycles for a multiply-add and one for any other instruction. F1 area has "
+    "its 95 % interval over people. In a contrast, each fold takes the reservoir and the network within the limit that "
+    f"did best on its own validation people. {contrasts.EVENTS_LEGEND}"
 )
 
 
@@ -46,6 +46,17 @@ def unmeasured(boards: Sequence[Board]) -> list[str]:
 def instructions(entrant: Entrant) -> int:
     """Return the instructions that the entrant's first seed takes for each sample."""
     return entrant.runs[0].device["instructions_per_sample"]
+
+
+def core_share(n_instructions: int, n_macs: int, rate_hz: float) -> float:
+    """Return the least share of a Cortex-M4's cycles, given the instructions and the multiply-adds among them a sample.
+
+    A fused multiply-add is one instruction, but takes three cycles.
+
+    >>> core_share(4400, 1000, rate_hz=100)
+    0.01
+    """
+    return (n_instructions + 2 * n_macs) * rate_hz / CORE_HZ
 
 
 def is_reservoir(entrant: Entrant) -> bool:
@@ -142,6 +153,7 @@ def _contrast_texts(contrast: Contrast) -> dict[str, str]:
 
 def _entrant_texts(entrant: Entrant) -> dict[str, str]:
     device = entrant.runs[0].device
+    share = core_share(instructions(entrant), entrant.cost["macs_per_sample"], entrant.cost["model_rate_hz"])
     area = f"{entrant.area:.3f}"
     if interval := bootstrap_interval(entrant.counts, mean_f1_area):
         area += f" [{interval[0]:.2f}, {interval[1]:.2f}]"
@@ -150,7 +162,7 @@ def _entrant_texts(entrant: Entrant) -> dict[str, str]:
         "seeds": str(len(entrant.runs)),
         "multiply-adds": f"{entrant.cost['macs_per_sample']:,}",
         "instructions": f"{instructions(entrant):,}",
-        "core": f"{instructions(entrant) * entrant.cost['model_rate_hz'] / CORE_HZ:.1%}",
+        "core": f"{share:.1%}",
         "flash KB": f"{device['flash_bytes'] / KB:.0f}",
         "RAM KB": f"{device['ram_bytes'] / KB:.1f}",
         "fit s": f"{entrant.fit_cpu_s:.1f}",

@@ -23,7 +23,7 @@ def sized(label, instructions, gain, validation_scores=(0.5, 0.5)):
     if not label.startswith("esn"):
         del result["config"]["model"]["spectral_radius"]
     result["cost"]["budget"] = "converged" if label.startswith("tcn") else None
-    result["cost"]["model_rate_hz"] = 100
+    result["cost"] |= {"model_rate_hz": 100, "macs_per_sample": 9600}
     tested = (NAMES[:6], NAMES[6:])
     result["folds"] = [
         {"test": people, "trials": [{"score": 0.0}, {"score": score}]}
@@ -59,8 +59,9 @@ def test_each_fold_chooses_on_its_validation_people_and_not_by_the_test_score():
 
 
 def test_the_share_of_the_core_by_hand():
+    """Of 32,000 instructions, 9,600 take three cycles. That is 51,200 cycles, 100 times a second."""
     (_, table) = frontier.grids([board(sized("esn", 32_000, 0))])[0]
-    assert table.loc["esn", "core"] == "5.0%"
+    assert table.loc["esn", "core"] == "8.0%"
 
 
 @pytest.mark.slow

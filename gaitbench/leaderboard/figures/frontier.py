@@ -8,12 +8,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.contrasts import track_title
 from gaitbench.leaderboard.figures.style import BLUE, ORANGE, escape_dollars, hide_top_and_right
-from gaitbench.leaderboard.frontier import CORE_HZ, by_model, family, instructions
+from gaitbench.leaderboard.frontier import by_model, family, instructions
 from gaitbench.leaderboard.names import readable_model
 
 # The smallest models can be so far behind that the rest would crowd. So a panel shows this much under its best score.
@@ -68,20 +68,12 @@ def _draw_board(axes: Axes, board: Board, looks: dict[str, dict[str, Any]]) -> N
     best_areas = [max(entrant.area for entrant in entrants) for entrants in by_model(board).values()]
     lowest_shown = min(top - SHOWN_AREA, min(best_areas) - MARGIN_AREA)
     axes.set(xscale="log", xlabel="instructions a sample", ylabel="F1 area", ylim=(max(bottom, lowest_shown), top))
-    tick_multiples = _tick_multiples(*axes.get_xlim())
-    axes.xaxis.set_major_locator(LogLocator(subs=tick_multiples))
+    axes.xaxis.set_major_locator(LogLocator(subs=_tick_multiples(*axes.get_xlim())))
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.xaxis.set_minor_formatter("")
+    axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_title(track_title(board), loc="left", fontsize="medium", fontweight="bold", parse_math=False)
     axes.grid(color="0.92")
     hide_top_and_right(axes)
-
-    percent_each = 100 * board.entrants[0].cost["model_rate_hz"] / CORE_HZ
-    share_axis = axes.secondary_xaxis("top", (lambda count: count * percent_each, lambda share: share / percent_each))
-    share_axis.set_xlabel("least share of a 64 MHz core")
-    share_axis.xaxis.set_major_locator(LogLocator(subs=tick_multiples))
-    share_axis.xaxis.set_major_formatter("{x:g} %")
-    share_axis.xaxis.set_minor_formatter("")
 
 
 def _tick_multiples(cheapest: float, dearest: float) -> tuple[int, ...]:
