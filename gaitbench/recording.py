@@ -34,6 +34,8 @@ DAY_S = 24 * HOUR_S
 HEIGHTS_M = (0.7, 2.5)
 HIGHEST_ABOVE_ANKLE_M = 0.6  # a long shank's knee
 FASTEST_MPS = 13  # a sprinter
+# No sensor reads this much. Such a value is a filler for "missing", and would overflow float32 in later sums.
+LARGEST_VALUE = 1e30
 ROUNDING_S = 1e-9  # times that differ by less are the same time, rounded differently
 
 
@@ -138,7 +140,7 @@ class Recording:
 
     def __post_init__(self) -> None:
         normalised = {
-            "signals": _read_only(self.signals, np.float32),
+            "signals": _read_only(without_fillers(self.signals), np.float32),
             "rate_hz": float(self.rate_hz),
             "channels": tuple(self.channels),
             "trial": self.trial or self.name,
@@ -339,6 +341,16 @@ def _frozen_events(events: Events) -> Events:
 
 def _frozen_rows(tables: Mapping[str, FloatArray], *, n_columns: int) -> Mapping[str, FloatArray]:
     return _Frozen({name: _read_only(np.reshape(rows, (-1, n_columns)), np.float64) for name, rows in tables.items()})
+
+
+def without_fillers(samples: ArrayLike) -> FloatArray:
+    """Return samples as float32, with NaN for each value that reaches `LARGEST_VALUE`. Sound ones are not copied."""
+    with np.errstate(over="ignore"):
+        values = np.asarray(samples, np.float32)
+    # The extremes take no memory, where a test of each value would take a week's signals again.
+    if max(np.fmax.reduce(values, None, initial=0), -np.fmin.reduce(values, None, initial=0)) < LARGEST_VALUE:
+        return values
+    return np.where(np.abs(values) < LARGEST_VALUE, values, np.float32(np.nan))
 
 
 def _read_only(values: Any, dtype: type) -> NDArray[Any]:

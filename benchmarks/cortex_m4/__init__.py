@@ -17,7 +17,7 @@ COMPILER = "arm-none-eabi-gcc"
 SIZE_TOOL = "arm-none-eabi-size"
 EMULATOR = "qemu-system-arm"
 TOOLS = (COMPILER, SIZE_TOOL, EMULATOR)
-FLAGS = "-O2 -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16"
+FLAGS = "-std=c99 -O2 -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16"
 BOARD = "mps2-an386"
 # Far longer than any run should take. It only keeps a program that hangs from stopping the benchmark for good.
 TIMEOUT_S = 1800

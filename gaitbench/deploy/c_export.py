@@ -15,7 +15,7 @@ from gaitbench.detector import Detector
 from gaitbench.detector.stream import refuse_offline
 from gaitbench.models.c_weights import PRODUCTS_AT_ONCE
 from gaitbench.models.export import CCode, StateField, c_model_of
-from gaitbench.recording import DAY_S, GYR
+from gaitbench.recording import DAY_S, GYR, LARGEST_VALUE
 from gaitbench.targets.base import OWN
 
 FILES = ("detector.h", "detector.c", "example.c")
@@ -77,6 +77,7 @@ def to_c(detector: Detector) -> CExport:
         decoder_template=decoder.code.template,
         n_slots=decoder.n_slots,
         max_events=max_events,
+        largest_value=LARGEST_VALUE,
         products_at_once=PRODUCTS_AT_ONCE,
         tables=declarations.tables,
         fields=declarations.fields,

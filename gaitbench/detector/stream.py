@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from gaitbench.detector.pipeline import Event, Pipeline
 from gaitbench.detector.stream_resampler import StreamResampler
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.recording import SIDES, FloatArray, runs
+from gaitbench.recording import SIDES, FloatArray, runs, without_fillers
 from gaitbench.targets.base import DecodedEvent
 
 LONGEST_JITTER_S = 0.25  # a radio's packets may be stamped this early; any earlier, and they are out of order
@@ -29,8 +29,8 @@ def refuse_offline(detector: Pipeline, action: str) -> None:
 class Stream:
     """Gives the events that `Detector.predict` gives, however the samples are shared out between calls.
 
-    A row with NaN, or a jump in `time_s`, ends the current stretch as the end of a recording would.
-    Detection starts afresh after it, with a warning. `resets` counts these.
+    A row with NaN or a filler such as 3e38, or a jump in `time_s`, ends the current stretch as the end of a recording
+    would. Detection starts afresh after it, with a warning. `resets` counts these.
 
     >>> from gaitbench import Detector
     >>> from gaitbench.datasets import synthetic
@@ -86,13 +86,15 @@ class Stream:
 
     def _as_rows(self, samples: ArrayLike) -> FloatArray:
         channels = self.detector.channels
-        values = np.asarray(samples, np.float32)
+        values = without_fillers(samples)
         values = np.atleast_2d(values) if values.size else values.reshape(0, len(channels))
         if values.ndim != 2 or values.shape[1] != len(channels):
             raise InputError(f"stream: got samples of shape {values.shape}. Give a column for each of {channels}.")
         return values
 
     def _follow_clock(self, time_s: float) -> list[Event]:
+        if not np.isfinite(time_s):
+            raise InputError(f"stream: time_s is {time_s}. Give seconds, or leave it out for samples with no time.")
         counted_s = self._n_samples / self.rate_hz
         if self._origin_s is None:
             self._origin_s = time_s - counted_s

@@ -1,10 +1,14 @@
 """Exported C, compiled and compared with the detector."""
 
+import json
+import shutil
+import subprocess
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from gaitbench.datasets.example import signal_csv
 from gaitbench.deploy.c_export import to_c
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.experiment.config import resolve
@@ -14,7 +18,7 @@ from gaitbench.training.fit_detector import fit_detector, untrained
 from tests.support.exported_c import assert_c_gives_the_python_events, compiled, run_example
 from tests.support.fits import plan_for, trained
 from tests.support.live_detectors import IN_C, NOT_IN_C, OFFLINE, live
-from tests.support.paths import needs
+from tests.support.paths import ROOT, needs
 from tests.support.small_models import slow_unless_quick
 
 KB = 1024
@@ -36,6 +40,33 @@ def test_exported_c_restarts_after_a_nan(name, tmp_path):
     with pytest.warns(InputWarning, match="skipped 1 part"):
         c_errors = assert_c_gives_the_python_events(detector, replace(fold.test[0], signals=signals), tmp_path)
     assert "Row 10 has a missing value" in c_errors
+
+
+@pytest.mark.slow
+def test_exported_c_takes_a_filler_for_a_missing_sample(tmp_path):
+    detector, fold = live("esn_live")
+    signals = fold.test[0].signals.copy()
+    signals[300] = np.nan
+    text = signal_csv(replace(fold.test[0], signals=signals))
+    command = [compiled(detector, tmp_path), fold.test[0].side]
+    missing, *filled = (
+        subprocess.run(command, input=text.replace(",,,,,,", 6 * cell), capture_output=True, text=True).stdout
+        for cell in (",", ",3e38", ",-3e38")
+    )
+    assert ",,,,,," in text
+    assert float(missing.splitlines()[-1].partition(",")[0]) > 8
+    assert filled == [missing, missing]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("arm-none-eabi-gcc"), reason="needs the cross compiler")
+def test_the_documented_flags_fuse_the_multiply_adds(tmp_path):
+    for name, text in to_c(live("tcn_live")[0]).files.items():
+        (tmp_path / name).write_text(text)
+    flags = json.loads((ROOT / "results/device.json").read_text())["flags"]
+    command = ["arm-none-eabi-gcc", "-std=c99", *flags.split(), "-S", "-o-", "detector.c"]
+    assembly = subprocess.check_output(command, cwd=tmp_path, text=True)
+    assert assembly.count("vfma") > 5 * assembly.count("vmul")
 
 
 @pytest.mark.slow

@@ -91,6 +91,28 @@ def test_nan_resets_the_stream_and_is_reported(detector_and_broken_walk):
     assert stream.resets == 1
 
 
+@pytest.mark.parametrize("filler", [3e38, -3e38, 1e300])
+def test_a_filler_is_a_missing_sample(filler, detector_and_broken_walk):
+    detector, walk = detector_and_broken_walk
+    filled = np.nan_to_num(walk.signals.astype(float), nan=filler)
+    np.testing.assert_equal(replace(walk, signals=filled).signals, walk.signals)
+
+    columns = [walk.channels.index(name) for name in detector.channels]
+    with pytest.warns(InputWarning, match="after 5.00 s"):
+        events = streamed(detector.stream(side=walk.side), filled[:, columns])
+    assert as_predict_gives_them(events) == as_tuples(detector.predict(walk))
+
+
+@pytest.mark.parametrize("time_s", [np.nan, np.inf])
+def test_a_time_that_is_no_number_is_refused_and_the_stream_goes_on(time_s):
+    detector, fold = live("esn")
+    samples = samples_for(detector, fold.test[0])
+    stream = detector.stream(side="left")
+    with pytest.raises(InputError, match=f"time_s is {time_s}"):
+        stream.push(samples, time_s=time_s)
+    assert stream.push(samples, time_s=7.0) == detector.stream(side="left").push(samples)
+
+
 def test_a_gap_in_the_clock_resets_the_stream_and_is_reported(detector_and_broken_walk):
     detector, walk = detector_and_broken_walk
     samples = samples_for(detector, walk)

@@ -7,9 +7,10 @@
 #include <string.h>
 
 /* The first of these passes moves loads far ahead of their use, and GCC then runs out of registers for the sums. The
- * second turns a loop that copies floats into a call of memmove, which a small C library does a byte at a time. */
+ * second turns a loop that copies floats into a call of memmove, which a small C library does a byte at a time.
+ * The last setting fuses each multiply-add into one instruction, which -std=c99 would forbid. */
 #if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC optimize("no-schedule-insns", "no-tree-loop-distribute-patterns")
+#pragma GCC optimize("no-schedule-insns", "no-tree-loop-distribute-patterns", "fp-contract=fast")
 #endif
 
 #define UP {{ features.up }}
@@ -88,7 +89,7 @@ int gait_step(gait_detector *d, const float sample[GAIT_CHANNELS], gait_event ev
     found out = {events, 0};
     int is_first = d->samples++ == d->start;
     for (int c = 0; c < GAIT_CHANNELS; c++) {
-        if (!isfinite(sample[c])) {
+        if (!(fabsf(sample[c]) < {{ largest_value | c_float }})) { /* NaN fails this too */
             restart(d, d->side, d->samples);
             return GAIT_RESET;
         }

@@ -50,9 +50,9 @@ typedef struct {
 /* `side` is the leg that a limb sensor is on, and GAIT_UNKNOWN for the waist. */
 void gait_init(gait_detector *d, gait_side side);
 
-/* Returns how many events it wrote. A sample that is not finite returns GAIT_RESET: waiting events
- * are dropped, time goes on, and detection starts afresh. Pass NaN for each lost sample. The first
- * step after a start takes longer, because it settles the state. */
+/* Returns how many events it wrote. A sample with NaN, or a value of {{ largest_value }} or more in size,
+ * returns GAIT_RESET: waiting events are dropped, time goes on, and detection starts afresh. Pass NaN
+ * for each lost sample. The first step after a start takes longer, because it settles the state. */
 int gait_step(gait_detector *d, const float sample[GAIT_CHANNELS], gait_event events[GAIT_MAX_EVENTS]);
 
 /* The events still waiting for more signal. Call it when a recording ends, or before a known gap. */
