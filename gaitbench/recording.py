@@ -88,6 +88,8 @@ class Recording:
         started: The first sample's date and time, with its zone if the file states one.
         first_tick_s: The first sample's time on a clock that has no date, such as a logger's time since power-on.
         idle_sleep: Whether the logger stops sampling while it lies still, so that a gap may be time that it was worn.
+        slow_stretches: A row of start, end and rate in Hz for each stretch in which the accelerometer or the gyroscope
+            sampled much slower than `rate_hz`. The signals there are interpolated.
         reference: Where the reference comes from, in words, such as "motion capture".
         simulated: Whether it comes from the simulator and not from a person.
         circular: Whether the reference was worked out from this sensor's signals, which flatters its scores.
@@ -134,6 +136,7 @@ class Recording:
     started: datetime | None = None
     first_tick_s: float | None = None
     idle_sleep: bool = False
+    slow_stretches: FloatArray = field(default_factory=lambda: np.empty((0, 3)), repr=False)
     reference: str = ""
     simulated: bool = False
     circular: bool = False
@@ -150,6 +153,7 @@ class Recording:
             "mask": None if self.mask is None else _read_only(self.mask, np.bool_),
             "rest": _frozen_rows(self.rest, n_columns=2),
             "activities": _frozen_rows(self.activities, n_columns=2),
+            "slow_stretches": _read_only(np.reshape(self.slow_stretches, (-1, 3)), np.float64),
         }
         for name, value in normalised.items():
             object.__setattr__(self, name, value)  # a frozen dataclass refuses plain assignment
@@ -255,6 +259,18 @@ class Recording:
             inside[start:stop] = True
         return inside
 
+    def lowest_rate_hz(self, starts_s: FloatArray, ends_s: FloatArray) -> FloatArray:
+        """Return the lowest rate at which the sensor really sampled between each start and its end.
+
+        >>> recording = Recording(signals=np.zeros((1000, 6)), rate_hz=100, slow_stretches=[(5, 10, 4)])
+        >>> recording.lowest_rate_hz(np.array([3.5, 4.5]), np.array([4.5, 5.5])).tolist()
+        [100.0, 4.0]
+        """
+        rates_hz = np.full(len(starts_s), self.rate_hz)
+        for start_s, end_s, rate_hz in self.slow_stretches:
+            rates_hz[(starts_s < end_s) & (ends_s > start_s) & (rates_hz > rate_hz)] = rate_hz
+        return rates_hz
+
     def without_reference(self) -> "Recording":
         """Return a copy with none of the reference, not even the mask. This is all that a detector may see."""
         return replace(
@@ -275,9 +291,11 @@ class Recording:
         for key, times_s in self.events.items():
             inside = (times_s >= start_s) & (times_s < events_end_s)
             events[key] = times_s[inside] - start_s
+        slow = (self.slow_stretches - [start_s, start_s, 0]).clip(0, [duration_s, duration_s, np.inf])
         return replace(
             self,
             signals=self.signals[start:stop],
+            slow_stretches=slow[slow[:, 1] > slow[:, 0]],
             events=events,
             force={side: force[start:stop] for side, force in self.force.items()},
             lengths={side: _cut_lengths(rows, start_s, duration_s) for side, rows in self.lengths.items()},

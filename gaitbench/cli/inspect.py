@@ -109,6 +109,8 @@ def _clock_lines(timing: Mapping[str, Any]) -> list[Line]:
         lines.append(("gap", f"{gap['duration_s']:.2f} s at {gap['start_s']:.2f} s"))
     if len(gaps) > MAX_GAPS_SHOWN:
         lines.append(("", f"and {len(gaps) - MAX_GAPS_SHOWN} more gaps"))
+    for slow in timing["slow_stretches"][:MAX_GAPS_SHOWN]:
+        lines.append(("slow", f"{slow['duration_s']:.2f} s at {slow['start_s']:.2f} s, at {slow['rate_hz']:.3g} Hz"))
     return lines
 
 

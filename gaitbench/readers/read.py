@@ -55,6 +55,9 @@ class Reading:
         mended = [f"{timing[fault]} {fault.replace('_', ' ')}" for fault in MENDED_FAULTS if timing[fault]]
         if timing["gaps"]:
             mended.append(f"split at {len(timing['gaps'])} long gap(s)")
+        if slow := timing["slow_stretches"]:
+            lowest_hz = min(stretch["rate_hz"] for stretch in slow)
+            mended.append(f"{len(slow)} stretch(es) sampled more slowly, down to {lowest_hz:.3g} Hz")
         notes = list(self.report["assumed"])
         if mended:
             notes.append(f"resampled on its clock: {', '.join(mended)}")
@@ -189,7 +192,9 @@ def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progre
         return _read(path, options, extra, progress)
 
 
-def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress | None) -> Reading:
+def _read(
+    path: Path, options: Options, extra: Sequence[str], progress: Progress | None, clock_hz: float | None = None
+) -> Reading:
     # 1. Refuse bad options before a long file is read.
     check_options(options)
     to_body = _rotation_to_body(options.axes)
@@ -200,14 +205,20 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
     columns, stated_units = _sensor_columns(groups, options)
 
     # 3. Read the rows onto one even clock, and join them into one array.
-    timeline, grids = resample_groups(groups, options, progress)
+    # The first rows set the clock's rate and unit. If the whole file shows either to be wrong, it is read again.
+    resampled = resample_groups(groups, options, progress, clock_hz)
+    timeline, grids = resampled.timeline, resampled.grids
+    if resampled.faster_hz and clock_hz is None:
+        faster_hz = resampled.faster_hz
+        del resampled, grids  # A long recording is never held twice.
+        return _read(path, options, extra, progress, faster_hz)
     first_tick_s = grids[0].origin_s / timeline.stretch if timeline.clocked else None
     started = main.started(np.nan if first_tick_s is None else first_tick_s)
     assembled = assemble(groups, grids)
     if guess := timeline.guessed_unit:
         unit = unit_that_fits_movement(guess, timeline.source, assembled.signals[:, :3], timeline.rate_hz)
         if unit != guess:
-            del assembled  # A long recording is never held twice.
+            del assembled
             again = _read(path, replace(options, time_unit=unit), extra, progress)
             again.report["assumed"].insert(
                 0, f"took {timeline.source} as a clock in {unit}, which fits the movement; --time-unit changes it"
@@ -238,6 +249,7 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
         started=started,
         first_tick_s=first_tick_s,
         idle_sleep=main.vendor.sleeps,
+        slow_stretches=resampled.slow_stretches,
     )
     report = {
         "file": str(path),
@@ -250,7 +262,7 @@ def _read(path: Path, options: Options, extra: Sequence[str], progress: Progress
         "units": units,
         "inverted": inverted,
         "first_sample": _by_channel(recording.channels, first_sample),
-        "timing": _timing_report(grids[0], sleep_gaps),
+        "timing": _timing_report(grids[0], sleep_gaps, recording.slow_stretches),
         "assumed": _assumptions(groups, stated_units, units, options),
     }
     return Reading(recording, report, {name: assembled.extra[name] for name in extra})
@@ -341,10 +353,14 @@ def _clock_report(recording: Recording, timeline: Timeline, grid: Grid) -> dict[
     }
 
 
-def _timing_report(grid: Grid, sleep_gaps: list[dict[str, float]]) -> dict[str, Any]:
+def _timing_report(grid: Grid, sleep_gaps: list[dict[str, float]], slow_stretches: FloatArray) -> dict[str, Any]:
     """What the grid mended, with the gaps of idle sleep in order among those of the clock."""
     timing = grid.timing()
     timing["gaps"] = sorted(timing["gaps"] + sleep_gaps, key=lambda gap: gap["start_s"])
+    timing["slow_stretches"] = [
+        {"start_s": start_s, "duration_s": end_s - start_s, "rate_hz": rate_hz}
+        for start_s, end_s, rate_hz in slow_stretches.tolist()
+    ]
     return timing
 
 

@@ -7,6 +7,7 @@ A "tick" is a clock's reading in whatever unit it has. In the order in which a f
   `clock_unit.py` and `rates.py` (a clock's unit and rate), `rollover.py` (clocks and counters that glitch or start
   again from 0) and `bursts.py` (stamps that are coarser than the samples).
 - `even_grid.py` resamples timed samples onto an even grid, and `shared_grid.py` puts several sensors on the same one.
+- `rate_changes.py` finds the stretches that were sampled much slower or faster than the rest.
 - `idle_sleep.py` finds the gaps that an export has filled with copies of one sample.
 - `zones.py` puts the start in the wearer's time zone, and `stated_offsets.py` makes a zone of a file's own offsets.
 - `time_bounds.py` finds the rows between `--from` and `--to`.

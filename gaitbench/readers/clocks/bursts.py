@@ -36,6 +36,7 @@ REPEATED_STAMP_SHARE = 0.1  # of the steps are 0
 CROWDED_SHARE = 0.3  # of the steps are crowded
 # A step is crowded if it is under this share of the mean step, which is shorter than jitter usually makes it.
 CROWDED_STEP = 0.3
+NEARBY_ROWS = 100  # as many as the largest packets hold
 
 # Stamps are rounded down if they move seldom, by half a second or more, and always by whole multiples of one step.
 # Times of arrival are never so regular.
@@ -94,7 +95,9 @@ def find_bursts(block: RowBatch) -> Bursts | None:
 
     often_unstamped = (~stamped & np.isfinite(block.values[:, 0])).mean() > UNSTAMPED_SHARE
     often_repeated = (~moved).mean() > REPEATED_STAMP_SHARE
-    often_crowded = (steps_s < CROWDED_STEP * mean_step_s).mean() > CROWDED_SHARE
+    # The steps of a fast stretch are short beside those of a slow one, but not beside their neighbours.
+    nearby_step_s = np.minimum(_nearby_mean(steps_s), mean_step_s)
+    often_crowded = (steps_s < CROWDED_STEP * nearby_step_s).mean() > CROWDED_SHARE
     if not (often_unstamped or often_repeated or often_crowded):
         return None
 
@@ -106,6 +109,48 @@ def find_bursts(block: RowBatch) -> Bursts | None:
     if not len(samples_per_stamp):
         return Bursts(np.nan, resolution_s)
     return Bursts(float(np.median(samples_per_stamp)) / resolution_s, resolution_s)
+
+
+def _nearby_mean(values: FloatArray | BoolArray) -> FloatArray:
+    """For each of (rows,), the mean over `NEARBY_ROWS` on either side."""
+    sums = np.append(0, np.cumsum(values))
+    rows = np.arange(len(values))
+    starts, stops = (rows - NEARBY_ROWS).clip(min=0), (rows + NEARBY_ROWS + 1).clip(max=len(values))
+    return (sums[stops] - sums[starts]) / (stops - starts)
+
+
+def spread_where_rounded(block: RowBatch, rate_hz: float) -> RowBatch:
+    """Give each sample its own time wherever a fine clock has grown coarse, as one with five digits does at 1,000 s.
+
+    Such stamps are rounded to the nearest, so each takes over from the last halfway between the two.
+
+    >>> ticks = np.array([7.0, 7, 7, 7, 8, 8, 8, 8])
+    >>> spread_where_rounded(RowBatch(ticks, ticks, np.arange(8.0)[:, None]), rate_hz=4).ticks.tolist()
+    [6.625, 6.875, 7.125, 7.375, 7.625, 7.875, 8.125, 8.375]
+    """
+    repeats = np.diff(block.ticks, prepend=np.nan) == 0
+    if not repeats.any() or _logs_samples_again(block.values, moved=~repeats[1:]):
+        return block
+    is_coarse = _nearby_mean(repeats) > REPEATED_STAMP_SHARE
+    firsts = np.flatnonzero(~repeats)
+    n_rows = np.diff(firsts, append=len(repeats))
+    stamps_s = block.ticks[firsts]
+    lengths_s = n_rows / rate_hz
+
+    # Beside a gap or the block's edge, a stamp's samples go on at the sensor's rate.
+    steps_s = np.diff(stamps_s)
+    adjoin = (steps_s > 0) & (steps_s < SKIPPED_STAMP_STEPS * np.maximum(lengths_s[:-1], lengths_s[1:]))
+    handovers_s = np.where(adjoin, stamps_s[:-1] + steps_s / 2, np.nan)
+    starts_s, ends_s = np.append(np.nan, handovers_s), np.append(handovers_s, np.nan)
+    starts_s = np.where(
+        np.isnan(starts_s), np.where(np.isnan(ends_s), stamps_s + lengths_s / 2, ends_s) - lengths_s, starts_s
+    )
+    ends_s = np.where(np.isnan(ends_s), starts_s + lengths_s, ends_s)
+
+    stamp = np.cumsum(~repeats) - 1
+    shares = (np.arange(len(repeats)) - firsts[stamp] + 0.5) / n_rows[stamp]
+    spread_s = starts_s[stamp] + shares * (ends_s - starts_s)[stamp]
+    return block._replace(ticks=np.where(is_coarse, spread_s, block.ticks))
 
 
 def _logs_samples_again(values: FloatArray, moved: BoolArray) -> bool:
@@ -193,6 +238,8 @@ def _retimed(block: RowBatch, bursts: Bursts) -> RowBatch:
         before = anchors[gap]
         after = anchors[gap + 1]
         longest_step = before + 1 + steps_s[before + 1 : after + 1].argmax()
+        if steps_s[longest_step] < (stamp_lags_s[after] - stamp_lags_s[before]) / 2:
+            continue  # There was no silence, so the sensor has slowed down.
         resumes_row = stamped_rows[longest_step]
         lags_s[stamped_rows[before] : resumes_row] = stamp_lags_s[before]
         lags_s[resumes_row : stamped_rows[after]] = stamp_lags_s[after]

@@ -12,7 +12,7 @@ import numpy as np
 
 from gaitbench.errors import InputError
 from gaitbench.readers.channel_group import ChannelGroup, Clock, Progress, RowBatch, joined
-from gaitbench.readers.clocks.bursts import Bursts, find_bursts, spread
+from gaitbench.readers.clocks.bursts import Bursts, find_bursts, spread, spread_where_rounded
 from gaitbench.readers.clocks.clock_unit import guess_clock_unit
 from gaitbench.readers.clocks.rates import UnusableClockError, check_rate, is_allowed_rate, measure_rate
 from gaitbench.readers.clocks.rollover import counts_samples, numbered, unrolled_seconds, without_glitches
@@ -22,6 +22,7 @@ from gaitbench.readers.units.spelling import to_si
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray
 
 BLOCK_ROWS = 2**16  # eleven minutes at 100 Hz
+FINE_START_ROWS = 200  # enough to measure a rate by
 NO_RATE = "no time column and no sampling rate in the header. Pass --rate, for example --rate 100."
 
 # A file is newest first if its clock falls this many times as often as it rises. Jitter alone does not come near that.
@@ -67,13 +68,14 @@ class Timeline:
     guessed_unit: str | None = None
 
 
-def timeline_of(group: ChannelGroup, options: Options, progress: Progress) -> Timeline:
+def timeline_of(group: ChannelGroup, options: Options, progress: Progress, clock_hz: float | None = None) -> Timeline:
     """Time a group's samples by its clock if that is usable, and otherwise by the stated rate.
 
     Args:
         group: The channels. What is assumed about their clock is added to `group.notes`.
         options: What the user said. Its rate comes before the header's.
         progress: Is called with the share of the file that has been read, from 0 to 1.
+        clock_hz: The rate on the clock, in place of the one that the first rows show.
 
     Raises:
         InputError: There is neither a usable clock nor a rate, or the clock contradicts the header.
@@ -88,7 +90,7 @@ def timeline_of(group: ChannelGroup, options: Options, progress: Progress) -> Ti
 
     if group.clock:
         try:
-            return _from_clock(group, group.clock, first_block, later_blocks, options, stated_hz)
+            return _from_clock(group, group.clock, first_block, later_blocks, options, stated_hz, clock_hz)
         except UnusableClockError as error:
             # A user who gives the clock's unit means the clock to be used, so no rate stands in for it.
             if stated_hz is None or options.time_unit:
@@ -145,6 +147,7 @@ def _from_clock(
     later_blocks: Iterator[RowBatch],
     options: Options,
     stated_hz: float | None,
+    known_clock_hz: float | None,
 ) -> Timeline:
     """Time the samples by the clock, or raise an UnusableClockError."""
     notes: list[str] = []  # They reach the group only if the clock proves usable.
@@ -168,12 +171,19 @@ def _from_clock(
 
     # 2. Measure the rate at which the clock runs.
     bursts = find_bursts(first_timed)
+    rated = first_timed
+    if bursts and _starts_fine(first_timed):
+        rated = first_timed.part(slice(FINE_START_ROWS))
+        if not find_bursts(spread_where_rounded(first_timed, measure_rate(rated.ticks)[0])):
+            bursts = None
     if bursts:
         bursts = _with_usable_rate(bursts, clock, stated_hz)
-        clock_hz = bursts.rate_hz
-        timeline = _from_bursts(bursts, timed_blocks, clock, stated_hz, notes)
+        clock_hz = known_clock_hz or bursts.rate_hz
+        timeline = _from_bursts(bursts, timed_blocks, clock, stated_hz or known_clock_hz, notes)
     else:
-        clock_hz, jittery = measure_rate(first_timed.ticks)
+        clock_hz, jittery = measure_rate(rated.ticks)
+        clock_hz = known_clock_hz or clock_hz
+        timed_blocks = (spread_where_rounded(block, clock_hz) for block in timed_blocks)
         timeline = Timeline(timed_blocks, clock_hz, clock.name, jittery)
 
     # 3. Compare that with the stated rate.
@@ -192,6 +202,11 @@ def _from_clock(
     group.notes += notes
     is_guess = not (stated_unit or stated_hz or _is_wall_clock(clock, first_timed.ticks))
     return replace(timeline, guessed_unit=unit if is_guess else None)
+
+
+def _starts_fine(block: RowBatch) -> bool:
+    """Whether the first rows each have a stamp of their own. A clock with few digits grows coarse only later."""
+    return bool((np.diff(block.ticks[:FINE_START_ROWS]) > 0).all())
 
 
 def _runs_backwards(clock: Clock, ticks: FloatArray) -> bool:
