@@ -20,6 +20,7 @@ from gaitbench.readers.labels.row_clock import RowClock
 from gaitbench.readers.options import in_manifest_words
 from gaitbench.readers.read import Reading, read_file
 from gaitbench.recording import CHANNELS, BoolArray, Events, FloatArray, Recording, Spans, runs
+from gaitbench.reference.force import crossovers_s
 from gaitbench.strides import LONGEST_SWING_S
 
 # A missing load counts as none, so the edge of a hole looks like an event. This much on either side is not scored.
@@ -38,7 +39,7 @@ def load_row(folder: Path, row: ManifestRow) -> Recording:
 
     Returns:
         The recording, in SI units and body axes. Its mask covers the labelled stretch and any rest, without the gaps
-        in the signals and the holes in the reference.
+        in the signals and the holes and crossovers in the reference.
 
     Raises:
         InputError: A file cannot be read, or the row and its files contradict each other.
@@ -62,6 +63,8 @@ def load_row(folder: Path, row: ManifestRow) -> Recording:
         labelled = _without_holes(_labelled_stretch(row, clock) & has_signals, reading, row.file)
     else:
         labelled = np.zeros(recording.n_samples, bool)
+    if reference.source == "force":
+        labelled = _without_crossovers(labelled, reference.force, recording, row.file)
     resting = recording.covered(*rest_s.values()) & has_signals
 
     name_parts = [row.file, row.options.sheet, row.options.sensor, row.text["columns"]]
@@ -128,6 +131,22 @@ def _without_holes(labelled: BoolArray, reading: Reading, file: str) -> BoolArra
             )
             labelled = labelled & ~holes
     return labelled
+
+
+def _without_crossovers(
+    labelled: BoolArray, force: dict[str, FloatArray], recording: Recording, file: str
+) -> BoolArray:
+    """The `labelled` samples, less those where the force is not one foot's alone. That gives a warning."""
+    spans_s = np.vstack([crossovers_s(leg_force[:, -1], recording.rate_hz) for leg_force in force.values()])
+    crossed = recording.covered((spans_s + np.array([-HOLE_MARGIN_S, HOLE_MARGIN_S])).clip(min=0)) & labelled
+    if crossed.any():
+        warnings.warn(
+            f"{file}: the force has contacts that are too long, too short or missing, as when a foot lands on the "
+            f"other's plate, so {crossed.sum() / recording.rate_hz:.1f} s are not scored.",
+            InputWarning,
+            stacklevel=2,
+        )
+    return labelled & ~crossed
 
 
 def _holes(load: FloatArray, rate_hz: float) -> BoolArray:

@@ -7,6 +7,7 @@ of Bach et al. 2022 (doi:10.3389/fspor.2022.1037438).
 
 import numpy as np
 import scipy  # Its parts load on first use, and most predictions need none of them.
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitbench.errors import InputError
 from gaitbench.recording import GRAVITY, FloatArray, runs
@@ -27,6 +28,8 @@ LOADED_PERCENTILE = 98
 # A foot in the air carries nothing. If the unloaded force is over this share of the loaded, in either direction, the
 # signal is noise about zero or about a steady load, and holds no contact.
 LARGEST_UNLOADED_SHARE = 0.3
+# The force under a standing foot changes by less than this.
+STEADY_BODY_WEIGHTS = 0.1
 
 
 def body_weights(force_n: FloatArray, mass_kg: float | None) -> FloatArray:
@@ -143,3 +146,36 @@ def force_events(force: FloatArray, rate_hz: float) -> dict[str, FloatArray]:
     if not len(events["HP"]) or never_unloaded:
         raise InputError("the force shows no foot contact. Check that it is one foot's vertical force.")
     return events
+
+
+def crossovers_s(force: FloatArray, rate_hz: float) -> FloatArray:
+    """Find where a foot seems to have landed on the other's plate, as it often does on a split-belt treadmill.
+
+    One plate then has a contact that is too long or a brief one too many, and the other may lack one. Each contact and
+    swing is compared with the five on either side, so that the walker may change speed.
+
+    Args:
+        force: (samples,) of one plate's vertical force, in body weights.
+        rate_hz: The sampling rate.
+
+    Returns:
+        (stretches, 2) seconds of start and end.
+    """
+    contacts = np.reshape(threshold_contacts(force, rate_hz), (-1, 2))
+    is_whole = (contacts[:, 0] >= 0) & (contacts[:, 1] < len(force))
+    contacts = contacts[is_whole & (np.diff(contacts)[:, 0] >= MIN_CONTACT_S * rate_hz)]
+    if len(contacts) < 4:
+        return np.empty((0, 2))
+    swings = np.column_stack([contacts[:-1, 1], contacts[1:, 0]])
+    stance, swing = np.diff(contacts)[:, 0], np.diff(swings)[:, 0]
+    usual_stance, usual_swing = (scipy.ndimage.median_filter(times, 11, mode="mirror") for times in (stance, swing))
+    stride = usual_stance + np.append(usual_swing, usual_swing[-1])
+
+    is_crossed = stance < usual_stance / 2
+    smooth_force = smoothed(force, rate_hz)
+    for number in np.flatnonzero(stance > usual_stance + 0.3 * stride):
+        # A long contact is standing if the force is ever steady for as long as a stance. A swing is shorter than that.
+        windows = sliding_window_view(smooth_force[slice(*contacts[number])], usual_stance[number])
+        is_crossed[number] = np.ptp(windows, axis=1).min() > STEADY_BODY_WEIGHTS
+    lacks_contact = swing > usual_swing + 0.6 * stride[:-1]
+    return np.vstack([contacts[is_crossed], swings[lacks_contact]]) / rate_hz

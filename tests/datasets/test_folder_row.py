@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.manifests import load_rows
-from tests.support.sensor_files import NATIVE
+from gaitbench.datasets import synthetic
+from gaitbench.reference.force import force_events
+from tests.support.manifests import load_folder, load_rows
+from tests.support.sensor_files import NATIVE, csv_of, write
 
 # 20 s of lying still, with gravity across the sensor.
 LYING = pd.DataFrame(
@@ -63,3 +65,34 @@ def test_with_no_other_reference_only_the_rest_is_scored(recordings):
 def test_a_folder_of_rest_alone_labels_heel_strikes_and_toe_offs(tmp_path):
     (lying,) = load_rows(tmp_path, "rest", "lying.csv,sitting all", lying=csv_at_100_hz(LYING))
     assert set(lying.events) == LEFT_EVENTS
+
+
+@pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("share", "row"),
+    [
+        (0, "waist,,fl,fr"),
+        (0.4, "waist,,fl,fr"),
+        (1, "waist,,fl,fr"),
+        (0.4, "shank,left,fl,"),
+        (1, "shank,right,,fr"),
+    ],
+)
+def test_a_stance_that_lands_on_the_other_plate_is_not_scored(share, row, tmp_path):
+    walk = synthetic.load(site="waist", people=1, duration_s=20)[0]
+    left, right = (walk.force[side][:, -1].copy() for side in ("left", "right"))
+    start_s = walk.events["HS", "right"][2]
+    end_s = next(time_s for time_s in walk.events["TO", "right"] if time_s > start_s)
+    crossed = share * right * walk.covered(np.array([[start_s - 0.05, end_s + 0.05]]))
+    table = csv_of(["time_s", *walk.channels, "fl", "fr"], walk.times_s, walk.signals, left + crossed, right - crossed)
+    write(tmp_path, table)
+    write(tmp_path, f"file,subject,force_unit,site,side,force_left,force_right\nwalk.csv,p,BW,{row}", "recordings.csv")
+
+    (recording,) = load_folder(tmp_path)
+
+    assert recording.trusted(np.linspace(start_s, end_s, 20)).tolist() == [share == 0] * 20
+    assert recording.mask[600:].all()  # The walker stands for a while there, which is no crossover.
+    for (event, side), found_s in recording.events.items():
+        if event in ("HS", "TO"):
+            true_s = force_events(walk.force[side][:, -1], walk.rate_hz)[event]
+            assert recording.trusted(found_s).sum() == recording.trusted(true_s).sum()
