@@ -65,7 +65,7 @@ def gt3x_records(record_type=26, rate_hz=100):
     records = []
     for second in range(8):
         counts = link_counts(rate_hz)[rate_hz * second : rate_hz * (second + 1)]
-        if record_type == 26:
+        if record_type in (25, 26):
             payload = counts.astype("<i2").tobytes()
         else:
             payload = bytes.fromhex("".join(f"{y:03x}{x:03x}{z:03x}" for x, y, z in counts & 0xFFF))

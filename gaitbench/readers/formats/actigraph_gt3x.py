@@ -32,6 +32,10 @@ _ACTIVITY = 0  # The GT3X+ and the wGT3X-BT write y, x and z, in 12 bits each, w
 _ACTIVITY2 = 26  # The Link and later devices write x, y and z, as little-endian 16-bit integers.
 _PARAMETERS = 21
 _SAMPLE_BITS = {_ACTIVITY: 36, _ACTIVITY2: 48}
+_UNREAD_SIGNALS = {
+    25: "the gyroscope and the rest of the IMU, in records of type 25",
+    27: "acceleration in records of type 27",
+}
 
 # A record of parameters is a list of an address space, an identifier and a value.
 _PARAMETER = struct.Struct("<HHI")
@@ -74,6 +78,8 @@ def _decode(info: dict[str, str], log: IO[bytes], findings: Findings) -> Iterato
     findings.zone = zone_in(info.get("TimeZone", ""))
     settings = _Settings(_positive(info.get("Sample Rate")), _positive(info.get("Acceleration Scale")))
     seconds = (_seconds_among(records, settings, findings) for records in intact_records(log, findings))
+    # ActiGraph's specification says that this one firmware of the wGT3X-BT turns the axes by 90° about z.
+    is_turned = info.get("Serial Number", "").startswith("MOS") and info.get("Firmware", "").strip() == "1.6.0"
     latest_s = -np.inf
     for packets in well_timed(seconds, findings):
         scale = settings.scale or _SCALE_BY_SERIAL.get(info.get("Serial Number", "")[:3])
@@ -86,7 +92,10 @@ def _decode(info: dict[str, str], log: IO[bytes], findings: Findings) -> Iterato
         findings.n_repeated += int(is_repeat.sum())
         latest_s = latest_before_s[-1]
         for _, alike in groupby(packets.contents[~is_repeat], lambda record: (record.kind, len(record.payload))):
-            yield _rows(list(alike), settings.rate_hz, scale)
+            rows = _rows(list(alike), settings.rate_hz, scale)
+            if is_turned:
+                rows.values[:, :2] = rows.values[:, [1, 0]] * [1, -1]
+            yield rows
 
 
 def _positive(text: str | None) -> float | None:
@@ -104,6 +113,10 @@ def _seconds_among(records: list[Record], settings: _Settings, findings: Finding
     for record in records:
         if record.kind == _PARAMETERS and len(record.payload) % _PARAMETER.size == 0 and not record.after_damage:
             _take_parameters(record.payload, settings)
+        elif record.kind in _UNREAD_SIGNALS and len(record.payload) > 1 and not record.after_damage:
+            signal = _UNREAD_SIGNALS[record.kind]
+            findings.left_out.add(f"left out {signal}, which gaitbench reads only from ActiGraph's CSV export")
+            findings.why_empty = f"holds {signal}, which gaitbench does not read. {_REMEDY}"
         # A payload of one byte only marks that the logger was plugged in.
         elif record.kind in _SAMPLE_BITS and (n_samples := _n_samples(record)):
             if n_samples > (settings.rate_hz or np.inf) or (record.after_damage and n_samples != settings.rate_hz):

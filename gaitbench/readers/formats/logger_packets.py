@@ -5,7 +5,7 @@ packets, leaves the damaged ones out, and decodes the rest a batch at a time.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta, tzinfo
 from math import isnan
 from typing import IO, NamedTuple
@@ -45,6 +45,7 @@ class Findings:
         n_repeated: The number of packets that were left out because they came twice.
         cut_short: Whether the file ends inside a packet.
         zone: The time zone of the logger's clock, if the file states it.
+        left_out: A note for each kind of signal that the file holds and that is not read.
         why_empty: What to tell the user if the file gives no sample at all.
     """
 
@@ -52,6 +53,7 @@ class Findings:
     n_repeated: int = 0
     cut_short: bool = False
     zone: tzinfo | None = None
+    left_out: set[str] = field(default_factory=set)
     why_empty: str = "is cut short or damaged, with no whole packet of samples. Copy it from the logger again."
 
 
@@ -76,6 +78,7 @@ def open_logger(vendor: Vendor, file: InputFile, decode: Decode) -> ChannelGroup
             for batch in decode(content, findings):
                 yield batch
                 progress(share_read())
+        notes.extend(sorted(findings.left_out))
         if findings.cut_short:
             notes.append("ends inside a packet, so read the whole ones before it")
         if findings.n_damaged:

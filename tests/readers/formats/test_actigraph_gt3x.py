@@ -56,3 +56,20 @@ def test_a_real_link_reads_as_actigraphs_own_library_reads_it():
     assert report["started"] == "2021-03-19T15:57:00-05:00"
     assert len(report["timing"]["gaps"]) == 2
     assert list(report["first_sample"].values()) == pytest.approx([0.192, 0.153, 10.151], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("serial", "firmware", "turned"), [("MOS2", "1.6.0", True), ("MOS2", "1.6.1", False), ("TAS1", "1.6.0", False)]
+)
+def test_the_firmware_that_turns_the_axes_is_undone(serial, firmware, turned, tmp_path):
+    info = f"{SCALE}\nSerial Number: {serial}\nFirmware: {firmware}"
+    signals = read_file(write(tmp_path, gt3x(b"".join(gt3x_records(0)), scale=info)), Options()).recording.signals
+    x, y, z = link_counts().T / 256 * GRAVITY
+    np.testing.assert_allclose(signals.T, [y, -x, z] if turned else [x, y, z], atol=1e-3)
+
+
+def test_signals_in_records_that_are_not_read_are_named(tmp_path):
+    with pytest.raises(InputError, match="holds acceleration in records of type 27"):
+        read_file(write(tmp_path, gt3x(b"".join(gt3x_records(27)), scale=SCALE)), Options())
+    with_imu = gt3x(b"".join(gt3x_records() + gt3x_records(25)), scale=SCALE)
+    assert "left out the gyroscope" in read_file(write(tmp_path, with_imu), Options()).notes[0]
