@@ -4,6 +4,7 @@ This is the reader's first step. It settles what kind of thing the path is, and 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +16,11 @@ from gaitbench.readers.formats.binary_formats import open_binary_file
 from gaitbench.readers.formats.cells import open_tables
 from gaitbench.readers.options import Options
 from gaitbench.readers.tables import phyphox, sensor_logger
+from gaitbench.readers.tables.device_column import device_names, find_device_column
 from gaitbench.readers.tables.file_names import kind_in_name, may_be_recording
+from gaitbench.readers.tables.first_rows import FirstRows
+from gaitbench.readers.tables.header import find_header
+from gaitbench.readers.tables.sensor_choice import sensors_among
 from gaitbench.readers.tables.single_table import groups_in_table
 from gaitbench.readers.tables.table_per_sensor import groups_in_files, groups_in_sheets
 from gaitbench.readers.vendors import PHYPHOX, SENSOR_LOGGER
@@ -55,6 +60,33 @@ def streams_of(path: Path, options: Options, extra: Sequence[str]) -> list[Chann
             "has no accelerometer. Name the accelerometer's file first, and pass --gyroscope with the other."
         )
     return [*groups, gyroscope]
+
+
+def sensors_in(path: Path, options: Options) -> list[str]:
+    """Return the names that --sensor takes for a table. Anything else holds one sensor, and gives none."""
+    with about(path), reading(path, "Export it again as CSV."):
+        file, *others = members_of(path) or [InputFile(path)]
+        if others or open_binary_file(file, None):
+            return []
+        table = open_tables(file, sheet=options.sheet, encoding=options.encoding)[0]
+        header = find_header(table)
+        signals = [column for column in header.columns if column.is_signal]
+        if not signals:
+            return list(dict.fromkeys(column.sensor for column in header.columns if column.axis))
+        first_rows = FirstRows([row for row in table.head[header.first_data_row :] if any(row)])
+        device = find_device_column(first_rows, header.columns, signals[0])
+        by_heading = sensors_among(signals)
+        return device_names(first_rows, device) if device and len(by_heading) == 1 else by_heading
+
+
+def files_behind(path: Path) -> list[Path]:
+    """Return a path, and every other file that reading it may open. Those in a folder may be links to elsewhere."""
+    files = [path]
+    with suppress(OSError):  # Nothing is read from a folder that cannot be listed.
+        if path.is_dir():
+            files += [member.path for member in members_of(path) or []]
+    beside = (sensor_logger.METADATA_FILE, Path(phyphox.META_FOLDER, phyphox.TIMES_FILE))
+    return files + [files[-1].parent / name for name in beside]
 
 
 def _kinds_in(groups: Sequence[ChannelGroup]) -> set[str]:

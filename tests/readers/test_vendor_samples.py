@@ -40,7 +40,6 @@ FORMAT_REFUSALS = {
 }
 # The flag that a sample is refused without, and the options that supply it.
 NEEDED_FLAGS = {
-    "MT_012000E0": ("--rate", Options(rate_hz=100)),
     "MT2022": ("--rate", Options(rate_hz=100)),
     "trigno": ("--sensor", Options(sensor="10")),
     "imuData01": ("--sensor", Options(sensor="Static")),

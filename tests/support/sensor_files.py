@@ -90,6 +90,23 @@ SAME_WALK = {
     "sep line, capitals": f"sep=|\n{TEXT.upper().replace(',', '|')}",
     "title, blanks, footer": f"Walk 3, 2024\n\n{HEADER}\n\n{BODY},,,\nEnd of export\n",
     "commented header": f"# by hand\n# {TEXT}",
+    "remarks under the header": f"# {HEADER}\n#\n" + "# battery saver is off\n" * 6 + BODY,
+    "dashes under the header": f"{HEADER}\n{','.join('-' * 7)}\n{BODY}",
+    "a line under the header, no clock": "Rate: 100 Hz\n" + WITHOUT_TIME.replace("\n", "\n-,-,-,-,-,-\n", 1),
+    "R's row names": NATIVE.rename(index=lambda row: str(row + 1)).to_csv(sep=" ", index_label=False, quoting=2),
+    "R's row names, no clock": "Rate: 100 Hz\n" + NATIVE.iloc[:, 1:].to_csv(index_label=False),
+    "a last column with no heading": f"{HEADER}\n" + BODY.replace("\n", ",7\n"),
+    "an empty second sensor": NATIVE.join(NATIVE.iloc[:, 1:].add_prefix("right_") * np.nan).to_csv(index=False),
+    "a second sensor of zeros": (NATIVE.iloc[:, 1:].add_prefix("right_") * 0).join(NATIVE).to_csv(index=False),
+    "xsens mt with increments for a clock": "// MT Manager\n"
+    + csv_of(
+        [
+            "PacketCounter",
+            "SampleTimeFine",
+            *(f"{name}_{axis}" for name in ("Acc", "AccHR", "Gyr", "VelInc") for axis in "XYZ"),
+        ],
+        *(np.arange(800), np.full(800, np.nan), ACC, ACC * np.nan, GYR, ACC / 100),
+    ),
     "header repeated": TEXT.replace("\n4.000000,", f"\n{HEADER}\n4.000000,"),
     "index column, reordered": NATIVE.iloc[:, ::-1].to_csv(),
     "newest first": NATIVE[::-1].to_csv(index=False),

@@ -102,10 +102,13 @@ def zone_in(text: str) -> tzinfo | None:
 
 
 def _zone(match: re.Match[str]) -> tzinfo | None:
-    if match["zone_sign"] and int(match["zone_hours"]) <= LARGEST_ZONE_OFFSET_HOURS:
-        offset = timedelta(hours=int(match["zone_hours"]), minutes=int(match["zone_minutes"] or 0))
-        return timezone(-offset if match["zone_sign"] == "-" else offset)
-    return UTC if match["utc"] else None
+    if not match["zone_sign"]:
+        return UTC if match["utc"] else None
+    hours, minutes = int(match["zone_hours"]), int(match["zone_minutes"] or 0)
+    if hours > LARGEST_ZONE_OFFSET_HOURS or minutes >= 60:
+        return None
+    offset = timedelta(hours=hours, minutes=minutes)
+    return timezone(-offset if match["zone_sign"] == "-" else offset)
 
 
 def stamp_seconds(cells: Sequence[str], lines: Sequence[int], column: str) -> FloatArray:

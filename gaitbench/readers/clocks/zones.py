@@ -1,5 +1,6 @@
 """Putting a recording's start in the time zone that the user names."""
 
+import re
 from contextlib import suppress
 from datetime import datetime, tzinfo
 from difflib import get_close_matches
@@ -10,7 +11,7 @@ import numpy as np
 from gaitbench.clock_time import later
 from gaitbench.errors import InputError
 from gaitbench.readers.channel_group import ChannelGroup
-from gaitbench.readers.clocks.timestamps import zone_in
+from gaitbench.readers.clocks.timestamps import LARGEST_ZONE_OFFSET_HOURS, zone_in
 from gaitbench.recording import HOUR_S, FloatArray
 
 # Clocks change on the hour or the half hour. They are looked at this often, and a change is placed that closely.
@@ -28,6 +29,11 @@ def find_zone(name: str) -> tzinfo:
         return ZoneInfo(name)
     if offset := zone_in(name):
         return offset
+    if re.fullmatch(r"(utc|gmt)? ?[-+][\d:.,]+", name, re.IGNORECASE):
+        raise InputError(
+            f"there is no time zone {name!r}: an offset is hours and minutes, up to {LARGEST_ZONE_OFFSET_HOURS} hours. "
+            "Pass --timezone with one such as UTC+5:30, or with a name such as Europe/Berlin."
+        )
     spellings = {known.casefold(): known for known in available_timezones()}
     wanted = name.casefold().replace(" ", "_")
     if wanted in spellings:

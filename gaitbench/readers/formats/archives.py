@@ -144,6 +144,8 @@ def _members_of_zip(path: Path) -> Members:
 
 def _checked_size(path: Path) -> int:
     """The size of a file in bytes. Refuses a path that is no regular file, or is too large."""
+    if path.is_symlink() and not path.exists():
+        raise InputError("is a link that leads to no file, or back to itself. Mend the link, or name the file itself.")
     if not path.is_file():
         problem = "is not a regular file" if path.exists() else "no such file"
         raise InputError(f"{problem}. Check the path.")

@@ -15,7 +15,7 @@ from gaitbench.readers.tables.device_column import find_device_column, names_sev
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.header import Header, find_header
 from gaitbench.readers.tables.signal_columns import N_AXES, find_signal_columns
-from gaitbench.readers.tables.stated_rate import stated_rate_hz
+from gaitbench.readers.tables.stated_rate import rate_of_increments_hz, stated_rate_hz
 
 # Columns that were sampled together are filled in the same rows, but for a lost value here and there. Sensors with
 # different rates, or that take turns at the rows, differ in more than this share of them.
@@ -41,6 +41,7 @@ class ColumnPlan:
         header: The table's header.
         first_rows: Its first rows of data.
         groups: The columns to read. The first group holds the accelerometer.
+        rate_hz: The rate that the table states for all its columns, if it does.
         counter: The column that numbers the samples or packets, if there is one.
         device: The column that says which device wrote each row, if there is one.
         unused: The columns that hold something, and are not read.
@@ -50,6 +51,7 @@ class ColumnPlan:
     header: Header
     first_rows: FirstRows
     groups: list[SampledTogether]
+    rate_hz: float | None
     counter: Column | None
     device: Column | None
     unused: list[Column]
@@ -72,7 +74,13 @@ def plan_columns(table: Table, options: Options, extra: Sequence[str], expected_
     extra_columns = [replace(find_column(columns, name), kind="extra", sensor=name) for name in extra]
 
     groups = _group_by_sampling(first_rows, columns, signals, extra_columns, options.time_column)
-    has_timing = groups[0].clock or options.rate_hz or signals[0].rate_hz or stated_rate_hz(header.preamble)
+    rate_hz = stated_rate_hz(header.preamble)
+    clock = groups[0].clock
+    if not (rate_hz or options.rate_hz) and (not clock or len(set(first_rows.cells(clock))) == 1):
+        rate_hz = rate_of_increments_hz(first_rows, columns, signals[:N_AXES])
+        if rate_hz:
+            notes.append(f"states no rate, so took the {rate_hz:g} Hz that its VelInc columns show")
+    has_timing = clock or options.rate_hz or signals[0].rate_hz or rate_hz
     if not has_timing and options.time_column is None:
         _refuse_unusable_time_column(first_rows, columns)
 
@@ -88,7 +96,14 @@ def plan_columns(table: Table, options: Options, extra: Sequence[str], expected_
     if not is_settled and not any(signal.kind == "gyr" for signal in signals):
         notes = notes + _notes_on_possible_gyroscope(signals, unused)
     return ColumnPlan(
-        header=header, first_rows=first_rows, groups=groups, counter=counter, device=device, unused=unused, notes=notes
+        header=header,
+        first_rows=first_rows,
+        groups=groups,
+        rate_hz=rate_hz,
+        counter=counter,
+        device=device,
+        unused=unused,
+        notes=notes,
     )
 
 

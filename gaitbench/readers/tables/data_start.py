@@ -52,6 +52,11 @@ def first_data_row(head: Rows) -> int:
     return first
 
 
+def is_ruler(row: list[str]) -> bool:
+    """Whether a row is blank, or only a line that is drawn with dashes or the like."""
+    return not "".join(row).strip("-–—=_+:| ")
+
+
 def _looks_like_data(row: list[str]) -> bool:
     filled = [cell for cell in row if cell.casefold() not in MISSING]
     n_numbers = sum(map(is_number, filled))
@@ -89,7 +94,7 @@ def _is_sample_too(row: list[str], row_below: list[str]) -> bool:
     """
     words = [cell for cell in row if not _is_value(cell) and not _MISSPELT_NUMBER.fullmatch(cell)]
     has_values = len(words) < len(row)
-    return any(row) and has_values and all(word in row_below for word in words)
+    return not is_ruler(row) and has_values and all(word in row_below for word in words)
 
 
 def _is_value(cell: str) -> bool:

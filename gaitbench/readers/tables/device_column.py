@@ -40,7 +40,7 @@ def find_device_column(first_rows: FirstRows, columns: Sequence[Column], signal:
         signal: Any one of the signals, to look for jumps in.
     """
     for column in columns:
-        if column.kind == "device" and 0 < len(_device_names(first_rows, column)) <= MAX_DEVICES:
+        if column.kind == "device" and 0 < len(device_names(first_rows, column)) <= MAX_DEVICES:
             return column
     values = first_rows.numbers(signal)
     for column in columns:
@@ -60,7 +60,7 @@ class DeviceFilter:
     """
 
     def __init__(self, first_rows: FirstRows, column: Column, sensor: str | None) -> None:
-        self._devices = _device_names(first_rows, column)
+        self._devices = device_names(first_rows, column)
         self._must_be_alone = sensor is None
         self._found_rows = False
         if sensor is None or any(set(words_of(sensor)) <= set(words_of(name)) for name in self._devices):
@@ -87,7 +87,7 @@ class DeviceFilter:
             raise InputError(f"has no sensor called {self._wanted!r}. Pass --sensor with one of: {names}.")
 
 
-def _device_names(first_rows: FirstRows, column: Column) -> list[str]:
+def device_names(first_rows: FirstRows, column: Column) -> list[str]:
     """The different names in a column, in the order in which they first appear."""
     return list(dict.fromkeys(cell for cell in first_rows.cells(column) if cell))
 

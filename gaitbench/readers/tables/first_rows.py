@@ -7,7 +7,7 @@ import numpy as np
 from gaitbench.readers.clocks.timestamps import UNIX_S
 from gaitbench.readers.columns import Column
 from gaitbench.readers.formats.cells import Rows
-from gaitbench.readers.numbers import MISSING, decimal_mark, parse_number
+from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, parse_number
 from gaitbench.recording import BoolArray, FloatArray
 
 # So many cells of a column vote on its decimal mark. One that can be read in only one way would do.
@@ -17,6 +17,8 @@ LEAST_TICKING_SHARE = 0.04
 # A clock of whole seconds moves less often, but evenly: this many times, with waits that differ by no more rows.
 FEWEST_EVEN_TICKS = 4
 EVEN_WITHIN_ROWS = 2
+# At least this share of a signal's steps go up, and as many go down. The stamps of late packets fall less often.
+LEAST_VARYING_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,18 @@ class FirstRows:
         """Whether a column is all numbers that never fall, and rise at least once."""
         steps = np.diff(self.numbers(column))
         return bool((steps >= 0).all() and steps.any())
+
+    def varies(self, column: Column) -> bool:
+        """Whether a column goes up and down as a signal does, and unlike a clock, a label or a constant."""
+        values = self.numbers(column)
+        steps = np.diff(values[np.isfinite(values)])
+        n_rarer = min((steps > 0).sum(), (steps < 0).sum())
+        return bool(n_rarer > max(LEAST_VARYING_SHARE * np.count_nonzero(steps), LEAST_TICKING_SHARE * len(steps)))
+
+    def preview(self) -> str:
+        """Return a sentence for a message that shows the first rows. Text is left out, as it may name the wearer."""
+        shown = [" ".join(cell if is_number(cell) else "…" for cell in row[:12]) for row in self.rows[:3]]
+        return f"Its first rows are: {' | '.join(shown)}"
 
     def ticks(self, column: Column) -> bool:
         """Whether a column rises as a clock does: often, or else at even intervals, or else in Unix time."""

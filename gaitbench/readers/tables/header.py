@@ -1,13 +1,14 @@
 """Finding a table's header: its vendor, its row of headings, and what each column holds."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gaitbench.errors import InputError
 from gaitbench.readers.clocks.timestamps import is_clock_text, is_date, is_dated
 from gaitbench.readers.columns import XYZ, Column
 from gaitbench.readers.formats.cells import Rows, Table
-from gaitbench.readers.tables.data_start import first_data_row
+from gaitbench.readers.tables.data_start import first_data_row, is_ruler
+from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.headings import columns_from_headings
 from gaitbench.readers.tables.stacked_headings import columns_headed_by, line_of, with_sensor_names, with_stated_units
 from gaitbench.readers.vendors import AXIVITY, TABLE, Vendor, recognise_vendor
@@ -69,7 +70,7 @@ def find_header(table: Table) -> Header:
     ['time', 'acc', 'acc', 'acc']
     """
     first = first_data_row(table.head)
-    rows_above = [row for row in table.head[:first] if any(row)]
+    rows_above = [row for row in table.head[:first] if not is_ruler(row)]
     preamble = "\n".join(line_of(row)[:_MAX_LINE_CHARACTERS] for row in rows_above)
     vendor = recognise_vendor(preamble)
     if vendor.refusal and re.search(vendor.refusal.pattern, preamble, re.IGNORECASE):
@@ -92,8 +93,12 @@ def find_header(table: Table) -> Header:
             )
         columns = with_sensor_names(columns, showable_rows[:-n_rows_up], vendor)
         columns = with_stated_units(columns, rows_above[:-n_rows_up])
+        if _has_unheaded_row_names(columns, table.head[first:], width):
+            columns = [Column(0, "row names"), *(replace(column, index=column.index + 1) for column in columns)]
         return Header(columns, first, preamble, vendor)
 
+    if table.is_aligned:  # Split at its spaces, any remark looks like a row of headings.
+        showable_rows = [row for row in showable_rows if not row[0].startswith(("#", "%", "//"))]
     unknown_headings = _find_unknown_headings(showable_rows, width)
     if unknown_headings is not None:
         return Header(unknown_headings, first, preamble, vendor)
@@ -154,7 +159,31 @@ def _find_known_headings(rows_above: Rows, width: int) -> tuple[list[Column], in
         n_axes = sum(1 for column in columns if column.axis and column.index < width)
         if n_axes >= _MIN_TELLING_HEADINGS:
             return columns, n_rows_up
+
+    # Remarks may follow the headings. So far from the data, a row must name a whole sensor, and fit the data exactly.
+    for n_rows_up in range(len(candidates) + 1, len(rows_above) + 1):
+        if len(rows_above[-n_rows_up]) in (width, width + 1):
+            columns = columns_headed_by([rows_above[-n_rows_up]], 0)
+            if len(columns) == width and sum(column.is_signal for column in columns) >= len(XYZ):
+                return columns, n_rows_up
     return None
+
+
+def _has_unheaded_row_names(columns: list[Column], data_rows: Rows, width: int) -> bool:
+    """Whether the heading that a table lacks is its first, as in R's write.table, and not its last.
+
+    The first axis's heading then stands over the column before it, which holds names or a clock.
+    """
+    first_axis = next((column for column in columns if column.axis), None)
+    if len(columns) != width - 1 or first_axis is None:
+        return False
+    rows = FirstRows([row for row in data_rows if any(row)])
+    names = rows.cells(columns[0])
+    return (
+        len(set(names)) == len(names) > 1
+        and rows.varies(replace(first_axis, index=first_axis.index + 1))
+        and not rows.varies(first_axis)
+    )
 
 
 def _find_unknown_headings(rows_above: Rows, width: int) -> list[Column] | None:

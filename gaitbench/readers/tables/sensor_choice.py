@@ -3,12 +3,51 @@
 A *trio* is the three columns of one quantity, in the order of their axes.
 """
 
+import re
 from collections.abc import Sequence
 
 from gaitbench.errors import InputError
 from gaitbench.readers.columns import MOTION_KINDS, VARIANTS, XYZ, Column, words_of
 from gaitbench.readers.tables.headings import FILLER_WORDS
 from gaitbench.recording import AXES
+
+_SIDE_WORDS = {
+    "left": {"left", "l", "lt", "lf", "ls", "links", "gauche"},
+    "right": {"right", "r", "rt", "rf", "rs", "rechts", "droit", "droite"},
+}
+_SITE_PATTERNS = {"foot": r"foot|feet|heel|calcn|shoe|instep|\b[lr]f\b", "shank": r"shank|shin|tibia|ankle|\b[lr]s\b"}
+
+
+def side_in_name(sensor: str) -> str:
+    """Return the leg that a sensor's name speaks of, or "unknown".
+
+    >>> [side_in_name(name) for name in ("5811 Left Ankle", "tibia r imu", "leftfoot", "lumbar")]
+    ['left', 'right', 'left', 'unknown']
+    """
+    words = words_of(sensor)
+    sides = [side for side, known in _SIDE_WORDS.items() if any(w in known or w.startswith(side) for w in words)]
+    return sides[0] if len(sides) == 1 else "unknown"
+
+
+def sensor_on(side: str, site: str, sensors: Sequence[str]) -> str:
+    """Return the one of `sensors` whose name puts it on this leg. Among several, the name must tell the site too.
+
+    >>> sensor_on("left", "foot", ["Left Ankle", "Left Foot", "Right Foot"])
+    'Left Foot'
+    """
+    found = [sensor for sensor in sensors if side_in_name(sensor) == side]
+    if len(found) > 1:
+        found = [
+            sensor
+            for sensor in found
+            if re.search(_SITE_PATTERNS.get(site, re.escape(site)), " ".join(words_of(sensor)))
+        ]
+    if len(found) != 1:
+        raise InputError(
+            f"names no one sensor of the {side} {site}. Pass --side left --sensor NAME --side right --sensor NAME, "
+            f"with two of: {', '.join(map(repr, sensors))}."
+        )
+    return found[0]
 
 
 def choose_sensor(wanted: str | None, sensors: Sequence[str]) -> str:
@@ -45,7 +84,7 @@ def choose_trios(
     """
     signals = [column for column in columns if column.is_signal]
     has_gravity = any(column.kind == "gravity" for column in signals)
-    sensors = _sensors_in(signals)
+    sensors = sensors_among(signals)
     sensor = choose_sensor(wanted_sensor, sensors)
     chosen: list[Column] = []
     notes = []
@@ -85,7 +124,7 @@ def _sensors_matching(wanted: str, sensors: Sequence[str]) -> list[str]:
     return [sensor for sensor in sensors if set(words) <= set(words_of(sensor))]
 
 
-def _sensors_in(signals: list[Column]) -> list[str]:
+def sensors_among(signals: list[Column]) -> list[str]:
     """The names of the sensors, from left to right. They are those of the accelerometers, if the table has any."""
     kinds = {column.kind for column in signals}
     leading_kind = next(kind for kind in MOTION_KINDS if kind in kinds)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from gaitbench.errors import InputError
 from gaitbench.readers.clocks.timestamps import is_date
 from gaitbench.readers.columns import XYZ, Column, find_column, list_headings
 from gaitbench.readers.formats.cells import Table
-from gaitbench.readers.numbers import is_number
 from gaitbench.readers.options import Options
 from gaitbench.readers.tables.device_column import find_device_column, names_several_accelerometers
 from gaitbench.readers.tables.file_names import kind_in_name
@@ -50,10 +51,24 @@ def find_signal_columns(
     """
     if options.columns is not None:
         signals = _named_by_user(header.columns, options.columns, expected_kind)
-        return SignalColumns(signals, header.columns, notes=[])
-    if header.has_headings:
+        found = SignalColumns(signals, header.columns, notes=[])
+    elif header.has_headings:
         return _by_heading(table, header, first_rows, options.sensor, expected_kind)
-    return _by_position(header.columns, first_rows, expected_kind)
+    else:
+        found = _by_position(header.columns, first_rows, expected_kind)
+    _refuse_constant_axis(found.signals[:N_AXES], header.columns, first_rows)
+    return found
+
+
+def _refuse_constant_axis(trio: list[Column], columns: list[Column], first_rows: FirstRows) -> None:
+    """Refuse a column that no heading calls an axis, and that stands still while the other two move."""
+    varying = [axis for axis in trio if first_rows.varies(axis)]
+    for axis in trio:
+        has_axis_heading = any(column.axis for column in columns if column.index == axis.index)
+        if len(varying) == N_AXES - 1 and len(set(first_rows.cells(axis))) == 1 and not has_axis_heading:
+            raise InputError(
+                f"column {axis.name} never changes, so it is no sensor's axis. {_columns_advice(columns, first_rows)}"
+            )
 
 
 def _named_by_user(columns: list[Column], names: str | Sequence[str | int], expected_kind: str) -> list[Column]:
@@ -84,7 +99,10 @@ def _by_heading(
     first_signal = next((column for column in columns if column.is_signal), None)
     if first_signal is None:
         instrument = "gyroscope" if expected_kind == "gyr" else "accelerometer"
-        raise InputError(f"has no {instrument} columns. If it does, name them with --columns. {list_headings(columns)}")
+        raise InputError(
+            f"has no {instrument} columns. If it does, name them with --columns. {list_headings(columns)} "
+            f"{first_rows.preview()}"
+        )
 
     # Where a column names the devices, --sensor chooses among those, unless the headings name several sensors too.
     if not names_several_accelerometers(columns) and find_device_column(first_rows, columns, first_signal):
@@ -92,6 +110,10 @@ def _by_heading(
 
     gyroscopes = [column for column in columns if column.kind == "gyr"]
     offered = gyroscopes if expected_kind == "gyr" and gyroscopes else columns
+    empty = _empty_sensors(columns, first_rows) if wanted_sensor is None else []
+    if empty:
+        offered = [column for column in offered if column.sensor not in empty]
+        notes.append(f"left the sensor {' and '.join(map(repr, empty))} unused, as it is empty in the first rows")
     signals, notes_on_choice = choose_trios(offered, wanted_sensor, gravity_apart=header.vendor.gravity_apart)
 
     # An export may have columns for a gyroscope that was switched off.
@@ -101,6 +123,16 @@ def _by_heading(
         names = ", ".join(column.name for column in gyroscope)
         notes.append(f"left {names} unused, as they are empty in the first rows; --columns reads them")
     return SignalColumns(signals, columns, notes + notes_on_choice)
+
+
+def _empty_sensors(columns: list[Column], first_rows: FirstRows) -> list[str]:
+    """The sensors whose accelerometers are blank or all zeros, provided that another sensor's is not."""
+    accelerometers = [column for column in columns if column.kind == "acc" and column.variant != "free"]
+    sensors = list(dict.fromkeys(column.sensor for column in accelerometers))
+    if len(sensors) < 2:
+        return []
+    filled = {column.sensor for column in accelerometers if np.nan_to_num(first_rows.numbers(column)).any()}
+    return [sensor for sensor in sensors if filled and sensor not in filled]
 
 
 def _with_kind_for_plain_axes(table: Table, header: Header, expected_kind: str) -> tuple[list[Column], list[str]]:
@@ -132,16 +164,12 @@ def _by_position(columns: list[Column], first_rows: FirstRows, expected_kind: st
     if len(undated) in _SIGNAL_COUNTS:
         value_columns = undated
         order = []
-    elif len(undated) - 1 in _SIGNAL_COUNTS:
+    elif len(undated) - 1 in _SIGNAL_COUNTS and not first_rows.varies(undated[0]):
         clock, *value_columns = undated
         columns = [replace(column, kind="time") if column == clock else column for column in columns]
         order = ["time"]
     else:
-        first = _first_signal_like_index(undated, first_rows)
-        raise InputError(
-            f"has no header and {len(columns)} columns. Pass --columns with the accelerometer's places, "
-            f"such as --columns {first + 1},{first + 2},{first + 3}."
-        )
+        raise InputError(f"has no header and {len(columns)} columns. {_columns_advice(columns, first_rows)}")
 
     channels = _channels([expected_kind or "acc", "gyr"], XYZ)
     signals = [
@@ -152,12 +180,11 @@ def _by_position(columns: list[Column], first_rows: FirstRows, expected_kind: st
     return SignalColumns(signals, columns, [note])
 
 
-def _first_signal_like_index(columns: list[Column], first_rows: FirstRows) -> int:
-    """The position of the first column of numbers that does not rise as a clock does, or 0 if there is none."""
-    for column in columns:
-        if is_number(first_rows.cells(column)[0]) and not first_rows.rises(column):
-            return column.index
-    return 0
+def _columns_advice(columns: list[Column], first_rows: FirstRows) -> str:
+    """Ask for --columns. The example is the first three columns that vary as signals do."""
+    places = [str(column.index + 1) for column in columns if first_rows.varies(column)][:N_AXES]
+    example = f", such as --columns {','.join(places)}" if len(places) == N_AXES else ""
+    return f"Pass --columns with the accelerometer's places{example}. {first_rows.preview()}"
 
 
 def _channels(kinds: Sequence[str], axes: Sequence[str]) -> list[tuple[str, str]]:

@@ -16,7 +16,6 @@ from gaitbench.readers.tables.column_plan import ColumnPlan, SampledTogether, pl
 from gaitbench.readers.tables.device_column import DeviceFilter
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.start_time import from_spreadsheet, start_of, stated_date_order
-from gaitbench.readers.tables.stated_rate import stated_rate_hz
 
 # Lost samples make a column switch between filled and blank now and then. If it switches at over this share of the
 # rows, sensors take turns at them.
@@ -86,7 +85,7 @@ def _channel_group(table: Table, plan: ColumnPlan, sampled: SampledTogether, opt
         columns=sampled.columns,
         batches=batches,
         clock=clock,
-        rate_hz=sampled.columns[0].rate_hz or stated_rate_hz(header.preamble),
+        rate_hz=sampled.columns[0].rate_hz or plan.rate_hz,
         started=started,
         about=table.about | {"decimal": body.decimal},
         notes=notes,

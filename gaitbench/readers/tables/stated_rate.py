@@ -1,6 +1,11 @@
-"""The sampling rate that the text above a table's data states."""
+"""The sampling rate that a table states: in the text above its data, or by its increments of velocity."""
 
 import re
+
+import numpy as np
+
+from gaitbench.readers.columns import Column
+from gaitbench.readers.tables.first_rows import FirstRows
 
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
 # Such as "Update Rate" or "sampling_frequency". A rate that was only requested may not be the one delivered.
@@ -39,6 +44,22 @@ def stated_rate_hz(preamble: str) -> float | None:
         if interval_ms > 0:
             rates_hz.add(1000 / interval_ms)
     return rates_hz.pop() if len(rates_hz) == 1 else None
+
+
+def rate_of_increments_hz(first_rows: FirstRows, columns: list[Column], accelerometer: list[Column]) -> float | None:
+    """Return the rate that Xsens's VelInc shows, which is the acceleration times the time between samples. Or None."""
+    increments = [column for column in columns if re.fullmatch("VelInc_[XYZ]", column.name, re.IGNORECASE)]
+    if len(increments) != len(accelerometer):
+        return None
+    acc_mps2, increments_mps = (
+        np.linalg.norm([first_rows.numbers(column) for column in trio], axis=0) for trio in (accelerometer, increments)
+    )
+    known = (acc_mps2 > 0) & (increments_mps > 0)
+    if not known.any():
+        return None
+    rate_hz = float(np.median(acc_mps2[known] / increments_mps[known]))
+    # Xsens offers whole rates only, so any other means that the columns are not what they seem.
+    return float(round(rate_hz)) if abs(rate_hz - round(rate_hz)) < 0.2 else None
 
 
 def _numbers_found(pattern: str, preamble: str) -> list[float]:

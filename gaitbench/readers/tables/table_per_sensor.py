@@ -71,6 +71,13 @@ def _groups_in_tables(
     if not main_name:
         raise InputError(f"has no accelerometer's file among its {len(names)} tables. Name the file itself.")
     groups = read(main_name, "acc", extra)
+    if _lacks_gravity(main_name, groups[0].vendor) and not _name_holding("gravity", names):
+        # Sensor Logger's uncalibrated file still has the gravity that its calibrated one lacks.
+        raw_name = main_name.replace(".", "Uncalibrated.", 1)
+        if raw_name in names:
+            groups = read(raw_name, "acc", extra)
+            groups[0].notes.append(f"read {raw_name}, since {main_name} lacks gravity and there is no file of that")
+            main_name = raw_name
     main = groups[0]
 
     wanted_kinds = []

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.readers.units.spelling import RAW_COUNTS_ADVICE, TO_SI, to_si
+from gaitbench.readers.units.spelling import RAW_COUNTS_ADVICE, TO_SI, WRONG_SCALE_ADVICE, is_plain_unit, to_si
 from gaitbench.readers.units.windows import magnitude, too_short_to_judge
 from gaitbench.recording import GRAVITY, FloatArray
 
@@ -128,11 +128,24 @@ def acceleration_unit(windows: FloatArray, unit: str | None, columns: str, advic
         for guess in GUESSED_UNITS:
             if _is_convincing(magnitudes, to_si(guess, "acc")):
                 return guess
+    _refuse_stuck(windows, columns)
     remedy = _remedy(windows, magnitudes, unit, advice)
     raise InputError(
         f"{columns} range from {windows.min():.3g} to {windows.max():.3g}, with a typical size of "
         f"{magnitudes.median:.3g}, which is not gravity in {unit or 'm/s2 or g'}. {remedy}"
     )
+
+
+def _refuse_stuck(windows: FloatArray, columns: str) -> None:
+    """Raise an InputError if an axis stays at the end of its range for whole windows, and moves in others."""
+    sizes = np.abs(windows)
+    is_constant = np.ptp(windows, axis=1) == 0
+    at_limit = is_constant & (sizes[:, 0] > 0.98 * sizes.max()) & ~is_constant.all(axis=0)
+    if sizes.max() > 1.5 * magnitude(windows).mean(axis=1).min() and at_limit.any():
+        raise InputError(
+            f"{columns} are stuck at ±{sizes.max():.3g}, the end of the sensor's range, for "
+            f"{at_limit.any(axis=1).mean():.0%} of the time. Check the sensor, or pass --from and --to for the rest."
+        )
 
 
 def calibration_notes(windows: FloatArray, unit: str) -> list[str]:
@@ -238,7 +251,8 @@ def _remedy(windows: FloatArray, magnitudes: _Magnitudes, unit: str | None, advi
     at_rest_g = _miscalibrated_g(magnitudes, unit)
     if at_rest_g and unit and not fitting:
         return _CALIBRATION_ADVICE.format(at_rest_g)
-    if advice and not scale:
+    too_large = unit is not None and magnitudes.means_g(to_si(unit, "acc"))[1] > 1 + LARGEST_CALIBRATION_ERROR_G
+    if advice and not scale and not too_large:
         return f"Gravity seems to have been removed. {advice}"
     if fitting:
         remedy = f"Pass --acc-unit {' or --acc-unit '.join(fitting)}, if that is the sensor's scale."
@@ -246,6 +260,8 @@ def _remedy(windows: FloatArray, magnitudes: _Magnitudes, unit: str | None, advi
             remedy += " A gyroscope's counts take --gyr-unit, such as deg/s/16.4."
         return remedy
     too_large_for_mps2 = magnitudes.median > HIGHEST_MEDIAN_G * GRAVITY
+    if unit and not is_plain_unit(unit, "acc") and not at_rest_g:
+        return f"In that scale it is {magnitudes.median_g(to_si(unit, 'acc')):.2g} g. {WRONG_SCALE_ADVICE}"
     if too_large_for_mps2 or magnitudes.whole_numbers:
         return f"If they are raw counts, {RAW_COUNTS_ADVICE}"
     if not unit:
@@ -254,6 +270,8 @@ def _remedy(windows: FloatArray, magnitudes: _Magnitudes, unit: str | None, advi
                 return f"If gravity was removed, export acceleration that includes it. If not, pass --acc-unit {guess}."
     if at_rest_g:
         return _CALIBRATION_ADVICE.format(at_rest_g)
+    if too_large:
+        return "That is far too much. Check the unit, and that the sensor is not stuck at the end of its range."
     return "Gravity seems to have been removed. Export acceleration that includes it."
 
 

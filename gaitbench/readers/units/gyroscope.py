@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.readers.units.spelling import SCALE_EXAMPLES, TO_SI, to_si
+from gaitbench.readers.units.spelling import SCALE_EXAMPLES, TO_SI, WRONG_SCALE_ADVICE, is_plain_unit, to_si
 from gaitbench.readers.units.windows import magnitude, too_short_to_judge
 from gaitbench.recording import FloatArray
 
@@ -107,10 +107,13 @@ def rotation_unit(
         problem = "could be rad/s or deg/s"
     else:
         problem = f"is implausible in {unit or 'rad/s or deg/s'} for this movement"
-    raise InputError(
-        f"{columns} range from {windows.min():.3g} to {windows.max():.3g}, which {problem}. "
-        f"{_remedy(rates, convincing)}"
-    )
+    remedy = _remedy(rates, convincing)
+    if unit and not is_plain_unit(unit, "gyr"):
+        unit_rad_s = to_si(unit, "gyr")
+        fault = "too slow" if rates.peak * unit_rad_s < rates.lowest_peak_rad_s else "too fast or too steady"
+        problem += f": in that scale they peak at {np.degrees(rates.peak * unit_rad_s):.3g} deg/s, which is {fault}"
+        remedy = f"They seem to be no raw counts. {remedy}" if convincing else WRONG_SCALE_ADVICE
+    raise InputError(f"{columns} range from {windows.min():.3g} to {windows.max():.3g}, which {problem}. {remedy}")
 
 
 def _measure(windows: FloatArray, acceleration_mps2: FloatArray | None) -> _Rates:
@@ -140,7 +143,8 @@ def _offset(windows: FloatArray, peak: float) -> float:
     if mean > ONE_SIDED_MEAN_RATIO * spread:
         offset = mean
     if floor > CONSTANT_FLOOR_SHARE * peak:
-        offset = max(offset, floor)
+        # A pelvis can keep the size of its rotation too, as its axes take turns. But that averages out over a stride.
+        offset = max(offset, min(floor, float(np.median(magnitude(windows.mean(axis=1))))))
     return offset
 
 

@@ -21,6 +21,7 @@ RAW_COUNTS_ADVICE = (
     "pass --acc-unit and --gyr-unit with the sensor's scales, "
     f"such as {SCALE_EXAMPLES['acc']} and {SCALE_EXAMPLES['gyr']}."
 )
+WRONG_SCALE_ADVICE = "Look the scale up in the sensor's data sheet, for the range that it was set to."
 
 # Each unit's spellings as `_simplified` leaves them: in lower case, with no punctuation and no "per".
 _SPELLINGS = {
@@ -87,6 +88,11 @@ def _simplified(text: str) -> str:
     return re.sub(r"[\W_]|per", "", text)
 
 
+def is_plain_unit(text: str, kind: str) -> bool:
+    """Whether a text is a unit's name alone, and not the size of a count such as `g/16384`."""
+    return unit_of(text, kind) in TO_SI[kind] and not _SCALE_OR_SIGN.search(text)
+
+
 def to_si(text: str, kind: str) -> float:
     """Give the factor that turns values in a unit into m/s², rad/s or seconds.
 
@@ -102,9 +108,8 @@ def to_si(text: str, kind: str) -> float:
     >>> to_si("s/4", "time")
     0.25
     """
-    unit = unit_of(text, kind)
-    if unit is not None and unit in TO_SI[kind] and not _SCALE_OR_SIGN.search(text):
-        return TO_SI[kind][unit]
+    if is_plain_unit(text, kind):
+        return TO_SI[kind][str(unit_of(text, kind))]
     factor = _size_of_one_count(text, kind)
     if factor is not None:
         return factor
