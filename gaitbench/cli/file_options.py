@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gaitbench.readers.options import Options
 
+PER_SENSOR = ("gyroscope", "sensor", "columns")  # `predict` takes each of these once for each sensor.
+
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
     """Declare one flag for each field of the readers' `Options`."""
@@ -24,9 +26,12 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="where it is in a second file: one for each file",
     )
-    group.add_argument("--sensor", help="which sensor, in a file with several")
+    group.add_argument("--sensor", action="append", help="which sensor, in a file with several")
     group.add_argument(
-        "--columns", metavar="A,B,C[,D,E,F]", help="accelerometer then gyroscope, by name or place from 1"
+        "--columns",
+        action="append",
+        metavar="A,B,C[,D,E,F]",
+        help="accelerometer then gyroscope, by name or place from 1",
     )
     group.add_argument("--time-column", metavar="NAME", help="by name or place, or `none` to ignore the clock")
     group.add_argument("--acc-unit", metavar="UNIT", help="m/s2, g, mg or mm/s2, or a count's size: g/16384")
@@ -56,5 +61,6 @@ def file_options(options: argparse.Namespace) -> "Options":
     from gaitbench.readers.options import Options
 
     given = {field.name: getattr(options, field.name) for field in fields(Options)}
-    given["gyroscope"] = options.gyroscope[-1] if options.gyroscope else None  # As with any flag, the last one counts.
+    for name in PER_SENSOR:
+        given[name] = given[name][-1] if given[name] else None  # As with any flag, the last one counts.
     return Options(**given)

@@ -2,6 +2,7 @@
 
   gaitbench predict waist walk.txt --height 1.72 --report walk.html
   gaitbench predict foot left.csv right.csv --side left --side right --together --summary summary.csv
+  gaitbench predict foot both_feet.csv --together --summary summary.csv
   gaitbench predict run/detector.safetensors walk.csv -o events.csv --side left --axes ap=-z,ml=y,v=x
 
 The ready detectors are waist, shank and foot, and each of those with -live or -live-large. They work out
@@ -18,8 +19,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gaitbench.cli.analysis_options import add_analysis_options, analysis_options
-from gaitbench.cli.file_options import add_file_options, file_options
-from gaitbench.errors import InputError, InputWarning, warn_of
+from gaitbench.cli.file_options import PER_SENSOR, add_file_options, file_options
+from gaitbench.errors import InputError, InputWarning, about, warn_of
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
@@ -44,7 +45,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="of a limb sensor: once for all files, or once for each",
     )
     parser.add_argument(
-        "--together", action="store_true", help="the two files are a left and a right sensor, worn at once"
+        "--together", action="store_true", help="a left and a right sensor were worn at once: two files, or both in one"
     )
     add_analysis_options(parser)
     parser.add_argument("--report", type=Path, metavar="HTML", help="write a page that a clinician can read")
@@ -62,38 +63,34 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Analyse each file, write what was asked for, and return the exit status."""
     from gaitbench.cli.main import complain
-    from gaitbench.cli.predict_outputs import Outputs, check_outputs
+    from gaitbench.cli.predict_outputs import Outputs, check_outputs, name_among
     from gaitbench.cli.terminal import progress
-    from gaitbench.detector.sensor_file import SensorFile
     from gaitbench.readers.read import check_options
 
     measuring = analysis_options(options)
     check_options(file_options(options))
-    sides = _side_of_each_file(options)
-    files = list(sides)
-    gyroscopes = _gyroscope_of_each_file(options)
-    check_outputs(options, files)
+    sensors = _sensors(options)
+    check_outputs(options, sensors)
     detector = _load_detector(options)
     speed_model = _load_speed_model(options, detector)
     if options.together:
-        # A single file has nothing to be together with, so it is refused like no file.
-        detector.check_together(list(sides.values()) if len(files) > 1 else [])
-    groups = [files] if options.together else [[path] for path in files]
+        detector.check_together([sensor.side for sensor in sensors] if len(sensors) > 1 else [])
+    sensors = [_chosen_within_file(sensor, sensors, detector.site) for sensor in sensors]
+    groups = [sensors] if options.together else [[sensor] for sensor in sensors]
 
-    outputs = Outputs(options, detector, files)
+    outputs = Outputs(options, detector, sensors)
     failures = []
     with progress() as show:
 
-        def show_file(path: Path, done: float) -> None:
-            show(str(path), (files.index(path) + done) / len(files))
+        def show_sensor(sensor: "SensorFile", done: float) -> None:
+            show(str(sensor.path), (sensors.index(sensor) + done) / len(sensors))
 
         for group in groups:
-            detections = []
             try:
-                for path in group:
-                    reading = replace(file_options(options), gyroscope=gyroscopes.get(path))
-                    sensor = SensorFile(path, reading, sides[path], options.height, options.above_ankle)
-                    detections.append(_detect(detector, sensor, partial(show_file, path)))
+                detections = [
+                    _detect(detector, sensor, name_among(sensor, sensors), partial(show_sensor, sensor))
+                    for sensor in group
+                ]
                 analysis = detector.analysis_of(detections, speed_model=speed_model, **measuring)
                 warn_of(analysis.name, analysis.flags)
                 outputs.add(group, detections, analysis)
@@ -104,35 +101,58 @@ def run(options: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _side_of_each_file(options: argparse.Namespace) -> dict[Path, str]:
-    files = options.files
-    sides = options.side or ["unknown"]
-    if len(sides) == 1 or len(files) == 1:
-        sides = [sides[-1]] * len(files)  # as with any flag, the last one counts
-    if len(sides) != len(files):
-        raise InputError(
-            f"there are {len(sides)} --side for {len(files)} file(s). Give one for all, or one for each in order."
-        )
-    side_of: dict[Path, str] = {}
-    for path, side in zip(files, sides, strict=True):
-        if side_of.setdefault(path, side) != side:
+def _sensors(options: argparse.Namespace) -> list["SensorFile"]:
+    """The sensors that the command names, each once. With --together, a single file stands for both of its legs."""
+    from gaitbench.detector.sensor_file import SensorFile
+    from gaitbench.readers.tables.sensor_choice import side_in_name
+
+    paths = options.files * 2 if options.together and len(options.files) == 1 else options.files
+    is_one_file = len(set(paths)) == 1
+    given = {}
+    for name in ("side", *PER_SENSOR):
+        values = getattr(options, name) or [None]
+        if len(values) == 1 or len(paths) == 1:
+            values = values[-1:] * len(paths)  # As with any flag, the last one counts.
+        if name == "gyroscope" and options.gyroscope and not is_one_file and len(set(values)) != len(paths):
             raise InputError(
-                "one file is given as both sides. Give each sensor its own file, or run predict once with each "
-                "--sensor."
+                f"there are {len(set(values))} --gyroscope for {len(paths)} files, and each belongs to one "
+                "accelerometer file. Give one for each, in their order."
             )
-    return side_of
+        if len(values) != len(paths):
+            raise InputError(
+                f"there are {len(values)} --{name} for {len(options.files)} file(s). Give one for all, or one for "
+                "each in order."
+            )
+        given[name] = values
+
+    sides = [side or "unknown" for side in given.pop("side")]
+    if is_one_file and len(paths) == 2 and not options.side:
+        if len(set(given["sensor"])) == 2:
+            sides = [side_in_name(name) for name in given["sensor"]]
+        elif options.together and not options.columns:
+            sides = ["left", "right"]
+    sensors = []
+    for number, (path, side) in enumerate(zip(paths, sides, strict=True)):
+        reading = replace(file_options(options), **{name: values[number] for name, values in given.items()})
+        sensors.append(SensorFile(path, reading, side, options.height, options.above_ankle))
+    return list(dict.fromkeys(sensors))
 
 
-def _gyroscope_of_each_file(options: argparse.Namespace) -> dict[Path, Path]:
-    gyroscopes = options.gyroscope or []
-    if gyroscopes and len(set(options.files)) == 1:
-        return {options.files[0]: gyroscopes[-1]}
-    if gyroscopes and not len(options.files) == len(gyroscopes) == len(set(gyroscopes)):
-        raise InputError(
-            f"there are {len(set(gyroscopes))} --gyroscope for {len(options.files)} files, and each belongs to one "
-            "accelerometer file. Give one for each, in their order."
-        )
-    return dict(zip(options.files, gyroscopes, strict=False))
+def _chosen_within_file(sensor: "SensorFile", sensors: list["SensorFile"], site: str) -> "SensorFile":
+    """If the file is given for both legs alike, fill in --sensor with the name of the one that is on this side."""
+    from gaitbench.readers.sources import sensors_in
+    from gaitbench.readers.tables.sensor_choice import sensor_on
+
+    if sum((other.path, other.options) == (sensor.path, sensor.options) for other in sensors) == 1:
+        return sensor
+    names = sensors_in(sensor.path, sensor.options)
+    with about(sensor.path):
+        if len(names) < 2 or sensor.options.columns or sensor.options.sensor:
+            raise InputError(
+                "gives one sensor for both legs. Give two files, with --side left --side right in their order, or "
+                "one file with a --sensor or --columns for each side."
+            )
+        return replace(sensor, options=replace(sensor.options, sensor=sensor_on(sensor.side, site, names)))
 
 
 def _load_detector(options: argparse.Namespace) -> "Detector":
@@ -160,12 +180,13 @@ def _load_speed_model(options: argparse.Namespace, detector: "Detector") -> "Det
     return model
 
 
-def _detect(detector: "Detector", sensor: "SensorFile", progress: Callable[[float], None]) -> "Detection":
+def _detect(detector: "Detector", sensor: "SensorFile", name: str, progress: Callable[[float], None]) -> "Detection":
     from gaitbench.cli.main import complain
 
     reading = sensor.read(lambda done: progress(READING_SHARE * done))
+    reading = replace(reading, recording=replace(reading.recording, name=name))
     reading.warn()
     detection = sensor.detect(detector, reading, lambda done: progress(READING_SHARE + (1 - READING_SHARE) * done))
     for note in detection.notes[len(reading.notes) :]:
-        complain(f"{sensor.path}: {note}.")
+        complain(f"{name}: {note}.")
     return detection

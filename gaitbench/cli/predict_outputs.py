@@ -1,6 +1,7 @@
 """The files that `predict` writes."""
 
 import argparse
+import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,9 +10,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from gaitbench.detector.ready import path_of
+from gaitbench.detector.sensor_file import SensorFile
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.files import check_figure_name, csv_text, refuse_overwrite, save_figure, write_text
 from gaitbench.printable import printable
+from gaitbench.readers.sources import files_behind
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
@@ -24,62 +27,70 @@ BEFORE_RECORDING = {"strides": "step_s", "bouts": "flag", "summary": "double_sup
 PLOT_CONTEXT_S = 30  # nothing further away changes what a local detector gives
 
 
-def check_outputs(options: argparse.Namespace, files: Sequence[Path]) -> None:
+def check_outputs(options: argparse.Namespace, sensors: Sequence[SensorFile]) -> None:
     """Refuse any output that would replace an input, another output or an existing file, before the work is done."""
-    plots = _plot_paths(options.plot, files)
     if options.plot:
         check_figure_name(options.plot)
-    inputs = (*files, path_of(options.detector), options.speed_model, *(options.gyroscope or []))
-    taken = {Path(path).resolve() for path in inputs if path}
-    tables = [getattr(options, name) for name in TABLES]
-    for path in (*tables, options.report, *plots.values()):
-        if path is None:
-            continue
-        if path.resolve() in taken:
+    named = (*(getattr(options, name) for name in TABLES), options.report, *_plot_paths(options.plot, sensors).values())
+    outputs = [path for path in named if path]
+    inputs = [Path(path_of(name)) for name in (options.detector, options.speed_model) if name]
+    for path in (*options.files, *(options.gyroscope or [])):
+        inputs += files_behind(path)
+    taken = {os.path.realpath(path) for path in inputs}
+    for path in outputs:
+        if os.path.realpath(path) in taken:
             raise InputError(f"{path}: is also an input or another output. Choose another name.")
-        taken.add(path.resolve())
-        refuse_overwrite(path, overwrite=options.overwrite)
+        taken.add(os.path.realpath(path))
+    refuse_overwrite(*outputs, overwrite=options.overwrite, inputs=[path for path in inputs if os.path.isfile(path)])
+
+
+def name_among(sensor: SensorFile, sensors: Sequence[SensorFile], *, short: bool = False) -> str:
+    """Return a sensor's path, or its stem if `short`. Where several share the file, what tells it apart follows."""
+    name = sensor.path.stem if short else str(sensor.path)
+    if sum(other.path == sensor.path for other in sensors) == 1:
+        return name
+    return f"{name}:{sensor.options.sensor or sensor.options.columns or sensor.side}"
 
 
 class Outputs:
     """Keeps each file's tables and its part of the report, but not its signals, which may be a week's."""
 
-    def __init__(self, options: argparse.Namespace, detector: "Detector", files: Sequence[Path]) -> None:
+    def __init__(self, options: argparse.Namespace, detector: "Detector", sensors: Sequence[SensorFile]) -> None:
         self.options = options
         self.detector = detector
-        self.plots = _plot_paths(options.plot, files)
-        stems_differ = len({path.stem for path in files}) == len(files)
-        self.names = {path: path.stem if stems_differ else str(path) for path in files}
+        self.plots = _plot_paths(options.plot, sensors)
+        stems_differ = len({path.stem for path in options.files}) == len(set(options.files))
+        self.names = {sensor: name_among(sensor, sensors, short=stems_differ) for sensor in sensors}
         self.tables: dict[str, list[pd.DataFrame]] = {name: [] for name in TABLES}
         self.sections: list[dict[str, object]] = []
         self.headlines: list[str] = []
 
-    def add(self, files: Sequence[Path], detections: Sequence["Detection"], analysis: "Analysis") -> None:
-        """Take the results of one file, or of two that were worn together. If that fails, no table keeps a part."""
-        name = " + ".join(self.names[path] for path in files)
+    def add(self, sensors: Sequence[SensorFile], detections: Sequence["Detection"], analysis: "Analysis") -> None:
+        """Take the results of one sensor, or of two that were worn together. If that fails, no table keeps a part."""
+        name = " + ".join(self.names[sensor] for sensor in sensors)
         tables = [
             ("strides", name, analysis.strides),
             ("bouts", name, analysis.bouts),
             ("summary", name, analysis.summary),
         ]
-        for path, detection, offset_s in zip(files, detections, analysis.offsets_s, strict=True):
+        for sensor, detection, offset_s in zip(sensors, detections, analysis.offsets_s, strict=True):
             # A pair's tables are all on the first file's clock, and hold only the time that both sensors recorded.
             events = analysis.events
-            if len(files) > 1:
+            if len(sensors) > 1:
                 events = events[events["side"] == detection.recording.side]
-            tables.append(("output", self.names[path], events))
+            tables.append(("output", self.names[sensor], events))
             # These run the detector again, and what it has to say has been said.
             with warnings.catch_warnings(action="ignore", category=InputWarning):
                 if self.options.signal:
                     signal = self.detector.signal_of(detection)
-                    tables.append(("signal", self.names[path], signal.assign(time_s=signal["time_s"] + offset_s)))
-                if path in self.plots:
-                    self._draw(detection, path.name, self.plots[path])
+                    tables.append(("signal", self.names[sensor], signal.assign(time_s=signal["time_s"] + offset_s)))
+                if sensor in self.plots:
+                    self._draw(detection, sensor.path.name, self.plots[sensor])
         if self.options.report:
             from gaitbench.gait.report.page import section
 
             self.sections.append(section(analysis))
-        several_files = len(self.options.files) > 1
+        several_files = len(self.options.files) > 1 or len(self.names) > 1
         for kind, recording_name, table in tables:
             self.tables[kind].append(_with_recording(table, kind, recording_name) if several_files else table)
         self.headlines.append(f"{name}: {analysis.headline}")
@@ -128,13 +139,13 @@ def _with_recording(table: pd.DataFrame, kind: str, name: str) -> pd.DataFrame:
     return named
 
 
-def _plot_paths(plot: Path | None, files: Sequence[Path]) -> dict[Path, Path]:
-    """Each file's plot. Those of several files are numbered."""
+def _plot_paths(plot: Path | None, sensors: Sequence[SensorFile]) -> dict[SensorFile, Path]:
+    """Each sensor's plot. Those of several are numbered."""
     if plot is None:
         return {}
-    if len(files) == 1:
-        return {files[0]: plot}
-    return {path: plot.with_stem(f"{plot.stem}-{number}") for number, path in enumerate(files, start=1)}
+    if len(sensors) == 1:
+        return {sensors[0]: plot}
+    return {sensor: plot.with_stem(f"{plot.stem}-{number}") for number, sensor in enumerate(sensors, start=1)}
 
 
 def _plotted_span_s(detector: "Detector", detection: "Detection") -> tuple[float, float]:
