@@ -2,6 +2,7 @@
 
 `detector.py` holds the class that users hold, and `detect.py` the steps that a recording goes through:
 `checks.py`, `movement.py`, `mounting/`, and `chunks.py`, which runs the `pipeline.py` of features, model and decoder.
+`swings.py` then leaves out a limb's events that belong to no step.
 What follows from the events is in `gaitbench.gait`.
 
 The two names load on first use, so that a study can list its files and detectors without waiting for torch.

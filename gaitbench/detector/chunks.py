@@ -10,6 +10,7 @@ from gaitbench.detector.confidence import SPARE_SECONDS, residual_sums
 from gaitbench.detector.mounting.mounting import Mounting, in_body_axes, mountings_during
 from gaitbench.detector.movement import Movement, Span
 from gaitbench.detector.pipeline import Pipeline
+from gaitbench.detector.swings import after_swings
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import Events, FloatArray, Recording
 
@@ -62,7 +63,7 @@ def run_chunks(
         body = in_body_axes(recording, chunk.span, chunk.mountings)
         outputs = pipeline.outputs([body])[0]
         events = pipeline.times(body, outputs)
-        return events, residual_sums(pipeline.target, body, outputs, events)
+        return after_swings(body, events, pipeline.site), residual_sums(pipeline.target, body, outputs, events)
 
     kept: dict[tuple[str, str], list[FloatArray]] = {}
     sums = np.zeros((2, int(recording.duration_s) + 2 * SPARE_SECONDS))
