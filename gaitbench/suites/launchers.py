@@ -1,7 +1,10 @@
 """Running all the cells of a suite: one after another, in several processes, or as Slurm jobs."""
 
 import re
+import shutil
+import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -51,16 +54,27 @@ def run_cells(
     run = partial(run_cell, out=out, config_dir=config_dir)
     if launcher == "local":
         yield from _run_in_turn(run, cells, report)
-    else:
-        yield from run_each(
-            run,
-            cells,
-            on_death=lambda cell, error: record_failed_cell(cell, out, error),
-            launcher=launcher,
-            jobs=jobs,
-            folder=out / ".submitit",
-            slurm=slurm or {},
-        )
+        return
+
+    # submitit's files name machines and folders, so they stay only to explain a failure. Another process may be
+    # running the same suite, and has its own.
+    job_folder = out / f".submitit-{uuid.uuid4().hex[:8]}"
+    statuses = run_each(
+        run,
+        cells,
+        on_death=lambda cell, error: record_failed_cell(cell, out, error),
+        launcher=launcher,
+        jobs=jobs,
+        folder=job_folder,
+        slurm=slurm or {},
+    )
+    any_failed = False
+    with closing(statuses):
+        for status in statuses:
+            any_failed |= status.state == "failed"
+            yield status
+    if not any_failed:
+        shutil.rmtree(job_folder, ignore_errors=True)
 
 
 def _refuse_distributed(cells: Sequence[Cell], config_dir: Path | None) -> None:

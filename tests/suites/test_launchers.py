@@ -10,6 +10,7 @@ def test_a_launcher_runs_every_cell(benchmark, launcher, tmp_path):
     assert status == 0
     assert "2 done" in out
     assert len(list(tmp_path.glob("runs/*/result.json"))) == 2
+    assert list(tmp_path.glob("runs/.submitit*")) == []  # its logs would name this machine
 
 
 def test_slurm_gets_its_settings_as_they_were_typed(benchmark, monkeypatch):
