@@ -13,7 +13,7 @@ from cortex_m4 import refuse_missing_tools, tool_versions
 from device import events_differ, measure
 
 from gaitbench import Detector
-from gaitbench.experiment.result_format import DEVICE_FILE
+from gaitbench.experiment.result_format import DEVICE_FILE, read_device_file
 from gaitbench.files import write_json
 from gaitbench.leaderboard.result_files import finished_results
 from gaitbench.provenance import commit
@@ -27,6 +27,9 @@ def main(folder: Path) -> int:
         detector_paths = sorted(result_path.parent.glob("detector*.safetensors"))
         device_path = result_path.with_name(DEVICE_FILE)
         if device_path.exists():
+            if not read_device_file(result_path.parent):
+                print(f"{device_path}: is damaged, or no measurement. Move it away, and run again.", file=sys.stderr)
+                status = 1
             continue
         if not detector_paths:
             print(

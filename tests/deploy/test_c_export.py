@@ -69,6 +69,11 @@ def test_the_documented_flags_fuse_the_multiply_adds(tmp_path):
     assert assembly.count("vfma") > 5 * assembly.count("vmul")
 
 
+def test_the_documented_flags_are_the_measured_ones():
+    flags = json.loads((ROOT / "results/device.json").read_text())["flags"]
+    assert f"arm-none-eabi-gcc {flags} " in (ROOT / "docs/deploy.md").read_text(encoding="utf-8")
+
+
 @pytest.mark.slow
 @needs("voisard2023")
 @pytest.mark.parametrize("model", ["esn", "esn_live", "ed_fnn"])

@@ -46,9 +46,18 @@ def test_a_result_that_lost_its_detector_fails_and_the_next_is_still_measured(me
 
 def test_a_measured_result_keeps_its_measurement_and_needs_no_detector(measure_folder, tmp_path):
     measured = finished_fit(tmp_path / "a", with_detector=False)
-    (measured / "device.json").write_text("earlier")
+    earlier = json.dumps({"instructions_per_sample": 7, "flash_bytes": 7, "ram_bytes": 7})
+    (measured / "device.json").write_text(earlier)
     assert measure_folder(tmp_path, EVENTS_AGREE) == 0
-    assert (measured / "device.json").read_text() == "earlier"
+    assert (measured / "device.json").read_text() == earlier
+
+
+def test_another_device_json_is_kept_and_named(measure_folder, tmp_path, capsys):
+    path = finished_fit(tmp_path / "a", with_detector=True) / "device.json"
+    path.write_text("mine")
+    assert measure_folder(tmp_path, EVENTS_AGREE) == 1
+    assert f"{path}: is damaged, or no measurement" in capsys.readouterr().err
+    assert path.read_text() == "mine"
 
 
 def test_a_detector_whose_c_gives_other_events_gets_no_cost(measure_folder, tmp_path, capsys):

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.contrasts import track_title
@@ -70,7 +70,7 @@ def _draw_board(axes: Axes, board: Board, looks: dict[str, dict[str, Any]]) -> N
     axes.set(xscale="log", xlabel="instructions a sample", ylabel="F1 area", ylim=(max(bottom, lowest_shown), top))
     axes.xaxis.set_major_locator(LogLocator(subs=_tick_multiples(*axes.get_xlim())))
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_minor_formatter("")
     axes.set_title(track_title(board), loc="left", fontsize="medium", fontweight="bold", parse_math=False)
     axes.grid(color="0.92")
     hide_top_and_right(axes)
