@@ -27,6 +27,8 @@ CHANNELS = ACC + GYR
 # In the order of a stance: heel strike, heel push, foot flat, heel off, toe push and toe-off.
 EVENTS = ("HS", "HP", "FF", "HO", "TP", "TO")
 SIDES = ("left", "right", "unknown")
+FOOT_SITES = ("foot", "heel")
+SHANK_SITES = ("shank", "ankle")
 OTHER_SIDE = {"left": "right", "right": "left", "unknown": "unknown"}
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S

@@ -27,12 +27,17 @@ def add_analysis_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--valid-hours", type=float, metavar="HOURS", help="the least wear of a valid day (default: 10)"
     )
+    parser.add_argument(
+        "--synchronised",
+        action="store_true",
+        help="a left and a right sensor share a clock to within a few ms, which step asymmetry needs",
+    )
     parser.add_argument("--speed-model", metavar="FILE", help="a waist's speed from your own fit with target=speed")
     parser.add_argument("--trust", action="store_true", help="allow a detector whose model class is not gaitbench's")
 
 
 def analysis_options(options: argparse.Namespace) -> dict[str, Any]:
-    """Check the flags, and return `bout_rule` and `valid_hours` as keyword arguments."""
+    """Check the flags, and return `bout_rule`, `valid_hours` and `synchronised` as keyword arguments."""
     from gaitbench.gait.days import VALID_HOURS, check_valid_hours
     from gaitbench.recording import fault_in_sizes
 
@@ -40,7 +45,7 @@ def analysis_options(options: argparse.Namespace) -> dict[str, Any]:
         raise InputError(f"{fault}.")
     valid_hours = VALID_HOURS if options.valid_hours is None else options.valid_hours
     check_valid_hours(valid_hours)
-    return {"bout_rule": options.bout_rule, "valid_hours": valid_hours}
+    return {"bout_rule": options.bout_rule, "valid_hours": valid_hours, "synchronised": options.synchronised}
 
 
 def _metres(text: str) -> float:

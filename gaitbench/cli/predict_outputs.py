@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from gaitbench.gait.analysis import Analysis
 
 TABLES = ("output", "strides", "signal", "bouts", "summary")  # by the option that names each one's file
-# Programs may read the tables by position, so `recording` stays where it was released: after this column, or else last.
-BEFORE_RECORDING = {"strides": "step_s", "bouts": "flag", "summary": "double_support_mean_s"}
 PLOT_CONTEXT_S = 30  # nothing further away changes what a local detector gives
 
 
@@ -92,7 +90,7 @@ class Outputs:
             self.sections.append(section(analysis))
         several_files = len(self.options.files) > 1 or len(self.names) > 1
         for kind, recording_name, table in tables:
-            self.tables[kind].append(_with_recording(table, kind, recording_name) if several_files else table)
+            self.tables[kind].append(table.assign(recording=recording_name) if several_files else table)
         self.headlines.append(f"{name}: {analysis.headline}")
 
     def write(self, failures: Sequence[str]) -> None:
@@ -130,13 +128,6 @@ class Outputs:
         figure = detections_figure(detector.target, detector.channels, body, detector.outputs([body])[0], found, title)
         figure.axes[-1].xaxis.set_major_formatter(lambda time_s, _: f"{time_s + start_s:.10g}")
         save_figure(figure, path)
-
-
-def _with_recording(table: pd.DataFrame, kind: str, name: str) -> pd.DataFrame:
-    named = table.copy()
-    place = list(table).index(BEFORE_RECORDING[kind]) + 1 if kind in BEFORE_RECORDING else len(table.columns)
-    named.insert(place, "recording", name)
-    return named
 
 
 def _plot_paths(plot: Path | None, sensors: Sequence[SensorFile]) -> dict[SensorFile, Path]:

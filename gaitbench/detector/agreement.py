@@ -47,7 +47,9 @@ def worn_together(recordings: Sequence[Recording]) -> list[list[Recording]]:
 
 def measure_pairs(detector: Detector, group: Sequence[Recording], speed_model: Detector | None = None) -> pd.DataFrame:
     """Analyse one of `worn_together`'s groups with its reference hidden, and return its `reference_pairs`."""
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # flagged bouts count like any other
-        analysis = detector.analyse(*(recording.without_reference() for recording in group), speed_model=speed_model)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        analysis = detector.analyse(
+            *(recording.without_reference() for recording in group), speed_model=speed_model, synchronised=True
+        )
     both_legs = sees_both_legs(detector.site) or len(group) > 1
     return reference_pairs(group, Found(analysis.events, analysis.strides), both_legs=both_legs)

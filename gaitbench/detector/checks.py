@@ -8,7 +8,7 @@ import numpy as np
 from gaitbench.detector.movement import Block
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError
-from gaitbench.recording import ACC, CHANNELS, GRAVITY, GYR, Recording
+from gaitbench.recording import ACC, CHANNELS, GRAVITY, GYR, FloatArray, Recording
 
 LOW_RATE_HZ = 50  # below it, samples are over 20 ms apart, which is more than a detector's usual timing error
 # Below this rate a heel strike can fall between two samples. At 10 Hz some are missed, and cadence can be 7 % off.
@@ -52,7 +52,7 @@ def mismatch_flags(pipeline: Pipeline, recording: Recording) -> list[str]:
     flags = []
     if recording.site not in ("unknown", pipeline.site):
         flags.append(f"is from the {recording.site}, but the detector was trained on the {pipeline.site}")
-    if is_too_coarse(recording):
+    if recording.rate_hz < LOWEST_RATE_FOR_MEASURES_HZ:
         flags.append(
             f"at {recording.rate_hz:g} Hz, steps can fall between samples, so their count is rough and the gait "
             f"measures are left blank. Those need {LOWEST_RATE_FOR_MEASURES_HZ} Hz or more"
@@ -68,9 +68,12 @@ def mismatch_flags(pipeline: Pipeline, recording: Recording) -> list[str]:
     return flags
 
 
-def is_too_coarse(recording: Recording) -> bool:
-    """Whether the samples lie so far apart that strides cannot be timed."""
-    return recording.rate_hz < LOWEST_RATE_FOR_MEASURES_HZ
+def coarse_s(recording: Recording) -> FloatArray:
+    """The (spans, 2) starts and ends of the time whose samples lie so far apart that strides cannot be timed."""
+    if recording.rate_hz < LOWEST_RATE_FOR_MEASURES_HZ:
+        return np.array([[0, recording.duration_s]])
+    slow = recording.slow_stretches
+    return np.sort(slow[slow[:, 2] < LOWEST_RATE_FOR_MEASURES_HZ, :2], axis=0)
 
 
 def check_gravity_size(pipeline: Pipeline, recording: Recording, blocks: Sequence[Block]) -> None:

@@ -58,18 +58,23 @@ def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pr
     if movements:
         flags += event_flags.not_one_walk_flags(pipeline, recording, mountings)
     flags += mounting_flags
-    flags += event_flags.tilt_flags(recording, events, mountings)
+    unread = event_flags.unread_blocks(pipeline, recording, events, mountings)
+    flags += event_flags.tilt_flags(recording, unread)
     events = event_flags.without_doubtful_events(recording, events, mountings)
     if auto and sees_both_legs(pipeline.site):
         events = event_flags.without_doubtful_sides(recording, events, mountings)
-    flags += event_flags.missing_step_flags(pipeline, recording, events, mountings)
+    flags += event_flags.missing_step_flags(pipeline, recording, events, mountings, unread)
     return Detection(
         recording=recording,
         events=events,
         stretches=stretches,
         notes=found_axes_notes(mountings),
         flags=flags,
-        too_coarse=checks.is_too_coarse(recording),
+        wrong_axes=bool(mounting_flags) and not auto,
+        coarse_s=checks.coarse_s(recording),
+        unread_s=event_flags.spans_s(recording, unread),
+        turned_s=event_flags.spans_s(recording, event_flags.turned_blocks(mountings)),
+        facing_unknown_s=event_flags.spans_s(recording, [mounting for mounting in mountings if mounting.in_doubt]),
         mountings=mountings,
         residuals=residuals,
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitbench.detector.mounting.mounting import Mounting, in_body_axes, mountings_during
 from gaitbench.gait.sensor_events import SensorEvents
-from gaitbench.recording import FloatArray, Recording
+from gaitbench.recording import Recording
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -15,11 +15,9 @@ class Detection(SensorEvents):
 
     Attributes:
         mountings: One for each block of movement.
-        residuals: The (2, seconds) of `confidence.residual_sums`.
     """
 
     mountings: list[Mounting]
-    residuals: FloatArray
 
     def body_signals(self, start_s: float, end_s: float) -> Recording:
         span = self.samples_between(start_s, end_s)

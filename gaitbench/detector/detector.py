@@ -10,7 +10,6 @@ from typing import Literal
 import pandas as pd
 
 from gaitbench.data.features import Output
-from gaitbench.detector.bout_rating import rate_bout
 from gaitbench.detector.detect import Progress, detect
 from gaitbench.detector.detection import Detection
 from gaitbench.detector.file import read_detector, write_detector
@@ -127,6 +126,7 @@ class Detector(Pipeline):
         bout_rule: BoutRule = "steps",
         speed_model: "Detector | None" = None,
         valid_hours: float = VALID_HOURS,
+        synchronised: bool = False,
     ) -> Analysis:
         """Find the events, and from them the strides with their lengths, the walking bouts and a summary.
 
@@ -137,6 +137,7 @@ class Detector(Pipeline):
                 strides with no break over 3 s.
             speed_model: At the waist, a detector of your own with `target=speed`, in place of the ready one.
             valid_hours: A day is `valid` if the sensor was worn for this long.
+            synchronised: Whether two recordings share a clock to within a few milliseconds. Step asymmetry needs that.
 
         >>> from gaitbench.datasets import synthetic
         >>> left, right = synthetic.load(site="foot", people=1, duration_s=10)[2:4]
@@ -146,7 +147,9 @@ class Detector(Pipeline):
         """
         self.check_together([recording.side for recording in recordings])
         detections = [self.detect(recording, axes=axes) for recording in recordings]
-        analysis = self.analysis_of(detections, bout_rule=bout_rule, speed_model=speed_model, valid_hours=valid_hours)
+        analysis = self.analysis_of(
+            detections, bout_rule=bout_rule, speed_model=speed_model, valid_hours=valid_hours, synchronised=synchronised
+        )
         warn_of(analysis.name, analysis.flags)
         return analysis
 
@@ -179,6 +182,7 @@ class Detector(Pipeline):
         bout_rule: BoutRule = "steps",
         speed_model: "Detector | None" = None,
         valid_hours: float = VALID_HOURS,
+        synchronised: bool = False,
     ) -> Analysis:
         """The second half of `analyse`: gait measures from the events."""
         if speed_model:
@@ -189,14 +193,16 @@ class Detector(Pipeline):
             simulated=self.expects.simulated,
             ready=self.ready,
             ready_speed=speed_model is None or speed_model.ready,
+            usual_confidence=self.expects.confidence,
+            stride_range_s=self.expects.ranges.get("stride_s"),
         )
         return analyse_events(
             detections,
             source,
-            rate_bout=partial(rate_bout, self, detections),
             stride_speeds=partial(stride_speeds_mps, speed_model, detections[0]),
             bout_rule=bout_rule,
             valid_hours=valid_hours,
+            synchronised=synchronised,
         )
 
     def signal_of(self, detection: Detection) -> pd.DataFrame:

@@ -1,21 +1,23 @@
-"""Leaving out events that cannot be trusted, and saying why some may be wrong or missing.
+"""Leaving out events that cannot be trusted, and saying where and why some may be wrong or missing.
 
 Each function that ends in `flags` returns one message, or none.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from gaitbench.detector.mounting.messages import times_text
 from gaitbench.detector.mounting.mounting import Mounting
-from gaitbench.detector.movement import STILL_MPS2, Span
+from gaitbench.detector.mounting.rotations import turn_between_deg
+from gaitbench.detector.movement import STILL_MPS2, Block, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.rhythm import is_rhythmic
 from gaitbench.gait.sides import in_runs_of_unreliable_sides
 from gaitbench.gait.time_text import time_text
-from gaitbench.recording import FloatArray, Recording
+from gaitbench.recording import ACC, FloatArray, Recording
 
 TOO_SHORT_S = 4  # it could hardly hold a bout's four steps
 # A lab walk has some standing at its ends. Time with no walking is named once it exceeds both of these.
@@ -23,6 +25,9 @@ MOST_IDLE_S = 20
 MOST_IDLE_SHARE = 0.25
 LIVELY_MPS2 = 2 * STILL_MPS2  # a fainter rhythm, such as swaying, is not worth a warning
 LONGEST_S_PER_EVENT = 6  # even a shuffle gives each kind of event every 4 s
+SUSTAINED_S = 15  # in a recording with no step at all, movement that is kept up for this long may be a walk too
+LEAST_LEVEL_SHARE = 0.3  # of a walker's shake is level, where a bounce is all up and down
+TURNED_DEG = 60  # two mountings that are nearer than this may both fit a sensor that never moved
 CAUSES = "gait unlike the training data, another site, or not walking"
 
 
@@ -48,15 +53,51 @@ def without_doubtful_sides(recording: Recording, events: pd.DataFrame, mountings
     return events.assign(side=events["side"].mask(doubtful, "unknown"))
 
 
-def tilt_flags(recording: Recording, events: pd.DataFrame, mountings: Sequence[Mounting]) -> list[str]:
-    """Name the tilted blocks that may hold walking. The others are only a wearer who lies down."""
+def unread_blocks(
+    pipeline: Pipeline, recording: Recording, events: pd.DataFrame, mountings: Sequence[Mounting]
+) -> list[Mounting]:
+    """The blocks that may hold gait, but whose steps were left out or not found. `events` are all that were found."""
+    if not pipeline.target.events:
+        return []
     times_s = events["time_s"].to_numpy()
-    tilted = []
+    unread = []
     for mounting in mountings:
-        if mounting.verdict == "tilted":
-            first, last = _rows_within(recording, times_s, mounting.block.span)
-            if last > first or is_rhythmic(recording, mounting.block):
-                tilted.append(mounting)
+        block = mounting.block
+        if mounting.is_left_out:  # with no events and no rhythm, it is only a wearer who lies down
+            first, last = _rows_within(recording, times_s, block.span)
+            may_be_gait = last > first or is_rhythmic(recording, block)
+        elif events.empty:
+            is_sustained = np.ptp(block.span) >= SUSTAINED_S * recording.rate_hz and block.shake > STILL_MPS2
+            may_be_gait = is_sustained or is_rhythmic(recording, block)
+        else:
+            first, last = _rows_within(recording, times_s, block.probe)
+            fewest_in_gait = len(pipeline.target.slots) * np.ptp(block.probe) / recording.rate_hz / LONGEST_S_PER_EVENT
+            may_be_gait = block.shake > LIVELY_MPS2 and last - first < fewest_in_gait and is_rhythmic(recording, block)
+            may_be_gait = may_be_gait and not _only_bounces(recording, block)
+        if may_be_gait:
+            unread.append(mounting)
+    return unread
+
+
+def turned_blocks(mountings: Sequence[Mounting]) -> list[Mounting]:
+    """The blocks whose stated axes were overruled, and those that start a new mounting with no stop before them."""
+    turned = [mounting for mounting in mountings if mounting.verdict == "corrected"]
+    for before, after in pairwise(mountings):
+        if before.rotation is None or after.rotation is None or before.block.span[1] != after.block.span[0]:
+            continue
+        if after.verdict != "corrected" and turn_between_deg(before.rotation, after.rotation) > TURNED_DEG:
+            turned.append(after)
+    return sorted(turned, key=lambda mounting: mounting.block.span)
+
+
+def spans_s(recording: Recording, mountings: Sequence[Mounting]) -> FloatArray:
+    """The (blocks, 2) starts and ends of these mountings' blocks."""
+    return np.reshape([mounting.block.span for mounting in mountings], (-1, 2)) / recording.rate_hz
+
+
+def tilt_flags(recording: Recording, unread: Sequence[Mounting]) -> list[str]:
+    """Name the tilted ones of the `unread_blocks`."""
+    tilted = [mounting for mounting in unread if mounting.is_left_out]
     if not tilted:
         return []
     when = times_text(recording, tilted)
@@ -79,24 +120,16 @@ def not_one_walk_flags(pipeline: Pipeline, recording: Recording, mountings: Sequ
 
 
 def missing_step_flags(
-    pipeline: Pipeline, recording: Recording, events: pd.DataFrame, mountings: Sequence[Mounting]
+    pipeline: Pipeline,
+    recording: Recording,
+    events: pd.DataFrame,
+    mountings: Sequence[Mounting],
+    unread: Sequence[Mounting],
 ) -> list[str]:
-    """Say why nothing was found, or where something that may be gait gave next to nothing."""
-    if not pipeline.target.events:
-        return []
-    if events.empty:
+    """Say why nothing was found, or name the upright ones of the `unread_blocks`."""
+    if pipeline.target.events and events.empty:
         return [f"no steps found: {_why_no_steps(pipeline, recording, mountings)}"]
-    times_s = events["time_s"].to_numpy()
-    missed = []
-    for mounting in mountings:
-        block = mounting.block
-        if mounting.is_left_out or block.shake <= LIVELY_MPS2:
-            continue
-        first, last = _rows_within(recording, times_s, block.probe)
-        probe_s = block.probe[1] / recording.rate_hz - block.probe[0] / recording.rate_hz
-        fewest_in_gait = len(pipeline.target.slots) * probe_s / LONGEST_S_PER_EVENT
-        if last - first < fewest_in_gait and is_rhythmic(recording, block):
-            missed.append(mounting)
+    missed = [mounting for mounting in unread if not mounting.is_left_out]
     if not missed:
         return []
     return [f"rhythmic movement {times_text(recording, missed)} gave few steps or none. That means {CAUSES}"]
@@ -108,6 +141,14 @@ def _why_no_steps(pipeline: Pipeline, recording: Recording, mountings: Sequence[
     if not mountings:
         return "the sensor is still throughout, or only fidgets"
     return f"it moves, but unlike gait at the {pipeline.site}. That means {CAUSES}"
+
+
+def _only_bounces(recording: Recording, block: Block) -> bool:
+    if recording.channels[:3] != ACC:
+        return False
+    acc = recording.signals[slice(*block.probe), :3]
+    vertical_variance = (acc @ block.gravity / np.linalg.norm(block.gravity)).var()
+    return bool(vertical_variance > (1 - LEAST_LEVEL_SHARE**2) * acc.var(axis=0).sum())
 
 
 def _rows_within(recording: Recording, times_s: FloatArray, span: Span) -> tuple[int, int]:

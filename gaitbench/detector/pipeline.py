@@ -40,7 +40,7 @@ class Expects:
         rate_hz: Their most common rate.
         gravity: Their mean accelerometer direction, as a left-side sensor. Empty if the channels cannot show it.
         simulated: Whether they were simulated.
-        ranges: How little and how much most of them moved, from `training_ranges`.
+        ranges: The quickest and the slowest `stride_s` of most of them.
         upright: Whether training also stood the sensor straight up.
         confidence: The detector's usual confidence on validation people, from 0 to 1.
         learned_from: The signatures of the training and validation recordings.

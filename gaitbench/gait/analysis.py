@@ -12,30 +12,29 @@ import pandas as pd
 from gaitbench.clock_time import zone_name
 from gaitbench.errors import InputError
 from gaitbench.files import refuse_overwrite, write_text
-from gaitbench.gait import sensor_pair
-from gaitbench.gait.bout_flags import CLOCKS_FLAG, bout_flags
+from gaitbench.gait import blanks, sensor_pair
 from gaitbench.gait.bouts import (
     BOUT_RULES,
-    BoutRating,
     BoutRule,
-    RateBout,
     bout_numbers,
     find_bouts,
     find_mobilised_bouts,
     is_plausible_to_mobilised,
     is_regular,
-    regular_strides,
 )
 from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary
+from gaitbench.gait.kinds import COUNTED, bout_kinds, confidences, is_running, stride_motion
 from gaitbench.gait.lengths import StrideSpeeds, Travel, slow_walking_flags, travel_of
-from gaitbench.gait.measures import stride_counts, time_measures, travel_measures
-from gaitbench.gait.pair_clocks import clocks_differ
+from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.gait.soundness import blank_the_unsound, flag_messages
 from gaitbench.gait.spans import lies_within
-from gaitbench.gait.stride_table import stride_table, waist_stride_table
+from gaitbench.gait.steady import is_steady
+from gaitbench.gait.stride_table import stride_table, waist_stride_table, with_contacts
 from gaitbench.gait.tables import GaitTables
 from gaitbench.gait.time_text import time_text
-from gaitbench.recording import BoolArray, FloatArray, sees_both_legs
+from gaitbench.inertial.foot_contacts import contact_times_s
+from gaitbench.recording import FOOT_SITES, BoolArray, FloatArray, sees_both_legs
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,16 +44,17 @@ class Analysis(GaitTables):
     @property
     def headline(self) -> str:
         """One line, such as "32 steps in 1 bout(s), 14 s of walking at 128 steps a minute and 1.45 m/s"."""
-        bouts = self.bouts
-        if bouts.empty:
+        totals = self.summary[["steps", "bouts", "walking_s"]].astype(float).sum(min_count=1)
+        if np.isnan(totals["steps"]):
+            return f"no count of steps, since {self.summary['blank_because'].iloc[0]}"
+        if not totals["bouts"]:
             return "no walking bout"
-        walking = time_text(bouts["walking_s"].sum())
-        text = f"{bouts['steps'].sum():,} steps in {len(bouts):,} bout(s), {walking} of walking"
-        cadence_spm = self.summary["cadence_spm"].iloc[0]
-        if len(self.summary) == 1 and cadence_spm > 0:
-            text += f" at {cadence_spm:.0f} steps a minute"
-            speed_mps = self.summary["speed_mps"].iloc[0]
-            text += f" and {speed_mps:.2f} m/s" if speed_mps > 0 else ""
+        text = f"{totals['steps']:,.0f} steps in {totals['bouts']:,.0f} bout(s), {time_text(totals['walking_s'])}"
+        day = self.summary.iloc[0]
+        if len(self.summary) == 1 and day["cadence_spm"] > 0:
+            text += f" of walking at {day['cadence_spm']:.0f} steps a minute"
+            text += f" and {day['speed_mps']:.2f} m/s" if day["speed_mps"] > 0 else ""
+            text += f" ({day['steady_speed_mps']:.2f} m/s when steady)" if day["steady_speed_mps"] > 0 else ""
         return text
 
     def report(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
@@ -72,20 +72,20 @@ def analyse_events(
     sensors: Sequence[SensorEvents],
     source: EventSource,
     *,
-    rate_bout: RateBout | None = None,
     stride_speeds: StrideSpeeds | None = None,
     bout_rule: BoutRule = "steps",
     valid_hours: float = VALID_HOURS,
+    synchronised: bool = False,
 ) -> Analysis:
     """Work out strides, bouts and a summary.
 
     Args:
         sensors: One sensor, or a left and a right one on a limb.
         source: What found their events.
-        rate_bout: It gives each bout its confidence and its flag. Without it, bouts have neither.
         stride_speeds: It gives the speed of a waist sensor's strides. Without it, they have no speed or length.
         bout_rule: `steps` for gaitbench's own bouts, or `mobilise-d`.
         valid_hours: The least wear of a valid day.
+        synchronised: Whether two sensors are known to share a clock, which single steps' times need.
     """
     check_valid_hours(valid_hours)
     if bout_rule not in BOUT_RULES:
@@ -97,63 +97,76 @@ def analyse_events(
     # 1. Put the sensors on one clock. Only time that both recorded counts.
     offsets_s, notes = sensor_pair.clock_offsets_s([sensor.recording for sensor in sensors])
     recorded_s = sensor_pair.recorded_by_all_s(sensors, offsets_s)
-    events = sensor_pair.merged_events(sensors, offsets_s)
+    events = sensor_pair.merged_events([sensor.events for sensor in sensors], offsets_s)
     n_all_strikes = (events["event"] == "HS").sum()
     if is_pair:
         events = events[lies_within(recorded_s, events["time_s"].to_numpy())].reset_index(drop=True)
     strikes = events[events["event"] == "HS"]
+    strikes_s = strikes["time_s"].to_numpy(float)
     one_leg = sensor_pair.without_partner(strikes) if is_pair else np.full(len(strikes), not at_waist)
 
-    # 2. Find the strides, how each one moved, and the bouts.
+    # 2. Find the strides, and how each one moved.
     stretch_starts_s = recorded_s[:, 0].tolist()
     if at_waist:
         strides = waist_stride_table(events, stretch_starts_s)
     else:
         strides = stride_table(events, stretch_starts_s, two_clocks=is_pair)
-    travels = _travels(sensors, offsets_s, source.site, strides, stride_speeds)
+    if source.ready and source.site in FOOT_SITES:
+        contacts = sensor_pair.merged_events([_foot_contacts(sensor) for sensor in sensors], offsets_s)
+        strides = with_contacts(strides, stride_table(contacts, stretch_starts_s, two_clocks=is_pair))
+    travels, motion = _travels_and_motion(sensors, offsets_s, source.site, strides, stride_speeds)
     strides = strides.join(pd.concat([travel.columns for travel in travels]))
-    bouts, strides["measured"] = _bouts_and_measured(strides, strikes, one_leg, stretch_starts_s, bout_rule)
-    if any(sensor.too_coarse for sensor in sensors):
-        strides["measured"] = False
 
-    # 3. Step time needs the two legs on one clock.
-    off_clock = clocks_differ(regular_strides(strides, bouts), len(bouts)) if is_pair else np.zeros(len(bouts), bool)
+    # 3. Find the bouts, and the kind of each. One ends where walking turns into running, or the reverse.
+    bouts, _ = _bouts_and_regular(strides, strikes_s, one_leg, stretch_starts_s, bout_rule)
+    running = is_running(strides, motion, bout_numbers(strides, bouts))
+    changes_s = strides["start_s"].to_numpy(float)[1:][running[1:] != running[:-1]]
+    bouts, regular = _bouts_and_regular(strides, strikes_s, one_leg, sorted([*stretch_starts_s, *changes_s]), bout_rule)
     numbers = bout_numbers(strides, bouts)
-    # A stride outside the bouts cannot be judged, so it is doubted if any bout is.
-    is_doubted = np.isin(numbers, np.flatnonzero(off_clock)) | ((numbers < 0) & off_clock.any())
-    strides.loc[is_doubted, "step_s"] = np.nan
-    in_bouts = strides.assign(bout=numbers)[numbers >= 0]
+    bouts["confidence"] = confidences(bouts, sensors, offsets_s)
+    described = strides.join(motion).assign(bout=numbers, running=running)
+    bouts["kind"] = bout_kinds(bouts, described[numbers >= 0], source, sensors)
 
-    # 4. Measure each bout, and each day.
-    bouts = _with_time_measures(bouts, in_bouts, started)
-    ratings = _ratings(bouts, offsets_s, rate_bout)
-    source_flags = pd.Series([rating.flag for rating in ratings], bouts.index, str)
-    clock_flags = pd.Series(np.where(off_clock, CLOCKS_FLAG, ""), bouts.index, str)
-    bouts["confidence"] = np.array([rating.confidence for rating in ratings], float)
-    bouts["flag"] = source_flags.where(source_flags != "", clock_flags)
-    measured = in_bouts[in_bouts["measured"]]
-    bouts = bouts.join(travel_measures(measured, measured["bout"]))
-    bouts = bouts.join(stride_counts(in_bouts, in_bouts["bout"], bouts.index))
-    if started:
-        bouts["timezone"] = zone_name(started) or ""
+    # 4. Blank what is unsound, and mark what enters the means of walking.
+    starts_or_stops = _starts_or_stops(strides, numbers, recorded_s)
+    strides, bouts["flag"] = blank_the_unsound(
+        strides.assign(bout=numbers, measured=regular),
+        bouts,
+        source,
+        sensors,
+        offsets_s,
+        one_leg=one_leg[np.searchsorted(strikes_s, strides["start_s"])],
+        running=running,
+        synchronised=synchronised,
+    )
+    timed = regular & strides["stride_s"].notna()
+    strides["measured"] = timed & np.isin(numbers, bouts.index[bouts["kind"] == "walking"])
+    strides["steady"] = is_steady(strides, motion["shake_mps2"].to_numpy(), starts_or_stops=starts_or_stops)
+    in_bouts = strides[numbers >= 0]
+
+    # 5. Measure each bout, and each day. A run has its own cadence, though it enters no day's.
+    bouts = _bout_table(bouts, in_bouts.assign(measured=timed[numbers >= 0]), started)
     first_s = min((start / sensors[0].recording.rate_hz for start, _ in sensors[0].stretches), default=0.0)
-    coverage = Coverage(started, first_s, recorded_s, sensor_pair.worn_s(sensors, offsets_s, recorded_s))
-    summary = daily_summary(bouts, in_bouts, strikes["time_s"].to_numpy(float), coverage, valid_hours)
+    worn_s = sensor_pair.worn_s(sensors, offsets_s, recorded_s)
+    coverage = Coverage(started, first_s, recorded_s, worn_s, sensor_pair.unread_s(sensors, offsets_s))
+    summary = daily_summary(bouts, in_bouts, strikes_s, coverage, valid_hours)
 
-    # 5. Gather what was assumed, and what casts doubt.
+    # 6. Gather what was assumed, and what casts doubt.
     flags = []
     for sensor, travel in zip(sensors, travels, strict=True):
         prefix = f"{sensor.recording.side} sensor: " if is_pair else ""
         notes += [prefix + note for note in (*sensor.notes, *travel.notes)]
         flags += [prefix + flag for flag in (*sensor.flags, *travel.flags)]
     if at_waist and source.ready_speed:
-        flags += slow_walking_flags(measured["speed_mps"].astype(float))
-    in_a_bout = lies_within(_spans_s(bouts), strikes["time_s"].to_numpy())
+        flags += slow_walking_flags(strides.loc[strides["measured"], "speed_mps"].astype(float))
+    in_a_bout = lies_within(bouts[["start_s", "end_s"]].to_numpy(float), strikes_s)
     if (one_leg & in_a_bout).any():
         notes.append("where only one leg is seen, steps are twice its heel strikes")
     if is_pair:
         flags += sensor_pair.silence_flags(sensors, strikes[one_leg & in_a_bout])
-    flags += bout_flags(bouts, source_flags, started) + bout_flags(bouts, clock_flags, started)
+        if not synchronised:
+            notes.append("step asymmetry needs one clock for both sensors. If they have that, pass --synchronised")
+    flags += flag_messages(bouts, started)
     n_left_out = n_all_strikes - len(strikes)
     if n_left_out > 1:  # a single one is lost whenever the two files end a moment apart
         flags.append(f"{n_left_out} heel strikes are left out, since only one of the sensors was recording then")
@@ -162,6 +175,8 @@ def analyse_events(
     if len(summary) > 1 and started and started.tzinfo is UTC:
         flags.append("its days run from midnight UTC. If it was worn in another time zone, pass --timezone")
 
+    strides["bout"] = pd.array(np.where(numbers >= 0, numbers + 1, np.nan), "Int64")
+    strides["blank_because"] = strides.pop("blank_because")
     return Analysis(
         events=events,
         strides=strides,
@@ -175,19 +190,31 @@ def analyse_events(
         bout_rule=bout_rule,
         coverage=coverage,
         valid_hours=valid_hours,
-        toe_offs_hold=np.array([rating.toe_offs_hold for rating in ratings], bool),
     )
 
 
-def _travels(
+def _foot_contacts(sensor: SensorEvents) -> pd.DataFrame:
+    """A ready foot detector's events, each moved to where the foot's own pitch puts it."""
+    contacts = sensor.events.copy()
+    is_strike = contacts["event"] == "HS"
+    is_toe_off = contacts["event"] == "TO"
+    times_s = contacts["time_s"].to_numpy(float)
+    strikes_s, toe_offs_s = contact_times_s(sensor.recording, times_s[is_strike], times_s[is_toe_off])
+    contacts.loc[is_strike, "time_s"] = strikes_s
+    contacts.loc[is_toe_off, "time_s"] = toe_offs_s
+    return contacts
+
+
+def _travels_and_motion(
     sensors: Sequence[SensorEvents],
     offsets_s: Sequence[float],
     site: str,
     strides: pd.DataFrame,
     stride_speeds: StrideSpeeds | None,
-) -> list[Travel]:
-    """How each sensor's strides moved. The rows of each are numbered as in `strides`."""
+) -> tuple[list[Travel], pd.DataFrame]:
+    """How each sensor's strides travelled, and the `stride_motion` of them all. Rows are numbered as in `strides`."""
     travels = []
+    motions = []
     for sensor, offset_s in zip(sensors, offsets_s, strict=True):
         its_strides = strides[strides["side"] == sensor.recording.side] if len(sensors) > 1 else strides
         start_s = its_strides["start_s"].to_numpy(float) - offset_s
@@ -195,41 +222,47 @@ def _travels(
         travel = travel_of(sensor, site, strides_s, stride_speeds)
         travel.columns.index = its_strides.index
         travels.append(travel)
-    return travels
+        motions.append(stride_motion(sensor.recording, strides_s).set_axis(its_strides.index))
+    return travels, pd.concat(motions).sort_index()
 
 
-def _bouts_and_measured(
-    strides: pd.DataFrame, strikes: pd.DataFrame, one_leg: BoolArray, stretch_starts_s: Sequence[float], rule: BoutRule
+def _bouts_and_regular(
+    strides: pd.DataFrame, strikes_s: FloatArray, one_leg: BoolArray, breaks_s: Sequence[float], rule: BoutRule
 ) -> tuple[pd.DataFrame, BoolArray]:
-    """The bouts, and whether each stride counts in their measures."""
-    strikes_s = strikes["time_s"].to_numpy(float)
+    """The bouts, none of which spans one of `breaks_s`, and whether each stride is a regular one of a bout."""
     if rule == "mobilise-d":
-        bouts = find_mobilised_bouts(strides, strikes_s, stretch_starts_s, one_leg=one_leg)
+        bouts = find_mobilised_bouts(strides, strikes_s, breaks_s, one_leg=one_leg)
         return bouts, (bout_numbers(strides, bouts) >= 0) & is_plausible_to_mobilised(strides).to_numpy()
-    bouts = find_bouts(strikes_s, stretch_starts_s, one_leg=one_leg)
+    bouts = find_bouts(strikes_s, breaks_s, one_leg=one_leg)
     has_a_stride = bouts.index.isin(bout_numbers(strides, bouts))
     bouts = bouts[has_a_stride].reset_index(drop=True)
     return bouts, is_regular(strides, bouts)
 
 
-def _spans_s(bouts: pd.DataFrame) -> FloatArray:
-    return bouts[["start_s", "end_s"]].to_numpy(float)
+def _starts_or_stops(strides: pd.DataFrame, numbers: np.ndarray, recorded_s: FloatArray) -> BoolArray:
+    """Whether each stride is its bout's first or last, unless it is the recording that starts or stops there."""
+    start_s = strides["start_s"].to_numpy(float)
+    stride_s = strides["stride_s"].to_numpy(float)
+    is_first = np.diff(numbers, prepend=-1) != 0
+    is_last = np.diff(numbers, append=-1) != 0
+    starts = is_first & lies_within(recorded_s, start_s - stride_s)
+    stops = is_last & lies_within(recorded_s, start_s + 2 * stride_s)
+    return starts | stops
 
 
-def _with_time_measures(bouts: pd.DataFrame, in_bouts: pd.DataFrame, started: datetime | None) -> pd.DataFrame:
+def _bout_table(bouts: pd.DataFrame, in_bouts: pd.DataFrame, started: datetime | None) -> pd.DataFrame:
     table = pd.DataFrame({"bout": bouts.index + 1, "start_s": bouts["start_s"], "end_s": bouts["end_s"]})
     if started:
         table["start_time"] = [clock_time(started, time_s) for time_s in bouts["start_s"]]
         table["end_time"] = [clock_time(started, time_s) for time_s in bouts["end_s"]]
-    table["steps"] = bouts["steps"]
-    table["walking_s"] = bouts["end_s"] - bouts["start_s"]
+        table["timezone"] = zone_name(started) or ""
+    table["kind"] = bouts["kind"]
+    is_counted = bouts["kind"].isin(COUNTED)
+    table["steps"] = bouts["steps"] if is_counted.all() else bouts["steps"].astype("Int64").where(is_counted)
+    table["walking_s"] = (bouts["end_s"] - bouts["start_s"]).where(is_counted)
     measured = in_bouts[in_bouts["measured"]]
-    return table.join(time_measures(measured, measured["bout"]))
-
-
-def _ratings(bouts: pd.DataFrame, offsets_s: Sequence[float], rate_bout: RateBout | None) -> list[BoutRating]:
-    ratings = []
-    for bout in bouts.itertuples():
-        spans_s = [(max(bout.start_s - offset_s, 0), max(bout.end_s - offset_s, 0)) for offset_s in offsets_s]
-        ratings.append(rate_bout(spans_s, bout.stride_mean_s) if rate_bout else BoutRating())
-    return ratings
+    measures = gait_measures(measured, measured["bout"]).reindex(bouts.index)
+    table = table.join(
+        [measures, stride_counts(in_bouts, in_bouts["bout"], bouts.index), bouts[["confidence", "flag"]]]
+    )
+    return table.assign(blank_because=blanks.blank_because(measures, in_bouts, in_bouts["bout"]))

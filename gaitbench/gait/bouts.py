@@ -1,7 +1,7 @@
 """Walking bouts, by gaitbench's rule or by Mobilise-D's, and the strides in them that measures are taken from."""
 
-from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -23,24 +23,6 @@ REGULAR_STRIDE = (0.6, 1.5)
 STRIDES_COMPARED = 9  # a new pace that is kept up for five strides is then the usual one
 EDGE_SLACK_S = 1e-6  # a time this near the end of a bout or a day is at that end, but for rounding
 _COLUMN_TYPES = {"start_s": float, "end_s": float, "steps": int}
-
-
-class BoutRating(NamedTuple):
-    """How far a bout's events can be trusted.
-
-    Attributes:
-        confidence: How sure their source is of them, from 0 to 1.
-        flag: What is unusual about the bout, if anything.
-        toe_offs_hold: False in gait whose toe-offs the source is known to misplace.
-    """
-
-    confidence: float = np.nan
-    flag: str = ""
-    toe_offs_hold: bool = True
-
-
-# It takes a bout's start and end on each sensor's own clock, and its mean stride time.
-RateBout = Callable[[Sequence[tuple[float, float]], float], BoutRating]
 
 
 def find_bouts(strikes_s: FloatArray, stretch_starts_s: Sequence[float], *, one_leg: BoolArray) -> pd.DataFrame:

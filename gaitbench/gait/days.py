@@ -8,6 +8,7 @@ import pandas as pd
 
 from gaitbench.clock_time import later, midnight, seconds_between, zone_name
 from gaitbench.errors import InputError
+from gaitbench.gait import blanks
 from gaitbench.gait.bouts import EDGE_SLACK_S
 from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.gait.spans import seconds_between_edges
@@ -15,8 +16,10 @@ from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
 
 # A day is valid from this much wear. It is most of a waking day, since sensors on the trunk or legs come off at night.
 VALID_HOURS = 10.0
-# These say how much was found, and so mean nothing on a day when the sensor was not worn.
-COUNTS = ("steps", "bouts", "flagged_bouts", "strides", "strides_left_out", "straight_strides", "stair_strides")
+# These say how much was found, and so mean nothing on a day when the sensor was not worn or its steps were not found.
+COUNTS = ("steps", "bouts", "strides", "strides_left_out", "steady_strides", "straight_strides", "stair_strides")
+# Steps that were found in less than this share of the movement that may be gait are no count of it.
+LEAST_READ_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,14 @@ class Coverage:
         first_s: When the signals begin. It is later than 0 if they were cut.
         recorded_s: The (spans, 2) starts and ends of the time that has samples.
         worn_s: Those of the time that the sensor was worn.
+        unread_s: Those of movement that may be gait, but gave next to no steps.
     """
 
     started: datetime | None
     first_s: float
     recorded_s: FloatArray
     worn_s: FloatArray
+    unread_s: FloatArray
 
     @property
     def end_s(self) -> float:
@@ -89,7 +94,7 @@ def daily_summary(
     A bout across midnight is counted on the day that it starts in, but its steps, time and strides are shared out.
 
     Args:
-        bouts: The table of bouts, with their flags.
+        bouts: The table of bouts, with their kinds and flags.
         strides: The strides that lie in bouts, each with the row number of its `bout`.
         strikes_s: The heel strikes, in order.
         coverage: The time that was recorded, and worn.
@@ -103,22 +108,41 @@ def daily_summary(
         table["start_time"] = [clock_time(started, start_s) for start_s in edges_s[:-1]]
     table["recorded_s"] = seconds_between_edges(coverage.recorded_s, edges_s)
 
-    day_of_bout = _rows_of(bouts["start_s"].to_numpy(float), edges_s)
-    table["steps"] = np.diff([0, *(_steps_before(bouts, strikes_s, s) for s in edges_s[1:-1]), bouts["steps"].sum()])
-    table["bouts"] = np.bincount(day_of_bout, minlength=len(days))
-    table["flagged_bouts"] = np.bincount(day_of_bout[bouts["flag"] != ""], minlength=len(days))
-    table["walking_s"] = seconds_between_edges(bouts[["start_s", "end_s"]].to_numpy(float), edges_s)
+    def bouts_a_day(chosen: pd.Series) -> IntArray:
+        return np.bincount(_rows_of(bouts.loc[chosen, "start_s"].to_numpy(float), edges_s), minlength=len(days))
+
+    is_counted = bouts["steps"].notna()
+    counted = bouts[is_counted]
+    steps_so_far = [_steps_before(counted, strikes_s, edge_s) for edge_s in edges_s[1:-1]]
+    table["steps"] = np.diff([0, *steps_so_far, counted["steps"].sum()])
+    table["bouts"] = bouts_a_day(is_counted)
+    table["flagged_bouts"] = bouts_a_day(is_counted & (bouts["flag"] != ""))
+    table["bouts_left_out"] = bouts_a_day(~is_counted)
+    table["walking_s"] = seconds_between_edges(counted[["start_s", "end_s"]].to_numpy(float), edges_s)
 
     day_of_stride = coverage.days_of(strides["start_s"])
     measured = strides["measured"]
-    table = table.join(gait_measures(strides[measured], day_of_stride[measured]))
-    table = table.join(stride_counts(strides, day_of_stride, days))
+    measures = gait_measures(strides[measured], day_of_stride[measured]).reindex(days)
+    table = table.join([measures, stride_counts(strides, day_of_stride, days)])
 
     table["wear_s"] = seconds_between_edges(coverage.worn_s, edges_s)
-    table["valid"] = is_valid(table["wear_s"], valid_hours)
+    not_worn = (table["wear_s"] == 0) & (table["steps"] == 0)
+    unread_s = seconds_between_edges(coverage.unread_s, edges_s)
+    not_found = table["walking_s"] < LEAST_READ_SHARE * (table["walking_s"] + unread_s)
+    not_found |= (table["steps"] == 0) & (bouts_a_day(bouts["kind"].isin(["doubtful", "other_site"])) > 0)
+    table["valid"] = is_valid(table["wear_s"], valid_hours) & ~not_found
     if started:
         table["timezone"] = zone_name(started) or ""
-    return _blank_where_not_worn(table)
+
+    reasons = blanks.blank_because(measures, strides, day_of_stride)
+    reasons = blanks.with_text(
+        reasons.mask(not_found & (reasons == blanks.NO_WALKING), ""), not_found, blanks.STEPS_NOT_FOUND
+    )
+    table["blank_because"] = reasons.mask(not_worn, blanks.NOT_WORN)
+    if (not_worn | not_found).any():
+        table = table.astype(dict.fromkeys(COUNTS, "Int64"))  # These are integers that can be blank.
+        table.loc[not_worn | not_found, [*COUNTS, "walking_s"]] = np.nan
+    return table
 
 
 def _rows_of(times_s: FloatArray, edges_s: FloatArray) -> IntArray:
@@ -130,12 +154,4 @@ def _steps_before(bouts: pd.DataFrame, strikes_s: FloatArray, time_s: float) -> 
     first = np.searchsorted(strikes_s, bouts["start_s"] - EDGE_SLACK_S)
     last = np.searchsorted(strikes_s, bouts["end_s"] + EDGE_SLACK_S)
     share_past = ((np.searchsorted(strikes_s, time_s) - first) / (last - first)).clip(0, 1)
-    return int((share_past * bouts["steps"]).round().sum())
-
-
-def _blank_where_not_worn(table: pd.DataFrame) -> pd.DataFrame:
-    not_worn = (table["wear_s"] == 0) & (table["steps"] == 0)
-    if not_worn.any():
-        table = table.astype(dict.fromkeys(COUNTS, "Int64"))  # These are integers that can be blank.
-        table.loc[not_worn, [*COUNTS, "walking_s"]] = np.nan
-    return table
+    return int((share_past * bouts["steps"].to_numpy(float)).round().sum())

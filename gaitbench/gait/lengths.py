@@ -6,19 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from gaitbench.gait import blanks
+from gaitbench.gait.blanks import blank
+from gaitbench.gait.kinds import QUICKEST_WALKING_STRIDE_S
 from gaitbench.gait.sensor_events import SensorEvents
 from gaitbench.inertial.clipping import is_clipped
 from gaitbench.inertial.imu import Imu
 from gaitbench.inertial.shank_pivot import fitted_height_m
 from gaitbench.inertial.stride_paths import FOOT_SENSOR_HEIGHT_M, stride_paths
 from gaitbench.inertial.turns import turns_deg
-from gaitbench.recording import CHANNELS, GYR, FloatArray, Recording, sees_both_legs
+from gaitbench.recording import CHANNELS, FOOT_SITES, GYR, SHANK_SITES, FloatArray, Recording, sees_both_legs
 
 # It takes (strides, 2) seconds of start and end, and gives each stride's speed in m/s, or NaN.
 StrideSpeeds = Callable[[FloatArray], FloatArray]
 
-FOOT_SITES = ("foot", "heel")
-SHANK_SITES = ("shank", "ankle")
 # In voisard2023, 98 % of the strides on the straight turn by under 10°.
 LEAST_TURN_DEG = 20
 # A stride on stairs rises by one or two steps of about 0.17 m, at a slope near 0.6. A steep ramp's is 0.12.
@@ -27,8 +28,6 @@ LEAST_STAIR_SLOPE = 0.25
 # Slower sampling can miss an impact: at 25 Hz, voisard2023's lengths change by 24 cm. At 50 Hz it is up to 8 cm.
 LOWEST_RATE_HZ = 40
 FULL_RATE_HZ = 90
-# Quicker strides are running, in which neither a shank's nor a waist's method holds.
-QUICKEST_WALKING_STRIDE_S = 0.78
 # If more strides than this are clipped, the rest are the slow ones, and their mean would mislead.
 MOST_CLIPPED_SHARE = 0.2
 # Sound sensors' strides give gravity to within 3 %. With a gyroscope's signs or unit wrong, it is mostly 10 % off.
@@ -45,7 +44,7 @@ class Travel:
     """What is known of how some strides moved.
 
     Attributes:
-        columns: A row for each stride: `length_m`, `speed_mps`, `turning` and `stairs`. What is not known is blank.
+        columns: A row for each stride: `length_m`, `speed_mps`, `turning`, `stairs` and `blank_because`.
         notes: What was assumed, and why something is not known.
         flags: What is wrong with the sensor.
     """
@@ -64,9 +63,11 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
         strides_s: (strides, 2) seconds of start and end, on its own clock.
         stride_speeds: What gives the speed at the waist, if anything does.
     """
-    blank = np.full(len(strides_s), np.nan)
-    unknown = pd.array(blank, "boolean")
-    travel = Travel(pd.DataFrame({"length_m": blank, "speed_mps": blank, "turning": unknown, "stairs": unknown}))
+    missing = np.full(len(strides_s), np.nan)
+    unknown = pd.array(missing, "boolean")
+    columns = pd.DataFrame({"length_m": missing, "speed_mps": missing, "turning": unknown, "stairs": unknown})
+    columns["blank_because"] = pd.Series("", columns.index, str)
+    travel = Travel(columns)
     if not len(strides_s):
         return travel
     durations_s = strides_s[:, 1] - strides_s[:, 0]
@@ -75,6 +76,8 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
     if imu:
         turns = np.abs(turns_deg(imu, strides_s))
         travel.columns["turning"] = pd.Series(turns >= LEAST_TURN_DEG, dtype="boolean").mask(np.isnan(turns))
+    else:
+        blank(columns, True, blanks.NO_TURNS)
 
     if sees_both_legs(site) and stride_speeds:
         travel.columns["length_m"] = stride_speeds(strides_s) * durations_s
@@ -85,8 +88,11 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
             _add_limb_lengths(travel, imu, strides_s, on_foot=site in FOOT_SITES)
         else:
             travel.notes.append(f"stride length and speed at the {site} need a gyroscope with all three axes")
-    if site not in FOOT_SITES:
-        travel.columns.loc[durations_s < QUICKEST_WALKING_STRIDE_S, ["length_m", "stairs"]] = np.nan
+            blank(columns, True, blanks.NO_GYROSCOPE)
+    if columns["length_m"].isna().all() and (columns["blank_because"].isin(["", blanks.NO_TURNS.text])).all():
+        blank(columns, True, blanks.NO_SPEED)
+    if site not in FOOT_SITES:  # neither a shank's nor a waist's method holds in such strides
+        blank(columns, columns["length_m"].notna() & (durations_s < QUICKEST_WALKING_STRIDE_S), blanks.TOO_QUICK)
     travel.columns["speed_mps"] = travel.columns["length_m"] / durations_s
     return travel
 
@@ -111,8 +117,10 @@ def _has_gyroscope(recording: Recording, strides_s: FloatArray) -> bool:
 
 
 def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, *, on_foot: bool) -> None:
-    if imu.rate_hz < LOWEST_RATE_HZ:
+    is_slowly_sampled = imu.recording.lowest_rate_hz(*strides_s.T) < LOWEST_RATE_HZ
+    if is_slowly_sampled.all():
         travel.notes.append(f"stride length and speed need {LOWEST_RATE_HZ} Hz or more, to follow each impact")
+        blank(travel.columns, True, blanks.LOW_RATE)
         return
     clipped = is_clipped(imu, strides_s)
     if clipped.mean() > MOST_CLIPPED_SHARE:
@@ -120,22 +128,26 @@ def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, *, on_foo
             f"{clipped.mean():.0%} of the strides go beyond the sensor's range, so stride length and speed are left "
             "blank. Record with ±8 g and ±1000 °/s or more"
         )
+        blank(travel.columns, True, blanks.CLIPPED)
         return
     height_m = FOOT_SENSOR_HEIGHT_M if on_foot else _shank_height_m(travel, imu, strides_s)
     paths = stride_paths(imu, strides_s, height_m=height_m)
-    if abs(pd.Series(paths.gravity_g).median() - 1) > MOST_GRAVITY_ERROR:
+    if abs(pd.Series(paths.gravity_g[~is_slowly_sampled]).median() - 1) > MOST_GRAVITY_ERROR:
         travel.flags.append(
             "the gyroscope and the accelerometer disagree about how the leg moved, so stride length and speed are left "
             "blank. Check that they share their axes and their clock, and check their units and calibration"
         )
+        blank(travel.columns, True, blanks.SENSORS_DISAGREE)
         return
     if imu.rate_hz < FULL_RATE_HZ:
         travel.notes.append(f"at {imu.rate_hz:.0f} Hz, single strides' lengths may be off by several centimetres more")
 
-    length_m = np.where(clipped, np.nan, paths.length_m)
+    length_m = paths.length_m
     on_stairs = np.abs(paths.rise_m) >= np.maximum(LEAST_STAIR_RISE_M, LEAST_STAIR_SLOPE * length_m)
     travel.columns["length_m"] = length_m
     travel.columns["stairs"] = pd.Series(on_stairs, dtype="boolean").mask(np.isnan(length_m))
+    blank(travel.columns, clipped, blanks.CLIPPED)
+    blank(travel.columns, is_slowly_sampled, blanks.LOW_RATE)
 
 
 def _shank_height_m(travel: Travel, imu: Imu, strides_s: FloatArray) -> float:

@@ -20,6 +20,7 @@ from gaitbench.scoring.agreement import agreement
 # The measures that are scored, by their columns in the table of bouts, and what a reader calls each.
 MEASURES = {
     "speed_mps": "speed, m/s",
+    "steady_speed_mps": "steady speed, m/s",
     "stride_length_mean_m": "stride length, m",
     "cadence_spm": "cadence, steps a minute",
     "steps": "step count",
@@ -36,7 +37,6 @@ MEASURES = {
 }
 COLUMNS = ["subject", "recording", "bout", "measure", "reference", "detected"]
 LEAST_STRIDES = 3  # a mean of fewer says little
-LEAST_STRIDES_FOR_SPREAD = 8  # and nor does a variability or an asymmetry of fewer than these
 SLACK_S = 0.25  # a detected event this near to the labelled time belongs to it: the tolerance for daily life
 
 
@@ -96,8 +96,6 @@ def _by_labelled_bout(
 
     reference_measures = gait_measures(strides, strides["bout"])
     n_strides = strides.groupby("bout").size()
-    spread_columns = [name for name in reference_measures if name.endswith("_pct")]
-    reference_measures.loc[n_strides < LEAST_STRIDES_FOR_SPREAD, spread_columns] = np.nan
     detected_measures = gait_measures(detected, detected["bout"].astype(int)).reindex(reference_measures.index)
 
     steps_per_strike = 1 if both_legs else 2
@@ -177,9 +175,13 @@ def value_beside(strides: pd.DataFrame, others: pd.DataFrame, column: str) -> Fl
 
 
 def _kinds_of(strides: pd.DataFrame, detected: pd.DataFrame) -> dict[str, Any]:
-    """No reference marks its turns, so its strides take those of the detected strides beside them."""
-    turning = pd.array(value_beside(detected, strides, "turning"), "boolean")
-    return {"turning": turning, "stairs": pd.array(np.zeros(len(strides), bool), "boolean")}
+    """No reference marks what is a turn or steady, so its strides take that from the detected ones beside them."""
+    detected = detected.dropna(subset="stride_s")
+    return {
+        "turning": pd.array(value_beside(detected, strides, "turning"), "boolean"),
+        "stairs": pd.array(np.zeros(len(strides), bool), "boolean"),
+        "steady": value_beside(detected, strides, "steady") == 1,
+    }
 
 
 def _reference_lengths_m(references: Sequence[Recording], strides: pd.DataFrame) -> FloatArray:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from gaitbench.recording import Recording
+from gaitbench.gait.spans import NO_SPANS
+from gaitbench.recording import FloatArray, Recording
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +18,8 @@ class EventSource:
         simulated: Whether it knows only simulated gait.
         ready: Whether it is a ready detector, whose typical errors are known.
         ready_speed: Whether a waist's speed comes from the ready model of speed, and not from the user's own.
+        usual_confidence: Its confidence on validation people, if that is known.
+        stride_range_s: The quickest and the slowest strides of most of its training walks, if they are known.
     """
 
     name: str
@@ -24,6 +27,8 @@ class EventSource:
     simulated: bool = False
     ready: bool = False
     ready_speed: bool = True
+    usual_confidence: float | None = None
+    stride_range_s: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,7 +41,12 @@ class SensorEvents:
         stretches: The first sample of each part between gaps, and the sample after its last.
         notes: What was assumed or chosen on the way to the events.
         flags: What casts doubt on them.
-        too_coarse: Whether the events serve only for a count, so that no stride between them is measured.
+        residuals: For each second, the squared error of the model's output against its ideal, and the ideal's square.
+        wrong_axes: Whether the walking contradicts the axes that it was read in.
+        coarse_s: The (spans, 2) starts and ends of the time whose samples are too far apart to time a stride.
+        unread_s: Those of movement that may be gait, but gave next to no steps.
+        turned_s: Those in which the mounting changed, or overruled the stated axes.
+        facing_unknown_s: Those in which forward could not be told from backward.
     """
 
     recording: Recording
@@ -44,7 +54,12 @@ class SensorEvents:
     stretches: list[tuple[int, int]]
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
-    too_coarse: bool = False
+    residuals: FloatArray | None = None
+    wrong_axes: bool = False
+    coarse_s: FloatArray = field(default_factory=NO_SPANS.copy)
+    unread_s: FloatArray = field(default_factory=NO_SPANS.copy)
+    turned_s: FloatArray = field(default_factory=NO_SPANS.copy)
+    facing_unknown_s: FloatArray = field(default_factory=NO_SPANS.copy)
 
     def samples_between(self, start_s: float, end_s: float) -> tuple[int, int]:
         """The samples nearest to two times, kept inside the recording."""

@@ -41,11 +41,11 @@ def were_worn_together(first: Recording, second: Recording) -> bool:
     return offset_s is None or -second.duration_s < offset_s < first.duration_s
 
 
-def merged_events(sensors: Sequence[SensorEvents], offsets_s: Sequence[float]) -> pd.DataFrame:
+def merged_events(each_sensors: Sequence[pd.DataFrame], offsets_s: Sequence[float]) -> pd.DataFrame:
     """All the sensors' events in time order, on the first sensor's clock."""
     tables = [
-        sensor.events.assign(time_s=sensor.events["time_s"] + offset_s)
-        for sensor, offset_s in zip(sensors, offsets_s, strict=True)
+        events.assign(time_s=events["time_s"] + offset_s)
+        for events, offset_s in zip(each_sensors, offsets_s, strict=True)
     ]
     return pd.concat(tables).sort_values("time_s", kind="stable", ignore_index=True)
 
@@ -67,6 +67,14 @@ def worn_s(sensors: Sequence[SensorEvents], offsets_s: Sequence[float], recorded
         not_worn_s(sensor.recording) + offset_s for sensor, offset_s in zip(sensors, offsets_s, strict=True)
     ]
     return without_s(recorded_s, reduce(overlap_s, each_not_worn_s))
+
+
+def unread_s(sensors: Sequence[SensorEvents], offsets_s: Sequence[float]) -> FloatArray:
+    """The spans of movement that may be gait, but gave no steps. One leg's steps are enough for a pair."""
+    each_s = [sensor.unread_s + offset_s for sensor, offset_s in zip(sensors, offsets_s, strict=True)]
+    if all(sensor.events.empty for sensor in sensors):
+        return max(each_s, key=lambda spans_s: np.diff(spans_s).sum())
+    return reduce(overlap_s, each_s)
 
 
 def without_partner(strikes: pd.DataFrame) -> BoolArray:

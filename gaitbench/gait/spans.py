@@ -6,6 +6,8 @@ import numpy as np
 
 from gaitbench.recording import BoolArray, FloatArray, runs
 
+NO_SPANS = np.empty((0, 2))
+
 
 def lies_within(spans_s: FloatArray, times_s: FloatArray) -> BoolArray:
     """Whether each time lies in one of the spans. A span holds its start, but not its end.
@@ -15,6 +17,15 @@ def lies_within(spans_s: FloatArray, times_s: FloatArray) -> BoolArray:
     """
     edges_passed = np.searchsorted(spans_s.ravel(), times_s, "right")
     return edges_passed % 2 == 1
+
+
+def touches(spans_s: FloatArray, others_s: FloatArray) -> BoolArray:
+    """Whether any of the spans reaches into each of the (n, 2) `others_s`, which may overlap one another.
+
+    >>> touches(np.array([[3.0, 4.0]]), np.array([[0.0, 2.0], [2.0, 5.0]])).tolist()
+    [False, True]
+    """
+    return np.searchsorted(spans_s[:, 0], others_s[:, 1]) > np.searchsorted(spans_s[:, 1], others_s[:, 0], "right")
 
 
 def overlap_s(a_s: FloatArray, b_s: FloatArray) -> FloatArray:

@@ -77,6 +77,16 @@ def waist_stride_table(events: pd.DataFrame, stretch_starts_s: Sequence[float]) 
     return pd.concat([part for part in parts if len(part)] or parts[:1]).sort_values("start_s", ignore_index=True)
 
 
+def with_contacts(strides: pd.DataFrame, of_contacts: pd.DataFrame) -> pd.DataFrame:
+    """The strides, with the swing and double support of the same strides in a table of better placed contacts."""
+    if strides.empty or of_contacts.empty:
+        return strides
+    better = pd.merge_asof(
+        strides[["side", "start_s"]], of_contacts, on="start_s", by="side", direction="nearest", tolerance=0.2
+    )
+    return strides.assign(**better[["swing_s", "double_support_s"]], stance_s=strides["stride_s"] - better["swing_s"])
+
+
 def _holds_any(strides: pd.DataFrame, times_s: FloatArray) -> BoolArray:
     """Whether any of the sorted times lies in each stride, or at one of its ends."""
     start_s = strides["start_s"].to_numpy(float)

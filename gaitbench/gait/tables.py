@@ -9,7 +9,6 @@ import pandas as pd
 from gaitbench.gait.bouts import BoutRule
 from gaitbench.gait.days import Coverage
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
-from gaitbench.recording import BoolArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,7 +28,6 @@ class GaitTables:
         bout_rule: The rule that the bouts were found by.
         coverage: The time that was recorded, and worn.
         valid_hours: The least wear of a valid day.
-        toe_offs_hold: For each bout, False if its gait is of a kind whose toe-offs the source is known to misplace.
     """
 
     events: pd.DataFrame = field(repr=False)
@@ -44,7 +42,6 @@ class GaitTables:
     bout_rule: BoutRule = field(repr=False)
     coverage: Coverage = field(repr=False)
     valid_hours: float = field(repr=False)
-    toe_offs_hold: BoolArray = field(repr=False)
 
     @property
     def name(self) -> str:

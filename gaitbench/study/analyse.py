@@ -123,7 +123,9 @@ def _analysis_of(detector: "Detector", detections: Sequence["Detection"], settin
 
     takes_speed_model = settings.speed_model and sees_both_legs(detector.site)
     speed_model = Detector.load(str(settings.speed_model), trust=settings.trust) if takes_speed_model else None
-    return detector.analysis_of(detections, bout_rule=settings.bout_rule, speed_model=speed_model)
+    return detector.analysis_of(
+        detections, bout_rule=settings.bout_rule, speed_model=speed_model, synchronised=settings.synchronised
+    )
 
 
 def _account_of(analysis: Analysis, files: list[str]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from gaitbench.recording import Recording
 
 # Short bouts are mostly slow steps about the home, so speed and cadence are also given for bouts longer than these.
 LONG_BOUTS_S = (10, 30)
-TEXT_COLUMNS = ("start_time", "end_time", "timezone", "flag")
+TEXT_COLUMNS = ("start_time", "end_time", "timezone", "flag", "kind", "blank_because")
 
 
 def long_bout_columns(least_s: int) -> tuple[str, str, str]:

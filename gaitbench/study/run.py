@@ -45,6 +45,7 @@ def run_study(
     above_ankle_m: float | None = None,
     bout_rule: BoutRule = "steps",
     valid_hours: float = VALID_HOURS,
+    synchronised: bool = False,
     valid_days: int = VALID_DAYS,
     jobs: int = 1,
     launcher: Launcher | None = None,
@@ -70,6 +71,7 @@ def run_study(
         above_ankle_m: Likewise a shank sensor's height above the ankle.
         bout_rule: "steps" or "mobilise-d", as for `Detector.analyse`.
         valid_hours: A day is valid if the sensor was worn for this long.
+        synchronised: Whether each left and right sensor share a clock, which step asymmetry needs.
         valid_days: The page marks anyone who has fewer valid days.
         jobs: How many recordings are analysed at once.
         launcher: "local", "joblib", "submitit_local" or "slurm". By default it is "joblib" for more than one job.
@@ -88,6 +90,7 @@ def run_study(
         above_ankle_m=above_ankle_m,
         bout_rule=bout_rule,
         valid_hours=valid_hours,
+        synchronised=synchronised,
         valid_days=valid_days,
         options=Options(**reading),
     )

@@ -27,6 +27,7 @@ class Settings:
     above_ankle_m: float | None = None
     bout_rule: BoutRule = "steps"
     valid_hours: float = VALID_HOURS
+    synchronised: bool = False
     valid_days: int = VALID_DAYS
     options: Options = field(default_factory=Options)
 

@@ -17,7 +17,6 @@ from gaitbench.data.features import Features, Output
 from gaitbench.data.module import GaitData
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import Detector, Expects
-from gaitbench.detector.training_range import training_ranges
 from gaitbench.errors import InputError
 from gaitbench.models.base import Spec
 from gaitbench.models.networks.network import Network
@@ -26,6 +25,7 @@ from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.stopwatch import working_s
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
+from gaitbench.strides import timing
 from gaitbench.training import processes
 from gaitbench.training.curves import Curves, Log
 from gaitbench.training.excerpts import Excerpts
@@ -90,7 +90,7 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
         gravity=gravity_direction(walks),
         simulated=train[0].simulated,
         upright=setup.training.upright > 0,
-        ranges=training_ranges(walks, setup.channels),
+        ranges=_ranges(walks),
         learned_from=tuple(signature(recording) for recording in (*train, *validation)),
     )
     detector = Detector(
@@ -233,6 +233,20 @@ def _with_labelled_activities(recording: Recording) -> Recording:
 def _with_trusted_events_only(recording: Recording) -> Recording:
     events = {key: times_s[recording.trusted(times_s)] for key, times_s in recording.events.items()}
     return replace(recording, events=events)
+
+
+def _ranges(walks: Sequence[Recording]) -> dict[str, tuple[float, float]]:
+    """The range of the walks' stride times, without the few most extreme."""
+    strides_s = np.array(
+        [
+            timing({key: times_s[walk.trusted(times_s)] for key, times_s in walk.events.items()}).cycle_s
+            for walk in walks
+        ]
+    )
+    if np.isnan(strides_s).all():
+        return {}
+    low, high = np.nanpercentile(strides_s, (5, 90)).round(4).tolist()
+    return {"stride_s": (low, high)}
 
 
 def _train_network(

@@ -46,15 +46,6 @@ def test_a_file_that_starts_later_is_put_on_the_first_ones_clock_in_every_table(
     assert pd.read_csv("signal.csv").query("recording == 'b'")["time_s"].min() == 3
 
 
-def test_new_columns_come_after_the_released_ones(cli, tmp_path):
-    write_pair(tmp_path, signal_csv(simulated_feet()[1]))
-    cli(*PAIR, "--strides", "strides.csv", "--bouts", "bouts.csv", "--summary", "summary.csv")
-    headers = {name: (tmp_path / f"{name}.csv").read_text().splitlines()[0] for name in ("strides", "bouts", "summary")}
-    assert ",double_support_s,step_s,recording,length_m,speed_mps,turning," in headers["strides"]
-    assert ",double_support_mean_s,confidence,flag,recording,stride_length_mean_m,speed_mps," in headers["bouts"]
-    assert ",double_support_mean_s,recording,stride_length_mean_m,speed_mps," in headers["summary"]
-
-
 def test_a_height_scales_the_waists_speed(cli, waist_file):
     cli("predict", "waist", waist_file, "--summary", "usual.csv")
     cli("predict", "waist", waist_file, "--summary", "short.csv", "--height", "1,5")

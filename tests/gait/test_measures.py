@@ -38,10 +38,10 @@ def test_the_summary_by_hand(two_bouts, column, expected):
 
 
 def test_variability_is_the_sample_deviation_and_a_missed_step_is_no_stride():
-    strides_s = [1.0, 1.1, 0.9, 1.0, 2.0, 1.05, 0.95, 1]
+    strides_s = [1.0, 1.1, 0.9, 1.0, 2.0, 1.05, 0.95, 1.02, 0.98, 1]
     summary = analysed(sensor(steps(1, strides_s, ["left"]), side="left"), site="foot").summary
-    kept_s = [1.0, 1.1, 0.9, 1.0, 1.05, 0.95]
-    assert summary["steps"].item() == 16
+    kept_s = [1.0, 1.1, 0.9, 1.0, 1.05, 0.95, 1.02, 0.98]
+    assert summary["steps"].item() == 20
     assert summary["stride_cv_pct"].item() == pytest.approx(100 * np.std(kept_s, ddof=1))
 
 

@@ -64,7 +64,8 @@ def test_a_count_of_steps_with_no_events_gives_a_reference_cadence():
 
 
 @needs("gaitmap")
-def test_the_ready_foots_short_double_support_shows_in_its_agreement():
+def test_the_ready_foots_double_support_and_swing_agree_with_motion_capture():
     pairs = measure_pairs(ready("foot"), load("data=gaitmap")).set_index("measure")
     assert pairs.loc["double_support_mean_s", "reference"] == pytest.approx(0.38, abs=0.01)
-    assert pairs.loc["double_support_mean_s", "detected"] == pytest.approx(0.25, abs=0.02)
+    assert pairs.loc["double_support_mean_s", "detected"] == pytest.approx(0.38, abs=0.02)
+    assert pairs.loc["swing_mean_s", "detected"] == pytest.approx(0.357, abs=0.01)

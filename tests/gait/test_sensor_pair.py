@@ -13,7 +13,7 @@ def together(*, starts_late_s, clock_says_s):
     left = sensor(steps(5, [1] * 12, ["left"]), side="left", started=NOON)
     right_started = NOON + timedelta(seconds=clock_says_s)
     right = sensor(steps(5 - starts_late_s, [1] * 12, ["right"]), side="right", started=right_started)
-    return analysed(left, right, site="foot")
+    return analysed(left, right, site="foot", synchronised=True)
 
 
 def test_two_feet_are_joined_on_their_clocks():

@@ -37,7 +37,7 @@ def doubt_flags(recording: Recording, mountings: Sequence[Mounting], site: str) 
     doubtful = [mounting for mounting in mountings if mounting.in_doubt]
     if not doubtful:
         return []
-    loss = "left and right are not known there" if sees_both_legs(site) else "stance and swing may be wrong there"
+    loss = "left and right are not known there" if sees_both_legs(site) else "stance and swing are blank there"
     return [
         f"the walking does not show which way the sensor faced {times_text(recording, doubtful)}, so {loss}. "
         "Its steps are counted. If you know the axes, state them with --axes"

@@ -43,7 +43,7 @@ def _shown_span_s(tables: GaitTables) -> tuple[float, float]:
     """The middle of the longest bout, or with none, of the liveliest movement."""
     bouts = tables.bouts
     if len(bouts):
-        middle_s = bouts.loc[bouts["walking_s"].idxmax(), ["start_s", "end_s"]].mean()
+        middle_s = bouts.loc[(bouts["end_s"] - bouts["start_s"]).idxmax(), ["start_s", "end_s"]].mean()
     else:
         middle_s = tables.sensors[0].liveliest_s()
     start_s = max(min(middle_s - SHOWN_S / 2, tables.duration_s - SHOWN_S), 0)

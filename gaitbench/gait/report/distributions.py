@@ -21,6 +21,7 @@ def distributions_figure(strides: pd.DataFrame) -> Figure:
     for axes, name in zip(panels, names, strict=True):
         axes.set(xlabel=f"{name} time (s)", ylabel="strides" if axes is panels[0] else "")
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(3))
         times_s = strides[f"{name}_s"].dropna().to_numpy(float)
         edges_s = _bar_edges_s(times_s)
         for side, leg_strides in strides.groupby("side"):

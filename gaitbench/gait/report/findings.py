@@ -1,4 +1,4 @@
-"""The measures that the report shows, each with its typical error, and those that it leaves out, each with a reason."""
+"""The measures that the report shows, each with its typical error."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gaitbench.gait.bouts import regular_strides
-from gaitbench.gait.measures import gait_measures, is_straight
-from gaitbench.gait.reference_pairs import LEAST_STRIDES_FOR_SPREAD
+from gaitbench.gait.blanks import blank_because
+from gaitbench.gait.measures import LEGS, gait_measures, is_straight
 from gaitbench.gait.report.typical_errors import TypicalError, decimals_for, error_text, typical_error
 from gaitbench.gait.tables import GaitTables
 
@@ -25,6 +24,9 @@ MEANS = (
     _Measure("speed_mps", "Walking speed", "m/s", 2),
     _Measure("stride_length_mean_m", "Stride length", "m", 2),
     _Measure("cadence_spm", "Cadence", "steps a minute", 0),
+    _Measure("steady_speed_mps", "Steady speed", "m/s", 2),
+    _Measure("steady_stride_length_m", "Steady stride length", "m", 2),
+    _Measure("steady_cadence_spm", "Steady cadence", "steps a minute", 0),
     _Measure("stride_mean_s", "Stride time", "s", 2),
     _Measure("step_mean_s", "Step time", "s", 2, by_leg=True),
     _Measure("stance_mean_s", "Stance", "s", 2, by_leg=True),
@@ -37,11 +39,14 @@ SPREADS = (
     _Measure("stance_asymmetry_pct", "Stance asymmetry", "%", 1),
     _Measure("swing_asymmetry_pct", "Swing asymmetry", "%", 1),
 )
-# A mean that is usually off by more than this share of itself could pass a patient for healthy, or the reverse.
-LARGEST_ERROR_SHARE = 0.2
+# A steady measure is lent the typical error of the same measure over all strides.
+OVER_ALL_STRIDES = {
+    "steady_speed_mps": "speed_mps",
+    "steady_stride_length_m": "stride_length_mean_m",
+    "steady_cadence_spm": "cadence_spm",
+}
 # An asymmetry counts from this many typical errors, which a sound walker's then exceeds about one time in twenty.
 ERRORS_TO_TELL = 2.5
-TOE_OFF_COLUMNS = ["stance_s", "swing_s", "double_support_s"]
 
 
 @dataclass(frozen=True)
@@ -62,11 +67,11 @@ class Findings:
     """What the report says of the walking as a whole.
 
     Attributes:
-        strides: The strides that were measured, with no toe-offs where those are rough.
+        strides: The strides that were measured.
         means: The averages, by their columns in the tables.
         spreads: Variability and asymmetry, in the same way.
         n_straight: The number of straight strides that the spreads are over, or None if they include turns.
-        left_out: A sentence for each reason to leave a measure out.
+        blank_because: Why any measure is missing.
         n_people: How many people each typical error was measured on.
     """
 
@@ -74,53 +79,32 @@ class Findings:
     means: dict[str, Finding] = field(default_factory=dict)
     spreads: dict[str, Finding] = field(default_factory=dict)
     n_straight: int | None = None
-    left_out: list[str] = field(default_factory=list)
+    blank_because: str = ""
     n_people: list[int] = field(default_factory=list)
 
 
 def findings_of(tables: GaitTables) -> Findings:
-    """Measure all of the walking, and keep what the report can stand behind."""
-    strides = regular_strides(tables.strides, tables.bouts).copy()
-    is_rough = ~tables.toe_offs_hold[strides["bout"]]
-    strides.loc[is_rough, TOE_OFF_COLUMNS] = np.nan
-    findings = Findings(strides)
-    if strides.empty:
-        return findings
-    if is_rough.any():
-        findings.left_out.append(
-            "Stance, swing and double support are left out where the gait is very slow or like running, since the "
-            "detector misplaces toe-offs there."
-        )
+    """Measure all of the walking together."""
+    in_bouts = tables.strides.dropna(subset="bout")
+    strides = in_bouts[in_bouts["measured"]]
+    measures = gait_measures(strides, pd.Series(0, strides.index)).reindex([0])
+    reasons = blank_because(measures, in_bouts, pd.Series(0, in_bouts.index)).item()
+    findings = Findings(strides, blank_because=reasons)
 
-    overall = gait_measures(strides, pd.Series(0, strides.index)).iloc[0]
-    by_leg = gait_measures(strides, strides["side"]).reindex(["left", "right"])
+    overall = measures.iloc[0]
     for measure in MEANS:
-        error = typical_error(tables.source, measure.column)
-        if np.isnan(overall[measure.column]):
-            continue
-        if error and error.share > LARGEST_ERROR_SHARE:
-            findings.left_out.append(
-                f"{measure.name} is left out, since at the {tables.source.site} it is usually off by {error.share:.0%}."
-            )
-            continue
-        legs = by_leg[measure.column].tolist() if measure.by_leg and by_leg[measure.column].notna().all() else []
-        findings.means[measure.column] = _finding(measure, overall[measure.column], error, legs)
-        findings.n_people += [error.n_people] if error else []
+        if np.isfinite(overall[measure.column]):
+            error = typical_error(tables.source, OVER_ALL_STRIDES.get(measure.column, measure.column))
+            legs = [overall[f"{leg}_{measure.column}"] for leg in LEGS if measure.by_leg]
+            findings.means[measure.column] = _finding(measure, overall[measure.column], error, legs)
+            findings.n_people += [error.n_people] if error else []
     _add_spreads(findings, tables, overall)
     return findings
 
 
 def _add_spreads(findings: Findings, tables: GaitTables, overall: pd.Series) -> None:
-    strides = findings.strides
-    knows_turns = strides["turning"].notna().any()
-    n_strides = int(is_straight(strides).sum()) if knows_turns else len(strides)
-    findings.n_straight = n_strides if knows_turns else None
-    if n_strides < LEAST_STRIDES_FOR_SPREAD:
-        kind = "straight strides" if knows_turns else "strides"
-        findings.left_out.append(
-            f"Variability and asymmetry are left out, since they need {LEAST_STRIDES_FOR_SPREAD} {kind} or more."
-        )
-        return
+    knows_turns = findings.strides["turning"].notna().any()
+    findings.n_straight = int(is_straight(findings.strides).sum()) if knows_turns else None
     for measure in SPREADS:
         column = f"straight_{measure.column}" if knows_turns else measure.column
         if np.isfinite(overall[column]):
@@ -146,6 +130,6 @@ def _finding(measure: _Measure, value: float, error: TypicalError | None, legs: 
         value=format(value, number_format).replace("-", "−"),
         error=error_text(error.size, decimals) if error else "",
         number_format=number_format,
-        legs=[format(leg, number_format) for leg in legs],
+        legs=[format(leg, number_format) for leg in legs] if np.isfinite(legs).all() else [],
         reading=reading,
     )

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from gaitbench import __version__
 from gaitbench.clock_time import later, zone_name
+from gaitbench.gait.blanks import SEPARATOR
 from gaitbench.gait.report.close_up import close_up_figure
 from gaitbench.gait.report.distributions import distributions_figure
 from gaitbench.gait.report.findings import findings_of
@@ -22,14 +24,23 @@ from gaitbench.pages import html_template
 from gaitbench.svg import image_source
 
 LISTED_BOUTS = 15  # the longest ones; a week has hundreds
+NARROW_IN = 4.4
 FEW_STRIDES = 30  # a deviation from fewer is uncertain by over an eighth of itself
 
 
-def page(sections: Sequence[Mapping[str, Any]], failures: Sequence[str] = ()) -> str:
-    """The HTML of a report with one `section` for each analysis. `failures` are the errors of files that gave none."""
-    filters: dict[str, Any] = {"time_text": time_text, "moment_text": moment_text, "sentence": _sentence}
+def page(sections: Sequence[Mapping[str, Any]], failures: Sequence[str] = (), *, back_link: str = "") -> str:
+    """The HTML of a report with one `section` for each analysis.
+
+    `failures` are the errors of files that gave none, and `back_link` is the address of a study's page.
+    """
+    filters: dict[str, Any] = {
+        "time_text": time_text,
+        "moment_text": moment_text,
+        "sentence": _sentence,
+        "reasons": _reasons,
+    }
     template = html_template("gaitbench.gait.report", "report.html", filters)
-    return template.render(sections=sections, failures=failures, version=__version__)
+    return template.render(sections=sections, failures=failures, back_link=back_link, version=__version__)
 
 
 def section(tables: GaitTables, *, marks_valid_days: bool = True) -> dict[str, Any]:
@@ -53,9 +64,11 @@ def section(tables: GaitTables, *, marks_valid_days: bool = True) -> dict[str, A
         flags.append("the detector was trained on SIMULATED gait only")
 
     several_days = len(tables.summary) > 1
-    longest_bouts = bouts.nlargest(LISTED_BOUTS, "walking_s").sort_index()
+    bouts = bouts.assign(lasts_s=bouts["end_s"] - bouts["start_s"])
+    longest_bouts = bouts.nlargest(LISTED_BOUTS, "lasts_s").sort_index()
     return {
         "title": " + ".join(PurePath(sensor.recording.name).name for sensor in tables.sensors),
+        "subject": "",
         "source": tables.source,
         "duration_s": tables.duration_s - tables.coverage.first_s,
         "started": later(tables.started, tables.coverage.first_s) if tables.started else None,
@@ -63,20 +76,31 @@ def section(tables: GaitTables, *, marks_valid_days: bool = True) -> dict[str, A
         "not_worn_s": float(np.diff(without_s(tables.coverage.recorded_s, tables.coverage.worn_s)).sum()),
         "valid_hours": tables.valid_hours if marks_valid_days else None,
         "n_bouts": len(bouts),
-        "steps": int(bouts["steps"].sum()),
+        "totals": tables.summary[["steps", "bouts", "walking_s"]].astype(float).sum(min_count=1),
         "steps_error": typical_error(tables.source, "steps"),
-        "walking_s": float(bouts["walking_s"].sum()),
+        "blank_because": _reasons(findings.blank_because if several_days else tables.summary["blank_because"].item()),
         "bout_rule": tables.bout_rule,
         "findings": findings,
         "has_legs": any(finding.legs for finding in findings.means.values()),
-        "n_left_out": int(bouts["strides_left_out"].sum()),
+        "n_left_out": int(bouts.loc[bouts["kind"] == "walking", "strides_left_out"].sum()),
         "n_on_stairs": int(bouts["stair_strides"].sum()),
         "notes": notes,
         "flags": flags,
         "days": _dated_rows(tables.summary, "%a %d %b") if several_days else [],
         "bouts": _dated_rows(longest_bouts, "%a %d %b, %H:%M:%S" if several_days else "%H:%M:%S"),
-        "figures": {name: image_source(figure) for name, figure in figures.items()},
+        "figures": {name: _wide_and_narrow(figure) for name, figure in figures.items()},
     }
+
+
+def _reasons(cell: str) -> list[str]:
+    return cell.split(SEPARATOR) if cell else []
+
+
+def _wide_and_narrow(figure: Figure) -> tuple[str, str]:
+    """The figure's sources for a page and for a phone, on which the wide one's text would be too small to read."""
+    wide = image_source(figure)
+    figure.set_figwidth(NARROW_IN)
+    return wide, image_source(figure)
 
 
 def _dated_rows(table: pd.DataFrame, date_format: str) -> list[dict[str, Any]]:
@@ -89,7 +113,7 @@ def _dated_rows(table: pd.DataFrame, date_format: str) -> list[dict[str, Any]]:
 
 def _sentence(text: str) -> str:
     """A flag or a note as a sentence. In the terminal it follows the file's name, and so may have no subject."""
-    if text.startswith(("has ", "is ")):
+    if text.startswith(("has ", "had ", "is ", "goes ", "moves ")):
         text = f"it {text}"
     text = text[:1].upper() + text[1:]
     return text if text.endswith((".", "?")) else f"{text}."

@@ -21,8 +21,8 @@ def new_figure(height_in: float, rows: int = 1, columns: int = 1) -> tuple[Figur
 
 
 def add_legend(figure: Figure, handles: Sequence[Patch | Line2D]) -> None:
-    """Put a legend of one line above the figure."""
-    figure.legend(handles=handles, loc="outside upper right", ncols=len(handles), frameon=False)
+    """Put a legend above the figure, no wider than a phone."""
+    figure.legend(handles=handles, loc="outside upper right", ncols=3, frameon=False)
 
 
 def side_patches(sides: Iterable[str], alpha: float | None = None) -> list[Patch]:

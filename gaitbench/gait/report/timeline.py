@@ -31,7 +31,7 @@ HALF_ROW = 0.38
 def timeline_figure(tables: GaitTables) -> Figure:
     """Bouts as bars, as high as their cadence. A long recording gets a row for each day instead."""
     coverage = tables.coverage
-    flagged = (tables.bouts["flag"] != "").to_numpy()
+    flagged = (tables.bouts["kind"] != "walking").to_numpy()
     by_day = tables.duration_s - coverage.first_s > LONGEST_IN_ONE_ROW_S
     shown_s = coverage.midnights_s()[[0, -1]] if by_day else np.array([coverage.first_s, tables.duration_s])
     not_worn_s = _visible(without_s(shown_s[None], coverage.worn_s))
@@ -43,7 +43,7 @@ def timeline_figure(tables: GaitTables) -> Figure:
 
     handles = [Patch(color=WALKING_COLOUR, label="walking")]
     if flagged.any():
-        handles.append(Patch(color=FLAGGED_COLOUR, label="flagged walking"))
+        handles.append(Patch(color=FLAGGED_COLOUR, label="not in the means"))
     for colour, label in ((NOT_WORN_COLOUR, "not worn"), (NOT_RECORDED_COLOUR, "not recorded")):
         if len(backgrounds[colour]):
             handles.append(Patch(color=colour, label=label))
@@ -63,7 +63,7 @@ def _cadence_bars(tables: GaitTables, flagged: BoolArray, backgrounds: dict[str,
     axes.bar(
         bouts["start_s"] / unit_s,
         bouts["cadence_spm"].fillna(UNKNOWN_CADENCE_SPM),
-        bouts["walking_s"].clip(lower=(tables.duration_s - first_s) / PIXELS_ACROSS) / unit_s,
+        (bouts["end_s"] - bouts["start_s"]).clip(lower=(tables.duration_s - first_s) / PIXELS_ACROSS) / unit_s,
         align="edge",
         color=np.where(flagged, FLAGGED_COLOUR, WALKING_COLOUR),
     )
@@ -91,7 +91,7 @@ def _day_rows(tables: GaitTables, flagged: BoolArray, backgrounds: dict[str, Flo
             row = (day - HALF_ROW, 2 * HALF_ROW)
             axes.broken_barh(bars, row, facecolors=colour, rasterized=len(bars) > MOST_VECTOR_BARS)
 
-    hours = range(0, 25, 3)
+    hours = range(0, 25, 4)
     if started:
         day_names = [f"{later(started, start_s + DAY_S / 2):%a %d %b}" for start_s in midnights_s[:-1]]
         hour_names = [f"{hour:02}:00" for hour in hours]

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from gaitbench.gait.report import findings as findings_module
@@ -36,22 +35,10 @@ def test_an_asymmetry_is_read_against_its_error(with_errors, size, reading):
     assert reading in with_errors(step_asymmetry_pct=(size, 1)).spreads["step_asymmetry_pct"].reading
 
 
-def test_a_measure_that_is_usually_far_off_is_left_out_with_its_reason(with_errors):
-    findings = with_errors(double_support_mean_s=(0.1, 0.33))
-    assert "double_support_mean_s" not in findings.means
-    assert "usually off by 33%" in findings.left_out[0]
-
-
-def test_rough_toe_offs_give_no_stance_swing_or_double_support():
-    findings = findings_of(replace(WALK, toe_offs_hold=np.array([False])))
-    assert list(findings.means) == ["cadence_spm", "stride_mean_s", "step_mean_s"]
-    assert list(findings.spreads) == ["stride_cv_pct", "step_asymmetry_pct"]
-
-
 def test_a_few_strides_give_no_variability_or_asymmetry():
     findings = findings_of(analysed(sensor(steps(1, [1] * 4))))
     assert findings.spreads == {}
-    assert "8 strides or more" in findings.left_out[0]
+    assert "too few strides" in findings.blank_because
 
 
 def test_a_users_own_detector_is_not_lent_the_ready_ones_errors():

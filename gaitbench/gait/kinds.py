@@ -1,0 +1,182 @@
+"""What kind of movement each bout is: walking, running, or something that only passed for steps.
+
+It is judged from how the strides move the sensor, whichever way that is turned, and from the detector's confidence.
+docs/predict.md gives the rules, and the walks that their limits were set on.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gaitbench.gait import blanks
+from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.recording import FOOT_SITES, SHANK_SITES, BoolArray, FloatArray, Recording, sees_both_legs
+
+# Each kind but walking, with the reason for its blanks and its flag.
+KINDS = {
+    "running": (blanks.RUNNING, "is running, so its steps count, but it enters no mean of walking"),
+    "unclear": (blanks.UNCLEAR, "has steps too unclear to time, so they count, but it has no measures"),
+    "in_place": (blanks.IN_PLACE, "goes nowhere, as when the feet shift in standing, so it is left out"),
+    "doubtful": (blanks.DOUBTFUL, "has low confidence, and may not be walking at all, so it is left out"),
+    "other_site": (blanks.OTHER_SITE, "moves the sensor as another site does, so it is left out"),
+}
+COUNTED = ("walking", "running", "unclear")  # the kinds whose steps count
+
+POINTS_A_STRIDE = 64
+STRIDES_AT_ONCE = 2048
+LOWEST_RATE_HZ = 10  # fewer samples do not show how a stride moves
+
+# A runner is nearly weightless for 15 to 35 % of a stride, and a walker for under 10 %.
+WEIGHTLESS_SHARE_OF_GRAVITY = 0.3
+LEAST_FLIGHT_SHARE = 0.12
+SLOWEST_RUNNING_STRIDE_S = 0.9
+# Quicker strides are running even with no flight, unless they are as gentle as a hurried shuffle.
+QUICKEST_WALKING_STRIDE_S = 0.78
+LEAST_RUNNING_SHAKE_MPS2 = 3
+STRIDES_FOR_PACE = 9
+
+# A lower back tilts by under 7° and sways by under 1.4 m/s², after a stroke too. A thigh or an arm does more, and
+# the slowest patient's foot or shank still tilts by over 3.5°.
+MOST_WAIST_TILT_DEG = 8
+MOST_WAIST_SWAY_MPS2 = 1.5
+LEAST_LIMB_TILT_DEG = 3
+STRIDES_FOR_SITE = 41  # a sensor stays where it is, so a few strides of bending do not move it
+
+# The slowest patients walk at 0.07 m/s, in strides of 0.2 m.
+SHORTEST_STRIDE_M = 0.15
+SLOWEST_MPS = 0.06
+
+# These are shares of the detector's usual confidence. Under the first, steps are believed only if the signal shows
+# gait by itself. Under the second, so many are missed or false that they cannot be timed.
+LOW_CONFIDENCE = 0.7
+VERY_LOW_CONFIDENCE = 0.55
+LEAST_USUAL_CONFIDENCE = 0.25  # a detector that is seldom surer than this, as with target=impulse, cannot tell
+# A vehicle's bounce has little of either. A slow patient's trunk has more, and keeps it up.
+LEAST_WAIST_ROTATION_RAD_S = 0.12
+LEAST_WAIST_SWAY_MPS2 = 0.4
+LEAST_STRIDES_NEAR = 8
+NEAR_S = 30
+
+
+def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
+    """How each of the (strides, 2) starts and ends moves the sensor. What the channels cannot show is NaN.
+
+    Returns:
+        Root mean squares: `shake_mps2` of all the acceleration, `sway_mps2` of the part that comes once a stride,
+        `rotation_rad_s` of the gyroscope, and `tilt_deg` of the angle from the vertical. `flight` is the share of
+        the stride in which the sensor is nearly weightless.
+    """
+    names = ["shake_mps2", "sway_mps2", "flight", "rotation_rad_s", "tilt_deg"]
+    motion = np.full((len(strides_s), len(names)), np.nan)
+    is_acc = np.array([name.startswith("acc") for name in recording.channels])
+    is_gyr = np.array([name.startswith("gyr") for name in recording.channels])
+    if recording.rate_hz < LOWEST_RATE_HZ or is_acc.sum() < 2:
+        return pd.DataFrame(motion, columns=names)
+
+    for first in range(0, len(strides_s), STRIDES_AT_ONCE):
+        rows = slice(first, first + STRIDES_AT_ONCE)
+        times_s = np.linspace(*strides_s[rows].T, POINTS_A_STRIDE, endpoint=False, axis=1)
+        signals = recording.signals[np.rint(times_s * recording.rate_hz).astype(int).clip(0, recording.n_samples - 1)]
+        acc = signals[..., is_acc]
+        gravity = acc.mean(axis=1, keepdims=True)
+        gravity_size = np.linalg.norm(gravity, axis=2, keepdims=True).clip(min=1e-6)
+        up = gravity / gravity_size
+        motion[rows, 0] = _deviation(acc)
+        motion[rows, 1] = np.linalg.norm(np.fft.rfft(acc, axis=1)[:, 1], axis=1) * 2**0.5 / POINTS_A_STRIDE
+        motion[rows, 2] = ((acc * up / gravity_size).sum(axis=2) < WEIGHTLESS_SHARE_OF_GRAVITY).mean(axis=1)
+
+        gyr = signals[..., is_gyr]
+        if np.ptp(gyr, axis=1).any():  # some loggers write zeros for a gyroscope that is switched off
+            motion[rows, 3] = _deviation(gyr)
+            if gyr.shape == acc.shape:
+                gyr = gyr - (gyr * up).sum(axis=2, keepdims=True) * up
+            angles = (gyr - gyr.mean(axis=1, keepdims=True)).cumsum(axis=1)
+            motion[rows, 4] = np.degrees(_deviation(angles) * np.diff(strides_s[rows])[:, 0] / POINTS_A_STRIDE)
+    return pd.DataFrame(motion, columns=names)
+
+
+def is_running(strides: pd.DataFrame, motion: pd.DataFrame, bout_numbers: np.ndarray) -> BoolArray:
+    """Whether each stride and those about it in its bout are running, so that a walk can turn into a run."""
+    stride_s = strides["stride_s"]
+    flies = (motion["flight"] >= LEAST_FLIGHT_SHARE) & (stride_s < SLOWEST_RUNNING_STRIDE_S)
+    flies &= ~strides["stairs"].fillna(False).astype(bool)  # a leg drops as freely to the next stair
+    is_quick = (stride_s < QUICKEST_WALKING_STRIDE_S) & (motion["shake_mps2"] >= LEAST_RUNNING_SHAKE_MPS2)
+    running = (flies | is_quick).astype(float)
+    for _ in range(2):  # the second vote removes the flicker that one leaves at a change
+        votes = running.groupby(bout_numbers).rolling(STRIDES_FOR_PACE, center=True, min_periods=1).mean()
+        running = (votes.droplevel(0).sort_index() > 0.5).astype(float)
+    return running.to_numpy(bool)
+
+
+def confidences(bouts: pd.DataFrame, sensors: Sequence[SensorEvents], offsets_s: Sequence[float]) -> FloatArray:
+    """Each bout's confidence, from 0 to 1: how closely the model's output resembles the ideal one for its events."""
+    sums = np.zeros((2, len(bouts)))
+    for sensor, offset_s in zip(sensors, offsets_s, strict=True):
+        if sensor.residuals is None:
+            continue
+        spans_s = (bouts[["start_s", "end_s"]].to_numpy(float) - offset_s).clip(min=0)
+        firsts, lasts = np.searchsorted(sensor.events["time_s"], spans_s + np.array([-1e-6, 1e-6])).T
+        totals = np.pad(sensor.residuals.cumsum(axis=1), ((0, 0), (1, 0)))
+        seconds = (spans_s.astype(int) + np.array([0, 1])).clip(max=totals.shape[1] - 1)
+        # One of a pair may lie on a table, which says nothing about the other's walking.
+        sums += (totals[:, seconds[:, 1]] - totals[:, seconds[:, 0]]) * (lasts > firsts)
+    error, size = sums
+    return (1 - error / np.where(size > 0, size, np.nan)).clip(0, 1)
+
+
+def bout_kinds(
+    bouts: pd.DataFrame, strides: pd.DataFrame, source: EventSource, sensors: Sequence[SensorEvents]
+) -> pd.Series:
+    """Return `walking`, or one of `KINDS`, for each bout.
+
+    Args:
+        bouts: They have their `confidence`.
+        strides: Those in bouts, in time order. Each has its bout's row number in `bout`, its `stride_motion`, and
+            whether it is `running`.
+        source: What found the events.
+        sensors: Their recordings.
+    """
+    at_waist = sees_both_legs(source.site)
+    elsewhere = _is_elsewhere(strides, source.site)
+    columns = ["running", "sway_mps2", "rotation_rad_s", "length_m", "speed_mps"]
+    usual = strides[columns].assign(elsewhere=elsewhere).astype(float).groupby(strides["bout"]).median()
+    usual = usual.reindex(bouts.index)
+
+    can_rate = (source.usual_confidence or 0) >= LEAST_USUAL_CONFIDENCE
+    sureness = bouts["confidence"] / (source.usual_confidence if can_rate else np.nan)
+    first_near, last_near = np.searchsorted(strides["start_s"], [bouts["start_s"] - NEAR_S, bouts["end_s"] + NEAR_S])
+    shows_gait = usual["sway_mps2"] >= LEAST_WAIST_SWAY_MPS2 if at_waist else usual["length_m"] >= SHORTEST_STRIDE_M
+    shows_gait &= last_near - first_near >= LEAST_STRIDES_NEAR
+    is_rigid = at_waist & (usual["rotation_rad_s"] < LEAST_WAIST_ROTATION_RAD_S)
+    is_low = sureness < LOW_CONFIDENCE
+
+    rules = {
+        "other_site": elsewhere.mean() > 0.5 or any(_is_said_to_be_elsewhere(one, source.site) for one in sensors),
+        "doubtful": is_rigid,
+        "running": usual["running"] > 0.5,
+        "in_place": (usual["length_m"] < SHORTEST_STRIDE_M) | (usual["speed_mps"] < SLOWEST_MPS),
+    }
+    # Where only some of the walking looks like another site, it is a loose belt or a phone in another pocket.
+    is_unclear = (sureness < VERY_LOW_CONFIDENCE) | (usual["elsewhere"] > 0.5) | any(one.wrong_axes for one in sensors)
+    conditions = np.broadcast_arrays(*rules.values(), is_low & ~shows_gait, is_unclear)
+    return pd.Series(np.select(conditions, [*rules, "doubtful", "unclear"], "walking"), bouts.index, str)
+
+
+def _deviation(values: FloatArray) -> FloatArray:
+    """For (strides, points, axes), the root mean square of each stride's vectors about their mean."""
+    return np.sqrt(values.var(axis=1).sum(axis=1))
+
+
+def _is_elsewhere(strides: pd.DataFrame, site: str) -> pd.Series:
+    """Whether each stride and those about it move the sensor as the site cannot. Running moves every site more."""
+    walking = strides[["tilt_deg", "sway_mps2"]].mask(strides["running"])
+    usual = walking.rolling(STRIDES_FOR_SITE, center=True, min_periods=1).median()
+    if sees_both_legs(site):
+        return (usual["tilt_deg"] > MOST_WAIST_TILT_DEG) | (usual["sway_mps2"] > MOST_WAIST_SWAY_MPS2)
+    return (usual["tilt_deg"] < LEAST_LIMB_TILT_DEG) & (site in FOOT_SITES + SHANK_SITES)
+
+
+def _is_said_to_be_elsewhere(sensor: SensorEvents, site: str) -> bool:
+    sites = {sensor.recording.site, site}
+    return "unknown" not in sites and len(sites) > 1 and sites not in ({*FOOT_SITES}, {*SHANK_SITES})
