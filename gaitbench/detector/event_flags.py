@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitbench.detector.mounting.messages import times_text
 from gaitbench.detector.mounting.mounting import Mounting
@@ -26,6 +27,7 @@ MOST_IDLE_SHARE = 0.25
 LIVELY_MPS2 = 2 * STILL_MPS2  # a fainter rhythm, such as swaying, is not worth a warning
 LONGEST_S_PER_EVENT = 6  # even a shuffle gives each kind of event every 4 s
 SUSTAINED_S = 15  # in a recording with no step at all, movement that is kept up for this long may be a walk too
+LEAST_SLOW_SHARE = 0.3  # of a walker's movement is slower than a tenth of a second
 LEAST_LEVEL_SHARE = 0.3  # of a walker's shake is level, where a bounce is all up and down
 TURNED_DEG = 60  # two mountings that are nearer than this may both fit a sensor that never moved
 CAUSES = "gait unlike the training data, another site, or not walking"
@@ -67,7 +69,7 @@ def unread_blocks(
             first, last = _rows_within(recording, times_s, block.span)
             may_be_gait = last > first or is_rhythmic(recording, block)
         elif events.empty:
-            is_sustained = np.ptp(block.span) >= SUSTAINED_S * recording.rate_hz and block.shake > STILL_MPS2
+            is_sustained = np.ptp(block.span) >= SUSTAINED_S * recording.rate_hz and not _only_vibrates(recording, block)
             may_be_gait = is_sustained or is_rhythmic(recording, block)
         else:
             first, last = _rows_within(recording, times_s, block.probe)
@@ -141,6 +143,13 @@ def _why_no_steps(pipeline: Pipeline, recording: Recording, mountings: Sequence[
     if not mountings:
         return "the sensor is still throughout, or only fidgets"
     return f"it moves, but unlike gait at the {pipeline.site}. That means {CAUSES}"
+
+
+def _only_vibrates(recording: Recording, block: Block) -> bool:
+    """Whether most of the movement averages out within a tenth of a second, as no gait does."""
+    values = recording.signals[slice(*block.probe)]
+    tenths = sliding_window_view(values, max(round(recording.rate_hz / 10), 1), axis=0).mean(axis=2)
+    return bool(tenths.var(axis=0).sum() < LEAST_SLOW_SHARE * values.var(axis=0).sum())
 
 
 def _only_bounces(recording: Recording, block: Block) -> bool:
