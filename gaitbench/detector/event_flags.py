@@ -69,7 +69,9 @@ def unread_blocks(
             first, last = _rows_within(recording, times_s, block.span)
             may_be_gait = last > first or is_rhythmic(recording, block)
         elif events.empty:
-            is_sustained = np.ptp(block.span) >= SUSTAINED_S * recording.rate_hz and not _only_vibrates(recording, block)
+            is_sustained = np.ptp(block.span) >= SUSTAINED_S * recording.rate_hz and not _only_vibrates(
+                recording, block
+            )
             may_be_gait = is_sustained or is_rhythmic(recording, block)
         else:
             first, last = _rows_within(recording, times_s, block.probe)

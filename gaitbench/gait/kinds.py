@@ -145,9 +145,10 @@ def bout_kinds(
 
     can_rate = (source.usual_confidence or 0) >= LEAST_USUAL_CONFIDENCE
     sureness = bouts["confidence"] / (source.usual_confidence if can_rate else np.nan)
-    first_near, last_near = np.searchsorted(strides["start_s"], [bouts["start_s"] - NEAR_S, bouts["end_s"] + NEAR_S])
-    shows_gait = usual["sway_mps2"] >= LEAST_WAIST_SWAY_MPS2 if at_waist else usual["length_m"] >= SHORTEST_STRIDE_M
-    shows_gait &= last_near - first_near >= LEAST_STRIDES_NEAR
+    column, least = ("sway_mps2", LEAST_WAIST_SWAY_MPS2) if at_waist else ("length_m", SHORTEST_STRIDE_M)
+    like_gait_s = strides.loc[strides[column] >= least, "start_s"]
+    first_near, last_near = np.searchsorted(like_gait_s, [bouts["start_s"] - NEAR_S, bouts["end_s"] + NEAR_S])
+    shows_gait = (usual[column] >= least) & (last_near - first_near >= LEAST_STRIDES_NEAR)
     is_rigid = at_waist & (usual["rotation_rad_s"] < LEAST_WAIST_ROTATION_RAD_S)
     is_low = sureness < LOW_CONFIDENCE
 
