@@ -1,7 +1,7 @@
 """Each stride's length and speed, and whether it turns or takes the stairs."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,12 @@ from gaitbench.gait import blanks
 from gaitbench.gait.blanks import blank
 from gaitbench.gait.kinds import QUICKEST_WALKING_STRIDE_S
 from gaitbench.gait.sensor_events import SensorEvents
+from gaitbench.inertial.calibration import (
+    accelerometer_gain,
+    is_gyroscope_misread,
+    local_drifts_rad_s,
+    with_walking_offset,
+)
 from gaitbench.inertial.clipping import is_clipped
 from gaitbench.inertial.imu import Imu
 from gaitbench.inertial.shank_pivot import fitted_height_m
@@ -30,8 +36,6 @@ LOWEST_RATE_HZ = 40
 FULL_RATE_HZ = 90
 # If more strides than this are clipped, the rest are the slow ones, and their mean would mislead.
 MOST_CLIPPED_SHARE = 0.2
-# Sound sensors' strides give gravity to within 3 %. With a gyroscope's signs or unit wrong, it is mostly 10 % off.
-MOST_GRAVITY_ERROR = 0.06
 SHANK_HEIGHTS_M = (0.02, 0.45)  # from the ankle bone to just under the knee
 USUAL_SHANK_HEIGHT_M = 0.15
 # The ready model of the waist's speed learned from healthy walkers, who are seldom slower than 0.75 m/s. It reads
@@ -74,6 +78,7 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
 
     imu = Imu.of(sensor.recording) if _has_gyroscope(sensor.recording, strides_s) else None
     if imu:
+        imu = with_walking_offset(imu, _for_calibration(imu, strides_s))
         turns = np.abs(turns_deg(imu, strides_s))
         travel.columns["turning"] = pd.Series(turns >= LEAST_TURN_DEG, dtype="boolean").mask(np.isnan(turns))
     else:
@@ -116,6 +121,14 @@ def _has_gyroscope(recording: Recording, strides_s: FloatArray) -> bool:
     return bool(np.ptp(recording.signals[first : last + 1][:, columns], axis=0).any())
 
 
+def _for_calibration(imu: Imu, strides_s: FloatArray) -> FloatArray:
+    """The strides that show a sensor's own faults: well sampled ones, and of those the walking, if there are any."""
+    is_well_sampled = imu.recording.lowest_rate_hz(*strides_s.T) >= LOWEST_RATE_HZ
+    strides_s = strides_s[is_well_sampled] if is_well_sampled.any() else strides_s
+    is_walking = np.diff(strides_s)[:, 0] >= QUICKEST_WALKING_STRIDE_S
+    return strides_s[is_walking] if is_walking.any() else strides_s
+
+
 def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, *, on_foot: bool) -> None:
     is_slowly_sampled = imu.recording.lowest_rate_hz(*strides_s.T) < LOWEST_RATE_HZ
     if is_slowly_sampled.all():
@@ -130,9 +143,9 @@ def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, *, on_foo
         )
         blank(travel.columns, True, blanks.CLIPPED)
         return
-    height_m = FOOT_SENSOR_HEIGHT_M if on_foot else _shank_height_m(travel, imu, strides_s)
-    paths = stride_paths(imu, strides_s, height_m=height_m)
-    if abs(pd.Series(paths.gravity_g[~is_slowly_sampled]).median() - 1) > MOST_GRAVITY_ERROR:
+    walking_s = _for_calibration(imu, strides_s)
+    gain = accelerometer_gain(imu, walking_s)
+    if np.isnan(gain) or is_gyroscope_misread(imu, walking_s):
         travel.flags.append(
             "the gyroscope and the accelerometer disagree about how the leg moved, so stride length and speed are left "
             "blank. Check that they share their axes and their clock, and check their units and calibration"
@@ -142,6 +155,9 @@ def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, *, on_foo
     if imu.rate_hz < FULL_RATE_HZ:
         travel.notes.append(f"at {imu.rate_hz:.0f} Hz, single strides' lengths may be off by several centimetres more")
 
+    imu = replace(imu, acc_gain=gain)
+    height_m = FOOT_SENSOR_HEIGHT_M if on_foot else _shank_height_m(travel, imu, walking_s)
+    paths = stride_paths(imu, strides_s, height_m=height_m, drifts_rad_s=local_drifts_rad_s(imu, strides_s))
     length_m = paths.length_m
     on_stairs = np.abs(paths.rise_m) >= np.maximum(LEAST_STAIR_RISE_M, LEAST_STAIR_SLOPE * length_m)
     travel.columns["length_m"] = length_m

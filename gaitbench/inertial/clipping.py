@@ -9,7 +9,8 @@ from gaitbench.recording import GRAVITY, BoolArray, FloatArray
 LEAST_RANGES = np.repeat([1.9 * GRAVITY, np.radians(120)], 3)
 AT_LIMIT_SHARE = 0.998  # of the largest value in any stride
 # A swing's natural peak stays that near its top for under 15 ms. An impact that is clipped this briefly costs 1 cm.
-LONGEST_AT_LIMIT_S = 0.035
+# What a gyroscope loses is mended as drift, which leaves under 3 % of the length up to its longer time.
+LONGEST_AT_LIMIT_S = np.repeat([0.035, 0.065], 3)
 
 
 def is_clipped(imu: Imu, strides_s: FloatArray) -> BoolArray:
@@ -23,10 +24,10 @@ def is_clipped(imu: Imu, strides_s: FloatArray) -> BoolArray:
     clipped = np.zeros(len(strides_s), bool)
     for batch in imu.batches(firsts, lasts):
         at_limit = (np.abs(_as_read(imu, batch.acc, batch.gyr)) >= limits) & batch.inside[..., None]
-        clipped[batch.rows] = at_limit.sum(axis=1).max(axis=1) > LONGEST_AT_LIMIT_S * imu.rate_hz
+        clipped[batch.rows] = (at_limit.sum(axis=1) > LONGEST_AT_LIMIT_S * imu.rate_hz).any(axis=1)
     return clipped
 
 
 def _as_read(imu: Imu, acc: FloatArray, gyr: FloatArray) -> FloatArray:
-    """All six channels, with the gyroscope's offset put back."""
-    return np.concatenate([acc, gyr + imu.gyr_offset], axis=2)
+    """All six channels, with the gain and the offset put back."""
+    return np.concatenate([acc * imu.acc_gain, gyr + imu.gyr_offset], axis=2)

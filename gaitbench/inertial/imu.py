@@ -11,7 +11,7 @@ from gaitbench.recording import ACC, GYR, BoolArray, FloatArray, IntArray, Recor
 SAMPLES_AT_ONCE = 2**15  # of all the spans in a batch, each of which has a rotation matrix for every sample
 # The gyroscope's offset is read from seconds in which it neither varies nor reads more than a cheap sensor's offset.
 STILL_DEVIATION_RAD_S = 0.03
-LARGEST_OFFSET_RAD_S = 0.1
+LARGEST_OFFSET_RAD_S = 0.35
 SECONDS_SEARCHED = 2000  # plenty, however long the recording
 
 
@@ -21,7 +21,7 @@ class Batch:
 
     Attributes:
         rows: Which of the spans that were asked for these are.
-        acc: (spans, samples, 3) in m/s².
+        acc: (spans, samples, 3) in m/s², with the gain removed.
         gyr: (spans, samples, 3) in rad/s, with the offset removed.
         n_intervals: (spans,) the number of each span's last sample.
     """
@@ -43,10 +43,18 @@ class Batch:
 
 @dataclass(frozen=True)
 class Imu:
-    """A recording with all six channels, and its gyroscope's (3,) offset in rad/s."""
+    """A recording with all six channels.
+
+    Attributes:
+        gyr_offset: (3,) in rad/s.
+        still_acc: (seconds, 3) of what the accelerometer read while the sensor was still.
+        acc_gain: How many times too high the accelerometer reads.
+    """
 
     recording: Recording
     gyr_offset: FloatArray
+    still_acc: FloatArray
+    acc_gain: float = 1.0
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -54,11 +62,13 @@ class Imu:
         per_second = max(round(recording.rate_hz), 2)
         n_seconds = recording.n_samples // per_second
         seconds = np.arange(0, n_seconds, n_seconds // SECONDS_SEARCHED + 1)
-        gyr = _vectors(recording, GYR, per_second * seconds[:, None] + np.arange(per_second))
+        samples = per_second * seconds[:, None] + np.arange(per_second)
+        gyr = _vectors(recording, GYR, samples)
         means = gyr.mean(axis=1)
         is_steady = np.sqrt(gyr.var(axis=1).sum(axis=1)) < STILL_DEVIATION_RAD_S
         is_still = is_steady & (np.linalg.norm(means, axis=1) < LARGEST_OFFSET_RAD_S)
-        return cls(recording, np.median(means[is_still], axis=0) if is_still.any() else np.zeros(3))
+        offset = np.median(means[is_still], axis=0) if is_still.any() else np.zeros(3)
+        return cls(recording, offset, _vectors(recording, ACC, samples[is_still]).mean(axis=1))
 
     @property
     def rate_hz(self) -> float:
@@ -80,7 +90,7 @@ class Imu:
             n_samples = int(lasts[longest_first[0]] - firsts[longest_first[0]]) + 1
             rows, longest_first = np.split(longest_first, [max(SAMPLES_AT_ONCE // n_samples, 1)])
             samples = np.minimum(firsts[rows, None] + np.arange(n_samples), lasts[rows, None])
-            acc = _vectors(self.recording, ACC, samples)
+            acc = _vectors(self.recording, ACC, samples) / self.acc_gain
             yield Batch(rows, acc, self.gyr_at(samples), lasts[rows] - firsts[rows])
 
 

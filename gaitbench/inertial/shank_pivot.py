@@ -10,9 +10,13 @@ from gaitbench.inertial.strapdown import attitudes, rotated, running_integral, u
 from gaitbench.recording import FloatArray
 
 # The part of the stride in which the ankle stays where it is: the foot has landed, and the heel has not lifted.
-MID_STANCE_SHARES = (0.12, 0.4)
-MOST_STRIDES = 2000  # more would add time, and no precision
-FEWEST_SAMPLES = 5  # a straight line takes two of them
+MID_STANCE_SHARES = np.linspace(0.14, 0.4, 32)
+# This Gaussian's width passes what is under about 5 Hz. A wider one lets in the landing and the heel's rise, which
+# make the sensor seem higher.
+SMOOTHING_S = 0.028
+# Over mid-stance, a parabola and a cubic that are orthogonal to each other and to every straight line.
+BENDS = np.linalg.qr(np.vander(np.linspace(-1, 1, len(MID_STANCE_SHARES)), 4, increasing=True))[0][:, 2:].T
+MOST_STRIDES = 1000  # more would add time, and no precision
 
 
 def fitted_height_m(imu: Imu, strides_s: FloatArray) -> float:
@@ -20,7 +24,9 @@ def fitted_height_m(imu: Imu, strides_s: FloatArray) -> float:
 
     1. Integrating the acceleration gives the velocity, but for a straight line: gravity and the first velocity.
     2. The gyroscope gives the velocity of a point that is one metre up the shank.
-    3. A straight line is taken out of both, and the first is regressed on the second, over all the strides.
+    3. Only the slow bends of both are kept. A sensor also wobbles on the flesh, which turns it without moving it,
+       and would pull the height towards 0.
+    4. The first is regressed on the second, over all the strides.
 
     Args:
         imu: A sensor on the shank.
@@ -28,25 +34,18 @@ def fitted_height_m(imu: Imu, strides_s: FloatArray) -> float:
     """
     strides_s = strides_s[:: len(strides_s) // MOST_STRIDES + 1]
     mid_stances_s = strides_s[:, :1] + np.diff(strides_s) * MID_STANCE_SHARES
+    firsts, lasts = imu.samples_at(mid_stances_s[:, [0, -1]] + [-4 * SMOOTHING_S, 4 * SMOOTHING_S]).T
     products = 0.0
     squares = 0.0
-    for batch in imu.batches(*imu.samples_at(mid_stances_s).T):
+    for batch in imu.batches(firsts, lasts):
+        times_s = (firsts[batch.rows, None] + np.arange(batch.acc.shape[1])) / imu.rate_hz
+        weights = np.exp(-0.5 * ((times_s[:, None] - mid_stances_s[batch.rows, :, None]) / SMOOTHING_S) ** 2)
+        weights /= weights.sum(axis=2, keepdims=True)
         attitude = attitudes(batch.gyr, imu.rate_hz)
-        velocity = running_integral(rotated(attitude, batch.acc), imu.rate_hz)
         # In mid-stance the shank passes through the vertical, so gravity lies along it.
-        along_shank = unit_vectors((batch.acc * batch.inside[..., None]).sum(axis=1, keepdims=True))
-        velocity_per_m = rotated(attitude, np.cross(batch.gyr, along_shank))
-        for row, last in enumerate(batch.n_intervals):
-            if last + 1 >= FEWEST_SAMPLES:
-                measured = _without_line(velocity[row, : last + 1])
-                per_m = _without_line(velocity_per_m[row, : last + 1])
-                products += float(np.nansum(measured * per_m))
-                squares += float(np.nansum(per_m**2))
+        along_shank = unit_vectors((weights @ batch.acc).sum(axis=1, keepdims=True))
+        measured = BENDS @ weights @ running_integral(rotated(attitude, batch.acc), imu.rate_hz)
+        per_m = BENDS @ weights @ rotated(attitude, np.cross(batch.gyr, along_shank))
+        products += float(np.nansum(measured * per_m))
+        squares += float(np.nansum(per_m**2))
     return products / squares if squares else np.nan
-
-
-def _without_line(values: FloatArray) -> FloatArray:
-    """(samples, 3) values, less the straight line that fits each column best."""
-    ramp = np.linspace(-1, 1, len(values))[:, None]
-    slopes = (ramp * values).sum(axis=0) / (ramp**2).sum()
-    return values - values.mean(axis=0) - slopes * ramp

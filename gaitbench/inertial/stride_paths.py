@@ -1,13 +1,13 @@
 """How far a foot travelled in each stride, by integrating from one foot-flat to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gaitbench.inertial.foot_flat import flat_samples
 from gaitbench.inertial.imu import Batch, Imu
 from gaitbench.inertial.strapdown import attitudes, rotated, running_integral, unit_vectors
-from gaitbench.recording import GRAVITY, FloatArray
+from gaitbench.recording import FloatArray
 
 # A flat foot still rolls a little on the ground, and a sensor on the instep or the heel is about this far above that.
 FOOT_SENSOR_HEIGHT_M = 0.06
@@ -20,16 +20,15 @@ class Paths:
     Attributes:
         length_m: How far the foot moved along the level.
         rise_m: How far it moved up.
-        gravity_g: The size of the steady acceleration that was taken out, in g. It is 1 unless a sensor is wrong,
-            since only the true attitudes make a swing's accelerations cancel.
     """
 
     length_m: FloatArray
     rise_m: FloatArray
-    gravity_g: FloatArray
 
 
-def stride_paths(imu: Imu, strides_s: FloatArray, *, height_m: float = FOOT_SENSOR_HEIGHT_M) -> Paths:
+def stride_paths(
+    imu: Imu, strides_s: FloatArray, *, height_m: float = FOOT_SENSOR_HEIGHT_M, drifts_rad_s: FloatArray | None = None
+) -> Paths:
     """Follow a sensor on the foot or the shank through each stride.
 
     1. Find the foot-flat after each of the stride's two heel strikes.
@@ -42,19 +41,21 @@ def stride_paths(imu: Imu, strides_s: FloatArray, *, height_m: float = FOOT_SENS
         imu: The sensor.
         strides_s: (strides, 2) seconds of one heel strike and the same foot's next.
         height_m: The sensor's height above the point that it turns about, which for a shank is the ankle.
+        drifts_rad_s: (strides, 3) to take from the gyroscope in each stride, besides its offset.
     """
     durations_s = strides_s[:, 1] - strides_s[:, 0]
     _, leavings = flat_samples(imu, strides_s[:, 0], durations_s)
     arrivals, _ = flat_samples(imu, strides_s[:, 1], durations_s)
-    columns = np.full((3, len(strides_s)), np.nan)
+    columns = np.full((2, len(strides_s)), np.nan)
     for batch in imu.batches(leavings, np.maximum(arrivals, leavings + 1).clip(max=imu.recording.n_samples - 1)):
-        columns[:, batch.rows] = _followed(batch, imu.rate_hz, height_m)
+        gyr = batch.gyr if drifts_rad_s is None else batch.gyr - drifts_rad_s[batch.rows, None]
+        columns[:, batch.rows] = _followed(replace(batch, gyr=gyr), imu.rate_hz, height_m)
     # A recording that ends before the foot is flat again does not show where it came to rest.
     columns[:, arrivals >= imu.recording.n_samples - 1] = np.nan
     return Paths(*columns)
 
 
-def _followed(batch: Batch, rate_hz: float, height_m: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _followed(batch: Batch, rate_hz: float, height_m: float) -> tuple[FloatArray, FloatArray]:
     """The attributes of `Paths` for spans that run from one foot-flat to the next."""
     attitude = attitudes(batch.gyr, rate_hz)
     acc = rotated(attitude, batch.acc)
@@ -75,4 +76,4 @@ def _followed(batch: Batch, rate_hz: float, height_m: float) -> tuple[FloatArray
     up = unit_vectors(gravity)
     rise_m = (move * up).sum(axis=1)
     length_m = np.linalg.norm(move - rise_m[:, None] * up, axis=1)
-    return length_m, rise_m, np.linalg.norm(gravity, axis=1) / GRAVITY
+    return length_m, rise_m

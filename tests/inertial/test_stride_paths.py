@@ -47,6 +47,12 @@ def test_a_shanks_length_is_right_with_its_height():
     assert paths_of(limb_walk("shank", height_m=0.3), height_m=0.3).length_m == pytest.approx(1.3, abs=0.02)
 
 
+def test_a_shanks_length_is_the_ankles_though_it_leans_further_as_it_leaves_than_as_it_arrives():
+    # The foot-flat of a slow stride is long, so the sensor itself travels several centimetres less than the ankle.
+    walk = limb_walk("shank", length_m=0.6, stride_s=2.6, height_m=0.35)
+    assert paths_of(walk, height_m=0.35).length_m == pytest.approx(0.6, abs=0.005)
+
+
 def test_a_shanks_length_is_short_with_too_low_a_height():
     assert paths_of(limb_walk("shank", height_m=0.3), height_m=0.1).length_m.max() < 1.2
 
