@@ -149,8 +149,8 @@ def _chosen_within_file(sensor: "SensorFile", sensors: list["SensorFile"], site:
     with about(sensor.path):
         if len(names) < 2 or sensor.options.columns or sensor.options.sensor:
             raise InputError(
-                "gives one sensor for both legs. Give two files, with --side left --side right in their order, or "
-                "one file with a --sensor or --columns for each side."
+                "gives the data of one sensor for both legs. Give two files, with --side left --side right in their "
+                "order, or one file with a --sensor or --columns for each side."
             )
         return replace(sensor, options=replace(sensor.options, sensor=sensor_on(sensor.side, site, names)))
 

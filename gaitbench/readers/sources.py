@@ -21,6 +21,7 @@ from gaitbench.readers.tables.file_names import kind_in_name, may_be_recording
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.header import find_header
 from gaitbench.readers.tables.sensor_choice import sensors_among
+from gaitbench.readers.tables.signal_columns import empty_sensors
 from gaitbench.readers.tables.single_table import groups_in_table
 from gaitbench.readers.tables.table_per_sensor import groups_in_files, groups_in_sheets
 from gaitbench.readers.vendors import PHYPHOX, SENSOR_LOGGER
@@ -63,7 +64,7 @@ def streams_of(path: Path, options: Options, extra: Sequence[str]) -> list[Chann
 
 
 def sensors_in(path: Path, options: Options) -> list[str]:
-    """Return the names that --sensor takes for a table. Anything else holds one sensor, and gives none."""
+    """Return the names of a table's sensors that hold data. Anything else holds one sensor, and gives none."""
     with about(path), reading(path, "Export it again as CSV."):
         file, *others = members_of(path) or [InputFile(path)]
         if others or open_binary_file(file, None):
@@ -75,7 +76,7 @@ def sensors_in(path: Path, options: Options) -> list[str]:
             return list(dict.fromkeys(column.sensor for column in header.columns if column.axis))
         first_rows = FirstRows([row for row in table.head[header.first_data_row :] if any(row)])
         device = find_device_column(first_rows, header.columns, signals[0])
-        by_heading = sensors_among(signals)
+        by_heading = [name for name in sensors_among(signals) if name not in empty_sensors(signals, first_rows)]
         return device_names(first_rows, device) if device and len(by_heading) == 1 else by_heading
 
 

@@ -88,12 +88,13 @@ def unit_that_fits_movement(guess: str, name: str, acceleration: FloatArray, rat
         InputError: The guess does not fit, and no other unit clearly does.
     """
     rates_hz = {unit: rate_hz * to_si(guess, "time") / to_si(unit, "time") for unit in RARE_UNITS}
+    is_round_and_low = _is_common(rate_hz, np.array([5, 8, 10, 12.5]))
     windows = windows_of(acceleration, rate_hz, window_s=max(10, 1024 / rate_hz))
     sizes = magnitude(windows)
     moving = windows[sizes.std(axis=1) > 0.02 * np.median(sizes)]
     if not len(moving):
         # With nothing to go by, a common 104 Hz is likelier than an odd 10.4 Hz.
-        is_odd = rate_hz < 11 and not _is_common(rate_hz, np.arange(5, 11))
+        is_odd = rate_hz < 11 and not is_round_and_low
         return "100us" if is_odd and guess == "ms" and _is_common(rates_hz["100us"], COMMON_RATES_HZ) else guess
     # A snippet shows no pace. Nor do samples that are unlike their neighbours, as in noise or at a truly low rate.
     changes = magnitude(np.diff(moving, axis=1)).mean(axis=1)
@@ -109,7 +110,8 @@ def unit_that_fits_movement(guess: str, name: str, acceleration: FloatArray, rat
     if fits(rate_hz) or not fitting:
         return guess
     common = [unit for unit in fitting if _is_common(rates_hz[unit], COMMON_RATES_HZ)]
-    if len(common) == 1:
+    # At a truly low rate the steps can beat with the samples, and then they look slow too.
+    if len(common) == 1 and not (is_round_and_low and guess == "ms"):
         return common[0]
     choices = " or ".join(f"{unit} ({rates_hz[unit]:.4g} Hz)" for unit in fitting)
     raise InputError(

@@ -146,7 +146,7 @@ def _fineness_of_running_clocks(first_rows: FirstRows, clocks: Sequence[Column])
     fineness = {}
     for clock in clocks:
         cells = first_rows.cells(clock)
-        readings = [cell for cell in cells if is_number(cell.replace(" ", "")) or is_clock_text(cell)]
+        readings = [cell for cell in cells if is_number("".join(cell.split())) or is_clock_text(cell)]
         n_different = len(set(readings))
         may_move_later = len(readings) > _MIN_FILLED_SHARE_OF_STILL_CLOCK * limits.HEAD_ROWS
         if n_different > 1 or may_move_later:

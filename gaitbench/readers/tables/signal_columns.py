@@ -110,7 +110,7 @@ def _by_heading(
 
     gyroscopes = [column for column in columns if column.kind == "gyr"]
     offered = gyroscopes if expected_kind == "gyr" and gyroscopes else columns
-    empty = _empty_sensors(columns, first_rows) if wanted_sensor is None else []
+    empty = empty_sensors(columns, first_rows) if wanted_sensor is None else []
     if empty:
         offered = [column for column in offered if column.sensor not in empty]
         notes.append(f"left the sensor {' and '.join(map(repr, empty))} unused, as it is empty in the first rows")
@@ -125,7 +125,7 @@ def _by_heading(
     return SignalColumns(signals, columns, notes + notes_on_choice)
 
 
-def _empty_sensors(columns: list[Column], first_rows: FirstRows) -> list[str]:
+def empty_sensors(columns: list[Column], first_rows: FirstRows) -> list[str]:
     """The sensors whose accelerometers are blank or all zeros, provided that another sensor's is not."""
     accelerometers = [column for column in columns if column.kind == "acc" and column.variant != "free"]
     sensors = list(dict.fromkeys(column.sensor for column in accelerometers))

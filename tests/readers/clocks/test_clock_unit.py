@@ -5,7 +5,9 @@ import pytest
 
 from gaitbench.datasets import synthetic
 from gaitbench.errors import InputError
+from gaitbench.readers.read import Options, read_file
 from tests.support.clocks import read_text
+from tests.support.paths import DATA, needs
 from tests.support.sensor_files import csv_of
 
 HEADINGS = ["T", "ax", "ay", "az", "gx", "gy", "gz"]
@@ -29,11 +31,12 @@ def test_a_walk_that_was_truly_sampled_slowly_stays_so(site, tmp_path):
     assert read_text(tmp_path, ticking(WALKS[site][::10, :3], 100)).recording.rate_hz == 10
 
 
-def test_an_odd_rate_in_a_rare_unit_is_a_question(tmp_path):
-    text = ticking(WALKS["waist"][:2000], 113)
-    with pytest.raises(InputError, match=r"too slow for gait.*100us \(88\.5 Hz\)"):
+@pytest.mark.parametrize(("step", "rate_hz"), [(113, 88.5), (100, 100)])
+def test_a_rare_unit_is_a_question_if_its_rate_is_odd_or_the_usual_ones_is_round(step, rate_hz, tmp_path):
+    text = ticking(WALKS["waist"][:2000], step)
+    with pytest.raises(InputError, match=rf"too slow for gait.*100us \({rate_hz} Hz\)"):
         read_text(tmp_path, text)
-    assert read_text(tmp_path, text, time_unit="100us").recording.rate_hz == pytest.approx(88.5, abs=0.01)
+    assert read_text(tmp_path, text, time_unit="100us").recording.rate_hz == pytest.approx(rate_hz, abs=0.01)
 
 
 def test_a_stated_rate_settles_a_rare_unit(tmp_path):
@@ -45,3 +48,10 @@ def test_a_stated_rate_settles_a_rare_unit(tmp_path):
 def test_a_still_sensor_has_the_likelier_rate(step, rate_hz, tmp_path):
     recording = read_text(tmp_path, ticking(np.full((2000, 3), [0.1, 0.2, 9.8]), step)).recording
     assert recording.rate_hz == pytest.approx(rate_hz, abs=0.06)
+
+
+@pytest.mark.slow
+@needs("felius")
+def test_feliuss_own_files_need_no_option():
+    paths = sorted((DATA / "felius").rglob("*.csv"))[:6]
+    assert [read_file(path, Options()).recording.rate_hz for path in paths] == pytest.approx([103] * 6, abs=1.5)
