@@ -32,7 +32,7 @@ class RateChanges:
         self.rate_hz = rate_hz
         self.slow_stretches: list[tuple[float, float, float]] = []
         self.faster_hz = 0.0
-        self._recent_s = np.empty(0)  # The end of the last block, so that a stretch is seen across the blocks' edge.
+        self._recent_s: FloatArray = np.empty(0)  # The last block's end, so that a stretch is seen across its edge.
 
     def add(self, times_s: FloatArray) -> None:
         """Take the next (rows,) times, with NaN where there is no sample."""
@@ -65,7 +65,7 @@ class RateChanges:
         for first, stop in runs(rates_hz < self.rate_hz / CHANGE_FACTOR):
             if covered_s[first:stop].sum() < SHORTEST_SLOW_S:
                 continue
-            for _, alike in groupby(range(first, stop), lambda second: round(np.log2(rates_hz[second]))):
+            for _, alike in groupby(range(first, stop), lambda second: np.log2(rates_hz[second]).round()):
                 seconds = list(alike)
                 last = stops[seconds[-1]] - 1
                 stretch = starts_s[firsts[seconds[0]]], starts_s[last] + steps_s[last], np.median(rates_hz[seconds])

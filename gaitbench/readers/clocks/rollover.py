@@ -37,7 +37,7 @@ def without_glitches(blocks: Iterator[RowBatch], notes: list[str]) -> Iterator[R
     next_ticks = np.empty(0)  # The start of the block, as it was mended along with the block before.
     for block, following in pairwise(chain(blocks, [None])):
         assert block
-        ahead = following.ticks[:LONGEST_GLITCH_ROWS] if following else []
+        ahead = following.ticks[:LONGEST_GLITCH_ROWS] if following else np.empty(0)
         ticks = np.concatenate([[last_tick], next_ticks, block.ticks[len(next_ticks) :], ahead])
         n_retimed += _mend_glitches(ticks)
         _, own_ticks, next_ticks = np.split(ticks, [1, 1 + len(block.ticks)])
