@@ -139,9 +139,13 @@ def bout_kinds(
     """
     at_waist = sees_both_legs(source.site)
     elsewhere = _is_elsewhere(strides, source.site)
-    columns = ["running", "sway_mps2", "rotation_rad_s", "length_m", "speed_mps"]
+    columns = ["running", "sway_mps2", "rotation_rad_s", "length_m"]
     usual = strides[columns].assign(elsewhere=elsewhere).astype(float).groupby(strides["bout"]).median()
     usual = usual.reindex(bouts.index)
+    # A slow walk may hold more shuffles than strides.
+    better = (
+        strides[["length_m", "speed_mps"]].astype(float).groupby(strides["bout"]).quantile(0.75).reindex(bouts.index)
+    )
 
     can_rate = (source.usual_confidence or 0) >= LEAST_USUAL_CONFIDENCE
     sureness = bouts["confidence"] / (source.usual_confidence if can_rate else np.nan)
@@ -156,7 +160,7 @@ def bout_kinds(
         "other_site": elsewhere.mean() > 0.5 or any(_is_said_to_be_elsewhere(one, source.site) for one in sensors),
         "doubtful": is_rigid,
         "running": usual["running"] > 0.5,
-        "in_place": (usual["length_m"] < SHORTEST_STRIDE_M) | (usual["speed_mps"] < SLOWEST_MPS),
+        "in_place": (better["length_m"] < SHORTEST_STRIDE_M) | (better["speed_mps"] < SLOWEST_MPS),
     }
     # Where only some of the walking looks like another site, it is a loose belt or a phone in another pocket.
     is_unclear = (sureness < VERY_LOW_CONFIDENCE) | (usual["elsewhere"] > 0.5) | any(one.wrong_axes for one in sensors)
