@@ -31,6 +31,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--detector", help="a ready detector's name, or a file that fit wrote (default: the site's)")
     add_analysis_options(parser)
     parser.add_argument("--valid-days", type=int, metavar="N", help="mark people with fewer on the page (default: 3)")
+    parser.add_argument("--strides", action="store_true", help="also write strides.csv, with a row for each stride")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="how many recordings to analyse at once")
     parser.add_argument(
         "--launcher", choices=["local", "joblib", "submitit_local", "slurm"], help="(default: joblib for several jobs)"
@@ -63,12 +64,13 @@ def run(options: argparse.Namespace) -> int:
             height_m=options.height,
             above_ankle_m=options.above_ankle,
             valid_days=VALID_DAYS if options.valid_days is None else options.valid_days,
+            strides=options.strides,
             jobs=options.jobs,
             launcher=options.launcher,
             slurm=_slurm_settings(options.slurm),
             overwrite=options.overwrite,
             progress=report,
-            **analysis_options(options),
+            **analysis_options(options) | {"valid_hours": options.valid_hours},
             **vars(file_options(options)),
         )
     _print_tally(study, options.output)
@@ -97,5 +99,9 @@ def _print_tally(study: "Study", out: Path) -> None:
         tally = f"{counts.get('failed', 0):,} file(s) failed, and {counts.get('skipped', 0):,} were skipped"
         complain(f"warning: {tally}. See {out / 'problems.csv'}.")
     if len(study.days) and not study.days["valid"].any():
-        complain("warning: nobody has a valid day, so people.csv has no means. For short walks, pass --valid-hours 0.")
+        complain(
+            "warning: nobody has a valid day, so people.csv has no means. If a day needs less wear, pass --valid-hours."
+        )
+    if n_marked := study.people.loc[study.people["checks"] != "", "subject"].nunique():
+        print(f"{n_marked:,} of them need a look, and the page says why.")
     print(printable(f"Open {out / 'index.html'}"))

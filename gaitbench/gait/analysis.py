@@ -12,7 +12,7 @@ import pandas as pd
 from gaitbench.clock_time import zone_name
 from gaitbench.errors import InputError
 from gaitbench.files import refuse_overwrite, write_text
-from gaitbench.gait import blanks, sensor_pair
+from gaitbench.gait import blanks, sensor_pair, wear
 from gaitbench.gait.bouts import (
     BOUT_RULES,
     BoutRule,
@@ -22,13 +22,13 @@ from gaitbench.gait.bouts import (
     is_plausible_to_mobilised,
     is_regular,
 )
-from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary
+from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary, zone_flags
 from gaitbench.gait.kinds import COUNTED, bout_kinds, confidences, is_running, stride_motion
 from gaitbench.gait.lengths import StrideSpeeds, Travel, slow_walking_flags, travel_of
 from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
 from gaitbench.gait.soundness import blank_the_unsound, flag_messages
-from gaitbench.gait.spans import lies_within
+from gaitbench.gait.spans import lies_within, union_s
 from gaitbench.gait.steady import is_steady
 from gaitbench.gait.stride_table import stride_table, waist_stride_table, with_contacts
 from gaitbench.gait.tables import GaitTables
@@ -145,11 +145,9 @@ def analyse_events(
     in_bouts = strides[numbers >= 0]
 
     # 5. Measure each bout, and each day. A run has its own cadence, though it enters no day's.
-    bouts = _bout_table(bouts, in_bouts.assign(measured=timed[numbers >= 0]), started)
-    first_s = min((start / sensors[0].recording.rate_hz for start, _ in sensors[0].stretches), default=0.0)
-    worn_s = sensor_pair.worn_s(sensors, offsets_s, recorded_s)
-    coverage = Coverage(started, first_s, recorded_s, worn_s, sensor_pair.unread_s(sensors, offsets_s))
-    summary = daily_summary(bouts, in_bouts, strikes_s, coverage, valid_hours)
+    bouts = bout_table(bouts, in_bouts.assign(measured=timed[numbers >= 0]), started)
+    coverage = _coverage(sensors, offsets_s, recorded_s, bouts)
+    summary = daily_summary(bouts, in_bouts, strikes_s, coverage, valid_hours, bout_rule)
 
     # 6. Gather what was assumed, and what casts doubt.
     flags = []
@@ -172,8 +170,9 @@ def analyse_events(
         flags.append(f"{n_left_out} heel strikes are left out, since only one of the sensors was recording then")
     if len(events) and bouts.empty:
         flags.append(f"no walking bout: its {len(strikes)} heel strike(s) never make enough steps in a row")
-    if len(summary) > 1 and started and started.tzinfo is UTC:
-        flags.append("its days run from midnight UTC. If it was worn in another time zone, pass --timezone")
+    flags += zone_flags(coverage)
+    if started and started.tzinfo is UTC and len(summary) == 1:
+        notes.append("its dates and times are in UTC. If it was worn in another time zone, pass --timezone")
 
     strides["bout"] = pd.array(np.where(numbers >= 0, numbers + 1, np.nan), "Int64")
     strides["blank_because"] = strides.pop("blank_because")
@@ -250,7 +249,28 @@ def _starts_or_stops(strides: pd.DataFrame, numbers: np.ndarray, recorded_s: Flo
     return starts | stops
 
 
-def _bout_table(bouts: pd.DataFrame, in_bouts: pd.DataFrame, started: datetime | None) -> pd.DataFrame:
+def _coverage(
+    sensors: Sequence[SensorEvents], offsets_s: Sequence[float], recorded_s: FloatArray, bouts: pd.DataFrame
+) -> Coverage:
+    """A pair is worn while either sensor is, since steps are then counted from that one."""
+    recording = sensors[0].recording
+    sleeps = any(sensor.recording.idle_sleep for sensor in sensors)  # A short sleep is a wearer who sits still.
+    each_moving_s = [
+        wear.moving_s(sensor.recording) + offset_s for sensor, offset_s in zip(sensors, offsets_s, strict=True)
+    ]
+    return Coverage(
+        started=recording.started,
+        first_s=min((start / recording.rate_hz for start, _ in sensors[0].stretches), default=0.0),
+        recorded_s=recorded_s,
+        logged_s=union_s(recorded_s, closing_s=np.inf) if sleeps else recorded_s,
+        moving_s=union_s(*each_moving_s),
+        stepping_s=union_s(bouts.loc[bouts["steps"].notna(), ["start_s", "end_s"]].to_numpy(float)),
+        unread_s=sensor_pair.unread_s(sensors, offsets_s),
+    )
+
+
+def bout_table(bouts: pd.DataFrame, in_bouts: pd.DataFrame, started: datetime | None) -> pd.DataFrame:
+    """Measure the bouts from the strides that lie in them, each of which has its bout's row number in `bout`."""
     table = pd.DataFrame({"bout": bouts.index + 1, "start_s": bouts["start_s"], "end_s": bouts["end_s"]})
     if started:
         table["start_time"] = [clock_time(started, time_s) for time_s in bouts["start_s"]]

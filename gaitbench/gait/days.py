@@ -1,15 +1,16 @@
 """The summary of a recording, day by day."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from gaitbench.clock_time import later, midnight, seconds_between, zone_name
 from gaitbench.errors import InputError
-from gaitbench.gait import blanks
-from gaitbench.gait.bouts import EDGE_SLACK_S
+from gaitbench.gait import blanks, wear
+from gaitbench.gait.bouts import EDGE_SLACK_S, BoutRule
 from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.gait.spans import seconds_between_edges
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
@@ -21,8 +22,45 @@ COUNTS = ("steps", "bouts", "strides", "strides_left_out", "steady_strides", "st
 # Steps that were found in less than this share of the movement that may be gait are no count of it.
 LEAST_READ_SHARE = 0.2
 
+# Mobilise-D's outcomes of a day, under mobgap's names. Each takes the bouts of some lengths in seconds, as its name
+# says, and gives a statistic of one of their columns. A `var` is the standard deviation over the mean.
+MOBILISED_LENGTHS_S = {
+    "all": (0, np.inf),
+    "10_30": (10, 30),
+    "10": (10, np.inf),
+    "30": (30, np.inf),
+    "60": (60, np.inf),
+}
+MOBILISED_OUTCOMES = {
+    "wb_all__count": ("all", "walking_s", "count"),
+    "total_walking_duration_min": ("all", "walking_min", "sum"),
+    "wb_all__n_raw_initial_contacts__sum": ("all", "steps", "sum"),
+    "wb_all__duration_s__avg": ("all", "walking_s", "median"),
+    "wb_all__duration_s__p90": ("all", "walking_s", "p90"),
+    "wb_all__duration_s__var": ("all", "walking_s", "var"),
+    "wb_all__cadence_spm__avg": ("all", "cadence_spm", "mean"),
+    "wb_all__stride_duration_s__avg": ("all", "stride_mean_s", "mean"),
+    "wb_all__cadence_spm__var": ("all", "cadence_spm", "var"),
+    "wb_all__stride_duration_s__var": ("all", "stride_mean_s", "var"),
+    "wb_10_30__count": ("10_30", "walking_s", "count"),
+    "wb_10_30__walking_speed_mps__avg": ("10_30", "speed_mps", "mean"),
+    "wb_10_30__stride_length_m__avg": ("10_30", "stride_length_mean_m", "mean"),
+    "wb_10__count": ("10", "walking_s", "count"),
+    "wb_10__walking_speed_mps__p90": ("10", "speed_mps", "p90"),
+    "wb_30__count": ("30", "walking_s", "count"),
+    "wb_30__walking_speed_mps__avg": ("30", "speed_mps", "mean"),
+    "wb_30__stride_length_m__avg": ("30", "stride_length_mean_m", "mean"),
+    "wb_30__cadence_spm__avg": ("30", "cadence_spm", "mean"),
+    "wb_30__stride_duration_s__avg": ("30", "stride_mean_s", "mean"),
+    "wb_30__walking_speed_mps__p90": ("30", "speed_mps", "p90"),
+    "wb_30__cadence_spm__p90": ("30", "cadence_spm", "p90"),
+    "wb_30__walking_speed_mps__var": ("30", "speed_mps", "var"),
+    "wb_30__stride_length_m__var": ("30", "stride_length_mean_m", "var"),
+    "wb_60__count": ("60", "walking_s", "count"),
+}
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Coverage:
     """The time that an analysis covers, in seconds from the first sample.
 
@@ -30,15 +68,24 @@ class Coverage:
         started: The first sample's date and time, if it is known.
         first_s: When the signals begin. It is later than 0 if they were cut.
         recorded_s: The (spans, 2) starts and ends of the time that has samples.
-        worn_s: Those of the time that the sensor was worn.
+        logged_s: Those of the time that the logger was on. It may have slept through stillness.
+        moving_s: Those in which any sensor moved.
+        stepping_s: Those of the bouts whose steps count.
         unread_s: Those of movement that may be gait, but gave next to no steps.
     """
 
     started: datetime | None
     first_s: float
     recorded_s: FloatArray
-    worn_s: FloatArray
+    logged_s: FloatArray
+    moving_s: FloatArray
+    stepping_s: FloatArray
     unread_s: FloatArray
+
+    @cached_property
+    def worn_s(self) -> FloatArray:
+        """The spans of the time that the sensor was worn."""
+        return wear.worn_s(self.logged_s, self.moving_s, self.stepping_s)
 
     @property
     def end_s(self) -> float:
@@ -86,8 +133,20 @@ def clock_time(started: datetime, time_s: float) -> str:
     return later(started, time_s).isoformat(timespec="milliseconds")
 
 
+def zone_flags(coverage: Coverage) -> list[str]:
+    """A flag if several days are cut at midnight UTC, as Unix times' are, though nobody chose that zone."""
+    if coverage.started and coverage.started.tzinfo is UTC and coverage.end_s - coverage.first_s > DAY_S:
+        return ["its days run from midnight UTC. If it was worn in another time zone, pass --timezone"]
+    return []
+
+
 def daily_summary(
-    bouts: pd.DataFrame, strides: pd.DataFrame, strikes_s: FloatArray, coverage: Coverage, valid_hours: float
+    bouts: pd.DataFrame,
+    strides: pd.DataFrame,
+    strikes_s: FloatArray,
+    coverage: Coverage,
+    valid_hours: float,
+    bout_rule: BoutRule,
 ) -> pd.DataFrame:
     """One row, or one a day if the recording lasts over a day.
 
@@ -99,6 +158,7 @@ def daily_summary(
         strikes_s: The heel strikes, in order.
         coverage: The time that was recorded, and worn.
         valid_hours: The least wear of a valid day.
+        bout_rule: With `mobilise-d`, the rows also have the `MOBILISED_OUTCOMES`.
     """
     edges_s = coverage.day_edges_s()
     days = pd.RangeIndex(len(edges_s) - 1)
@@ -142,7 +202,28 @@ def daily_summary(
     if (not_worn | not_found).any():
         table = table.astype(dict.fromkeys(COUNTS, "Int64"))  # These are integers that can be blank.
         table.loc[not_worn | not_found, [*COUNTS, "walking_s"]] = np.nan
+    if bout_rule == "mobilise-d":
+        walks = counted[counted["kind"] != "running"]
+        outcomes = _mobilised_outcomes(walks, coverage.days_of(walks["start_s"]), days)
+        table = table.join(outcomes[~(not_worn | not_found)])
     return table
+
+
+def _mobilised_outcomes(bouts: pd.DataFrame, day_of_bout: pd.Series, days: pd.Index) -> pd.DataFrame:
+    bouts = bouts.assign(walking_min=bouts["walking_s"] / 60)
+    outcomes = pd.DataFrame(index=days)
+    for name, (lengths, column, statistic) in MOBILISED_OUTCOMES.items():
+        is_chosen = bouts["walking_s"].between(*MOBILISED_LENGTHS_S[lengths], inclusive="right")
+        values = bouts[column].astype(float).where(is_chosen).groupby(day_of_bout)
+        if statistic == "p90":
+            outcomes[name] = values.quantile(0.9)
+        elif statistic == "var":
+            outcomes[name] = values.std() / values.mean()
+        else:
+            outcomes[name] = values.agg(statistic).reindex(
+                days, fill_value=0 if statistic in ("count", "sum") else np.nan
+            )
+    return outcomes.astype({name: "Int64" for name in outcomes if name.endswith(("__count", "__sum"))})
 
 
 def _rows_of(times_s: FloatArray, edges_s: FloatArray) -> IntArray:

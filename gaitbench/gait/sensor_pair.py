@@ -9,9 +9,8 @@ import pandas as pd
 from gaitbench.clock_time import seconds_between
 from gaitbench.errors import InputError
 from gaitbench.gait.sensor_events import SensorEvents
-from gaitbench.gait.spans import overlap_s, without_s
+from gaitbench.gait.spans import overlap_s
 from gaitbench.gait.time_text import spans_text, time_text
-from gaitbench.gait.wear import not_worn_s
 from gaitbench.recording import BoolArray, FloatArray, Recording
 from gaitbench.strides import LONGEST_STEP_S, ONE_LEG_GAP_FACTOR
 
@@ -57,16 +56,6 @@ def recorded_by_all_s(sensors: Sequence[SensorEvents], offsets_s: Sequence[float
         for sensor, offset_s in zip(sensors, offsets_s, strict=True)
     ]
     return reduce(overlap_s, spans_s)
-
-
-def worn_s(sensors: Sequence[SensorEvents], offsets_s: Sequence[float], recorded_s: FloatArray) -> FloatArray:
-    """The parts of `recorded_s` in which any sensor was worn. One is enough, since steps are then counted from it."""
-    if any(sensor.recording.idle_sleep for sensor in sensors) and len(recorded_s):
-        recorded_s = np.array([[recorded_s.min(), recorded_s.max()]])  # A short sleep is a wearer who sits still.
-    each_not_worn_s = [
-        not_worn_s(sensor.recording) + offset_s for sensor, offset_s in zip(sensors, offsets_s, strict=True)
-    ]
-    return without_s(recorded_s, reduce(overlap_s, each_not_worn_s))
 
 
 def unread_s(sensors: Sequence[SensorEvents], offsets_s: Sequence[float]) -> FloatArray:

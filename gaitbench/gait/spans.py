@@ -36,6 +36,17 @@ def overlap_s(a_s: FloatArray, b_s: FloatArray) -> FloatArray:
     return edges_s[np.array(runs(in_both), int).reshape(-1, 2)]
 
 
+def union_s(*each_s: FloatArray, closing_s: float = 0) -> FloatArray:
+    """The spans that lie in any of these, which may be out of order. Gaps of up to `closing_s` are closed.
+
+    >>> union_s(np.array([[5.0, 6.0], [0.0, 2.0]]), np.array([[1.0, 3.0]])).tolist()
+    [[0.0, 3.0], [5.0, 6.0]]
+    """
+    starts_s, ends_s = np.sort(np.concatenate([NO_SPANS, *each_s]), axis=0).T
+    gaps = np.flatnonzero(starts_s[1:] > ends_s[:-1] + closing_s)
+    return np.column_stack([np.append(starts_s[:1], starts_s[gaps + 1]), np.append(ends_s[gaps], ends_s[-1:])])
+
+
 def without_s(spans_s: FloatArray, removed_s: FloatArray) -> FloatArray:
     """The parts of the spans that lie outside `removed_s`.
 

@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from gaitbench.clock_time import later
 from gaitbench.detector.sensor_file import SensorFile
 from gaitbench.errors import InputError, InputWarning, first_line
 from gaitbench.gait.analysis import Analysis
-from gaitbench.gait.sensor_pair import were_worn_together
+from gaitbench.gait.sensor_pair import were_worn_together, without_partner
 from gaitbench.recording import fault_in_sizes, sees_both_legs
 from gaitbench.study.entries import Entry, as_text
-from gaitbench.study.entry_tables import tables_of
 from gaitbench.study.fingerprints import hashes_of, stamps_of
+from gaitbench.study.joining import stored_coverage
 from gaitbench.study.settings import Settings
-from gaitbench.study.store import TABLES, Outcome, Store
+from gaitbench.study.store import TABLES, Outcome, Store, subject_in_report
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
@@ -95,15 +94,19 @@ def _analyse_and_store(entry: Entry, blank: Outcome, settings: Settings, store: 
         analysis = _analysis_of(detector, [detection for _, detection in group], settings)
         if are_apart:
             analysis.flags.append(APART_FLAG)
-        analyses.append(_account_of(analysis, files))
+        analyses.append(account_of(analysis, files))
         parts.append(tables_of(analysis, analyses[-1]["recording"]))
-        sections.append(section(analysis, marks_valid_days=False) | {"title": analyses[-1]["recording"]})
+        names = {"title": analyses[-1]["recording"], "subject": subject_in_report(entry)}
+        sections.append(section(analysis, marks_valid_days=False) | names)
 
     # 3. Store it. A failure leaves any earlier work, since a file that is away may come back.
     outcome = replace(blank, failures=failures, analyses=analyses, simulated_detector=detector.expects.simulated)
     if analyses:
-        tables = {name: pd.concat([part[name] for part in parts]) for name in TABLES}
-        store.save(entry, outcome, tables, page(sections, [f"{file}: {reason}" for file, reason in failures.items()]))
+        tables = {
+            name: pd.concat([part[name] for part in parts if len(part[name])] or [parts[0][name]]) for name in TABLES
+        }
+        reasons = [f"{file}: {reason}" for file, reason in failures.items()]
+        store.save(entry, outcome, tables, page(sections, reasons, back_link="../index.html"))
     return outcome
 
 
@@ -128,19 +131,24 @@ def _analysis_of(detector: "Detector", detections: Sequence["Detection"], settin
     )
 
 
-def _account_of(analysis: Analysis, files: list[str]) -> dict[str, Any]:
+def account_of(analysis: Analysis, files: list[str]) -> dict[str, Any]:
     """One of an outcome's `analyses`."""
-    coverage = analysis.coverage
-    span = None
-    if coverage.started:
-        span = [later(coverage.started, time_s).isoformat() for time_s in (coverage.first_s, coverage.end_s)]
     return {
         "recording": " + ".join(files),
         "files": files,
         "notes": analysis.notes,
         "flags": analysis.flags,
-        "span": span,
+        "coverage": stored_coverage(analysis.coverage),
     }
+
+
+def tables_of(analysis: Analysis, recording: str) -> dict[str, pd.DataFrame]:
+    """The store's `TABLES`. A strike with `one_leg` stands for two steps."""
+    strikes = analysis.events[analysis.events["event"] == "HS"]
+    one_leg = without_partner(strikes) if len(analysis.sensors) > 1 else not sees_both_legs(analysis.source.site)
+    strikes = strikes[["time_s"]].assign(one_leg=one_leg)
+    tables = {"strikes": strikes, "strides": analysis.strides, "bouts": analysis.bouts}
+    return {name: table.assign(recording=recording) for name, table in tables.items()}
 
 
 def _reason(entry: Entry, error: Exception) -> str:

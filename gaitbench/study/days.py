@@ -1,45 +1,145 @@
-"""Gathering the entries' rows into days.csv and bouts.csv."""
+"""The rows of days.csv, bouts.csv and strides.csv. They have the same columns whatever the files were like."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import cache
 
+import numpy as np
 import pandas as pd
 
-from gaitbench.gait.days import is_valid
-from gaitbench.study.entry_tables import empty_table
-from gaitbench.study.overlaps import Analysed
-from gaitbench.study.store import Store
+from gaitbench.gait.analysis import Analysis, analyse_events
+from gaitbench.gait.bouts import BoutRule
+from gaitbench.gait.days import COUNTS, VALID_HOURS, daily_summary, is_valid
+from gaitbench.gait.measures import gait_measures
+from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.gait.wear import LONGEST_WORN_STILL_S
+from gaitbench.recording import Recording, runs
+from gaitbench.study.entries import PERSON
+from gaitbench.study.joining import Analysed, Joined
 
 LABELS = ("site", "group", "condition", "trial")  # These follow `recording`, and `subject` comes first.
-PERSON = ["subject", "site"]  # The sites' measures have different errors, so they are never averaged together.
-DATE_LENGTH = len("2026-06-01")
+# Short bouts are mostly slow steps about the home, so speed and cadence are also given for bouts longer than these.
+LONG_BOUTS_S = (10, 30)
+MOST_EMPTY_DAYS = 7  # A longer time with no samples lies between two visits, and gets no rows.
+LONGEST_LAB_VISIT_S = LONGEST_WORN_STILL_S  # Less than this is too short to tell whether the sensor was worn at all.
 
 
-def rows_of(name: str, analyses: Sequence[Analysed], store: Store) -> Iterator[pd.DataFrame]:
-    """Yield the rows of `days` or `bouts` for one analysis after another. With none, yield the columns alone."""
-    for analysis in analyses:
-        entry = analysis.entry
-        table = store.table(entry, name)
-        labels = {label: getattr(entry, label) for label in LABELS}
-        yield _labelled(table[table["recording"] == analysis.recording], entry.subject, labels)
-    if not analyses:
-        yield _labelled(empty_table(name), "", dict.fromkeys(LABELS, ""))
+def long_bout_columns(least_s: int) -> tuple[str, str, str]:
+    """The names of the speed, the cadence and the number of strides in bouts of over `least_s`.
+
+    >>> long_bout_columns(10)
+    ('speed_over_10s_mps', 'cadence_over_10s_spm', 'strides_over_10s')
+    """
+    return f"speed_over_{least_s}s_mps", f"cadence_over_{least_s}s_spm", f"strides_over_{least_s}s"
 
 
-def days_table(analyses: Sequence[Analysed], store: Store, valid_hours: float) -> pd.DataFrame:
-    """Return a row for each day of each recording. It is `valid` by the wear of all the person's rows of its date."""
-    days = pd.concat(rows_of("days", analyses, store), ignore_index=True)
-    days["date"] = days["start_time"].str[:DATE_LENGTH]
-    days["valid"] = is_valid(days["wear_s"].groupby(day_numbers(days)).transform("sum"), valid_hours)
-    return days
+def day_rows(joined: Joined, bout_rule: BoutRule) -> pd.DataFrame:
+    """A row for each day. It is `valid` with any wear at all, until `with_valid_days` has seen the whole study."""
+    in_bouts = joined.strides[joined.strides["bout"] >= 0]
+    days = daily_summary(joined.bouts, in_bouts, joined.strikes_s, joined.coverage, 0, bout_rule)
+    days = _in_full(days, _analysis_of_nothing(bout_rule).summary)
+    days = days.join(_long_bout_measures(joined, days["steps"].notna()))
+
+    edges_s = joined.coverage.day_edges_s()
+    firsts_s = np.array([spans_s.min(initial=np.inf) for spans_s in joined.used_s])
+    lasts_s = np.array([spans_s.max(initial=-np.inf) for spans_s in joined.used_s])
+    in_day = (firsts_s < edges_s[1:, None]) & (lasts_s > edges_s[:-1, None])
+    pieces = [[joined.pieces[number] for number in np.flatnonzero(row)] for row in in_day]
+    days = _labelled(days, joined.pieces[0])
+    days["recording"] = [_names([piece.recording for piece in of_day]) for of_day in pieces]
+    days["trial"] = [_names([piece.entry.trial for piece in of_day]) for of_day in pieces]
+    days["date"] = days["start_time"].str[: len("2026-06-01")]
+
+    empty = [range(*run) for run in runs((days["recorded_s"] == 0).to_numpy())]
+    return days.drop([row for run in empty if len(run) > MOST_EMPTY_DAYS for row in run])
 
 
-def day_numbers(days: pd.DataFrame) -> pd.Series:
-    """A number for each row, which the rows of one person and date share. A row with no date is a day of its own."""
-    dates = days["date"].where(days["date"] != "", days.index.astype(str))
-    return days.groupby([*PERSON, dates], sort=False).ngroup()
+def with_valid_days(days: pd.DataFrame, valid_hours: float | None) -> pd.DataFrame:
+    """Judge a whole study's `day_rows`, and say which are a `lab_visit`. With `valid_hours`, none is.
+
+    A short day is a lab visit only among others like it, since a logger that failed early gives one too.
+    """
+    lasts_s = days[["recorded_s", "wear_s"]].max(axis=1)
+    longest_s = lasts_s.groupby([days[name] for name in PERSON]).transform("max")
+    is_short = longest_s <= LONGEST_LAB_VISIT_S
+    alike = [days["site"], days["condition"]]
+    are_mostly_short = (
+        is_short.where(~days.duplicated(list(PERSON))).astype(float).groupby(alike).transform("mean") > 0.5
+    )
+    has_a_whole_day = is_valid(lasts_s, VALID_HOURS).groupby(alike).transform("any")
+    lab_visit = is_short & are_mostly_short & ~has_a_whole_day & (valid_hours is None)
+
+    has_walked = days["steps"].fillna(0).astype(int) > 0
+    is_worn_enough = is_valid(days["wear_s"], VALID_HOURS if valid_hours is None else valid_hours)
+    return days.assign(valid=days["valid"] & has_walked.where(lab_visit, is_worn_enough), lab_visit=lab_visit)
 
 
-def _labelled(table: pd.DataFrame, subject: str, labels: dict[str, str]) -> pd.DataFrame:
-    table = table.assign(**labels)
-    table.insert(0, "subject", subject)
+def bout_rows(joined: Joined) -> pd.DataFrame:
+    """A row for each bout, whose times count from the first sample of the `recording` that it starts in."""
+    return _by_recording(joined, joined.bouts, _analysis_of_nothing("steps").bouts)
+
+
+def stride_rows(joined: Joined) -> pd.DataFrame:
+    """A row for each stride, with the `recording` and the clock of its bout."""
+    numbers = (joined.strides["bout"] + 1).astype("Int64")
+    strides = joined.strides.assign(bout=numbers.where(numbers > 0))
+    return _by_recording(joined, strides, _analysis_of_nothing("steps").strides)
+
+
+def no_rows(name: str, bout_rule: BoutRule) -> pd.DataFrame:
+    """The columns of `days`, `bouts` or `strides`, for a study in which nothing could be analysed."""
+    nothing = _analysis_of_nothing(bout_rule)
+    table = nothing.summary if name == "days" else getattr(nothing, name)
+    long_bouts = [column for least_s in LONG_BOUTS_S for column in long_bout_columns(least_s)]
+    labels = [*long_bouts, "recording", *LABELS, "date"] if name == "days" else ["recording", *LABELS]
+    return table.iloc[:0].reindex(columns=["subject", *table, *labels])
+
+
+@cache
+def _analysis_of_nothing(bout_rule: BoutRule) -> Analysis:
+    """That of one blank second with a date and time, which has every column that an analysis can have."""
+    recording = Recording(signals=np.zeros((1, 6)), rate_hz=1, started=datetime.fromtimestamp(0, UTC))
+    events = pd.DataFrame(columns=["time_s", "event", "side"]).astype({"time_s": float})
+    sensor = SensorEvents(recording=recording, events=events, stretches=[(0, 1)])
+    return analyse_events([sensor], EventSource(name="", site="waist"), bout_rule=bout_rule)
+
+
+def _in_full(table: pd.DataFrame, model: pd.DataFrame) -> pd.DataFrame:
+    table = table.reindex(columns=model.columns, fill_value="")  # Only the clock's columns can be missing.
+    return table.astype({name: "Int64" for name in COUNTS if name in table})
+
+
+def _by_recording(joined: Joined, table: pd.DataFrame, model: pd.DataFrame) -> pd.DataFrame:
+    numbers = table["piece"].to_numpy(int)
+    table = _labelled(_in_full(table, model), joined.pieces[0])
+    for column in table.columns.intersection(["start_s", "end_s"]):
+        table[column] -= joined.offsets_s[numbers]
+    table["recording"] = np.array([piece.recording for piece in joined.pieces], object)[numbers]
+    table["trial"] = np.array([piece.entry.trial for piece in joined.pieces], object)[numbers]
+    return table
+
+
+def _labelled(table: pd.DataFrame, piece: Analysed) -> pd.DataFrame:
+    table = table.assign(recording=piece.recording, **{label: getattr(piece.entry, label) for label in LABELS})
+    table.insert(0, "subject", piece.entry.subject)
+    return table
+
+
+def _names(names: Sequence[str]) -> str:
+    return " + ".join(dict.fromkeys(name for name in names if name))
+
+
+def _long_bout_measures(joined: Joined, has_steps: pd.Series) -> pd.DataFrame:
+    days = has_steps.index
+    strides = joined.strides[joined.strides["measured"]]
+    bout_lengths_s = joined.bouts["walking_s"].to_numpy(float)[strides["bout"]]
+    table = pd.DataFrame(index=days)
+    for least_s in LONG_BOUTS_S:
+        in_long_bouts = strides[bout_lengths_s > least_s]
+        day_of_stride = joined.coverage.days_of(in_long_bouts["start_s"])
+        measures = gait_measures(in_long_bouts, day_of_stride)
+        speed, cadence, n_strides = long_bout_columns(least_s)
+        table[speed] = measures["speed_mps"]
+        table[cadence] = measures["cadence_spm"]
+        table[n_strides] = pd.Series(np.bincount(day_of_stride, minlength=len(days)), days, "Int64").where(has_steps)
     return table

@@ -9,6 +9,8 @@ from typing import Literal
 
 from gaitbench.detector.sensor_file import SensorFile
 
+# Sites have different errors, and conditions are there to be compared, so neither is ever averaged over.
+PERSON = ("subject", "site", "condition")
 LONGEST_SLUG = 40  # of the readable part of a file name, which must stay within every system's limit
 DIGEST_LENGTH = 12  # among a million entries, two have the same one about once in 500 studies
 
@@ -44,6 +46,11 @@ class Entry:
     condition: str = ""
     trial: str = ""
     simulated: bool = False
+
+    @property
+    def person(self) -> tuple[str, str, str]:
+        """The values of `PERSON`, which say whose row of people.csv it belongs to."""
+        return self.subject, self.site, self.condition
 
     @property
     def files(self) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gaitbench.gait import wear
+from gaitbench.gait.days import VALID_HOURS
 from gaitbench.provenance import code_version, commit, versions
 from gaitbench.recording import GRAVITY
 from gaitbench.study.analyse import Ended
@@ -25,6 +26,7 @@ def methods_of(
         models[site] = {role: {"name": as_text(Path(names[role]).name), "sha256": hashes[role]} for role in names}
     given = asdict(settings)
     given |= given.pop("options")
+    given["valid_hours"] = VALID_HOURS if settings.valid_hours is None else settings.valid_hours
     given |= {role: Path(given[role]).name for role in ("detector", "speed_model") if given[role]}
     return {
         "format": FORMAT,
@@ -40,6 +42,7 @@ def methods_of(
             "window_s": wear.WINDOW_S,
             "deviation_under_mg": round(1000 * wear.STATIONARY_MPS2 / GRAVITY),
             "longer_than_s": wear.LONGEST_WORN_STILL_S,
+            "with_jolts_from_s": wear.LONGEST_NIGHT_S,
         },
         "recordings": [_recording(end) for end in ended],
     }

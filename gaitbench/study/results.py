@@ -1,22 +1,31 @@
 """Gathering every entry's outcome into the study's tables, and writing them."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field, fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple, dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from gaitbench.gait.days import zone_flags
+from gaitbench.gait.time_text import time_text
 from gaitbench.study import outputs
 from gaitbench.study.analyse import Ended
-from gaitbench.study.days import days_table, rows_of
-from gaitbench.study.entries import Problem
-from gaitbench.study.overlaps import Analysed, without_copies
+from gaitbench.study.days import bout_rows, day_rows, no_rows, stride_rows, with_valid_days
+from gaitbench.study.entries import Entry, Problem
+from gaitbench.study.joining import Analysed, Joined, join, to_be_joined
 from gaitbench.study.page import study_page
 from gaitbench.study.people import people_table
 from gaitbench.study.settings import Settings
 from gaitbench.study.store import Store
+
+HARMLESS_OVERLAP_S = 60  # Swapping one sensor for the next takes about this long.
+SAME_TIME_REMEDY = (
+    "If they are a left and a right sensor, give both their side and one trial. If a clock is wrong, give time_column "
+    "none and rate_hz"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,8 +34,8 @@ class Study:
 
     Attributes:
         out: The folder that it was written to.
-        people: A row for each person and site.
-        days: A row for each day of each recording.
+        people: A row for each person, site and condition.
+        days: A row for each of their days.
         problems: A row for each file that failed or was skipped.
         n_analysed: How many recordings this run analysed. A left and a right sensor are one recording.
         n_kept: How many were unchanged since an earlier run.
@@ -40,28 +49,87 @@ class Study:
     n_kept: int
 
 
+class Gathered(NamedTuple):
+    """What comes of joining each person's analyses. Those that add no time of their own are `unused`."""
+
+    groups: list[list[Analysed]]
+    used: list[Analysed]
+    unused: list[Problem]
+    days: pd.DataFrame
+    people: pd.DataFrame
+
+
+def gather(entries: Sequence[Entry], analyses: Sequence[Analysed], settings: Settings, store: Store) -> Gathered:
+    """Work out the days and the people, one person at a time."""
+    groups = to_be_joined(analyses)
+    each_days = []
+    used = []
+    unused = []
+    for group in groups:
+        joined = join(group, store)
+        each_days.append(day_rows(joined, settings.bout_rule))
+        its_used, its_unused = _used_and_unused(joined)
+        used += its_used
+        unused += its_unused
+    days = pd.concat(each_days or [no_rows("days", settings.bout_rule)], ignore_index=True)
+    days = with_valid_days(days, settings.valid_hours)
+    return Gathered(groups, used, unused, days, people_table(entries, used, days, settings.valid_days))
+
+
 def write_results(
     ended: Sequence[Ended], problems: Sequence[Problem], settings: Settings, store: Store, methods: dict[str, Any]
 ) -> Study:
     """Write the tables, the page and study.json, whose content is `methods`."""
-    analyses, copies = without_copies(ended)
-    days = days_table(analyses, store, settings.valid_hours)
-    people = people_table([end.entry for end in ended], analyses, days)
-    problem_rows = [astuple(problem) for problem in (*problems, *copies)]
+    analyses = [Analysed(end.entry, **account) for end in ended for account in end.outcome.analyses]
+    groups, used, unused, days, people = gather([end.entry for end in ended], analyses, settings, store)
+
+    def rows_of(name: str, rows: Callable[[Joined], pd.DataFrame]) -> Iterator[pd.DataFrame]:
+        """Each person is joined again, so that the cohort's strides are never in memory together."""
+        yield no_rows(name, settings.bout_rule)
+        yield from (rows(join(group, store)) for group in groups)
+
+    problem_rows = [astuple(problem) for problem in (*problems, *unused)]
     problems_table = pd.DataFrame(problem_rows, columns=[column.name for column in fields(Problem)])
     contents = {
         "days.csv": outputs.csv_parts([days]),
-        "bouts.csv": outputs.csv_parts(rows_of("bouts", analyses, store)),
+        "bouts.csv": outputs.csv_parts(rows_of("bouts", bout_rows)),
         "people.csv": outputs.csv_parts([people]),
         "problems.csv": outputs.csv_parts([problems_table]),
-        "notes.csv": outputs.csv_parts([_notes_table(analyses)]),
+        "notes.csv": outputs.csv_parts([_notes_table(used)]),
         outputs.METHODS_FILE: [json.dumps(methods, indent=1), "\n"],
-        "index.html": [study_page(people, problems_table, analyses, store, methods)],
+        "index.html": [study_page(people, problems_table, used, store, methods)],
     }
+    if settings.strides:
+        contents[outputs.STRIDES_FILE] = outputs.csv_parts(rows_of("strides", stride_rows))
+    elif outputs.has_own_strides(store.out):
+        (store.out / outputs.STRIDES_FILE).unlink(
+            missing_ok=True
+        )  # It would go stale, and could name someone who left.
     outputs.write_together(store.out, contents)
+    for end in ended:
+        if end.kept:
+            store.name_subject(end.entry)
     n_kept = sum(end.kept for end in ended)
     n_analysed = sum(bool(end.outcome.analyses) for end in ended) - n_kept
     return Study(out=store.out, people=people, days=days, problems=problems_table, n_analysed=n_analysed, n_kept=n_kept)
+
+
+def _used_and_unused(joined: Joined) -> tuple[list[Analysed], list[Problem]]:
+    """The recordings that count, each with what the joining showed, and a problem for each file that adds nothing."""
+    used = []
+    unused = []
+    for piece, used_s, shared_s in zip(joined.pieces, joined.used_s, joined.shared_s, strict=True):
+        if shared_s > HARMLESS_OVERLAP_S or shared_s > np.diff(used_s).sum():
+            shares = f"shares {time_text(shared_s)} with {joined.sharing_with(piece)}"
+            if not len(used_s):
+                reason = f"{shares}, which is all that it holds. {SAME_TIME_REMEDY}."
+                unused += [Problem(file, piece.entry.subject, "skipped", reason) for file in piece.files]
+                continue
+            piece = replace(piece, flags=[*piece.flags, f"{shares}, which count once. {SAME_TIME_REMEDY}"])
+        used.append(piece)
+    # Each file may be too short to show that the days are in UTC.
+    flags = [flag for flag in zone_flags(joined.coverage) if not any(flag in piece.flags for piece in used)]
+    return [replace(piece, flags=[*piece.flags, *flags]) for piece in used[:1]] + used[1:], unused
 
 
 def _notes_table(analyses: Sequence[Analysed]) -> pd.DataFrame:

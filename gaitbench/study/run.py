@@ -13,7 +13,6 @@ from typing import Any
 from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.errors import InputError
 from gaitbench.gait.bouts import BoutRule
-from gaitbench.gait.days import VALID_HOURS
 from gaitbench.launching import Launcher, run_each
 from gaitbench.readers.labels.manifest import manifest_in
 from gaitbench.readers.options import Options, in_manifest_words
@@ -44,9 +43,10 @@ def run_study(
     height_m: float | None = None,
     above_ankle_m: float | None = None,
     bout_rule: BoutRule = "steps",
-    valid_hours: float = VALID_HOURS,
+    valid_hours: float | None = None,
     synchronised: bool = False,
     valid_days: int = VALID_DAYS,
+    strides: bool = False,
     jobs: int = 1,
     launcher: Launcher | None = None,
     slurm: Mapping[str, Any] | None = None,
@@ -70,9 +70,11 @@ def run_study(
         height_m: The height of anyone whom no manifest gives one for.
         above_ankle_m: Likewise a shank sensor's height above the ankle.
         bout_rule: "steps" or "mobilise-d", as for `Detector.analyse`.
-        valid_hours: A day is valid if the sensor was worn for this long.
+        valid_hours: A day is valid if the sensor was worn for this long. By default that is 10 hours, but a visit to
+            a lab needs only a walk.
         synchronised: Whether each left and right sensor share a clock, which step asymmetry needs.
         valid_days: The page marks anyone who has fewer valid days.
+        strides: Whether to write strides.csv too.
         jobs: How many recordings are analysed at once.
         launcher: "local", "joblib", "submitit_local" or "slurm". By default it is "joblib" for more than one job.
         slurm: Settings for submitit, such as `{"slurm_partition": "cpu", "mem_gb": 4}`.
@@ -92,6 +94,7 @@ def run_study(
         valid_hours=valid_hours,
         synchronised=synchronised,
         valid_days=valid_days,
+        strides=strides,
         options=Options(**reading),
     )
     jobs = checked(jobs, Count, "jobs")
@@ -118,7 +121,7 @@ def run_study(
     if not listed:
         raise InputError(f"{folder}: has no recording from the {settings.site}. Check the path and --site.")
     if not overwrite:
-        outputs.refuse_others_results(out, root, listed, strides=False)
+        outputs.refuse_others_results(out, root, listed, strides=strides)
     entries = [part for entry in listed for part in _apart_if_away(entry)]
 
     with outputs.taken(out) as store:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from gaitbench.detector.ready import READY_OFFLINE
 from gaitbench.errors import InputError
 from gaitbench.gait.bouts import BOUT_RULES, BoutRule
-from gaitbench.gait.days import VALID_HOURS, check_valid_hours
+from gaitbench.gait.days import check_valid_hours
 from gaitbench.readers.read import Options, check_options
 from gaitbench.recording import SIDES, fault_in_sizes
 
@@ -26,15 +26,16 @@ class Settings:
     height_m: float | None = None
     above_ankle_m: float | None = None
     bout_rule: BoutRule = "steps"
-    valid_hours: float = VALID_HOURS
+    valid_hours: float | None = None
     synchronised: bool = False
     valid_days: int = VALID_DAYS
+    strides: bool = False
     options: Options = field(default_factory=Options)
 
     def check(self) -> None:
         """Refuse a setting that would fail for every file."""
         check_options(self.options)
-        check_valid_hours(self.valid_hours)
+        check_valid_hours(self.valid_hours or 0)
         if fault := fault_in_sizes(self.height_m, self.above_ankle_m):
             raise InputError(f"{fault}.")
         if self.bout_rule not in BOUT_RULES:

@@ -1,7 +1,7 @@
 """Keeping each entry's outcome in the output folder, so that a study can resume.
 
-An entry has four files: its report, its days, its bouts, and its `Outcome`. The outcome is written last, and so vouches
-for the others. All four can be made again, and are read only by the code that wrote them.
+An entry has its report, its `TABLES`, and its `Outcome`. The outcome is written last, and so vouches for the others.
+All of them can be made again, and are read only by the code that wrote them.
 """
 
 import hashlib
@@ -13,13 +13,17 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from markupsafe import escape
 
 from gaitbench.files import atomic, remove_half_written, write_text
+from gaitbench.printable import printable
 from gaitbench.study.entries import DIGEST_LENGTH, Entry
 
 WORK_FOLDER = ".gaitbench-study"
 REPORTS_FOLDER = "reports"
-TABLES = ("days", "bouts")
+TABLES = ("strikes", "strides", "bouts")
+# Unicode's isolates keep a name that is written from right to left from turning the text about it.
+_SUBJECT = re.compile("\u2068[^\u2068\u2069]*\u2069")
 _REPORT_NAME = re.compile(rf"(.*-)?[0-9a-f]{{{DIGEST_LENGTH}}}\.html")
 
 
@@ -32,8 +36,8 @@ class Outcome:
         stamps: See `fingerprints.stamps_of`.
         hashes: See `fingerprints.hashes_of`.
         failures: Why each of its files that could not be used failed, by the file.
-        analyses: Each analysis's `recording`, `files`, `notes`, `flags`, and `span`, which is the clock times of its
-            start and end or None. A pair has one analysis, or two if its clocks show that it was not worn together.
+        analyses: Each analysis's `recording`, `files`, `notes`, `flags`, and `joining.stored_coverage`. A pair has one
+            analysis, or two if its clocks show that it was not worn together.
         simulated_detector: Whether the detector knows only simulated gait.
         table_hashes: The SHA-256 of each stored table, by which a damaged one is known.
     """
@@ -45,6 +49,11 @@ class Outcome:
     analyses: list[dict[str, Any]]
     simulated_detector: bool = False
     table_hashes: dict[str, str] = field(default_factory=dict)
+
+
+def subject_in_report(entry: Entry) -> str:
+    """The subject's name, marked so that `Store.name_subject` finds it again."""
+    return f"\u2068{printable(entry.subject)}\u2069"
 
 
 @dataclass(frozen=True)
@@ -90,6 +99,14 @@ class Store:
     def save_outcome(self, entry: Entry, outcome: Outcome) -> None:
         """Replace an entry's outcome alone."""
         write_text(self._outcome_path(entry), json.dumps(asdict(outcome)))
+
+    def name_subject(self, entry: Entry) -> None:
+        """Bring the name in an entry's report up to date, so that a new name needs no new analysis."""
+        path = self.out / self.report_link(entry)
+        report = path.read_text(encoding="utf-8", errors="replace")
+        renamed = _SUBJECT.sub(lambda earlier: str(escape(subject_in_report(entry))), report)
+        if renamed != report:
+            write_text(path, renamed)
 
     def keep_only(self, entries: Collection[Entry]) -> None:
         """Remove what is kept of any other entry, such as that of someone who left the study, and half-made files."""

@@ -3,9 +3,12 @@
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from gaitbench.errors import InputError
+from gaitbench.gait.days import MOBILISED_OUTCOMES
 from tests.support.stepping import NOON, analysed, sensor, steps, three_days
 
 HOUR = 3600
@@ -76,6 +79,41 @@ def test_the_day_on_which_the_clocks_change_has_its_true_length(start, hours):
 def test_days_in_utc_are_flagged():
     (flag,) = analysed(sensor([], 40 * HOUR, started=NOON.replace(tzinfo=UTC))).flags
     assert "--timezone" in flag
+
+
+def test_a_short_recording_in_utc_says_so():
+    analysis = analysed(sensor([], started=NOON.replace(tzinfo=UTC)))
+    assert any("in UTC" in note for note in analysis.notes)
+    assert analysis.summary["timezone"][0] == "UTC"
+
+
+@pytest.mark.slow
+def test_mobilised_outcomes_are_those_of_mobgaps_aggregator():
+    aggregation = pytest.importorskip("mobgap.aggregation")
+    random = np.random.default_rng(0)
+    starts_s = [*np.arange(30) * 1000 + 100, *np.arange(4) * 1000 + 13 * HOUR]
+    rows = [row for start_s in starts_s for row in steps(start_s, [random.uniform(1, 1.6)] * random.integers(4, 60))]
+    analysis = analysed(
+        sensor(rows, 70 * HOUR, started=NOON, still_s=(60 * HOUR, 70 * HOUR)),
+        bout_rule="mobilise-d",
+        stride_speeds=lambda strides_s: 1 + np.sin(strides_s[:, 0] / 700) / 2,
+    )
+    names = {
+        "bout": "wb_id",
+        "walking_s": "duration_s",
+        "steps": "n_raw_initial_contacts",
+        "speed_mps": "walking_speed_mps",
+        "stride_length_mean_m": "stride_length_m",
+        "cadence_spm": "cadence_spm",
+        "stride_mean_s": "stride_duration_s",
+    }
+    bouts = analysis.bouts[list(names)].astype(float).rename(columns=names)
+    bouts["day"] = (analysis.bouts["start_s"] > 12 * HOUR).astype(int)
+    theirs = aggregation.MobilisedAggregator(groupby=["day"]).aggregate(bouts).aggregated_data_.astype(float)
+    ours = analysis.summary[list(MOBILISED_OUTCOMES)].astype(float)
+    assert ours.iloc[0].notna().all()
+    pd.testing.assert_frame_equal(ours[:2], theirs, check_like=True, check_names=False, check_index_type=False)
+    assert ours["wb_all__count"][2:].tolist() == pytest.approx([0, np.nan], nan_ok=True)
 
 
 def test_the_report_names_the_zone_and_the_time_not_worn(tmp_path):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from gaitbench import Recording
-from gaitbench.gait.wear import not_worn_s
+from gaitbench.gait.spans import NO_SPANS, without_s
+from gaitbench.gait.wear import moving_s, worn_s
 from gaitbench.recording import GRAVITY
 from tests.support.stepping import analysed, sensor
 
@@ -19,8 +20,10 @@ def noise(minutes, deviation_mg):
     return signals
 
 
-def minutes_not_worn(*parts):
-    return (not_worn_s(Recording(signals=np.vstack(parts), rate_hz=RATE_HZ)) / MINUTE).tolist()
+def minutes_not_worn(*parts, stepping_s=NO_SPANS):
+    recording = Recording(signals=np.vstack(parts), rate_hz=RATE_HZ)
+    whole_s = np.array([[0, recording.duration_s]])
+    return (without_s(whole_s, worn_s(whole_s, moving_s(recording), stepping_s)) / MINUTE).tolist()
 
 
 WORN = noise(10, 50)
@@ -37,7 +40,17 @@ def test_one_axis_that_varies_by_15_mg_is_a_wearer(deviation_mg, expected):
 
 
 def test_a_sleeper_who_turns_over_once_an_hour_wears_it():
-    assert minutes_not_worn(*[noise(59, 5), noise(1, 200)] * 4) == []
+    assert minutes_not_worn(*[noise(59, 5), noise(1, 200)] * 9) == []
+
+
+def test_a_day_in_the_post_with_a_jolt_each_hour_is_not_worn():
+    in_the_post = [noise(59, 5), noise(1, 200)] * 12 + [noise(30, 5)]
+    assert minutes_not_worn(WORN, *in_the_post, WORN) == [[10, 760]]
+    assert minutes_not_worn(WORN, *in_the_post, WORN, stepping_s=np.array([[369.0, 370.0]]) * MINUTE) == []
+
+
+def test_someone_who_rests_all_day_but_stirs_often_wears_it():
+    assert minutes_not_worn(*[noise(11, 5), noise(1, 200)] * 60) == []
 
 
 def test_a_gap_does_not_end_the_stillness():

@@ -10,9 +10,10 @@ import pytest
 import gaitbench
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.example import signal_csv
+from gaitbench.errors import InputError
 from gaitbench.study import fingerprints
 from tests.support.commands import COMMAND
-from tests.support.studies import TABLES, folder_of, foot_walk
+from tests.support.studies import TABLES, folder_of, foot_walk, table
 from tests.support.walks import ready
 
 pytestmark = pytest.mark.slow
@@ -89,6 +90,23 @@ def test_a_changed_cell_redoes_its_own_row_alone(again, tmp_path):
     assert study.n_analysed == 1
     assert study.days["recorded_s"].tolist() == [10, 15]
     assert study.days["subject"].tolist() == ["ada", "robert"]
+    assert "robert" in next((tmp_path / "out/reports").glob("bob*")).read_text(encoding="utf-8")
+
+
+def test_strides_are_written_on_request_and_never_over_the_users_own(again, tmp_path):
+    path = tmp_path / "out/strides.csv"
+    path.write_text("mine")
+    again()
+    with pytest.raises(InputError, match="--overwrite"):
+        again(strides=True)
+    assert path.read_text() == "mine"
+
+    study = again(strides=True, overwrite=True)
+    strides = table(tmp_path / "out", "strides")
+    assert study.n_analysed == 0
+    assert strides.groupby("subject")["steady"].sum().tolist() == study.days["steady_strides"].tolist()
+    again()
+    assert not path.exists()
 
 
 def test_a_changed_option_redoes_all(again):
@@ -157,11 +175,10 @@ def test_a_failure_while_writing_leaves_the_earlier_tables(again, tmp_path, monk
     again()
     before = contents(tmp_path / "out")
 
-    def fill_the_disk(*arguments):
+    def fill_the_disk(joined):
         raise OSError(28, "No space left on device")
-        yield
 
-    monkeypatch.setattr("gaitbench.study.results.rows_of", fill_the_disk)
+    monkeypatch.setattr("gaitbench.study.results.bout_rows", fill_the_disk)
     with pytest.raises(ValueError, match="No space left"):
         again(valid_hours=0)
     assert contents(tmp_path / "out") == before

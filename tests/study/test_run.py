@@ -43,15 +43,15 @@ def study(tmp_path_factory):
         "stray.csv": foot_walk(),
     }
     folder_of(parent, files)
-    return parent / "out", run_in(parent, "study", "cohort", "-o", "out", "--valid-hours", "0")
+    return parent / "out", run_in(parent, "study", "cohort", "-o", "out", "--synchronised", "--strides")
 
 
 def test_a_pair_gives_what_predict_gives(study):
     out, _ = study
-    sides = ["--side", "left", "--side", "right", "--together"]
-    outputs = ["--summary", "summary.csv", "--bouts", "bouts.csv", "--valid-hours", "0"]
+    sides = ["--side", "left", "--side", "right", "--together", "--synchronised"]
+    outputs = ["--summary", "summary.csv", "--bouts", "bouts.csv", "--strides", "strides.csv", "--valid-hours", "0"]
     run_in(out.parent, "predict", "foot", "cohort/ada_left.csv", "cohort/ada_right.csv", *sides, *outputs)
-    for name, predicted_name in (("days", "summary"), ("bouts", "bouts")):
+    for name, predicted_name in (("days", "summary"), ("bouts", "bouts"), ("strides", "strides")):
         predicted = table(out.parent, predicted_name).drop(columns="recording")
         ours = table(out, name).query("subject == 'ada'")
         assert ours.columns[0] == "subject"
@@ -96,6 +96,19 @@ def test_every_link_on_the_page_leads_to_a_file(study):
     assert all((out / link).is_file() for link in links)
 
 
+def test_a_report_says_whose_it_is_and_links_back(study):
+    report = next((study[0] / "reports").glob("bob*")).read_text(encoding="utf-8")
+    assert "\u2068bob\u2069" in report
+    assert 'href="../index.html"' in report
+
+
+def test_the_page_marks_those_who_need_a_look(study):
+    out, _ = study
+    checks = table(out, "people").set_index("subject")["checks"]
+    assert checks.isna().tolist() == [True, False, False, False, False, False]
+    assert (out / "index.html").read_text(encoding="utf-8").count("<mark>file left out</mark>") == 5
+
+
 def test_users_text_stays_text(study):
     out, _ = study
     assert HOSTILE not in (out / "index.html").read_text(encoding="utf-8")
@@ -107,7 +120,7 @@ def test_the_methods_hold_the_hashes_and_the_options(study):
     methods = json.loads((out / "study.json").read_text(encoding="utf-8"))
     assert methods["versions"]["gaitbench"] == gaitbench.__version__
     assert methods["models"]["foot"]["detector"]["sha256"] == hashlib.sha256(path_of("foot").read_bytes()).hexdigest()
-    assert methods["options"]["valid_hours"] == 0
+    assert methods["options"]["synchronised"]
     assert methods["recordings"][1]["options"]["bob_left.csv"]["timezone"] == "Europe/Berlin"
 
 

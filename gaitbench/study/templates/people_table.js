@@ -51,3 +51,5 @@ element("all").onclick = () => {
 };
 element("controls").hidden = false;
 show();
+// After Back, a browser puts the search and the choice back without an event, and only once the page has loaded.
+addEventListener("pageshow", () => setTimeout(show));
