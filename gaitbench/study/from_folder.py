@@ -27,7 +27,7 @@ def entries_in_folder(folder: Path, settings: Settings) -> tuple[list[Entry], li
             f"{folder}: has no recordings.csv to say where the sensors were worn. Pass --site waist, shank or foot."
         )
     found = list(files_and_exports(folder))
-    candidates = [path for path in found if path.is_dir() or may_be_recording(path.name)]
+    candidates = [path for path in found if path.is_dir() or _may_be_read(path)]
     gyroscope_of = gyroscopes_beside(candidates)
     gyroscopes = set(gyroscope_of.values())
     paths = [path for path in candidates if path not in gyroscopes]
@@ -65,6 +65,11 @@ def files_and_exports(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Pa
             yield from files_and_exports(path, (*above, real_path(folder)))
         else:
             yield path
+
+
+def _may_be_read(path: Path) -> bool:
+    """No reader takes JSON. Such a file mostly describes the recording beside it, and is no further person."""
+    return may_be_recording(path.name) and path.suffix.casefold() != ".json"
 
 
 def _is_apps_export(paths: Sequence[Path]) -> bool:

@@ -51,7 +51,8 @@ def study_page(
 ) -> str:
     """Return the page's HTML. `methods` is the content of study.json."""
     people = people.assign(wear_h=people["wear_s"] / HOUR_S, walking_min=people["walking_s"] / 60)
-    labels = [name for name in ("site", "group", "condition") if people[name].nunique() > 1]
+    labels = ["site"] if people["site"].nunique() > 1 else []
+    labels += [name for name in ("group", "condition") if (people[name] != "").any()]
     groups = _groups_with_valid_days(people, labels)
     in_lab = people["lab_visit"].any() and people["lab_visit"][people["files"] > 0].all()
     offered = LAB_MEASURES if in_lab else MEASURES

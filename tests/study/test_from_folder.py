@@ -39,8 +39,8 @@ def test_a_gyroscopes_file_goes_with_its_namesake(tmp_path):
 
 
 def test_other_files_are_named_as_skipped(tmp_path):
-    _, problems = listed(tmp_path, "p01.csv", "protocol.pdf", "notes/README.md")
-    assert [problem.file for problem in problems] == ["notes/README.md", "protocol.pdf"]
+    _, problems = listed(tmp_path, "p01.csv", "p01.json", "protocol.pdf", "notes/README.md")
+    assert [problem.file for problem in problems] == ["notes/README.md", "p01.json", "protocol.pdf"]
     assert {problem.status for problem in problems} == {"skipped"}
 
 

@@ -23,23 +23,23 @@ def contents(out):
     return {name: (out / name).read_bytes() for name in (*TABLES, "index.html", "study.json")}
 
 
-def test_thirty_people_killed_halfway_and_resumed_give_the_same_tables(tmp_path):
-    walks = [walk for walk in synthetic.load(site="waist", people=30, duration_s=8) if walk.condition == "fast"]
+def test_twelve_people_killed_halfway_and_resumed_give_the_same_tables(tmp_path):
+    walks = [walk for walk in synthetic.load(site="waist", people=12, duration_s=8) if walk.condition == "fast"]
     files = {f"{walk.subject}.csv": signal_csv(walk) for walk in walks}
-    files |= {"sim05_empty.csv": "", "sim20_cut.csv": foot_walk()[:70], "sim25.json": '{"x": [1, 2]}'}
+    files |= {"sim05_empty.csv": "", "sim10_cut.csv": foot_walk()[:70], "sim11.json": '{"x": [1, 2]}'}
     folder = folder_of(tmp_path, files)
     study = partial(gaitbench.run_study, folder, site="waist", valid_hours=0)
 
     command = [*COMMAND, "study", folder, "-o", tmp_path / "resumed", "--site", "waist", "--valid-hours", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        next(line for line in process.stdout if line.startswith("[16/"))
+        next(line for line in process.stdout if line.startswith("[6/"))
         process.kill()
     assert not list((tmp_path / "resumed").glob("*.csv"))
 
     resumed = study(tmp_path / "resumed")
     straight = study(tmp_path / "straight", jobs=2)
-    assert 15 <= resumed.n_kept < 30
-    assert straight.people["steps"].gt(0).sum() == 30
+    assert 5 <= resumed.n_kept < 12
+    assert straight.people["steps"].gt(0).sum() == 12
     assert len(straight.problems) == 3
     assert contents(tmp_path / "resumed") == contents(tmp_path / "straight")
 

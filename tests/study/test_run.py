@@ -2,7 +2,10 @@
 
 import hashlib
 import json
+import os
 import re
+import shutil
+import subprocess
 
 import pandas as pd
 import pytest
@@ -107,6 +110,19 @@ def test_the_page_marks_those_who_need_a_look(study):
     checks = table(out, "people").set_index("subject")["checks"]
     assert checks.isna().tolist() == [True, False, False, False, False, False]
     assert (out / "index.html").read_text(encoding="utf-8").count("<mark>file left out</mark>") == 5
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_the_table_follows_a_filter_that_the_browser_puts_back(study, tmp_path):
+    """After Back, a browser does that once the page's script has run, and sends no event."""
+    page = (study[0] / "index.html").read_text(encoding="utf-8")
+    (tmp_path / "index.html").write_text(page + '<script>element("search").value = "bob"</script>', encoding="utf-8")
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    flags += " disable-sync virtual-time-budget=1000 dump-dom"
+    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
+    command = ["chromium", *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
+    shown = subprocess.run([*command, (tmp_path / "index.html").as_uri()], capture_output=True, check=True, timeout=120)
+    assert b">1 of 1 shown<" in shown.stdout
 
 
 def test_users_text_stays_text(study):
