@@ -114,17 +114,17 @@ def rumble():
 
 
 @pytest.mark.parametrize(
-    ("name", "movement", "excused_s"),
+    ("name", "movement"),
     [
-        ("foot", pedalling, 0),
-        ("foot-live", pedalling, 2),  # with no past to go by, it may take the first turns of the pedal for steps
-        ("waist", hum, 0),
-        ("waist-live", hum, 0),
-        ("waist", rumble, 0),
-        ("waist-live", rumble, 0),
+        ("foot", pedalling),
+        ("foot-live", pedalling),
+        ("waist", hum),
+        ("waist-live", hum),
+        ("waist", rumble),
+        ("waist-live", rumble),
     ],
 )
-def test_pedalling_and_vibration_hold_no_step(name, movement, excused_s):
+def test_pedalling_and_vibration_hold_no_step(name, movement):
     analysis = ready(name).analyse(Recording(signals=movement(), rate_hz=100))
-    assert (analysis.events["time_s"] < excused_s).all()
+    assert analysis.events.empty
     assert any("unlike" in flag for flag in analysis.flags)
