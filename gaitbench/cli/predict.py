@@ -77,6 +77,7 @@ def run(options: argparse.Namespace) -> int:
         detector.check_together([sensor.side for sensor in sensors] if len(sensors) > 1 else [])
     sensors = [_chosen_within_file(sensor, sensors, detector.site) for sensor in sensors]
     groups = [sensors] if options.together else [[sensor] for sensor in sensors]
+    measuring["synchronised"] |= len(set(options.files)) == 1  # Two sensors in one file share its clock.
 
     outputs = Outputs(options, detector, sensors)
     failures = []

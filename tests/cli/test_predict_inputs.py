@@ -1,9 +1,10 @@
-"""`predict` with both feet in one file, and with outputs that would replace what it reads."""
+"""`predict` with both feet in one file, with a rate that drops, and with outputs that would replace what it reads."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from gaitbench.datasets import synthetic
 from tests.support.phone_exports import sensor_logger_files
 from tests.support.sensor_files import TEXT, csv_of, write
 from tests.support.walks import ready, simulated_feet
@@ -22,7 +23,7 @@ def write_feet(folder, *names):
 
 @pytest.fixture(scope="module")
 def expected():
-    return ready("foot").analyse(*simulated_feet())
+    return ready("foot").analyse(*simulated_feet(), synchronised=True)
 
 
 @pytest.mark.parametrize(
@@ -41,9 +42,23 @@ def test_both_feet_in_one_file_are_analysed_together(names, words, expected, cli
     assert status == 0, err
     summary = pd.read_csv("s.csv")
     assert summary["steps"].item() == expected.summary["steps"].item()
-    assert summary["step_mean_s"].item() == pytest.approx(expected.summary["step_mean_s"].item(), abs=0.002)
+    for measure, tolerance in (("step_mean_s", 0.002), ("step_asymmetry_pct", 0.5)):
+        assert summary[measure].item() == pytest.approx(expected.summary[measure].item(), abs=tolerance)
     left_s, expected_left_s = (e[e["side"] == "left"]["time_s"] for e in (pd.read_csv("e.csv"), expected.events))
     np.testing.assert_allclose(left_s, expected_left_s, atol=0.011)
+
+
+def test_a_walk_that_was_sampled_slowly_has_its_steps_counted_but_is_not_measured(cli, tmp_path):
+    walk = synthetic.load(site="waist", people=1, duration_s=20)[1]
+    fast = np.column_stack([walk.times_s, walk.signals])
+    slow = np.column_stack([walk.times_s + 30, walk.signals])[::20]
+    for name, rows in (("fast", fast), ("drops", np.vstack([fast, slow]))):
+        write(tmp_path, csv_of(["time_s", *walk.channels], rows))
+        cli("predict", "waist", "walk.csv", "--summary", f"{name}.csv")
+    alone, dropping = pd.read_csv("fast.csv").iloc[0], pd.read_csv("drops.csv").iloc[0]
+    assert dropping["steps"] > 1.5 * alone["steps"]
+    for measure in ("speed_mps", "stride_cv_pct"):
+        assert dropping[measure] == pytest.approx(alone[measure], rel=0.01)
 
 
 def test_feet_whose_names_do_not_tell_the_side_are_asked_for(cli, tmp_path):

@@ -120,7 +120,6 @@ SAME_WALK = {
     "rate in the preamble": "Sample rate: 100 Hz\n" + WITHOUT_TIME,
     "ms": timed("timestamp", 1.7e12 + np.arange(800) * 10),
     "us": timed("time (µs)", np.arange(800) * 10_000 + 5),
-    "ms in thousands": timed("time (ms)", [f"{5000 + 10 * row:,}".replace(",", "\xa0") for row in range(800)]),
     "ns": timed("time", 1_700_000_000 * 10**9 + np.arange(800) * 10**7),
     "iso": timed("time", STAMPS.strftime("%Y-%m-%dT%H:%M:%S.%f+01:00")),
     "local date, past midnight": timed("time", STAMPS.strftime("%d/%m/%Y %I:%M:%S.%f %p")),

@@ -73,3 +73,9 @@ def test_a_clock_of_22_bits_rolls_over(tmp_path):
     true_s = np.arange(1000) / 100
     stamps_ms = (2**22 - 5004 + 10 * np.arange(1000)) % 2**22
     assert timing_error_s(read_text(tmp_path, time_telling_csv(stamps_ms, true_s, "time_ms")).recording) < 1e-4
+
+
+def test_a_clock_may_have_its_thousands_set_apart_by_hard_spaces(tmp_path):
+    stamps_ms = [f"{5000 + 10 * row:,}".replace(",", "\xa0") for row in range(800)]
+    recording = read_text(tmp_path, time_telling_csv(stamps_ms, np.arange(800) / 100, "time_ms")).recording
+    assert timing_error_s(recording) < 1e-4
