@@ -52,11 +52,14 @@ SLOWEST_MPS = 0.06
 LOW_CONFIDENCE = 0.7
 VERY_LOW_CONFIDENCE = 0.55
 LEAST_USUAL_CONFIDENCE = 0.25  # a detector that is seldom surer than this, as with target=impulse, cannot tell
-# A vehicle's bounce has little of either. A slow patient's trunk has more, and keeps it up.
+# A vehicle's bounce has little of these, and its false strides are few and uneven. A slow patient's trunk has more.
 LEAST_WAIST_ROTATION_RAD_S = 0.12
+LEAST_WAIST_TILT_DEG = 1.2
 LEAST_WAIST_SWAY_MPS2 = 0.4
 LEAST_STRIDES_NEAR = 8
 NEAR_S = 30
+LEAST_EVEN_STRIDES = 6
+EVEN_SHARE = 0.08  # the standard deviation of their times, over the mean
 
 
 def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
@@ -139,7 +142,7 @@ def bout_kinds(
     """
     at_waist = sees_both_legs(source.site)
     elsewhere = _is_elsewhere(strides, source.site)
-    columns = ["running", "sway_mps2", "rotation_rad_s", "length_m"]
+    columns = ["running", "rotation_rad_s"]
     usual = strides[columns].assign(elsewhere=elsewhere).astype(float).groupby(strides["bout"]).median()
     usual = usual.reindex(bouts.index)
     # A slow walk may hold more shuffles than strides.
@@ -149,10 +152,6 @@ def bout_kinds(
 
     can_rate = (source.usual_confidence or 0) >= LEAST_USUAL_CONFIDENCE
     sureness = bouts["confidence"] / (source.usual_confidence if can_rate else np.nan)
-    column, least = ("sway_mps2", LEAST_WAIST_SWAY_MPS2) if at_waist else ("length_m", SHORTEST_STRIDE_M)
-    like_gait_s = strides.loc[strides[column] >= least, "start_s"]
-    first_near, last_near = np.searchsorted(like_gait_s, [bouts["start_s"] - NEAR_S, bouts["end_s"] + NEAR_S])
-    shows_gait = (usual[column] >= least) & (last_near - first_near >= LEAST_STRIDES_NEAR)
     is_rigid = at_waist & (usual["rotation_rad_s"] < LEAST_WAIST_ROTATION_RAD_S)
     is_low = sureness < LOW_CONFIDENCE
 
@@ -164,13 +163,29 @@ def bout_kinds(
     }
     # Where only some of the walking looks like another site, it is a loose belt or a phone in another pocket.
     is_unclear = (sureness < VERY_LOW_CONFIDENCE) | (usual["elsewhere"] > 0.5) | any(one.wrong_axes for one in sensors)
-    conditions = np.broadcast_arrays(*rules.values(), is_low & ~shows_gait, is_unclear)
+    conditions = np.broadcast_arrays(
+        *rules.values(), is_low & ~_shows_gait(bouts, strides, at_waist=at_waist), is_unclear
+    )
     return pd.Series(np.select(conditions, [*rules, "doubtful", "unclear"], "walking"), bouts.index, str)
 
 
 def _deviation(values: FloatArray) -> FloatArray:
     """For (strides, points, axes), the root mean square of each stride's vectors about their mean."""
     return np.sqrt(values.var(axis=1).sum(axis=1))
+
+
+def _shows_gait(bouts: pd.DataFrame, strides: pd.DataFrame, *, at_waist: bool) -> pd.Series:
+    """Whether each bout's strides keep time, or move as gait does among enough others that do."""
+    if at_waist:
+        moves = (strides["tilt_deg"] >= LEAST_WAIST_TILT_DEG) | (strides["sway_mps2"] >= LEAST_WAIST_SWAY_MPS2)
+    else:
+        moves = strides["length_m"] >= SHORTEST_STRIDE_M
+    moving_s = strides.loc[moves, "start_s"]
+    first_near, last_near = np.searchsorted(moving_s, [bouts["start_s"] - NEAR_S, bouts["end_s"] + NEAR_S])
+    mostly_moves = moves.groupby(strides["bout"]).mean().reindex(bouts.index) >= 0.5
+    times_s = strides["stride_s"].groupby(strides["bout"]).agg(["size", "mean", "std"]).reindex(bouts.index)
+    keeps_time = (times_s["size"] >= LEAST_EVEN_STRIDES) & (times_s["std"] < EVEN_SHARE * times_s["mean"])
+    return keeps_time | (mostly_moves & (last_near - first_near >= LEAST_STRIDES_NEAR))
 
 
 def _is_elsewhere(strides: pd.DataFrame, site: str) -> pd.Series:

@@ -90,6 +90,16 @@ def test_a_brisk_walk_is_not_running():
     assert bouts["kind"].item() == "walking"
 
 
+@pytest.mark.parametrize("n_channels", [6, 3])
+def test_a_faint_slow_walk_keeps_its_steps_despite_its_low_confidence(n_channels):
+    walk = walk_of("simulated", seconds=20)
+    faint = (walk.signals - walk.signals.mean(axis=0)) * 0.45 + walk.signals.mean(axis=0)
+    slow = with_signals(walk, faint[:, :n_channels], channels=walk.channels[:n_channels], rate_hz=70)
+    analysis = with_error_share(slow, 0.45)
+    assert set(analysis.bouts["kind"]) == {"walking"}
+    assert analysis.summary["steps"].item() == pytest.approx(40, abs=3)
+
+
 def bus(seconds):
     """A bounce of 1 m/s² at about a walk's rate, with some sway and hardly any rotation."""
     rng = np.random.default_rng(2)
