@@ -11,6 +11,7 @@ from itertools import permutations, product
 import numpy as np
 import pandas as pd
 
+from gaitbench.inertial.foot_flat import flat_samples
 from gaitbench.inertial.imu import Imu
 from gaitbench.inertial.strapdown import attitudes, rotated, running_integral, unit_vectors
 from gaitbench.inertial.turns import heading_changes
@@ -27,6 +28,10 @@ FEWEST_DRIFTS = 4  # to improve on an offset that is already known; among fewer,
 NEIGHBOURS = 9  # the strides whose median drift is taken for the middle one's
 # An accelerometer has offsets too, so what it reads of gravity while it lies some other way is not its gain in stance.
 UPRIGHT_COSINE = np.cos(np.radians(25))
+# A foot-flat is as good as standing if, for this long, the acceleration varies and the sensor turns less than this.
+RESTING_S = 0.1
+RESTING_MPS2 = 0.25
+RESTING_RAD_S = 0.2
 # Gravity over a sound sensor's stride is this near to what it reads standing.
 MOST_GRAVITY_ERROR = 0.08
 # With no standing, gravity that is off by less than the first is within the method's own error. By more than the
@@ -94,12 +99,14 @@ def local_drifts_rad_s(imu: Imu, strides_s: FloatArray) -> FloatArray:
 def accelerometer_gain(imu: Imu, strides_s: FloatArray) -> float:
     """Return how many times too high a limb's accelerometer reads, or NaN if no gain explains the strides.
 
-    Gravity over a stride gives the gain to about 2 %, if the gyroscope is right. Standing gives it with no gyroscope,
-    so it is preferred, and the two must agree.
+    Gravity over a stride gives the gain to about 2 %, if the gyroscope is right. Standing, or else a foot that
+    rests in most strides, gives it with no gyroscope. That is preferred, and the two must agree.
     """
-    gravities = _drifts(imu, _some_runs(strides_s)).gravity
+    strides_s = _some_runs(strides_s)
+    gravities = _drifts(imu, strides_s).gravity
     stride_g = pd.Series(np.linalg.norm(gravities, axis=1)).median() / GRAVITY
     standing = imu.still_acc[unit_vectors(imu.still_acc) @ unit_vectors(np.nansum(gravities, axis=0)) > UPRIGHT_COSINE]
+    standing = standing if len(standing) else _resting_acc(imu, strides_s)
     if not len(standing):
         least, most = GAIN_ERRORS
         if abs(stride_g - 1) < least:
@@ -129,6 +136,17 @@ def is_gyroscope_misread(imu: Imu, strides_s: FloatArray) -> bool:
     if not min(scatter_rad_s(np.eye(3) / 2), scatter_rad_s(2 * np.eye(3))) < as_read:
         return False
     return min(map(scatter_rad_s, OTHER_READINGS)) < BETTER_READING_SHARES[as_read > SOUND_SCATTER_RAD_S] * as_read
+
+
+def _resting_acc(imu: Imu, strides_s: FloatArray) -> FloatArray:
+    """The (flats, 3) mean acceleration of each foot-flat at which the sensor rests. It is empty unless most are so."""
+    middles_s = np.mean(flat_samples(imu, strides_s[:, 0], np.diff(strides_s)[:, 0]), axis=0) / imu.rate_hz
+    resting = []
+    for batch in imu.batches(imu.samples_at(middles_s - RESTING_S / 2), imu.samples_at(middles_s + RESTING_S / 2)):
+        is_steady = np.linalg.norm(batch.acc.std(axis=1), axis=1) < RESTING_MPS2
+        is_slow = np.linalg.norm(batch.gyr.mean(axis=1), axis=1) < RESTING_RAD_S
+        resting += list(batch.acc[is_steady & is_slow].mean(axis=1))
+    return np.array(resting if 2 * len(resting) > len(strides_s) else [])
 
 
 def _some_runs(strides_s: FloatArray) -> FloatArray:

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from gaitbench.axes import turned
-from gaitbench.inertial.calibration import with_walking_offset
+from gaitbench.inertial.calibration import accelerometer_gain, with_walking_offset
 from gaitbench.inertial.imu import Imu
 from gaitbench.inertial.turns import turns_deg
 from gaitbench.recording import GRAVITY
@@ -73,6 +73,11 @@ def test_walking_in_circles_is_not_taken_for_an_offset(turn_deg, standing_s):
 def test_an_accelerometers_gain_changes_no_length(site, standing_s, gain):
     walk = read_by(limb_walk(site), standing_s=standing_s, gain=gain, offset_deg_s=(0, 5, 0))
     assert lengths_m(walk) == pytest.approx(1.3, abs=0.015)
+
+
+def test_a_foot_that_rests_in_each_stride_shows_even_a_small_gain():
+    walk = read_by(limb_walk(), gain=1.015)
+    assert accelerometer_gain(Imu.of(walk), strides_s_of(walk)) == pytest.approx(1.015, abs=0.002)
 
 
 @pytest.mark.parametrize("fault", [{"offset_deg_s": (0, 5, 0)}, {"gain": 1.05}])
