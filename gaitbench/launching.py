@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from gaitbench.errors import InputError, first_line, require
-from gaitbench.settings import Count, checked
 
 Launcher = Literal["local", "joblib", "submitit_local", "slurm"]
 Item = TypeVar("Item")
@@ -54,7 +53,9 @@ def run_each(
         yield from _with_joblib(work, items, on_death, jobs)
     elif items:
         settings = dict(slurm)
-        array_size = checked(settings.pop("array_size", ARRAY_SIZE), Count, "array_size")
+        array_size = settings.pop("array_size", ARRAY_SIZE)
+        if not isinstance(array_size, int) or array_size < 1:
+            raise InputError(f"array_size is {array_size!r}. Give a whole number of jobs, such as 100.")
         executor = _executor(folder, settings, on_slurm=launcher == "slurm")
         # Slurm queues a whole array itself. The local executor would start every job at once.
         batch_size = array_size if launcher == "slurm" else jobs

@@ -126,8 +126,12 @@ def _analysis_of(detector: "Detector", detections: Sequence["Detection"], settin
 
     takes_speed_model = settings.speed_model and sees_both_legs(detector.site)
     speed_model = Detector.load(str(settings.speed_model), trust=settings.trust) if takes_speed_model else None
+    in_one_file = len({detection.recording.name for detection in detections}) == 1
     return detector.analysis_of(
-        detections, bout_rule=settings.bout_rule, speed_model=speed_model, synchronised=settings.synchronised
+        detections,
+        bout_rule=settings.bout_rule,
+        speed_model=speed_model,
+        synchronised=settings.synchronised or in_one_file,
     )
 
 

@@ -44,7 +44,7 @@ def day_rows(joined: Joined, bout_rule: BoutRule) -> pd.DataFrame:
     firsts_s = np.array([spans_s.min(initial=np.inf) for spans_s in joined.used_s])
     lasts_s = np.array([spans_s.max(initial=-np.inf) for spans_s in joined.used_s])
     in_day = (firsts_s < edges_s[1:, None]) & (lasts_s > edges_s[:-1, None])
-    pieces = [[joined.pieces[number] for number in np.flatnonzero(row)] for row in in_day]
+    pieces = [[joined.pieces[number] for number in np.flatnonzero(row).tolist()] for row in in_day]
     days = _labelled(days, joined.pieces[0])
     days["recording"] = [_names([piece.recording for piece in of_day]) for of_day in pieces]
     days["trial"] = [_names([piece.entry.trial for piece in of_day]) for of_day in pieces]

@@ -125,7 +125,7 @@ def _is_same_study(earlier: Mapping[str, Any], folder: Path, entries: Sequence[E
         return bool(files & earlier_files) or any(recording["subject"] in subjects for recording in recordings)
     if not earlier_files <= files:
         return False
-    hashes = {}
+    hashes: dict[str, str] = {}
     for entry in entries:
         if earlier_files.intersection(entry.files) and all(os.access(each.path, os.R_OK) for each in entry.sensors):
             hashes |= hashes_of(entry)

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from io import StringIO
 
 import pandas as pd
 import pytest
@@ -157,6 +158,16 @@ def test_the_same_time_does_not_count_twice(tmp_path):
     assert study.people["steps"].tolist() == [96]
     assert study.problems["file"].tolist() == ["part.csv"]
     assert "whole.csv" in study.problems["reason"][0]
+
+
+def test_a_pair_shares_a_clock_if_that_is_said_or_it_is_in_one_file(study, tmp_path):
+    left, right = (
+        pd.read_csv(StringIO(foot_walk(side)), index_col=0).add_prefix(f"{side}_") for side in ("left", "right")
+    )
+    manifest = "file,subject,side,sensor\nfeet.csv,ada,left,left\nfeet.csv,ada,right,right"
+    folder = folder_of(tmp_path, {"recordings.csv": manifest, "feet.csv": left.join(right).to_csv()})
+    in_one_file = gaitbench.run_study(folder, tmp_path / "out", site="foot").people["step_asymmetry_pct"][0]
+    assert in_one_file == pytest.approx(table(study[0], "people")["step_asymmetry_pct"][0], abs=0.01)
 
 
 def test_two_legs_from_different_days_are_analysed_apart(tmp_path):
