@@ -77,7 +77,7 @@ def run_chunks(
         last = min(int(chunk.core[1] / recording.rate_hz) + 1, offset + chunk_sums.shape[1])
         sums[:, first:last] = chunk_sums[:, first - offset : last - offset]
         progress((number + 1) / len(chunks))
-    return _event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
+    return event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
 
 
 def _spans_and_cores(pipeline: Pipeline, recording: Recording, movement: Movement) -> Iterator[tuple[Span, Span]]:
@@ -112,7 +112,7 @@ def _times_in_core_s(chunk: Chunk, times_s: FloatArray, rate_hz: float) -> Float
     return times_s[inside]
 
 
-def _event_table(events: Events) -> pd.DataFrame:
+def event_table(events: Events) -> pd.DataFrame:
     """It is built with no Python object for each event, of which a week has hundreds of thousands."""
     keys = sorted(events)
     times_s = np.concatenate([np.empty(0), *(events[key] for key in keys)])

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from gaitbench.detector import checks, event_flags
 from gaitbench.detector.chunks import plan_chunks, run_chunks
 from gaitbench.detector.detection import Detection
+from gaitbench.detector.faint_walking import with_faint_steps
 from gaitbench.detector.mounting.choose import choose_mountings
 from gaitbench.detector.mounting.messages import found_axes_notes
 from gaitbench.detector.movement import find_movements, unbroken_stretches
@@ -48,11 +49,13 @@ def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pr
         progress=lambda done: progress(MOVEMENT_SHARE + MOUNTING_SHARE * done),
     )
 
-    # 4. Run the model and its decoder.
+    # 4. Run the model and its decoder. A live detector gives the same events as its stream, and so gets no second look.
     chunks = plan_chunks(pipeline, recording, movements, mountings, stated=stated)
     events, residuals = run_chunks(
         pipeline, recording, chunks, progress=lambda done: progress(1 - MODEL_SHARE * (1 - done))
     )
+    if auto and sees_both_legs(pipeline.site) and pipeline.is_local and pipeline.needs_future:
+        events = with_faint_steps(pipeline, recording, stretches, mountings, events, residuals)
 
     # 5. Leave out what cannot be trusted, and say what casts doubt on the rest.
     if movements:

@@ -79,7 +79,8 @@ def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
 
     for first in range(0, len(strides_s), STRIDES_AT_ONCE):
         rows = slice(first, first + STRIDES_AT_ONCE)
-        times_s = np.linspace(*strides_s[rows].T, POINTS_A_STRIDE, endpoint=False, axis=1)
+        starts_s, ends_s = strides_s[rows].T
+        times_s = np.linspace(starts_s, ends_s, POINTS_A_STRIDE, endpoint=False, axis=1)
         signals = recording.signals[np.rint(times_s * recording.rate_hz).astype(int).clip(0, recording.n_samples - 1)]
         acc = signals[..., is_acc]
         gravity = acc.mean(axis=1, keepdims=True)
@@ -95,7 +96,7 @@ def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
             if gyr.shape == acc.shape:
                 gyr = gyr - (gyr * up).sum(axis=2, keepdims=True) * up
             angles = (gyr - gyr.mean(axis=1, keepdims=True)).cumsum(axis=1)
-            motion[rows, 4] = np.degrees(_deviation(angles) * np.diff(strides_s[rows])[:, 0] / POINTS_A_STRIDE)
+            motion[rows, 4] = np.degrees(_deviation(angles) * (ends_s - starts_s) / POINTS_A_STRIDE)
     return pd.DataFrame(motion, columns=names)
 
 

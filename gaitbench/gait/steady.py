@@ -37,13 +37,14 @@ def is_steady(strides: pd.DataFrame, shake_mps2: FloatArray, *, starts_or_stops:
     if not steady.any():
         return steady.to_numpy()
 
-    # 2. Leave out the strides that have not reached the pace of those about them, or have lost it.
+    # 2. Leave out the strides that have not reached the pace of those about them, have lost it, or leap far past it.
     paces = (sizes / times_s)[steady]
     deviation = _deviation(_differences(paces, _passes(steady, strides["bout"])))
     by_time = paces.set_axis(pd.to_timedelta(strides.loc[steady, "start_s"], "s"))
     full = by_time.rolling(f"{2 * FULL_PACE_WITHIN_S}s", center=True).quantile(0.75).to_numpy()
-    lags = paces < full * np.fmin(FULL_PACE_SHARE, np.exp(-DEVIATIONS_ALLOWED * deviation))
-    steady &= ~lags.reindex(strides.index, fill_value=False)
+    share = np.fmin(FULL_PACE_SHARE, np.exp(-DEVIATIONS_ALLOWED * deviation))
+    is_off_pace = (paces < share * full) | (paces > full / share**2)
+    steady &= ~is_off_pace.reindex(strides.index, fill_value=False)
 
     # 3. Leave out hesitations, and any stride that is left on its own.
     passes = _passes(steady, strides["bout"])
