@@ -15,7 +15,7 @@ from tests.support.doc_pages import text_of
 from tests.support.paths import ROOT
 from tests.support.studies import folder_of
 
-PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
+PAGES = ["README.md", "CHANGELOG.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))]
 
 
 def names_in(page):
