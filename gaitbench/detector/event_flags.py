@@ -26,7 +26,9 @@ MOST_IDLE_S = 20
 MOST_IDLE_SHARE = 0.25
 LIVELY_MPS2 = 2 * STILL_MPS2  # a fainter rhythm, such as swaying, is not worth a warning
 LONGEST_S_PER_EVENT = 6  # even a shuffle gives each kind of event every 4 s
-SUSTAINED_S = 15  # in a recording with no step at all, movement that is kept up for this long may be a walk too
+# In a recording with fewer strikes than this, movement that is kept up for so long may be a walk, even with no rhythm.
+FEWEST_STRIKES = 8
+SUSTAINED_S = 15
 LEAST_SLOW_SHARE = 0.3  # of a walker's movement is slower than a tenth of a second
 LEAST_LEVEL_SHARE = 0.3  # of a walker's shake is level, where a bounce is all up and down
 TURNED_DEG = 60  # two mountings that are nearer than this may both fit a sensor that never moved
@@ -61,21 +63,24 @@ def unread_blocks(
     """The blocks that may hold gait, but whose steps were left out or not found. `events` are all that were found."""
     if not pipeline.target.events:
         return []
-    times_s = events["time_s"].to_numpy()
+    # A toe-off can be left over where no step was found.
+    kind = "HS" if "HS" in pipeline.target.events else pipeline.target.events[0]
+    times_s = events.loc[events["event"] == kind, "time_s"].to_numpy()
+    n_legs = len(pipeline.target.slots) / len(pipeline.target.events)
     unread = []
     for mounting in mountings:
         block = mounting.block
         if mounting.is_left_out:  # with no events and no rhythm, it is only a wearer who lies down
             first, last = _rows_within(recording, times_s, block.span)
             may_be_gait = last > first or is_rhythmic(recording, block)
-        elif events.empty:
+        elif len(times_s) < FEWEST_STRIKES:
             is_sustained = np.ptp(block.span) >= SUSTAINED_S * recording.rate_hz and not _only_vibrates(
                 recording, block
             )
             may_be_gait = is_sustained or is_rhythmic(recording, block)
         else:
             first, last = _rows_within(recording, times_s, block.probe)
-            fewest_in_gait = len(pipeline.target.slots) * np.ptp(block.probe) / recording.rate_hz / LONGEST_S_PER_EVENT
+            fewest_in_gait = n_legs * np.ptp(block.probe) / recording.rate_hz / LONGEST_S_PER_EVENT
             may_be_gait = block.shake > LIVELY_MPS2 and last - first < fewest_in_gait and is_rhythmic(recording, block)
             may_be_gait = may_be_gait and not _only_bounces(recording, block)
         if may_be_gait:

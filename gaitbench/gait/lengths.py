@@ -79,7 +79,8 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
     imu = Imu.of(sensor.recording) if _has_gyroscope(sensor.recording, strides_s) else None
     if imu:
         imu = with_walking_offset(imu, _for_calibration(imu, strides_s))
-        turns = np.abs(turns_deg(imu, strides_s))
+        turns = turns_deg(imu, strides_s)
+        turns = np.abs(turns - _usual_twist_deg(turns) if site in SHANK_SITES else turns)
         travel.columns["turning"] = pd.Series(turns >= LEAST_TURN_DEG, dtype="boolean").mask(np.isnan(turns))
     else:
         blank(columns, True, blanks.NO_TURNS)
@@ -119,6 +120,12 @@ def _has_gyroscope(recording: Recording, strides_s: FloatArray) -> bool:
     first, last = np.rint(strides_s[0] * recording.rate_hz).astype(int)
     columns: Sequence[int] = [recording.channels.index(name) for name in GYR]
     return bool(np.ptp(recording.signals[first : last + 1][:, columns], axis=0).any())
+
+
+def _usual_twist_deg(turns: FloatArray) -> float:
+    """A weak leg's shank can seem to turn alike in every stride. What most strides share is then no turn."""
+    usual = pd.Series(turns).median()
+    return usual if (np.abs(turns - usual) < LEAST_TURN_DEG / 2).mean() > 0.5 else 0.0
 
 
 def _for_calibration(imu: Imu, strides_s: FloatArray) -> FloatArray:

@@ -143,3 +143,8 @@ def test_a_few_steps_are_no_count_of_a_long_walk_that_was_not_read(unread_s, is_
 def test_hardly_any_value_of_real_sound_walks_is_blank():
     days = pd.concat(ready("waist").analyse(walk).summary for walk in load("data=voisard2023", "data.site=waist")[::8])
     assert measures_of(days).isna().mean(axis=None) < 0.02
+
+
+def test_stray_strikes_that_make_no_bout_are_no_count_of_a_long_walk():
+    walk = replace(walk_of("simulated", "waist", seconds=50), site="unknown", side="left")
+    assert ready("shank").analyse(walk).summary["steps"].isna().item()

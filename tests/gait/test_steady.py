@@ -10,6 +10,7 @@ from gaitbench import Recording
 from gaitbench.datasets.walker import WALK_ANGLES_DEG, Person, simulate
 from gaitbench.gait.analysis import analyse_events
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from tests.support.limb_motion import analysed_limb, limb_walk
 from tests.support.paths import needs
 from tests.support.stepping import analysed, sensor, steps
 from tests.support.walks import load, noise, ready
@@ -110,3 +111,10 @@ def test_a_clinic_file_of_passes_and_shuffles_has_the_steady_speed_of_one_long_w
     assert clinic["speed_mps"] < 0.94 * long_walk["speed_mps"]
     assert clinic["steady_speed_mps"] == pytest.approx(long_walk["speed_mps"], rel=0.04)
     assert clinic["straight_stride_cv_pct"] < long_walk["stride_cv_pct"] + 1
+
+
+@pytest.mark.parametrize(("site", "turns"), [("shank", False), ("foot", True)])
+def test_a_shank_that_seems_to_turn_alike_in_every_stride_is_steady(site, turns):
+    strides = analysed_limb(limb_walk(site, turn_deg=25)).strides
+    assert (strides["turning"] == turns).all()
+    assert strides["steady"].any() != turns
