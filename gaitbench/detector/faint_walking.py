@@ -43,7 +43,7 @@ def with_faint_steps(
         start_s, end_s = np.array(mounting.block.span) / recording.rate_hz
         near_s = np.array([max(start_s - NEAR_S, 0), end_s + NEAR_S])
         found_s = strikes_s[slice(*np.searchsorted(strikes_s, near_s))]
-        if mounting.block.shake >= FAINT_MPS2 or len(found_s) < LEAST_STRIKES:
+        if mounting.lying or mounting.block.shake >= FAINT_MPS2 or len(found_s) < LEAST_STRIKES:
             continue
         sureness = confidence(residuals[:, slice(*near_s.astype(int))]) / (pipeline.expects.confidence or np.nan)
         if not UNSURE[0] < sureness < UNSURE[1]:
@@ -55,7 +55,9 @@ def with_faint_steps(
 
         stretch = next(stretch for stretch in stretches if stretch[1] > mounting.block.span[0])
         first, last = (mounting.block.span + round(MARGIN_S * recording.rate_hz) * np.array([-1, 1])).clip(*stretch)
-        body = in_body_axes(recording, (first, last), [mounting])
+        body = in_body_axes(recording, (first, last), [mounting]).without_reference()
+        if body.duration_s < 2 * stride_s:
+            continue
         again = _read_livelier(pipeline, body, tempo=max(stride_s / USUAL_STRIDE_S, 1))
         again["time_s"] += first / recording.rate_hz
         filling = again[lies_within(holes_s, again["time_s"].to_numpy())]

@@ -12,6 +12,7 @@ from gaitbench.errors import InputError
 from gaitbench.gait import blanks, wear
 from gaitbench.gait.bouts import EDGE_SLACK_S, BoutRule
 from gaitbench.gait.measures import gait_measures, stride_counts
+from gaitbench.gait.mobilised import mobilised_outcomes
 from gaitbench.gait.spans import seconds_between_edges
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
 
@@ -21,43 +22,6 @@ VALID_HOURS = 10.0
 COUNTS = ("steps", "bouts", "strides", "strides_left_out", "steady_strides", "straight_strides", "stair_strides")
 # Steps that were found in less than this share of the movement that may be gait are no count of it.
 LEAST_READ_SHARE = 0.2
-
-# Mobilise-D's outcomes of a day, under mobgap's names. Each takes the bouts of some lengths in seconds, as its name
-# says, and gives a statistic of one of their columns. A `var` is the standard deviation over the mean.
-MOBILISED_LENGTHS_S = {
-    "all": (0, np.inf),
-    "10_30": (10, 30),
-    "10": (10, np.inf),
-    "30": (30, np.inf),
-    "60": (60, np.inf),
-}
-MOBILISED_OUTCOMES = {
-    "wb_all__count": ("all", "walking_s", "count"),
-    "total_walking_duration_min": ("all", "walking_min", "sum"),
-    "wb_all__n_raw_initial_contacts__sum": ("all", "steps", "sum"),
-    "wb_all__duration_s__avg": ("all", "walking_s", "median"),
-    "wb_all__duration_s__p90": ("all", "walking_s", "p90"),
-    "wb_all__duration_s__var": ("all", "walking_s", "var"),
-    "wb_all__cadence_spm__avg": ("all", "cadence_spm", "mean"),
-    "wb_all__stride_duration_s__avg": ("all", "stride_mean_s", "mean"),
-    "wb_all__cadence_spm__var": ("all", "cadence_spm", "var"),
-    "wb_all__stride_duration_s__var": ("all", "stride_mean_s", "var"),
-    "wb_10_30__count": ("10_30", "walking_s", "count"),
-    "wb_10_30__walking_speed_mps__avg": ("10_30", "speed_mps", "mean"),
-    "wb_10_30__stride_length_m__avg": ("10_30", "stride_length_mean_m", "mean"),
-    "wb_10__count": ("10", "walking_s", "count"),
-    "wb_10__walking_speed_mps__p90": ("10", "speed_mps", "p90"),
-    "wb_30__count": ("30", "walking_s", "count"),
-    "wb_30__walking_speed_mps__avg": ("30", "speed_mps", "mean"),
-    "wb_30__stride_length_m__avg": ("30", "stride_length_mean_m", "mean"),
-    "wb_30__cadence_spm__avg": ("30", "cadence_spm", "mean"),
-    "wb_30__stride_duration_s__avg": ("30", "stride_mean_s", "mean"),
-    "wb_30__walking_speed_mps__p90": ("30", "speed_mps", "p90"),
-    "wb_30__cadence_spm__p90": ("30", "cadence_spm", "p90"),
-    "wb_30__walking_speed_mps__var": ("30", "speed_mps", "var"),
-    "wb_30__stride_length_m__var": ("30", "stride_length_mean_m", "var"),
-    "wb_60__count": ("60", "walking_s", "count"),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,7 +122,7 @@ def daily_summary(
         strikes_s: The heel strikes, in order.
         coverage: The time that was recorded, and worn.
         valid_hours: The least wear of a valid day.
-        bout_rule: With `mobilise-d`, the rows also have the `MOBILISED_OUTCOMES`.
+        bout_rule: With `mobilise-d`, the rows also have the `mobilised_outcomes`.
     """
     edges_s = coverage.day_edges_s()
     days = pd.RangeIndex(len(edges_s) - 1)
@@ -204,26 +168,9 @@ def daily_summary(
         table.loc[not_worn | not_found, [*COUNTS, "walking_s"]] = np.nan
     if bout_rule == "mobilise-d":
         walks = counted[counted["kind"] != "running"]
-        outcomes = _mobilised_outcomes(walks, coverage.days_of(walks["start_s"]), days)
+        outcomes = mobilised_outcomes(walks, coverage.days_of(walks["start_s"]), days)
         table = table.join(outcomes[~(not_worn | not_found)])
     return table
-
-
-def _mobilised_outcomes(bouts: pd.DataFrame, day_of_bout: pd.Series, days: pd.Index) -> pd.DataFrame:
-    bouts = bouts.assign(walking_min=bouts["walking_s"] / 60)
-    outcomes = pd.DataFrame(index=days)
-    for name, (lengths, column, statistic) in MOBILISED_OUTCOMES.items():
-        is_chosen = bouts["walking_s"].between(*MOBILISED_LENGTHS_S[lengths], inclusive="right")
-        values = bouts[column].astype(float).where(is_chosen).groupby(day_of_bout)
-        if statistic == "p90":
-            outcomes[name] = values.quantile(0.9)
-        elif statistic == "var":
-            outcomes[name] = values.std() / values.mean()
-        else:
-            outcomes[name] = values.agg(statistic).reindex(
-                days, fill_value=0 if statistic in ("count", "sum") else np.nan
-            )
-    return outcomes.astype({name: "Int64" for name in outcomes if name.endswith(("__count", "__sum"))})
 
 
 def _rows_of(times_s: FloatArray, edges_s: FloatArray) -> IntArray:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gaitbench.gait import blanks
-from gaitbench.gait.days import MOBILISED_OUTCOMES
+from gaitbench.gait.mobilised import MOBILISED_OUTCOMES
 from gaitbench.study.days import LONG_BOUTS_S, long_bout_columns
 from gaitbench.study.entries import PERSON, Entry
 from gaitbench.study.joining import Analysed

@@ -1,5 +1,7 @@
 """The second look at a waist's faint walking."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -40,3 +42,11 @@ def test_a_real_walker_at_7_cm_a_second_has_about_the_steps_and_the_cadence_of_t
 
     by_feet = (day("foot", "leftfoot") + day("foot", "rightfoot")) / 2
     np.testing.assert_allclose(day("waist", "lowback"), by_feet, rtol=0.15)
+
+
+def test_a_labelled_recording_with_a_gap_is_read_again_too():
+    walk = fading(0.13)
+    signals = walk.signals.copy()
+    signals[[1500, 1650]] = np.nan
+    labelled = replace(walk, signals=signals, events={("HS", "left"): np.arange(1.0, 38)})
+    assert (ready("waist").predict(labelled)["event"] == "HS").sum() > 45

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from gaitbench.errors import InputError
-from gaitbench.gait.days import MOBILISED_OUTCOMES
+from gaitbench.gait.mobilised import MOBILISED_OUTCOMES
 from tests.support.stepping import NOON, analysed, sensor, steps, three_days
 
 HOUR = 3600

@@ -72,7 +72,7 @@ def test_a_slow_walk_keeps_its_steps_however_the_sensor_is_turned(stride_s, size
 @needs("semiogram")
 def test_a_slow_patient_keeps_their_steps_however_the_sensor_is_turned():
     (walk,) = [walk.without_reference() for walk in load("data=semiogram") if walk.name == "M0_edss_6"]
-    assert (ready("waist").predict(walk)["event"] == "HS").sum() == 64
+    assert (ready("waist").predict(walk)["event"] == "HS").sum() == 65  # with the faint one at 28.6 s
     assert_all_turns_give_the_stated_events(walk, replace(walk, channels=XYZ), every=3)
 
 
