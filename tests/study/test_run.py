@@ -2,10 +2,7 @@
 
 import hashlib
 import json
-import os
 import re
-import shutil
-import subprocess
 from io import StringIO
 
 import pandas as pd
@@ -14,6 +11,7 @@ import pytest
 import gaitbench
 from gaitbench.detector.ready import path_of
 from gaitbench.errors import InputError
+from tests.support.browser import needs_browser, page_after_scripts
 from tests.support.commands import run_in
 from tests.support.dated_walks import dated_walks
 from tests.support.studies import TABLES, folder_of, foot_walk, table
@@ -113,17 +111,11 @@ def test_the_page_marks_those_who_need_a_look(study):
     assert (out / "index.html").read_text(encoding="utf-8").count("<mark>file left out</mark>") == 5
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@needs_browser
 def test_the_table_follows_a_filter_that_the_browser_puts_back(study, tmp_path):
     """After Back, a browser does that once the page's script has run, and sends no event."""
     page = (study[0] / "index.html").read_text(encoding="utf-8")
-    (tmp_path / "index.html").write_text(page + '<script>element("search").value = "bob"</script>', encoding="utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    flags += " disable-sync virtual-time-budget=1000 dump-dom"
-    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
-    command = ["chromium", *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
-    shown = subprocess.run([*command, (tmp_path / "index.html").as_uri()], capture_output=True, check=True, timeout=120)
-    assert b">1 of 1 shown<" in shown.stdout
+    assert ">1 of 1 shown<" in page_after_scripts(page + '<script>element("search").value = "bob"</script>', tmp_path)
 
 
 def test_users_text_stays_text(study):
