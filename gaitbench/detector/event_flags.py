@@ -16,6 +16,7 @@ from gaitbench.detector.mounting.rotations import turn_between_deg
 from gaitbench.detector.movement import STILL_MPS2, Block, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.rhythm import is_rhythmic
+from gaitbench.gait.sensor_events import STILL_FLAG
 from gaitbench.gait.sides import in_runs_of_unreliable_sides
 from gaitbench.gait.time_text import time_text
 from gaitbench.recording import ACC, FloatArray, Recording
@@ -148,7 +149,7 @@ def _why_no_steps(pipeline: Pipeline, recording: Recording, mountings: Sequence[
     if recording.duration_s < TOO_SHORT_S:
         return f"at {recording.duration_s:.1f} s it is too short"
     if not mountings:
-        return "the sensor is still throughout, or only fidgets"
+        return STILL_FLAG
     return f"it moves, but unlike gait at the {pipeline.site}. That means {CAUSES}"
 
 

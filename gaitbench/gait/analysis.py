@@ -23,7 +23,7 @@ from gaitbench.gait.bouts import (
     is_regular,
 )
 from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary, zone_flags
-from gaitbench.gait.kinds import COUNTED, bout_kinds, confidences, is_running, stride_motion
+from gaitbench.gait.kinds import COUNTED, bout_kinds, changes_s, confidences, is_on_the_spot, is_running, stride_motion
 from gaitbench.gait.lengths import StrideSpeeds, Travel, slow_walking_flags, travel_of
 from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
@@ -117,11 +117,12 @@ def analyse_events(
     travels, motion = _travels_and_motion(sensors, offsets_s, source.site, strides, stride_speeds)
     strides = strides.join(pd.concat([travel.columns for travel in travels]))
 
-    # 3. Find the bouts, and the kind of each. One ends where walking turns into running, or the reverse.
+    # 3. Find the bouts, and the kind of each. One also ends where the kind changes.
     bouts, _ = _bouts_and_regular(strides, strikes_s, one_leg, stretch_starts_s, bout_rule)
-    running = is_running(strides, motion, bout_numbers(strides, bouts))
-    changes_s = strides["start_s"].to_numpy(float)[1:][running[1:] != running[:-1]]
-    bouts, regular = _bouts_and_regular(strides, strikes_s, one_leg, sorted([*stretch_starts_s, *changes_s]), bout_rule)
+    numbers = bout_numbers(strides, bouts)
+    running = is_running(strides, motion, numbers)
+    breaks_s = sorted([*stretch_starts_s, *changes_s(strides, running, numbers)])
+    bouts, regular = _bouts_and_regular(strides, strikes_s, one_leg, breaks_s, bout_rule)
     numbers = bout_numbers(strides, bouts)
     bouts["confidence"] = confidences(bouts, sensors, offsets_s)
     described = strides.join(motion).assign(bout=numbers, running=running)
@@ -139,7 +140,7 @@ def analyse_events(
         running=running,
         synchronised=synchronised,
     )
-    timed = regular & strides["stride_s"].notna()
+    timed = regular & strides["stride_s"].notna() & ~is_on_the_spot(strides)
     strides["measured"] = timed & np.isin(numbers, bouts.index[bouts["kind"] == "walking"])
     strides["steady"] = is_steady(strides, motion["shake_mps2"].to_numpy(), starts_or_stops=starts_or_stops)
     in_bouts = strides[numbers >= 0]

@@ -48,6 +48,8 @@ OUT_OF_STEP = Reason("the two sensors' clocks differ", ("step_s",))
 ONE_LEG = Reason("only one leg is seen", ("step_s", "double_support_s", "side"))
 NO_SIDE = Reason("left and right are not known", (*TOE_OFFS, "side"))
 NO_TOE_OFF = Reason("toe-offs were not found", TOE_OFFS)
+NO_PARTNER = Reason("the other leg's events were not found", ("step_s", "double_support_s"))
+CUT_SHORT = Reason("the signal ends or breaks off near the stride", LENGTHS)
 NO_TURNS = Reason("turns need a gyroscope", ("turning",))
 NO_SPEED = Reason("this sensor cannot give speed", LENGTHS)
 NO_GYROSCOPE = Reason("a limb's speed needs a gyroscope with three axes", LENGTHS)
@@ -93,7 +95,7 @@ def blank_because(measures: pd.DataFrame, strides: pd.DataFrame, groups: pd.Seri
 
     Args:
         measures: A row for each group.
-        strides: The strides that lie in bouts, measured or not. A reason is named if it holds for half of a group's.
+        strides: The strides that lie in bouts, measured or not. A reason is named if it holds for a third of a group's.
         groups: Each stride's group.
     """
     unexplained = measures.isna()
@@ -106,7 +108,7 @@ def blank_because(measures: pd.DataFrame, strides: pd.DataFrame, groups: pd.Seri
         if not holds.any():
             continue
         share = pd.Series(holds, strides.index)[counts].groupby(groups[counts]).mean()
-        applies = share.reindex(measures.index, fill_value=0) >= 0.5
+        applies = share.reindex(measures.index, fill_value=0) >= 1 / 3
         patterns = [MEASURES_FROM[column] for column in reason.columns if column in MEASURES_FROM]
         names = measures.columns[measures.columns.str.contains("|".join(patterns))]
         if reason is RUNNING:

@@ -20,8 +20,10 @@ from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
 VALID_HOURS = 10.0
 # These say how much was found, and so mean nothing on a day when the sensor was not worn or its steps were not found.
 COUNTS = ("steps", "bouts", "strides", "strides_left_out", "steady_strides", "straight_strides", "stair_strides")
-# Steps that were found in less than this share of the movement that may be gait are no count of it.
-LEAST_READ_SHARE = 0.2
+# Steps that were found in less than this share of the movement that may be gait are no count of it. But if the
+# detector is this sure of some of the wearer's walking, the rest is more likely a bicycle or a bus.
+LEAST_READ_SHARE = 1 / 3
+SURE_CONFIDENCE = 0.7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,6 +155,7 @@ def daily_summary(
     not_worn = (table["wear_s"] == 0) & (table["steps"] == 0)
     unread_s = seconds_between_edges(coverage.unread_s, edges_s)
     not_found = table["walking_s"] < LEAST_READ_SHARE * (table["walking_s"] + unread_s)
+    not_found &= bouts_a_day(is_counted & (bouts["confidence"] >= SURE_CONFIDENCE)) == 0
     not_found |= (table["steps"] == 0) & (bouts_a_day(bouts["kind"].isin(["doubtful", "other_site"])) > 0)
     table["valid"] = is_valid(table["wear_s"], valid_hours) & ~not_found
     if started:

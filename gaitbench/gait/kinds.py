@@ -30,6 +30,7 @@ LOWEST_RATE_HZ = 10  # fewer samples do not show how a stride moves
 # A runner is nearly weightless for 15 to 35 % of a stride, and a walker for under 10 %.
 WEIGHTLESS_SHARE_OF_GRAVITY = 0.3
 LEAST_FLIGHT_SHARE = 0.12
+LEAST_FLIGHT_SHARE_ON_STAIRS = 0.23  # a leg drops freely to the next stair too
 SLOWEST_RUNNING_STRIDE_S = 0.9
 # Quicker strides are running even with no flight, unless they are as gentle as a hurried shuffle.
 QUICKEST_WALKING_STRIDE_S = 0.78
@@ -41,16 +42,23 @@ STRIDES_FOR_PACE = 9
 MOST_WAIST_TILT_DEG = 8
 MOST_WAIST_SWAY_MPS2 = 1.5
 LEAST_LIMB_TILT_DEG = 3
+# A limb's detector is sure of such small steps, but not of a waist that tilts as much.
+LEAST_UNSURE_LIMB_TILT_DEG = 5
+SURE_OF_A_LIMB = 0.85
+# With no gyroscope, a limb shows by resting in each stride. A waist is shaken by both legs in turn.
+LEAST_WAIST_UNREST = 0.13
 STRIDES_FOR_SITE = 41  # a sensor stays where it is, so a few strides of bending do not move it
 
 # The slowest patients walk at 0.07 m/s, in strides of 0.2 m.
 SHORTEST_STRIDE_M = 0.15
 SLOWEST_MPS = 0.06
+ON_THE_SPOT_M = 0.1  # a single stride that is shorter than this goes nowhere, even within a walk
 
 # These are shares of the detector's usual confidence. Under the first, steps are believed only if the signal shows
 # gait by itself. Under the second, so many are missed or false that they cannot be timed.
 LOW_CONFIDENCE = 0.7
 VERY_LOW_CONFIDENCE = 0.55
+VERY_LOW_CONFIDENCE_WITH_NO_GYROSCOPE = 0.45  # its lack lowers the confidence in steps that are found all the same
 LEAST_USUAL_CONFIDENCE = 0.25  # a detector that is seldom surer than this, as with target=impulse, cannot tell
 # A vehicle's bounce has little of these, and its false strides are few and uneven. A slow patient's trunk has more.
 LEAST_WAIST_ROTATION_RAD_S = 0.12
@@ -68,9 +76,10 @@ def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
     Returns:
         Root mean squares: `shake_mps2` of all the acceleration, `sway_mps2` of the part that comes once a stride,
         `rotation_rad_s` of the gyroscope, and `tilt_deg` of the angle from the vertical. `flight` is the share of
-        the stride in which the sensor is nearly weightless.
+        the stride in which the sensor is nearly weightless. `unrest` is the variance of the acceleration in the
+        calmest three eighths of the stride, as a share of that in all of it.
     """
-    names = ["shake_mps2", "sway_mps2", "flight", "rotation_rad_s", "tilt_deg"]
+    names = ["shake_mps2", "sway_mps2", "flight", "rotation_rad_s", "tilt_deg", "unrest"]
     motion = np.full((len(strides_s), len(names)), np.nan)
     is_acc = np.array([name.startswith("acc") for name in recording.channels])
     is_gyr = np.array([name.startswith("gyr") for name in recording.channels])
@@ -89,6 +98,7 @@ def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
         motion[rows, 0] = _deviation(acc)
         motion[rows, 1] = np.linalg.norm(np.fft.rfft(acc, axis=1)[:, 1], axis=1) * 2**0.5 / POINTS_A_STRIDE
         motion[rows, 2] = ((acc * up / gravity_size).sum(axis=2) < WEIGHTLESS_SHARE_OF_GRAVITY).mean(axis=1)
+        motion[rows, 5] = _unrest(((acc - gravity) ** 2).sum(axis=2))
 
         gyr = signals[..., is_gyr]
         if np.ptp(gyr, axis=1).any():  # some loggers write zeros for a gyroscope that is switched off
@@ -103,14 +113,21 @@ def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
 def is_running(strides: pd.DataFrame, motion: pd.DataFrame, bout_numbers: np.ndarray) -> BoolArray:
     """Whether each stride and those about it in its bout are running, so that a walk can turn into a run."""
     stride_s = strides["stride_s"]
-    flies = (motion["flight"] >= LEAST_FLIGHT_SHARE) & (stride_s < SLOWEST_RUNNING_STRIDE_S)
-    flies &= ~strides["stairs"].fillna(False).astype(bool)  # a leg drops as freely to the next stair
+    least_flight = np.where(strides["stairs"].fillna(False), LEAST_FLIGHT_SHARE_ON_STAIRS, LEAST_FLIGHT_SHARE)
+    flies = (motion["flight"] >= least_flight) & (stride_s < SLOWEST_RUNNING_STRIDE_S)
     is_quick = (stride_s < QUICKEST_WALKING_STRIDE_S) & (motion["shake_mps2"] >= LEAST_RUNNING_SHAKE_MPS2)
-    running = (flies | is_quick).astype(float)
-    for _ in range(2):  # the second vote removes the flicker that one leaves at a change
-        votes = running.groupby(bout_numbers).rolling(STRIDES_FOR_PACE, center=True, min_periods=1).mean()
-        running = (votes.droplevel(0).sort_index() > 0.5).astype(float)
-    return running.to_numpy(bool)
+    return _by_vote(flies | is_quick, bout_numbers)
+
+
+def is_on_the_spot(strides: pd.DataFrame) -> pd.Series:
+    """Whether each stride goes nowhere, and is no part of a turn."""
+    return (strides["length_m"] < ON_THE_SPOT_M) & ~strides["turning"].fillna(False).astype(bool)
+
+
+def changes_s(strides: pd.DataFrame, running: BoolArray, bout_numbers: np.ndarray) -> FloatArray:
+    """When a spell of running or of stepping on the spot starts or ends."""
+    changes = np.diff(running) | np.diff(_by_vote(is_on_the_spot(strides), bout_numbers))
+    return strides["start_s"].to_numpy(float)[1:][changes]
 
 
 def confidences(bouts: pd.DataFrame, sensors: Sequence[SensorEvents], offsets_s: Sequence[float]) -> FloatArray:
@@ -142,7 +159,9 @@ def bout_kinds(
         sensors: Their recordings.
     """
     at_waist = sees_both_legs(source.site)
-    elsewhere = _is_elsewhere(strides, source.site)
+    can_rate = (source.usual_confidence or 0) >= LEAST_USUAL_CONFIDENCE
+    sureness = bouts["confidence"] / (source.usual_confidence if can_rate else np.nan)
+    elsewhere = _is_elsewhere(strides.assign(sureness=strides["bout"].map(sureness)), source.site)
     columns = ["running", "rotation_rad_s"]
     usual = strides[columns].assign(elsewhere=elsewhere).astype(float).groupby(strides["bout"]).median()
     usual = usual.reindex(bouts.index)
@@ -151,10 +170,11 @@ def bout_kinds(
         strides[["length_m", "speed_mps"]].astype(float).groupby(strides["bout"]).quantile(0.75).reindex(bouts.index)
     )
 
-    can_rate = (source.usual_confidence or 0) >= LEAST_USUAL_CONFIDENCE
-    sureness = bouts["confidence"] / (source.usual_confidence if can_rate else np.nan)
     is_rigid = at_waist & (usual["rotation_rad_s"] < LEAST_WAIST_ROTATION_RAD_S)
     is_low = sureness < LOW_CONFIDENCE
+    is_very_low = sureness < np.where(
+        usual["rotation_rad_s"].isna(), VERY_LOW_CONFIDENCE_WITH_NO_GYROSCOPE, VERY_LOW_CONFIDENCE
+    )
 
     rules = {
         "other_site": elsewhere.mean() > 0.5 or any(_is_said_to_be_elsewhere(one, source.site) for one in sensors),
@@ -163,11 +183,25 @@ def bout_kinds(
         "in_place": (better["length_m"] < SHORTEST_STRIDE_M) | (better["speed_mps"] < SLOWEST_MPS),
     }
     # Where only some of the walking looks like another site, it is a loose belt or a phone in another pocket.
-    is_unclear = (sureness < VERY_LOW_CONFIDENCE) | (usual["elsewhere"] > 0.5) | any(one.wrong_axes for one in sensors)
+    is_unclear = is_very_low | (usual["elsewhere"] > 0.5) | any(one.wrong_axes for one in sensors)
     conditions = np.broadcast_arrays(
-        *rules.values(), is_low & ~_shows_gait(bouts, strides, at_waist=at_waist), is_unclear
+        *rules.values(), is_low & ~_shows_gait(bouts, strides, is_very_low, at_waist=at_waist), is_unclear
     )
     return pd.Series(np.select(conditions, [*rules, "doubtful", "unclear"], "walking"), bouts.index, str)
+
+
+def _by_vote(holds: pd.Series, bout_numbers: np.ndarray) -> BoolArray:
+    """Whether something holds for most of the strides about each one in its bout."""
+    for _ in range(2):  # the second vote removes the flicker that one leaves at a change
+        votes = holds.astype(float).groupby(bout_numbers).rolling(STRIDES_FOR_PACE, center=True, min_periods=1).mean()
+        holds = votes.droplevel(0).sort_index() > 0.5
+    return holds.to_numpy(bool)
+
+
+def _unrest(squares: FloatArray) -> FloatArray:
+    length = POINTS_A_STRIDE * 3 // 8
+    totals = np.hstack([squares, squares[:, :length]]).cumsum(axis=1)
+    return (totals[:, length:] - totals[:, :-length]).min(axis=1) / length / squares.mean(axis=1).clip(min=1e-12)
 
 
 def _deviation(values: FloatArray) -> FloatArray:
@@ -175,10 +209,11 @@ def _deviation(values: FloatArray) -> FloatArray:
     return np.sqrt(values.var(axis=1).sum(axis=1))
 
 
-def _shows_gait(bouts: pd.DataFrame, strides: pd.DataFrame, *, at_waist: bool) -> pd.Series:
+def _shows_gait(bouts: pd.DataFrame, strides: pd.DataFrame, is_very_low: pd.Series, *, at_waist: bool) -> pd.Series:
     """Whether each bout's strides keep time, or move as gait does among enough others that do."""
     if at_waist:
-        moves = (strides["tilt_deg"] >= LEAST_WAIST_TILT_DEG) | (strides["sway_mps2"] >= LEAST_WAIST_SWAY_MPS2)
+        tilts = (strides["tilt_deg"] >= LEAST_WAIST_TILT_DEG) & ~strides["bout"].map(is_very_low).astype(bool)
+        moves = tilts | (strides["sway_mps2"] >= LEAST_WAIST_SWAY_MPS2)
     else:
         moves = strides["length_m"] >= SHORTEST_STRIDE_M
     moving_s = strides.loc[moves, "start_s"]
@@ -191,11 +226,13 @@ def _shows_gait(bouts: pd.DataFrame, strides: pd.DataFrame, *, at_waist: bool) -
 
 def _is_elsewhere(strides: pd.DataFrame, site: str) -> pd.Series:
     """Whether each stride and those about it move the sensor as the site cannot. Running moves every site more."""
-    walking = strides[["tilt_deg", "sway_mps2"]].mask(strides["running"])
+    walking = strides[["tilt_deg", "sway_mps2", "unrest", "sureness"]].astype(float).mask(strides["running"])
     usual = walking.rolling(STRIDES_FOR_SITE, center=True, min_periods=1).median()
     if sees_both_legs(site):
-        return (usual["tilt_deg"] > MOST_WAIST_TILT_DEG) | (usual["sway_mps2"] > MOST_WAIST_SWAY_MPS2)
-    return (usual["tilt_deg"] < LEAST_LIMB_TILT_DEG) & (site in FOOT_SITES + SHANK_SITES)
+        rests = usual["tilt_deg"].isna() & (usual["unrest"] < LEAST_WAIST_UNREST)
+        return (usual["tilt_deg"] > MOST_WAIST_TILT_DEG) | (usual["sway_mps2"] > MOST_WAIST_SWAY_MPS2) | rests
+    least_deg = np.where(usual["sureness"] < SURE_OF_A_LIMB, LEAST_UNSURE_LIMB_TILT_DEG, LEAST_LIMB_TILT_DEG)
+    return (usual["tilt_deg"] < least_deg) & (site in FOOT_SITES + SHANK_SITES)
 
 
 def _is_said_to_be_elsewhere(sensor: SensorEvents, site: str) -> bool:

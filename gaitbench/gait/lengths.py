@@ -95,8 +95,8 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
         else:
             travel.notes.append(f"stride length and speed at the {site} need a gyroscope with all three axes")
             blank(columns, True, blanks.NO_GYROSCOPE)
-    if columns["length_m"].isna().all() and (columns["blank_because"].isin(["", blanks.NO_TURNS.text])).all():
-        blank(columns, True, blanks.NO_SPEED)
+    unexplained = columns["length_m"].isna() & columns["blank_because"].isin(["", blanks.NO_TURNS.text])
+    blank(columns, unexplained, blanks.NO_SPEED if unexplained.all() else blanks.CUT_SHORT)
     if site not in FOOT_SITES:  # neither a shank's nor a waist's method holds in such strides
         blank(columns, columns["length_m"].notna() & (durations_s < QUICKEST_WALKING_STRIDE_S), blanks.TOO_QUICK)
     travel.columns["speed_mps"] = travel.columns["length_m"] / durations_s

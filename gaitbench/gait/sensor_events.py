@@ -7,6 +7,8 @@ import pandas as pd
 from gaitbench.gait.spans import NO_SPANS
 from gaitbench.recording import FloatArray, Recording
 
+STILL_FLAG = "the sensor is still throughout, or only fidgets"
+
 
 @dataclass(frozen=True, kw_only=True)
 class EventSource:

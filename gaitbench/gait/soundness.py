@@ -62,6 +62,10 @@ def blank_the_unsound(
     blank(strides, has_no_side, blanks.NO_SIDE)
     blank(strides, strides["stance_s"].isna() & ~has_no_side, blanks.NO_TOE_OFF)
 
+    lacks_partner = strides["step_s"].isna() | (strides["double_support_s"].isna() & strides["stance_s"].notna())
+    lacks_partner &= ~one_leg & ~running
+    strides["blank_because"] = with_text(strides["blank_because"], lacks_partner, blanks.NO_PARTNER.text)
+
     # Toe-offs that are known to be misplaced. A detector that learned from running places a runner's rightly.
     is_slow = at_waist & (regular["stride_s"].groupby(regular["bout"]).mean() > SLOW_STRIDE * slowest_s)
     is_slow = is_slow.reindex(bouts.index, fill_value=False) & (bouts["kind"] == "walking")

@@ -22,6 +22,9 @@ MOST_JOLTS_AN_HOUR = 3
 MOST_JOLTED_SHARE = 0.1
 LONGEST_JOLT_S = 2 * 60
 LONGEST_HANDLING_S = 30 * 60  # as when a parcel is sorted or driven
+# Movements that follow one another so closely for so long are a wearer who sits awake, and no parcel.
+LONGEST_WAKING_STILL_S = 15 * 60
+LONGEST_FIDGETING_S = 90 * 60
 
 
 def moving_s(recording: Recording) -> FloatArray:
@@ -62,7 +65,9 @@ def worn_s(logged_s: FloatArray, moving_s: FloatArray, stepping_s: FloatArray) -
     # A run is measured from its first window's start to its last one's.
     not_worn_s = [still_s[_lengths_s(still_s) - WINDOW_S > LONGEST_WORN_STILL_S]]
 
-    calm_s = without_s(whole_s, union_s(stepping_s, moving_s[_lengths_s(moving_s) > LONGEST_HANDLING_S]))
+    fidgeting_s = union_s(moving_s, closing_s=LONGEST_WAKING_STILL_S)
+    awake_s = fidgeting_s[_lengths_s(fidgeting_s) > LONGEST_FIDGETING_S]
+    calm_s = without_s(whole_s, union_s(stepping_s, awake_s, moving_s[_lengths_s(moving_s) > LONGEST_HANDLING_S]))
     for span_s in calm_s[_lengths_s(calm_s) >= LONGEST_NIGHT_S]:
         (length_s,) = seconds_between_edges(logged_s, span_s)
         jolts_s = overlap_s(moving_s, span_s[None])

@@ -148,9 +148,13 @@ def _has_labels(row: ManifestRow) -> bool:
 def _in_pairs(singles: list[Entry]) -> list[Entry]:
     """Join each left sensor to the right one of its trial. With no trial, a condition is one."""
     entries = _joined(singles, lambda entry: (entry.subject, entry.site, entry.trial, entry.condition, _period(entry)))
-    entries = _joined(entries, lambda entry: (entry.subject, entry.site, entry.trial, entry.condition))
+    entries = _joined(entries, lambda entry: (*entry.person, entry.trial))
     # The legs of one trial may be of two conditions, such as affected and sound.
     return _joined(entries, lambda entry: (entry.subject, entry.site, entry.trial or (entry.condition,)))
+
+
+def _sides(entry: Entry) -> list[str]:
+    return [sensor.side for sensor in entry.sensors]
 
 
 def _period(entry: Entry) -> Hashable:
@@ -164,17 +168,19 @@ def _joined(entries: list[Entry], trial_of: Callable[[Entry], Hashable]) -> list
         trials[trial_of(entry)].append(entry)
     joined = []
     for trial in trials.values():
-        sensors = sorted((sensor for entry in trial for sensor in entry.sensors), key=lambda sensor: sensor.side)
-        if [sensor.side for sensor in sensors] == ["left", "right"]:
+        lefts, rights = ([entry for entry in trial if _sides(entry) == [side]] for side in ("left", "right"))
+        if not 2 * len(lefts) == 2 * len(rights) == len(trial):
+            joined += trial
+            continue
+        # A logger may have cut each leg's recording into several files.
+        for left, right in zip(lefts, rights, strict=True):
             pair = replace(
-                trial[0],
-                sensors=tuple(sensors),
+                left,
+                sensors=left.sensors + right.sensors,
                 condition=" + ".join(dict.fromkeys(entry.condition for entry in trial if entry.condition)),
-                simulated=any(entry.simulated for entry in trial),
+                simulated=left.simulated or right.simulated,
             )
             joined.append(pair)
-        else:
-            joined += trial
     return joined
 
 

@@ -69,6 +69,7 @@ def study_page(
         labels=labels,
         rows=sorted(rows, key=lambda row: min(map(CHECKS.index, row["checks"]), default=len(CHECKS))),
         checks=CHECKS,
+        n_marked={check: len({row["subject"] for row in rows if check in row["checks"]}) for check in CHECKS},
         columns={name: offered[name] for name in IN_PEOPLE_TABLE if name in offered},
         measures=measures,
         quartiles={name: group[list(measures)].quantile([0.25, 0.5, 0.75]) for name, group in groups.items()},

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.gait.days import zone_flags
+from gaitbench.gait.sensor_events import STILL_FLAG
 from gaitbench.gait.time_text import time_text
 from gaitbench.study import outputs
 from gaitbench.study.analyse import Ended
@@ -126,6 +127,8 @@ def _used_and_unused(joined: Joined) -> tuple[list[Analysed], list[Problem]]:
                 unused += [Problem(file, piece.entry.subject, "skipped", reason) for file in piece.files]
                 continue
             piece = replace(piece, flags=[*piece.flags, f"{shares}, which count once. {SAME_TIME_REMEDY}"])
+        if len(joined.pieces) > 1 and len(joined.bouts):  # An hour with no steps is then only a rest.
+            piece = replace(piece, flags=[flag for flag in piece.flags if STILL_FLAG not in flag])
         used.append(piece)
     # Each file may be too short to show that the days are in UTC.
     flags = [flag for flag in zone_flags(joined.coverage) if not any(flag in piece.flags for piece in used)]

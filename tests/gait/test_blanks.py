@@ -34,6 +34,8 @@ def test_a_row_has_a_reason_if_and_only_if_it_has_a_blank(bout_strides, sides, w
     rows = [row for bout, n in enumerate(bout_strides) for row in steps(5 + 30 * bout, [1] * n, sides)]
     rows = [row for row in rows if with_toe_offs or row[1] == "HS"]
     analysis = analysed(sensor(rows), site="waist" if len(sides) == 2 else "foot")
+    strides = analysis.strides
+    assert (strides["blank_because"] != "")[strides.filter(regex="_(s|m|mps)$").isna().any(axis=1)].all()
     for table in (analysis.bouts, analysis.summary):
         assert measures_of(table).isna().any(axis=1).tolist() == (table["blank_because"] != "").tolist()
 
@@ -127,12 +129,19 @@ def test_rhythmic_movement_with_no_steps_is_no_valid_day_of_nought(tmp_path):
     assert "could not be counted" in (tmp_path / "r.html").read_text("utf-8")
 
 
+def test_a_sure_walk_keeps_its_steps_beside_a_long_rhythm_that_has_none():
+    walk = walk_of("simulated", seconds=15)
+    analysis = ready("waist").analyse(with_signals(walk, walk.signals, noise(10), swaying(120)))
+    assert analysis.summary["steps"].item() == pytest.approx(30, abs=2)
+    assert any("rhythmic movement" in flag for flag in analysis.flags)
+
+
 def test_standing_still_is_nought_steps():
     day = ready("waist").analyse(gaitbench.Recording(signals=noise(60), rate_hz=RATE_HZ), valid_hours=0).summary.iloc[0]
     assert (day["steps"], day["valid"], day["blank_because"]) == (0, True, "no walking")
 
 
-@pytest.mark.parametrize(("unread_s", "is_counted"), [(20, True), (300, False)])
+@pytest.mark.parametrize(("unread_s", "is_counted"), [(15, True), (300, False)])
 def test_a_few_steps_are_no_count_of_a_long_walk_that_was_not_read(unread_s, is_counted):
     found = replace(sensor(steps(5, [1] * 10), seconds=400), unread_s=np.array([[20.0, 20 + unread_s]]))
     assert analysed(found).summary["steps"].notna().item() == is_counted

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfiltfilt
 
+import gaitbench
 from gaitbench import Recording
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.walker import Person, simulate
 from tests.support.limb_motion import analysed_limb, limb_walk
-from tests.support.paths import needs
+from tests.support.paths import DATA, needs
 from tests.support.walks import RATE_HZ, XYZ, load, noise, on_both_walkers, ready, walk_of, with_signals
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
@@ -167,3 +168,25 @@ def test_a_phone_that_swings_with_a_limb_gives_no_speed(n_channels):
     analysis = ready("waist").analyse(phone)
     assert has_no_number(analysis)
     assert "another site" in analysis.summary["blank_because"].item()
+
+
+def test_stepping_on_the_spot_straight_after_a_walk_adds_no_step_and_changes_no_mean():
+    walk, on_the_spot = limb_walk(length_m=1.1), limb_walk(length_m=0.02)
+    strikes_s = 1.1 * np.arange(26)
+    both = replace(walk, signals=np.vstack([walk.signals, on_the_spot.signals]), events={("HS", "left"): strikes_s})
+    analysis = analysed_limb(both)
+    assert analysis.bouts["kind"].tolist() == ["walking", "in_place"]
+    assert analysis.summary["speed_mps"].item() == pytest.approx(1, rel=0.02)
+    assert analysis.summary["steps"].item() == pytest.approx(26, abs=2)
+
+
+@pytest.mark.slow
+@needs("felius")
+def test_a_slow_patients_sensor_from_another_site_gives_no_number():
+    def read(sensor):
+        (path,) = DATA.glob(f"felius/Raw_data/*/S006H_*_{sensor}.csv")
+        return gaitbench.read(path).cut(0, 7000)
+
+    foot = read("leftfoot")
+    assert has_no_number(ready("waist").analyse(replace(foot, signals=foot.signals[:, :3], channels=XYZ[:3])))
+    assert has_no_number(ready("shank").analyse(read("lowback")))

@@ -70,9 +70,9 @@ def walked(times_s, speeds_mps):
 def test_starts_stops_and_shuffles_are_judged_against_the_wearers_own_pace(speed_mps, stride_s):
     # Between the passes are more shuffles than there are steady strides.
     times = [1.25, 1, 1, 1, 1, 1, 1.2, *[0.8] * 8] * 3
-    speeds = [0.65, 1, 1, 1, 1, 1, 0.7, *[0.4] * 8] * 3
+    speeds = [0.65, 1, 1, 1, 1, 1, 0.7, *[0.5] * 8] * 3
     day = walked(stride_s * np.array(times), speed_mps * np.array(speeds)).summary.iloc[0]
-    assert day["speed_mps"] < 0.7 * speed_mps
+    assert day["speed_mps"] < 0.75 * speed_mps
     assert day["steady_speed_mps"] == pytest.approx(speed_mps, rel=0.02)
     assert day["steady_stride_length_m"] == pytest.approx(speed_mps * stride_s, rel=0.02)
     assert day["steady_cadence_spm"] == pytest.approx(120 / stride_s, rel=0.02)

@@ -67,3 +67,11 @@ def test_a_loggers_short_sleep_is_worn_but_not_recorded():
     summary = analysed(sensor([], 3600, stretches=[(0, 1000), (2000, 3600)], idle_sleep=True)).summary
     assert summary["recorded_s"][0] == 2600
     assert summary["wear_s"][0] == 3600
+
+
+def test_a_fidgeting_evening_neither_hides_the_post_that_follows_nor_is_taken_for_it():
+    evening = [noise(4, 5), noise(1, 200)] * 60
+    in_the_post = [noise(59, 5), noise(1, 200)] * 12 + [noise(30, 5)]
+    assert minutes_not_worn(*evening, *in_the_post) == [[300, 1050]]
+    seated_day = [noise(9, 5), noise(1, 200)] * 36
+    assert minutes_not_worn(*seated_day, *[noise(79, 5), noise(1, 200)] * 6) == []

@@ -27,6 +27,7 @@ def listed(parent, *lines, beside=(), **settings):
             [["a", "c"], ["b", "d"]],
         ),
         (["a,ada,left,,", "b,ada,left,,", "c,ada,right,,"], [["a"], ["b"], ["c"]]),
+        (["a,ada,left,,", "b,ada,left,,", "c,ada,right,,", "d,ada,right,,"], [["a", "c"], ["b", "d"]]),
     ],
 )
 def test_the_left_and_the_right_of_one_trial_go_together(rows, files, tmp_path):

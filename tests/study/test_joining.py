@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
+from io import StringIO
 from itertools import pairwise
 
 import numpy as np
@@ -114,6 +115,19 @@ a.csv,periods,before,2026-03-02,2026-03-02\na.csv,periods,after,2026-03-03,2026-
     n_walks = (study.days["steps"] // STEPS).groupby(study.days["subject"]).agg(list).to_dict()
     assert n_walks == {"split": [1, 3, 1], "spare": [1, 2, 1], "periods": [1, 2]}
     assert study.problems.empty
+
+
+@pytest.mark.slow
+def test_a_quiet_hours_file_beside_a_walk_raises_no_flag(tmp_path):
+    still = pd.read_csv(StringIO(walks("02T11")))
+    still.iloc[:, 1:] = np.random.default_rng(0).normal([0, 0, 9.81, 0, 0, 0], 0.01, (len(still), 6))
+    files = {
+        "recordings.csv": "file,subject\na.csv,ann\nb.csv,ann",
+        "a.csv": walks("02T10"),
+        "b.csv": still.to_csv(index=False),
+    }
+    study = gaitbench.run_study(folder_of(tmp_path, files), tmp_path / "out", site="foot")
+    assert study.people[["files", "flags"]].to_numpy().tolist() == [[2, 0]]
 
 
 @pytest.mark.slow
