@@ -15,7 +15,8 @@
 `labels/` reads what is said about recordings: event files, and the manifest that lists a user's dataset.
 
 All stages share `options.py` (what a user can say about a file), `vendors.py` (what each maker's export leaves unsaid),
-`columns.py` (what a heading means), `numbers.py` (numbers written as text) and `limits.py` (sizes that are refused).
+`columns.py` (what a heading means), `numbers.py`, `timestamps.py` and `time_zones.py` (parsing those from text),
+and `limits.py` (sizes that are refused).
 
 This file imports nothing, so that using one stage does not load the others.
 """

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 import numpy as np
 
 from gaitbench.readers.columns import Column
+from gaitbench.readers.timestamps import Calendar
 from gaitbench.readers.vendors import Vendor
 from gaitbench.recording import FloatArray
 
@@ -25,15 +26,17 @@ class RowBatch(NamedTuple):
         ticks: (rows,) float64 readings of the group's clock. They are NaN where there is none.
         counts: (rows,) float64 readings of a packet counter. They are NaN where there is none.
         values: (rows, columns) float32, in the order of the group's columns.
+        share_read: How much of the file has been read with this batch, from 0 to 1. Only a progress bar uses it.
     """
 
     ticks: FloatArray
     counts: FloatArray
     values: FloatArray
+    share_read: float = 0.0
 
     def part(self, rows: slice | np.ndarray) -> "RowBatch":
         """Return the rows that a slice, a mask or an array of indices selects."""
-        return RowBatch(self.ticks[rows], self.counts[rows], self.values[rows])
+        return RowBatch(self.ticks[rows], self.counts[rows], self.values[rows], self.share_read)
 
 
 def joined(batches: Sequence[RowBatch]) -> RowBatch:
@@ -69,9 +72,32 @@ class Clock:
     guessed: bool = False
 
 
+@dataclass(frozen=True, kw_only=True)
+class StatedDate:
+    """What a file says of when it was recorded. `clocks/start_time.py` works the start out from it.
+
+    Attributes:
+        origin: The moment at which the clock reads 0.
+        calendar: The calendar that reads the clock, if the clock is text.
+        of_first_row: The first row's date and time, as text.
+        in_preamble: The date and time in the text above the data.
+        date_order: "dmy", "mdy" or "ymd", if the user or the file has said which.
+        zone: The zone of those times, and the one in which to give a Unix time.
+        wearers_zone: A zone into which the start is converted.
+    """
+
+    origin: datetime | None = None
+    calendar: Calendar | None = None
+    of_first_row: str | None = None
+    in_preamble: str | None = None
+    date_order: str | None = None
+    zone: tzinfo | None = None
+    wearers_zone: tzinfo | None = None
+
+
 @dataclass(kw_only=True)
 class ChannelGroup:
-    """Channels that were sampled together, and the means to read them.
+    """Channels that were sampled together, and their rows.
 
     A recording is made from one or more groups. The first holds the accelerometer, and sets the clock.
 
@@ -79,11 +105,10 @@ class ChannelGroup:
         name: The name of the file or sheet that holds the channels.
         vendor: Whose export it is, which tells what the file leaves unsaid.
         columns: Whole trios (three axes) of the kinds acc, gravity and gyr, and then any columns of the kind extra.
-        batches: Reads the rows from the top, a batch at a time. It is given a function to report its progress to.
+        batches: The rows, a batch at a time. They are read as they are asked for, and can be gone through once.
         clock: The clock of the batches' `ticks`, or None if the file has none.
         rate_hz: The sampling rate, if the file states one.
-        started: Gives the date and time of the first sample, if they are known. It is called once all rows are read,
-            with that sample's seconds on the clock, or with NaN if there is no clock.
+        date: What the file says of when it was recorded.
         about: Facts for `gaitbench inspect` to show, such as the encoding.
         unused: The names of the columns and files that were not read.
         notes: What was assumed or left out, for the user. The list may grow while the rows are read.
@@ -92,10 +117,10 @@ class ChannelGroup:
     name: str
     vendor: Vendor
     columns: list[Column]
-    batches: Callable[[Progress], Iterator[RowBatch]]
+    batches: Iterator[RowBatch]
     clock: Clock | None
     rate_hz: float | None = None
-    started: Callable[[float], datetime | None] = lambda _: None
+    date: StatedDate = StatedDate()
     about: dict[str, str] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -21,12 +21,13 @@ from gaitbench.readers.clocks.even_grid import MENDED_FAULTS, Grid
 from gaitbench.readers.clocks.idle_sleep import blank_idle_sleep
 from gaitbench.readers.clocks.sample_times import Timeline
 from gaitbench.readers.clocks.shared_grid import resample_groups
+from gaitbench.readers.clocks.start_time import start_of, started_in_zone
 from gaitbench.readers.clocks.time_bounds import check_bounds, kept_rows
-from gaitbench.readers.clocks.timestamps import ORDERS
-from gaitbench.readers.clocks.zones import find_zone, started_in_zone
 from gaitbench.readers.columns import Column
 from gaitbench.readers.options import Options
 from gaitbench.readers.sources import streams_of
+from gaitbench.readers.time_zones import find_zone
+from gaitbench.readers.timestamps import ORDERS
 from gaitbench.readers.units.from_signal import StatedUnit, settle_units
 from gaitbench.readers.units.spelling import RAW_COUNTS_ADVICE, to_si, zeros_of
 from gaitbench.recording import AXES, FloatArray, Recording
@@ -213,7 +214,7 @@ def _read(
         del resampled, grids  # A long recording is never held twice.
         return _read(path, options, extra, progress, faster_hz)
     first_tick_s = grids[0].origin_s / timeline.stretch if timeline.clocked else None
-    started = main.started(np.nan if first_tick_s is None else first_tick_s)
+    started = start_of(main, np.nan if first_tick_s is None else first_tick_s)
     assembled = assemble(groups, grids)
     if guess := timeline.guessed_unit:
         unit = unit_that_fits_movement(guess, timeline.source, assembled.signals[:, :3], timeline.rate_hz)

@@ -17,7 +17,7 @@ from gaitbench.gait.bouts import EDGE_SLACK_S, bout_numbers, find_bouts
 from gaitbench.gait.days import Coverage
 from gaitbench.gait.spans import lies_within, overlap_s, touches, union_s, without_s
 from gaitbench.readers.clocks.even_grid import LONG_GAP_S
-from gaitbench.readers.clocks.stated_offsets import OffsetChanges
+from gaitbench.readers.time_zones import OffsetChanges
 from gaitbench.recording import HOUR_S, FloatArray
 from gaitbench.study.entries import Entry
 from gaitbench.study.store import Store

@@ -4,7 +4,7 @@ import numpy as np
 
 from gaitbench.errors import InputError
 from gaitbench.readers.clocks.rates import UnusableClockError
-from gaitbench.readers.clocks.timestamps import UNIX_S
+from gaitbench.readers.timestamps import UNIX_S
 from gaitbench.readers.units.spelling import to_si
 from gaitbench.readers.units.windows import magnitude, windows_of
 from gaitbench.recording import FloatArray

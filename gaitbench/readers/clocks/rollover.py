@@ -8,7 +8,7 @@ import numpy as np
 from gaitbench.errors import InputError
 from gaitbench.readers.channel_group import Clock, RowBatch
 from gaitbench.readers.clocks.even_grid import LONG_GAP_S
-from gaitbench.readers.clocks.timestamps import HOUR_S
+from gaitbench.readers.timestamps import HOUR_S
 from gaitbench.recording import FloatArray
 
 # Packet counters have 8, 16 or 32 bits.

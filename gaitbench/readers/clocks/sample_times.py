@@ -11,13 +11,13 @@ from itertools import chain
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.readers.channel_group import ChannelGroup, Clock, Progress, RowBatch, joined
+from gaitbench.readers.channel_group import ChannelGroup, Clock, RowBatch, joined
 from gaitbench.readers.clocks.bursts import Bursts, find_bursts, spread, spread_where_rounded
 from gaitbench.readers.clocks.clock_unit import guess_clock_unit
 from gaitbench.readers.clocks.rates import UnusableClockError, check_rate, is_allowed_rate, measure_rate
 from gaitbench.readers.clocks.rollover import counts_samples, numbered, unrolled_seconds, without_glitches
-from gaitbench.readers.clocks.timestamps import UNIX_S
 from gaitbench.readers.options import Options
+from gaitbench.readers.timestamps import UNIX_S
 from gaitbench.readers.units.spelling import to_si
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray
 
@@ -68,19 +68,18 @@ class Timeline:
     guessed_unit: str | None = None
 
 
-def timeline_of(group: ChannelGroup, options: Options, progress: Progress, clock_hz: float | None = None) -> Timeline:
+def timeline_of(group: ChannelGroup, options: Options, clock_hz: float | None = None) -> Timeline:
     """Time a group's samples by its clock if that is usable, and otherwise by the stated rate.
 
     Args:
         group: The channels. What is assumed about their clock is added to `group.notes`.
         options: What the user said. Its rate comes before the header's.
-        progress: Is called with the share of the file that has been read, from 0 to 1.
         clock_hz: The rate on the clock, in place of the one that the first rows show.
 
     Raises:
         InputError: There is neither a usable clock nor a rate, or the clock contradicts the header.
     """
-    later_blocks = without_glitches(_in_blocks(group.batches(progress)), group.notes)
+    later_blocks = without_glitches(_in_blocks(group.batches), group.notes)
     first_block = next(later_blocks, None)
     if first_block is None:
         raise InputError("has no rows of numbers in the chosen columns. Check --columns.")

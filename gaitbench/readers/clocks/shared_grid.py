@@ -1,12 +1,13 @@
 """Putting all of a recording's channel groups on one even grid, which the first group sets."""
 
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gaitbench.errors import about
-from gaitbench.readers.channel_group import ChannelGroup, Progress
+from gaitbench.readers.channel_group import ChannelGroup, Progress, RowBatch
 from gaitbench.readers.clocks.even_grid import Grid
 from gaitbench.readers.clocks.rate_changes import RateChanges
 from gaitbench.readers.clocks.sample_times import Timeline, timeline_of
@@ -42,16 +43,12 @@ def resample_groups(
         progress: Is called with the share of all groups that has been read, from 0 to 1.
         clock_hz: The leader's rate on its clock, if an earlier reading showed that its first rows do not tell it.
     """
-
-    def progress_of(number: int) -> Progress:
-        def report(share: float) -> None:
-            if progress:
-                progress((number + share) / len(groups))
-
-        return report
+    if progress:
+        for number, group in enumerate(groups):
+            group.batches = _reported(group.batches, progress, number, len(groups))
 
     leader = groups[0]
-    timeline = timeline_of(leader, options, progress_of(0), clock_hz)
+    timeline = timeline_of(leader, options, clock_hz)
     leader_grid = Grid(
         timeline.rate_hz, leader.n_signals, jittery=timeline.jittery, zeros_are_gaps=_cannot_read_zero(groups)
     )
@@ -59,10 +56,10 @@ def resample_groups(
     slow_stretches = changes.slow_stretches
 
     grids = [leader_grid]
-    for number, group in enumerate(groups[1:], start=1):
+    for group in groups[1:]:
         in_other_file = group.name != leader.name
         with about(group.name) if in_other_file else nullcontext():
-            follower_timeline = timeline_of(group, _options_for_follower(group, options), progress_of(number))
+            follower_timeline = timeline_of(group, _options_for_follower(group, options))
             shares_clock = follower_timeline.clocked and timeline.clocked
             if in_other_file and not shares_clock:
                 group.notes.append(f"with no shared clock, took {group.name} to start with the accelerometer")
@@ -75,6 +72,12 @@ def resample_groups(
         progress(1.0)
     stretched = np.reshape(slow_stretches, (-1, 3)) * [timeline.stretch, timeline.stretch, 1 / timeline.stretch]
     return Resampled(timeline, grids, stretched.clip(min=0).round(4), changes.faster_hz)
+
+
+def _reported(batches: Iterator[RowBatch], progress: Progress, number: int, n_groups: int) -> Iterator[RowBatch]:
+    for batch in batches:
+        yield batch
+        progress((number + batch.share_read) / n_groups)
 
 
 def _cannot_read_zero(groups: list[ChannelGroup]) -> bool:

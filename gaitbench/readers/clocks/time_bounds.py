@@ -8,7 +8,7 @@ import numpy as np
 
 from gaitbench.clock_time import later, midnight, seconds_between
 from gaitbench.errors import InputError
-from gaitbench.readers.clocks.timestamps import is_date, moment_of
+from gaitbench.readers.timestamps import is_date, moment_of
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray
 
 Stated = str | float | datetime | None

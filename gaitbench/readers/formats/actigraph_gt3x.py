@@ -17,10 +17,10 @@ import numpy as np
 
 from gaitbench.errors import InputError
 from gaitbench.readers.channel_group import ChannelGroup, RowBatch
-from gaitbench.readers.clocks.timestamps import zone_in
 from gaitbench.readers.formats.actigraph_records import Record, intact_records
 from gaitbench.readers.formats.archives import InputFile, Members
 from gaitbench.readers.formats.logger_packets import Findings, Packets, open_logger, well_timed
+from gaitbench.readers.time_zones import zone_in
 from gaitbench.readers.vendors import Vendor
 from gaitbench.recording import FloatArray, IntArray
 

@@ -13,10 +13,10 @@ from typing import IO
 import numpy as np
 
 from gaitbench.readers.channel_group import ChannelGroup
-from gaitbench.readers.clocks.timestamps import zone_in
 from gaitbench.readers.formats.actfast_decoding import Excerpt, open_with_actfast
 from gaitbench.readers.formats.archives import InputFile, Members
 from gaitbench.readers.formats.logger_packets import BATCH_BYTES, Findings, Packets, well_timed
+from gaitbench.readers.time_zones import zone_in
 
 _SIGNATURE = b"Device Identity"
 _PAGE_TITLE = b"Recorded Data"

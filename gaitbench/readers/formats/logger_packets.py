@@ -6,14 +6,13 @@ packets, leaves the damaged ones out, and decodes the rest a batch at a time.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta, tzinfo
-from math import isnan
+from datetime import datetime, tzinfo
 from typing import IO, NamedTuple
 
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.readers.channel_group import ChannelGroup, Clock, Progress, RowBatch
+from gaitbench.readers.channel_group import ChannelGroup, Clock, RowBatch, StatedDate
 from gaitbench.readers.columns import XYZ, Column
 from gaitbench.readers.formats.archives import InputFile
 from gaitbench.readers.vendors import Vendor
@@ -70,27 +69,7 @@ def open_logger(vendor: Vendor, file: InputFile, decode: Decode) -> ChannelGroup
         file: The file that holds the packets.
         decode: The format's way to turn that file into rows.
     """
-    findings = Findings()
     notes: list[str] = []
-
-    def batches(progress: Progress) -> Iterator[RowBatch]:
-        with file.open() as (content, share_read):
-            for batch in decode(content, findings):
-                yield batch
-                progress(share_read())
-        notes.extend(sorted(findings.left_out))
-        if findings.cut_short:
-            notes.append("ends inside a packet, so read the whole ones before it")
-        if findings.n_damaged:
-            notes.append(f"left out {findings.n_damaged} damaged packet(s)")
-        if findings.n_repeated:
-            notes.append(f"left out {findings.n_repeated} packet(s) that came twice")
-
-    def started(local_s: float) -> datetime | None:
-        if isnan(local_s):
-            return None  # The user has asked for the clock to be ignored.
-        return datetime(1970, 1, 1, tzinfo=findings.zone) + timedelta(seconds=local_s)
-
     # This first look has findings of its own, or its damaged packets would be counted twice.
     first_findings = Findings()
     with file.open() as (content, _):
@@ -101,12 +80,26 @@ def open_logger(vendor: Vendor, file: InputFile, decode: Decode) -> ChannelGroup
         name=file.name,
         vendor=vendor,
         columns=_columns(n_channels=first_batch.values.shape[1]),
-        batches=batches,
+        batches=_batches(file, decode, notes),
         clock=Clock("the logger's clock", unit="s", periods=()),
-        started=started,
+        date=StatedDate(origin=datetime(1970, 1, 1, tzinfo=first_findings.zone)),
         about={"container": "binary"},
         notes=notes,
     )
+
+
+def _batches(file: InputFile, decode: Decode, notes: list[str]) -> Iterator[RowBatch]:
+    findings = Findings()
+    with file.open() as (content, share_read):
+        for batch in decode(content, findings):
+            yield batch._replace(share_read=share_read())
+    notes.extend(sorted(findings.left_out))
+    if findings.cut_short:
+        notes.append("ends inside a packet, so read the whole ones before it")
+    if findings.n_damaged:
+        notes.append(f"left out {findings.n_damaged} damaged packet(s)")
+    if findings.n_repeated:
+        notes.append(f"left out {findings.n_repeated} packet(s) that came twice")
 
 
 def well_timed(batches: Iterator[Packets], findings: Findings) -> Iterator[Packets]:

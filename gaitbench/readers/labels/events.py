@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.errors import InputError, about, reading
-from gaitbench.readers.clocks.timestamps import Calendar, is_clock_text, stamp_seconds
 from gaitbench.readers.labels.small_table import SIDE_SPELLINGS, SmallTable, read_small_table
+from gaitbench.readers.timestamps import Calendar, is_clock_text, stamp_seconds
 from gaitbench.recording import EVENTS, FloatArray
 
 EVENT_SPELLINGS = {event.lower(): event for event in EVENTS} | {

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from gaitbench.errors import InputError
-from gaitbench.readers.clocks.timestamps import WIDEST, read_stamps_of
 from gaitbench.readers.numbers import MISSING
+from gaitbench.readers.timestamps import WIDEST, read_stamps_of
 from gaitbench.recording import FloatArray
 
 

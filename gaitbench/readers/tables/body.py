@@ -18,8 +18,6 @@ import numpy as np
 
 from gaitbench.errors import InputError
 from gaitbench.readers import limits
-from gaitbench.readers.channel_group import Progress
-from gaitbench.readers.clocks.timestamps import is_clock_text, read_stamps
 from gaitbench.readers.columns import Column
 from gaitbench.readers.formats.cells import Rows, Table
 from gaitbench.readers.formats.delimited_text import Dialect, TextFile, read_line
@@ -27,6 +25,7 @@ from gaitbench.readers.formats.parquet import parquet_batches, parquet_cells
 from gaitbench.readers.formats.quotation_marks import refuse_swallowed_rows, without_stray_quotes
 from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, numbers
 from gaitbench.readers.tables.first_rows import CELLS_FOR_DECIMAL_MARK
+from gaitbench.readers.timestamps import is_clock_text, read_stamps
 
 # The size of a batch of text. A file that is just one batch is read the plain way sooner than Arrow is imported.
 BATCH_CHARACTERS = 2**20
@@ -69,8 +68,8 @@ class Body:
 
     >>> rows = [["t", "x"], ["0,0", "9,8"], ["t", "x"], ["0,1", ""]]
     >>> body = Body(Table("walk.csv", lambda: iter(rows), about={}), first_row=1, columns=[Column(1, "x")])
-    >>> list(body.batches(progress=lambda share: None))
-    [[array([9.8, nan])]]
+    >>> list(body.batches())
+    [([array([9.8, nan])], 0.0)]
     >>> body.n_skipped_rows
     1
     """
@@ -92,25 +91,25 @@ class Body:
             voting_cells += cells[:CELLS_FOR_DECIMAL_MARK]
         self.decimal = decimal_mark(voting_cells)
 
-    def batches(self, progress: Progress) -> Iterator[Arrays]:
-        """Yield a (rows,) array for each column, a batch at a time, and tell `progress` the share that is done.
+    def batches(self) -> Iterator[tuple[Arrays, float]]:
+        """Yield a (rows,) array for each column, a batch at a time, with the share of the file that is read.
 
         Missing numbers are NaN. Timestamps are (rows, 2) as `read_stamps` gives them, and devices' names are text.
         """
         if self._table.text:
-            return self._batches_of_text(self._table.text, progress)
+            return self._batches_of_text(self._table.text)
         if self._table.parquet:
-            return self._batches_of_parquet(self._table.parquet, progress)
+            return self._batches_of_parquet(self._table.parquet)
         return self._batches_of_sheet()
 
-    def _batches_of_sheet(self) -> Iterator[Arrays]:
+    def _batches_of_sheet(self) -> Iterator[tuple[Arrays, float]]:
         remaining_rows = islice(self._table.rows(), self._first_row, None)
         first_line = self._first_row + 1
         while rows := list(islice(remaining_rows, BATCH_ROWS)):
-            yield self._parse_plainly(rows, first_line)
+            yield self._parse_plainly(rows, first_line), 0.0  # A sheet is short, and its progress is not followed.
             first_line += len(rows)
 
-    def _batches_of_parquet(self, path: Path, progress: Progress) -> Iterator[Arrays]:
+    def _batches_of_parquet(self, path: Path) -> Iterator[tuple[Arrays, float]]:
         from pyarrow import types  # It is slow to import, and most files do not need it.
 
         first_line = 2  # The columns' names count as the first row.
@@ -123,11 +122,10 @@ class Body:
                 else:
                     lines = range(first_line, first_line + len(values))
                     arrays.append(self._parse_cells(parquet_cells(values), lines, column, cell_type))
-            yield arrays
-            progress(share_read)
+            yield arrays, share_read
             first_line += BATCH_ROWS
 
-    def _batches_of_text(self, file: TextFile, progress: Progress) -> Iterator[Arrays]:
+    def _batches_of_text(self, file: TextFile) -> Iterator[tuple[Arrays, float]]:
         first_line = self._first_row + 1
         for batch in self._text_batches(file):
             arrays = batch.arrays
@@ -136,8 +134,7 @@ class Body:
             first_line += batch.n_lines
             if first_line > limits.SAMPLES:
                 raise InputError(f"has over {limits.SAMPLES:,} rows, which is the limit. Split it.")
-            yield arrays
-            progress(batch.share_read)
+            yield arrays, batch.share_read
 
     def _text_batches(self, file: TextFile) -> Iterator[_TextBatch]:
         """Cut the data into batches. If there are several, have Arrow parse them on other threads, and keep order."""

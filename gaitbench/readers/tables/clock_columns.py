@@ -7,10 +7,10 @@ import numpy as np
 
 from gaitbench.readers import limits
 from gaitbench.readers.channel_group import Clock
-from gaitbench.readers.clocks.timestamps import Calendar, is_clock_text
 from gaitbench.readers.columns import Column
 from gaitbench.readers.numbers import is_number
 from gaitbench.readers.tables.first_rows import FirstRows
+from gaitbench.readers.timestamps import Calendar, is_clock_text
 from gaitbench.readers.vendors import Vendor
 from gaitbench.recording import DAY_S
 

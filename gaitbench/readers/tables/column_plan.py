@@ -14,8 +14,8 @@ from gaitbench.readers.tables.clock_columns import ClockColumns
 from gaitbench.readers.tables.device_column import find_device_column, names_several_accelerometers
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.header import Header, find_header
+from gaitbench.readers.tables.rate_and_date import rate_of_increments_hz, stated_rate_hz
 from gaitbench.readers.tables.signal_columns import N_AXES, find_signal_columns
-from gaitbench.readers.tables.stated_rate import rate_of_increments_hz, stated_rate_hz
 
 # Columns that were sampled together are filled in the same rows, but for a lost value here and there. Sensors with
 # different rates, or that take turns at the rows, differ in more than this share of them.

@@ -4,10 +4,10 @@ import re
 
 from gaitbench.errors import InputError
 from gaitbench.readers import limits
-from gaitbench.readers.clocks.timestamps import is_clock_text, is_date
 from gaitbench.readers.formats.cells import Rows
 from gaitbench.readers.numbers import MISSING, is_number
 from gaitbench.readers.tables.headings import columns_from_headings
+from gaitbench.readers.timestamps import is_clock_text, is_date
 
 # A row of data has at least a value for each of three axes, if it has that many cells. A timestamp counts as one.
 _MIN_VALUES = 3

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitbench.readers.clocks.timestamps import UNIX_S
 from gaitbench.readers.columns import Column
 from gaitbench.readers.formats.cells import Rows
 from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, parse_number
+from gaitbench.readers.timestamps import UNIX_S
 from gaitbench.recording import BoolArray, FloatArray
 
 # So many cells of a column vote on its decimal mark. One that can be read in only one way would do.

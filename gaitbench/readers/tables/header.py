@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass, replace
 
 from gaitbench.errors import InputError
-from gaitbench.readers.clocks.timestamps import is_clock_text, is_date, is_dated
 from gaitbench.readers.columns import XYZ, Column
 from gaitbench.readers.formats.cells import Rows, Table
 from gaitbench.readers.tables.data_start import first_data_row, is_ruler
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.headings import columns_from_headings
 from gaitbench.readers.tables.stacked_headings import columns_headed_by, line_of, with_sensor_names, with_stated_units
+from gaitbench.readers.timestamps import is_clock_text, is_date, is_dated
 from gaitbench.readers.vendors import AXIVITY, TABLE, Vendor, recognise_vendor
 
 # Only so much of each row is searched for a vendor's signature or for a date, which keeps a very wide table quick.

@@ -5,19 +5,18 @@ The sensors' own clock is the "experiment time", which stands still during a pau
 
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, datetime, timedelta
-from functools import partial
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from pathlib import PurePosixPath
 
 import numpy as np
 
-from gaitbench.readers.channel_group import ChannelGroup, Progress, RowBatch
-from gaitbench.readers.clocks.timestamps import zone_in
+from gaitbench.readers.channel_group import ChannelGroup, RowBatch, StatedDate
 from gaitbench.readers.columns import normalise_heading
 from gaitbench.readers.formats.archives import InputFile
 from gaitbench.readers.formats.cells import Table, open_tables
 from gaitbench.readers.numbers import decimal_mark, numbers
+from gaitbench.readers.time_zones import zone_in
 from gaitbench.recording import FloatArray
 
 META_FOLDER = "meta"
@@ -59,14 +58,12 @@ def apply_pauses(groups: Sequence[ChannelGroup], times: Table | None) -> None:
     paused_s = np.append(0, np.cumsum((np.diff(unix_s) - np.diff(experiment_s)).clip(min=0)))
 
     for group in groups:
-        group.batches = partial(_with_pauses, group.batches, experiment_s, paused_s)
-        group.started = lambda clock_s: origin + timedelta(seconds=np.nan_to_num(clock_s))
+        group.batches = _with_pauses(group.batches, experiment_s, paused_s)
+        group.date = StatedDate(origin=origin, of_first_row=origin.isoformat())
 
 
-def _with_pauses(
-    batches: Callable[[Progress], Iterator[RowBatch]], starts_s: FloatArray, paused_s: FloatArray, progress: Progress
-) -> Iterator[RowBatch]:
+def _with_pauses(batches: Iterator[RowBatch], starts_s: FloatArray, paused_s: FloatArray) -> Iterator[RowBatch]:
     """`paused_s` is the length of all the pauses before each of `starts_s`."""
-    for batch in batches(progress):
+    for batch in batches:
         last_start = np.searchsorted(starts_s[1:], batch.ticks, "right")
         yield batch._replace(ticks=batch.ticks + paused_s[last_start])

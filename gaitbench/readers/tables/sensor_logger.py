@@ -5,7 +5,6 @@ Unless it is set to standardise, the app keeps each platform's sign of accelerat
 
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from gaitbench.readers.channel_group import ChannelGroup
@@ -48,17 +47,8 @@ def apply_metadata(accelerometer: ChannelGroup, metadata: Table | None) -> None:
     if "platform" not in settings and not is_total:
         accelerometer.notes.append("has no Metadata.csv to name the phone; if it is an iPhone, pass --invert-acc")
 
-    started_in_utc = accelerometer.started
-
-    def started_in_phones_zone(clock_s: float) -> datetime | None:
-        moment = started_in_utc(clock_s)
-        if moment is None:
-            return None
-        with suppress(LookupError, ValueError, OSError):  # The zone may be missing, or unknown to this machine.
-            return moment.astimezone(ZoneInfo(settings["recording_timezone"]))
-        return moment
-
-    accelerometer.started = started_in_phones_zone
+    with suppress(LookupError, ValueError, OSError):  # The zone may be missing, or unknown to this machine.
+        accelerometer.date = replace(accelerometer.date, wearers_zone=ZoneInfo(settings["recording_timezone"]))
 
 
 def _settings_in(metadata: Table) -> dict[str, str]:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitbench.errors import InputError
-from gaitbench.readers.clocks.timestamps import is_date
 from gaitbench.readers.columns import XYZ, Column, find_column, list_headings
 from gaitbench.readers.formats.cells import Table
 from gaitbench.readers.options import Options
@@ -16,6 +15,7 @@ from gaitbench.readers.tables.file_names import kind_in_name
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.header import Header
 from gaitbench.readers.tables.sensor_choice import choose_trios
+from gaitbench.readers.timestamps import is_date
 from gaitbench.recording import AXES
 
 N_AXES = len(XYZ)

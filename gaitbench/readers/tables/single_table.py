@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 
-from gaitbench.readers.channel_group import ChannelGroup, Progress, RowBatch
-from gaitbench.readers.clocks.timestamps import Calendar
+from gaitbench.readers.channel_group import ChannelGroup, RowBatch
 from gaitbench.readers.formats.cells import Table
 from gaitbench.readers.options import Options
 from gaitbench.readers.tables.body import Body
@@ -15,7 +13,8 @@ from gaitbench.readers.tables.clock_columns import calendar_of, describe_clock
 from gaitbench.readers.tables.column_plan import ColumnPlan, SampledTogether, plan_columns
 from gaitbench.readers.tables.device_column import DeviceFilter
 from gaitbench.readers.tables.first_rows import FirstRows
-from gaitbench.readers.tables.start_time import from_spreadsheet, start_of, stated_date_order
+from gaitbench.readers.tables.rate_and_date import stated_date, stated_date_order
+from gaitbench.readers.timestamps import Calendar
 
 # Lost samples make a column switch between filled and blank now and then. If it switches at over this share of the
 # rows, sensors take turns at them.
@@ -69,24 +68,14 @@ def _channel_group(table: Table, plan: ColumnPlan, sampled: SampledTogether, opt
         calendar = calendar_of(plan.first_rows, sampled.clock, date_order)
         clock = describe_clock(plan.first_rows, sampled.clock, calendar, header.vendor)
 
-    def batches(progress: Progress) -> Iterator[RowBatch]:
-        yield from _batches(body, plan, sampled, calendar, options.sensor, progress)
-        if body.n_skipped_rows:
-            notes.append(f"skipped {body.n_skipped_rows} row(s) of text among the data")
-
-    def started(clock_s: float) -> datetime | None:
-        if clock and clock.unit == "day":
-            return from_spreadsheet(clock_s)
-        return start_of(header, plan.first_rows.rows[0], calendar, clock_s, date_order, notes)
-
     return ChannelGroup(
         name=table.name,
         vendor=header.vendor,
         columns=sampled.columns,
-        batches=batches,
+        batches=_batches(body, plan, sampled, calendar, options.sensor, notes),
         clock=clock,
         rate_hz=sampled.columns[0].rate_hz or plan.rate_hz,
-        started=started,
+        date=stated_date(header, plan.first_rows.rows[0], calendar, date_order),
         about=table.about | {"decimal": body.decimal},
         notes=notes,
     )
@@ -98,12 +87,12 @@ def _batches(
     sampled: SampledTogether,
     calendar: Calendar | None,
     sensor: str | None,
-    progress: Progress,
+    notes: list[str],
 ) -> Iterator[RowBatch]:
     """Read a group's rows, without those that belong to another device or another sensor."""
     device_filter = DeviceFilter(plan.first_rows, plan.device, sensor) if plan.device else None
     takes_turns = _takes_turns_at_rows(plan.first_rows, sampled)
-    for arrays in body.batches(progress):
+    for arrays, share_read in body.batches():
         n_rows = len(arrays[0])
         remaining = iter(arrays)
         values = np.empty((n_rows, len(sampled.columns)), np.float32)
@@ -116,7 +105,7 @@ def _batches(
             if calendar:
                 ticks = calendar.seconds(ticks)
                 calendar.note_offsets(ticks, offsets_s)
-        batch = RowBatch(ticks, counts, values)
+        batch = RowBatch(ticks, counts, values, share_read)
 
         if device_filter:
             batch = batch.part(device_filter.select(names=next(remaining)))
@@ -126,6 +115,8 @@ def _batches(
         yield batch
     if device_filter:
         device_filter.refuse_if_never_found()
+    if body.n_skipped_rows:
+        notes.append(f"skipped {body.n_skipped_rows} row(s) of text among the data")
 
 
 def _takes_turns_at_rows(first_rows: FirstRows, sampled: SampledTogether) -> bool:

@@ -10,14 +10,14 @@ This takes two steps, because 03/04 may be in March or in April, and only later 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitbench.errors import InputError
-from gaitbench.readers.clocks.stated_offsets import OffsetChanges
 from gaitbench.readers.numbers import MISSING
+from gaitbench.readers.time_zones import ZONE_PATTERN, OffsetChanges, zone_of
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
 
 # Seconds since 1970 for the years 2001 to 2096. A smaller count is a device's time since it was switched on.
@@ -27,8 +27,6 @@ ORDERS = ("dmy", "mdy", "ymd")
 # Only this many characters of a cell are looked at. That holds any timestamp, and bounds the work on a huge cell.
 WIDEST = 80
 
-# No time zone is further from UTC than this.
-LARGEST_ZONE_OFFSET_HOURS = 14
 # Nine digits fit in an int32, and reach a nanosecond. Further ones are ignored.
 MOST_DIGITS = 9
 # A packed float has about this many sound decimals of a second. What follows them is rounding error.
@@ -57,11 +55,10 @@ _TIME = (
     r"(?:[.,](?P<fraction>\d+)|[:_](?P<milliseconds>\d{1,9}))?"
     r"\s*(?P<am_pm>[ap]\.?m\.?)?"
 )
-_ZONE = r"(?P<utc>z\b|utc|gmt)?\s*(?:(?P<zone_sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?"
 _STAMP = re.compile(
     r"[\s'\"=\[]*"  # what a spreadsheet or a log puts in front
     rf"(?:{_DATE}[t_,:.\s-]+)?"
-    rf"{_TIME}\s*{_ZONE}"
+    rf"{_TIME}\s*{ZONE_PATTERN}"
     r"[\s\"\]]*"
     r"(?:[\[(a-z].*)?",  # a zone's name, such as [Europe/Berlin]
     re.IGNORECASE | re.ASCII,
@@ -89,26 +86,6 @@ def is_dated(cell: str) -> bool:
     """Whether a cell has both a date and a time, such as `2024-03-01 23:59:57`."""
     stamp = _STAMP.fullmatch(cell[:WIDEST])
     return bool(stamp and stamp["date1"])
-
-
-def zone_in(text: str) -> tzinfo | None:
-    """The time zone that text such as `GMT -04` or `+01:00` names, or None if it names none.
-
-    >>> print(zone_in("GMT -04"))
-    UTC-04:00
-    """
-    match = re.fullmatch(rf"\s*{_ZONE}(?::00)?\s*", text, re.IGNORECASE)
-    return _zone(match) if match else None
-
-
-def _zone(match: re.Match[str]) -> tzinfo | None:
-    if not match["zone_sign"]:
-        return UTC if match["utc"] else None
-    hours, minutes = int(match["zone_hours"]), int(match["zone_minutes"] or 0)
-    if hours > LARGEST_ZONE_OFFSET_HOURS or minutes >= 60:
-        return None
-    offset = timedelta(hours=hours, minutes=minutes)
-    return timezone(-offset if match["zone_sign"] == "-" else offset)
 
 
 def stamp_seconds(cells: Sequence[str], lines: Sequence[int], column: str) -> FloatArray:
@@ -274,7 +251,7 @@ class Calendar:
         self.example = example
         self.dated = bool(stamp["date1"])
         self.has_hours = bool(stamp["hours"])
-        self._zone = _zone(stamp)
+        self._zone = zone_of(stamp)
         self._possible_orders = _possible_orders(stamp, order) if self.dated else []
         self._first_code: int | None = None
         # The first date in days since 1970, in the order that was tried first. `moment` corrects it if that was wrong.

@@ -1,15 +1,69 @@
-"""The time zone of a file whose timestamps change their offset from UTC, as they do for daylight saving or travel."""
+"""Time zones: as a user names them, as a file writes them, and as its timestamps change their offset from UTC."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from difflib import get_close_matches
 from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
+from gaitbench.errors import InputError
 from gaitbench.recording import DAY_S, HOUR_S, FloatArray
 
+ZONE_PATTERN = r"(?P<utc>z\b|utc|gmt)?\s*(?:(?P<zone_sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?"
+# No time zone is further from UTC than this.
+LARGEST_ZONE_OFFSET_HOURS = 14
 USUAL_CHANGE_S = 2 * HOUR_S  # Most countries change their clocks at about 02:00.
+
+
+def find_zone(name: str) -> tzinfo:
+    """Return the time zone of a name such as `Europe/Berlin`, or of a fixed offset such as `UTC-7`.
+
+    >>> print(find_zone("europe/berlin"), find_zone("UTC-7"))
+    Europe/Berlin UTC-07:00
+    """
+    name = name.strip().replace("−", "-")
+    with suppress(LookupError, ValueError, OSError):
+        return ZoneInfo(name)
+    if offset := zone_in(name):
+        return offset
+    if re.fullmatch(r"(utc|gmt)? ?[-+][\d:.,]+", name, re.IGNORECASE):
+        raise InputError(
+            f"there is no time zone {name!r}: an offset is hours and minutes, up to {LARGEST_ZONE_OFFSET_HOURS} hours. "
+            "Pass --timezone with one such as UTC+5:30, or with a name such as Europe/Berlin."
+        )
+    spellings = {known.casefold(): known for known in available_timezones()}
+    wanted = name.casefold().replace(" ", "_")
+    if wanted in spellings:
+        return ZoneInfo(spellings[wanted])
+    alike = sorted(known for known in spellings if known.endswith(f"/{wanted}")) or get_close_matches(wanted, spellings)
+    example = spellings[alike[0]] if alike else "Europe/Berlin"
+    raise InputError(f"there is no time zone {name!r}. Pass --timezone with a name such as {example}.")
+
+
+def zone_in(text: str) -> tzinfo | None:
+    """The time zone that text such as `GMT -04` or `+01:00` names, or None if it names none.
+
+    >>> print(zone_in("GMT -04"))
+    UTC-04:00
+    """
+    match = re.fullmatch(rf"\s*{ZONE_PATTERN}(?::00)?\s*", text, re.IGNORECASE)
+    return zone_of(match) if match else None
+
+
+def zone_of(match: re.Match[str]) -> tzinfo | None:
+    """The time zone in a match of `ZONE_PATTERN`, or None if it has none or an impossible one."""
+    if not match["zone_sign"]:
+        return UTC if match["utc"] else None
+    hours, minutes = int(match["zone_hours"]), int(match["zone_minutes"] or 0)
+    if hours > LARGEST_ZONE_OFFSET_HOURS or minutes >= 60:
+        return None
+    offset = timedelta(hours=hours, minutes=minutes)
+    return timezone(-offset if match["zone_sign"] == "-" else offset)
 
 
 class StatedOffsets(tzinfo):
