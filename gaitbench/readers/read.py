@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from itertools import chain
 from os import PathLike
@@ -24,10 +24,9 @@ from gaitbench.readers.clocks.shared_grid import resample_groups
 from gaitbench.readers.clocks.start_time import start_of, started_in_zone
 from gaitbench.readers.clocks.time_bounds import check_bounds, kept_rows
 from gaitbench.readers.columns import Column
-from gaitbench.readers.options import Options
+from gaitbench.readers.options import DATE_ORDERS, Options
 from gaitbench.readers.sources import streams_of
 from gaitbench.readers.time_zones import find_zone
-from gaitbench.readers.timestamps import ORDERS
 from gaitbench.readers.units.from_signal import StatedUnit, settle_units
 from gaitbench.readers.units.spelling import RAW_COUNTS_ADVICE, to_si, zeros_of
 from gaitbench.recording import AXES, FloatArray, Recording
@@ -151,27 +150,9 @@ def read(
     >>> print(f"{recording.signals[0, 2]:.2f} m/s²")
     9.81 m/s²
     """
-    options = Options(
-        rate_hz=rate_hz,
-        acc_unit=acc_unit,
-        gyr_unit=gyr_unit,
-        time_unit=time_unit,
-        columns=columns,
-        time_column=time_column,
-        sensor=sensor,
-        axes=axes,
-        sheet=sheet,
-        encoding=encoding,
-        gyroscope=None if gyroscope is None else Path(gyroscope),
-        invert_acc=invert_acc,
-        date_order=date_order,
-        acc_zero=acc_zero,
-        gyr_zero=gyr_zero,
-        timezone=timezone,
-        start=start,
-        end=end,
-    )
-    result = read_file(Path(path), options)
+    gyroscope = None if gyroscope is None else Path(gyroscope)
+    arguments = locals()
+    result = read_file(Path(path), Options(**{option.name: arguments[option.name] for option in fields(Options)}))
     result.warn()
     return replace(result.recording, side=side, site=site)
 
@@ -280,9 +261,9 @@ def check_options(options: Options) -> None:
     for kind, unit in (("acc", options.acc_unit), ("gyr", options.gyr_unit), ("time", options.time_unit)):
         if unit:
             to_si(unit, kind)  # This refuses an unknown unit.
-    if options.date_order not in (None, *ORDERS):
+    if options.date_order not in (None, *DATE_ORDERS):
         raise InputError(
-            f"unknown date order {options.date_order!r}. Pass --date-order with one of: {', '.join(ORDERS)}."
+            f"unknown date order {options.date_order!r}. Pass --date-order with one of: {', '.join(DATE_ORDERS)}."
         )
 
 

@@ -22,8 +22,6 @@ from gaitbench.recording import DAY_S, HOUR_S, FloatArray, IntArray
 
 # Seconds since 1970 for the years 2001 to 2096. A smaller count is a device's time since it was switched on.
 UNIX_S = (1e9, 4e9)
-# The orders of day, month and year that --date-order takes.
-ORDERS = ("dmy", "mdy", "ymd")
 # Only this many characters of a cell are looked at. That holds any timestamp, and bounds the work on a huge cell.
 WIDEST = 80
 
@@ -227,7 +225,7 @@ class Calendar:
 
     Args:
         example: One of the column's cells. It must pass `is_clock_text`.
-        order: One of `ORDERS`, if the user or the header states it.
+        order: "dmy", "mdy" or "ymd", if the user or the header states it.
 
     Attributes:
         example: That cell.
@@ -355,7 +353,7 @@ def _days_since_1970(code: int, order: str) -> int | None:
 
 
 def moment_of(text: str, order: str | None) -> datetime | None:
-    """Read one date and time. `order` is one of `ORDERS`, if it is known.
+    """Read one date and time. `order` is "dmy", "mdy" or "ymd", if it is known.
 
     Returns:
         The moment, with its zone if the text has one. None if the text is no date and time, or reads in two ways.

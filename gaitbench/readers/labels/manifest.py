@@ -6,7 +6,7 @@ docs/files.md describes its columns.
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -38,23 +38,12 @@ TEXT_COLUMNS = (
     "circular",
     "rest",
     "events_clock",
-    "gyroscope",
-    "invert_acc",
 )
-# These are handed to the reader as they stand, as the `Options` of the same names.
-OPTION_COLUMNS = (
-    "date_order",
-    "acc_unit",
-    "gyr_unit",
-    "time_unit",
-    "columns",
-    "time_column",
-    "sensor",
-    "axes",
-    "sheet",
-    "encoding",
-    "acc_zero",
-    "gyr_zero",
+# Each gives the reader's option of the same name.
+OPTION_COLUMNS = tuple(
+    option.name
+    for option in fields(Options)
+    if option.name not in NUMBER_COLUMNS and "study_only" not in option.metadata
 )
 # These each name a column of the signal file. A waist row gives them with _left and _right.
 _REFERENCE_SIGNALS = ("force", "force_ap", "force_ml", "heel_switch", "toe_switch")

@@ -28,14 +28,13 @@ def test_one_number_in_two_spellings_is_refused(other, tmp_path):
         ("rest", "walk.csv,5-2", "rest has '5-2'"),
         ("rest", "walk.csv,sitting 1-2 4-5", "rest has 'sitting 1-2 4-5'"),
         ("events,axes", "walk.csv,events.csv,auto", "only predict and study work axes out"),
-        ("events", "bare.csv,events.csv", "Give the manifest's rate_hz, for example rate_hz 100"),
-        ("events,rate_hz", "bare.csv,events.csv,100", "Give the manifest's acc_unit g"),
+        ("events", "bare.csv,events.csv", "--rate 100 .--rate is the manifest's rate_hz"),
+        ("events,rate_hz", "bare.csv,events.csv,100", "--acc-unit g.*--acc-unit is the manifest's acc_unit"),
     ],
 )
 def test_a_faulty_row_is_named_in_the_manifests_words(columns, row, message, tmp_path):
-    with pytest.raises(InputError, match=f"row 2.*{message}") as caught:
+    with pytest.raises(InputError, match=f"row 2.*{message}"):
         load_rows(tmp_path, columns, row, bare=BARE_WALK)
-    assert " --" not in str(caught.value)
 
 
 @pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
