@@ -32,7 +32,7 @@ device: .venv/.core
 ready: .venv/.speed
 	$(BIN)/python -m gaitbench benchmark suite=ready out=outputs/ready threads=1 launcher=joblib
 	$(BIN)/python tools/install_ready.py outputs/ready
-	$(BIN)/python -m gaitbench benchmark suite=pupils --only model=tcn_live out=outputs/pupils threads=1 launcher=joblib
+	$(BIN)/python -m gaitbench benchmark suite=pupils out=outputs/pupils threads=1 launcher=joblib
 	$(BIN)/python tools/install_ready.py outputs/pupils waist-live shank-live foot-live
 	$(BIN)/python benchmarks/ready.py
 

@@ -16,13 +16,13 @@ from gaitbench.experiment.result_format import read_result
 
 
 def name_of(detector: Detector, *, is_pupil: bool) -> str:
-    """Return the name that a fitted detector would have in the package. No offline pupil is shipped."""
+    """Return the name that a fitted detector would have in the package."""
     if not detector.target.events:
         return READY_SPEED
     is_live = detector.needs_future is None
     if is_live:
         return f"{detector.site}-live" if is_pupil else f"{detector.site}-live-large"
-    return f"{detector.site}-small" if is_pupil else detector.site
+    return detector.site
 
 
 def newest_detectors(folder: Path) -> dict[str, Detector]:

@@ -1,6 +1,6 @@
 # @package _global_
 # A bidirectional reservoir with the data, augmentation and decoder of tcn_daily.
-# benchmarks/daily_reservoirs.py chose its settings.
+# Its settings were chosen on the validation people of the everyday suite's waist.
 defaults:
   - _reservoir
   - _daily

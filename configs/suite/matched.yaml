@@ -31,18 +31,6 @@ parts:
     matched.contrast: [[esn_bi, tcn]]
     target: force
     features.center_s: 4
-  # Added once the force track had been scored: tcn again, with a mild form of the daily models' recipe.
-  - &varied
-    <<: *force
-    matched.track: varied_force
-    features.squash: true
-    features.mirror: false
-    training.mirror: true
-    training.rotation_deg: 14
-    training.tempo: [[0.85, 1.2]]
-    training.amplitude: 0.15
-    training.noise: 0.3
-    training.blur_s: 0.01
   # Walking speed at the waist, with the features and augmentation of configs/model/_speed.yaml.
   - &speed
     <<: *waist
@@ -109,7 +97,6 @@ grids:
   - {<<: [*loads, *force, *tcn, *rates]}
   - {<<: [*loads, *force, *rates], model: bigru_seq}
   - {<<: [*loads, *force, *reaches], model: ridge}
-  - {<<: [*varied, *loads, *tcn, *rates]}
   - {<<: [*speed, *esn_bi, *scales], tuning.values: [[0.04, 0.12, 0.36]]}
   - {<<: [*speed, *rates], model: [tcn_speed, tcn_pendulum], model.batch_size: 8, tuning.values: [[0.001, 0.003, 0.01]]}
   - {<<: [*speed, *rates], model: bigru_seq, model.net.hidden: 32, tuning.values: [[0.001, 0.003, 0.01]]}

@@ -1,10 +1,9 @@
-# Small networks that learn the outputs of the large ready detectors, on the same people. The live ones are the ready
-# waist-live, shank-live and foot-live. The offline ones are not shipped: docs/ready.md says what they lose.
+# The ready waist-live, shank-live and foot-live: small networks that learn the outputs of the large live detectors,
+# on the same people.
 published_people: true
 parts:
   # A small network is far from overfitting, so it trains long, fast and to the end.
   - &pupil {split: all, budget: long, budget.patience: 100, model.learning_rate: 0.008}
-  - &offline {model: tcn_daily, model.net.channels: 24}
   # With three taps a layer, it takes an eighth layer to see as far back as the teacher does.
   - &live {model: tcn_live, model.net.channels: 22, model.net.layers: 8, model.net.kernel: 3, model.weight_decay: 0.02,
            training.rest_share: 0.35}
@@ -31,9 +30,6 @@ parts:
          manchola2019/P2, manchola2019/P3, manchola2019/P5, manchola2019/P6, manchola2019/P7, manchola2019/P8]
     split.validation: 0.1
 grids:
-  - {<<: [*waist, *offline], budget.max_steps: 14000, training.teacher: waist}
-  - {<<: [*shank, *offline], budget.max_steps: 6000, training.teacher: shank}
-  - {<<: [*foot, *offline], budget.max_steps: 6000, training.teacher: foot}
   - {<<: [*waist, *live], budget.max_steps: 20000, training.teacher: waist-live-large}
   - {<<: [*shank, *live, *limb], training.teacher: shank-live-large}
   - {<<: [*foot, *live, *limb], training.teacher: foot-live-large}

@@ -14,8 +14,6 @@ from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, BoardColumn, SignalKind
 # The columns that hold words, and so are aligned left.
 WORD_COLUMNS = ("model", "standing", "channels", "target")
 MISSING = "–"
-# The released tables have this column of a signal even on boards where no row has a value for it.
-ALWAYS_SHOWN_SIGNAL_COLUMNS = ("zone MAE",)
 # From this many millions up, three significant digits would leave a bare decimal point or need an exponent.
 WHOLE_MILLIONS_FROM = 100
 
@@ -136,8 +134,7 @@ def _signal_column(kind: SignalKind, column: BoardColumn) -> _Column:
         suffix = column.unit_suffixes.get(row[unit_key(kind)], "") if column.unit_suffixes else ""
         return " / ".join(numbers) + suffix
 
-    always_shown = column.title in ALWAYS_SHOWN_SIGNAL_COLUMNS
-    return _Column(column.title, keys[0], write, always_shown=always_shown, in_brief=column.in_brief)
+    return _Column(column.title, keys[0], write, in_brief=column.in_brief)
 
 
 def _cost_columns() -> list[_Column]:

@@ -27,7 +27,7 @@ def rows(board: Board) -> list[Row]:
 
 
 def _row(board: Board, entrant: Entrant, difference: Difference) -> Row:
-    """The order of the keys is that of the CSV's columns, except for those that `formats.csv` moves to the end."""
+    """The order of the keys is that of the CSV's columns."""
     config = entrant.result["config"]
     n_better = sum(rank_score(other) > rank_score(entrant) + TIE_TOLERANCE for other in board.entrants)
     area_interval = bootstrap_interval(entrant.counts, mean_f1_area) if board.events else None
@@ -38,20 +38,20 @@ def _row(board: Board, entrant: Entrant, difference: Difference) -> Row:
         "f1_area": entrant.area if board.events else None,
         "f1_area_low": area_low,
         "f1_area_high": area_high,
-        "p_holm": difference.p_holm,
-        "standing": difference.standing,
-        **_event_values(entrant, board.events),
-        **signal_values(entrant),
-        **_cost_values(entrant),
-        "refit": bool(config["model"].get("refit")),
-        "seeds": len(entrant.runs),
-        "false_per_hour": mean_of_known(_false_per_hour(run.result) for run in entrant.runs),
-        **_paper_values(entrant),
         "difference": difference.area,
         "difference_low": difference.low,
         "difference_high": difference.high,
+        "p_holm": difference.p_holm,
+        "standing": difference.standing,
         "channels": " ".join(str(channel) for channel in entrant.result["data"]["channels"]),
         "target": config["target"]["name"],
+        **_event_values(entrant, board.events),
+        **_paper_values(entrant),
+        **signal_values(entrant),
+        "false_per_hour": mean_of_known(_false_per_hour(run.result) for run in entrant.runs),
+        **_cost_values(entrant),
+        "refit": bool(config["model"].get("refit")),
+        "seeds": len(entrant.runs),
     }
 
 

@@ -54,8 +54,8 @@ def test_a_new_kind_has_a_column_only_where_it_was_scored(sway_track):
     assert "sway MAE" not in cells(events_only, rows(events_only))
 
 
-def test_a_new_kind_comes_after_the_released_columns_of_the_csv(sway_track):
-    assert boards_as_frame([sway_track]).columns[-1] == "sway_mae"
+def test_a_new_kind_has_a_column_in_the_csv(sway_track):
+    assert boards_as_frame([sway_track])["sway_mae"][0] == 0.5
 
 
 def test_the_smaller_error_is_ahead_and_a_missing_error_is_not_taken_for_zero(sway_track):

@@ -12,17 +12,6 @@ from gaitbench.leaderboard.formats.csv import boards_as_csv, boards_as_frame
 from tests.support.boards import PEOPLE, STORED, board, entrant
 
 
-def test_the_csv_keeps_its_first_columns_in_their_order():
-    first_columns = (
-        "study,board,rank,model,f1_area,f1_area_low,f1_area_high,p_holm,standing,HS_f1,HS_mae_ms,TO_f1,TO_mae_ms,"
-        "force_r2,force_unit,percent_circular_mae,live,look_ahead_ms,trained_parameters,total_parameters,"
-        "macs_per_sample,fit_cpu_s,times_real_time,budget,stopped_by_cap,refit,seeds,simulated,same_person,circular,"
-        "fingerprint,reference,"
-    )
-    boards, _ = collect(STORED)
-    assert boards_as_csv(boards).startswith(first_columns)
-
-
 def test_a_row_of_the_csv_names_its_board_its_channels_and_its_cost():
     boards, _ = collect(STORED)
     (row,) = pd.read_csv(io.StringIO(boards_as_csv(boards))).to_dict("records")
