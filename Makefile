@@ -61,12 +61,12 @@ notebooks: .venv/.dev
 
 # Checked every time. The file changes only when .venv is made anew, and then all is installed again.
 .venv/pyvenv.cfg: FORCE
-	@$(or $(PYTHON),python3) tools/make_venv.py --pinned $(PINNED) $(if $(PYTHON),--python $(PYTHON))
+	@$(or $(PYTHON),python3) tools/make_venv.py $(PYTHON)
 
 FORCE:
 
 .venv/.core: pyproject.toml constraints.txt .venv/pyvenv.cfg
-	@echo "Installing into .venv. On Linux, torch brings its CUDA libraries: about 3 GB. See docs/install.md."
+	@echo "Installing into .venv. On Linux, torch brings its CUDA libraries: about 3 GB. If pip finds no torch, see docs/install.md."
 	$(PIP) $(if $(filter yes,$(PINNED)),torch==2.13.0,"torch>=2.6")
 	$(PIP) --editable .
 	touch $@

@@ -15,7 +15,7 @@ from network_speed import SCORED_SAMPLES, TRAINING_STEPS, time_scoring, time_tra
 from reservoir_speed import time_reservoir
 from timing import ratio
 
-from gaitbench.cli.allocator import keep_freed_memory
+from gaitbench.cli.main import keep_freed_memory
 from gaitbench.files import write_json
 from gaitbench.provenance import commit, machine, versions
 

@@ -1,8 +1,11 @@
 """The `gaitbench` command. Each subcommand's module is imported only when it runs."""
 
 import argparse
+import ctypes
 import errno
+import io
 import os
+import platform
 import re
 import sys
 import warnings
@@ -13,7 +16,6 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from gaitbench import __version__
-from gaitbench.cli.output_encoding import accept_any_text
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.printable import printable
 
@@ -54,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     Args:
         argv: The words after `gaitbench`, such as `["inspect", "walk.csv"]`. By default they are this process's.
     """
-    accept_any_text()
+    _print_in_utf8()
     arguments = list(sys.argv[1:] if argv is None else argv)
     name = _top_parser().parse_args(arguments[:1] or ["--help"]).command
     command = import_module(f"gaitbench.cli.{name}")
@@ -64,8 +66,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     command.arguments(parser)
     options = _parse_options(parser, arguments[1:])
     if name in TRAINING_COMMANDS:
-        from gaitbench.cli.allocator import keep_freed_memory
-
         keep_freed_memory()
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
@@ -76,6 +76,25 @@ def main(argv: Sequence[str] | None = None) -> int:
 def complain(error: object) -> None:
     """Print an error or a warning to standard error, as one line."""
     print(printable(str(error)), file=sys.stderr)
+
+
+def keep_freed_memory() -> None:
+    """Have glibc keep freed memory for reuse, which makes an LSTM's training step up to twice as quick.
+
+    It would hand the LSTM's workspace back to the system after every step. Only commands call this, since a library
+    must not change the allocator of the program that uses it.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        for setting in (-1, -3):  # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
+            ctypes.CDLL(None).mallopt(setting, 512 * 2**20)
+
+
+def _print_in_utf8() -> None:
+    """Windows would write redirected output in cp1252, which lacks most names and some of our signs."""
+    encoding = None if os.environ.get("PYTHONIOENCODING") else "utf-8"
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):
+            output.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _top_parser() -> _Parser:

@@ -3,8 +3,6 @@
 import json
 import logging
 import os
-import time
-from http import HTTPStatus
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import quote
@@ -20,8 +18,7 @@ from gaitbench.files import follow_umask
 
 # The remedy that a loader gives for a file that it cannot read.
 REFETCH = "Restore it from the dataset's source, or delete the dataset's folder to download it again."
-WAITS_S = (1, 2, 4, 8, 16)  # before each further try: half a minute in all
-LONGEST_WAIT_S = 60  # a server may ask for a longer wait, but the command would seem to hang
+RETRIES = 5  # pooch waits a second longer before each: 15 s in all
 
 
 def dataset_folder(name: str, root: str | None) -> Path:
@@ -85,44 +82,16 @@ def _holds_any(folder: Path, entries: list[str]) -> bool:
 
 def _download(name: str, url: str, checksum_by_path: dict[str, str], staging: Path) -> None:
     pooch.get_logger().setLevel(logging.ERROR)
-    console = Console(stderr=True, markup=False, highlight=False)
-    for path, checksum in track(checksum_by_path.items(), f"Downloading {name}", console=console):
+    urls = {path: f"{url.rstrip('/')}/{quote(path)}" for path in checksum_by_path}
+    source = pooch.Pooch(staging, url, registry=checksum_by_path, urls=urls, retry_if_failed=RETRIES)
+    for path in track(checksum_by_path, f"Downloading {name}", console=Console(stderr=True)):
         try:
-            _fetch_with_retries(f"{url.rstrip('/')}/{quote(path)}", checksum, staging / path, console)
+            source.fetch(path)
         except requests.RequestException:
             raise  # a malformed address is a ValueError too
         except ValueError as error:
             raise ValueError(f"the downloaded {path} has the wrong checksum.") from error
-
-
-def _fetch_with_retries(url: str, checksum: str, destination: Path, console: Console) -> None:
-    for planned_wait_s in (*WAITS_S, None):  # nothing follows the last try
-        try:
-            pooch.retrieve(url, checksum, fname=destination.name, path=destination.parent)
-            follow_umask(destination)
-            return
-        except requests.RequestException as error:
-            if planned_wait_s is None or not _is_temporary(error):
-                raise
-            wait_s = max(planned_wait_s, _wait_asked_for_s(error))
-            console.print(f"{destination.name}: {_cause(error)}. Trying again in {wait_s} s.")
-            time.sleep(wait_s)
-
-
-def _wait_asked_for_s(error: requests.RequestException) -> int:
-    """The server's Retry-After, up to `LONGEST_WAIT_S`. It is 0 if the server gave no number of seconds."""
-    if error.response is None:
-        return 0
-    retry_after = error.response.headers.get("Retry-After", "")
-    return min(int(retry_after), LONGEST_WAIT_S) if retry_after.isdecimal() else 0
-
-
-def _is_temporary(error: requests.RequestException) -> bool:
-    """A busy server or a broken transfer. With no connection at all, waiting would only delay the message."""
-    if error.response is not None:
-        status = error.response.status_code
-        return status == HTTPStatus.TOO_MANY_REQUESTS or status >= HTTPStatus.INTERNAL_SERVER_ERROR
-    return isinstance(error, requests.ReadTimeout | requests.exceptions.ChunkedEncodingError)
+        follow_umask(staging / path)
 
 
 def _cause(error: OSError) -> str:

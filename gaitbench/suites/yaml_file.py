@@ -22,7 +22,10 @@ _MEANT_AS_TEXT = re.compile(
 
 
 class _Loader(yaml.SafeLoader):
-    """PyYAML's safe loader, less two of its surprises."""
+    """PyYAML's safe loader, less two of its surprises.
+
+    The loaders of OmegaConf and ruamel.yaml will not do: both read the person `010` and the account `0123` as numbers.
+    """
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         """Warn of a repeated key. PyYAML keeps the last value, which drops part of a grid without a word."""

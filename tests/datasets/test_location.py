@@ -18,6 +18,11 @@ from tests.support.paths import DATA, needs
 TOY_FILES = {"a+b.txt": b"first", "sub/c.txt": b"second"}
 
 
+@pytest.fixture(autouse=True)
+def no_retries(monkeypatch):
+    monkeypatch.setattr(location, "RETRIES", 0)
+
+
 @pytest.fixture
 def served(tmp_path):
     """The folder that `url` serves."""

@@ -1,6 +1,5 @@
-"""`make fit` on a machine with the wrong Python, or one for which torch has no wheel. Nothing is really installed."""
+"""`make fit` on a machine with the wrong Python. Nothing is really installed."""
 
-import json
 import shutil
 import subprocess
 import sys
@@ -9,16 +8,12 @@ import pytest
 
 from tests.support.paths import ROOT
 
-# What a Python tells tools/make_venv.py about itself and its machine.
-LINUX = {"version": "3.12", "system": "Linux", "machine": "x86_64", "macos": "", "libc": ["glibc", "2.36"], "pip": True}
-MAC = LINUX | {"system": "Darwin", "machine": "arm64", "macos": "13.6.1", "libc": ["", ""]}
-
-# A stand-in for Python. It has the real one run the scripts in tools/, answers their check with its facts, makes a
-# .venv of itself, and writes whatever else it is asked to do into the file `asked`.
+# A stand-in for Python. It has the real one run the scripts in tools/, and their check under the stand-in's version.
+# It makes a .venv of itself, and writes whatever else it is asked to do into the file `asked`.
 FAKE_PYTHON = """#!/bin/sh
 case "$1 $2" in
 tools/*) exec '{real_python}' -S "$@" ;;
--c*) echo '{facts}' ;;
+-c*) exec '{real_python}' -S -c "import sys; sys.modules['pip'] = sys; sys.version_info = {version}; $2" ;;
 "-m venv") rm -rf .venv; mkdir -p .venv/bin; cp "$0" .venv/bin/python; touch .venv/pyvenv.cfg ;;
 *) echo "$@" >> asked ;;
 esac
@@ -39,9 +34,9 @@ def checkout(tmp_path):
     return tmp_path
 
 
-def add_python(path, facts):
+def add_python(path, version):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(FAKE_PYTHON.format(real_python=sys.executable, facts=json.dumps(facts)))
+    path.write_text(FAKE_PYTHON.format(real_python=sys.executable, version=version))
     path.chmod(0o755)
 
 
@@ -61,27 +56,18 @@ def assert_a_second_make_only_fits(checkout):
     assert asked == "-m gaitbench fit model=esn\n"
 
 
-@pytest.mark.parametrize(
-    ("facts", "message"),
-    [
-        (LINUX | {"version": "3.10"}, "needs Python 3.11 to 3.13, and python3 is 3.10"),
-        (LINUX | {"version": "3.14"}, "python3 is 3.14"),
-        (LINUX | {"libc": ["glibc", "2.17"]}, "PINNED=no"),
-        (MAC, "needs macOS 14, and this is 13.6.1"),
-        (MAC | {"machine": "x86_64"}, "Intel Macs"),
-    ],
-)
-def test_make_says_what_is_wrong_before_it_installs(checkout, facts, message):
-    add_python(checkout / "bin/python3", facts)
+@pytest.mark.parametrize("version", [(3, 10, 14), (3, 14, 0)])
+def test_make_refuses_a_wrong_python_before_it_installs(checkout, version):
+    add_python(checkout / "bin/python3", version)
     status, err, asked = make_fit(checkout)
     assert status == 2
-    assert message in err
+    assert "needs Python 3.11 to 3.13" in err
     assert asked == ""
     assert not (checkout / ".venv").exists()
 
 
-def test_make_installs_unpinned_where_the_pinned_torch_has_no_wheel(checkout):
-    add_python(checkout / "bin/python3", MAC)
+def test_make_installs_unpinned_when_asked(checkout):
+    add_python(checkout / "bin/python3", (3, 13, 1))
     status, _, asked = make_fit(checkout, "PINNED=no")
     assert status == 0
     assert "torch>=2.6" in asked
@@ -90,10 +76,10 @@ def test_make_installs_unpinned_where_the_pinned_torch_has_no_wheel(checkout):
 
 
 def test_make_replaces_a_venv_of_the_wrong_python_and_keeps_a_right_one(checkout):
-    too_old = LINUX | {"version": "3.9"}
+    too_old = (3, 9, 0)
     add_python(checkout / ".venv/bin/python", too_old)
     add_python(checkout / "bin/python3", too_old)
-    add_python(checkout / "bin/python3.12", LINUX)
+    add_python(checkout / "bin/python3.12", (3, 12, 0))
 
     # Without a pyvenv.cfg, the folder may be something else of the user's.
     _, err, _ = make_fit(checkout)
@@ -105,5 +91,5 @@ def test_make_replaces_a_venv_of_the_wrong_python_and_keeps_a_right_one(checkout
     assert status == 0
     assert "torch==2.13.0" in asked
     assert "--editable" in asked
-    assert '"3.12"' in (checkout / ".venv/bin/python").read_text()
+    assert "(3, 12, 0)" in (checkout / ".venv/bin/python").read_text()
     assert_a_second_make_only_fits(checkout)
