@@ -74,7 +74,7 @@ class Clock:
 
 @dataclass(frozen=True, kw_only=True)
 class StatedDate:
-    """What a file says of when it was recorded. `clocks/start_time.py` works the start out from it.
+    """What a file says of when it was recorded. `clocks/start_and_end.py` works the start out from it.
 
     Attributes:
         origin: The moment at which the clock reads 0.

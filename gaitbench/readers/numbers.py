@@ -97,12 +97,6 @@ def parse_number(cell: str, decimal: str) -> float:
 def numbers(cells: Sequence[str], decimal: str, lines: Sequence[int], column: str) -> FloatArray:
     """Read a column of cells as numbers, or raise an InputError that names the first cell that is none.
 
-    Args:
-        cells: The column's cells.
-        decimal: Their decimal mark.
-        lines: Each cell's row number in the file, for the error message.
-        column: The column's name, for the error message.
-
     Returns:
         (cells,) float64, with NaN for missing values and for infinities.
 

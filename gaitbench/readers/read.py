@@ -14,15 +14,13 @@ import numpy as np
 from gaitbench.axes import axes_matrix
 from gaitbench.clock_time import zone_name
 from gaitbench.errors import InputError, InputWarning, about, reading
-from gaitbench.readers.assembly import assemble, convert_in_place, subtract_zeros
+from gaitbench.readers.assembly import assemble, blank_idle_sleep, convert_in_place, subtract_zeros
 from gaitbench.readers.channel_group import ChannelGroup, Progress
-from gaitbench.readers.clocks.clock_unit import unit_that_fits_movement
 from gaitbench.readers.clocks.even_grid import MENDED_FAULTS, Grid
-from gaitbench.readers.clocks.idle_sleep import blank_idle_sleep
+from gaitbench.readers.clocks.rate_and_unit import unit_that_fits_movement
 from gaitbench.readers.clocks.sample_times import Timeline
 from gaitbench.readers.clocks.shared_grid import resample_groups
-from gaitbench.readers.clocks.start_time import start_of, started_in_zone
-from gaitbench.readers.clocks.time_bounds import check_bounds, kept_rows
+from gaitbench.readers.clocks.start_and_end import check_bounds, kept_rows, start_of, started_in_zone
 from gaitbench.readers.columns import Column
 from gaitbench.readers.options import DATE_ORDERS, Options
 from gaitbench.readers.sources import streams_of

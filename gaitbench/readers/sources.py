@@ -16,11 +16,10 @@ from gaitbench.readers.formats.binary_formats import open_binary_file
 from gaitbench.readers.formats.cells import open_tables
 from gaitbench.readers.options import Options
 from gaitbench.readers.tables import phyphox, sensor_logger
-from gaitbench.readers.tables.device_column import device_names, find_device_column
 from gaitbench.readers.tables.file_names import kind_in_name, may_be_recording
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.header import find_header
-from gaitbench.readers.tables.sensor_choice import sensors_among
+from gaitbench.readers.tables.sensor_choice import device_names, find_device_column, sensors_among
 from gaitbench.readers.tables.signal_columns import empty_sensors
 from gaitbench.readers.tables.single_table import groups_in_table
 from gaitbench.readers.tables.table_per_sensor import groups_in_files, groups_in_sheets
@@ -32,10 +31,7 @@ _MAX_LISTED_NAMES = 5  # A note names no more files than this, to stay short.
 def streams_of(path: Path, options: Options, extra: Sequence[str]) -> list[ChannelGroup]:
     """Open a path, and the gyroscope's file if the options name one. Only the first rows are read so far.
 
-    Args:
-        path: A file, a zip or a folder.
-        options: What the user said about it.
-        extra: The names of further columns to read, such as force.
+    `extra` names further columns to read, such as force.
 
     Returns:
         The groups of channels that make up the recording, with the accelerometer's first.

@@ -5,6 +5,8 @@ This takes two steps, because 03/04 may be in March or in April, and only later 
 1. `stamp_seconds` reads the digits. A time of day becomes seconds since midnight. A date is not yet interpreted: its
    three numbers are packed into one "date code", and the code and the time of day into one float.
 2. `Calendar.seconds` settles the order of day and month, and turns those floats into seconds since 1970.
+
+`pd.to_datetime` takes over ten times as long on any spelling but ISO 8601, which is minutes for a week of signal.
 """
 
 import re
@@ -88,11 +90,6 @@ def is_dated(cell: str) -> bool:
 
 def stamp_seconds(cells: Sequence[str], lines: Sequence[int], column: str) -> FloatArray:
     """Read a column of timestamps.
-
-    Args:
-        cells: The timestamps as text.
-        lines: Each cell's line in the file, for a message.
-        column: The column's name, for a message.
 
     Returns:
         (cells,) seconds since midnight, and NaN for a blank. A cell with a date gives a packed number instead, which

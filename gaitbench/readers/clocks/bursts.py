@@ -72,8 +72,7 @@ class Bursts:
 def find_bursts(block: RowBatch) -> Bursts | None:
     """Find out whether several samples share a stamp, or nearly so.
 
-    Args:
-        block: Rows with seconds in `ticks` and the samples' numbers in `counts`.
+    The rows have seconds in `ticks`, and the samples' numbers in `counts`.
 
     Returns:
         How they are stamped, or None if each sample has a separate time.
@@ -191,9 +190,7 @@ def _resolution_s(steps_s: FloatArray, moved: BoolArray) -> float | None:
 def spread(blocks: Iterator[RowBatch], bursts: Bursts) -> Iterator[RowBatch]:
     """Give every sample a separate time.
 
-    Args:
-        blocks: Rows with seconds in `ticks` and the samples' numbers in `counts`.
-        bursts: How they are stamped.
+    The rows have seconds in `ticks`, and the samples' numbers in `counts`.
 
     Yields:
         The same rows with the new seconds in `ticks`. They are cut differently: the end of each block waits for the

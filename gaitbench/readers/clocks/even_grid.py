@@ -28,8 +28,6 @@ MENDED_FAULTS = ("missing_rows", "zero_rows", "repeated_timestamps", "backward_s
 # without losing any, so there a step must be longer to count.
 LOSS_SAMPLES = 1.5
 JITTERY_LOSS_SAMPLES = 3
-# Under half a sample, two positions round to the same row.
-HALF_A_SAMPLE = 0.5
 # Jitter gives about as many short steps as long ones. Losses are real if they outnumber the short steps by this factor.
 LOSS_RATIO = 2
 # Stamps that are all within this many samples of the grid were merely rounded: the samples themselves are on it.
@@ -63,7 +61,7 @@ def lost_samples(steps: FloatArray, jittery: bool) -> int:
     longest_single_step = JITTERY_LOSS_SAMPLES if jittery else LOSS_SAMPLES
     long_steps = steps[steps > longest_single_step]
     n_skipped = int((np.rint(long_steps) - 1).sum())
-    n_short = int((steps < HALF_A_SAMPLE).sum())
+    n_short = int((steps < 0.5).sum())
     if n_skipped > LOSS_RATIO * n_short:
         return n_skipped - n_short
     return 0
@@ -175,7 +173,7 @@ class Grid:
         self._close_segment()
         self._faults["missing_rows"] = self.n_file_rows - self._n_usable - self._faults["zero_rows"]
         last_position = (self.last_s - self.origin_s) * self.rate_hz
-        if self._faults["zero_rows"] and last_position > self._newest.position + HALF_A_SAMPLE:
+        if self._faults["zero_rows"] and last_position > self._newest.position + 0.5:
             self._check_span(last_position)
             self._note_gap(self._newest.position, last_position)
             self.length = max(self.length, round(last_position) + 1)

@@ -73,11 +73,6 @@ def _mend_glitches(ticks: FloatArray) -> int:
 def unrolled_seconds(blocks: Iterator[RowBatch], clock: Clock, tick_s: float) -> Iterator[RowBatch]:
     """Turn a clock's ticks into seconds that run on when it overflows, or when a time of day passes midnight.
 
-    Args:
-        blocks: A file's rows, in order.
-        clock: The clock, which says at which periods it may roll over.
-        tick_s: The length of one tick.
-
     Yields:
         Each block, with seconds in `ticks`.
 
@@ -145,9 +140,7 @@ def counts_samples(counts: FloatArray) -> bool:
 def numbered(blocks: Iterator[RowBatch], by_counter: bool) -> Iterator[RowBatch]:
     """Give each sample its number in the recording, from 0.
 
-    Args:
-        blocks: A file's rows, in order.
-        by_counter: Whether to follow the packet counter, which skips lost samples. Otherwise the rows are counted.
+    With `by_counter` the numbers follow the packet counter, which skips lost samples. Otherwise the rows are counted.
 
     Yields:
         Each block, with the samples' numbers in `counts`.

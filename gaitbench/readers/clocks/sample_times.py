@@ -13,8 +13,13 @@ import numpy as np
 from gaitbench.errors import InputError
 from gaitbench.readers.channel_group import ChannelGroup, Clock, RowBatch, joined
 from gaitbench.readers.clocks.bursts import Bursts, find_bursts, spread, spread_where_rounded
-from gaitbench.readers.clocks.clock_unit import guess_clock_unit
-from gaitbench.readers.clocks.rates import UnusableClockError, check_rate, is_allowed_rate, measure_rate
+from gaitbench.readers.clocks.rate_and_unit import (
+    UnusableClockError,
+    check_rate,
+    guess_clock_unit,
+    is_allowed_rate,
+    measure_rate,
+)
 from gaitbench.readers.clocks.rollover import counts_samples, numbered, unrolled_seconds, without_glitches
 from gaitbench.readers.options import Options
 from gaitbench.readers.timestamps import UNIX_S

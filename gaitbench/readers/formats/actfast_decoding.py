@@ -20,7 +20,6 @@ from gaitbench.readers.formats.logger_packets import Findings, open_logger
 from gaitbench.readers.vendors import Vendor
 from gaitbench.recording import FloatArray, IntArray
 
-_NS_PER_S = 1e9
 # The nominal time between samples is the median over so many of them, which outvotes the jumps between packets.
 _SAMPLES_FOR_NOMINAL_STEP = 200
 # A logger's true rate is within a few percent of its nominal one. If the next packet comes earlier or later than that
@@ -45,13 +44,7 @@ MakeExcerpts = Callable[[IO[bytes], Findings], Iterator[Excerpt]]
 
 
 def open_with_actfast(format_name: str, file: InputFile, make_excerpts: MakeExcerpts) -> ChannelGroup:
-    """Open a logger's file, as `open_logger` does.
-
-    Args:
-        format_name: The format, as `gaitbench inspect` reports it.
-        file: The file that holds the packets.
-        make_excerpts: The format's way to cut that file into excerpts.
-    """
+    """Open a logger's file, as `open_logger` does."""
     actfast = require("actfast", "formats")
 
     def decode(content: IO[bytes], findings: Findings) -> Iterator[RowBatch]:
@@ -97,7 +90,7 @@ def _times_at_true_rate_s(times_ns: IntArray, packet_sizes: IntArray, last_step_
     time between the samples of the excerpt before, which serves if this one is too short to show the rate.
     """
     first_samples = np.cumsum(packet_sizes) - packet_sizes
-    packet_starts_s = (times_ns[first_samples] - times_ns[0]) / _NS_PER_S
+    packet_starts_s = (times_ns[first_samples] - times_ns[0]) / 1e9
     steps_s = np.diff(packet_starts_s, append=np.inf) / packet_sizes
 
     # The last packet, and any that comes before a break, takes the usual step of the others.
@@ -108,11 +101,11 @@ def _times_at_true_rate_s(times_ns: IntArray, packet_sizes: IntArray, last_step_
     # Within each packet, time is a straight line over the samples' numbers.
     intercepts_s = np.repeat(packet_starts_s - first_samples * steps_s, packet_sizes)
     elapsed_s = intercepts_s + np.arange(len(times_ns)) * np.repeat(steps_s, packet_sizes)
-    return times_ns[0] / _NS_PER_S + elapsed_s
+    return times_ns[0] / 1e9 + elapsed_s
 
 
 def _nominal_step_s(times_ns: IntArray) -> float:
     if len(times_ns) < 2:
         return 0.0
     steps_ns = np.diff(times_ns[:_SAMPLES_FOR_NOMINAL_STEP])
-    return float(np.median(steps_ns)) / _NS_PER_S
+    return float(np.median(steps_ns)) / 1e9

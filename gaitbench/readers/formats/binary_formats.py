@@ -35,10 +35,6 @@ BINARY_FORMATS = (
 def open_binary_file(file: InputFile, members: Members) -> ChannelGroup | None:
     """Open a file in the first format that recognises it.
 
-    Args:
-        file: The file, zip or folder.
-        members: The files inside it, or None if it is neither a zip nor a folder.
-
     Returns:
         Its channels, or None if it is in none of the binary formats.
     """

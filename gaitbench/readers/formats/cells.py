@@ -9,15 +9,16 @@ from pathlib import Path
 
 from gaitbench.errors import InputError
 from gaitbench.readers import limits
-from gaitbench.readers.columns import normalise_heading
 from gaitbench.readers.formats.archives import ZIP_SIGNATURE, InputFile, members_of
-from gaitbench.readers.formats.delimited_text import TextFile
+from gaitbench.readers.formats.delimited_text import TextFile, detect_dialect
 from gaitbench.readers.formats.encoding import decode_first_bytes, encoding_of
-from gaitbench.readers.formats.parquet import PARQUET_SIGNATURE, parquet_rows
-from gaitbench.readers.formats.separators import detect_dialect
-from gaitbench.readers.formats.workbook import XLS_SIGNATURE, sheet_rows, sheets_with_data
-
-heading = normalise_heading  # The name that `labels/` imports it by.
+from gaitbench.readers.formats.workbook_and_parquet import (
+    PARQUET_SIGNATURE,
+    XLS_SIGNATURE,
+    parquet_rows,
+    sheet_rows,
+    sheets_with_data,
+)
 
 # The format, the encoding and the separator are judged from so many first bytes. At some 250 characters a row, they
 # hold all the rows that the header may come within.
@@ -72,12 +73,7 @@ class Table:
 
 
 def open_table(path: Path, *, names: Collection[str] = ()) -> Table:
-    """Open the one table in a file, and refuse a zip or a workbook that holds several.
-
-    Args:
-        path: The file.
-        names: Normalised headings that the caller expects. They help to find the separator and the sheet.
-    """
+    """Open the one table in a file, and refuse a zip or a workbook that holds several."""
     members = None if path.is_dir() else members_of(path)
     if members is not None and len(members) != 1:
         raise InputError(f"is a zip archive of {len(members)} files. Unpack it, and name one.")
@@ -93,11 +89,7 @@ def open_tables(
 ) -> list[Table]:
     """Open a file as text, a workbook or Parquet, whichever its first bytes show it to be.
 
-    Args:
-        file: The file.
-        names: Normalised headings that the caller expects. They help to find the separator and the sheet.
-        sheet: The one sheet to read, if it is a workbook.
-        encoding: Its encoding, if it is text. With None, that is worked out.
+    `names` are normalised headings that the caller expects. They help to find the separator and the sheet.
 
     Returns:
         One table, or for a workbook one for each sheet that holds data.

@@ -1,4 +1,8 @@
-"""Which encoding a text file has, and whether it is text at all."""
+"""Which encoding a text file has, and whether it is text at all.
+
+charset_normalizer alone will not do, since a table has too few letters for it. It takes valid UTF-8 with a `Δ` or a `€`
+for cp1252, and cp1252 with a `°` for Japanese. So it is asked only about text that is neither Unicode nor Western.
+"""
 
 import codecs
 import re

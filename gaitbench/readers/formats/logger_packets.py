@@ -62,13 +62,7 @@ Decode = Callable[[IO[bytes], Findings], Iterator[RowBatch]]
 
 
 def open_logger(vendor: Vendor, file: InputFile, decode: Decode) -> ChannelGroup:
-    """Open a logger's file. Only its first packets are decoded so far, to see which channels there are.
-
-    Args:
-        vendor: The format's name and habits.
-        file: The file that holds the packets.
-        decode: The format's way to turn that file into rows.
-    """
+    """Open a logger's file. Only its first packets are decoded so far, to see which channels there are."""
     notes: list[str] = []
     # This first look has findings of its own, or its damaged packets would be counted twice.
     first_findings = Findings()

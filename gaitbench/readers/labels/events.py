@@ -40,10 +40,6 @@ def read_events(path: Path) -> pd.DataFrame:
 def checked_events(table: pd.DataFrame, name: str) -> pd.DataFrame:
     """Hold a caller's table to the rules of an event file, and return it as `read_events` would.
 
-    Args:
-        table: The events, with the columns of an event file.
-        name: What a message calls the table.
-
     >>> checked_events(pd.DataFrame({"time_s": [0.5], "event": ["Heel strike"]}), "reference")
        time_s event     side
     0     0.5    HS  unknown

@@ -15,7 +15,7 @@ from unicodedata import normalize
 import numpy as np
 
 from gaitbench.errors import InputError, about, reading
-from gaitbench.readers.formats.cells import heading
+from gaitbench.readers.columns import normalise_heading
 from gaitbench.readers.labels.small_table import SIDE_SPELLINGS, SmallTable, read_small_table
 from gaitbench.readers.options import Options
 from gaitbench.recording import FloatArray, sees_both_legs
@@ -181,7 +181,7 @@ def _row(folder: Path, line: int, side: str, text: dict[str, str], numbers: dict
     for name in REQUIRED_COLUMNS:
         if not text[name]:
             raise InputError(f"row {line} has no {name}. Fill it in.")
-    site = heading(text["site"])
+    site = normalise_heading(text["site"])
     return ManifestRow(
         line=line,
         file=with_forward_slashes(text["file"]),

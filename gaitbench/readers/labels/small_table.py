@@ -11,8 +11,9 @@ import numpy as np
 
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.files import unguard
-from gaitbench.readers.formats.cells import heading, open_table
-from gaitbench.readers.formats.quotation_marks import refuse_swallowed_rows
+from gaitbench.readers.columns import normalise_heading
+from gaitbench.readers.formats.cells import open_table
+from gaitbench.readers.formats.delimited_text import refuse_swallowed_rows
 from gaitbench.readers.numbers import decimal_mark, numbers
 from gaitbench.recording import FloatArray
 
@@ -73,7 +74,7 @@ class SmallTable:
         """
         chosen = []
         for line, cell in zip(self.lines, self.text(name), strict=True):
-            spelling = heading(cell)
+            spelling = normalise_heading(cell)
             if spelling not in spellings:
                 allowed = [meaning for meaning in dict.fromkeys(spellings.values()) if meaning]
                 raise InputError(f"row {line}: {name} is {cell[:40]!r}. Use one of: {', '.join(allowed)}.")
@@ -85,11 +86,6 @@ def read_small_table(path: Path, required: Sequence[str], optional: Sequence[str
     """Read the named columns of a text table or a workbook.
 
     Titles above the header, blank rows, a row of units, comments and repeats of the header are passed over.
-
-    Args:
-        path: The file.
-        required: The headings that it must have.
-        optional: The headings that it may have. Any other column is ignored.
 
     Raises:
         InputError: A required column is missing, a column comes twice, or a row is longer than the header.
@@ -105,7 +101,7 @@ def read_small_table(path: Path, required: Sequence[str], optional: Sequence[str
         )
     header_index = _header_index(source.head, known)
     header = source.head[header_index]
-    headings = [heading(cell) for cell in header]
+    headings = [normalise_heading(cell) for cell in header]
     _check_headings(headings, required, known)
 
     places = {name: headings.index(name) for name in known if name in headings}
@@ -131,7 +127,7 @@ def _header_index(first_rows: Sequence[Sequence[str]], known: Sequence[str]) -> 
     """The index of the earliest row that has the most known headings."""
     n_known = []
     for row in first_rows:
-        headings = {heading(cell) for cell in row}
+        headings = {normalise_heading(cell) for cell in row}
         n_known.append(len(headings.intersection(known)))
     return n_known.index(max(n_known))
 
@@ -151,4 +147,4 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    return all(heading(cell) in _UNIT_CELLS for cell in cells)
+    return all(normalise_heading(cell) in _UNIT_CELLS for cell in cells)

@@ -2,9 +2,9 @@
 
 `single_table` is the way in, and takes a table through these steps:
 
-1. `header` finds the headings, with the help of `data_start`, `headings` and `stacked_headings`.
-2. `column_plan` settles which columns to read, with `signal_columns`, `sensor_choice`, `clock_columns` and
-   `device_column`. They judge by the headings and by the `first_rows` of data.
+1. `header` finds the headings, with the help of `headings` and `stacked_headings`.
+2. `column_plan` settles which columns to read, with `signal_columns`, `sensor_choice` and `clock_columns`. They
+   judge by the headings and by the `first_rows` of data.
 3. `body` reads those columns a batch of rows at a time, through `arrow_csv` where it can.
 4. `rate_and_date` adds what the table says of its rate and of when it began.
 

@@ -20,9 +20,14 @@ from gaitbench.errors import InputError
 from gaitbench.readers import limits
 from gaitbench.readers.columns import Column
 from gaitbench.readers.formats.cells import Rows, Table
-from gaitbench.readers.formats.delimited_text import Dialect, TextFile, read_line
-from gaitbench.readers.formats.parquet import parquet_batches, parquet_cells
-from gaitbench.readers.formats.quotation_marks import refuse_swallowed_rows, without_stray_quotes
+from gaitbench.readers.formats.delimited_text import (
+    Dialect,
+    TextFile,
+    read_line,
+    refuse_swallowed_rows,
+    without_stray_quotes,
+)
+from gaitbench.readers.formats.workbook_and_parquet import parquet_batches, parquet_cells
 from gaitbench.readers.numbers import MISSING, decimal_mark, is_number, numbers
 from gaitbench.readers.tables.first_rows import CELLS_FOR_DECIMAL_MARK
 from gaitbench.readers.timestamps import is_clock_text, read_stamps
@@ -56,11 +61,7 @@ class Body:
 
     Blank rows are dropped. So are rows of text, such as a repeated header or a footer, and those are counted.
 
-    Args:
-        table: The table.
-        first_row: The position of its first row of data, counted from 0.
-        columns: The columns to read.
-        ends_at_blank: Whether the data of a text file end at the first blank row.
+    `first_row` counts from 0. With `ends_at_blank`, the data of a text file end at the first blank row.
 
     Attributes:
         decimal: The decimal mark of the numbers.

@@ -12,9 +12,7 @@ from gaitbench.readers.numbers import is_number
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.timestamps import Calendar, is_clock_text
 from gaitbench.readers.vendors import Vendor
-from gaitbench.recording import DAY_S
-
-_HOUR_S = 3600
+from gaitbench.recording import DAY_S, HOUR_S
 
 # A clock of whole minutes may not move within the first rows. So a column that never changes still counts as a
 # clock if it fills over this share of them, since the table probably goes on.
@@ -32,13 +30,7 @@ _MAX_DAYS_PER_ROW = 3e-6
 
 
 class ClockColumns:
-    """The running clocks among a table's columns.
-
-    Args:
-        first_rows: The table's first rows of data.
-        columns: All of its columns.
-        signals: Those that are read as signals, and so are no clocks.
-    """
+    """The running clocks among a table's columns."""
 
     def __init__(self, first_rows: FirstRows, columns: Sequence[Column], signals: Sequence[Column]) -> None:
         self._first_rows = first_rows
@@ -110,14 +102,7 @@ def calendar_of(first_rows: FirstRows, clock: Column, date_order: str | None) ->
 
 
 def describe_clock(first_rows: FirstRows, clock: Column, calendar: Calendar | None, vendor: Vendor) -> Clock:
-    """Say what unit a clock counts in, and where it rolls over.
-
-    Args:
-        first_rows: The table's first rows of data.
-        clock: The clock's column.
-        calendar: What `calendar_of` gives for it.
-        vendor: Whose export it is, which may tell the unit.
-    """
+    """Say what unit a clock counts in, and where it rolls over."""
     name = f"column {clock.name}"
     if calendar is None:
         in_days = _counts_spreadsheet_days(first_rows, clock)
@@ -127,7 +112,7 @@ def describe_clock(first_rows: FirstRows, clock: Column, calendar: Calendar | No
         return Clock(name, "s", periods=())
     if calendar.has_hours:
         return Clock(name, "s", periods=(DAY_S,))
-    return Clock(name, "s", periods=(_HOUR_S,))
+    return Clock(name, "s", periods=(HOUR_S,))
 
 
 def _possible_clocks(first_rows: FirstRows, columns: Sequence[Column]) -> list[Column]:

@@ -11,10 +11,10 @@ from gaitbench.readers.formats.cells import Table
 from gaitbench.readers.numbers import MISSING, QUOTED_CHARACTERS, is_number
 from gaitbench.readers.options import Options
 from gaitbench.readers.tables.clock_columns import ClockColumns
-from gaitbench.readers.tables.device_column import find_device_column, names_several_accelerometers
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.header import Header, find_header
 from gaitbench.readers.tables.rate_and_date import rate_of_increments_hz, stated_rate_hz
+from gaitbench.readers.tables.sensor_choice import find_device_column, names_several_accelerometers
 from gaitbench.readers.tables.signal_columns import N_AXES, find_signal_columns
 
 # Columns that were sampled together are filled in the same rows, but for a lost value here and there. Sensors with
@@ -59,14 +59,7 @@ class ColumnPlan:
 
 
 def plan_columns(table: Table, options: Options, extra: Sequence[str], expected_kind: str) -> ColumnPlan:
-    """Work out how to read a table, from its first rows alone.
-
-    Args:
-        table: The table.
-        options: What the user said about it.
-        extra: The names of further columns to read, such as force.
-        expected_kind: What plain x, y and z hold if the caller knows, which is "acc", "gyr" or "gravity". Otherwise "".
-    """
+    """Work out how to read a table, from its first rows alone."""
     header = find_header(table)
     first_rows = FirstRows([row for row in table.head[header.first_data_row :] if any(row)])
     signals, columns, notes = find_signal_columns(table, header, first_rows, options, expected_kind)

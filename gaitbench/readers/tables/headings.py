@@ -39,9 +39,7 @@ _DEVICE = re.compile(r"(device|sensor|imu|node|mac|tag) ?(name|id|address|type|n
 def columns_from_headings(headings: Sequence[str], units: Sequence[str] = ()) -> list[Column]:
     """Describe each column of a table. Where headings repeat, they are numbered as further sensors.
 
-    Args:
-        headings: The row of headings.
-        units: The row of units under it, if there is one. It may be shorter.
+    The row of `units` may be shorter than that of the headings.
 
     >>> [column.sensor for column in columns_from_headings(["acc_x", "gyr_x", "acc_x", "gyr_x"])]
     ['#1', '#1', '#2', '#2']
@@ -56,11 +54,6 @@ def columns_from_headings(headings: Sequence[str], units: Sequence[str] = ()) ->
 
 def column_from_heading(index: int, heading: str, unit_cell: str = "") -> Column:
     """Describe one column.
-
-    Args:
-        index: The column's position, counted from 0.
-        heading: Its heading.
-        unit_cell: Its cell in the row of units, if the table has one.
 
     >>> column = column_from_heading(4, "Left Foot Gyro Y (°/s)")
     >>> column.sensor, column.kind, column.axis, column.unit

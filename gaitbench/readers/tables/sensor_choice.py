@@ -1,21 +1,37 @@
-"""Choosing one sensor among those in a table, and the columns to read for it.
+"""Choosing one sensor among those in a table: its columns, or its rows if a column says which device wrote each.
 
 A *trio* is the three columns of one quantity, in the order of their axes.
 """
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from gaitbench.errors import InputError
 from gaitbench.readers.columns import MOTION_KINDS, VARIANTS, XYZ, Column, words_of
+from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.headings import FILLER_WORDS
-from gaitbench.recording import AXES
+from gaitbench.recording import AXES, BoolArray, FloatArray
 
 _SIDE_WORDS = {
     "left": {"left", "l", "lt", "lf", "ls", "links", "gauche"},
     "right": {"right", "r", "rt", "rf", "rs", "rechts", "droit", "droite"},
 }
 _SITE_PATTERNS = {"foot": r"foot|feet|heel|calcn|shoe|instep|\b[lr]f\b", "shank": r"shank|shin|tibia|ankle|\b[lr]s\b"}
+
+# Even a full-body suit has fewer sensors. A column with more different values holds something else.
+MAX_DEVICES = 32
+
+# The next three are for a column whose heading does not say that it names devices.
+# Devices take turns often, whereas a label such as the activity changes seldom.
+_MIN_CHANGES = 20
+# Each device writes many rows, whereas a measurement seldom repeats.
+_MIN_ROWS_PER_DEVICE = 20
+# Where the device changes, the signal jumps by over this many times its step within one device's rows. Where a mere
+# label changes, the signal runs on, and the ratio is about 1 or less.
+_MIN_JUMP_RATIO = 3
 
 
 def side_in_name(sensor: str) -> str:
@@ -53,9 +69,7 @@ def sensor_on(side: str, site: str, sensors: Sequence[str]) -> str:
 def choose_sensor(wanted: str | None, sensors: Sequence[str]) -> str:
     """Return the one of `sensors` that the user means, or raise an InputError that lists them.
 
-    Args:
-        wanted: What the user gave as --sensor: a name, or some of its words. With None, there must be only one sensor.
-        sensors: The names of the sensors in the table.
+    `wanted` is a name, or some of its words. With None, there must be only one sensor.
 
     >>> choose_sensor("Left", ["left foot", "right foot"])
     'left foot'
@@ -166,3 +180,85 @@ def _notes_on_alternatives(trio: list[Column], candidates: list[Column]) -> list
                 f"{other.index + 1}, {other.name}; --columns changes it"
             ]
     return []
+
+
+def names_several_accelerometers(columns: Sequence[Column]) -> bool:
+    """Whether the headings name more than one sensor, so that sensors stand side by side in each row."""
+    return len({column.sensor for column in columns if column.kind == "acc"}) > 1
+
+
+def find_device_column(first_rows: FirstRows, columns: Sequence[Column], signal: Column) -> Column | None:
+    """Find the column that says which device wrote each row, or return None if there is none.
+
+    It is known by its heading, or else because the signal jumps wherever its value changes.
+    """
+    for column in columns:
+        if column.kind == "device" and 0 < len(device_names(first_rows, column)) <= MAX_DEVICES:
+            return column
+    values = first_rows.numbers(signal)
+    for column in columns:
+        is_unexplained = not column.kind and not column.axis and column.index != signal.index
+        if is_unexplained and _tells_devices_apart(np.array(first_rows.cells(column)), values):
+            return replace(column, kind="device")
+    return None
+
+
+class DeviceFilter:
+    """Picks out one device's rows while a table is read, and notices devices that only appear further down.
+
+    If `sensor` is None, the table must hold only one device.
+    """
+
+    def __init__(self, first_rows: FirstRows, column: Column, sensor: str | None) -> None:
+        self._devices = device_names(first_rows, column)
+        self._must_be_alone = sensor is None
+        self._found_rows = False
+        if sensor is None or any(set(words_of(sensor)) <= set(words_of(name)) for name in self._devices):
+            self._wanted = choose_sensor(sensor, self._devices)
+        else:
+            self._wanted = sensor  # It is not in the first rows, but may yet come under exactly this name.
+
+    def select(self, names: np.ndarray) -> BoolArray:
+        """Given (rows,) the device's name in each row of a batch, return (rows,) whether the row is wanted."""
+        is_wanted = names == self._wanted
+        if len(self._devices) <= MAX_DEVICES:
+            other_names = set(names[~is_wanted].tolist()) - {""}
+            self._devices.extend(sorted(other_names - set(self._devices)))
+        if self._must_be_alone:
+            choose_sensor(None, self._devices)  # This refuses the table once a second device has appeared.
+        if is_wanted.any():
+            self._found_rows = True
+        return is_wanted
+
+    def refuse_if_never_found(self) -> None:
+        """Raise an InputError if no row was the wanted device's. Call it once the whole table is read."""
+        if not self._found_rows:
+            names = ", ".join(map(repr, self._devices))
+            raise InputError(f"has no sensor called {self._wanted!r}. Pass --sensor with one of: {names}.")
+
+
+def device_names(first_rows: FirstRows, column: Column) -> list[str]:
+    """The different names in a column, in the order in which they first appear."""
+    return list(dict.fromkeys(cell for cell in first_rows.cells(column) if cell))
+
+
+def _tells_devices_apart(names: np.ndarray, values: FloatArray) -> bool:
+    """Whether (rows,) cells of text behave like devices' names, judged by (rows,) values of one signal."""
+    changes = np.flatnonzero(names[1:] != names[:-1]) + 1
+    if len(changes) < _MIN_CHANGES:
+        return False
+    different_names = set(names)
+    if "" in different_names or len(different_names) > min(MAX_DEVICES, len(names) / _MIN_ROWS_PER_DEVICE):
+        return False
+
+    # For each row, the size of the signal's step from the last row that has the same name.
+    steps_within_name = np.full(len(names), np.nan)
+    for name in different_names:
+        has_name = names == name
+        steps_within_name[has_name] = np.abs(np.diff(values[has_name], prepend=np.nan))
+
+    # Compare that with the step from the row just above, at each change of name where both are known.
+    both_known = np.isfinite(steps_within_name[changes] + values[changes - 1])
+    changes = changes[both_known]
+    jumps = np.abs(values[changes] - values[changes - 1])
+    return bool(jumps.sum() > _MIN_JUMP_RATIO * steps_within_name[changes].sum())

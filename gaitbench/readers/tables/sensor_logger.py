@@ -26,12 +26,7 @@ def metadata_beside(file: InputFile, encoding: str | None) -> Table | None:
 
 
 def apply_metadata(accelerometer: ChannelGroup, metadata: Table | None) -> None:
-    """Set the sign, the unit and the time zone of the accelerometer's group, in place.
-
-    Args:
-        accelerometer: The first group of a Sensor Logger export.
-        metadata: The export's Metadata.csv, or None if it has none.
-    """
+    """Set the sign, the unit and the time zone of the accelerometer's group, in place."""
     settings = _settings_in(metadata) if metadata else {}
     is_ios = settings.get("platform", "").casefold() == "ios"
     is_standardised = settings.get("standardisation", "").casefold() == "true"

@@ -10,11 +10,10 @@ from gaitbench.errors import InputError
 from gaitbench.readers.columns import XYZ, Column, find_column, list_headings
 from gaitbench.readers.formats.cells import Table
 from gaitbench.readers.options import Options
-from gaitbench.readers.tables.device_column import find_device_column, names_several_accelerometers
 from gaitbench.readers.tables.file_names import kind_in_name
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.header import Header
-from gaitbench.readers.tables.sensor_choice import choose_trios
+from gaitbench.readers.tables.sensor_choice import choose_trios, find_device_column, names_several_accelerometers
 from gaitbench.readers.timestamps import is_date
 from gaitbench.recording import AXES
 
@@ -40,15 +39,7 @@ class SignalColumns(NamedTuple):
 def find_signal_columns(
     table: Table, header: Header, first_rows: FirstRows, options: Options, expected_kind: str
 ) -> SignalColumns:
-    """Find the signals: as --columns names them, or else by their headings, or else by their positions.
-
-    Args:
-        table: The table.
-        header: Its header.
-        first_rows: Its first rows of data.
-        options: What the user said about it.
-        expected_kind: What plain x, y and z hold if the caller knows, which is "acc", "gyr" or "gravity". Otherwise "".
-    """
+    """Find the signals: as --columns names them, or else by their headings, or else by their positions."""
     if options.columns is not None:
         signals = _named_by_user(header.columns, options.columns, expected_kind)
         found = SignalColumns(signals, header.columns, notes=[])

@@ -11,9 +11,9 @@ from gaitbench.readers.options import Options
 from gaitbench.readers.tables.body import Body
 from gaitbench.readers.tables.clock_columns import calendar_of, describe_clock
 from gaitbench.readers.tables.column_plan import ColumnPlan, SampledTogether, plan_columns
-from gaitbench.readers.tables.device_column import DeviceFilter
 from gaitbench.readers.tables.first_rows import FirstRows
 from gaitbench.readers.tables.rate_and_date import stated_date, stated_date_order
+from gaitbench.readers.tables.sensor_choice import DeviceFilter
 from gaitbench.readers.timestamps import Calendar
 
 # Lost samples make a column switch between filled and blank now and then. If it switches at over this share of the
@@ -26,11 +26,8 @@ def groups_in_table(
 ) -> list[ChannelGroup]:
     """Find one sensor's channels in a table. Only the first rows are read so far.
 
-    Args:
-        table: The table.
-        options: What the user said about it.
-        extra: The names of further columns to read, such as force.
-        expected_kind: What plain x, y and z hold if the caller knows, which is "acc", "gyr" or "gravity". Otherwise "".
+    `extra` names further columns to read, such as force.
+    `expected_kind` is what plain x, y and z hold ("acc", "gyr" or "gravity"), if the caller knows.
 
     Returns:
         A group for each set of columns that were sampled together, with the accelerometer's first.

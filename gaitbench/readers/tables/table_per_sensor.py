@@ -25,11 +25,6 @@ _MAX_LISTED_NAMES = 3  # A message names no more tables than this, to stay short
 def groups_in_files(files: Sequence[InputFile], options: Options, extra: Sequence[str]) -> list[ChannelGroup]:
     """Find one recording's channels among the files of a folder or a zip. Only the files that it needs are opened.
 
-    Args:
-        files: The files.
-        options: What the user said about them.
-        extra: The names of further columns to read from the accelerometer's table, such as force.
-
     Returns:
         The groups of channels, with the accelerometer's first.
     """

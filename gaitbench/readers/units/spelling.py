@@ -61,9 +61,7 @@ _SCALE_OR_SIGN = re.compile(r"[*/]\s*\d+$|^\s*-")
 def unit_of(text: str, kind: str) -> str | None:
     """Recognise a unit's name.
 
-    Args:
-        text: The unit as a file or a user writes it.
-        kind: What it should measure: "acc", "gyr" or "time".
+    `kind` is what it should measure: "acc", "gyr" or "time".
 
     Returns:
         A key of `TO_SI[kind]`, or "counts" for a sensor's uncalibrated values, or None for anything else.

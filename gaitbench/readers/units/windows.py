@@ -15,11 +15,6 @@ FEWEST_SAMPLES = 50
 def windows_of(signals: FloatArray, rate_hz: float, window_s: float = WINDOW_S) -> FloatArray:
     """Cut a recording into windows, and keep an evenly spread choice of those that have no gap.
 
-    Args:
-        signals: (samples, channels) in any unit. Rows of NaN are gaps.
-        rate_hz: The sampling rate.
-        window_s: The length of a window.
-
     Returns:
         (windows, samples, channels) in float64.
 

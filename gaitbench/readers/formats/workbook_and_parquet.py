@@ -1,8 +1,12 @@
-"""The sheets of a spreadsheet, .xlsx or .xls, as rows of text."""
+"""Workbooks (.xlsx or .xls) and Parquet files. Their typed values become text, to be read by the same rules as a CSV's.
+
+pyarrow is slow to import, so each function imports it only when it is called.
+"""
 
 import re
 import zipfile
 from collections.abc import Collection, Iterator
+from datetime import time, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -10,7 +14,6 @@ from typing import IO, Any
 from gaitbench.errors import InputError, require
 from gaitbench.readers import limits
 from gaitbench.readers.columns import normalise_heading
-from gaitbench.readers.formats.cell_text import cell_text
 from gaitbench.readers.numbers import is_number
 
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"  # That of the old format. An .xlsx has a zip's.
@@ -31,15 +34,16 @@ _ROW_NUMBER = re.compile(rb""" r=["'][A-Z]*(\d+)""")
 _BLOCK_BYTES = 2**22
 _OVERLAP_BYTES = 24
 
+PARQUET_SIGNATURE = b"PAR1"
+
+# A spreadsheet keeps 15 significant digits. A larger float only looks like a whole number.
+_MAX_WHOLE_NUMBER = 1e15
+
 
 def sheets_with_data(path: Path, sheet_name: str | None, expected_headings: Collection[str]) -> dict[str, Sheet]:
     """Read a workbook, and pass over its sheets of notes.
 
-    Args:
-        path: The workbook.
-        sheet_name: The one sheet to read, or None for all.
-        expected_headings: Normalised headings by which a sheet of data is known. If there are none, it is known by
-            its rows of numbers.
+    A sheet of data is known by the normalised `expected_headings`, or if there are none, by its rows of numbers.
 
     Returns:
         The sheets that hold data, by name. If none seems to, the first sheet.
@@ -123,3 +127,52 @@ def _column_number(letters: bytes) -> int:
     for letter in letters:
         number = 26 * number + (letter - ord("A") + 1)
     return number
+
+
+def parquet_batches(path: Path, batch_rows: int) -> Iterator[tuple[Any, float]]:
+    """Yield Arrow record batches of up to `batch_rows` rows, each with the share of the file read so far."""
+    from pyarrow.parquet import ParquetFile
+
+    with ParquetFile(path) as file:
+        n_rows = file.metadata.num_rows
+        if n_rows > limits.SAMPLES:
+            raise InputError(f"has {n_rows:,} rows, over the limit of {limits.SAMPLES:,}. Split it.")
+        for n_batches, batch in enumerate(file.iter_batches(batch_rows), start=1):
+            yield batch, min(n_batches * batch_rows / n_rows, 1.0)
+
+
+def parquet_cells(column: Any) -> list[str]:
+    """Return an Arrow array as cells of text, with an empty cell for each null."""
+    from pyarrow import types
+
+    # Arrow cannot cast a nested value to text, and would write a duration without its unit.
+    if types.is_nested(column.type) or types.is_duration(column.type):
+        return [cell_text(value) for value in column.to_pylist()]
+    return column.cast("string").fill_null("").to_pylist()
+
+
+def parquet_rows(path: Path) -> Iterator[list[str]]:
+    """Yield the names of a file's columns, and then each of its rows as cells of text."""
+    for number, (batch, _) in enumerate(parquet_batches(path, limits.HEAD_ROWS)):
+        if number == 0:
+            yield batch.schema.names
+        columns = [parquet_cells(column) for column in batch.columns]
+        for row in zip(*columns, strict=True):
+            yield list(row)
+
+
+def cell_text(value: object) -> str:
+    """Return a value as a CSV would hold it. A duration is given in seconds, and None as an empty cell.
+
+    >>> [cell_text(value) for value in (3.0, 0.25, timedelta(milliseconds=10), time(9, 30), None)]
+    ['3', '0.25', '0.01', '09:30:00', '']
+    """
+    if isinstance(value, float) and value.is_integer() and abs(value) < _MAX_WHOLE_NUMBER:
+        return str(int(value))
+    if isinstance(value, timedelta):
+        return str(value.total_seconds())
+    if isinstance(value, time):
+        return value.isoformat()
+    if value is None:
+        return ""
+    return str(value)
