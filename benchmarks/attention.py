@@ -14,6 +14,7 @@ from gaitbench.detector import Detector
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from gaitbench.files import save_figure, write_json
+from gaitbench.models.base import in_torch
 from gaitbench.provenance import commit
 from gaitbench.recording import Recording
 from gaitbench.strides import cycle_fraction
@@ -37,7 +38,7 @@ def attention_by_sample(detector: Detector, recording: Recording) -> pd.DataFram
     """
     stretch = max(detector.features(recording), key=lambda candidate: len(candidate.values))
     receptive_field = detector.model.receptive_field
-    weights = detector.model.attention(stretch.values, range(len(stretch.values)))  # (windows, steps)
+    weights = in_torch(detector.model).attention(stretch.values, range(len(stretch.values)))  # (windows, steps)
     assert weights is not None
     assert receptive_field is not None
 

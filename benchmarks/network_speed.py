@@ -10,7 +10,7 @@ from workload import N_RECORDINGS, features_and_target, noise_recordings
 from gaitbench.data.augment import random_rotation
 from gaitbench.data.module import GaitData
 from gaitbench.experiment.config import resolve
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.settings import build
 from gaitbench.training.setup import Budget
 from gaitbench.training.trainer import fit_network

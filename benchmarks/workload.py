@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitbench.data.features import Features
 from gaitbench.data.module import GaitData
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.recording import CHANNELS, Recording
 from gaitbench.targets.base import Target

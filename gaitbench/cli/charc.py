@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> None:
     # These are imported here, so that `--help` does not wait for torch.
     from gaitbench.errors import InputError
     from gaitbench.experiment.config import resolve
-    from gaitbench.models.base import Spec
+    from gaitbench.models.predictor import Spec
     from gaitbench.models.reservoir.charc import characterise, search
     from gaitbench.models.reservoir.esn import refuse_too_large_to_fit
     from gaitbench.models.reservoir.weights import draw

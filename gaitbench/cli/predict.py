@@ -157,7 +157,7 @@ def _chosen_within_file(sensor: "SensorFile", sensors: list["SensorFile"], site:
 
 
 def _load_detector(options: argparse.Namespace) -> "Detector":
-    from gaitbench.detector import Detector  # torch takes a second to import, so all quick refusals come first
+    from gaitbench.detector import Detector
 
     detector = Detector.load(options.detector, trust=options.trust)
     if detector.expects.simulated:

@@ -12,6 +12,7 @@ from gaitbench.deploy.c_decoders import CDecoder
 from gaitbench.deploy.c_features import rehearsed_features
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError
+from gaitbench.models.base import in_torch
 from gaitbench.models.export import CModel
 from gaitbench.recording import CHANNELS, FloatArray, Recording
 
@@ -35,7 +36,7 @@ def checked_rounding(detector: Detector, model: CModel, decoder: CDecoder) -> fl
     """
     walk = _simulated_walk(detector)
     inputs = detector.features(walk)[0].values
-    python_outputs = detector.model.predict([inputs])[0]
+    python_outputs = in_torch(detector.model).predict([inputs])[0]
     errors = np.abs(rehearsed(detector, model, walk) - python_outputs).max(axis=0)
     rounding = decoder.relative_error(errors)
     if not rounding <= LARGEST_ROUNDING:  # written so that NaN is refused too

@@ -13,6 +13,7 @@ from gaitbench.deploy.c_decoders import c_decoder_of
 from gaitbench.deploy.c_features import features_code
 from gaitbench.detector import Detector
 from gaitbench.detector.stream import refuse_offline
+from gaitbench.models.base import in_torch
 from gaitbench.models.c_weights import PRODUCTS_AT_ONCE
 from gaitbench.models.export import CCode, StateField, c_model_of
 from gaitbench.recording import DAY_S, GYR, LARGEST_VALUE
@@ -56,7 +57,8 @@ def to_c(detector: Detector) -> CExport:
     declarations = Declarations()
     features = features_code(detector)
     declarations.add(features)
-    model = c_model_of(detector.model)
+    trained = in_torch(detector.model)
+    model = c_model_of(trained)
     declarations.add(model.code)
     decoder = c_decoder_of(detector.target, detector.features.rate_hz)
     declarations.add(decoder.code)
@@ -84,7 +86,7 @@ def to_c(detector: Detector) -> CExport:
     )
 
     sigmoid_bytes = 0 if model.prior_log_odds is None else EXP_BYTES
-    model_macs = (detector.model.cost()["macs_per_sample"] or 0) + model.code.macs
+    model_macs = (trained.cost()["macs_per_sample"] or 0) + model.code.macs
     macs_per_step = features.macs + model_macs + decoder.code.macs
     return CExport(
         files=files,

@@ -18,6 +18,7 @@ from gaitbench import __version__
 from gaitbench.axes import MIRRORED
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError, first_line, require
+from gaitbench.models.base import in_torch
 from gaitbench.models.export import OnnxModel
 from gaitbench.recording import FloatArray
 
@@ -67,7 +68,7 @@ def to_onnx(detector: Detector) -> bytes:
     Raises:
         InputError: If the model or the features have no ONNX export, or the exported graph gives other outputs.
     """
-    model = detector.model.onnx_model()
+    model = in_torch(detector.model).onnx_model()
     if detector.features.principal:
         raise InputError(
             "its principal-axis features cannot be described in ONNX. Refit with features.principal=false."
@@ -139,7 +140,7 @@ def _expected_outputs(detector: Detector, graph: Graph, signals: FloatArray) -> 
     """What the graph must give, by the detector's scaling and padding and not the graph's."""
     scaled = detector.features.scaled(signals.copy())
     if graph.on_sequences:
-        return np.array(detector.model.predict(list(scaled)))
+        return np.array(in_torch(detector.model).predict(list(scaled)))
     with torch.no_grad():
         return graph.network(torch.from_numpy(scaled))[:, -1].numpy()
 

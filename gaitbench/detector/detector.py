@@ -9,7 +9,6 @@ from typing import Literal
 
 import pandas as pd
 
-from gaitbench.data.features import Output
 from gaitbench.detector.detect import Progress, detect
 from gaitbench.detector.detection import Detection
 from gaitbench.detector.file import read_detector, write_detector
@@ -153,12 +152,6 @@ class Detector(Pipeline):
         warn_of(analysis.name, analysis.flags)
         return analysis
 
-    def checked_outputs(self, recording: Recording) -> list[Output]:
-        """The model's output over each gap-free stretch, after the checks that `predict` makes."""
-        detection = self.detect(recording)
-        warn_of(recording.name, detection.flags)
-        return self.outputs([detection.body_signals(0, recording.duration_s)])[0]
-
     def check_together(self, sides: Sequence[str]) -> None:
         """Refuse any set of sensors but a single one, or a left and a right one on a limb."""
         if len(sides) != 1 and (sees_both_legs(self.site) or sorted(sides) != ["left", "right"]):
@@ -172,8 +165,6 @@ class Detector(Pipeline):
         if axes not in (None, "auto"):
             raise InputError(f'axes={axes!r} belongs to gaitbench.read. Here it can only be "auto".')
         return detect(self, recording, auto=self.ready or axes == "auto", progress=progress)
-
-    trace = detect
 
     def analysis_of(
         self,

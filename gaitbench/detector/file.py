@@ -7,9 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import torch
-from safetensors import safe_open
-from safetensors.torch import save_file
+import safetensors.numpy
+from safetensors import deserialize, safe_open
 
 from gaitbench import __version__
 from gaitbench.data.features import Features
@@ -17,7 +16,8 @@ from gaitbench.detector.pipeline import Expects, Pipeline
 from gaitbench.detector.ready import READY
 from gaitbench.errors import InputError, about, reading
 from gaitbench.files import atomic, refuse_overwrite
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
+from gaitbench.models.stored_tcn import StoredTCN, is_tcn
 from gaitbench.parts import PARTS, stable_name
 from gaitbench.settings import Whole, build, call, checked
 
@@ -28,7 +28,6 @@ DAMAGED = "It is truncated, damaged or not a gaitbench detector. Copy it again, 
 def write_detector(detector: Pipeline, path: Path, *, overwrite: bool) -> None:
     """Write the file atomically, in the newest format. An existing file is replaced only with `overwrite`."""
     refuse_overwrite(path, overwrite=overwrite)
-    tensors = {name: tensor.cpu().contiguous().clone() for name, tensor in detector.model.state_dict().items()}
     target_class = type(detector.target)
     header = {
         "format": FORMAT,
@@ -38,10 +37,10 @@ def write_detector(detector: Pipeline, path: Path, *, overwrite: bool) -> None:
         "target": {"_target_": f"{target_class.__module__}.{target_class.__name__}", **asdict(detector.target)},
         "model": detector.model_config,
         "delay": detector.delay,
-        "checksum": _checksum(tensors),
+        "checksum": _checksum(detector.model.to_safetensors()),
     }
     with atomic(path) as temporary:
-        save_file(tensors, temporary, metadata={"gaitbench": json.dumps(_with_stable_names(header))})
+        temporary.write_bytes(detector.model.to_safetensors({"gaitbench": json.dumps(_with_stable_names(header))}))
 
 
 def read_detector(path: Path, *, trust: bool) -> Pipeline:
@@ -51,19 +50,20 @@ def read_detector(path: Path, *, trust: bool) -> Pipeline:
             f"{path}: no such file. Give the detector.safetensors that `gaitbench fit` wrote, "
             f"or one of: {', '.join(READY)}."
         )
-    with about(path), reading(path, DAMAGED), safe_open(path, "pt") as file:
+    with about(path), reading(path, DAMAGED), safe_open(path, "numpy") as file:
         header = _with_stable_names(json.loads(file.metadata()["gaitbench"]))
         _check_header(header, trust=trust)
-        tensor_names = file.keys()
-        tensors = {name: file.get_tensor(name) for name in tensor_names}
-        if "checksum" in header and header["checksum"] != _checksum(tensors):  # the first release wrote none
+        content = path.read_bytes()
+        if "checksum" in header and header["checksum"] != _checksum(content):  # the first release wrote none
             raise InputError("is damaged: its weights do not match their checksum. Copy it again, or refit it.")
         features = call(Features, header["features"], "features")
         target = build(header["target"], "target")
         spec = Spec(features.names, target.columns, features.rate_hz, target.chances)
-        model = build(header["model"], "model", spec=spec)
-        model.load_state_dict(tensors)
-        model.check()
+        if is_tcn(header["model"]):
+            model = StoredTCN(spec, header["model"], safetensors.numpy.load(content))
+        else:
+            model = build(header["model"], "model", spec=spec)  # this imports torch
+            model.load_safetensors(path)
         return Pipeline(
             features=features,
             model=model,
@@ -74,11 +74,11 @@ def read_detector(path: Path, *, trust: bool) -> Pipeline:
         )
 
 
-def _checksum(tensors: Mapping[str, torch.Tensor]) -> str:
-    """The SHA-256 of the tensors' bytes, in the order of their names."""
+def _checksum(content: bytes) -> str:
+    """The SHA-256 of the bytes of a file's tensors, in the order of their names."""
     digest = hashlib.sha256()
-    for name in sorted(tensors):
-        digest.update(tensors[name].flatten().view(torch.uint8).numpy().data)
+    for _, tensor in sorted(deserialize(content)):
+        digest.update(tensor["data"])
     return digest.hexdigest()
 
 

@@ -13,7 +13,7 @@ from gaitbench.data.features import Features, Output, Stretch
 from gaitbench.data.views import View
 from gaitbench.detector.movement import MARGIN_S
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.models.base import Model
+from gaitbench.models.predictor import Predictor
 from gaitbench.recording import Events, FloatArray, Recording
 from gaitbench.strides import Timing, timing
 from gaitbench.targets.base import OWN, DecodedEvent, Target
@@ -65,7 +65,7 @@ class Pipeline:
     """
 
     features: Features
-    model: Model = field(repr=False)
+    model: Predictor = field(repr=False)
     target: Target
     expects: Expects
     delay: int = 0

@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from gaitbench.detector.detection import Detection
+from gaitbench.detector.detector import Detector
 from gaitbench.readers.channel_group import Progress
 from gaitbench.readers.read import Options, Reading, read_file
-
-if TYPE_CHECKING:  # They import torch, which listing a study's files does not need.
-    from gaitbench.detector.detection import Detection
-    from gaitbench.detector.detector import Detector
 
 
 @dataclass(frozen=True)
@@ -26,7 +23,7 @@ class SensorFile:
         """Read the file. `progress` is called with the share that is done."""
         return read_file(self.path, self.options, progress=progress)
 
-    def detect(self, detector: "Detector", reading: Reading, progress: Progress = lambda done: None) -> "Detection":
+    def detect(self, detector: Detector, reading: Reading, progress: Progress = lambda done: None) -> Detection:
         """Find the events in what was read. The result's notes are the reader's, and then the detector's."""
         recording = replace(reading.recording, side=self.side, height_m=self.height_m, above_ankle_m=self.above_ankle_m)
         wants_auto = (self.options.axes or "").strip().casefold() == "auto"

@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from gaitbench.experiment.personal import PersonalScores
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.tuning import fit_tuned
 from gaitbench.files import write_json
+from gaitbench.models.base import in_torch
 from gaitbench.models.rules.rule import Rule
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.recording import Recording, sees_both_legs
@@ -124,7 +125,7 @@ def run_folds(
         if outcome.personal:
             report_fold("adapting", 1)
             outcome.personal.add_fold(detector, fold)
-        cost = detector.model.cost() | {"look_ahead_s": detector.look_ahead_s}
+        cost = in_torch(detector.model).cost() | {"look_ahead_s": detector.look_ahead_s}
         outcome.folds.append(fold.subjects() | fitted.notes | cost)
     assert outcome is not None  # a plan has at least one fold
     return outcome
@@ -161,6 +162,7 @@ def fit_fold(
     if notes_path.exists() and not plan.config["model"].get("refit"):
         # This run wrote the file, and its classes are the ones that the user's config names.
         detector = Detector.load(detector_path, trust=True)
+        detector = replace(detector, model=in_torch(detector.model))  # so that it rounds as an unbroken run does
         return Fitted(detector, json.loads(notes_path.read_text()), detector.outputs(fold.validation))
 
     def fit(setup: Plan, trial_suffix: str) -> Fitted:

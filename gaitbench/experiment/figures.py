@@ -12,6 +12,7 @@ from gaitbench.data.features import Output
 from gaitbench.detector import Detector
 from gaitbench.detector.detections_figure import detections_figure
 from gaitbench.files import save_figure
+from gaitbench.models.base import in_torch
 from gaitbench.recording import Recording
 from gaitbench.strides import NO_TIMES, cycle_fraction
 from gaitbench.targets.base import side_of
@@ -70,7 +71,7 @@ def attention_figure(detector: Detector, recording: Recording, title: str) -> Fi
         return None
 
     receptive_field = detector.model.receptive_field
-    weights = detector.model.attention(longest_stretch.values, samples.tolist())
+    weights = in_torch(detector.model).attention(longest_stretch.values, samples.tolist())
     if receptive_field is None or weights is None:
         return None
     bin_of_sample = (cycle[samples] * CYCLE_BINS).astype(int)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gaitbench.data.splits import Fold, limited
 from gaitbench.datasets.catalogue import fingerprint, fingerprint_with_lengths, load_dataset, names, pool
@@ -28,6 +28,7 @@ from gaitbench.experiment.data_checks import (
 )
 from gaitbench.experiment.data_configs import data_configs
 from gaitbench.experiment.result_format import scientific
+from gaitbench.models.base import in_torch
 from gaitbench.provenance import code_version
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
@@ -69,7 +70,7 @@ class Plan(Setup):
         description = json.dumps([scientific(self.config), data_fingerprint, code_version()], sort_keys=True)
         digest = hashlib.sha256(description.encode())
         for detector in filter(None, (self.start, self.teacher)):
-            for weights in detector.model.state_dict().values():
+            for weights in in_torch(detector.model).state_dict().values():
                 digest.update(weights.numpy().tobytes())
         return digest.hexdigest()[:16]
 
@@ -118,7 +119,7 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
         detector = Detector.load(name)
         tested = _all_recordings_of_test_people(folds, fold_configs, loaded) + outside
         refuse_seen(detector, tested, setting=setting, name=name)
-        return detector
+        return replace(detector, model=in_torch(detector.model))
 
     start = load_unless_seen("training.start_from", training.start_from)
     if start:

@@ -1,9 +1,10 @@
 """What every model provides. `training/modules.py` holds the LightningModules that train them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import safetensors.torch
 from torch import nn
 
 from gaitbench.data.examples import Sequences
@@ -11,31 +12,14 @@ from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.export import NO_C_EXPORT, NO_ONNX_EXPORT, CModel, OnnxModel
+from gaitbench.models.predictor import Predictor, Spec, Step
+from gaitbench.models.stored_tcn import StoredTCN
 from gaitbench.recording import FloatArray
+from gaitbench.settings import build
 from gaitbench.strides import Timing
 
 if TYPE_CHECKING:  # it loads numba, which a network's prediction does without
     from gaitbench.models.shared_sums import SharedSums
-
-# A live model: it takes the next (samples, inputs), and returns the (samples, outputs) that they complete.
-Step = Callable[[FloatArray], FloatArray]
-
-
-@dataclass(frozen=True)
-class Spec:
-    """The signals that a model is built for.
-
-    Attributes:
-        inputs: The name of each input column, such as `acc_v`.
-        outputs: The name of each output column, such as `HS_left`.
-        rate_hz: The sampling rate of both.
-        chances: Whether every output lies from 0 to 1, and is mostly 0.
-    """
-
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
-    rate_hz: float
-    chances: bool = False
 
 
 class Model(nn.Module):
@@ -98,6 +82,16 @@ class Model(nn.Module):
         """
         return None
 
+    def to_safetensors(self, metadata: dict[str, str] | None = None) -> bytes:
+        """Return the content of a safetensors file with the model's weights."""
+        tensors = {name: tensor.cpu().contiguous().clone() for name, tensor in self.state_dict().items()}
+        return safetensors.torch.save(tensors, metadata)
+
+    def load_safetensors(self, path: Path) -> None:
+        """Take the weights in such a file, and `check` them."""
+        self.load_state_dict(safetensors.torch.load_file(path))
+        self.check()
+
     def check(self) -> None:
         """Raise ValueError if loaded weights are not safe to run."""
 
@@ -122,3 +116,13 @@ class Model(nn.Module):
     def onnx_model(self) -> OnnxModel:
         """Say what the ONNX exporter is to trace, or raise InputError to say why there is no ONNX export."""
         raise InputError(NO_ONNX_EXPORT)
+
+
+def in_torch(model: Predictor) -> Model:
+    """Return a detector's model in the form that trains and exports. Only a stored TCN is not in that form already."""
+    if not isinstance(model, StoredTCN):
+        assert isinstance(model, Model)
+        return model
+    network: Model = build(model.config, "model", spec=model.spec)
+    network.load_state_dict(safetensors.torch.load(model.to_safetensors()))
+    return network

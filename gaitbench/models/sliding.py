@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitbench.data.views import Inputs, as_view
-from gaitbench.models.base import Step
+from gaitbench.models.predictor import Step
 from gaitbench.recording import FloatArray
 
 

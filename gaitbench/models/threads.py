@@ -1,12 +1,13 @@
 """Running jobs in threads, with BLAS and torch held to one thread each so that the two kinds do not compete."""
 
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
-import torch
 from threadpoolctl import ThreadpoolController
 
 Job = TypeVar("Job")
@@ -25,21 +26,23 @@ def one_blas_thread() -> AbstractContextManager[object]:
 
 
 def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[Result]:
-    """Yield `work(job)` for each job in order, using as many threads as torch is set to use.
+    """Yield `work(job)` for each job in order, on as many threads as torch, or else BLAS, is set to use.
 
     Only a few jobs run ahead of the caller, which bounds memory.
 
     >>> list(in_threads(len, ["heel", "toe"]))
     [4, 3]
     """
-    torch_threads = torch.get_num_threads()
-    n_threads = min(torch_threads, len(jobs))
+    torch = sys.modules.get("torch")  # it is loaded only if a model runs on it
+    n_allowed = torch.get_num_threads() if torch else _blas_threads()
+    n_threads = min(n_allowed, len(jobs))
     if n_threads <= 1:
         yield from map(work, jobs)
         return
     n_ahead = n_threads + 1
+    initializer = partial(torch.set_num_threads, 1) if torch else None
     try:
-        with one_blas_thread(), ThreadPoolExecutor(n_threads, initializer=torch.set_num_threads, initargs=(1,)) as pool:
+        with one_blas_thread(), ThreadPoolExecutor(n_threads, initializer=initializer) as pool:
             running = [pool.submit(work, job) for job in jobs[:n_ahead]]
             for job in jobs[n_ahead:]:
                 yield running.pop(0).result()
@@ -47,4 +50,11 @@ def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[R
             while running:
                 yield running.pop(0).result()
     finally:
-        torch.set_num_threads(torch_threads)  # the workers' setting is also what later threads would start with
+        if torch:
+            torch.set_num_threads(n_allowed)  # the workers' setting is also what later threads would start with
+
+
+def _blas_threads() -> int:
+    """As many as there are cores, unless OMP_NUM_THREADS says fewer. Apple's BLAS cannot be asked."""
+    libraries = _controller().select(user_api="blas").info()
+    return min((library["num_threads"] for library in libraries), default=os.cpu_count() or 1)

@@ -6,6 +6,4 @@ Start reading at `run.py`. A study goes through these modules in turn:
 2. `analyse` does to each entry what `predict` does, perhaps in another process, and `store` keeps the outcome.
 3. `joining` puts each person's outcomes on one clock, and `days` and `people` make the tables from that.
 4. `results` writes them into the folder that `outputs` guards, with the `page` and the `methods`.
-
-Only `analyse` imports torch, so a study with nothing left to do is quick.
 """

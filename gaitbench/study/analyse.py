@@ -5,10 +5,12 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from gaitbench.detector import Detector
+from gaitbench.detector.detection import Detection
 from gaitbench.detector.sensor_file import SensorFile
 from gaitbench.errors import InputError, InputWarning, first_line
 from gaitbench.gait.analysis import Analysis
@@ -19,10 +21,6 @@ from gaitbench.study.fingerprints import hashes_of, stamps_of
 from gaitbench.study.joining import stored_coverage
 from gaitbench.study.settings import Settings
 from gaitbench.study.store import TABLES, Outcome, Store, subject_in_report
-
-if TYPE_CHECKING:
-    from gaitbench.detector import Detector
-    from gaitbench.detector.detection import Detection
 
 APART_FLAG = "its clock shows that it was not worn together with the other leg's sensor, so each is analysed alone"
 
@@ -68,8 +66,7 @@ def failed(job: Job, error: Exception) -> Ended:
 
 
 def _analyse_and_store(entry: Entry, blank: Outcome, settings: Settings, store: Store) -> Outcome:
-    # torch and matplotlib are slow to import, and only a process that analyses needs them.
-    from gaitbench.detector import Detector
+    # matplotlib is slow to import, and only a process that analyses needs it.
     from gaitbench.gait.report.page import page, section
 
     # 1. Find each sensor's events. If one of a pair fails, the other is still analysed.
@@ -110,7 +107,7 @@ def _analyse_and_store(entry: Entry, blank: Outcome, settings: Settings, store: 
     return outcome
 
 
-def _detect(entry: Entry, detector: "Detector", sensor: SensorFile) -> "Detection":
+def _detect(entry: Entry, detector: Detector, sensor: SensorFile) -> Detection:
     """A sensor's events. Every warning on the way becomes one of their notes, since nobody watches this process."""
     if fault := fault_in_sizes(sensor.height_m, sensor.above_ankle_m):
         raise InputError(f"{fault}.")
@@ -121,9 +118,7 @@ def _detect(entry: Entry, detector: "Detector", sensor: SensorFile) -> "Detectio
     return replace(detection, notes=list(dict.fromkeys([*detection.notes, *said])))
 
 
-def _analysis_of(detector: "Detector", detections: Sequence["Detection"], settings: Settings) -> Analysis:
-    from gaitbench.detector import Detector
-
+def _analysis_of(detector: Detector, detections: Sequence[Detection], settings: Settings) -> Analysis:
     takes_speed_model = settings.speed_model and sees_both_legs(detector.site)
     speed_model = Detector.load(str(settings.speed_model), trust=settings.trust) if takes_speed_model else None
     in_one_file = len({detection.recording.name for detection in detections}) == 1

@@ -10,7 +10,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from gaitbench.detector import Detector
 from gaitbench.detector.ready import is_ready, path_of
+from gaitbench.detector.walking_speed import check_speed_model
 from gaitbench.errors import InputError
 from gaitbench.gait.bouts import BoutRule
 from gaitbench.launching import Launcher, run_each
@@ -163,9 +165,6 @@ def _with_detectors_site(settings: Settings) -> Settings:
     """Open the user's models, so that a wrong one is refused once and not for every file. A detector has one site."""
     if not settings.detector and not settings.speed_model:
         return settings
-    from gaitbench.detector import Detector
-    from gaitbench.detector.walking_speed import check_speed_model
-
     site = settings.site
     if settings.detector:
         detector = Detector.load(settings.detector, trust=settings.trust)

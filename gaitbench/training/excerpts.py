@@ -8,6 +8,7 @@ import numpy as np
 import torch
 
 from gaitbench.detector import Detector
+from gaitbench.models.base import in_torch
 from gaitbench.recording import Recording
 from gaitbench.scoring.events import counts, f1_area
 from gaitbench.scoring.headline import RANKED_EVENTS
@@ -63,9 +64,10 @@ class Excerpts:
 
 def _on_cpu_in_float32(detector: Detector) -> Detector:
     """The detector as it can predict: with a copy of its model, if that is training elsewhere or in another type."""
-    if all(weights.dtype == torch.float32 and weights.is_cpu for weights in detector.model.parameters()):
+    model = in_torch(detector.model)
+    if all(weights.dtype == torch.float32 and weights.is_cpu for weights in model.parameters()):
         return detector
-    return replace(detector, model=copy.deepcopy(detector.model).cpu().float())
+    return replace(detector, model=copy.deepcopy(model).cpu().float())
 
 
 def _busiest_excerpt(recording: Recording, length_s: float) -> Recording | None:

@@ -18,8 +18,9 @@ from gaitbench.data.module import GaitData
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import Detector, Expects
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.base import in_torch
 from gaitbench.models.networks.network import Network
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.rule import Rule
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.stopwatch import working_s
@@ -129,7 +130,7 @@ def fit_detector(
     """
     began_s = working_s()
     detector = untrained(setup, train, validation)
-    model = detector.model
+    model = in_torch(detector.model)
     notes: dict[str, Any] = {}
     validation_and_clips = list(validation)
     if not isinstance(model, Rule):

@@ -32,8 +32,8 @@ def test_lying_down_far_away_changes_no_event(model):
 def test_a_papers_model_that_needs_the_whole_recording_says_when_that_matters():
     detector, fold = trained("model=tkeo")
     walk = fold.test[0]
-    assert any("with no walking" in flag for flag in detector.trace(then_lying_down(walk, 6000)).flags)
-    assert not any("with no walking" in flag for flag in detector.trace(walk).flags)
+    assert any("with no walking" in flag for flag in detector.detect(then_lying_down(walk, 6000)).flags)
+    assert not any("with no walking" in flag for flag in detector.detect(walk).flags)
 
 
 def with_odd_channels(walk):

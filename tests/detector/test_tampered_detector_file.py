@@ -32,6 +32,25 @@ def drop_the_readout(header, tensors):
     del tensors["readout"]
 
 
+def drop_the_last_layer(header, tensors):
+    del tensors["net.blocks.6.weight"], tensors["net.blocks.6.bias"]
+
+
+def drop_an_output(header, tensors):
+    tensors["net.head.bias"] = tensors["net.head.bias"][:1]
+
+
+def write_tampered(detector, tamper, path):
+    detector.save(path)
+    with safe_open(path, "pt") as file:
+        header = json.loads(file.metadata()["gaitbench"])
+    tensors = {name: tensor.clone() for name, tensor in load_file(path).items()}
+
+    del header["checksum"]  # whoever changes a file on purpose can mend that too
+    tamper(header, tensors)
+    save_file(tensors, path, {"gaitbench": json.dumps(header)})
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("tamper", "message"),
@@ -45,16 +64,16 @@ def drop_the_readout(header, tensors):
 )
 def test_a_tampered_detector_is_refused(tamper, message, tmp_path):
     path = tmp_path / "d.safetensors"
-    detector, _ = trained()
-    detector.save(path)
-    with safe_open(path, "pt") as file:
-        header = json.loads(file.metadata()["gaitbench"])
-    tensors = {name: tensor.clone() for name, tensor in load_file(path).items()}
-
-    del header["checksum"]  # whoever changes a file on purpose can mend that too
-    tamper(header, tensors)
-    save_file(tensors, path, {"gaitbench": json.dumps(header)})
+    write_tampered(trained()[0], tamper, path)
     with pytest.raises(InputError, match=rf"d\.safetensors: .*{message}"):
+        Detector.load(path)
+
+
+@pytest.mark.parametrize("tamper", [drop_the_last_layer, drop_an_output])
+def test_a_tcn_whose_weights_do_not_fit_its_settings_is_refused(tamper, tmp_path):
+    path = tmp_path / "d.safetensors"
+    write_tampered(Detector.load("foot"), tamper, path)
+    with pytest.raises(InputError, match=r"d\.safetensors: .*damaged"):
         Detector.load(path)
 
 

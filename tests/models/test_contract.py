@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from gaitbench.models.stored_tcn import StoredTCN
 from gaitbench.scoring.matching import by_event_and_side
 from gaitbench.training.fit_detector import fit_detector
 from tests.support.fits import plan_for, trained
@@ -43,7 +45,8 @@ def test_it_saves_and_loads(model, tmp_path):
     detector, fold = trained(*small(model))
     walk = fold.test[0].cut(0, 500)
     loaded = saved_and_loaded(detector, tmp_path)
-    assert loaded.predict_signal(walk).equals(detector.predict_signal(walk))
+    rounding = 1e-5 if isinstance(loaded.model, StoredTCN) else 0  # numpy adds in another order than torch
+    pd.testing.assert_frame_equal(loaded.predict_signal(walk), detector.predict_signal(walk), rtol=0, atol=rounding)
     assert len(detector.predict(walk)) > 4
     assert loaded.predict(walk).equals(detector.predict(walk))
 

@@ -3,10 +3,10 @@
 import pytest
 
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
 from gaitbench.models.export import c_model_of
 from gaitbench.models.networks.network import Network
 from gaitbench.models.networks.tcn import TCN
+from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.esn import ESN
 
 SPEC = Spec(("acc_v",), ("HS_own",), 100.0)

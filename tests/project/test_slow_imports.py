@@ -1,5 +1,6 @@
 """torch and Lightning take seconds to import, so a command that can do without them must."""
 
+import shutil
 import subprocess
 import sys
 from textwrap import dedent
@@ -13,6 +14,7 @@ from tests.support.commands import process
 from tests.support.fits import plan_for, trained
 from tests.support.paths import ROOT
 from tests.support.small_models import small
+from tests.support.walks import walk_of
 
 
 def run_script(script, folder):
@@ -27,21 +29,31 @@ def test_help_does_not_import_numpy():
 
 
 @pytest.mark.slow
-def test_light_commands_load_neither_torch_nor_lightning(tmp_path):
+def test_measuring_gait_loads_no_torch_lightning_hydra_or_numba(tmp_path):
     (tmp_path / "e.csv").write_text("time_s,event,side\n1,HS,left\n")
-    (tmp_path / "w.csv").write_text(signal_csv(plan_for().recordings[0]))
+    (tmp_path / "w.csv").write_text(signal_csv(walk_of("simulated", seconds=15)))
+    (tmp_path / "people").mkdir()
+    shutil.copy(tmp_path / "w.csv", tmp_path / "people")
     results = str(ROOT / "results/standard")
     script = f"""
         import sys
+        import gaitbench
         from gaitbench.cli.main import main
+        from gaitbench.detector.ready import READY
 
         assert main(["inspect", "w.csv"]) == 0
         assert main(["score", "e.csv", "e.csv"]) == 0
         assert main(["leaderboard", {results!r}]) == 0
-        assert "torch" not in sys.modules
-        assert "pytorch_lightning" not in sys.modules
+        assert main(["predict", "waist", "w.csv", "-o", "events.csv", "--strides", "strides.csv"]) == 0
+        assert main(["study", "people", "-o", "study", "--site", "waist"]) == 0
+        walk = gaitbench.read("w.csv")
+        assert gaitbench.Detector.load("waist-live").stream(rate_hz=walk.rate_hz).push(walk.signals)
+        for name in READY:
+            gaitbench.Detector.load(name).save(name + ".safetensors")
+        assert not {{"torch", "pytorch_lightning", "hydra", "numba"}} & set(sys.modules)
     """
     run_script(script, tmp_path)
+    assert pd.read_csv(tmp_path / "strides.csv")["speed_mps"].notna().any()
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gaitbench.data.examples import Example, Sequences
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.weights import unpack
 

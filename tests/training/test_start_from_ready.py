@@ -6,6 +6,7 @@ import pytest
 from gaitbench import Detector
 from gaitbench.datasets import synthetic
 from gaitbench.experiment.config import resolve
+from gaitbench.models.base import in_torch
 from tests.support.fits import SMALL, result_in
 from tests.support.walks import ready
 
@@ -47,5 +48,5 @@ def test_one_wearers_folder_adapts_a_ready_detector_with_no_other_setting(cli, t
     assert status == 0, err
     result = result_in(tmp_path / "run")
     assert result["cost"]["steps"] == 60
-    assert result["cost"]["total_parameters"] == ready("foot").model.cost()["total_parameters"]
+    assert result["cost"]["total_parameters"] == in_torch(ready("foot").model).cost()["total_parameters"]
     assert result["scores"]["HS"]["f1"] > 0.9

@@ -10,9 +10,9 @@ from torch import Tensor, nn
 
 from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
 from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import CCode, history_field
+from gaitbench.models.predictor import Spec
 from gaitbench.settings import Count, Whole
 
 POOL_SAMPLES = 2  # that each max-pool turns into one

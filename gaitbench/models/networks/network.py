@@ -11,20 +11,18 @@ from torch import Tensor, nn
 from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.data.views import Inputs, as_view
 from gaitbench.errors import InputError, first_line
-from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.base import Model
 from gaitbench.models.export import CCode, CModel, OnnxModel, refuse_unless_declared
 from gaitbench.models.networks.arshad import Recurrent
+from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.sliding import Sliding
+from gaitbench.models.stored_tcn import PRIOR_LOG_ODDS, SHORTEST_WALK_S
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, NonNegative, Positive, Whole, build
 
 # Prediction works on this much at a time, so that its memory does not grow with the recording.
 WINDOWS_AT_ONCE = 512
 SAMPLES_AT_ONCE = 16_384
-# About one stride. A sequence net trains on held ends too, so its long reach is no reason to refuse so short a walk.
-SHORTEST_WALK_S = 1.25
-# Events are rare, so an untrained net should start out by expecting none. This is a chance of 5 %.
-PRIOR_LOG_ODDS = -3.0
 
 
 class Network(Model):

@@ -10,10 +10,10 @@ from torch.nn.functional import pad
 
 from gaitbench.data.views import Inputs, View, as_view
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec, Step
 from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import CCode, CModel, OnnxModel, StateField, refuse_unless_declared
 from gaitbench.models.networks.network import Network
+from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.rational_tanh import TANH_IN_C, TANH_MACS
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count, Whole, call

@@ -1,4 +1,4 @@
-"""A small temporal convolutional network (TCN), from sequence to sequence."""
+"""A small temporal convolutional network (TCN), from sequence to sequence. `stored_tcn.py` repeats it in numpy."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -10,9 +10,10 @@ from torch.nn.functional import conv2d, pad
 
 from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
 from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import NO_C_EXPORT, CCode, StateField
+from gaitbench.models.predictor import Spec
+from gaitbench.models.stored_tcn import repeats_for_held_ends
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Count
 
@@ -61,6 +62,7 @@ class TCN(nn.Module):
         self.causal = causal
         self.trims = [kernel // 2 * dilation for dilation in dilations]
         self.context = sum(self.trims)
+        self.held_repeats = repeats_for_held_ends(self.trims, causal=causal)
         self.entry = nn.Conv1d(n_inputs, channels, 1)
         self.blocks = nn.ModuleList(nn.Conv1d(channels, channels, kernel, dilation=dilation) for dilation in dilations)
         self.head = nn.Conv1d(channels, n_outputs, 1)
@@ -73,18 +75,14 @@ class TCN(nn.Module):
         return self._through_layers(signals.transpose(1, 2)).transpose(1, 2)
 
     def with_held_ends(self, signals: Tensor) -> Tensor:
-        """Map (samples, inputs) to (samples, outputs), as if the first and last sample were held for as far as is read.
-
-        This is quicker than `forward` on a padded signal. Beyond what a layer can see of the signal its values are
-        constant, so they are repeated and not computed.
-        """
-        outputs = self._through_layers(_as_image(signals), self._repeats_for_held_ends())
+        """Map (samples, inputs) to (samples, outputs), with the ends held. It is quicker than padding them."""
+        outputs = self._through_layers(_as_image(signals), self.held_repeats)
         return _from_image(outputs, n_samples=len(signals))
 
     @torch.inference_mode()
     def last_states(self, signals: FloatArray) -> FloatArray:
         """Map (samples, inputs) to the (samples, channels) that the last layer reads, with the ends held."""
-        states = self._up_to_head(_as_image(torch.from_numpy(signals)), self._repeats_for_held_ends())
+        states = self._up_to_head(_as_image(torch.from_numpy(signals)), self.held_repeats)
         return _from_image(states, n_samples=len(signals)).numpy()
 
     def _through_layers(self, values: Tensor, repeats: Sequence[tuple[int, int]] | None = None) -> Tensor:
@@ -105,23 +103,6 @@ class TCN(nn.Module):
             # Prediction works in place, which is quicker. Training cannot: its gradient needs the ReLU's output.
             values = values.relu_().add_(shortcut) if _is_image(values) else shortcut + values.relu()
         return values
-
-    def _repeats_for_held_ends(self) -> list[tuple[int, int]]:
-        """For each layer, the repeats of its first and last input that stand in for a signal with held ends."""
-        if self.causal:
-            return [(2 * trim, 0) for trim in self.trims]
-        repeats = []
-        reached = 0  # how far beyond either end the signal has spread, through the layers so far
-        margin = 0  # how many samples beyond either end the previous layer gave
-        for trim in self.trims:
-            reached += trim
-            still_to_read = self.context - reached
-            # Beyond `reached` this layer's values are constant, and beyond `still_to_read` no later layer reads them.
-            next_margin = min(reached, still_to_read)
-            missing = next_margin + trim - margin
-            repeats.append((missing, missing))
-            margin = next_margin
-        return repeats
 
     def c_code(self, spec: Spec, receptive_field: ReceptiveField) -> CCode:
         """Describe this net as C. The template computes each output as its sample arrives, so it must be causal."""

@@ -9,9 +9,9 @@ from pydantic import Field
 
 from gaitbench.data.examples import Example
 from gaitbench.data.views import Inputs
-from gaitbench.models.base import Spec, Step
 from gaitbench.models.delay_spacing import DelayBase, delayed_inputs, exponential_delays
 from gaitbench.models.export import CModel
+from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.esn_in_c import esn_in_c
 from gaitbench.models.shared_sums import SharedSums

@@ -12,9 +12,10 @@ from torch import Tensor
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs, as_view
 from gaitbench.errors import InputError
-from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.base import Model
 from gaitbench.models.c_weights import dense_layer, rehearse_readout
 from gaitbench.models.export import NO_C_EXPORT, CCode, CModel, history_field
+from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.sliding import Sliding

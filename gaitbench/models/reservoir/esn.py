@@ -15,8 +15,9 @@ from torch import Tensor
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
-from gaitbench.models.base import Model, Spec, Step
+from gaitbench.models.base import Model
 from gaitbench.models.export import CModel
+from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.esn_in_c import esn_in_c
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
 from gaitbench.models.reservoir.runner import Runner, dense_blocks

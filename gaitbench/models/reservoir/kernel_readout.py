@@ -12,7 +12,7 @@ from torch import Tensor
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.readout import best_ridge, solve, squared_errors
 from gaitbench.models.shared_sums import SharedSums

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.errors import InputError, require
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.rule import Rule
 from gaitbench.recording import ACC, FloatArray, IntArray
 

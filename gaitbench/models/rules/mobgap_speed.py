@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.errors import require
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.mobgap_icd import in_body_frame
 from gaitbench.models.rules.rule import SpeedRule
 from gaitbench.recording import FloatArray

@@ -1,82 +1,25 @@
-"""Walking speed from how far the waist rises and falls in each step (Zijlstra and Hof 2003).
+"""The inverted-pendulum rule of `models/pendulum_speed.py`, as a model of its own."""
 
-A leg in stance is an inverted pendulum. One of length l that lifts the body by h takes a step of 2 √(2 l h − h²).
-
-The ready model of speed uses this rule. So it does without `scipy.signal`, whose import would slow every prediction.
-"""
-
-import math
 from collections.abc import Mapping
 
-import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-
-from gaitbench.models.base import Spec
+from gaitbench.models.pendulum_speed import PAPERS_FACTOR, pendulum_speed_mps
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.rule import SpeedRule
-from gaitbench.recording import FloatArray, IntArray
+from gaitbench.recording import FloatArray
 from gaitbench.settings import Positive
-from gaitbench.strides import LONGEST_STEP_S
-
-LEG_M = 0.9  # 53 % of the height to which `target=speed` scales everyone
-# Steps lie in this band. Below it, integration drifts. Above it, the impacts barely move the body.
-STEP_BAND_HZ = (0.7, 3.5)
-FILTER_ORDER = 4
-SETTLING_S = 4  # after this long, the filter's ringing has died away
-SHORTEST_STEP_S = 0.3
-LEAST_RISE_M = 0.003  # a smaller bump is sway or noise
 
 
 class Pendulum(SpeedRule):
-    """Each step's length over its time, and 0 where there are no steps. A step runs from one dip to the next.
+    """Walking speed from how far the waist rises and falls in each step (Zijlstra and Hof 2003).
 
     Args:
         spec: The signals, which must have `acc_v` in m/s² in, and speed out.
-        factor: Makes up for the ground that is covered while both feet are down. The default is the paper's.
+        factor: Makes up for the ground that is covered while both feet are down.
     """
 
-    def __init__(self, spec: Spec, *, factor: Positive = 1.25) -> None:
+    def __init__(self, spec: Spec, *, factor: Positive = PAPERS_FACTOR) -> None:
         super().__init__(spec)
         self.factor = factor
 
     def speed_mps(self, signals: Mapping[str, FloatArray]) -> FloatArray:
-        rate_hz = self.spec.rate_hz
-        height_m = _height_m(signals["acc_v"], rate_hz)
-        dips = _dips(height_m, rate_hz)
-        speed_mps = np.zeros(len(height_m))
-        if len(dips) < 2:
-            return speed_mps
-        steps_s = np.diff(dips) / rate_hz
-        tops_m = np.maximum.reduceat(height_m, dips)[:-1]  # the last is of what follows the last step
-        bottoms_m = (height_m[dips[:-1]] + height_m[dips[1:]]) / 2
-        rises_m = np.clip(tops_m - bottoms_m, 0, LEG_M)
-        lengths_m = self.factor * 2 * np.sqrt(2 * LEG_M * rises_m - rises_m**2)
-        is_step = (steps_s <= LONGEST_STEP_S) & (rises_m >= LEAST_RISE_M)
-        speed_mps[dips[0] : dips[-1]] = np.repeat(np.where(is_step, lengths_m / steps_s, 0), np.diff(dips))
-        return speed_mps
-
-
-def _height_m(acceleration: FloatArray, rate_hz: float) -> FloatArray:
-    """The acceleration integrated twice, within the band of steps. Both are done to its spectrum."""
-    n_padded = round(SETTLING_S * rate_hz)
-    padded = np.pad(acceleration - acceleration.mean(), n_padded, mode="reflect")
-    n_points = 2 ** math.ceil(math.log2(len(padded)))  # the transform is quickest at a power of two
-    frequencies_hz = np.fft.rfftfreq(n_points, 1 / rate_hz)[1:]
-    spectrum = np.fft.rfft(padded, n_points)
-    spectrum[0] = 0
-    spectrum[1:] *= _step_band_gain(frequencies_hz) / -((2 * np.pi * frequencies_hz) ** 2)
-    return np.fft.irfft(spectrum, n_points)[n_padded : n_padded + len(acceleration)]
-
-
-def _step_band_gain(frequencies_hz: FloatArray) -> FloatArray:
-    """The gain of a Butterworth high-pass and band-pass, one after each integration, and each run both ways."""
-    low_hz, high_hz = STEP_BAND_HZ
-    under_band = low_hz / frequencies_hz
-    outside_band = (frequencies_hz - low_hz * high_hz / frequencies_hz) / (high_hz - low_hz)
-    return 1 / (1 + under_band ** (2 * FILTER_ORDER)) / (1 + outside_band ** (2 * FILTER_ORDER))
-
-
-def _dips(height_m: FloatArray, rate_hz: float) -> IntArray:
-    """The samples that are the lowest within the shortest step on either side."""
-    reach = math.ceil(SHORTEST_STEP_S * rate_hz) - 1
-    lowest_near_m = sliding_window_view(np.pad(height_m, reach, mode="edge"), 2 * reach + 1).min(axis=1)
-    return np.flatnonzero(height_m[1:-1] == lowest_near_m[1:-1]) + 1
+        return pendulum_speed_mps(signals["acc_v"], self.spec.rate_hz, self.factor)

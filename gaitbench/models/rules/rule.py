@@ -6,7 +6,8 @@ import numpy as np
 
 from gaitbench.data.views import Inputs
 from gaitbench.errors import InputError
-from gaitbench.models.base import Model, Spec
+from gaitbench.models.base import Model
+from gaitbench.models.predictor import Spec
 from gaitbench.recording import FloatArray, IntArray
 
 SHORTEST_FOR_SPEED_S = 2  # anything shorter holds too few steps to filter

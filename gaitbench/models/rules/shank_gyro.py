@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.rule import Rule
 from gaitbench.recording import FloatArray, IntArray
 from gaitbench.settings import NonNegative, Positive

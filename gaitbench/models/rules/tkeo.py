@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import correlate, find_peaks
 
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.rule import Rule
 from gaitbench.recording import FloatArray, IntArray
 from gaitbench.settings import NonNegative, Positive

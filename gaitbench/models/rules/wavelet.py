@@ -18,7 +18,7 @@ from scipy.optimize import leastsq
 from scipy.signal import butter, find_peaks, sosfiltfilt
 
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.rule import Rule
 from gaitbench.models.rules.wavelet_scales import PaceTracker, morlet_transform
 from gaitbench.recording import ACC, BoolArray, FloatArray, IntArray

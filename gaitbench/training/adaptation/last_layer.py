@@ -10,8 +10,9 @@ from scipy.special import expit
 
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError
-from gaitbench.models.networks.network import PRIOR_LOG_ODDS, Network
+from gaitbench.models.networks.network import Network
 from gaitbench.models.networks.tcn import TCN
+from gaitbench.models.stored_tcn import PRIOR_LOG_ODDS
 from gaitbench.recording import FloatArray, Recording
 from gaitbench.training.adaptation.way import Adapted, Way
 from gaitbench.training.setup import Setup

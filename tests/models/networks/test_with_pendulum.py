@@ -5,9 +5,9 @@ import pytest
 import torch
 
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
 from gaitbench.models.export import c_model_of
 from gaitbench.models.networks.with_pendulum import WithPendulum
+from gaitbench.models.predictor import Spec
 from gaitbench.recording import CHANNELS
 from tests.support.bobbing import RATE_HZ, bobbing
 

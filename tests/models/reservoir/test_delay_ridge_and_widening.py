@@ -5,7 +5,7 @@ import pytest
 from sklearn.linear_model import Ridge
 
 from gaitbench.data.examples import Example, Sequences
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.delays import DelayRidge
 from gaitbench.training.fit_detector import fit_detector
 from tests.support.fits import plan_for

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gaitbench.data.examples import Example, Sequences
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.delayed_esn import DelayedESN
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.weights import spectral_radius, unpack

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.shank_gyro import ShankGyro
 from tests.support.fits import trained
 

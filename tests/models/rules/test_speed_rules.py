@@ -5,9 +5,10 @@ import pytest
 from scipy import signal
 
 from gaitbench.errors import InputError
-from gaitbench.models.base import Spec
+from gaitbench.models.pendulum_speed import FILTER_ORDER, STEP_BAND_HZ, _height_m
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.mobgap_speed import MobgapSpeed
-from gaitbench.models.rules.pendulum import FILTER_ORDER, STEP_BAND_HZ, Pendulum, _height_m
+from gaitbench.models.rules.pendulum import Pendulum
 from gaitbench.recording import CHANNELS
 from tests.support.bobbing import RATE_HZ, bobbing
 

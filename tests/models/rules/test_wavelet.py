@@ -6,7 +6,7 @@ import pytest
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
-from gaitbench.models.base import Spec
+from gaitbench.models.predictor import Spec
 from gaitbench.models.rules import wavelet
 from gaitbench.models.rules.wavelet_scales import PaceTracker, morlet_transform
 from gaitbench.recording import ACC
