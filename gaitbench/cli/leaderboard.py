@@ -94,7 +94,7 @@ def _write_boards(boards: list["Board"], left_out: list[str], output_format: str
     if options.figure:
         from gaitbench.errors import InputError
         from gaitbench.files import save_figure
-        from gaitbench.leaderboard.figures.comparisons import accuracy_against_cost
+        from gaitbench.leaderboard.figures.one_board import accuracy_against_cost
 
         if not boards[0].events:
             raise InputError(

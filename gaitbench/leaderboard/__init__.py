@@ -4,8 +4,9 @@ A *run* is one result file's scores. An *entrant* is one configuration, with a r
 of the entrants that were tested on the same data, people, folds and protocol, and so can be compared.
 
 1. `boards.collect` finds the results in a folder (`result_files`), and groups them into `runs`, `entrants` and boards.
-2. `ranking` works out the numbers of each entrant's row, and `columns` turns them into text.
-3. `formats/` writes the tables, and `figures/` draws the boards.
+2. `comparisons` sets one entrant against another: the difference, its interval, its test and the verdict.
+3. `ranking` works out the numbers of each entrant's row, and `columns` turns them into text.
+4. `formats/` writes the tables, and `figures/` draws the boards.
 
 `matched`, `frontier`, `personal` and `everyday` are further pages, each made from the same boards.
 """

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from gaitbench.leaderboard import ranking
-from gaitbench.leaderboard.boards import CURVES, EVERYDAY, FRONTIER, MATCHED, Board
+from gaitbench.leaderboard.boards import CURVES, EVERYDAY, FRONTIER, MATCHED, Board, contrasted_signal
 from gaitbench.leaderboard.columns import Cell, cells
 from gaitbench.leaderboard.entrants import Entrant
-from gaitbench.leaderboard.signal_scores import contrasted_signal
 
 # This separates the live detectors that can act within the same step from those that only report a little later.
 SHORT_LOOK_AHEAD_MS = 100

@@ -1,4 +1,4 @@
-"""Sorting a folder's results into boards, on which only like stands with like."""
+"""Sorting a folder's results into boards, on which only like stands with like, and giving each its title and notes."""
 
 import json
 from collections import defaultdict
@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from gaitbench.errors import InputError, reading
-from gaitbench.experiment.result_format import read_result
+from gaitbench.experiment.result_format import caveats, read_result
 from gaitbench.leaderboard import result_files, tracks
-from gaitbench.leaderboard.captions import board_notes, board_title
 from gaitbench.leaderboard.entrants import Entrant, group_into_entrants, rank_score
 from gaitbench.leaderboard.paper_columns import PAPER_CAVEAT
-from gaitbench.leaderboard.runs import MAIN_VIEW, Run, runs_of, with_paper_metrics
+from gaitbench.leaderboard.runs import MAIN_VIEW, VIEW_TITLES, Run, runs_of, with_paper_metrics
+from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, SignalKind
 
 MATCHED = "matched"
 CURVES = "points of matched curves"
@@ -32,6 +32,8 @@ KINDS = {
     EVERYDAY: "Only tcn_daily, tcn_live, esn_daily and esn_daily_live share data, augmentation and decoder, which "
     "the two live ones use in its live form. Any other row is a whole pipeline with its own settings.",
 }
+# This much of a dataset's fingerprint is enough to tell two versions of it apart by eye.
+FINGERPRINT_CHARACTERS = 8
 
 
 @dataclass(frozen=True)
@@ -140,11 +142,35 @@ def collect(folder: Path, *, paper_modes: bool = False) -> tuple[list[Board], li
         entrants, superseded = group_into_entrants(runs)
         left_out += superseded
         entrants.sort(key=lambda entrant: (-rank_score(entrant), entrant.label))
-        notes = board_notes(runs[0], entrants)
+        notes = _board_notes(runs[0], entrants)
         if paper_modes:
             notes.append(PAPER_CAVEAT)
-        boards.append(Board(study, board_title(runs[0]), notes, entrants))
+        boards.append(Board(study, _board_title(runs[0]), notes, entrants))
     return sorted(boards, key=_page_order), sorted(set(left_out))
+
+
+def contrasted_signal(board: Board) -> SignalKind | None:
+    """Return the kind of signal by which a track's models are compared, or None if they are compared by F1 area."""
+    for kind in SIGNAL_KINDS.values():
+        if kind.replaces_f1_area and all(kind.key in run.scores for run in board.runs):
+            return kind
+    return None
+
+
+def track_title(board: Board) -> str:
+    """Return a short name for a track's board, such as "waist (voisard2023), live"."""
+    title = f"{board.data['site']} ({board.data['name']}), {board.track}"
+    return f"{title} (SIMULATED)" if board.data["simulated"] else title
+
+
+def study_headings(boards: Sequence[Board]) -> list[str]:
+    """Return, for each board, the name of its study if it is that study's first board, and otherwise ""."""
+    headings = []
+    previous_study = ""
+    for board in boards:
+        headings.append(board.study if board.study != previous_study else "")
+        previous_study = board.study
+    return headings
 
 
 def _read_runs(name: str, path: Path, *, paper_modes: bool) -> list[tuple[str, Run]]:
@@ -184,3 +210,52 @@ def _page_order(board: Board) -> tuple[bool, str, int, str]:
 def _was_stress_tested(run: Run) -> bool:
     settings = run.result["config"].get("everyday")  # older results have no such section
     return isinstance(settings, dict) and bool(settings.get("stresses"))
+
+
+def _board_title(run: Run) -> str:
+    """Return the title of the board that `run` stands on, such as "bliss, shank, split=kfold, live track"."""
+    data = run.result["data"]
+    config = run.result["config"]
+    split = config["split"]
+
+    parts = [data["name"], data["site"], f"split={split['name']}"]
+    if split["name"] == "transfer":
+        parts += [f"{key}={split[key]}" for key in ("train", "test") if split[key]]
+    if "m" in split:
+        parts.append(f"m={split['m']}")
+    if split["name"] == "within" and split.get("train"):
+        parts.append(f"train={split['train']}")
+    if track := tracks.track(run.result):
+        parts.append(f"{track} track")
+    if split["name"] == "trials" and len(run.subjects) == 1:
+        (person,) = run.subjects
+        parts.append(f"person {person}")
+    parts += [f"{key}={config['data'][key]}" for key in ("group", "condition") if config["data"][key]]
+    parts.append(VIEW_TITLES[run.view])
+
+    title = ", ".join(part for part in parts if part)
+    return f"{title} (SIMULATED)" if data["simulated"] else title
+
+
+def _board_notes(run: Run, entrants: Sequence[Entrant]) -> list[str]:
+    """Return a board's notes: first the size of the test, then the reference, and then any caveats.
+
+    Args:
+        run: Any run of the board, since all were tested alike.
+        entrants: All the board's entrants.
+    """
+    data = run.result["data"]
+    n_people = len(run.subjects)
+    n_events = int(run.reference_counts.sum())
+    n_folds = len(run.result["folds"])
+    n_versions = len({entrant.result["code"] for entrant in entrants})
+
+    facts = [
+        "1 test person" if n_people == 1 else f"{n_people} test people",
+        f"{n_events:,} events" if run.events else "no events",
+        f"{n_folds} folds" if n_folds > 1 else f"{n_folds} fold",
+        f"data {data['fingerprint'][:FINGERPRINT_CHARACTERS]}",
+    ]
+    if n_versions > 1:
+        facts.append(f"made by {n_versions} versions of the code")
+    return [", ".join(facts), f"reference: {data['reference']}", *caveats(data)]

@@ -1,4 +1,4 @@
-"""The columns of a board's table: their titles, and how the numbers of a row are written in them."""
+"""The columns of a board's table: their titles, what they mean, and how the numbers of a row are written in them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.paper_columns import PAPER_COLUMNS
-from gaitbench.leaderboard.ranking import Row
-from gaitbench.leaderboard.signal_scores import unit_key
+from gaitbench.leaderboard.ranking import Row, unit_key
+from gaitbench.printable import printable
 from gaitbench.recording import ACC, GYR
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, BoardColumn, SignalKind
 
@@ -16,6 +16,33 @@ WORD_COLUMNS = ("model", "standing", "channels", "target")
 MISSING = "–"
 # From this many millions up, three significant digits would leave a bare decimal point or need an exponent.
 WHOLE_MILLIONS_FROM = 100
+DEFINITIONS = {
+    "F1": "It is 1 if no event is missed and none is false. HS is the heel strike and TO the toe-off, and a detected "
+    "event counts if it is within 65 ms of the reference. MAE is the mean timing error of those events, in ms.",
+    "F1 area": "This is the mean F1 over tolerances of 10 to 100 ms, so it rewards exact timing. It is averaged over "
+    "HS and TO and over seeds, and it sets the rank. In brackets is its 95 % bootstrap interval over people.",
+    "vs leader": "This is a row's F1 area less the leader's, on the same people, with its 90 % interval. The intervals "
+    "are not corrected for the number of rows, so one can exclude 0 in a row that is unresolved.",
+    "standing": "'Equivalent' means that this interval lies within ±0.01. 'Behind' means significantly behind, by a "
+    "paired permutation test over people, Holm-corrected, at 5 %. 'Unresolved' means that neither is shown, and not "
+    "that the two are equal. 'Untested' means too few people for the test, and then the intervals tend to be too "
+    "narrow.",
+    "live": "This is how much signal after an event the detector needs before it can report it. An offline detector "
+    "needs the whole recording.",
+    "trained": "This is the number of weights that were fitted. A reservoir has many more that are random and fixed.",
+    "fit s": "This is the CPU seconds that one fold takes to fit, without compiling. A * marks training that ran to "
+    "the end of its budget. A † after a model marks a readout that was finally refitted on the validation people too, "
+    "and so learned from more people than the rest.",
+    "MACs/s": "This is the model's multiply-adds for a second of signal, in millions, without filters or decoder. "
+    "Arshad's LSTMs and GRUs rerun their whole window for every sample, and 'stateful' is what one recurrent step a "
+    "sample would cost.",
+    "false/h": "This is the number of heel strikes that are found in an hour of rest.",
+    "force": "Zone MAE is the error of vertical force at 10-18 % and at 44-52 % of the gait cycle. R² (z) is on force "
+    "that was z-scored in each recording, and is not comparable with R² in body weights.",
+    "speed MAE": "This is the error of a bout's speed in m/s. A table of it is ranked and compared by each person's "
+    "mean of that.",
+}
+LEGEND = tuple(f"{term}: {meaning}" for term, meaning in DEFINITIONS.items())
 
 
 class Cell(NamedTuple):
@@ -87,6 +114,15 @@ def short_channels(row: Row) -> str:
     """
     text = row["channels"].replace(" ".join(ACC), "acc").replace(" ".join(GYR), "gyr")
     return str(text.replace(" ", "+"))
+
+
+def titles_and_body(board: Board, rows: list[Row], *, brief: bool = False) -> tuple[list[str], list[list[str]]]:
+    """Return the titles of a board's columns, and the texts of each row. The arguments are those of `cells`."""
+    columns = cells(board, rows, brief=brief)
+    body = []
+    for row in zip(*columns.values(), strict=True):
+        body.append([printable(cell.text) for cell in row])
+    return list(columns), body
 
 
 def _standing_columns() -> list[_Column]:

@@ -111,10 +111,15 @@ def mean_headline(entrant: Entrant, kind: SignalKind) -> float:
     return float(np.nanmean(subject_headlines(entrant, kind)))
 
 
+def ranked_signal(entrant: Entrant) -> SignalKind | None:
+    """Return the kind of signal that ranks an entrant with no events. One with events is ranked by its F1 area."""
+    run = entrant.runs[0]
+    return None if run.events else signal_of(run.scores)
+
+
 def rank_score(entrant: Entrant) -> float:
     """Return what sets an entrant's rank, where higher is better: its F1 area, or with no events its signal's score."""
-    run = entrant.runs[0]
-    kind = None if run.events else signal_of(run.scores)
+    kind = ranked_signal(entrant)
     if kind is None:
         return entrant.area
     return mean_headline(entrant, kind) * (1 if kind.higher_is_better else -1)
@@ -150,6 +155,16 @@ def group_into_entrants(runs: list[Run]) -> tuple[list[Entrant], list[str]]:
         is_unique = labels.count(label) == 1
         entrants.append(Entrant(label if is_unique else f"{label} ({group[0].name})", group))
     return entrants, left_out
+
+
+def track_score(entrant: Entrant, signal: SignalKind | None) -> float:
+    """Return the entrant's headline score for `signal`, or its F1 area if that is None."""
+    return mean_headline(entrant, signal) if signal else entrant.area
+
+
+def model_name(entrant: Entrant) -> str:
+    """Return the first word of the entrant's label, which all the points of one curve share."""
+    return entrant.label.split()[0]
 
 
 def _configuration_key(run: Run) -> str:

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gaitbench.leaderboard.boards import Board
-from gaitbench.leaderboard.captions import FINGERPRINT_CHARACTERS
+from gaitbench.leaderboard.boards import FINGERPRINT_CHARACTERS, Board
 from gaitbench.leaderboard.entrants import Entrant
 from gaitbench.leaderboard.runs import MAIN_VIEW, RAW_VIEW, Run
 from gaitbench.scoring.conditions import ALL_REST

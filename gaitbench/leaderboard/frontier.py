@@ -10,11 +10,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gaitbench.leaderboard import contrasts, tracks
-from gaitbench.leaderboard.boards import FRONTIER, KINDS, Board
-from gaitbench.leaderboard.contrasts import Contrast, track_title
-from gaitbench.leaderboard.curves import model_name
-from gaitbench.leaderboard.entrants import Entrant, mean_f1_area
+from gaitbench.leaderboard import comparisons, tracks
+from gaitbench.leaderboard.boards import FRONTIER, KINDS, Board, track_title
+from gaitbench.leaderboard.comparisons import Comparison
+from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, model_name
 from gaitbench.scoring.statistics import bootstrap_interval
 
 CORE_HZ = 64_000_000  # the clock of the nRF52, which many wearables use
@@ -23,7 +22,7 @@ LEGEND = (
     f"{KINDS[FRONTIER]} Instructions a sample, flash and RAM are measured on an emulated Cortex-M4. 'Core' is the "
     "least share of a 64 MHz core, with three cycles for a multiply-add and one for any other instruction. F1 area has "
     "its 95 % interval over people. In a contrast, each fold takes the reservoir and the network within the limit that "
-    f"did best on its own validation people. {contrasts.EVENTS_LEGEND}"
+    f"did best on its own validation people. {comparisons.EVENTS_LEGEND}"
 )
 
 
@@ -84,7 +83,7 @@ def by_model(board: Board) -> dict[str, list[Entrant]]:
     return models
 
 
-def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Contrast]]:
+def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Comparison]]:
     """Return each limit of each board with its contrast.
 
     A limit that lacks a reservoir or a network has none. Nor has one that admits no more of them than the limit below
@@ -103,7 +102,7 @@ def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Contrast
                 n_compared = n_admitted
                 limits.append(limit)
                 pairs.append((board, (_best_of("reservoir", reservoirs), _best_of("network", networks))))
-    return list(zip(limits, contrasts.compared(pairs), strict=True))
+    return list(zip(limits, comparisons.contrasts(pairs), strict=True))
 
 
 def grids(boards: Sequence[Board]) -> list[tuple[str, pd.DataFrame]]:
@@ -144,7 +143,7 @@ def _validation_score(entrant: Entrant, fold_number: int) -> float:
     return max((trial["score"] for trial in trials), default=-np.inf)
 
 
-def _contrast_texts(contrast: Contrast) -> dict[str, str]:
+def _contrast_texts(contrast: Comparison) -> dict[str, str]:
     texts = {title: text for title, text in contrast.texts.items() if title != "fit s"}
     for entrant in contrast.entrants:
         texts[f"each fold's {entrant.label}"] = entrant.runs[0].name

@@ -1,22 +1,23 @@
-"""The tables of the matched tracks' page: their contrasts, each model with its tuning, and the points of the curves."""
+"""The matched tracks' page: their contrasts, each model with its tuning, and its curves.
 
-from collections.abc import Sequence
+A *curve* is a model's F1 area against its time to fit, or against its training people.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gaitbench.leaderboard import contrasts, ranking
-from gaitbench.leaderboard.boards import KINDS, MATCHED, Board
+from gaitbench.leaderboard import comparisons, ranking, tracks
+from gaitbench.leaderboard.boards import CURVES, KINDS, MATCHED, Board, contrasted_signal, track_title
 from gaitbench.leaderboard.columns import MISSING, cells
-from gaitbench.leaderboard.contrasts import F1_AREA, track_score, track_title
-from gaitbench.leaderboard.curves import ModelCurves, curves_of
-from gaitbench.leaderboard.entrants import Entrant
-from gaitbench.leaderboard.signal_scores import contrasted_signal
+from gaitbench.leaderboard.comparisons import F1_AREA
+from gaitbench.leaderboard.entrants import Entrant, model_name, track_score
 from gaitbench.scoring.signal_kinds import SignalKind
 
 LEGEND = (
-    f"{KINDS[MATCHED]} {contrasts.LEGEND} In a track's table, 'seeds' gives the lowest and the highest seed's score, "
+    f"{KINDS[MATCHED]} {comparisons.LEGEND} In a track's table, 'seeds' gives the lowest and the highest seed's score, "
     "and 'tuned' the value that each fold chose on its validation people. 'Fit s' is CPU seconds for a fold's "
     "final fit, and 'tuning s' for all its trials. The other columns are the leaderboard's."
 )
@@ -25,12 +26,16 @@ EVENT_TRACK_COLUMNS = ("F1 area", "vs leader", "standing", "HS F1", "HS MAE", "T
 SIGNAL_TRACK_COLUMNS = ("HS F1", "TO F1")
 EVENTLESS_TRACK_COLUMNS = ("speed bias", "vs leader", "standing")
 COST_COLUMNS = ("live", "trained", "MACs/s")
+FIT_TIME = "CPU seconds to fit"
+TRAINING_PEOPLE = "training people"
+# By model, its points (x, F1 area) in order of x.
+ModelCurves = dict[str, list[tuple[float, float]]]
 
 
 def grids(boards: Sequence[Board]) -> list[tuple[str, pd.DataFrame]]:
     """Return the title and the text of each table on the page. There are none if no board belongs to a track."""
     tables = []
-    if found := contrasts.contrasts(boards):
+    if found := comparisons.named_contrasts(boards):
         texts = [contrast.texts for contrast in found]
         titles = [track_title(contrast.board) for contrast in found]
         tables.append(("The contrasts", pd.DataFrame(texts, index=titles)))
@@ -41,6 +46,21 @@ def grids(boards: Sequence[Board]) -> list[tuple[str, pd.DataFrame]]:
         for x_name, curves in curves_of(board).items():
             tables.append((f"{track_title(board)}: F1 area by {x_name}", _curves_table(curves)))
     return tables
+
+
+def curves_of(board: Board) -> dict[str, ModelCurves]:
+    """Return the models' curves against `FIT_TIME` and `TRAINING_PEOPLE`, or {} if the board is not of curves.
+
+    Each of the two leaves out the entrants that vary along the other one.
+    """
+    if board.kind != CURVES or not board.events:
+        return {}
+    with_all_people = [entrant for entrant in board.entrants if not _changes(entrant, tracks.PEOPLE_OVERRIDES)]
+    with_usual_effort = [entrant for entrant in board.entrants if not _changes(entrant, tracks.EFFORT_OVERRIDES)]
+    return {
+        FIT_TIME: _by_model(with_all_people, lambda entrant: entrant.fit_cpu_s),
+        TRAINING_PEOPLE: _by_model(with_usual_effort, _mean_training_people),
+    }
 
 
 def _track_table(board: Board) -> pd.DataFrame:
@@ -105,3 +125,19 @@ def _curves_table(curves: ModelCurves) -> pd.DataFrame:
     for points in curves.values():
         rows.append({f"point {number}": f"{x:.3g}: {area:.3f}" for number, (x, area) in enumerate(points, start=1)})
     return pd.DataFrame(rows, index=list(curves)).fillna("")
+
+
+def _changes(entrant: Entrant, overrides: tuple[str, ...]) -> bool:
+    return any(word.startswith(overrides) for word in entrant.label.split())
+
+
+def _mean_training_people(entrant: Entrant) -> float:
+    return float(np.mean([len(fold["train"]) for fold in entrant.result["folds"]]))
+
+
+def _by_model(entrants: list[Entrant], x_of: Callable[[Entrant], float]) -> ModelCurves:
+    points = sorted((model_name(entrant), x_of(entrant), entrant.area) for entrant in entrants)
+    curves: ModelCurves = {}
+    for model, x, area in points:
+        curves.setdefault(model, []).append((x, area))
+    return curves

@@ -12,20 +12,18 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.experiment.result_format import UNADAPTED
-from gaitbench.leaderboard import contrasts
-from gaitbench.leaderboard.boards import Board
-from gaitbench.leaderboard.contrasts import F1_AREA, Contrast, track_score
-from gaitbench.leaderboard.curves import model_name
-from gaitbench.leaderboard.entrants import Entrant
+from gaitbench.leaderboard import comparisons
+from gaitbench.leaderboard.boards import Board, contrasted_signal
+from gaitbench.leaderboard.comparisons import F1_AREA, Comparison
+from gaitbench.leaderboard.entrants import Entrant, model_name, track_score
 from gaitbench.leaderboard.runs import MAIN_VIEW, Run
-from gaitbench.leaderboard.signal_scores import contrasted_signal
 
 LEGEND = (
     "A row is a model of other people and a way of adapting it. A column is the most strides of the new person "
     "that it was given. Where most people had fewer, their median is in brackets. Every cell is scored on the same "
     "trials, none of which was learned from. 'Gain' is the score with the most strides less that with none, with its "
     "90 % interval over people. The seconds of CPU and the memory are one person's medians, with the most strides. "
-    f"{contrasts.LEGEND}"
+    f"{comparisons.LEGEND}"
 )
 EVERYONE = ""  # in place of a group's name
 
@@ -90,7 +88,7 @@ def panels(boards: Sequence[Board]) -> list[Panel]:
     return sorted(found, key=lambda panel: panel.board.data["name"])
 
 
-def named_contrasts(all_panels: Sequence[Panel]) -> list[tuple[Panel, Contrast]]:
+def named_contrasts(all_panels: Sequence[Panel]) -> list[tuple[Panel, Comparison]]:
     """Return the contrasts that the results named before they were run, over all the people of each board."""
     of_panels = []
     pairs = []
@@ -101,7 +99,7 @@ def named_contrasts(all_panels: Sequence[Panel]) -> list[tuple[Panel, Contrast]]
             if first and second:
                 of_panels.append(panel)
                 pairs.append((panel.board, (first, second)))
-    return list(zip(of_panels, contrasts.compared(pairs), strict=True))
+    return list(zip(of_panels, comparisons.contrasts(pairs), strict=True))
 
 
 def grids(all_panels: Sequence[Panel]) -> list[tuple[str, pd.DataFrame]]:
@@ -163,7 +161,7 @@ def _curve_texts(panel: Panel, points: dict[int, Point]) -> dict[str, str]:
             title += f" ({point.median('strides'):g})"
         texts[title] = f"{panel.score(point):.3f}"
     last = points[max(points)]
-    (gain,) = contrasts.compared([(panel.board, (last.entrant, points[0].entrant))])
+    (gain,) = comparisons.contrasts([(panel.board, (last.entrant, points[0].entrant))])
     return texts | {
         "gain": gain.texts["difference"],
         "seconds": f"{last.median('cpu_s'):.2f}",

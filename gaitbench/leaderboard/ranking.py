@@ -3,12 +3,12 @@
 from typing import Any
 
 from gaitbench.leaderboard.boards import Board
-from gaitbench.leaderboard.differences import Difference, against_leader
+from gaitbench.leaderboard.comparisons import Comparison, against_leader
 from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, mean_of_known, rank_score
-from gaitbench.leaderboard.signal_scores import signal_values
 from gaitbench.parts import stable_name
 from gaitbench.scoring.conditions import ALL_REST
-from gaitbench.scoring.statistics import bootstrap_interval
+from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, SignalKind
+from gaitbench.scoring.statistics import DECIMALS, bootstrap_interval
 
 # An entrant's numbers, by the names of the CSV's columns. What is unknown or does not apply is None.
 Row = dict[str, Any]
@@ -22,12 +22,17 @@ STEPS_BEHIND_CONVOLUTION = 2
 
 def rows(board: Board) -> list[Row]:
     """Return a row for each of the board's entrants, best first."""
-    differences = against_leader(board.entrants)
-    return [_row(board, entrant, difference) for entrant, difference in zip(board.entrants, differences, strict=True)]
+    comparisons = [None, *against_leader(board)]
+    return [_row(board, entrant, comparison) for entrant, comparison in zip(board.entrants, comparisons, strict=True)]
 
 
-def _row(board: Board, entrant: Entrant, difference: Difference) -> Row:
-    """The order of the keys is that of the CSV's columns."""
+def unit_key(kind: SignalKind) -> str:
+    """Return the key under which a row holds the target's unit, for a kind whose columns show it."""
+    return f"{kind.key}_unit"
+
+
+def _row(board: Board, entrant: Entrant, comparison: Comparison | None) -> Row:
+    """The order of the keys is that of the CSV's columns. The leader has no `comparison`."""
     config = entrant.result["config"]
     n_better = sum(rank_score(other) > rank_score(entrant) + TIE_TOLERANCE for other in board.entrants)
     area_interval = bootstrap_interval(entrant.counts, mean_f1_area) if board.events else None
@@ -38,20 +43,29 @@ def _row(board: Board, entrant: Entrant, difference: Difference) -> Row:
         "f1_area": entrant.area if board.events else None,
         "f1_area_low": area_low,
         "f1_area_high": area_high,
-        "difference": difference.area,
-        "difference_low": difference.low,
-        "difference_high": difference.high,
-        "p_holm": difference.p_holm,
-        "standing": difference.standing,
+        **_standing_values(comparison),
         "channels": " ".join(str(channel) for channel in entrant.result["data"]["channels"]),
         "target": config["target"]["name"],
         **_event_values(entrant, board.events),
         **_paper_values(entrant),
-        **signal_values(entrant),
+        **_signal_values(entrant),
         "false_per_hour": mean_of_known(_false_per_hour(run.result) for run in entrant.runs),
         **_cost_values(entrant),
         "refit": bool(config["model"].get("refit")),
         "seeds": len(entrant.runs),
+    }
+
+
+def _standing_values(comparison: Comparison | None) -> Row:
+    if comparison is None:
+        return dict.fromkeys(["difference", "difference_low", "difference_high", "p_holm"]) | {"standing": "leader"}
+    low, high = comparison.interval or (None, None)
+    return {
+        "difference": round(comparison.difference, DECIMALS) + 0.0,  # -0.0 would be printed with its sign
+        "difference_low": low,
+        "difference_high": high,
+        "p_holm": comparison.p_holm,
+        "standing": comparison.standing,
     }
 
 
@@ -123,3 +137,17 @@ def _false_per_hour(result: dict[str, Any]) -> float | None:
     if not minutes:
         return None
     return 60 * sum(condition["strikes"] for condition in at_rest) / minutes
+
+
+def _signal_values(entrant: Entrant) -> dict[str, float | str | None]:
+    """Return the part of an entrant's row that is about signals, averaged over seeds.
+
+    It has the same keys for every entrant. A score is None if the entrant does not predict that signal.
+    """
+    values: dict[str, float | str | None] = {}
+    for kind in SIGNAL_KINDS.values():
+        for value in kind.board_values:
+            values[value.row_key] = entrant.mean_score(value.scores_key, value.measure_key)
+        if any(column.unit_suffixes for column in kind.columns):
+            values[unit_key(kind)] = entrant.result["config"]["target"].get("unit")
+    return values

@@ -5,7 +5,7 @@ import pytest
 from gaitbench.cli.terminal import print_scores
 from gaitbench.leaderboard import matched
 from gaitbench.leaderboard.columns import cells
-from gaitbench.leaderboard.contrasts import contrasts
+from gaitbench.leaderboard.comparisons import named_contrasts
 from gaitbench.leaderboard.formats.csv import boards_as_frame
 from gaitbench.leaderboard.ranking import rows
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, BoardColumn, BoardValue, Measure, SignalKind
@@ -36,7 +36,7 @@ def signal_track(key, measure, scores_by_model):
 
 def test_a_track_of_force_is_contrasted_by_each_persons_r2():
     board = signal_track("force", "r2", {"best": [0.1] * 3, "esn": [0.9, 0.8, 0.7], "tcn": [0.95] * 3})
-    (contrast,) = contrasts([board])
+    (contrast,) = named_contrasts([board])
     assert contrast.texts["scores"] == "R² 0.800, 0.950"
     assert contrast.verdict == "untested"
 
@@ -59,7 +59,7 @@ def test_a_new_kind_has_a_column_in_the_csv(sway_track):
 
 
 def test_the_smaller_error_is_ahead_and_a_missing_error_is_not_taken_for_zero(sway_track):
-    (contrast,) = contrasts([sway_track])
+    (contrast,) = named_contrasts([sway_track])
     assert contrast.verdict == "esn ahead"
     assert contrast.texts["scores"] == "MAE 0.10, 0.20"
     assert contrast.texts["people"] == "6"

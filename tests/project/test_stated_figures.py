@@ -8,10 +8,10 @@ import pytest
 from gaitbench.gait.reference_pairs import MEASURES
 from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.sensor_events import EventSource
-from gaitbench.leaderboard import curves, frontier, personal, ranking
+from gaitbench.leaderboard import frontier, matched, personal, ranking
 from gaitbench.leaderboard.boards import collect
 from gaitbench.leaderboard.columns import cells
-from gaitbench.leaderboard.contrasts import contrasts
+from gaitbench.leaderboard.comparisons import named_contrasts
 from gaitbench.leaderboard.entrants import mean_headline
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS
 from tests.support.doc_pages import unbroken_text_of
@@ -83,15 +83,17 @@ def matched_boards():
 @pytest.fixture(scope="module")
 def matched_contrasts(matched_boards):
     """The published contrasts, by site and track."""
-    return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in contrasts(matched_boards)}
+    return {
+        (contrast.board.data["site"], contrast.board.track): contrast for contrast in named_contrasts(matched_boards)
+    }
 
 
 @pytest.fixture(scope="module")
 def matched_curves(matched_boards):
     """The published curves' points, by what they are drawn against and then by model."""
-    points = {curves.FIT_TIME: {}, curves.TRAINING_PEOPLE: {}}
+    points = {matched.FIT_TIME: {}, matched.TRAINING_PEOPLE: {}}
     for board in matched_boards:
-        for axis, by_model in curves.curves_of(board).items():
+        for axis, by_model in matched.curves_of(board).items():
             points[axis].update(by_model)
     return points
 
@@ -191,7 +193,7 @@ def test_the_errors_of_the_speed_track_are_the_published_ones(matched_contrasts)
 
 
 def test_the_scores_against_fit_time_are_the_published_ones(matched_curves):
-    points = matched_curves[curves.FIT_TIME]
+    points = matched_curves[matched.FIT_TIME]
     page = unbroken_text_of("docs/matched.md")
 
     seconds, area = points["tcn"][0]
@@ -217,7 +219,7 @@ def test_the_scores_against_fit_time_are_the_published_ones(matched_curves):
 
 
 def test_the_leads_with_one_training_person_are_the_published_ones(matched_curves):
-    areas = {model: dict(points)[1] for model, points in matched_curves[curves.TRAINING_PEOPLE].items()}
+    areas = {model: dict(points)[1] for model, points in matched_curves[matched.TRAINING_PEOPLE].items()}
     live_lead = areas["tcn_causal"] - areas["esn_live"]
     offline_lead = areas["tcn"] - areas["esn_bi"]
     assert f"by only {live_lead:.3f} live and {offline_lead:.3f} offline" in unbroken_text_of("docs/matched.md")

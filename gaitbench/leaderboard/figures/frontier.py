@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from gaitbench.leaderboard.boards import Board
-from gaitbench.leaderboard.contrasts import track_title
+from gaitbench.leaderboard.boards import Board, track_title
 from gaitbench.leaderboard.figures.style import BLUE, ORANGE, escape_dollars, hide_top_and_right
 from gaitbench.leaderboard.frontier import by_model, family, instructions
 from gaitbench.leaderboard.names import readable_model

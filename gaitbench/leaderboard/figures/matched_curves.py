@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from gaitbench.leaderboard.boards import CURVES, Board
-from gaitbench.leaderboard.contrasts import track_title
-from gaitbench.leaderboard.curves import FIT_TIME, TRAINING_PEOPLE, ModelCurves, curves_of, model_name
+from gaitbench.leaderboard.boards import CURVES, Board, track_title
+from gaitbench.leaderboard.entrants import model_name
 from gaitbench.leaderboard.figures.style import hide_top_and_right
+from gaitbench.leaderboard.matched import FIT_TIME, TRAINING_PEOPLE, ModelCurves, curves_of
 from gaitbench.leaderboard.names import readable_model
 
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from gaitbench.leaderboard import columns, contrasts, frontier, ranking
+from gaitbench.leaderboard import columns, comparisons, frontier, ranking
 from gaitbench.leaderboard.answers import answers
-from gaitbench.leaderboard.boards import CURVES, Board, kinds_among
-from gaitbench.leaderboard.definitions import DEFINITIONS
-from gaitbench.leaderboard.figures import comparisons
+from gaitbench.leaderboard.boards import CURVES, Board, kinds_among, track_title
+from gaitbench.leaderboard.columns import DEFINITIONS
+from gaitbench.leaderboard.figures import one_board
 from gaitbench.leaderboard.figures.answers import answers_figure
 from gaitbench.leaderboard.figures.frontier import frontier_figure
 from gaitbench.leaderboard.figures.matched_curves import curves_figure
@@ -20,10 +20,10 @@ from gaitbench.svg import image_source
 
 # The figures below each board, by caption.
 FIGURES = {
-    "F1 against tolerance, for the first ten": comparisons.tolerance_curves,
-    "Accuracy against cost": comparisons.accuracy_against_cost,
-    "Spread over people": comparisons.subject_spread,
-    "Bland-Altman plots of stance time, with bias and 95 % limits": comparisons.bland_altman,
+    "F1 against tolerance, for the first ten": one_board.tolerance_curves,
+    "Accuracy against cost": one_board.accuracy_against_cost,
+    "Spread over people": one_board.subject_spread,
+    "Bland-Altman plots of stance time, with bias and 95 % limits": one_board.bland_altman,
 }
 # This separates the usual figures, of seven inches, from those of ten, which would be too small at half the page.
 MAX_SHARED_ROW_WIDTH_IN = 8
@@ -45,7 +45,7 @@ def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
         definitions=DEFINITIONS,
         kinds=kinds_among(boards),
         contrasts=_numbered_contrasts(boards),
-        contrasts_legend=contrasts.LEGEND,
+        contrasts_legend=comparisons.LEGEND,
         overviews=_overviews(boards),
         sites=sorted({board.data["site"] for board in boards}),
         sections=[_section(board, is_only_board=len(boards) == 1) for board in boards],
@@ -85,13 +85,13 @@ def _section(board: Board, *, is_only_board: bool) -> dict[str, Any]:
     }
 
 
-def _numbered_contrasts(boards: Sequence[Board]) -> list[tuple[int, str, contrasts.Contrast]]:
+def _numbered_contrasts(boards: Sequence[Board]) -> list[tuple[int, str, comparisons.Comparison]]:
     """Return each contrast, after its board's number on the page and the title of its track."""
     # Boards hold lists and arrays, so they cannot be keys themselves.
     numbers = {id(board): number for number, board in enumerate(boards, start=1)}
     return [
-        (numbers[id(contrast.board)], contrasts.track_title(contrast.board), contrast)
-        for contrast in contrasts.contrasts(boards)
+        (numbers[id(contrast.board)], track_title(contrast.board), contrast)
+        for contrast in comparisons.named_contrasts(boards)
     ]
 
 

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds
-from gaitbench.leaderboard.columns import WORD_COLUMNS
-from gaitbench.leaderboard.definitions import LEGEND
-from gaitbench.leaderboard.formats.text import titles_and_body
+from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, titles_and_body
 from gaitbench.printable import printable
 
 ESCAPES = {

@@ -6,10 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gaitbench.leaderboard import ranking
-from gaitbench.leaderboard.boards import Board, explain_kinds
-from gaitbench.leaderboard.columns import WORD_COLUMNS
-from gaitbench.leaderboard.definitions import LEGEND
-from gaitbench.leaderboard.formats.text import study_headings, titles_and_body
+from gaitbench.leaderboard.boards import Board, explain_kinds, study_headings
+from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, titles_and_body
 from gaitbench.printable import printable
 
 ALIGN_LEFT = ":--"

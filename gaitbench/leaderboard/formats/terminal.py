@@ -13,10 +13,8 @@ from rich.table import Table
 from rich.text import Text
 
 from gaitbench.leaderboard import ranking
-from gaitbench.leaderboard.boards import Board, explain_kinds
-from gaitbench.leaderboard.columns import WORD_COLUMNS, short_channels
-from gaitbench.leaderboard.definitions import LEGEND
-from gaitbench.leaderboard.formats.text import study_headings, titles_and_body
+from gaitbench.leaderboard.boards import Board, explain_kinds, study_headings
+from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, short_channels, titles_and_body
 from gaitbench.printable import printable
 
 # Both are in characters. A table gets far more room than it needs, so that no number is ever cut short.

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gaitbench.leaderboard.figures.cost import cost_figure
+from gaitbench.leaderboard.figures.one_board import cost_figure
 
 
 @pytest.mark.parametrize(("n_crowded", "names_a_panel"), [(3, [5]), (12, [2, 12])])
