@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.detector.agreement import measure_pairs, refuse_learned, worn_together
     from gaitbench.detector.ready import path_of
     from gaitbench.experiment.config import resolve
-    from gaitbench.experiment.data_configs import dataset_files
+    from gaitbench.experiment.data import dataset_files
     from gaitbench.experiment.result_format import caveats
     from gaitbench.files import csv_text, refuse_overwrite, write_text
     from gaitbench.gait.reference_pairs import agreements

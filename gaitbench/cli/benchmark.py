@@ -29,7 +29,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Run or list the suite's cells. Return 1 if any of them failed, and otherwise 0."""
     from gaitbench.errors import InputError
-    from gaitbench.experiment.multirun import matching
+    from gaitbench.experiment.overrides import matching
     from gaitbench.suites.suite_file import cells_of
 
     settings, slurm_settings, cell_overrides = _sort_overrides(options.overrides)
@@ -71,7 +71,7 @@ def _run_and_print(
     from gaitbench.cli.terminal import command_line, console, print_sync, progress
     from gaitbench.launching import Launcher
     from gaitbench.settings import Count, checked
-    from gaitbench.suites.launchers import run_cells
+    from gaitbench.suites.suite import run_cells
 
     default_out = f"outputs/{Path(settings['suite']).stem}"
     out = Path(os.path.expanduser(settings["out"] or default_out))

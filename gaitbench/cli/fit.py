@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> None:
     import yaml
 
     from gaitbench.experiment.config import rerun, resolve
-    from gaitbench.experiment.multirun import expand
+    from gaitbench.experiment.overrides import expand
     from gaitbench.experiment.result_format import read_result
     from gaitbench.experiment.sharing import with_paths_found
     from gaitbench.files import refuse_overwrite

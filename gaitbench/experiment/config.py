@@ -12,13 +12,15 @@ from hydra.core.global_hydra import GlobalHydra
 from omegaconf import OmegaConf
 
 from gaitbench.errors import InputError
-from gaitbench.experiment import adapting
-from gaitbench.experiment.hydra_errors import one_line_errors
-from gaitbench.experiment.overrides import for_hydra, parse, quoted
+from gaitbench.experiment.overrides import for_hydra, one_line_errors, parse, quoted
 
 Config = dict[str, Any]
 # A group is a folder of `configs/`, from which an override such as `model=esn` chooses one file.
 GROUPS = ("model", "data", "split", "target", "budget")
+START_KEY = "training.start_from"
+# A run whose overrides name a start is a short fine-tuning, the way of adapting a TCN that won in `suite=personal`.
+# A start that is named in a user's own YAML file comes with that file's recipe instead.
+FINE_TUNING_RATE = 1e-3  # of the three that the suite tries, this did best on its validation people
 
 
 def options(group: str) -> list[str]:
@@ -46,28 +48,13 @@ def resolve(overrides: Sequence[str], config_dir: str | Path | None = None) -> C
     'tcn'
     """
     with one_line_errors(overrides):
-        start = adapting.start_of(overrides)
+        start = start_of(overrides)
     if start is None:
         return _composed(overrides, config_dir)
-    config = _composed([*adapting.default_choices(start, overrides), *overrides], config_dir)
+    config = _composed([*default_choices(start, overrides), *overrides], config_dir)
     if config["model"]["name"] in options("model"):  # a user's own model keeps the rate in its file
-        adapting.lower_learning_rate(config["model"], overrides)
+        lower_learning_rate(config["model"], overrides)
     return config
-
-
-def _composed(overrides: Sequence[str], config_dir: str | Path | None) -> Config:
-    arguments = [for_hydra(override) for override in overrides]
-    if config_dir is not None:
-        arguments.append(_search_path_override(config_dir))
-    with one_line_errors(overrides), _separate_hydra():
-        composed = compose("config", arguments, return_hydra_config=True)
-        choices = composed.hydra.runtime.choices
-        config = {key: _to_plain(composed[key]) for key in composed if key != "hydra"}
-    for group in GROUPS:
-        if not isinstance(config.get(group), dict):
-            raise InputError(f"{group} is not set. Choose from: {', '.join(options(group))}.")
-        config[group] = {"name": choices[group], **config[group]}
-    return cast(Config, config)
 
 
 def rerun(saved: Config, overrides: Sequence[str]) -> Config:
@@ -92,6 +79,46 @@ def rerun(saved: Config, overrides: Sequence[str]) -> Config:
         return cast(Config, OmegaConf.to_container(config, resolve=False))
 
 
+def start_of(overrides: Sequence[str]) -> str | None:
+    """Return the detector that the overrides start from, or None.
+
+    >>> start_of(["seed=1", "training.start_from=waist"])
+    'waist'
+    """
+    values = [parse(for_hydra(override)).value() for override in overrides if _key_of(override) == START_KEY]
+    return str(values[-1]) if values and values[-1] else None
+
+
+def default_choices(start_name: str, overrides: Sequence[str]) -> list[str]:
+    """Return overrides that choose the start's model and the short budget, for each that `overrides` leaves open."""
+    from gaitbench.detector import Detector  # here, so that composing any other config does not wait for torch
+
+    choices = {"model": Detector.load(start_name).model_config.get("name"), "budget": "adapt"}
+    given = {_key_of(override) for override in overrides}
+    return [f"{group}={option}" for group, option in choices.items() if option and group not in given]
+
+
+def lower_learning_rate(model: dict[str, Any], overrides: Sequence[str]) -> None:
+    """Give a network's section of the config the fine-tuning's learning rate, in place, unless `overrides` sets one."""
+    if "learning_rate" in model and "model.learning_rate" not in map(_key_of, overrides):
+        model["learning_rate"] = FINE_TUNING_RATE
+
+
+def _composed(overrides: Sequence[str], config_dir: str | Path | None) -> Config:
+    arguments = [for_hydra(override) for override in overrides]
+    if config_dir is not None:
+        arguments.append(_search_path_override(config_dir))
+    with one_line_errors(overrides), _separate_hydra():
+        composed = compose("config", arguments, return_hydra_config=True)
+        choices = composed.hydra.runtime.choices
+        config = {key: _to_plain(composed[key]) for key in composed if key != "hydra"}
+    for group in GROUPS:
+        if not isinstance(config.get(group), dict):
+            raise InputError(f"{group} is not set. Choose from: {', '.join(options(group))}.")
+        config[group] = {"name": choices[group], **config[group]}
+    return cast(Config, config)
+
+
 def _search_path_override(config_dir: str | Path) -> str:
     folder = os.path.expanduser(config_dir)
     if not Path(folder).is_dir():
@@ -114,3 +141,7 @@ def _separate_hydra() -> Iterator[None]:
             yield
     finally:
         GlobalHydra.instance().hydra = callers_hydra
+
+
+def _key_of(override: str) -> str:
+    return override.partition("=")[0].lstrip("+")

@@ -12,8 +12,7 @@ import pandas as pd
 from gaitbench.data.features import Output
 from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
-from gaitbench.experiment.evaluation import Sideless, Tally
-from gaitbench.experiment.everyday import add_found, add_outside, add_stresses
+from gaitbench.experiment.evaluation import Sideless, Tally, add_found, add_outside, add_stresses
 from gaitbench.experiment.personal import PersonalScores
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.tuning import fit_tuned

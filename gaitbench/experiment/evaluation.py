@@ -1,4 +1,4 @@
-"""Scoring a detector's predictions, fold after fold, into the `scores` of a result.
+"""Scoring a detector's predictions, fold after fold: on its own test people, on other datasets, and under stresses.
 
 Throughout, `found` is the table of one recording's events that `Detector.decode` gives: `time_s`, `event`, `side`, and
 `known_s`, which is when a live detector would have reported the event.
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gaitbench.data.features import Output
+from gaitbench.data.stresses import STRESSES
 from gaitbench.detector import Detector
 from gaitbench.recording import Events, Recording
 from gaitbench.scoring.conditions import Conditions
@@ -168,6 +169,49 @@ class Sideless:
         return content
 
 
+def add_found(
+    conditions: Conditions, detector: Detector, recording: Recording, found: pd.DataFrame, stress: str = ""
+) -> None:
+    """Count the events that a detector has found in one recording.
+
+    Args:
+        conditions: Where they are counted.
+        detector: The detector, whose target says whether it tells left from right.
+        recording: The recording, with its reference.
+        found: The table that `Detector.decode` gave.
+        stress: The name of the stress that the recording was put under, if any.
+    """
+    sided = "unknown" not in detector.target.legs
+    conditions.add(recording, by_event_and_side(found), sided=sided, stress=stress)
+
+
+def add_recordings(
+    conditions: Conditions, detector: Detector, recordings: Sequence[Recording], stress: str = ""
+) -> None:
+    """Run the detector on each recording, with its reference hidden, and count what it finds as `add_found` does."""
+    for recording in recordings:
+        add_found(conditions, detector, recording, _found_in(recording, detector), stress)
+
+
+def add_stresses(conditions: Conditions, detector: Detector, recordings: Sequence[Recording]) -> None:
+    """Run the detector on the recordings of walking under each stress that they can express, and count its finds."""
+    walks = [recording for recording in recordings if not recording.only_rest]
+    for name, stress in STRESSES.items():
+        stressed = [stress(walk) for walk in walks]
+        add_recordings(conditions, detector, [walk for walk in stressed if walk is not None], name)
+
+
+def add_outside(
+    conditions: Conditions, sideless: Sideless | None, detector: Detector, recordings: Sequence[Recording]
+) -> None:
+    """Do as `add_recordings` does. At the waist, also count the heel strikes less the bias of the fold's own data."""
+    for recording in recordings:
+        found = _found_in(recording, detector)
+        add_found(conditions, detector, recording, found)
+        if sideless:
+            sideless.add_outside(recording, found)
+
+
 def _report_delays_s(table: pd.DataFrame, found: pd.DataFrame) -> list[float]:
     """For each hit of a match table, the time from the true event to the detector's report of it."""
     known_s = {(row.time_s, row.event, row.side): row.known_s for row in found.itertuples()}
@@ -183,3 +227,9 @@ def _heel_strike_scores(tally: Tally) -> dict[str, Any]:
     """Between strikes of alternate feet lies a step, so the stride times are left out."""
     subjects = {subject: {"HS": scores["HS"]} for subject, scores in tally.per_subject().items()}
     return {"scores": {"HS": tally.scores()["HS"]}, "subjects": subjects}
+
+
+def _found_in(recording: Recording, detector: Detector) -> pd.DataFrame:
+    unlabelled = recording.without_reference()
+    (outputs,) = detector.outputs([unlabelled])
+    return detector.decode(unlabelled, outputs)

@@ -6,7 +6,8 @@ run that fails leaves an earlier result as it was, and one that is interrupted r
 
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+import traceback
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -15,12 +16,13 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from gaitbench.detector.ready import path_of
-from gaitbench.errors import InputError
+from gaitbench.errors import InputError, first_line
 from gaitbench.experiment.cross_validation import detector_names
-from gaitbench.experiment.data_configs import dataset_files
+from gaitbench.experiment.data import dataset_files
 from gaitbench.experiment.plan import Plan
-from gaitbench.experiment.result_format import DEVICE_FILE, read_device_file, read_result
-from gaitbench.files import refuse_overwrite
+from gaitbench.experiment.result_format import DEVICE_FILE, FORMAT, read_device_file, read_result
+from gaitbench.experiment.sharing import shareable_overrides, shareable_text
+from gaitbench.files import refuse_overwrite, write_json
 
 # This matches a `work_folder` digit by digit, so that no folder of the user's is taken for one.
 WORK_FOLDERS = ".unfinished-" + 16 * "[0-9a-f]"
@@ -88,6 +90,25 @@ def publish(plan: Plan, out: Path) -> list[Path]:
     for unfinished in out.glob(WORK_FOLDERS):
         shutil.rmtree(unfinished)
     return published
+
+
+def failure_path(out: Path, name: str) -> Path:
+    """Return the file in `out` that records the failure of the cell or trial `name`. The leaderboard reports these."""
+    return out / f"{name}.failed.json"
+
+
+def record_failure(out: Path, name: str, overrides: Sequence[str], error: Exception) -> str:
+    """Write the failed run's overrides and error to its `failure_path`, and return the cause in one line.
+
+    An InputError explains itself. Any other error is unexpected, so its traceback is written too.
+    """
+    is_expected = isinstance(error, InputError)
+    cause = str(error) if is_expected else f"{type(error).__name__}: {first_line(error)}"
+    content = {"format": FORMAT, "overrides": shareable_overrides(overrides), "error": shareable_text(cause)}
+    if not is_expected:
+        content["traceback"] = [shareable_text(lines) for lines in traceback.format_exception(error)]
+    write_json(failure_path(out, name), content)
+    return cause
 
 
 def _default_folders(plan: Plan) -> Iterator[Path]:

@@ -1,17 +1,25 @@
-"""Writing `key=value` so that Hydra's grammar takes any path or name as it was typed.
+"""The user's `key=value` overrides: quoting them for Hydra, expanding `seed=0,1`, and naming a mistake in one line.
 
 Hydra gives a meaning to commas, brackets and `=`, refuses letters such as `ü`, and reads `1_1` as a number. Real paths
 and subjects' names hold all of these, so they are put in quotes before Hydra sees them.
 """
 
+import difflib
 import os
 import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from itertools import product
+from typing import Any, TypeVar
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
-from hydra.errors import HydraException
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from gaitbench.errors import InputError, first_line
 
 # The value of these keys is a detector's name or file.
 DETECTOR_KEYS = ("training.start_from", "training.teacher")
@@ -35,6 +43,9 @@ _ITEM = re.compile(rf"""\s*('[^']*'|"[^"]*"|{_FLAT_LIST}|[^,]+?)\s*(?:,|\Z)""")
 _NEEDS_NO_QUOTES = re.compile(r"[A-Za-z_][\w./-]*", re.ASCII)
 # Any backslashes, and then a single quote or the end of the text.
 _BACKSLASHES_BEFORE_QUOTE = re.compile(r"(\\*)('|\Z)")
+Run = TypeVar("Run", bound=Sequence[str])  # the overrides of one run
+# An unknown key is named in the first way by Hydra, and in the second by OmegaConf.
+_UNKNOWN_KEY = re.compile(r"Could not override '([^']+)'|full_key: (\S+)")
 
 
 def as_override(key: str, value: Any) -> str:
@@ -91,6 +102,46 @@ def parse(override: str, *, several: bool = False) -> Override:
     ['1_1', 7]
     """
     return _parser().parse_overrides([for_hydra(override, several=several)])[0]
+
+
+def expand(overrides: Sequence[str]) -> list[list[str]]:
+    """Return one list of overrides for each combination of the listed values.
+
+    >>> expand(["model=esn", "seed=0,1"])
+    [['model=esn', 'seed=0'], ['model=esn', 'seed=1']]
+    """
+    with one_line_errors(overrides):
+        alternatives = [_alternatives(override) for override in overrides]
+    return [list(run) for run in product(*alternatives)]
+
+
+def matching(runs: Sequence[Run], wanted: str) -> list[Run]:
+    """Return the runs that set a key to one of the values in `wanted`, however either side is quoted.
+
+    >>> matching([["model=esn"], ["model=tcn"], ["model=mlp"]], "model='esn',mlp")
+    [['model=esn'], ['model=mlp']]
+    """
+    key = wanted.partition("=")[0]
+    with one_line_errors([wanted]):
+        values = [parse(override).value() for override in _alternatives(wanted)]
+        return [run for run in runs if _sets_key_to(run, key, values)]
+
+
+@contextmanager
+def one_line_errors(overrides: Sequence[str]) -> Iterator[None]:
+    """Raise an InputError in place of any error that the block meets while it parses or applies `overrides`."""
+    try:
+        yield
+    except MissingConfigException as error:
+        raise InputError(_unknown_option_message(error)) from error
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        if unknown := _UNKNOWN_KEY.search(str(error)):
+            key = unknown[1] or unknown[2]
+            raise InputError(f"unknown key {key}. `gaitbench fit --cfg` with your model lists the keys.") from error
+        raise InputError(
+            f"cannot use the overrides {' '.join(overrides)} ({first_line(error)}). "
+            "Write key=value, lists as [a,b], and pass -m to run several values."
+        ) from error
 
 
 def _quote_path(key: str, text: str, several: bool) -> str:
@@ -170,3 +221,24 @@ def _value_as_text(value: Any) -> str:
     if isinstance(value, int | float):
         return str(value)
     return quoted(str(value))
+
+
+def _alternatives(override: str) -> list[str]:
+    """Turn `seed=0,1` into `seed=0` and `seed=1`."""
+    parsed = parse(override, several=True)
+    if not parsed.is_sweep_override():
+        return [override]
+    key = override.partition("=")[0]
+    return [f"{key}={value}" for value in parsed.sweep_string_iterator()]
+
+
+def _sets_key_to(run: Sequence[str], key: str, values: Sequence[object]) -> bool:
+    return any(parse(override).value() in values for override in run if override.startswith(f"{key}="))
+
+
+def _unknown_option_message(error: MissingConfigException) -> str:
+    group, _, name = str(error.missing_cfg_file).rpartition("/")
+    known = [option for option in error.options or [] if not option.startswith("_")]
+    closest = difflib.get_close_matches(name, known, n=1)
+    suggestion = f" Did you mean {closest[0]}?" if closest else ""
+    return f"unknown {group or 'config'} {name!r}.{suggestion} Choose from: {', '.join(known)}."

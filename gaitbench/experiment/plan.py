@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from gaitbench.data.splits import Fold, limited
 from gaitbench.datasets.catalogue import fingerprint, fingerprint_with_lengths, load_dataset, names, pool
 from gaitbench.detector import Detector
-from gaitbench.experiment.channels import choose_channels
 from gaitbench.experiment.config import Config
 from gaitbench.experiment.config_sections import (
     Everyday,
@@ -19,14 +18,15 @@ from gaitbench.experiment.config_sections import (
     check_top_level,
     read_tuning,
 )
-from gaitbench.experiment.data_checks import (
+from gaitbench.experiment.data import (
     check_folds_have_steps,
     check_new_wearers,
     check_same_labels,
     check_test_only_datasets,
+    choose_channels,
+    data_configs,
     unseen_recordings,
 )
-from gaitbench.experiment.data_configs import data_configs
 from gaitbench.experiment.result_format import scientific
 from gaitbench.models.base import in_torch
 from gaitbench.provenance import code_version

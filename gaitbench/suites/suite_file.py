@@ -22,8 +22,7 @@ import yaml
 
 from gaitbench.errors import InputError, reading
 from gaitbench.experiment.config import options
-from gaitbench.experiment.multirun import expand
-from gaitbench.experiment.overrides import as_override
+from gaitbench.experiment.overrides import as_override, expand
 from gaitbench.suites.yaml_file import read_mapping
 
 Cell = tuple[str, ...]  # the overrides of one run

@@ -11,10 +11,10 @@ from filelock import FileLock, Timeout
 from gaitbench.errors import InputError, require
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.distributed import check_one_of_many
+from gaitbench.experiment.output_folder import record_failure
 from gaitbench.experiment.plan import LoadedDatasets, make_plan
 from gaitbench.experiment.run import run_plan
 from gaitbench.experiment.sharing import shareable_text
-from gaitbench.suites.failures import record_failure
 from gaitbench.suites.sweep_file import Sweep
 from gaitbench.training.setup import Report
 

@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.multirun import expand
-from gaitbench.experiment.overrides import parse
+from gaitbench.experiment.overrides import expand, parse
 
 
 def values_of_runs(typed):

@@ -1,6 +1,6 @@
 """The tables that W&B is given."""
 
-from gaitbench.experiment.wandb_content import tables_and_figures
+from gaitbench.experiment.tracking import tables_and_figures
 from tests.support.everyday_result import result_with_conditions
 
 

@@ -6,7 +6,7 @@ import pytest
 import wandb
 
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.wandb_start import start_run
+from gaitbench.experiment.tracking import start_run
 
 
 @pytest.fixture

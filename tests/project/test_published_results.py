@@ -7,7 +7,7 @@ import pytest
 
 from gaitbench.experiment.config import options
 from gaitbench.leaderboard.tracks import track
-from gaitbench.suites.cells import cell_name
+from gaitbench.suites.suite import cell_name
 from gaitbench.suites.suite_file import cells_of
 from tests.support.paths import ROOT
 

@@ -1,11 +1,16 @@
-"""Running one cell of a suite into the suite's folder, unless it is done already or another process is running it."""
+"""Running the cells of a suite: one after another, in several processes, or as Slurm jobs.
+
+A cell is skipped if it is done already, or if another process is running it.
+"""
 
 import hashlib
 import re
 import shutil
-from collections.abc import Mapping
-from contextlib import suppress
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,15 +18,17 @@ from filelock import FileLock, Timeout
 
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
-from gaitbench.experiment.output_folder import WORK_FOLDERS
+from gaitbench.experiment.distributed import check_one_of_many
+from gaitbench.experiment.output_folder import WORK_FOLDERS, failure_path, record_failure
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.result_format import read_result
 from gaitbench.experiment.run import ignore_progress, run_plan
+from gaitbench.launching import Launcher, run_each
 from gaitbench.scoring.headline import headline
-from gaitbench.suites.failures import failure_path, record_failure
 from gaitbench.suites.suite_file import Cell
 from gaitbench.training.setup import Report
 
+_SETS_PROCESSES = re.compile(r"\+*trainer\.(devices|num_nodes|strategy)=")
 # An override that starts like this changes no score, so a cell keeps its name with or without it.
 BOOKKEEPING_PREFIXES = ("threads=", "wandb.", "reuse=", "data.root=", "data.url=")
 
@@ -40,6 +47,63 @@ class Status:
     name: str
     state: Literal["done", "kept", "elsewhere", "failed"]
     detail: str = ""
+
+
+CellRunner = Callable[..., Status]  # `run_cell`, with its folders filled in
+
+
+def run_cells(
+    cells: Sequence[Cell],
+    out: Path,
+    *,
+    launcher: Launcher = "local",
+    jobs: int = 2,
+    slurm: Mapping[str, Any] | None = None,
+    config_dir: Path | None = None,
+    report: Report = ignore_progress,
+) -> Iterator[Status]:
+    """Run a suite's cells, and yield the status of each as it ends. A cell that fails does not stop the others.
+
+    Args:
+        cells: Each cell's overrides.
+        out: The suite's folder. Several processes may run the same suite into it at once.
+        launcher: `local` runs the cells in this process, `joblib` and `submitit_local` in several processes on this
+            machine, and `slurm` as a job array on a cluster.
+        jobs: How many cells run at once, under `joblib` and `submitit_local`.
+        slurm: Settings for submitit's executor, such as `slurm_partition`.
+        config_dir: A folder of the user's configs.
+        report: A function that is told of progress within each cell. Only `local` calls it.
+    """
+    _refuse_distributed(cells, config_dir)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written ({error.strerror}). Choose another out.") from error
+
+    run = partial(run_cell, out=out, config_dir=config_dir)
+    if launcher == "local":
+        yield from _run_in_turn(run, cells, report)
+        return
+
+    # submitit's files name machines and folders, so they stay only to explain a failure. Another process may be
+    # running the same suite, and has its own.
+    job_folder = out / f".submitit-{uuid.uuid4().hex[:8]}"
+    statuses = run_each(
+        run,
+        cells,
+        on_death=lambda cell, error: record_failed_cell(cell, out, error),
+        launcher=launcher,
+        jobs=jobs,
+        folder=job_folder,
+        slurm=slurm or {},
+    )
+    any_failed = False
+    with closing(statuses):
+        for status in statuses:
+            any_failed |= status.state == "failed"
+            yield status
+    if not any_failed:
+        shutil.rmtree(job_folder, ignore_errors=True)
 
 
 def cell_name(cell: Cell) -> str:
@@ -89,6 +153,30 @@ def record_failed_cell(cell: Cell, out: Path, error: Exception) -> Status:
     name = cell_name(cell)
     cause = record_failure(out, name, cell, error)
     return Status(name, "failed", cause)
+
+
+def _refuse_distributed(cells: Sequence[Cell], config_dir: Path | None) -> None:
+    """Refuse training in several processes before any cell runs.
+
+    Composing every config would be slow, so only cells whose overrides may ask for it are checked. One that only its
+    model's YAML makes distributed fails in its turn.
+    """
+    for cell in cells:
+        if not any(_SETS_PROCESSES.match(override) for override in cell):
+            continue
+        try:
+            config = resolve(cell, config_dir)
+        except InputError:
+            continue  # recorded when the cell runs
+        check_one_of_many(config)
+
+
+def _run_in_turn(run: CellRunner, cells: Sequence[Cell], report: Report) -> Iterator[Status]:
+    def report_cell(number: int, text: str, done: float) -> None:
+        report(f"{cell_name(cells[number])}, {text}", (number + done) / len(cells))
+
+    for number, cell in enumerate(cells):
+        yield run(cell, report=partial(report_cell, number))
 
 
 def _keep_or_run(cell: Cell, name: str, out: Path, config_dir: Path | None, report: Report) -> Status:
