@@ -16,7 +16,6 @@ from gaitbench.errors import InputError
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments of `gaitbench agreement`."""
     parser.add_argument("detector", help="a ready detector's name, or a file that fit wrote")
     parser.add_argument("data", nargs="+", metavar="data=NAME", help="the dataset, and any data.* settings")
     parser.add_argument("-o", "--output", type=Path, metavar="CSV", help="also write each bout's two values")
@@ -27,7 +26,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Analyse every recording of the dataset, and print each measure's agreement."""
     import pandas as pd
 
     from gaitbench.cli.terminal import progress

@@ -19,7 +19,6 @@ DEFAULT_SETTINGS = {"suite": "quick", "out": "", "launcher": "local", "jobs": "2
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments of `gaitbench benchmark`."""
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
     parser.add_argument("--config-dir", type=Path, help="a folder of your own configs and suites")
     parser.add_argument("--only", action="append", default=[], metavar="KEY=A,B", help="just the cells that match")

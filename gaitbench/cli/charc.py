@@ -16,7 +16,6 @@ ANY_RATE_HZ = 100.0
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Add this command's arguments to `parser`."""
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="the reservoir to start from")
     parser.add_argument("--count", type=int, default=100, help="random settings to try (default: 100)")
     parser.add_argument("--inputs", type=int, default=1, help="input channels (default: 1)")

@@ -5,13 +5,11 @@ from pathlib import Path
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments of `gaitbench example`."""
     parser.add_argument("folder", type=Path)
     parser.add_argument("--site", choices=["foot", "shank", "waist"], default="foot")
 
 
 def run(options: argparse.Namespace) -> None:
-    """Write the folder, and print the command that fits a model on it."""
     from shlex import quote
 
     from gaitbench.datasets.example import write_example

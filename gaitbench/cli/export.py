@@ -17,7 +17,6 @@ PAPER_OPERATIONS = 11_400
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Add this command's arguments to `parser`."""
     parser.add_argument("detector", help="a detector file, or a ready-trained one such as waist-live")
     parser.add_argument("--to", choices=["c", "onnx"], required=True)
     parser.add_argument("-o", "--output", type=Path, required=True, help="a folder for C, a file for ONNX")
@@ -26,7 +25,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Load the detector that the parsed `options` name, write its export, and print what was written."""
     from gaitbench.detector import Detector
 
     detector = Detector.load(options.detector, trust=options.trust)

@@ -17,7 +17,6 @@ HELP_WIDTH = 79
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments of `gaitbench fit`."""
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
     parser.add_argument("--config-dir", type=Path, help="a folder of your own configs, such as model/mine.yaml")
     parser.add_argument("--from", dest="saved", type=Path, metavar="RESULT.json", help="rerun a saved config")

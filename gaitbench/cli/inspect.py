@@ -23,14 +23,12 @@ STORAGE_KEYS = ("container", "sheet", "encoding", "separator", "decimal")
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments of `gaitbench inspect`."""
     parser.add_argument("file", type=Path)
     parser.add_argument("--json", action="store_true", help="print it as JSON")
     add_file_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    """Read the file, and print the reader's report as text or as JSON."""
     from gaitbench.readers.read import read_file
 
     reading = read_file(options.file, file_options(options))

@@ -20,7 +20,6 @@ FORMAT_BY_SUFFIX = {".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the command's arguments to `parser`."""
     formats = ["terminal", *dict.fromkeys(FORMAT_BY_SUFFIX.values())]
     parser.add_argument("folder", type=Path)
     parser.add_argument("--format", choices=formats, help="default: by the output's ending")
@@ -41,7 +40,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Collect the results, and write the page that the parsed `options` ask for."""
     from gaitbench.cli.main import complain
     from gaitbench.errors import InputError
     from gaitbench.leaderboard.boards import collect

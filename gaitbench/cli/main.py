@@ -51,11 +51,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line and return its exit status.
-
-    Args:
-        argv: The words after `gaitbench`, such as `["inspect", "walk.csv"]`. By default they are this process's.
-    """
+    """Run the words after `gaitbench`, by default this process's, and return the exit status."""
     _print_in_utf8()
     arguments = list(sys.argv[1:] if argv is None else argv)
     name = _top_parser().parse_args(arguments[:1] or ["--help"]).command

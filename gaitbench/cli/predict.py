@@ -31,7 +31,6 @@ READING_SHARE = 0.4  # of a long file's time, for the progress bar alone
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the command's arguments."""
     parser.add_argument("detector", help="a ready detector's name, or a file that fit wrote")
     parser.add_argument("files", type=Path, nargs="+", metavar="file")
     parser.add_argument(
@@ -61,7 +60,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    """Analyse each file, write what was asked for, and return the exit status."""
     from gaitbench.cli.main import complain
     from gaitbench.cli.predict_outputs import Outputs, check_outputs, name_among
     from gaitbench.cli.terminal import progress

@@ -7,7 +7,6 @@ from typing import Any
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments of `gaitbench score`."""
     parser.add_argument("reference", type=Path)
     parser.add_argument("detected", type=Path)
     parser.add_argument("--tolerance-ms", type=float, default=65.0, help="default: 65")
@@ -20,7 +19,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Score the detected events, and print the scores as a table or as JSON."""
     from gaitbench.cli.agreement import print_agreements
     from gaitbench.cli.terminal import print_scores
     from gaitbench.scoring.files import score

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the command's arguments."""
     parser.add_argument("folder", type=Path, help="the recordings' folder, or its manifest")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="the folder for the results")
     parser.add_argument("--site", type=str.lower, help="waist, shank or foot: needed if no manifest says so")

@@ -18,7 +18,6 @@ DEFAULT_COUNT = 20
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the arguments of `gaitbench sweep`."""
     parser.add_argument("file", type=Path)
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="for every trial")
     parser.add_argument("--count", type=int, help="trials in all, finished ones included (default: run_cap, or 20)")

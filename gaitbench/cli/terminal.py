@@ -74,9 +74,7 @@ def command_line(*words: object) -> str:
 def print_sync(folder: Path, runs: str = "") -> None:
     """Print the command that uploads offline W&B runs, if there are any.
 
-    Args:
-        folder: The output folder.
-        runs: A glob pattern for the folders within it that hold the runs. By default it holds them itself.
+    `runs` is a glob pattern for the folders within `folder` that hold them. By default it holds them itself.
     """
     pattern = Path(runs, "wandb", "offline-run-*")
     if not any(folder.glob(pattern.as_posix())):

@@ -22,13 +22,7 @@ SAME_PERSON_SPLITS = ("within", "trials")
 
 
 def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str, Any]:
-    """Return the content of a run's result.json.
-
-    Args:
-        plan: The run's plan.
-        outcome: What `run_folds` gave for it.
-        overrides: The overrides that the run was started with, such as `model=esn`.
-    """
+    """Return the content of a run's result.json."""
     test = outcome.test
     result = {
         "format": FORMAT,

@@ -37,12 +37,8 @@ def options(group: str) -> list[str]:
 def resolve(overrides: Sequence[str], config_dir: str | Path | None = None) -> Config:
     """Compose the config of one run.
 
-    Args:
-        overrides: What the user typed, such as `["model=tcn", "seed=1"]`.
-        config_dir: A folder of the user's configs, laid out like `configs/`.
-
-    Returns:
-        Plain nested dicts, with every `${…}` filled in. Each group gains a `name`, the option that was chosen.
+    It is plain nested dicts, with every `${…}` filled in. Each group gains a `name`, the option that was chosen.
+    `config_dir` is a folder of the user's configs, laid out like `configs/`.
 
     >>> resolve(["model=tcn"])["model"]["name"]
     'tcn'

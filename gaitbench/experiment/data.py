@@ -24,15 +24,7 @@ TEST_ONLY = ("semiogram", "pyshoe")
 
 
 def data_configs(config: Config, outside_names: list[str]) -> tuple[list[Config], list[Config]]:
-    """Return a `data` config for each dataset of a run.
-
-    Args:
-        config: The run's whole config.
-        outside_names: The datasets that `everyday.outside` names.
-
-    Returns:
-        The configs of the datasets that the folds are made of, with the main one first, and those of the outside ones.
-    """
+    """Return the `data` configs that the folds are made of, the main one first, and those of the outside datasets."""
     main = config["data"]
     pooled_names = _pooled_names(config)
     subjects_of = _subjects_by_dataset(main, pooled_names + outside_names)

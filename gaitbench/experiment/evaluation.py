@@ -56,15 +56,7 @@ class Tally:
     def add(
         self, detector: Detector, recording: Recording, outputs: list[Output], found: pd.DataFrame, fold: int
     ) -> None:
-        """Score all that a detector gave for one recording.
-
-        Args:
-            detector: The detector, whose target says how its signal is scored.
-            recording: The recording, with its reference.
-            outputs: The model's output over each unbroken stretch of it.
-            found: The events decoded from those outputs.
-            fold: The fold's number, for the match table.
-        """
+        """Score all that a detector gave for one recording. `outputs` has an item for each unbroken stretch."""
         target = detector.target
         reference = without_sides(recording.events) if "unknown" in target.legs else recording.events
         table = self.add_events(recording, reference, by_event_and_side(found), fold)
@@ -172,15 +164,7 @@ class Sideless:
 def add_found(
     conditions: Conditions, detector: Detector, recording: Recording, found: pd.DataFrame, stress: str = ""
 ) -> None:
-    """Count the events that a detector has found in one recording.
-
-    Args:
-        conditions: Where they are counted.
-        detector: The detector, whose target says whether it tells left from right.
-        recording: The recording, with its reference.
-        found: The table that `Detector.decode` gave.
-        stress: The name of the stress that the recording was put under, if any.
-    """
+    """Count the events found in one recording, under the name of the `stress` that it was put under, if any."""
     sided = "unknown" not in detector.target.legs
     conditions.add(recording, by_event_and_side(found), sided=sided, stress=stress)
 

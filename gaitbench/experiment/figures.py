@@ -31,16 +31,7 @@ def draw_run(
     detected: pd.DataFrame,
     result: Mapping[str, Any],
 ) -> None:
-    """Save detections.png, and attention.png too if the model has attention.
-
-    Args:
-        folder: Where to save them.
-        detector: The trained detector.
-        recording: The recording to show, with its reference events.
-        outputs: The model's output signals on that recording.
-        detected: The events decoded from them, with the columns `time_s`, `event` and `side`.
-        result: The content of result.json, for the title.
-    """
+    """Save detections.png, and attention.png too if the model has attention."""
     model_name = result["config"]["model"]["name"]
     role = "test" if result["scores"] else "validation"
     title = f"{model_name} on {recording.dataset} {recording.name} ({recording.site}, {role})"

@@ -71,9 +71,7 @@ def quoted(text: str) -> str:
 def for_hydra(override: str, *, several: bool = False) -> str:
     """Add quotes to an override that a user typed, wherever Hydra would refuse or misread it.
 
-    Args:
-        override: The text `key=value`.
-        several: Whether commas separate the values of several runs, as in `seed=0,1`.
+    With `several`, commas separate the values of several runs, as in `seed=0,1`.
 
     >>> for_hydra("data.group=Knie,links")
     "data.group='Knie,links'"

@@ -178,13 +178,7 @@ class Tracker:
 
 
 def log_tables(tables: Sequence[pd.DataFrame], folder: Path, mode: str) -> None:
-    """Log a leaderboard as a W&B run of its own.
-
-    Args:
-        tables: One table for each board.
-        folder: Where the run's `wandb/` folder is made.
-        mode: `offline` or `online`.
-    """
+    """Log a leaderboard as a W&B run of its own, in `folder`/wandb. `mode` is `offline` or `online`."""
     import wandb
 
     settings = {"mode": mode, "project": None, "entity": None}

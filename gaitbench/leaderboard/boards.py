@@ -240,9 +240,7 @@ def _board_title(run: Run) -> str:
 def _board_notes(run: Run, entrants: Sequence[Entrant]) -> list[str]:
     """Return a board's notes: first the size of the test, then the reference, and then any caveats.
 
-    Args:
-        run: Any run of the board, since all were tested alike.
-        entrants: All the board's entrants.
+    `run` is any run of the board, since all were tested alike.
     """
     data = run.result["data"]
     n_people = len(run.subjects)

@@ -14,8 +14,6 @@ from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, BoardColumn, SignalKind
 # The columns that hold words, and so are aligned left.
 WORD_COLUMNS = ("model", "standing", "channels", "target")
 MISSING = "–"
-# From this many millions up, three significant digits would leave a bare decimal point or need an exponent.
-WHOLE_MILLIONS_FROM = 100
 DEFINITIONS = {
     "F1": "It is 1 if no event is missed and none is false. HS is the heel strike and TO the toe-off, and a detected "
     "event counts if it is within 65 ms of the reference. MAE is the mean timing error of those events, in ms.",
@@ -79,15 +77,9 @@ class _Column:
 
 
 def cells(board: Board, rows: list[Row], *, brief: bool = False) -> dict[str, list[Cell]]:
-    """Turn a board's rows into text. Most columns are left out if no row has a value for them.
+    """Turn `ranking.rows` into each column's cells, by its title. Most columns are left out if they would be empty.
 
-    Args:
-        board: The board that the rows are of.
-        rows: What `ranking.rows` returns for it.
-        brief: Keep only the main columns, so that the table fits a terminal.
-
-    Returns:
-        By the title of each column, in order, a cell for each row.
+    With `brief`, only the main columns are kept, so that the table fits a terminal.
     """
     columns = [
         *_standing_columns(),
@@ -225,4 +217,5 @@ def _macs_text(row: Row) -> str:
 
 def _in_millions(count: float) -> str:
     millions = count / 1e6
-    return f"{millions:,.0f} M" if millions >= WHOLE_MILLIONS_FROM else f"{millions:#.3g} M"
+    # From 100 up, three significant digits would leave a bare decimal point or need an exponent.
+    return f"{millions:,.0f} M" if millions >= 100 else f"{millions:#.3g} M"

@@ -77,11 +77,7 @@ def mean_of_known(values: Iterable[float | None]) -> float | None:
 def mean_f1_area(counts: FloatArray) -> FloatArray:
     """Average the F1 area over seeds and events. Where there are no events at all, it counts as 0.
 
-    Args:
-        counts: (..., seeds, events, counts), where the last axis is that of `scoring.events.counts`.
-
-    Returns:
-        An array with the shape of the leading axes.
+    `counts` is (..., seeds, events, counts), where the last axis is that of `scoring.events.counts`.
 
     >>> half_found = [10, 10] + [5] * 11  # references, detections, and then the hits at each tolerance
     >>> all_found = [10, 10] + [10] * 11

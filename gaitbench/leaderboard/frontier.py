@@ -17,7 +17,6 @@ from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, model_name
 from gaitbench.scoring.statistics import bootstrap_interval
 
 CORE_HZ = 64_000_000  # the clock of the nRF52, which many wearables use
-KB = 1024
 LEGEND = (
     f"{KINDS[FRONTIER]} Instructions a sample, flash and RAM are measured on an emulated Cortex-M4. 'Core' is the "
     "least share of a 64 MHz core, with three cycles for a multiply-add and one for any other instruction. F1 area has "
@@ -162,7 +161,7 @@ def _entrant_texts(entrant: Entrant) -> dict[str, str]:
         "multiply-adds": f"{entrant.cost['macs_per_sample']:,}",
         "instructions": f"{instructions(entrant):,}",
         "core": f"{share:.1%}",
-        "flash KB": f"{device['flash_bytes'] / KB:.0f}",
-        "RAM KB": f"{device['ram_bytes'] / KB:.1f}",
+        "flash KB": f"{device['flash_bytes'] / 1024:.0f}",
+        "RAM KB": f"{device['ram_bytes'] / 1024:.1f}",
         "fit s": f"{entrant.fit_cpu_s:.1f}",
     }

@@ -22,15 +22,7 @@ PAPER_CAVEAT = (
 
 
 def paper_values(result: Mapping[str, Any], events: Sequence[str]) -> dict[str, float | None]:
-    """Average the papers' metrics over events.
-
-    Args:
-        result: The content of a result.json that was fitted with `paper_modes=true`.
-        events: The events to average over.
-
-    Returns:
-        The mean for each key of `PAPER_COLUMNS`, or None where any of the events lacks the value.
-    """
+    """Average each of `PAPER_COLUMNS` over the events. It is None where any of them lacks the value."""
     per_event = [_in_column_order(result["paper_modes"][event]) for event in events]
     means = np.array(per_event, float).mean(axis=0).tolist()  # None becomes NaN here
     return {key: mean if np.isfinite(mean) else None for key, mean in zip(PAPER_COLUMNS, means, strict=True)}

@@ -64,10 +64,6 @@ class Run:
 def runs_of(name: str, result: dict[str, Any]) -> list[Run]:
     """Return a run for each view that a result was scored in.
 
-    Args:
-        name: What to call the result in messages.
-        result: The content of result.json.
-
     Raises:
         InputError: If the result has no test scores.
         ValueError: If its scores do not follow from its counts, as when the file was edited.

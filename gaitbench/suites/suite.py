@@ -129,12 +129,6 @@ def run_cell(cell: Cell, out: Path, config_dir: Path | None, report: Report = ig
     """Run a cell and say how it ended. A failure is recorded in `out`, and not raised.
 
     The name of a result's folder ends in the plan's key, so a change of config, data or code makes a new one beside it.
-
-    Args:
-        cell: The cell's overrides.
-        out: The suite's folder.
-        config_dir: A folder of the user's configs.
-        report: A function that is told of progress, with a description and the share that is done.
     """
     name = cell_name(cell)
     try:

@@ -127,10 +127,7 @@ class Parameter:
 def read_parameter(key: str, given: Mapping[str, Any], method: str) -> Parameter:
     """Check one entry of a sweep file's `parameters`, and fill in its distribution and defaults.
 
-    Args:
-        key: The config key that is swept.
-        given: What the file says of it.
-        method: The sweep's method. `grid` takes only the `GRID_DISTRIBUTIONS`.
+    The `method` `grid` takes only the `GRID_DISTRIBUTIONS`.
 
     >>> read_parameter("model.units", {"min": 50, "max": 400}, "random")
     Parameter(distribution='int_uniform', settings={'min': 50, 'max': 400})

@@ -23,8 +23,6 @@ MAX_NAME_CHARACTERS = 48
 MAX_PANEL_TITLE_CHARACTERS = 26
 # A rule takes no time to fit, and a logarithmic axis has no zero.
 MIN_SHOWN_FIT_S = 0.01
-# 95 % of a normal distribution lies within this many standard deviations of its mean.
-LIMITS_OF_AGREEMENT_SD = 1.96
 # A crowd is a group too dense for each name to stand near its point. It is judged to be this many points,
 # all within this share of each axis's range from one of them.
 MIN_CROWD_POINTS = 10
@@ -97,10 +95,7 @@ def bland_altman(board: Board) -> Figure | None:
 def cost_figure(points: FloatArray, is_live: BoolArray, names: Sequence[str]) -> Figure:
     """Draw a named point for each entrant. If some crowd together, they are named in a second, enlarged panel.
 
-    Args:
-        points: (entrants, 2), each entrant's CPU seconds to fit and its F1 area.
-        is_live: (entrants,), which sets the colour and the shape of each point.
-        names: The entrants' names.
+    `points` is (entrants, 2): each entrant's CPU seconds to fit and its F1 area.
     """
     in_crowd = _find_crowd(points)
     if not in_crowd.any():
@@ -128,7 +123,7 @@ def _draw_agreement(axes: Axes, pairs_s: list[list[float]]) -> None:
     reference_ms, detected_ms = 1000 * np.transpose(pairs_s)
     errors_ms = detected_ms - reference_ms
     bias_ms = errors_ms.mean()
-    spread_ms = LIMITS_OF_AGREEMENT_SD * errors_ms.std(ddof=1)
+    spread_ms = 1.96 * errors_ms.std(ddof=1)
     axes.plot((reference_ms + detected_ms) / 2, errors_ms, "o", color=BLUE, markersize=4)
     axes.axhline(bias_ms, color="0.4", linestyle="-", linewidth=0.8)
     for limit_ms in (bias_ms - spread_ms, bias_ms + spread_ms):
