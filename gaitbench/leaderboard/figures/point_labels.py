@@ -1,5 +1,6 @@
 """Naming the points of a scatter plot, so that no name covers a point or another name.
 
+On crowded boards, adjustText writes a quarter of the names over a point, and textalloc sets many by the wrong one.
 Names that end in `_pt` are in typographic points, and those that end in `_px` in pixels.
 """
 
