@@ -1,15 +1,19 @@
 """The steps from a recording of any length to its events."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
 
 from gaitbench.detector import checks, event_flags
 from gaitbench.detector.chunks import plan_chunks, run_chunks
-from gaitbench.detector.detection import Detection
 from gaitbench.detector.faint_walking import with_faint_steps
 from gaitbench.detector.mounting.choose import choose_mountings
 from gaitbench.detector.mounting.messages import found_axes_notes
+from gaitbench.detector.mounting.mounting import Mounting, in_body_axes, mountings_during
 from gaitbench.detector.movement import find_movements, unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
+from gaitbench.gait.sensor_events import SensorEvents
 from gaitbench.recording import Recording, sees_both_legs
 
 Progress = Callable[[float], None]  # takes the share of the work that is done
@@ -17,6 +21,29 @@ Progress = Callable[[float], None]  # takes the share of the work that is done
 MOVEMENT_SHARE = 0.05
 MOUNTING_SHARE = 0.5
 MODEL_SHARE = 0.45
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Detection(SensorEvents):
+    """What a detector found in one sensor's recording, and under which mountings.
+
+    Its `recording` bears the body's channel names, but the axes are the file's until `body_signals` turns them.
+
+    Attributes:
+        mountings: One for each block of movement.
+    """
+
+    mountings: list[Mounting]
+
+    def body_signals(self, start_s: float, end_s: float) -> Recording:
+        span = self.samples_between(start_s, end_s)
+        return in_body_axes(self.recording, span, mountings_during(self.mountings, *span))
+
+    def liveliest_s(self) -> float:
+        if not self.mountings:
+            return super().liveliest_s()
+        liveliest = max((mounting.block for mounting in self.mountings), key=lambda block: block.shake)
+        return float(np.mean(liveliest.probe)) / self.recording.rate_hz
 
 
 def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Progress) -> Detection:

@@ -9,8 +9,7 @@ from typing import Literal
 
 import pandas as pd
 
-from gaitbench.detector.detect import Progress, detect
-from gaitbench.detector.detection import Detection
+from gaitbench.detector.detect import Detection, Progress, detect
 from gaitbench.detector.file import read_detector, write_detector
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import is_ready, path_of

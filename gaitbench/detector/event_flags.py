@@ -13,9 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gaitbench.detector.mounting.messages import times_text
 from gaitbench.detector.mounting.mounting import Mounting
 from gaitbench.detector.mounting.rotations import turn_between_deg
-from gaitbench.detector.movement import STILL_MPS2, Block, Span
+from gaitbench.detector.movement import STILL_MPS2, Block, Span, is_rhythmic
 from gaitbench.detector.pipeline import Pipeline
-from gaitbench.detector.rhythm import is_rhythmic
 from gaitbench.gait.sensor_events import STILL_FLAG
 from gaitbench.gait.sides import in_runs_of_unreliable_sides
 from gaitbench.gait.time_text import time_text

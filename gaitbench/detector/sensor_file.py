@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gaitbench.detector.detection import Detection
+from gaitbench.detector.detect import Detection
 from gaitbench.detector.detector import Detector
 from gaitbench.readers.channel_group import Progress
 from gaitbench.readers.read import Options, Reading, read_file

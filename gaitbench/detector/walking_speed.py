@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from gaitbench.detector.detection import Detection
+from gaitbench.detector.detect import Detection
 from gaitbench.detector.file import read_detector
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import FOLDER, READY_SPEED

@@ -3,8 +3,7 @@
 import numpy as np
 
 from gaitbench import Recording
-from gaitbench.detector.movement import find_movements
-from gaitbench.detector.rhythm import is_rhythmic
+from gaitbench.detector.movement import find_movements, is_rhythmic
 
 TIMES_S = np.arange(2000) / 100
 

@@ -10,9 +10,8 @@ import numpy as np
 from gaitbench.axes import turned
 from gaitbench.detector.mounting.evidence import NO_EVIDENCE, Evidence, evidence_of
 from gaitbench.detector.mounting.rotations import SAME_POSTURE_DEG, angle_deg, levelled, quarter_turns
-from gaitbench.detector.movement import Block
+from gaitbench.detector.movement import Block, is_rhythmic, may_be_steps
 from gaitbench.detector.pipeline import Pipeline
-from gaitbench.detector.rhythm import is_rhythmic, may_be_steps
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
