@@ -78,7 +78,7 @@ def main() -> int:
         }
         print(name, rows[name])
     write_json(Path("results/blanks.json"), {"format": 1, "commit": commit(), "datasets": rows})
-    return int(any(row["summary"]["others"] >= MOST_BLANK for row in rows.values()))
+    return int(any(row[table]["others"] >= MOST_BLANK for row in rows.values() for table in ("summary", "bouts")))
 
 
 if __name__ == "__main__":

@@ -229,8 +229,8 @@ def _is_elsewhere(strides: pd.DataFrame, site: str) -> pd.Series:
     walking = strides[["tilt_deg", "sway_mps2", "unrest", "sureness"]].astype(float).mask(strides["running"])
     usual = walking.rolling(STRIDES_FOR_SITE, center=True, min_periods=1).median()
     if sees_both_legs(site):
-        rests = usual["tilt_deg"].isna() & (usual["unrest"] < LEAST_WAIST_UNREST)
-        return (usual["tilt_deg"] > MOST_WAIST_TILT_DEG) | (usual["sway_mps2"] > MOST_WAIST_SWAY_MPS2) | rests
+        by_acceleration = (usual["sway_mps2"] > MOST_WAIST_SWAY_MPS2) | (usual["unrest"] < LEAST_WAIST_UNREST)
+        return (usual["tilt_deg"] > MOST_WAIST_TILT_DEG).where(usual["tilt_deg"].notna(), by_acceleration)
     least_deg = np.where(usual["sureness"] < SURE_OF_A_LIMB, LEAST_UNSURE_LIMB_TILT_DEG, LEAST_LIMB_TILT_DEG)
     return (usual["tilt_deg"] < least_deg) & (site in FOOT_SITES + SHANK_SITES)
 
