@@ -19,13 +19,14 @@ from unseen import Case, cases, load, with_unnamed_axes
 from gaitbench import Detector, Recording
 from gaitbench.data.retime import at_rate
 from gaitbench.files import write_json
-from gaitbench.gait.analysis import Analysis, analyse_events
-from gaitbench.gait.reference_pairs import Found, event_table, reference_pairs, value_beside
+from gaitbench.gait.agreement import Found, event_table, reference_pairs, value_beside
+from gaitbench.gait.analysis import Analysis, analyse_steps
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.gait.steps import find_steps
 from gaitbench.models.rules.mobgap_icd import in_body_frame
 from gaitbench.models.rules.mobgap_speed import SENSOR_HEIGHT_M
 from gaitbench.provenance import commit
-from gaitbench.recording import ACC, FloatArray
+from gaitbench.recording import ACC
 from gaitbench.scoring.agreement import agreement
 from gaitbench.scoring.events import number
 from gaitbench.strides import LONGEST_STEP_S
@@ -91,11 +92,11 @@ def with_mobgap_speeds(recording: Recording, found: Analysis) -> Analysis:
         times_s += list((walk[0] + each_second.index) / rate_hz)
         lengths_m += list(each_second)
 
-    def stride_speeds(strides_s: FloatArray) -> FloatArray:
-        return np.interp(strides_s.mean(axis=1), times_s, lengths_m) / np.diff(strides_s)[:, 0]
-
     sensor = SensorEvents(recording=recording, events=events, stretches=[(0, recording.n_samples)])
-    return analyse_events([sensor], EventSource(name="mobgap", site="waist"), stride_speeds=stride_speeds)
+    steps = find_steps([sensor], EventSource(name="mobgap", site="waist"))
+    strides_s = steps.strides_s
+    speeds_mps = np.interp(strides_s.mean(axis=1), times_s, lengths_m) / np.diff(strides_s)[:, 0]
+    return analyse_steps(steps, speeds_mps=speeds_mps)
 
 
 def waist_analyses(case: Case) -> dict[str, Analysis]:

@@ -16,8 +16,7 @@ from unseen import OUTSIDE, cases, with_unnamed_axes
 
 from gaitbench.detector.agreement import measure_pairs
 from gaitbench.files import write_json, write_text
-from gaitbench.gait.agreement_text import LEGEND, agreement_table
-from gaitbench.gait.reference_pairs import agreements
+from gaitbench.gait.agreement import LEGEND, agreement_table, agreements
 from gaitbench.gait.report import typical_errors
 from gaitbench.leaderboard.formats.markdown import grids_as_markdown
 from gaitbench.provenance import commit

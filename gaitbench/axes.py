@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,9 @@ LARGEST_TILT_DEG = 60
 UPSIDE_DOWN_DEG = 180 - LARGEST_TILT_DEG  # beyond this, the sensor is no further from upside down than that
 # A mean needs no more samples than this, so a longer recording is thinned and never copied whole.
 SAMPLES_FOR_MEAN = 200_000
+
+# In time order, a first sample and the matrix that takes the sensor's axes to the body's from there on.
+Rotations = Sequence[tuple[int, FloatArray]]
 
 
 def axes_matrix(text: str) -> FloatArray:
@@ -78,6 +82,18 @@ def turned(signals: FloatArray, channels: Sequence[str], matrix: FloatArray) -> 
     both_sensors = np.kron(np.eye(2), matrix)
     present = [CHANNELS.index(name) for name in channels]
     return signals @ both_sensors[np.ix_(present, present)].T.astype(signals.dtype)
+
+
+def in_body_axes(recording: Recording, span: tuple[int, int], rotations: Rotations) -> Recording:
+    """The samples from `span[0]` to `span[1]`, each turned by the rotation that holds at it."""
+    part = recording.cut(*span)
+    if all(np.array_equal(rotation, np.eye(3)) for _, rotation in rotations):
+        return part
+    changes = np.clip([first - span[0] for first, _ in rotations[1:]], 0, part.n_samples).astype(int)
+    sections = zip(np.split(part.signals, changes), rotations, strict=True)
+    signals = np.concatenate([turned(section, part.channels, rotation) for section, (_, rotation) in sections])
+    signals.flags.writeable = False  # so that the recording need not copy it
+    return replace(part, signals=signals)
 
 
 def shortest_turn(start: FloatArray, end: FloatArray) -> FloatArray:

@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.experiment.data import dataset_files
     from gaitbench.experiment.result_format import caveats
     from gaitbench.files import csv_text, refuse_overwrite, write_text
-    from gaitbench.gait.reference_pairs import agreements
+    from gaitbench.gait.agreement import agreements
 
     if not any(word.startswith("data=") for word in options.data):
         raise InputError("name the dataset, as in data=mobilised, or data=folder data.root=DIR for your own.")
@@ -74,7 +74,7 @@ def run(options: argparse.Namespace) -> None:
 def print_agreements(measures: Mapping[str, Mapping[str, Any]]) -> None:
     """Print a table of what `agreements` returned."""
     from gaitbench.cli.terminal import console
-    from gaitbench.gait.agreement_text import LEGEND, agreement_table
+    from gaitbench.gait.agreement import LEGEND, agreement_table
 
     if not measures:
         print("No walk has three labelled strides in a row, so no gait measure is compared.")

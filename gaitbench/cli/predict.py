@@ -24,7 +24,7 @@ from gaitbench.errors import InputError, InputWarning, about, warn_of
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
-    from gaitbench.detector.detect import Detection
+    from gaitbench.detector.find_events import Detection
     from gaitbench.detector.sensor_file import SensorFile
 
 READING_SHARE = 0.4  # of a long file's time, for the progress bar alone

@@ -18,7 +18,7 @@ from gaitbench.readers.sources import files_behind
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
-    from gaitbench.detector.detect import Detection
+    from gaitbench.detector.find_events import Detection
     from gaitbench.gait.analysis import Analysis
 
 TABLES = ("output", "strides", "signal", "bouts", "summary")  # by the option that names each one's file

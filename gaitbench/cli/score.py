@@ -35,8 +35,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _measures(reference: Path, detected: Path) -> dict[str, dict[str, Any]]:
-    from gaitbench.gait.event_files import event_file_pairs
-    from gaitbench.gait.reference_pairs import agreements
+    from gaitbench.gait.agreement import agreements, event_file_pairs
     from gaitbench.readers.labels.events import read_events
 
     return agreements(event_file_pairs(reference=read_events(reference), detected=read_events(detected)))

@@ -10,7 +10,7 @@ from gaitbench.datasets.catalogue import signature
 from gaitbench.detector.detector import Detector
 from gaitbench.detector.ready import READY_SPEED
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.gait.reference_pairs import Found, reference_pairs
+from gaitbench.gait.agreement import Found, reference_pairs
 from gaitbench.recording import Recording, sees_both_legs
 
 

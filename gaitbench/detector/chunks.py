@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gaitbench.axes import in_body_axes
 from gaitbench.detector.confidence import SPARE_SECONDS, residual_sums
-from gaitbench.detector.mounting.mounting import Mounting, in_body_axes, mountings_during
+from gaitbench.detector.mounting.mounting import Mounting, mountings_during, rotations_of
 from gaitbench.detector.movement import Movement, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.swings import after_swings
@@ -60,7 +61,7 @@ def run_chunks(
     """The events as `time_s`, `event` and `side` in time order, and the whole recording's `residual_sums`."""
 
     def run(chunk: Chunk) -> tuple[Events, FloatArray]:
-        body = in_body_axes(recording, chunk.span, chunk.mountings)
+        body = in_body_axes(recording, chunk.span, rotations_of(chunk.mountings))
         outputs = pipeline.outputs([body])[0]
         events = pipeline.times(body, outputs)
         return after_swings(body, events, pipeline.site), residual_sums(pipeline.target, body, outputs, events)

@@ -2,24 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
-from gaitbench.detector.detect import Detection, Progress, detect
 from gaitbench.detector.file import read_detector, write_detector
+from gaitbench.detector.find_events import Detection, Progress, find_events
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.detector.stream import Stream
 from gaitbench.detector.walking_speed import check_speed_model, stride_speeds_mps
 from gaitbench.errors import InputError, warn_of
-from gaitbench.gait.analysis import Analysis, analyse_events
+from gaitbench.gait.analysis import Analysis, analyse_steps
 from gaitbench.gait.bouts import BoutRule
 from gaitbench.gait.days import VALID_HOURS
 from gaitbench.gait.sensor_events import EventSource
+from gaitbench.gait.steps import find_steps
 from gaitbench.recording import Recording, sees_both_legs
 
 Axes = Literal["auto"] | None
@@ -163,7 +163,7 @@ class Detector(Pipeline):
         """The first half of `analyse`: one recording's events. `progress` is called with the share that is done."""
         if axes not in (None, "auto"):
             raise InputError(f'axes={axes!r} belongs to gaitbench.read. Here it can only be "auto".')
-        return detect(self, recording, auto=self.ready or axes == "auto", progress=progress)
+        return find_events(self, recording, auto=self.ready or axes == "auto", progress=progress)
 
     def analysis_of(
         self,
@@ -186,13 +186,11 @@ class Detector(Pipeline):
             usual_confidence=self.expects.confidence,
             stride_range_s=self.expects.ranges.get("stride_s"),
         )
-        return analyse_events(
-            detections,
-            source,
-            stride_speeds=partial(stride_speeds_mps, speed_model, detections[0]),
-            bout_rule=bout_rule,
-            valid_hours=valid_hours,
-            synchronised=synchronised,
+        steps = find_steps(detections, source)
+        has_speeds = sees_both_legs(self.site) and len(steps.strides)
+        speeds_mps = stride_speeds_mps(speed_model, detections[0], steps.strides_s) if has_speeds else None
+        return analyse_steps(
+            steps, speeds_mps=speeds_mps, bout_rule=bout_rule, valid_hours=valid_hours, synchronised=synchronised
         )
 
     def signal_of(self, detection: Detection) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from gaitbench.detector.mounting.rotations import turn_between_deg
 from gaitbench.detector.movement import STILL_MPS2, Block, Span, is_rhythmic
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.gait.sensor_events import STILL_FLAG
-from gaitbench.gait.sides import in_runs_of_unreliable_sides
+from gaitbench.gait.stride_table import in_runs_of_unreliable_sides
 from gaitbench.gait.time_text import time_text
 from gaitbench.recording import ACC, FloatArray, Recording
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gaitbench.axes import in_body_axes
 from gaitbench.detector.chunks import event_table
 from gaitbench.detector.confidence import confidence
-from gaitbench.detector.mounting.mounting import Mounting, in_body_axes
+from gaitbench.detector.mounting.mounting import Mounting, rotations_of
 from gaitbench.detector.movement import MARGIN_S, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.gait.spans import lies_within
@@ -55,7 +56,7 @@ def with_faint_steps(
 
         stretch = next(stretch for stretch in stretches if stretch[1] > mounting.block.span[0])
         first, last = (mounting.block.span + round(MARGIN_S * recording.rate_hz) * np.array([-1, 1])).clip(*stretch)
-        body = in_body_axes(recording, (first, last), [mounting]).without_reference()
+        body = in_body_axes(recording, (first, last), rotations_of([mounting])).without_reference()
         if body.duration_s < 2 * stride_s:
             continue
         again = _read_livelier(pipeline, body, tempo=max(stride_s / USUAL_STRIDE_S, 1))

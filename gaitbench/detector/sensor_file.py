@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gaitbench.detector.detect import Detection
 from gaitbench.detector.detector import Detector
+from gaitbench.detector.find_events import Detection
 from gaitbench.readers.channel_group import Progress
 from gaitbench.readers.read import Options, Reading, read_file
 

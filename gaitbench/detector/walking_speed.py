@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from gaitbench.detector.detect import Detection
 from gaitbench.detector.file import read_detector
+from gaitbench.detector.find_events import Detection
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import FOLDER, READY_SPEED
 from gaitbench.errors import InputError, InputWarning

@@ -1,4 +1,4 @@
-"""The steps from events to gait measures, for one sensor or for two that were worn at once."""
+"""From events and strides to gait measures, for one sensor or for two that were worn at once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,17 +24,16 @@ from gaitbench.gait.bouts import (
 )
 from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary, zone_flags
 from gaitbench.gait.kinds import COUNTED, bout_kinds, changes_s, confidences, is_on_the_spot, is_running, stride_motion
-from gaitbench.gait.lengths import StrideSpeeds, Travel, slow_walking_flags, travel_of
+from gaitbench.gait.lengths import Travel, slow_walking_flags, travel_of
 from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
 from gaitbench.gait.soundness import blank_the_unsound, flag_messages
 from gaitbench.gait.spans import lies_within, union_s
 from gaitbench.gait.steady import is_steady
-from gaitbench.gait.stride_table import stride_table, waist_stride_table, with_contacts
+from gaitbench.gait.steps import Steps, find_steps
 from gaitbench.gait.tables import GaitTables
 from gaitbench.gait.time_text import time_text
-from gaitbench.inertial.foot_contacts import contact_times_s
-from gaitbench.recording import FOOT_SITES, BoolArray, FloatArray, sees_both_legs
+from gaitbench.recording import BoolArray, FloatArray, sees_both_legs
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,21 +67,24 @@ class Analysis(GaitTables):
         write_text(Path(path), page([section(self)]))
 
 
-def analyse_events(
-    sensors: Sequence[SensorEvents],
-    source: EventSource,
+def analyse_events(sensors: Sequence[SensorEvents], source: EventSource, *, bout_rule: BoutRule = "steps") -> Analysis:
+    """The analysis of events from any source. A waist's strides get no speed."""
+    return analyse_steps(find_steps(sensors, source), bout_rule=bout_rule)
+
+
+def analyse_steps(
+    steps: Steps,
     *,
-    stride_speeds: StrideSpeeds | None = None,
+    speeds_mps: FloatArray | None = None,
     bout_rule: BoutRule = "steps",
     valid_hours: float = VALID_HOURS,
     synchronised: bool = False,
 ) -> Analysis:
-    """Work out strides, bouts and a summary.
+    """Work out lengths, bouts and a summary.
 
     Args:
-        sensors: One sensor, or a left and a right one on a limb.
-        source: What found their events.
-        stride_speeds: It gives the speed of a waist sensor's strides. Without it, they have no speed or length.
+        steps: The events and strides of one sensor, or of a left and a right one on a limb.
+        speeds_mps: The speed of each of a waist sensor's strides. Without it, they have no speed or length.
         bout_rule: `steps` for gaitbench's own bouts, or `mobilise-d`.
         valid_hours: The least wear of a valid day.
         synchronised: Whether two sensors are known to share a clock, which single steps' times need.
@@ -90,34 +92,23 @@ def analyse_events(
     check_valid_hours(valid_hours)
     if bout_rule not in BOUT_RULES:
         raise InputError(f"there is no bout rule {bout_rule!r}. Choose from: {', '.join(BOUT_RULES)}.")
+    sensors = steps.sensors
+    source = steps.source
+    offsets_s = steps.offsets_s
+    recorded_s = steps.recorded_s
+    stretch_starts_s = recorded_s[:, 0].tolist()
     is_pair = len(sensors) > 1
     at_waist = sees_both_legs(source.site)
     started = sensors[0].recording.started
-
-    # 1. Put the sensors on one clock. Only time that both recorded counts.
-    offsets_s, notes = sensor_pair.clock_offsets_s([sensor.recording for sensor in sensors])
-    recorded_s = sensor_pair.recorded_by_all_s(sensors, offsets_s)
-    events = sensor_pair.merged_events([sensor.events for sensor in sensors], offsets_s)
-    n_all_strikes = (events["event"] == "HS").sum()
-    if is_pair:
-        events = events[lies_within(recorded_s, events["time_s"].to_numpy())].reset_index(drop=True)
-    strikes = events[events["event"] == "HS"]
+    strikes = steps.events[steps.events["event"] == "HS"]
     strikes_s = strikes["time_s"].to_numpy(float)
     one_leg = sensor_pair.without_partner(strikes) if is_pair else np.full(len(strikes), not at_waist)
 
-    # 2. Find the strides, and how each one moved.
-    stretch_starts_s = recorded_s[:, 0].tolist()
-    if at_waist:
-        strides = waist_stride_table(events, stretch_starts_s)
-    else:
-        strides = stride_table(events, stretch_starts_s, two_clocks=is_pair)
-    if source.ready and source.site in FOOT_SITES:
-        contacts = sensor_pair.merged_events([_foot_contacts(sensor) for sensor in sensors], offsets_s)
-        strides = with_contacts(strides, stride_table(contacts, stretch_starts_s, two_clocks=is_pair))
-    travels, motion = _travels_and_motion(sensors, offsets_s, source.site, strides, stride_speeds)
-    strides = strides.join(pd.concat([travel.columns for travel in travels]))
+    # 1. Find how each stride moved.
+    travels, motion = _travels_and_motion(sensors, offsets_s, source.site, steps.strides, speeds_mps)
+    strides = steps.strides.join(pd.concat([travel.columns for travel in travels]))
 
-    # 3. Find the bouts, and the kind of each. One also ends where the kind changes.
+    # 2. Find the bouts, and the kind of each. One also ends where the kind changes.
     bouts, _ = _bouts_and_regular(strides, strikes_s, one_leg, stretch_starts_s, bout_rule)
     numbers = bout_numbers(strides, bouts)
     running = is_running(strides, motion, numbers)
@@ -128,7 +119,7 @@ def analyse_events(
     described = strides.join(motion).assign(bout=numbers, running=running)
     bouts["kind"] = bout_kinds(bouts, described[numbers >= 0], source, sensors)
 
-    # 4. Blank what is unsound, and mark what enters the means of walking.
+    # 3. Blank what is unsound, and mark what enters the means of walking.
     starts_or_stops = _starts_or_stops(strides, numbers, recorded_s)
     strides, bouts["flag"] = blank_the_unsound(
         strides.assign(bout=numbers, measured=regular),
@@ -145,12 +136,13 @@ def analyse_events(
     strides["steady"] = is_steady(strides, motion["shake_mps2"].to_numpy(), starts_or_stops=starts_or_stops)
     in_bouts = strides[numbers >= 0]
 
-    # 5. Measure each bout, and each day. A run has its own cadence, though it enters no day's.
+    # 4. Measure each bout, and each day. A run has its own cadence, though it enters no day's.
     bouts = bout_table(bouts, in_bouts.assign(measured=timed[numbers >= 0]), started)
     coverage = _coverage(sensors, offsets_s, recorded_s, bouts)
     summary = daily_summary(bouts, in_bouts, strikes_s, coverage, valid_hours, bout_rule)
 
-    # 6. Gather what was assumed, and what casts doubt.
+    # 5. Gather what was assumed, and what casts doubt.
+    notes = list(steps.notes)
     flags = []
     for sensor, travel in zip(sensors, travels, strict=True):
         prefix = f"{sensor.recording.side} sensor: " if is_pair else ""
@@ -166,10 +158,10 @@ def analyse_events(
         if not synchronised:
             notes.append("step asymmetry needs one clock for both sensors. If they have that, pass --synchronised")
     flags += flag_messages(bouts, started)
-    n_left_out = n_all_strikes - len(strikes)
+    n_left_out = sum((sensor.events["event"] == "HS").sum() for sensor in sensors) - len(strikes)
     if n_left_out > 1:  # a single one is lost whenever the two files end a moment apart
         flags.append(f"{n_left_out} heel strikes are left out, since only one of the sensors was recording then")
-    if len(events) and bouts.empty:
+    if len(steps.events) and bouts.empty:
         flags.append(f"no walking bout: its {len(strikes)} heel strike(s) never make enough steps in a row")
     flags += zone_flags(coverage)
     if started and started.tzinfo is UTC and len(summary) == 1:
@@ -178,7 +170,7 @@ def analyse_events(
     strides["bout"] = pd.array(np.where(numbers >= 0, numbers + 1, np.nan), "Int64")
     strides["blank_because"] = strides.pop("blank_because")
     return Analysis(
-        events=events,
+        events=steps.events,
         strides=strides,
         bouts=bouts,
         summary=summary,
@@ -193,24 +185,12 @@ def analyse_events(
     )
 
 
-def _foot_contacts(sensor: SensorEvents) -> pd.DataFrame:
-    """A ready foot detector's events, each moved to where the foot's own pitch puts it."""
-    contacts = sensor.events.copy()
-    is_strike = contacts["event"] == "HS"
-    is_toe_off = contacts["event"] == "TO"
-    times_s = contacts["time_s"].to_numpy(float)
-    strikes_s, toe_offs_s = contact_times_s(sensor.recording, times_s[is_strike], times_s[is_toe_off])
-    contacts.loc[is_strike, "time_s"] = strikes_s
-    contacts.loc[is_toe_off, "time_s"] = toe_offs_s
-    return contacts
-
-
 def _travels_and_motion(
     sensors: Sequence[SensorEvents],
     offsets_s: Sequence[float],
     site: str,
     strides: pd.DataFrame,
-    stride_speeds: StrideSpeeds | None,
+    speeds_mps: FloatArray | None,
 ) -> tuple[list[Travel], pd.DataFrame]:
     """How each sensor's strides travelled, and the `stride_motion` of them all. Rows are numbered as in `strides`."""
     travels = []
@@ -219,7 +199,7 @@ def _travels_and_motion(
         its_strides = strides[strides["side"] == sensor.recording.side] if len(sensors) > 1 else strides
         start_s = its_strides["start_s"].to_numpy(float) - offset_s
         strides_s = np.column_stack([start_s, start_s + its_strides["stride_s"].to_numpy(float)])
-        travel = travel_of(sensor, site, strides_s, stride_speeds)
+        travel = travel_of(sensor, site, strides_s, speeds_mps)
         travel.columns.index = its_strides.index
         travels.append(travel)
         motions.append(stride_motion(sensor.recording, strides_s).set_axis(its_strides.index))

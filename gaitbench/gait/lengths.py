@@ -1,6 +1,6 @@
 """Each stride's length and speed, and whether it turns or takes the stairs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -22,9 +22,6 @@ from gaitbench.inertial.shank_pivot import fitted_height_m
 from gaitbench.inertial.stride_paths import FOOT_SENSOR_HEIGHT_M, stride_paths
 from gaitbench.inertial.turns import turns_deg
 from gaitbench.recording import CHANNELS, FOOT_SITES, GYR, SHANK_SITES, FloatArray, Recording, sees_both_legs
-
-# It takes (strides, 2) seconds of start and end, and gives each stride's speed in m/s, or NaN.
-StrideSpeeds = Callable[[FloatArray], FloatArray]
 
 # In voisard2023, 98 % of the strides on the straight turn by under 10°.
 LEAST_TURN_DEG = 20
@@ -58,14 +55,14 @@ class Travel:
     flags: list[str] = field(default_factory=list)
 
 
-def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_speeds: StrideSpeeds | None) -> Travel:
+def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, speeds_mps: FloatArray | None) -> Travel:
     """Measure one sensor's strides.
 
     Args:
         sensor: The sensor.
         site: Where it was worn.
         strides_s: (strides, 2) seconds of start and end, on its own clock.
-        stride_speeds: What gives the speed at the waist, if anything does.
+        speeds_mps: Their speeds at the waist, if those are known.
     """
     missing = np.full(len(strides_s), np.nan)
     unknown = pd.array(missing, "boolean")
@@ -85,8 +82,8 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, stride_spe
     else:
         blank(columns, True, blanks.NO_TURNS)
 
-    if sees_both_legs(site) and stride_speeds:
-        travel.columns["length_m"] = stride_speeds(strides_s) * durations_s
+    if sees_both_legs(site) and speeds_mps is not None:
+        travel.columns["length_m"] = speeds_mps * durations_s
         if sensor.recording.height_m is None:
             travel.notes.append("speed and stride length are for a person of 1.70 m, since no --height was given")
     elif site in FOOT_SITES + SHANK_SITES:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
+from gaitbench.axes import Rotations, in_body_axes
 from gaitbench.gait.spans import NO_SPANS
 from gaitbench.recording import FloatArray, Recording
 
@@ -38,9 +40,11 @@ class SensorEvents:
     """One sensor's recording, and the events that were found in it.
 
     Attributes:
-        recording: The signals.
+        recording: The signals. They bear the body's channel names, but `rotations` have yet to turn them.
         events: `time_s` from the recording's first sample, `event` and `side`, in time order.
         stretches: The first sample of each part between gaps, and the sample after its last.
+        rotations: How the sensor was worn.
+        liveliest_s: The time that is most worth showing if there is no walking.
         notes: What was assumed or chosen on the way to the events.
         flags: What casts doubt on them.
         residuals: For each second, the squared error of the model's output against its ideal, and the ideal's square.
@@ -54,6 +58,8 @@ class SensorEvents:
     recording: Recording
     events: pd.DataFrame
     stretches: list[tuple[int, int]]
+    rotations: Rotations = ()
+    liveliest_s: float = 0.0
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     residuals: FloatArray | None = None
@@ -63,18 +69,8 @@ class SensorEvents:
     turned_s: FloatArray = field(default_factory=NO_SPANS.copy)
     facing_unknown_s: FloatArray = field(default_factory=NO_SPANS.copy)
 
-    def samples_between(self, start_s: float, end_s: float) -> tuple[int, int]:
-        """The samples nearest to two times, kept inside the recording."""
-
-        def nearest(time_s: float) -> int:
-            return min(max(round(time_s * self.recording.rate_hz), 0), self.recording.n_samples)
-
-        return nearest(start_s), nearest(end_s)
-
     def body_signals(self, start_s: float, end_s: float) -> Recording:
         """The recording between two times, in the body's axes."""
-        return self.recording.cut(*self.samples_between(start_s, end_s))
-
-    def liveliest_s(self) -> float:
-        """The time that is most worth showing if there is no walking. Where that is not known, it is the start."""
-        return 0.0
+        nearest = np.rint(np.array([start_s, end_s]) * self.recording.rate_hz)
+        first, last = nearest.clip(0, self.recording.n_samples).astype(int).tolist()
+        return in_body_axes(self.recording, (first, last), self.rotations)

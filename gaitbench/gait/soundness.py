@@ -9,8 +9,8 @@ import pandas as pd
 from gaitbench.gait import blanks
 from gaitbench.gait.blanks import blank, with_text
 from gaitbench.gait.kinds import KINDS, SLOWEST_RUNNING_STRIDE_S
-from gaitbench.gait.pair_clocks import clocks_differ
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.gait.sensor_pair import clocks_differ
 from gaitbench.gait.spans import touches
 from gaitbench.gait.time_text import spans_text
 from gaitbench.recording import FOOT_SITES, BoolArray, sees_both_legs

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from gaitbench.detector import Detector
-from gaitbench.detector.detect import Detection
+from gaitbench.detector.find_events import Detection
 from gaitbench.detector.sensor_file import SensorFile
 from gaitbench.errors import InputError, InputWarning, first_line
 from gaitbench.gait.analysis import Analysis

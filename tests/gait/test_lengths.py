@@ -8,7 +8,7 @@ import pytest
 
 import gaitbench
 from gaitbench.data.retime import at_rate
-from gaitbench.gait.reference_pairs import value_beside
+from gaitbench.gait.agreement import value_beside
 from gaitbench.recording import ACC
 from tests.support import stepping
 from tests.support.limb_motion import analysed_limb, limb_walk

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gaitbench.gait.sides import in_runs_of_unreliable_sides
+from gaitbench.gait.stride_table import in_runs_of_unreliable_sides
 from tests.support.stepping import analysed, sensor
 
 

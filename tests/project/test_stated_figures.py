@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from gaitbench.gait.reference_pairs import MEASURES
+from gaitbench.gait.agreement import MEASURES
 from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.sensor_events import EventSource
 from gaitbench.leaderboard import frontier, matched, personal, ranking

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gaitbench import Recording
-from gaitbench.gait.analysis import analyse_events
+from gaitbench.gait.analysis import analyse_steps
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.gait.steps import find_steps
 
 NOON = datetime(2026, 3, 24, 12)
 # Right heel strikes come at 45 % of each left stride. Stance is 60 % on the left, and 70 % on the right.
@@ -36,8 +37,10 @@ def sensor(rows, seconds=100, stretches=None, still_s=(0, 0), **about):
     return SensorEvents(recording=recording, events=events, stretches=stretches or [(0, seconds)])
 
 
-def analysed(*sensors, site="waist", **options):
-    return analyse_events(sensors, EventSource(name="by hand", site=site), **options)
+def analysed(*sensors, site="waist", stride_speeds=None, **options):
+    """`stride_speeds` gives a waist's speeds from the (strides, 2) starts and ends."""
+    found = find_steps(sensors, EventSource(name="by hand", site=site))
+    return analyse_steps(found, speeds_mps=stride_speeds(found.strides_s) if stride_speeds else None, **options)
 
 
 def three_days(**about):

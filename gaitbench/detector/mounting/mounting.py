@@ -2,16 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-import numpy as np
-
-from gaitbench.axes import turned
-from gaitbench.detector.mounting.rotations import AS_STATED
-from gaitbench.detector.movement import Block, Span
-from gaitbench.recording import FloatArray, Recording
+from gaitbench.axes import Rotations
+from gaitbench.detector.movement import Block
+from gaitbench.recording import FloatArray
 
 Verdict = Literal[
     "stated",  # the user's axes hold
@@ -53,19 +50,11 @@ def mountings_during(mountings: Sequence[Mounting], start: float, stop: float) -
     return list(mountings[first:last])
 
 
-def in_body_axes(recording: Recording, span: Span, mountings: Sequence[Mounting]) -> Recording:
-    """That span of the recording, with each sample turned as the nearest of these mountings says."""
-    part = recording.cut(*span)
+def rotations_of(mountings: Sequence[Mounting]) -> Rotations:
+    """One mounting gives way to the next midway between their blocks."""
     known = [(mounting.block, mounting.rotation) for mounting in mountings if mounting.rotation is not None]
-    if all(rotation is AS_STATED for _, rotation in known):
-        return part
-
-    # One mounting gives way to the next midway between their blocks.
-    blocks, rotations = zip(*known, strict=True)
-    changes = [(before.span[1] + after.span[0]) // 2 - span[0] for before, after in pairwise(blocks)]
-    sections = np.split(part.signals, np.clip(changes, 0, part.n_samples).astype(int))
-    signals = np.concatenate(
-        [turned(section, part.channels, rotation) for section, rotation in zip(sections, rotations, strict=True)]
-    )
-    signals.flags.writeable = False  # so that the recording need not copy it
-    return replace(part, signals=signals)
+    rotations = [(0, rotation) for _, rotation in known[:1]]
+    for (before, earlier), (after, later) in pairwise(known):
+        if later is not earlier:
+            rotations.append(((before.span[1] + after.span[0]) // 2, later))
+    return rotations

@@ -12,10 +12,8 @@ from matplotlib.figure import Figure
 from gaitbench import __version__
 from gaitbench.clock_time import later, zone_name
 from gaitbench.gait.blanks import SEPARATOR
-from gaitbench.gait.report.close_up import close_up_figure
-from gaitbench.gait.report.distributions import distributions_figure
+from gaitbench.gait.report.figures import close_up_figure, distributions_figure, timeline_figure
 from gaitbench.gait.report.findings import findings_of
-from gaitbench.gait.report.timeline import timeline_figure
 from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.spans import without_s
 from gaitbench.gait.tables import GaitTables

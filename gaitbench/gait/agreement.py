@@ -1,21 +1,24 @@
-"""Each gait measure beside its reference, bout by bout. `scoring.agreement` sums such pairs up.
+"""Each gait measure beside its reference, bout by bout, from a detector's analysis or from two tables of events.
 
 The bouts are the reference's. Both sides are measured by the same code, each from its own strides in the labelled time.
 No stride is matched, so a missed or a false step counts against the detector as it would for a user.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gaitbench.gait.analysis import analyse_events
 from gaitbench.gait.bouts import bout_numbers, find_bouts, is_regular
 from gaitbench.gait.measures import gait_measures
+from gaitbench.gait.sensor_events import EventSource, SensorEvents
 from gaitbench.gait.stride_table import stride_table
 from gaitbench.recording import BoolArray, FloatArray, Recording
 from gaitbench.scoring.agreement import agreement
+from gaitbench.scoring.matching import by_event_and_side
 
 # The measures that are scored, by their columns in the table of bouts, and what a reader calls each.
 MEASURES = {
@@ -38,6 +41,13 @@ MEASURES = {
 COLUMNS = ["subject", "recording", "bout", "measure", "reference", "detected"]
 LEAST_STRIDES = 3  # a mean of fewer says little
 SLACK_S = 0.25  # a detected event this near to the labelled time belongs to it: the tolerance for daily life
+
+TITLES = ["people", "bouts", "blank", "reference", "bias", "limits", "error", "ICC"]
+MISSING = "–"
+LEGEND = (
+    "Bias is detected minus reference, and the limits hold 95 % of people's biases. Error is one bout's mean absolute "
+    "error. Limits and ICC need three people. Blank counts the bouts that got no value."
+)
 
 
 @dataclass(frozen=True)
@@ -203,3 +213,66 @@ def _count_within(strides: pd.DataFrame, strikes_s: FloatArray) -> int:
     for first, last in np.searchsorted(strikes_s, np.column_stack([starts_s - SLACK_S, ends_s + SLACK_S])):
         is_covered[first:last] = True
     return int(is_covered.sum())
+
+
+def event_file_pairs(*, reference: pd.DataFrame, detected: pd.DataFrame) -> pd.DataFrame:
+    """Return the `reference_pairs` of two tables from `read_events`. Each recording counts as one person.
+
+    Events are both legs' if the reference has a left and a right side, and else one leg's.
+
+    >>> reference = pd.DataFrame({"time_s": np.arange(6.0), "event": "HS", "side": "left"})
+    >>> pairs = event_file_pairs(reference=reference, detected=reference.assign(time_s=1.02 * reference["time_s"]))
+    >>> pairs.loc[pairs["measure"] == "stride_mean_s", ["reference", "detected"]].round(9).to_numpy().tolist()
+    [[1.0, 1.02]]
+    """
+    if "recording" not in reference or "recording" not in detected:
+        reference = reference.assign(recording="")
+        detected = detected.assign(recording="")
+    tables = [
+        _one_files_pairs(str(name), rows, detected[detected["recording"] == name])
+        for name, rows in reference.groupby("recording")
+    ]
+    return pd.concat(tables) if tables else pd.DataFrame(columns=COLUMNS)
+
+
+def _one_files_pairs(name: str, reference: pd.DataFrame, detected: pd.DataFrame) -> pd.DataFrame:
+    # The times may be on any clock, and a recording counts from 0.
+    times_s = np.concatenate([reference["time_s"], detected["time_s"]])
+    reference = reference.assign(time_s=reference["time_s"] - times_s.min())
+    detected = detected.assign(time_s=detected["time_s"] - times_s.min()).sort_values("time_s")
+    # One blank sample that lasts throughout stands in for the signals.
+    recording = Recording(
+        signals=np.zeros((1, 1)),
+        channels=("none",),
+        rate_hz=1 / (np.ptp(times_s) + 1),
+        name=name,
+        subject=name,
+        events=by_event_and_side(reference),
+    )
+    both_legs = {"left", "right"} <= set(reference["side"])
+    if not both_legs and not set(reference["side"]) & {"unknown"}:
+        detected = detected[detected["side"].isin([*reference["side"].unique(), "unknown"])]
+    sensor = SensorEvents(recording=recording, events=detected[["time_s", "event", "side"]], stretches=[(0, 1)])
+    analysis = analyse_events([sensor], EventSource(name=name, site="waist" if both_legs else "unknown"))
+    return reference_pairs([recording], Found(analysis.events, analysis.strides), both_legs=both_legs)
+
+
+def agreement_table(measures: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+    """Return a row of text for each measure of what `agreements` returned, under its name for a reader."""
+    rows = {}
+    for name, scores in measures.items():
+        decimals = 3 if name.endswith(("_s", "_m", "_mps")) else 1
+        limits = scores["limits"]
+        rows[MEASURES[name]] = [
+            *(str(scores[key]) for key in ("n_people", "n_bouts", "n_blank")),
+            _text(scores["reference_mean"], f"z.{decimals}f"),
+            _text(scores["bias"], f"+z.{decimals}f"),
+            " to ".join(_text(limit, f"+z.{decimals}f") for limit in limits) if limits else MISSING,
+            _text(scores["error"], f".{decimals}f"),
+            _text(scores["icc"], "z.2f"),
+        ]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=TITLES)
+
+
+def _text(value: float | None, number_format: str) -> str:
+    return MISSING if value is None else format(value, number_format)

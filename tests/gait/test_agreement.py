@@ -6,7 +6,7 @@ import pytest
 
 from gaitbench import Recording
 from gaitbench.detector.agreement import measure_pairs
-from gaitbench.gait.reference_pairs import Found, reference_pairs
+from gaitbench.gait.agreement import Found, reference_pairs
 from gaitbench.scoring.matching import by_event_and_side
 from tests.support.paths import needs
 from tests.support.stepping import analysed, sensor, steps

@@ -10,7 +10,7 @@ from gaitbench.detector.chunks import plan_chunks, run_chunks
 from gaitbench.detector.faint_walking import with_faint_steps
 from gaitbench.detector.mounting.choose import choose_mountings
 from gaitbench.detector.mounting.messages import found_axes_notes
-from gaitbench.detector.mounting.mounting import Mounting, in_body_axes, mountings_during
+from gaitbench.detector.mounting.mounting import Mounting, rotations_of
 from gaitbench.detector.movement import find_movements, unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.gait.sensor_events import SensorEvents
@@ -25,28 +25,12 @@ MODEL_SHARE = 0.45
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Detection(SensorEvents):
-    """What a detector found in one sensor's recording, and under which mountings.
-
-    Its `recording` bears the body's channel names, but the axes are the file's until `body_signals` turns them.
-
-    Attributes:
-        mountings: One for each block of movement.
-    """
+    """What a detector found in one sensor's recording, with the mounting of each block of movement."""
 
     mountings: list[Mounting]
 
-    def body_signals(self, start_s: float, end_s: float) -> Recording:
-        span = self.samples_between(start_s, end_s)
-        return in_body_axes(self.recording, span, mountings_during(self.mountings, *span))
 
-    def liveliest_s(self) -> float:
-        if not self.mountings:
-            return super().liveliest_s()
-        liveliest = max((mounting.block for mounting in self.mountings), key=lambda block: block.shake)
-        return float(np.mean(liveliest.probe)) / self.recording.rate_hz
-
-
-def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Progress) -> Detection:
+def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Progress) -> Detection:
     """Find a recording's events. With `auto`, its axes may be worked out or corrected."""
     # 1. Check that the detector can read it.
     stated = checks.has_body_axes(pipeline, recording)
@@ -94,6 +78,7 @@ def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pr
     if auto and sees_both_legs(pipeline.site):
         events = event_flags.without_doubtful_sides(recording, events, mountings)
     flags += event_flags.missing_step_flags(pipeline, recording, events, mountings, unread)
+    liveliest = max(blocks, key=lambda block: block.shake, default=None)
     return Detection(
         recording=recording,
         events=events,
@@ -106,5 +91,7 @@ def detect(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Pr
         turned_s=event_flags.spans_s(recording, event_flags.turned_blocks(mountings)),
         facing_unknown_s=event_flags.spans_s(recording, [mounting for mounting in mountings if mounting.in_doubt]),
         mountings=mountings,
+        rotations=rotations_of(mountings),
+        liveliest_s=float(np.mean(liveliest.probe)) / recording.rate_hz if liveliest else 0.0,
         residuals=residuals,
     )
