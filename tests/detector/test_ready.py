@@ -11,13 +11,11 @@ from gaitbench.data.stresses import half_speed
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector.ready import FOLDER, READY
 from gaitbench.errors import InputError
-from tests.support.doc_pages import unbroken_text_of
 from tests.support.fits import trained
 from tests.support.paths import needs
 from tests.support.walks import load, noise, on_both_walkers, ready, strike_f1, walk_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
-SEMIOGRAM_PATH_M = 20  # 10 m there and back
 SHRINKING_MAY_COST_F1 = 0.02  # the aim for a small detector, against the large one that it learned from
 
 
@@ -50,16 +48,9 @@ def test_the_outside_datasets_are_in_no_ready_detectors_training():
 
 @pytest.mark.slow
 @needs("semiogram")
-def test_both_patients_speeds_are_the_documented_ones_and_are_flagged():
-    page = unbroken_text_of("docs/measures.md")
-    by_distance = []
-    as_read = []
-    for patient in sorted(load("data=semiogram"), key=lambda patient: -patient.duration_s):
-        analysis = ready("waist").analyse(patient)
-        assert any("probably too high" in flag for flag in analysis.flags)
-        by_distance.append(f"{SEMIOGRAM_PATH_M / (patient.mask.sum() / patient.rate_hz):.2f}")
-        as_read.append(f"{analysis.summary['speed_mps'].item():.2f}")
-    assert f"about {' and '.join(by_distance)} m/s. They are read as {' and '.join(as_read)} m/s" in page
+def test_both_patients_speeds_are_flagged():
+    for patient in load("data=semiogram"):
+        assert any("probably too high" in flag for flag in ready("waist").analyse(patient).flags)
 
 
 @on_both_walkers

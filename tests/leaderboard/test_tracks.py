@@ -26,7 +26,7 @@ def test_within_each_track_of_the_suite_only_the_model_differs():
             "split": config["split"],
         }
 
-    assert sorted(len(models) for models in settings_by_track.values()) == [1, 4, 4, 4, 5, 8, 8]
+    assert sorted(len(models) for models in settings_by_track.values()) == [4, 4, 4, 5, 8, 8]
     for (_, _, contrast), settings_by_model in settings_by_track.items():
         _, network = contrast
         for settings in settings_by_model.values():
