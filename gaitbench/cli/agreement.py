@@ -28,7 +28,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import pandas as pd
 
-    from gaitbench.cli.terminal import progress
+    from gaitbench.cli.terminal import progress_bar
     from gaitbench.datasets.catalogue import load_dataset
     from gaitbench.detector import Detector
     from gaitbench.detector.agreement import measure_pairs, refuse_learned, worn_together
@@ -52,9 +52,9 @@ def run(options: argparse.Namespace) -> None:
 
     groups = worn_together(recordings)
     tables = []
-    with progress() as show:
+    with progress_bar() as progress:
         for number, group in enumerate(groups):
-            show(group[0].name, number / len(groups))
+            progress(group[0].name, number, len(groups))
             tables.append(measure_pairs(detector, group, speed_model))
     pairs = pd.concat(tables).dropna(subset="reference")
     if pairs.empty:

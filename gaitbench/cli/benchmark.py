@@ -67,7 +67,7 @@ def _run_and_print(
     slurm_settings: Mapping[str, Any],
     config_dir: Path | None,
 ) -> int:
-    from gaitbench.cli.terminal import command_line, console, print_sync, progress
+    from gaitbench.cli.terminal import command_line, console, print_sync, progress_bar
     from gaitbench.launching import Launcher
     from gaitbench.settings import Count, checked
     from gaitbench.suites.suite import run_cells
@@ -78,13 +78,13 @@ def _run_and_print(
     jobs = checked(settings["jobs"], Count, "jobs")
 
     cells_in_state: Counter[str] = Counter()
-    with progress() as report:
+    with progress_bar() as progress:
         statuses = run_cells(
-            cells, out, launcher=launcher, jobs=jobs, slurm=slurm_settings, config_dir=config_dir, report=report
+            cells, out, launcher=launcher, jobs=jobs, slurm=slurm_settings, config_dir=config_dir, progress=progress
         )
         for n_ended, status in enumerate(statuses, start=1):
             cells_in_state[status.state] += 1
-            report(status.name, n_ended / len(cells))
+            progress(status.name, n_ended, len(cells))
             console().print(f"[{n_ended}/{len(cells)}] {status.state:9} {status.name}  {status.detail}")
     print_sync(out, "*")
     tally = ", ".join(f"{count} {state}" for state, count in cells_in_state.items())

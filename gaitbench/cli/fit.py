@@ -80,13 +80,13 @@ def _prepare_multirun(configs: Sequence[dict[str, Any]]) -> str:
 
 
 def _fit_and_print(config: dict[str, Any], overrides: Sequence[str], group: str | None) -> None:
-    from gaitbench.cli.terminal import print_result, progress
+    from gaitbench.cli.terminal import print_result, progress_bar
     from gaitbench.experiment.plan import make_plan
 
     plan = make_plan(config)
-    with progress() as report:
+    with progress_bar() as progress:
         # This import takes seconds. So it comes after the plan's checks, and while the progress bar is showing.
         from gaitbench.experiment.run import run_plan
 
-        result = run_plan(plan, overrides, report, group=group)
+        result = run_plan(plan, overrides, progress, group=group)
     print_result(result)

@@ -12,15 +12,14 @@ others are finished, and the exit status is 1.
 
 import argparse
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gaitbench.cli.analysis_options import add_analysis_options, analysis_options
 from gaitbench.cli.file_options import PER_SENSOR, add_file_options, file_options
 from gaitbench.errors import InputError, InputWarning, about, warn_of
+from gaitbench.progress import Progress, part_of
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
@@ -62,7 +61,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from gaitbench.cli.main import complain
     from gaitbench.cli.predict_outputs import Outputs, check_outputs, name_among
-    from gaitbench.cli.terminal import progress
+    from gaitbench.cli.terminal import progress_bar
     from gaitbench.readers.read import check_options
 
     measuring = analysis_options(options)
@@ -79,16 +78,16 @@ def run(options: argparse.Namespace) -> int:
 
     outputs = Outputs(options, detector, sensors)
     failures = []
-    with progress() as show:
+    with progress_bar() as progress:
 
-        def show_sensor(sensor: "SensorFile", done: float) -> None:
-            show(str(sensor.path), (sensors.index(sensor) + done) / len(sensors))
+        def progress_of(sensor: "SensorFile") -> Progress:
+            number = sensors.index(sensor)
+            return part_of(progress, number, number + 1, len(sensors), name=str(sensor.path))
 
         for group in groups:
             try:
                 detections = [
-                    _detect(detector, sensor, name_among(sensor, sensors), partial(show_sensor, sensor))
-                    for sensor in group
+                    _detect(detector, sensor, name_among(sensor, sensors), progress_of(sensor)) for sensor in group
                 ]
                 analysis = detector.analysis_of(detections, speed_model=speed_model, **measuring)
                 warn_of(analysis.name, analysis.flags)
@@ -179,13 +178,13 @@ def _load_speed_model(options: argparse.Namespace, detector: "Detector") -> "Det
     return model
 
 
-def _detect(detector: "Detector", sensor: "SensorFile", name: str, progress: Callable[[float], None]) -> "Detection":
+def _detect(detector: "Detector", sensor: "SensorFile", name: str, progress: Progress) -> "Detection":
     from gaitbench.cli.main import complain
 
-    reading = sensor.read(lambda done: progress(READING_SHARE * done))
+    reading = sensor.read(part_of(progress, 0, READING_SHARE))
     reading = replace(reading, recording=replace(reading.recording, name=name))
     reading.warn()
-    detection = sensor.detect(detector, reading, lambda done: progress(READING_SHARE + (1 - READING_SHARE) * done))
+    detection = sensor.detect(detector, reading, part_of(progress, READING_SHARE, 1))
     for note in detection.notes[len(reading.notes) :]:
         complain(f"{name}: {note}.")
     return detection

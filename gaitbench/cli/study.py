@@ -42,14 +42,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Run the study, and return 1 if any file failed, and otherwise 0."""
-    from gaitbench.cli.terminal import console, progress
+    from gaitbench.cli.terminal import console, progress_bar
     from gaitbench.study.run import run_study
     from gaitbench.study.settings import VALID_DAYS
 
-    with progress() as show:
+    with progress_bar() as progress:
 
-        def report(line: str, n_ended: int, n_all: int) -> None:
-            show(f"{n_ended:,} of {n_all:,} recordings", n_ended / n_all)
+        def report(line: str, n_ended: float, n_all: float) -> None:
+            progress(f"{n_ended:,} of {n_all:,} recordings", n_ended, n_all)
             console().print(printable(f"[{n_ended}/{n_all}] {line}"))
 
         study = run_study(

@@ -27,7 +27,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Run the sweep, and print each trial and then the best. Return 1 if any trial failed, and otherwise 0."""
-    from gaitbench.cli.terminal import console, print_sync, progress
+    from gaitbench.cli.terminal import console, print_sync, progress_bar
     from gaitbench.settings import Count, checked
     from gaitbench.suites.sweep_file import read_sweep
 
@@ -38,8 +38,8 @@ def run(options: argparse.Namespace) -> int:
 
     search = Search(sweep, options.overrides, _output_folder(options), options.config_dir)
     trials = []
-    with progress() as report:
-        for trial in search.trials(count, report):
+    with progress_bar() as progress:
+        for trial in search.trials(count, progress):
             trials.append(trial)
             outcome = f"failed: {trial.error}" if trial.value is None else f"{trial.value:.4f}"
             console().print(f"trial {trial.number}: {outcome}  {' '.join(trial.overrides)}")

@@ -3,17 +3,19 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
 from gaitbench.experiment.result_format import caveats
+from gaitbench.progress import Progress
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS
 
 # By the title of each column, its key in an event's scores and the format of its numbers.
@@ -34,14 +36,10 @@ def console(*, stderr: bool = False) -> Console:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str, float], None]]:
-    """Show a progress bar on standard error while the block runs, if that is a terminal.
-
-    Yields:
-        A function that updates the bar. It takes a description, and the share that is done, from 0 to 1.
-    """
+def progress_bar() -> Iterator[Progress]:
+    """Show a progress bar on standard error while the block runs, if that is a terminal."""
     errors = Console(stderr=True)
-    bar = Progress(
+    bar = ProgressBar(
         BarColumn(),
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
@@ -53,8 +51,8 @@ def progress() -> Iterator[Callable[[str, float], None]]:
     with bar:
         task = bar.add_task("loading", total=1.0)
 
-        def update(description: str, share_done: float) -> None:
-            bar.update(task, description=description, completed=share_done)
+        def update(text: str, done: float, total: float) -> None:
+            bar.update(task, description=text, completed=done / total)
 
         yield update
 

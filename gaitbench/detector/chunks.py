@@ -1,6 +1,6 @@
 """Running a detector over a long recording in overlapping chunks, on all cores."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from gaitbench.detector.movement import Movement, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.swings import after_swings
 from gaitbench.models.threads import in_threads
+from gaitbench.progress import Progress
 from gaitbench.recording import Events, FloatArray, Recording
 
 CHUNK_S = 900  # long enough that the overlaps add little work, and short enough to take little memory
@@ -56,7 +57,7 @@ def plan_chunks(
 
 
 def run_chunks(
-    pipeline: Pipeline, recording: Recording, chunks: Sequence[Chunk], progress: Callable[[float], None]
+    pipeline: Pipeline, recording: Recording, chunks: Sequence[Chunk], progress: Progress
 ) -> tuple[pd.DataFrame, FloatArray]:
     """The events as `time_s`, `event` and `side` in time order, and the whole recording's `residual_sums`."""
 
@@ -77,7 +78,7 @@ def run_chunks(
         first = int(chunk.core[0] / recording.rate_hz)
         last = min(int(chunk.core[1] / recording.rate_hz) + 1, offset + chunk_sums.shape[1])
         sums[:, first:last] = chunk_sums[:, first - offset : last - offset]
-        progress((number + 1) / len(chunks))
+        progress("finding events", number + 1, len(chunks))
     return event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
 
 

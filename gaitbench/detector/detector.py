@@ -9,7 +9,7 @@ from typing import Literal
 import pandas as pd
 
 from gaitbench.detector.file import read_detector, write_detector
-from gaitbench.detector.find_events import Detection, Progress, find_events
+from gaitbench.detector.find_events import Detection, find_events
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import is_ready, path_of
 from gaitbench.detector.stream import Stream
@@ -20,6 +20,7 @@ from gaitbench.gait.bouts import BoutRule
 from gaitbench.gait.days import VALID_HOURS
 from gaitbench.gait.sensor_events import EventSource
 from gaitbench.gait.steps import find_steps
+from gaitbench.progress import Progress, no_progress
 from gaitbench.recording import Recording, sees_both_legs
 
 Axes = Literal["auto"] | None
@@ -159,8 +160,8 @@ class Detector(Pipeline):
                 "--side left --side right in their order."
             )
 
-    def detect(self, recording: Recording, *, axes: Axes = None, progress: Progress = lambda done: None) -> Detection:
-        """The first half of `analyse`: one recording's events. `progress` is called with the share that is done."""
+    def detect(self, recording: Recording, *, axes: Axes = None, progress: Progress = no_progress) -> Detection:
+        """The first half of `analyse`: one recording's events."""
         if axes not in (None, "auto"):
             raise InputError(f'axes={axes!r} belongs to gaitbench.read. Here it can only be "auto".')
         return find_events(self, recording, auto=self.ready or axes == "auto", progress=progress)

@@ -1,6 +1,5 @@
 """The steps from a recording of any length to its events."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +13,9 @@ from gaitbench.detector.mounting.mounting import Mounting, rotations_of
 from gaitbench.detector.movement import find_movements, unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.gait.sensor_events import SensorEvents
+from gaitbench.progress import Progress, part_of
 from gaitbench.recording import Recording, sees_both_legs
 
-Progress = Callable[[float], None]  # takes the share of the work that is done
 # Rough shares of a long recording's time, for the progress bar alone.
 MOVEMENT_SHARE = 0.05
 MOUNTING_SHARE = 0.5
@@ -48,7 +47,7 @@ def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, progres
     movements = find_movements(recording, stretches, with_fidgets=with_fidgets)
     blocks = [block for movement in movements for block in movement.blocks]
     checks.check_gravity_size(pipeline, recording, blocks)
-    progress(MOVEMENT_SHARE)
+    progress("finding movement", MOVEMENT_SHARE, 1)
 
     # 3. Choose a mounting for each time that the sensor was worn, and so for each block of movement.
     mountings, mounting_flags = choose_mountings(
@@ -57,14 +56,12 @@ def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, progres
         blocks,
         stated=stated,
         auto=auto,
-        progress=lambda done: progress(MOVEMENT_SHARE + MOUNTING_SHARE * done),
+        progress=part_of(progress, MOVEMENT_SHARE, MOVEMENT_SHARE + MOUNTING_SHARE),
     )
 
     # 4. Run the model and its decoder. A live detector gives the same events as its stream, and so gets no second look.
     chunks = plan_chunks(pipeline, recording, movements, mountings, stated=stated)
-    events, residuals = run_chunks(
-        pipeline, recording, chunks, progress=lambda done: progress(1 - MODEL_SHARE * (1 - done))
-    )
+    events, residuals = run_chunks(pipeline, recording, chunks, progress=part_of(progress, 1 - MODEL_SHARE, 1))
     if auto and sees_both_legs(pipeline.site) and pipeline.is_local and pipeline.needs_future:
         events = with_faint_steps(pipeline, recording, stretches, mountings, events, residuals)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gaitbench.detector.detector import Detector
 from gaitbench.detector.find_events import Detection
-from gaitbench.readers.channel_group import Progress
+from gaitbench.progress import Progress, no_progress
 from gaitbench.readers.read import Options, Reading, read_file
 
 
@@ -19,11 +19,11 @@ class SensorFile:
     height_m: float | None = None
     above_ankle_m: float | None = None
 
-    def read(self, progress: Progress | None = None) -> Reading:
-        """Read the file. `progress` is called with the share that is done."""
+    def read(self, progress: Progress = no_progress) -> Reading:
+        """Read the file."""
         return read_file(self.path, self.options, progress=progress)
 
-    def detect(self, detector: Detector, reading: Reading, progress: Progress = lambda done: None) -> Detection:
+    def detect(self, detector: Detector, reading: Reading, progress: Progress = no_progress) -> Detection:
         """Find the events in what was read. The result's notes are the reader's, and then the detector's."""
         recording = replace(reading.recording, side=self.side, height_m=self.height_m, above_ankle_m=self.above_ankle_m)
         wants_auto = (self.options.axes or "").strip().casefold() == "auto"

@@ -20,11 +20,11 @@ from gaitbench.files import write_json
 from gaitbench.models.base import in_torch
 from gaitbench.models.rules.rule import Rule
 from gaitbench.models.shared_sums import SharedSums
+from gaitbench.progress import Progress, part_of
 from gaitbench.recording import Recording, sees_both_legs
 from gaitbench.scoring.conditions import Conditions
 from gaitbench.training.curves import Log
 from gaitbench.training.fit_detector import Fitted, fit_detector
-from gaitbench.training.setup import Report
 
 # Test recordings are predicted this many at a time: a model can run them side by side, and memory holds the outputs of
 # only so many.
@@ -87,7 +87,7 @@ def detector_names(n_folds: int) -> list[str]:
 def run_folds(
     plan: Plan,
     work: Path,
-    report: Report,
+    progress: Progress,
     log_of: Callable[[int], Log | None] = lambda fold: None,
     trials: Path | None = None,
 ) -> Outcome:
@@ -96,19 +96,20 @@ def run_folds(
     Args:
         plan: The run's plan.
         work: The folder for the folds' detectors, notes and checkpoints.
-        report: Is told of the progress of the whole run.
+        progress: Is told of the whole run.
         log_of: Takes a fold's number, and gives the place for its curves or None.
         trials: As for `fit_fold`.
     """
     shared = SharedSums() if plan.config["reuse"] and len(plan.folds) > 1 else None
     outcome: Outcome | None = None
     for number, fold in enumerate(plan.folds):
-        report_fold = _fold_report(report, number, len(plan.folds))
-        report_fold("fitting", 0)
-        fitted = fit_fold(plan, number, work, shared, report_fold, log=log_of(number), trials=trials)
+        n_folds = len(plan.folds)
+        of_fold = part_of(progress, number, number + FITTING_SHARE, n_folds, name=f"fold {number + 1}/{n_folds}")
+        of_fold("fitting", 0, 1)
+        fitted = fit_fold(plan, number, work, shared, of_fold, log=log_of(number), trials=trials)
         detector = fitted.detector
 
-        report_fold("scoring", 1)
+        of_fold("scoring", 1, 1)
         validated = _validation_predictions(fitted, fold)
         if outcome is None:
             outcome = _empty_outcome(plan, shown=validated[0])
@@ -122,7 +123,7 @@ def run_folds(
                 add_stresses(outcome.conditions, detector, fold.test)
             add_outside(outcome.outside, outcome.sideless, detector, plan.outside)
         if outcome.personal:
-            report_fold("adapting", 1)
+            of_fold("adapting", 1, 1)
             outcome.personal.add_fold(detector, fold)
         cost = in_torch(detector.model).cost() | {"look_ahead_s": detector.look_ahead_s}
         outcome.folds.append(fold.subjects() | fitted.notes | cost)
@@ -135,7 +136,7 @@ def fit_fold(
     number: int,
     work: Path,
     shared: SharedSums | None,
-    report: Report,
+    progress: Progress,
     *,
     leader: bool = True,
     log: Log | None = None,
@@ -148,7 +149,7 @@ def fit_fold(
         number: The fold's number.
         work: The folder for its detector, notes and checkpoint.
         shared: Ridge sums that are shared between folds, or None to share nothing.
-        report: Is told of the fit's progress.
+        progress: Is told of the fit.
         leader: False in all but the first process of a fit in several. Only the leader saves the detector.
         log: Where the curves go, if they are wanted. Tuning's trials log none.
         trials: A folder in which runs that differ in their seed share the scores of their tuning.
@@ -171,7 +172,7 @@ def fit_fold(
             fold.validation,
             checkpoint=checkpoint.with_stem(checkpoint.stem + trial_suffix),
             shared_sums=shared,
-            report=report,
+            progress=progress,
             log=None if trial_suffix else log,
         )
 
@@ -181,15 +182,6 @@ def fit_fold(
         write_json(notes_path, fitted.notes)
         checkpoint.unlink(missing_ok=True)
     return fitted
-
-
-def _fold_report(report: Report, number: int, n_folds: int) -> Report:
-    """A report of one fold's progress that passes it on as progress of the whole run."""
-
-    def report_fold(text: str, done: float) -> None:
-        report(f"fold {number + 1}/{n_folds}: {text}", (number + FITTING_SHARE * done) / n_folds)
-
-    return report_fold
 
 
 def _validation_predictions(fitted: Fitted, fold: Fold) -> list[Prediction]:

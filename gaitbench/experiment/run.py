@@ -21,8 +21,8 @@ from gaitbench.experiment.plan import Plan, make_plan
 from gaitbench.experiment.sharing import shareable, shareable_overrides
 from gaitbench.experiment.tracking import Tracker
 from gaitbench.files import csv_text, write_json, write_text
+from gaitbench.progress import Progress, no_progress
 from gaitbench.training import processes
-from gaitbench.training.setup import Report
 
 
 def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **settings: Any) -> dict[str, Any]:
@@ -64,14 +64,10 @@ def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **set
     return run_plan(make_plan(config), all_overrides)
 
 
-def ignore_progress(text: str, done: float) -> None:
-    """Do nothing. This is the `report` of a run that shows no progress."""
-
-
 def run_plan(
     plan: Plan,
     overrides: Sequence[str],
-    report: Report = ignore_progress,
+    progress: Progress = no_progress,
     *,
     group: str | None = None,
     trials: Path | None = None,
@@ -81,7 +77,7 @@ def run_plan(
     Args:
         plan: The run, from `make_plan`. Its config's `out` is set to the folder that is written.
         overrides: What the user typed, which is recorded in the result.
-        report: A function that is told of progress, with a description and the share that is done.
+        progress: Is told how far the run has come.
         group: The name of the suite, sweep or multirun that this run is part of, if any.
         trials: A folder in which the runs of a suite share the scores of their tuning.
     """
@@ -98,16 +94,16 @@ def run_plan(
             if distributed:
                 os.environ[WORK_VARIABLE] = str(work_folder(plan, out))
             with Tracker(plan, out, group) as tracker:
-                return _train_score_and_write(plan, overrides, out, report, tracker, trials)
+                return _train_score_and_write(plan, overrides, out, progress, tracker, trials)
 
 
 def _train_score_and_write(
-    plan: Plan, overrides: Sequence[str], out: Path, report: Report, tracker: Tracker, trials: Path | None
+    plan: Plan, overrides: Sequence[str], out: Path, progress: Progress, tracker: Tracker, trials: Path | None
 ) -> dict[str, Any]:
     work = work_folder(plan, out)
-    outcome = run_folds(plan, work, report, tracker.curve_logger, trials)
+    outcome = run_folds(plan, work, progress, tracker.curve_logger, trials)
 
-    report("writing", 1)
+    progress("writing", 1, 1)
     result = assemble(plan, outcome, overrides)
     if outcome.test:
         write_text(work / "matches.csv", csv_text(outcome.test.events.table()))
@@ -131,7 +127,7 @@ def _train_as_further_process(plan: Plan) -> NoReturn:
     if work != work_folder(plan, work.parent):
         raise InputError("the processes of this fit differ in config, data or code. Start it as its own command.")
     for fold_number in range(len(plan.folds)):
-        fit_fold(plan, fold_number, work, None, ignore_progress, leader=False)
+        fit_fold(plan, fold_number, work, None, no_progress, leader=False)
     raise SystemExit(0)
 
 

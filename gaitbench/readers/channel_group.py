@@ -1,6 +1,6 @@
 """What every file format hands to the rest of the reader: some channels on one clock, a batch of rows at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
 from typing import NamedTuple
@@ -11,9 +11,6 @@ from gaitbench.readers.columns import Column
 from gaitbench.readers.timestamps import Calendar
 from gaitbench.readers.vendors import Vendor
 from gaitbench.recording import FloatArray
-
-# A function that is told the share of the work done so far, from 0 to 1.
-Progress = Callable[[float], None]
 
 # Devices keep their clocks in counters of 16, 24 or 32 bits, which start again at 0 when they are full.
 COUNTER_PERIODS = (2**16, 2**24, 2**32)

@@ -14,8 +14,9 @@ import numpy as np
 from gaitbench.axes import axes_matrix
 from gaitbench.clock_time import zone_name
 from gaitbench.errors import InputError, InputWarning, about, reading
+from gaitbench.progress import Progress, no_progress
 from gaitbench.readers.assembly import assemble, blank_idle_sleep, convert_in_place, subtract_zeros
-from gaitbench.readers.channel_group import ChannelGroup, Progress
+from gaitbench.readers.channel_group import ChannelGroup
 from gaitbench.readers.clocks.even_grid import MENDED_FAULTS, Grid
 from gaitbench.readers.clocks.rate_and_unit import unit_that_fits_movement
 from gaitbench.readers.clocks.sample_times import Timeline
@@ -155,14 +156,14 @@ def read(
     return replace(result.recording, side=side, site=site)
 
 
-def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progress: Progress | None = None) -> Reading:
+def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progress: Progress = no_progress) -> Reading:
     """Read a sensor file as `read` does, but return the report too, and leave warnings to the caller.
 
     Args:
         path: The file or folder.
         options: What the user says about it.
         extra: The headings of further columns, such as force, to bring onto the same clock.
-        progress: Is called with the share that has been read, from 0 to 1.
+        progress: Is told how much has been read.
 
     Raises:
         InputError: The file cannot be read, or could be read in more than one way. The message starts with its path.
@@ -173,7 +174,7 @@ def read_file(path: Path, options: Options, extra: Sequence[str] = (), *, progre
 
 
 def _read(
-    path: Path, options: Options, extra: Sequence[str], progress: Progress | None, clock_hz: float | None = None
+    path: Path, options: Options, extra: Sequence[str], progress: Progress, clock_hz: float | None = None
 ) -> Reading:
     # 1. Refuse bad options before a long file is read.
     check_options(options)

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -16,6 +16,7 @@ from gaitbench.detector.walking_speed import check_speed_model
 from gaitbench.errors import InputError
 from gaitbench.gait.bouts import BoutRule
 from gaitbench.launching import Launcher, run_each
+from gaitbench.progress import Progress, no_progress
 from gaitbench.readers.labels.manifest import manifest_in
 from gaitbench.readers.options import Options, in_manifest_words
 from gaitbench.settings import Count, checked
@@ -28,9 +29,6 @@ from gaitbench.study.methods import methods_of
 from gaitbench.study.results import Study, write_results
 from gaitbench.study.settings import READY_SITES, VALID_DAYS, Settings, check_ready_site
 from gaitbench.study.store import Store
-
-# It is told of each entry that has ended: a line about it, how many have ended, and how many there are.
-StudyProgress = Callable[[str, int, int], None]
 
 
 def run_study(
@@ -53,7 +51,7 @@ def run_study(
     launcher: Launcher | None = None,
     slurm: Mapping[str, Any] | None = None,
     overwrite: bool = False,
-    progress: StudyProgress = lambda line, n_ended, n_all: None,
+    progress: Progress = no_progress,
     **reading: Any,
 ) -> Study:
     """Analyse every recording in a folder, and write the tables, the page and the reports into `out`.

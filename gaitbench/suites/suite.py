@@ -22,11 +22,11 @@ from gaitbench.experiment.distributed import check_one_of_many
 from gaitbench.experiment.output_folder import WORK_FOLDERS, failure_path, record_failure
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.result_format import read_result
-from gaitbench.experiment.run import ignore_progress, run_plan
+from gaitbench.experiment.run import run_plan
 from gaitbench.launching import Launcher, run_each
+from gaitbench.progress import Progress, no_progress, part_of
 from gaitbench.scoring.headline import headline
 from gaitbench.suites.suite_file import Cell
-from gaitbench.training.setup import Report
 
 _SETS_PROCESSES = re.compile(r"\+*trainer\.(devices|num_nodes|strategy)=")
 # An override that starts like this changes no score, so a cell keeps its name with or without it.
@@ -60,7 +60,7 @@ def run_cells(
     jobs: int = 2,
     slurm: Mapping[str, Any] | None = None,
     config_dir: Path | None = None,
-    report: Report = ignore_progress,
+    progress: Progress = no_progress,
 ) -> Iterator[Status]:
     """Run a suite's cells, and yield the status of each as it ends. A cell that fails does not stop the others.
 
@@ -72,7 +72,7 @@ def run_cells(
         jobs: How many cells run at once, under `joblib` and `submitit_local`.
         slurm: Settings for submitit's executor, such as `slurm_partition`.
         config_dir: A folder of the user's configs.
-        report: A function that is told of progress within each cell. Only `local` calls it.
+        progress: Is told how far the cells have come. Only `local` calls it.
     """
     _refuse_distributed(cells, config_dir)
     try:
@@ -82,7 +82,7 @@ def run_cells(
 
     run = partial(run_cell, out=out, config_dir=config_dir)
     if launcher == "local":
-        yield from _run_in_turn(run, cells, report)
+        yield from _run_in_turn(run, cells, progress)
         return
 
     # submitit's files name machines and folders, so they stay only to explain a failure. Another process may be
@@ -125,7 +125,7 @@ def cell_name(cell: Cell) -> str:
     return re.sub(r"[^\w-]", "", name)
 
 
-def run_cell(cell: Cell, out: Path, config_dir: Path | None, report: Report = ignore_progress) -> Status:
+def run_cell(cell: Cell, out: Path, config_dir: Path | None, progress: Progress = no_progress) -> Status:
     """Run a cell and say how it ended. A failure is recorded in `out`, and not raised.
 
     The name of a result's folder ends in the plan's key, so a change of config, data or code makes a new one beside it.
@@ -133,7 +133,7 @@ def run_cell(cell: Cell, out: Path, config_dir: Path | None, report: Report = ig
     name = cell_name(cell)
     try:
         with FileLock(out / f".{name}.lock", timeout=0):
-            status = _keep_or_run(cell, name, out, config_dir, report)
+            status = _keep_or_run(cell, name, out, config_dir, progress)
             failure_path(out, name).unlink(missing_ok=True)
             return status
     except Timeout:
@@ -165,15 +165,12 @@ def _refuse_distributed(cells: Sequence[Cell], config_dir: Path | None) -> None:
         check_one_of_many(config)
 
 
-def _run_in_turn(run: CellRunner, cells: Sequence[Cell], report: Report) -> Iterator[Status]:
-    def report_cell(number: int, text: str, done: float) -> None:
-        report(f"{cell_name(cells[number])}, {text}", (number + done) / len(cells))
-
+def _run_in_turn(run: CellRunner, cells: Sequence[Cell], progress: Progress) -> Iterator[Status]:
     for number, cell in enumerate(cells):
-        yield run(cell, report=partial(report_cell, number))
+        yield run(cell, progress=part_of(progress, number, number + 1, len(cells), name=cell_name(cell)))
 
 
-def _keep_or_run(cell: Cell, name: str, out: Path, config_dir: Path | None, report: Report) -> Status:
+def _keep_or_run(cell: Cell, name: str, out: Path, config_dir: Path | None, progress: Progress) -> Status:
     plan = make_plan(resolve(cell, config_dir))
     folder = out / f"{name}-{plan.key[:8]}"
     with suppress(InputError):  # a result that is missing or damaged is made anew
@@ -181,7 +178,7 @@ def _keep_or_run(cell: Cell, name: str, out: Path, config_dir: Path | None, repo
         return Status(name, "kept", _score_text(earlier_result))
 
     plan.config.update(out=str(folder), overwrite=True)
-    result = run_plan(plan, cell, report, group=out.resolve().name, trials=out / ".trials")
+    result = run_plan(plan, cell, progress, group=out.resolve().name, trials=out / ".trials")
     # Work that this cell left unfinished under another key will never be resumed.
     for stale in out.glob(f"{name}-*/{WORK_FOLDERS}"):
         shutil.rmtree(stale)

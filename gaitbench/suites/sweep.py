@@ -15,8 +15,8 @@ from gaitbench.experiment.output_folder import record_failure
 from gaitbench.experiment.plan import LoadedDatasets, make_plan
 from gaitbench.experiment.run import run_plan
 from gaitbench.experiment.sharing import shareable_text
+from gaitbench.progress import Progress, part_of
 from gaitbench.suites.sweep_file import Sweep
-from gaitbench.training.setup import Report
 
 # The search sets these keys for each trial, so any value that the user gives them is dropped.
 KEYS_SET_BY_SEARCH = ("test", "out", "overwrite")
@@ -69,24 +69,21 @@ class Search:
         self.simulated = plan.recordings[0].simulated
         self.folder = out / hashlib.sha256(f"{plan.key}{sweep}".encode()).hexdigest()[:8]
 
-    def trials(self, count: int, report: Report) -> Iterator[Trial]:
-        """Yield the trials that have already finished, and then run and yield new ones.
+    def trials(self, count: int, progress: Progress) -> Iterator[Trial]:
+        """Yield the trials that have already finished, and then run and yield new ones, up to `count` in all.
 
-        Args:
-            count: How many trials there should be in all. The sweep's `run_cap`, its target or the end of its grid may
-                stop it sooner.
-            report: A function that is told of progress, with a description and the share that is done.
+        The sweep's `run_cap`, its target or the end of its grid may stop it sooner.
         """
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(self.folder / ".lock", timeout=0):
-                yield from self._resume(count, report)
+                yield from self._resume(count, progress)
         except Timeout as error:
             raise InputError(f"{self.folder}: another sweep is running here. Choose another --out.") from error
         except OSError as error:
             raise InputError(f"{self.folder}: cannot be written ({error.strerror}). Choose another --out.") from error
 
-    def _resume(self, count: int, report: Report) -> Iterator[Trial]:
+    def _resume(self, count: int, progress: Progress) -> Iterator[Trial]:
         sweep = self.sweep
         study = self._open_study()
         finished = []
@@ -105,7 +102,7 @@ class Search:
             study.sampler = self._sampler(number)
             optuna_trial = study.ask()
             overrides = sweep.suggest(optuna_trial) if points is None else next(points)
-            trial = self._run_trial(number, overrides, count, report)
+            trial = self._run_trial(number, overrides, count, progress)
 
             outcome = {"number": number, "value": trial.value, "error": shareable_text(trial.error)}
             optuna_trial.set_user_attr("trial", outcome)
@@ -139,17 +136,14 @@ class Search:
             return self.optuna.samplers.TPESampler(seed=trial_number)
         return self.optuna.samplers.RandomSampler(seed=trial_number)
 
-    def _run_trial(self, number: int, overrides: list[str], count: int, report: Report) -> Trial:
+    def _run_trial(self, number: int, overrides: list[str], count: int, progress: Progress) -> Trial:
         name = f"trial-{number:03}"
         all_overrides = [*self.fixed_overrides, *overrides, "test=false"]
-
-        def report_trial(text: str, done: float) -> None:
-            report(f"{name}, {text}", (number + done) / count)
-
+        of_trial = part_of(progress, number, number + 1, count, name=name)
         try:
             plan = make_plan(resolve(all_overrides, self.config_dir), self.loaded)
             plan.config.update(out=str(self.folder / name), overwrite=True)
-            result = run_plan(plan, all_overrides, report_trial, group=f"{self.sweep.name}-{self.folder.name}")
+            result = run_plan(plan, all_overrides, of_trial, group=f"{self.sweep.name}-{self.folder.name}")
             return Trial(number, overrides, _metric_value(result, self.sweep.metric))
         except Exception as error:
             cause = record_failure(self.folder, name, all_overrides, error)

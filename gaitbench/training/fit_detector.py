@@ -24,6 +24,7 @@ from gaitbench.models.predictor import Spec
 from gaitbench.models.rules.rule import Rule
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.stopwatch import working_s
+from gaitbench.progress import Progress, no_progress
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.strides import timing
@@ -31,7 +32,7 @@ from gaitbench.training import processes
 from gaitbench.training.curves import Curves, Log
 from gaitbench.training.excerpts import Excerpts
 from gaitbench.training.floors import with_floors
-from gaitbench.training.setup import Report, Setup, Training
+from gaitbench.training.setup import Setup, Training
 from gaitbench.training.start import started_from
 from gaitbench.training.teacher import taught_by, teachers_signal
 from gaitbench.training.trainer import fit_closed_form, fit_network
@@ -114,7 +115,7 @@ def fit_detector(
     *,
     checkpoint: Path | None = None,
     shared_sums: SharedSums | None = None,
-    report: Report = lambda text, done: None,
+    progress: Progress = no_progress,
     log: Log | None = None,
 ) -> Fitted:
     """Fit a detector: build it, train its model unless that is a rule, and choose its decoder's floors.
@@ -125,7 +126,7 @@ def fit_detector(
         validation: The recordings that choose when to stop, the ridge strength and the floors.
         checkpoint: The file in which a network's training is kept, and from which it resumes.
         shared_sums: Ridge sums that are shared between folds, or None to share nothing.
-        report: Is told of a network's progress.
+        progress: Is told of a network's progress.
         log: Where a network's curves go, if they are wanted.
     """
     began_s = working_s()
@@ -141,7 +142,7 @@ def fit_detector(
             curves = (
                 Curves(log, Excerpts(detector, validation).f1_area if detector.target.events else None) if log else None
             )
-            notes = _train_network(setup, model, data, checkpoint, report, curves)
+            notes = _train_network(setup, model, data, checkpoint, progress, curves)
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
             fit_closed_form(model, data, None if detector.features.scaling == "standard" else shared_sums)
@@ -251,14 +252,14 @@ def _ranges(walks: Sequence[Recording]) -> dict[str, tuple[float, float]]:
 
 
 def _train_network(
-    setup: Setup, network: Network, data: GaitData, checkpoint: Path | None, report: Report, curves: Curves | None
+    setup: Setup, network: Network, data: GaitData, checkpoint: Path | None, progress: Progress, curves: Curves | None
 ) -> dict[str, Any]:
     """Train within the budget. The notes are those of `fit_network`, and the `labelled_samples` learned from."""
     overrides = setup.config["trainer"]
     labelled_per_step = data.labelled_per_step() * processes.wanted(overrides)
     budget = setup.budget.in_steps(labelled_per_step)
     data.epoch_steps = budget.epoch_steps
-    notes = fit_network(network, data, budget, overrides, checkpoint=checkpoint, report=report, curves=curves)
+    notes = fit_network(network, data, budget, overrides, checkpoint=checkpoint, progress=progress, curves=curves)
     return notes | {"labelled_samples": round(notes["steps"] * labelled_per_step)}
 
 

@@ -7,7 +7,7 @@ import pytorch_lightning as pl
 import torch
 
 from gaitbench.models.stopwatch import working_s
-from gaitbench.training.setup import Report
+from gaitbench.progress import Progress
 
 
 class History(pl.Callback):
@@ -17,12 +17,12 @@ class History(pl.Callback):
     seconds.
 
     Args:
-        report: Is told of each validation check.
+        progress: Is told of each validation check.
         logging_s: The time spent on logging curves. Their callback keeps this very list up to date.
     """
 
-    def __init__(self, report: Report, logging_s: Sequence[float]) -> None:
-        self.report = report
+    def __init__(self, progress: Progress, logging_s: Sequence[float]) -> None:
+        self.progress = progress
         self.losses: list[float] = []
         self.best_weights: dict[str, torch.Tensor] = {}
         self.stopping = False
@@ -43,8 +43,8 @@ class History(pl.Callback):
             self.best_weights = {name: tensor.detach().cpu().clone() for name, tensor in module.state_dict().items()}
         self.losses.append(loss)
         self.stopping = trainer.should_stop
-        share_done = trainer.global_step / trainer.max_steps if trainer.max_steps > 0 else 0.0
-        self.report(f"step {trainer.global_step}, validation loss {loss:.4f}", share_done)
+        done, total = (trainer.global_step, trainer.max_steps) if trainer.max_steps > 0 else (0, 1)
+        self.progress(f"step {trainer.global_step}, validation loss {loss:.4f}", done, total)
 
     def on_train_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         """Restore the weights with the lowest validation loss."""

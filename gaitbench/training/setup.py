@@ -1,6 +1,5 @@
 """What one fold is fitted with. It holds no recording, so no test person can come in with it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
@@ -10,7 +9,6 @@ from gaitbench.data.variation import Variation
 from gaitbench.detector import Detector
 from gaitbench.settings import Count, NonNegative, Positive, Whole
 
-Report = Callable[[str, float], None]  # is told of progress: a description, and the share done from 0 to 1
 # Under a cap on samples, every model is checked this often on validation people, however many samples its steps hold.
 VALIDATION_CHECKS = 10
 

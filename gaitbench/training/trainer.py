@@ -22,11 +22,12 @@ from gaitbench.errors import InputError, first_line, reading
 from gaitbench.models.base import Model
 from gaitbench.models.networks.network import Network
 from gaitbench.models.shared_sums import SharedSums
+from gaitbench.progress import Progress, no_progress
 from gaitbench.training import processes
 from gaitbench.training.curves import Curves
 from gaitbench.training.history import History
 from gaitbench.training.modules import ClosedForm, Descent
-from gaitbench.training.setup import Budget, Report
+from gaitbench.training.setup import Budget
 
 # A strategy with one of these in its name trains copies of the callbacks in child processes, and not those kept here.
 UNSUPPORTED_STRATEGY_WORDS = ("spawn", "fork", "notebook")
@@ -62,7 +63,7 @@ def fit_network(
     overrides: Mapping[str, Any],
     *,
     checkpoint: Path | None = None,
-    report: Report = lambda text, done: None,
+    progress: Progress = no_progress,
     curves: Curves | None = None,
 ) -> dict[str, Any]:
     """Train a network in place, and leave it with its best weights, in float32 on the CPU.
@@ -73,7 +74,7 @@ def fit_network(
         budget: How long it may train, in steps.
         overrides: The user's `trainer.*` settings, which go to Lightning's Trainer.
         checkpoint: The file in which to keep the fit's state. If it exists already, the fit resumes from it.
-        report: Is told of progress.
+        progress: Is told of progress.
         curves: A callback that logs the curves, if they are wanted.
 
     Returns:
@@ -86,7 +87,7 @@ def fit_network(
     if any(word in str(overrides.get("strategy")) for word in UNSUPPORTED_STRATEGY_WORDS):
         raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
     early_stopping = _early_stopping(budget)
-    history = History(report, logging_s=curves.spent_s if curves else (0.0, 0.0))
+    history = History(progress, logging_s=curves.spent_s if curves else (0.0, 0.0))
     callbacks: list[pl.Callback] = [early_stopping, history]
     if curves:
         callbacks.append(curves)

@@ -33,7 +33,7 @@ def test_chunks_threads_and_skipped_stillness_give_the_plain_events(walker, name
 
     monkeypatch.setattr("gaitbench.detector.chunks.CHUNK_S", 35)
     progress = []
-    events = ready(name).detect(long, progress=progress.append).events
+    events = ready(name).detect(long, progress=lambda text, done, total: progress.append(done / total)).events
     pd.testing.assert_frame_equal(events, plain, check_dtype=False, atol=1e-6, rtol=0)
     assert len(progress) > 5
     assert progress == sorted(progress)

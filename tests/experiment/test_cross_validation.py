@@ -10,12 +10,13 @@ from gaitbench.experiment import cross_validation
 from gaitbench.experiment.build_result import assemble
 from gaitbench.experiment.cross_validation import run_folds
 from gaitbench.experiment.evaluation import Sideless
+from gaitbench.progress import no_progress
 from tests.support.fits import plan_for
 from tests.support.small_models import small
 
 
 def run(plan, folder):
-    return run_folds(plan, folder, report=lambda text, done: None)
+    return run_folds(plan, folder, no_progress)
 
 
 def count_trusted_strikes(recordings, after_s=0):

@@ -9,7 +9,7 @@ from gaitbench.experiment import plan as plan_module
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.cross_validation import run_folds
 from gaitbench.experiment.plan import make_plan
-from gaitbench.experiment.run import ignore_progress
+from gaitbench.progress import no_progress
 from tests.support.fits import SMALL, same_weights
 from tests.support.small_models import small
 
@@ -53,8 +53,8 @@ def test_nothing_of_the_test_data_reaches_the_detector(model, split, monkeypatch
     monkeypatch.setattr(plan_module, "load_dataset", lambda config: with_test_data_spoiled(clean_plan))
     spoiled_plan = make_plan(resolve(overrides))
 
-    clean_run = run_folds(clean_plan, tmp_path / "clean", ignore_progress)
-    spoiled_run = run_folds(spoiled_plan, tmp_path / "spoiled", ignore_progress)
+    clean_run = run_folds(clean_plan, tmp_path / "clean", no_progress)
+    spoiled_run = run_folds(spoiled_plan, tmp_path / "spoiled", no_progress)
     assert spoiled_run.test.scores() != clean_run.test.scores()
 
     clean_detector = clean_run.shown.detector

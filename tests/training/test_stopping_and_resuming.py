@@ -16,16 +16,16 @@ def test_interrupted_training_resumes_to_the_same_weights(tmp_path):
     checkpoint = tmp_path / "c.ckpt"
     reported_steps = []
 
-    def crash_halfway(text, done):
-        if done > 0.5:
+    def crash_halfway(text, done, total):
+        if done > total / 2:
             raise RuntimeError("power cut")
 
-    def note_step(text, done):
+    def note_step(text, done, total):
         reported_steps.append(text.split(",")[0])
 
     with pytest.raises(RuntimeError, match="power cut"):
-        fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, report=crash_halfway)
-    resumed = fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, report=note_step)
+        fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, progress=crash_halfway)
+    resumed = fit_detector(plan, fold.train, fold.validation, checkpoint=checkpoint, progress=note_step)
 
     assert reported_steps == ["step 40", "step 60"]
     assert resumed.notes["resumed"] is True

@@ -13,5 +13,5 @@ def test_a_job_that_is_told_to_stop_does_not_exit_as_finished():
     plan = plan_for(*FOUR_STEP_NETWORK)
     walks = plan.folds[0].train[:1]
     with pytest.raises(SystemExit) as stop:
-        fit_detector(plan, walks, walks, report=lambda text, done: signal.raise_signal(signal.SIGTERM))
+        fit_detector(plan, walks, walks, progress=lambda text, done, total: signal.raise_signal(signal.SIGTERM))
     assert stop.value.code == 143

@@ -1,6 +1,6 @@
 """Choosing a mounting for each block of a recording: by checking the stated axes, or by working them out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from gaitbench.detector.mounting.wearings import find_wearings, sure_events, vot
 from gaitbench.detector.movement import Block
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.errors import InputError
+from gaitbench.progress import Progress
 from gaitbench.recording import ACC, FloatArray, Recording
 
 # A block that votes this strongly against its wearing's heading may be a brief turn of the sensor, or walking backward.
@@ -29,7 +30,7 @@ def choose_mountings(
     *,
     stated: bool,
     auto: bool,
-    progress: Callable[[float], None],
+    progress: Progress,
 ) -> tuple[list[Mounting], list[str]]:
     """Each block's mounting, and the flags that cast doubt on them.
 
@@ -39,7 +40,7 @@ def choose_mountings(
         blocks: Its movement, in time order.
         stated: Whether the user said that the recording's axes are the body's.
         auto: Whether axes may be worked out or corrected. Without it, stated axes are checked but never changed.
-        progress: It is called with the share of the blocks that are done.
+        progress: Is told how much is done.
     """
     knows_gravity = both_know_gravity(pipeline, recording)
     can_search = knows_gravity and pipeline.target.rates_itself

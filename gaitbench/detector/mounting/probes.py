@@ -1,7 +1,7 @@
 """Probes: a few seconds of movement, stood upright and shown to the detector facing each of four ways."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -13,6 +13,7 @@ from gaitbench.detector.mounting.rotations import SAME_POSTURE_DEG, angle_deg, l
 from gaitbench.detector.movement import Block, is_rhythmic, may_be_steps
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.models.threads import in_threads
+from gaitbench.progress import Progress
 from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
 # These two count the events that the detector is sure of in a probe.
@@ -81,7 +82,7 @@ class Prober:
     recording: Recording
     uprights: FloatArray
 
-    def survey(self, blocks: Sequence[Block], progress: Callable[[float], None]) -> list[Probe]:
+    def survey(self, blocks: Sequence[Block], progress: Progress) -> list[Probe]:
         """Probe a sample of the blocks, and then narrow down where two walks disagree. They come in time order."""
         lasting = [block for block in blocks if block.lasts]
         sample = self._sample(lasting)
@@ -93,7 +94,7 @@ class Prober:
 
         every = 1 if len(lasting) <= MOST_BLOCKS_ALL_PROBED else len(sample) // FULL_PROBES_AT_LEAST
         probe_all([*sample[:: np.clip(every, 1, FULL_PROBE_EVERY)], *sample[-1:]])
-        progress(1 / 2)
+        progress("finding the axes", 1, 2)
         known = _walks(probes)
 
         def is_explained(number: int) -> bool:
@@ -105,7 +106,7 @@ class Prober:
         probe_all([number for number, fits in zip(others, explained, strict=True) if not fits])
         while middles := _middles_of_disagreements(probes):
             probe_all(middles)
-        progress(1)
+        progress("finding the axes", 2, 2)
         return [probes[number] for number in sorted(probes)]
 
     def probe(self, block: Block) -> Probe:

@@ -8,7 +8,8 @@ from itertools import groupby
 import numpy as np
 
 from gaitbench.errors import about
-from gaitbench.readers.channel_group import ChannelGroup, Progress, RowBatch
+from gaitbench.progress import Progress
+from gaitbench.readers.channel_group import ChannelGroup, RowBatch
 from gaitbench.readers.clocks.even_grid import GAP_STEPS, LONG_GAP_S, Grid
 from gaitbench.readers.clocks.rate_and_unit import measure_rate
 from gaitbench.readers.clocks.sample_times import Timeline, timeline_of
@@ -40,19 +41,18 @@ class Resampled:
 
 
 def resample_groups(
-    groups: list[ChannelGroup], options: Options, progress: Progress | None, clock_hz: float | None
+    groups: list[ChannelGroup], options: Options, progress: Progress, clock_hz: float | None
 ) -> Resampled:
     """Read every group's rows, and resample them to the times of the first group, which is the "leader".
 
     Args:
         groups: The recording's channel groups, with the accelerometer's first. What is assumed goes into their notes.
         options: What the user said about the rate and the clock.
-        progress: Is called with the share of all groups that has been read, from 0 to 1.
+        progress: Is told how many of the groups have been read.
         clock_hz: The leader's rate on its clock, if an earlier reading showed that its first rows do not tell it.
     """
-    if progress:
-        for number, group in enumerate(groups):
-            group.batches = _reported(group.batches, progress, number, len(groups))
+    for number, group in enumerate(groups):
+        group.batches = _reported(group.batches, progress, number, len(groups))
 
     leader = groups[0]
     timeline = timeline_of(leader, options, clock_hz)
@@ -75,8 +75,7 @@ def resample_groups(
         if any(column.kind == "gyr" for column in group.columns):
             slow_stretches += follower_changes.slow_stretches
         grids.append(grid)
-    if progress:
-        progress(1.0)
+    progress("reading", len(groups), len(groups))
     stretched = np.reshape(slow_stretches, (-1, 3)) * [timeline.stretch, timeline.stretch, 1 / timeline.stretch]
     return Resampled(timeline, grids, stretched.clip(min=0).round(4), changes.faster_hz)
 
@@ -84,7 +83,7 @@ def resample_groups(
 def _reported(batches: Iterator[RowBatch], progress: Progress, number: int, n_groups: int) -> Iterator[RowBatch]:
     for batch in batches:
         yield batch
-        progress((number + batch.share_read) / n_groups)
+        progress("reading", number + batch.share_read, n_groups)
 
 
 def _cannot_read_zero(groups: list[ChannelGroup]) -> bool:

@@ -46,7 +46,7 @@ def test_arrow_reads_what_the_plain_parser_reads(way, tmp_path, monkeypatch):
     use_small_batches(monkeypatch)
     parsed_by_arrow = watch_arrow(monkeypatch)
     shares_done = []
-    batched = read_file(path, options, progress=shares_done.append)
+    batched = read_file(path, options, progress=lambda text, done, total: shares_done.append(done / total))
 
     assert sum(parsed_by_arrow) > len(parsed_by_arrow) / 2
     np.testing.assert_array_equal(batched.recording.signals, plain.recording.signals)
