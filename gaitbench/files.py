@@ -1,4 +1,7 @@
-"""Writing files safely: a crash never leaves half a file, and no CSV cell can run as a spreadsheet formula."""
+"""Writing files safely.
+
+A crash never leaves half a file, two processes never write in one folder, and no CSV cell can run as a formula.
+"""
 
 import json
 import os
@@ -44,6 +47,31 @@ def atomic(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def try_lock(lock_file: Path, *, remove: bool = False) -> Iterator[bool]:
+    """Hold a lock against other processes while the block runs, and yield True. If another holds it, yield False.
+
+    Missing folders are made. With `remove`, the file is not left behind. The system frees a killed process's lock.
+    """
+    from filelock import FileLock, Timeout  # here, since it loads asyncio, which `predict` does without
+
+    lock = FileLock(lock_file, timeout=0)
+    try:
+        lock_file.parent.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        pass
+    except OSError as error:
+        raise InputError(f"{lock_file.parent}: cannot be written ({error.strerror}). Choose another place.") from error
+    try:
+        yield lock.is_locked
+    finally:
+        if remove and lock.is_locked:
+            with suppress(OSError):
+                lock_file.unlink()
+        lock.release()
 
 
 def remove_half_written(folder: Path) -> None:

@@ -13,8 +13,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from gaitbench.detector.ready import path_of
 from gaitbench.errors import InputError, first_line
 from gaitbench.experiment.cross_validation import detector_names
@@ -22,7 +20,7 @@ from gaitbench.experiment.data import dataset_files
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.result_format import DEVICE_FILE, FORMAT, read_device_file, read_result
 from gaitbench.experiment.sharing import shareable_overrides, shareable_text
-from gaitbench.files import refuse_overwrite, write_json
+from gaitbench.files import refuse_overwrite, try_lock, write_json
 
 # This matches a `work_folder` digit by digit, so that no folder of the user's is taken for one.
 WORK_FOLDERS = ".unfinished-" + 16 * "[0-9a-f]"
@@ -40,20 +38,16 @@ def locked_output_folder(plan: Plan) -> Iterator[Path]:
     candidates = [Path(os.path.expanduser(chosen_by_user))] if chosen_by_user else _default_folders(plan)
     for out in candidates:
         is_new = not out.exists()
-        lock = _try_lock(out)
-        if lock is None:
-            if chosen_by_user:
-                raise InputError(f"{out}: another run is writing here. Choose another out.")
-            continue
         try:
-            check_chosen_folder(plan, out)
-            if plan.config["overwrite"] or not _replaced_files(plan, out):
-                yield out
-                return
+            with try_lock(out / LOCK_FILE, remove=True) as is_ours:
+                if is_ours:
+                    check_chosen_folder(plan, out)
+                    if plan.config["overwrite"] or not _replaced_files(plan, out):
+                        yield out
+                        return
+                elif chosen_by_user:
+                    raise InputError(f"{out}: another run is writing here. Choose another out.")
         finally:
-            with suppress(OSError):
-                (out / LOCK_FILE).unlink()
-            lock.release()
             if is_new:
                 with suppress(OSError):
                     out.rmdir()  # this succeeds only if a failed run left the folder empty
@@ -151,16 +145,3 @@ def _file_names(config: Mapping[str, Any], n_folds: int, *, is_tested: bool) -> 
     if isinstance(net, Mapping) and net.get("attention"):
         names.append("attention.png")
     return names
-
-
-def _try_lock(out: Path) -> FileLock | None:
-    """Make the folder and lock it. Return None if another run holds its lock."""
-    lock = FileLock(out / LOCK_FILE, timeout=0)
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        return None
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written ({error.strerror}). Choose another out.") from error
-    return lock

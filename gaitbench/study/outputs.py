@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from gaitbench.errors import InputError
-from gaitbench.files import atomic, csv_text, refuse_overwrite
+from gaitbench.files import atomic, csv_text, refuse_overwrite, try_lock
 from gaitbench.study.entries import Entry, real_path
 from gaitbench.study.fingerprints import hashes_of, place_hash
 from gaitbench.study.store import REPORTS_FOLDER, WORK_FOLDER, Store
@@ -75,18 +74,10 @@ def has_own_strides(out: Path) -> bool:
 def taken(out: Path) -> Iterator[Store]:
     """Hold the output folder while the block runs, and yield its store."""
     store = Store(out)
-    lock = FileLock(store.work_folder / "lock", timeout=0)
-    try:
-        store.work_folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"{out}: another study is writing there. Wait for it, or choose another folder.") from None
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written ({error.strerror}). Choose another folder.") from error
-    try:
+    with try_lock(store.work_folder / "lock") as is_ours:
+        if not is_ours:
+            raise InputError(f"{out}: another study is writing there. Wait for it, or choose another folder.")
         yield store
-    finally:
-        lock.release()
 
 
 def write_together(out: Path, contents: Mapping[str, Iterable[str]]) -> None:

@@ -14,8 +14,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from filelock import FileLock, Timeout
-
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.distributed import check_one_of_many
@@ -23,6 +21,7 @@ from gaitbench.experiment.output_folder import WORK_FOLDERS, failure_path, recor
 from gaitbench.experiment.plan import make_plan
 from gaitbench.experiment.result_format import read_result
 from gaitbench.experiment.run import run_plan
+from gaitbench.files import try_lock
 from gaitbench.launching import Launcher, run_each
 from gaitbench.progress import Progress, no_progress, part_of
 from gaitbench.scoring.headline import headline
@@ -132,12 +131,12 @@ def run_cell(cell: Cell, out: Path, config_dir: Path | None, progress: Progress 
     """
     name = cell_name(cell)
     try:
-        with FileLock(out / f".{name}.lock", timeout=0):
+        with try_lock(out / f".{name}.lock") as is_ours:
+            if not is_ours:
+                return Status(name, "elsewhere", "another process is running it")
             status = _keep_or_run(cell, name, out, config_dir, progress)
             failure_path(out, name).unlink(missing_ok=True)
             return status
-    except Timeout:
-        return Status(name, "elsewhere", "another process is running it")
     except Exception as error:
         return record_failed_cell(cell, out, error)
 

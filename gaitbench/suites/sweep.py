@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from gaitbench.errors import InputError, require
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.distributed import check_one_of_many
@@ -15,6 +13,7 @@ from gaitbench.experiment.output_folder import record_failure
 from gaitbench.experiment.plan import LoadedDatasets, make_plan
 from gaitbench.experiment.run import run_plan
 from gaitbench.experiment.sharing import shareable_text
+from gaitbench.files import try_lock
 from gaitbench.progress import Progress, part_of
 from gaitbench.suites.sweep_file import Sweep
 
@@ -75,11 +74,10 @@ class Search:
         The sweep's `run_cap`, its target or the end of its grid may stop it sooner.
         """
         try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / ".lock", timeout=0):
+            with try_lock(self.folder / ".lock") as is_ours:
+                if not is_ours:
+                    raise InputError(f"{self.folder}: another sweep is running here. Choose another --out.")
                 yield from self._resume(count, progress)
-        except Timeout as error:
-            raise InputError(f"{self.folder}: another sweep is running here. Choose another --out.") from error
         except OSError as error:
             raise InputError(f"{self.folder}: cannot be written ({error.strerror}). Choose another --out.") from error
 
