@@ -7,7 +7,7 @@ import torch
 from timing import Times, best_s, in_turns
 from workload import N_RECORDINGS, features_and_target, noise_recordings
 
-from gaitbench.data.augment import random_rotation
+from gaitbench.data.augmentation.rotation import random_rotation
 from gaitbench.data.module import GaitData
 from gaitbench.experiment.config import resolve
 from gaitbench.models.predictor import Spec

@@ -18,8 +18,8 @@ from long_cwa import write_cwa
 from timing import Work, best_s, python_process, time_and_memory
 from workload import N_RECORDINGS, RATE_HZ, features_and_target, fit_reservoir, noise_recordings
 
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.data.module import GaitData
-from gaitbench.data.receptive_field import ReceptiveField
 from gaitbench.detector import Detector, Expects
 from gaitbench.files import write_json
 from gaitbench.provenance import commit, machine

@@ -1,1 +1,6 @@
-"""From recordings to what a model learns from: splits, features, augmentation, windows and the LightningDataModule."""
+"""From recordings to what a model learns from.
+
+`splits.py` parts the people, and `features.py` gives a model's inputs. `examples.py` pairs those with targets,
+`windows.py` cuts them into batches, and `module.py` hands these to Lightning. `augmentation/` varies the training
+signals, and `stresses.py` the test signals.
+"""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gaitbench.data.features import Features
-from gaitbench.data.views import Inputs
+from gaitbench.data.inputs import Inputs
 from gaitbench.recording import BoolArray, FloatArray, IntArray, Recording
 from gaitbench.strides import NO_TIMES, Timing, strides, timing
 
@@ -40,13 +40,7 @@ class Example:
 
 @dataclass(frozen=True)
 class Sequences:
-    """A reservoir's one batch, which holds whole sequences.
-
-    Attributes:
-        train: The training examples, with their augmented copies.
-        validation: The validation examples, without theirs.
-        validation_copies: Rotated copies of the validation examples.
-    """
+    """A reservoir's one batch of whole sequences. `train` includes its augmented copies, and `validation` does not."""
 
     train: list[Example]
     validation: list[Example]
@@ -63,13 +57,8 @@ def make_examples(
 ) -> list[Example]:
     """Make one example of each stretch between gaps. Those with no known target are left out.
 
-    Args:
-        recordings: The signals and their reference.
-        features: Fitted features, which give the inputs.
-        encode: Gives the targets.
-        delay: How many samples late the targets run, which gives a causal model that much of the future.
-        max_strides: If given, each stretch gives up to this many examples instead, each of one stride from
-            toe-off to toe-off.
+    The targets run `delay` samples late, which gives a causal model that much of the future. With `max_strides`, each
+    stretch gives up to that many examples instead, each of one stride from toe-off to toe-off.
     """
     examples = []
     for recording in recordings:

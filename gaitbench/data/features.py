@@ -9,9 +9,8 @@ import numpy as np
 import scipy  # its parts load on first use, and most predictions need none
 
 from gaitbench.axes import mirror_signs
-from gaitbench.data.principal_axis import PRINCIPAL_NAMES, principal_features
+from gaitbench.data.inputs import View, as_view
 from gaitbench.data.resample import Resampler, resampler
-from gaitbench.data.views import View, as_view
 from gaitbench.errors import InputError
 from gaitbench.recording import ACC, GRAVITY, GYR, FloatArray, Recording, runs
 from gaitbench.settings import Positive
@@ -22,15 +21,19 @@ ZERO_PHASE_PADDING_S = 2  # the signal is reflected this far beyond each end, fo
 LEAST_DEVIATION = 1e-6  # an input that varies less is constant, and dividing by its deviation would blow up rounding
 Values = TypeVar("Values", FloatArray, View)
 
+PRINCIPAL_NAMES = ("acc_principal", "vel_principal", "pos_principal")
+PRINCIPAL_HIGH_PASS_HZ = 1.0  # before each integration, which would turn anything slower than the stride into drift
+# Zeros before and after the recording take up the filter's transients, which integrating would magnify.
+PRINCIPAL_PADDING_S = 2
+# Walking swings a shank's acceleration by over 20 m/s². A range under this is not blown up to look like walking.
+LEAST_WALKING_RANGE = 8.0
+
 
 @dataclass(frozen=True)
 class Stretch(Generic[Values]):
-    """A part of a recording that has no gap, as a model's inputs or outputs.
+    """A part of a recording that has no gap, as a model's (samples, columns) inputs or outputs in float32.
 
-    Attributes:
-        values: (samples, columns) of float32.
-        start_s: The time of its first sample, from the recording's first.
-        rate_hz: The rate of `values`, which may differ from the recording's.
+    `start_s` counts from the recording's first sample, and `rate_hz` may differ from the recording's.
     """
 
     values: Values
@@ -257,3 +260,37 @@ class Features:
         if self.center:
             signal = signal - signal.mean()
         return signal
+
+
+def principal_features(acceleration: FloatArray, rate_hz: float) -> FloatArray:
+    """Bach and colleagues' 2022 features of (samples, axes) in m/s²: its first principal axis, integrated twice.
+
+    The result is (samples, 3) of float32, in the order of `PRINCIPAL_NAMES`. Each column has a mean of 0 and a range of
+    1, or a smaller range if the sensor moved too little to have been walking.
+    """
+    along_axis = _along_principal_axis(acceleration)
+    padding = round(PRINCIPAL_PADDING_S * rate_hz)
+    padded = np.pad(along_axis, padding)
+    high_pass = scipy.signal.butter(2, PRINCIPAL_HIGH_PASS_HZ, "highpass", fs=rate_hz, output="sos")
+    velocity = _integrated(padded, high_pass)
+    position = _integrated(velocity, high_pass)
+
+    features = np.column_stack([padded, velocity, position])[padding:-padding]
+    features -= features.mean(axis=0)
+    wanted_range = min(1.0, float(np.ptp(along_axis)) / LEAST_WALKING_RANGE)
+    ranges = np.maximum(np.ptp(features, axis=0), 1e-12)  # a constant signal has a range of 0
+    return (features * wanted_range / ranges).astype(np.float32)
+
+
+def _along_principal_axis(acceleration: FloatArray) -> FloatArray:
+    centred = acceleration - acceleration.mean(axis=0, dtype=float)
+    _, axes_by_rising_variance = np.linalg.eigh(centred.T @ centred)
+    axis = axes_by_rising_variance[:, -1]
+    # A principal axis has no sign, so its largest component is made positive.
+    # The signal's skew is too near zero in some people to give the sign.
+    sign = np.sign(axis[np.abs(axis).argmax()])
+    return centred @ axis * sign
+
+
+def _integrated(signal: FloatArray, high_pass: FloatArray) -> FloatArray:
+    return scipy.integrate.cumulative_trapezoid(scipy.signal.sosfiltfilt(high_pass, signal), initial=0)

@@ -11,7 +11,7 @@ from numba.typed import List
 from numpy.typing import NDArray
 
 from gaitbench.compiled import compiled
-from gaitbench.data.views import Inputs, Turn, View, as_view
+from gaitbench.data.inputs import Inputs, Turn, View, as_view
 from gaitbench.recording import BoolArray, FloatArray, IntArray
 
 # The scaling terms are repeated for this many samples, so that the scaling loop is long enough to vectorise.
@@ -19,11 +19,7 @@ SAMPLES_SCALED_AT_ONCE = 16
 
 
 class Views:
-    """Several sequences of the same inputs, from which one call gathers a batch of windows.
-
-    Attributes:
-        width: The number of inputs.
-    """
+    """Several sequences of the same `width` inputs, from which one call gathers a batch of windows."""
 
     def __init__(self, sequences: Sequence[Inputs]) -> None:
         views = [as_view(inputs) for inputs in sequences]
@@ -35,15 +31,9 @@ class Views:
         self._turns = _stacked_turns(views, self.width)
 
     def windows(self, which: IntArray, first: IntArray, length: int) -> FloatArray:
-        """Gather windows. Beyond either end of a sequence, the end's sample is held.
+        """Gather (windows, length, inputs) of float32. Beyond either end of a sequence, the end's sample is held.
 
-        Args:
-            which: (windows,), the number of the sequence that each window comes from.
-            first: (windows,), the sample at which each starts. It may be negative.
-            length: The samples in a window.
-
-        Returns:
-            (windows, length, inputs) of float32.
+        For each window, `which` numbers its sequence and `first` its first sample, which may be negative.
         """
         windows = np.empty((len(which), length, self.width), np.float32)
         flat_windows = windows.reshape(len(which), length * self.width)
@@ -104,15 +94,9 @@ def _appended(items: Any, item: NDArray[Any]) -> Any:
 
 @compiled()
 def by_sequence(which: IntArray) -> tuple[IntArray, IntArray]:
-    """Sort windows by the sequence that they come from, with a counting sort.
+    """Sort windows by the sequence `which` each comes from: those of s are `order[bounds[s] : bounds[s + 1]]`.
 
     Taking an array from a compiled list costs as much as copying a window, so it is done once a sequence.
-
-    Args:
-        which: (windows,), the number of each window's sequence.
-
-    Returns:
-        `order` and `bounds`, such that the windows of sequence s are `order[bounds[s] : bounds[s + 1]]`.
     """
     bounds = np.bincount(which + 1).cumsum()
     next_place = bounds.copy()

@@ -1,18 +1,18 @@
 """The LightningDataModule for one fold. It is never handed the test recordings."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pytorch_lightning as pl
 
-from gaitbench.data.augment import Augment, rotated_copies
-from gaitbench.data.clips import Clips
+from gaitbench.data.augmentation.clips import Clips
+from gaitbench.data.augmentation.rotation import Augment, rotated_copies
 from gaitbench.data.examples import Encode, Example, Sequences, make_examples
 from gaitbench.data.features import Features
-from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.data.windows import Batches, Windows
 from gaitbench.errors import InputError
 from gaitbench.recording import Recording
@@ -131,12 +131,14 @@ class GaitData(pl.LightningDataModule):
         windows = Windows(self.examples.train, receptive_field)
         steps = self.epoch_steps or windows.steps(self.batch_size * n_processes)
 
-        def same_windows(epoch: int) -> Windows:
-            return windows
+        def windows_of_epoch(epoch: int) -> Windows:
+            if not self.clips:
+                return windows
+            # Fresh clips are drawn: enough for the epoch's batches, and no less than the labelled walking.
+            epoch_s = steps * n_processes * self.batch_size * receptive_field.span / self.rate_hz
+            seconds = max(epoch_s / USES_PER_CLIP, self.clips.walking_s)
+            return Windows(self._clip_examples(self.clips, seconds, epoch), receptive_field)
 
-        windows_of_epoch: Callable[[int], Windows] = same_windows
-        if self.clips:
-            windows_of_epoch = self._fresh_windows(self.clips, receptive_field, steps * n_processes)
         return Batches(
             windows_of_epoch,
             size=self.batch_size,
@@ -147,12 +149,6 @@ class GaitData(pl.LightningDataModule):
             n_processes=n_processes,
             augment=self.augment,
         )
-
-    def _fresh_windows(self, clips: Clips, receptive_field: ReceptiveField, n_batches: int) -> Callable[[int], Windows]:
-        """A function that draws an epoch's clips: enough for its batches, and no less than the labelled walking."""
-        epoch_s = n_batches * self.batch_size * receptive_field.span / self.rate_hz
-        seconds = max(epoch_s / USES_PER_CLIP, clips.walking_s)
-        return lambda epoch: Windows(self._clip_examples(clips, seconds, epoch), receptive_field)
 
     def _rotated_copies(self, examples: list[Example]) -> list[Example]:
         if self.augment is None:

@@ -8,8 +8,6 @@ from gaitbench.axes import mirror_signs
 from gaitbench.data.resample import resampler
 from gaitbench.recording import OTHER_SIDE, FloatArray, Recording, Spans
 
-ROUNDING_SAMPLES = 1e-6  # keeps a last sample that rounding has put just beyond the end
-
 
 def interpolated_rows(values: FloatArray, positions: FloatArray) -> FloatArray:
     """Read (samples, columns) `values` at fractional row numbers, on straight lines between the rows.
@@ -27,12 +25,7 @@ def interpolated_rows(values: FloatArray, positions: FloatArray) -> FloatArray:
 
 
 def retimed(recording: Recording, times_s: FloatArray, rate_hz: float) -> Recording:
-    """Move each sample to a new time, and sample the result evenly. The whole reference follows.
-
-    Args:
-        recording: What to retime.
-        times_s: (samples,) of rising times from 0: where each of its samples is to fall.
-        rate_hz: The rate of the result.
+    """Move each sample to its place in `times_s`, which rise from 0, and sample that evenly. The reference follows.
 
     >>> walk = Recording(signals=np.zeros((101, 6)), rate_hz=100, events={("HS", "left"): [0.25]})
     >>> slow = retimed(walk, 2 * walk.times_s, 100)
@@ -42,7 +35,7 @@ def retimed(recording: Recording, times_s: FloatArray, rate_hz: float) -> Record
     [0.5]
     """
     old_samples = np.arange(recording.n_samples)
-    n_samples = int(times_s[-1] * rate_hz + ROUNDING_SAMPLES) + 1
+    n_samples = int(times_s[-1] * rate_hz + 1e-6) + 1  # keeps a last sample that rounding has put just beyond the end
     # Where each new sample falls among the old ones.
     positions = np.interp(np.arange(n_samples) / rate_hz, times_s, old_samples)
 

@@ -8,10 +8,10 @@ import torch
 from torch import Tensor
 
 from gaitbench.compiled import compiled
-from gaitbench.data.augment import Augment
+from gaitbench.data.augmentation.rotation import Augment
 from gaitbench.data.examples import Example
 from gaitbench.data.gather import Views, by_sequence, compiled_list
-from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.recording import FloatArray, IntArray, runs
 
 BATCHES_AT_ONCE = 32  # their targets are looked up together, which shares the cost of each call among them

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gaitbench.axes import MIRRORED
 from gaitbench.data.features import Features, Output, Stretch
-from gaitbench.data.views import View
+from gaitbench.data.inputs import View
 from gaitbench.detector.movement import MARGIN_S
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.predictor import Predictor

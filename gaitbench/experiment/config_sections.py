@@ -64,7 +64,7 @@ class Personal:
     """The `personal` section: adapting each fold's detector to each test person, from a few of their strides.
 
     Attributes:
-        ways: The ways of adapting, from `training/adaptation/ways.py`. With none, nothing is adapted.
+        ways: The ways of adapting, from `training/adaptation.py`. With none, nothing is adapted.
         strides: The numbers of labelled strides to try.
         contrasts: Pairs to compare at `contrast_strides`, named before the run. Each is a model and a way, such as
             `tcn/fine_tune`. Only the leaderboard reads these.

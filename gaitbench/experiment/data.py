@@ -8,8 +8,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from gaitbench.data.splits import Fold
-from gaitbench.data.wearer import by_wearer, count_strides, part_trials
+from gaitbench.data.splits import Fold, by_wearer, count_strides, part_trials
 from gaitbench.datasets.catalogue import names
 from gaitbench.datasets.location import dataset_folder
 from gaitbench.errors import InputError

@@ -7,16 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from gaitbench.data.splits import Fold
-from gaitbench.data.wearer import by_wearer, count_strides, first_strides, part_trials
+from gaitbench.data.splits import Fold, by_wearer, count_strides, first_strides, part_trials
 from gaitbench.detector import Detector
 from gaitbench.experiment.evaluation import Tally
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.result_format import UNADAPTED
 from gaitbench.models.stopwatch import working_s
 from gaitbench.recording import Recording
-from gaitbench.training.adaptation.way import Adapted, Way
-from gaitbench.training.adaptation.ways import WAYS
+from gaitbench.training.adaptation import WAYS, Adapted, Way
 
 
 @dataclass

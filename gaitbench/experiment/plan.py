@@ -32,8 +32,8 @@ from gaitbench.models.base import in_torch
 from gaitbench.provenance import code_version
 from gaitbench.recording import Recording
 from gaitbench.settings import build, call
+from gaitbench.training.pretrained import refuse_seen, take_shape_of
 from gaitbench.training.setup import Budget, Setup, Training
-from gaitbench.training.start import refuse_seen, take_shape_of
 
 # The recordings of each dataset that has been loaded, under its `data` config as JSON.
 LoadedDatasets = dict[str, list[Recording]]

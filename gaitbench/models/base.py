@@ -8,8 +8,7 @@ import safetensors.torch
 from torch import nn
 
 from gaitbench.data.examples import Sequences
-from gaitbench.data.receptive_field import ReceptiveField
-from gaitbench.data.views import Inputs
+from gaitbench.data.inputs import Inputs, ReceptiveField
 from gaitbench.errors import InputError
 from gaitbench.models.export import NO_C_EXPORT, NO_ONNX_EXPORT, CModel, OnnxModel
 from gaitbench.models.predictor import Predictor, Spec, Step

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 from torch import nn
 
-from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.errors import InputError
 from gaitbench.recording import FloatArray
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from gaitbench.data.receptive_field import ReceptiveField
-from gaitbench.data.views import Inputs
+from gaitbench.data.inputs import Inputs, ReceptiveField
 from gaitbench.recording import FloatArray
 from gaitbench.strides import Timing
 

@@ -1,29 +1,30 @@
-"""Running a model whose every output reads a fixed stretch of inputs, on a whole sequence or live.
+"""Models whose every output reads a fixed stretch of inputs: running them, and spacing their delays.
 
-Networks and the delay ridge are such models. Both ways of running hold the first sample for as far back as the
-model reads, so they give the same outputs.
+Networks and the delay ridge are such models. On a whole sequence and live alike, the first sample is held for as far
+back as the model reads, so both give the same outputs. A few delayed copies of the inputs can stand for a long window
+at a small cost.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from gaitbench.data.views import Inputs, as_view
+from gaitbench.data.inputs import Inputs, as_view
 from gaitbench.models.predictor import Step
 from gaitbench.recording import FloatArray
+
+# The ratio of each delay to the one before. Nearer to 1, the powers would take too long to fill a window.
+DelayBase = Annotated[float, Field(ge=1.01)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sliding:
     """Slides a model along a signal. The output at sample t reads the inputs from t − `behind` to t + `ahead`.
 
-    Attributes:
-        outputs_of: The model, from (behind + samples + ahead, inputs) to (samples, outputs).
-        behind: The samples that it reads before each output.
-        ahead: The samples that it reads after each output. This is negative for a forecast.
-        n_outputs: The number of its outputs.
-
+    `outputs_of` maps (behind + samples + ahead, inputs) to (samples, outputs). For a forecast, `ahead` is negative.
     Here each output is the change since the sample before:
 
     >>> change = Sliding(outputs_of=lambda padded: np.diff(padded, axis=0), behind=1, ahead=0, n_outputs=1)
@@ -69,3 +70,34 @@ class Sliding:
             return outputs
 
         return step
+
+
+def exponential_delays(base: float, window: int) -> list[int]:
+    """Return delays in samples that are dense nearby and sparse far back.
+
+    They are 0 and the rounded powers of `base`, for as long as these fit in a window of `window` samples.
+
+    >>> exponential_delays(base=1.6, window=20)
+    [0, 1, 2, 3, 4, 7, 10, 17]
+    """
+    delays = {0}
+    power = 1.0
+    while round(power) < window:
+        delays.add(round(power))
+        power *= base
+    return sorted(delays)
+
+
+def delayed_inputs(inputs: Inputs, delays: Sequence[int], part: slice = slice(None)) -> FloatArray:
+    """Return (samples, delays × inputs) for a `part` of (samples, inputs). Beyond either end, its sample is held.
+
+    >>> delayed_inputs(np.array([[1.0], [2.0], [3.0]]), delays=[0, 2]).tolist()
+    [[1.0, 1.0], [2.0, 1.0], [3.0, 1.0]]
+    """
+    view = as_view(inputs)
+    start, stop, _ = part.indices(len(view))
+    if not delays:
+        return np.empty((stop - start, 0), np.float32)
+    longest = max(delays)
+    padded = view.held(start - longest, stop - start + longest - min(delays))
+    return np.hstack([padded[longest - delay : longest - delay + stop - start] for delay in delays])

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import safetensors.numpy
 
-from gaitbench.data.receptive_field import ReceptiveField
-from gaitbench.data.views import Inputs, as_view
+from gaitbench.data.inputs import Inputs, ReceptiveField, as_view
 from gaitbench.models.pendulum_speed import PAPERS_FACTOR, WHY_OFFLINE, averaged_with_rule, pendulum_speed_mps
 from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.sliding import Sliding
@@ -29,12 +28,9 @@ def is_tcn(config: Mapping[str, Any]) -> bool:
 
 
 class StoredTCN:
-    """It predicts what a `Network` or a `WithPendulum` around a `TCN` does. `base.in_torch` turns it into that model.
+    """It predicts what a `Network` or a `WithPendulum` around a `TCN` does, from that model's settings and state dict.
 
-    Args:
-        spec: The signals that it reads and gives.
-        config: The settings of that model.
-        weights: Its state dict.
+    `base.in_torch` turns it into that model.
     """
 
     takes_statistics = False

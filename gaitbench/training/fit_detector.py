@@ -10,8 +10,8 @@ import numpy as np
 import torch
 
 from gaitbench.axes import gravity_direction
-from gaitbench.data.augment import random_rotation
-from gaitbench.data.clips import Clips
+from gaitbench.data.augmentation.clips import Clips
+from gaitbench.data.augmentation.rotation import random_rotation
 from gaitbench.data.examples import Encode
 from gaitbench.data.features import Features, Output
 from gaitbench.data.module import GaitData
@@ -29,12 +29,10 @@ from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.strides import timing
 from gaitbench.training import processes
-from gaitbench.training.curves import Curves, Log
-from gaitbench.training.excerpts import Excerpts
+from gaitbench.training.curves import Curves, Excerpts, Log
 from gaitbench.training.floors import with_floors
+from gaitbench.training.pretrained import started_from, taught_by, teachers_signal
 from gaitbench.training.setup import Setup, Training
-from gaitbench.training.start import started_from
-from gaitbench.training.teacher import taught_by, teachers_signal
 from gaitbench.training.trainer import fit_closed_form, fit_network
 
 # Augmented validation clips last this many times as long as the validation people's walking, so that each person is
@@ -61,13 +59,8 @@ class Fitted:
 def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Recording] = ()) -> Detector:
     """Build a detector whose model is freshly initialised, or has the weights of `setup.start`.
 
-    Args:
-        setup: The run's settings.
-        train: The training recordings, which set the scaling, the decoder's timing and what the detector expects.
-        validation: The validation recordings. They are only noted as having been learned from.
-
-    Raises:
-        InputError: If the model, the target and the data do not go together.
+    `train` sets the scaling, the decoder's timing and what the detector expects. `validation` is only noted as having
+    been learned from.
     """
     config = setup.config
     walks = [recording for recording in train if not recording.only_rest]
@@ -120,14 +113,8 @@ def fit_detector(
 ) -> Fitted:
     """Fit a detector: build it, train its model unless that is a rule, and choose its decoder's floors.
 
-    Args:
-        setup: The run's settings.
-        train: The recordings that the weights are learned from.
-        validation: The recordings that choose when to stop, the ridge strength and the floors.
-        checkpoint: The file in which a network's training is kept, and from which it resumes.
-        shared_sums: Ridge sums that are shared between folds, or None to share nothing.
-        progress: Is told of a network's progress.
-        log: Where a network's curves go, if they are wanted.
+    The weights are learned from `train`. `validation` chooses when to stop, the ridge strength and the floors. A
+    network's training is kept in `checkpoint` and resumes from it, and its curves go to `log`.
     """
     began_s = working_s()
     detector = untrained(setup, train, validation)

@@ -24,15 +24,9 @@ LEAST_TYPICAL_HEIGHT = 1e-3
 
 
 def with_floors(detector: Detector, recordings: Sequence[Recording], outputs: list[list[Output]]) -> Detector:
-    """Choose the floors that give each event its best F1 on some recordings.
+    """Return the detector with the floors that give each event its best F1, given its `outputs` on `recordings`.
 
-    Args:
-        detector: A detector whose target `has_floors`.
-        recordings: Validation recordings, with their references.
-        outputs: The detector's outputs on each of them.
-
-    Returns:
-        A copy of the detector with those floors, which also knows its usual confidence on these recordings.
+    Its target must be one that `has_floors`. The copy also knows its usual confidence on these recordings.
     """
     target = cast(PickedTarget, detector.target)
     typical_heights = _typical_heights(target, recordings, outputs, detector.features.rate_hz)

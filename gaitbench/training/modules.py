@@ -20,7 +20,6 @@ from gaitbench.training.setup import Budget
 WARM_UP_SHARE = 0.05
 # When progress stalls, the learning rate is multiplied by this. Two such steps come to about a tenth.
 SLOW_DOWN_FACTOR = 0.3
-LEAST_LOSS = 1e-30  # stands in for a loss of 0, which has no logarithm
 
 
 class Descent(pl.LightningModule):
@@ -33,12 +32,7 @@ class Descent(pl.LightningModule):
         self._validation_losses: list[Tensor] = []
 
     def loss(self, batch: Batch) -> Tensor:
-        """Return the mean loss over the targets that are known.
-
-        Args:
-            batch: The inputs, the (batch, steps, outputs) targets, and (batch, steps, 1) weights that are 1 where the
-                targets are known and 0 elsewhere.
-        """
+        """Return the mean loss over the targets that are known."""
         inputs, targets, known = batch
         outputs = self.network.raw(inputs)
         if self.network.log_odds:
@@ -49,11 +43,9 @@ class Descent(pl.LightningModule):
         return total / (known.sum() * n_outputs)
 
     def training_step(self, batch: Batch, index: int) -> Tensor:
-        """Return the loss to descend on."""
         return self.loss(batch)
 
     def on_validation_epoch_start(self) -> None:
-        """Forget the last check's losses."""
         self._validation_losses.clear()
 
     def validation_step(self, batch: Batch, index: int) -> None:
@@ -69,8 +61,8 @@ class Descent(pl.LightningModule):
                 "Lower model.learning_rate, and check the signals' units."
             )
         self.log("validation_loss", loss, sync_dist=True, logger=False)
-        # Lightning's early stopping takes a least difference, which on this scale is a least share.
-        self.log("log_validation_loss", loss.double().clamp(min=LEAST_LOSS).log(), sync_dist=True, logger=False)
+        # Lightning's early stopping takes a least difference, which on this scale is a least share. 0 has no logarithm.
+        self.log("log_validation_loss", loss.double().clamp(min=1e-30).log(), sync_dist=True, logger=False)
 
     def transfer_batch_to_device(self, batch: Any, device: torch.device, dataloader_idx: int) -> Any:
         """Move the batch's tensors, without Lightning's general search for them. On the CPU nothing needs moving."""
@@ -101,12 +93,7 @@ class Descent(pl.LightningModule):
 
 
 class ClosedForm(pl.LightningModule):
-    """Trains a model whose weights can be solved for, such as a reservoir's readout, in a single step.
-
-    Args:
-        model: The model, which is fitted in place.
-        shared: Ridge sums that other folds have left, or None to share nothing.
-    """
+    """Trains a model whose weights can be solved for, such as a reservoir's readout, in a single step."""
 
     def __init__(self, model: Model, shared: SharedSums | None) -> None:
         super().__init__()
@@ -123,7 +110,6 @@ class ClosedForm(pl.LightningModule):
         return batch
 
     def configure_optimizers(self) -> None:
-        """There is no optimiser."""
         return None
 
 

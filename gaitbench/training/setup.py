@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field
 
-from gaitbench.data.variation import Variation
+from gaitbench.data.augmentation.variation import Variation
 from gaitbench.detector import Detector
 from gaitbench.settings import Count, NonNegative, Positive, Whole
 
@@ -77,15 +77,9 @@ class Budget:
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
-    """All that fitting needs besides recordings.
+    """All that fitting needs besides recordings: the resolved config, and its `training` and `budget`, checked.
 
-    Attributes:
-        config: The run's whole resolved config.
-        channels: The sensor channels that the detector reads.
-        training: The config's `training` section, checked.
-        budget: The config's `budget` section, checked.
-        start: The detector that `training.start_from` names, if any.
-        teacher: The detector that `training.teacher` names, if any.
+    `start` and `teacher` are the detectors that `training.start_from` and `training.teacher` name.
     """
 
     config: dict[str, Any]

@@ -5,7 +5,7 @@ import math
 import re
 import signal
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -22,10 +22,10 @@ from gaitbench.errors import InputError, first_line, reading
 from gaitbench.models.base import Model
 from gaitbench.models.networks.network import Network
 from gaitbench.models.shared_sums import SharedSums
+from gaitbench.models.stopwatch import working_s
 from gaitbench.progress import Progress, no_progress
 from gaitbench.training import processes
 from gaitbench.training.curves import Curves
-from gaitbench.training.history import History
 from gaitbench.training.modules import ClosedForm, Descent
 from gaitbench.training.setup import Budget
 
@@ -37,13 +37,7 @@ TERMINATED_STATUS = 128 + signal.SIGTERM
 
 
 def fit_closed_form(model: Model, data: GaitData, shared: SharedSums | None = None) -> None:
-    """Solve for a model's weights in place: in one step, in one process on the CPU, whatever `trainer.*` says.
-
-    Args:
-        model: A model with no receptive field, such as a reservoir.
-        data: The fold's training and validation data.
-        shared: Ridge sums that other folds have left, or None to share nothing.
-    """
+    """Solve for a model's weights in place: in one step, in one process on the CPU, whatever `trainer.*` says."""
     with _quiet():
         trainer = pl.Trainer(
             barebones=True,
@@ -68,21 +62,11 @@ def fit_network(
 ) -> dict[str, Any]:
     """Train a network in place, and leave it with its best weights, in float32 on the CPU.
 
-    Args:
-        model: The network.
-        data: The fold's training and validation data.
-        budget: How long it may train, in steps.
-        overrides: The user's `trainer.*` settings, which go to Lightning's Trainer.
-        checkpoint: The file in which to keep the fit's state. If it exists already, the fit resumes from it.
-        progress: Is told of progress.
-        curves: A callback that logs the curves, if they are wanted.
+    `overrides` are the user's `trainer.*` settings. The fit's state is kept in `checkpoint`, and resumes from there.
 
     Returns:
         Notes on the fit: its `steps`, whether it was `stopped_by_cap` and not for lack of progress, its
         `validation_losses`, whether it was `resumed`, and `earlier_s`, which is `History.correction_s`.
-
-    Raises:
-        InputError: If a `trainer.*` setting cannot be used, the checkpoint is damaged, or the loss becomes NaN.
     """
     if any(word in str(overrides.get("strategy")) for word in UNSUPPORTED_STRATEGY_WORDS):
         raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
@@ -218,3 +202,58 @@ def _quiet() -> Iterator[None]:
     finally:
         for logger, level in zip(loggers, levels, strict=True):
             logger.setLevel(level)
+
+
+class History(pl.Callback):
+    """Keeps what Lightning's own callbacks do not: every validation loss, the best weights, and the time spent.
+
+    It lasts across an interruption. The best weights stay in memory, since a fit need not have a folder. Every time
+    here is a pair of wall and CPU seconds. `logging_s` is the very list that `Curves` keeps up to date.
+    """
+
+    def __init__(self, progress: Progress, logging_s: Sequence[float]) -> None:
+        self.progress = progress
+        self.losses: list[float] = []
+        self.best_weights: dict[str, torch.Tensor] = {}
+        self.stopping = False
+        self.earlier_s = [0.0, 0.0]  # spent before an interruption
+        self.logging_s = logging_s
+        self.began_s = working_s()
+
+    def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        """Stop if the checkpoint's epoch was to be the last, which Lightning forgets on resuming."""
+        trainer.should_stop |= self.stopping
+
+    def on_validation_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        """Note the loss, keep the weights if it is the lowest yet, and report progress."""
+        if trainer.sanity_checking:
+            return
+        loss = float(trainer.callback_metrics["validation_loss"])
+        if not self.losses or loss < min(self.losses):
+            self.best_weights = {name: tensor.detach().cpu().clone() for name, tensor in module.state_dict().items()}
+        self.losses.append(loss)
+        self.stopping = trainer.should_stop
+        done, total = (trainer.global_step, trainer.max_steps) if trainer.max_steps > 0 else (0, 1)
+        self.progress(f"step {trainer.global_step}, validation loss {loss:.4f}", done, total)
+
+    def on_train_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        """Restore the weights with the lowest validation loss."""
+        if self.best_weights:
+            module.load_state_dict(self.best_weights)
+
+    def correction_s(self) -> list[float]:
+        """Return what to add to this process's time to get that of training: earlier runs' time, less logging's."""
+        return [earlier - logging for earlier, logging in zip(self.earlier_s, self.logging_s, strict=True)]
+
+    def state_dict(self) -> dict[str, Any]:
+        """Return what a checkpoint must hold for the fit to be resumed."""
+        clocks = zip(self.correction_s(), working_s(), self.began_s, strict=True)
+        spent_s = [correction_s + now_s - began_s for correction_s, now_s, began_s in clocks]
+        return {"losses": self.losses, "best": self.best_weights, "stopping": self.stopping, "spent_s": spent_s}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        """Carry on from what `state_dict` gave."""
+        self.losses = state["losses"]
+        self.best_weights = state["best"]
+        self.stopping = state["stopping"]
+        self.earlier_s = state["spent_s"]

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gaitbench import Recording
 from gaitbench.data.features import Features
-from gaitbench.recording import CHANNELS
+from gaitbench.recording import ACC, CHANNELS
 from tests.support.simulated_feet import nine_people
 
 
@@ -37,3 +38,14 @@ def test_a_band_that_reaches_past_the_nyquist_frequency_still_filters():
     recording = nine_people()[0]
     features = Features(channels=CHANNELS, rate_hz=25, band_hz=(0.5, 20)).fitted([recording])
     assert np.isfinite(inputs(features, recording)).all()
+
+
+def test_principal_features_are_acceleration_and_its_two_integrals():
+    angle = 2 * np.pi * 4 * np.arange(2000) / 100
+    shaken = Recording(signals=np.outer(10 * np.cos(angle), [-0.6, 0.8, 0]) + 3, rate_hz=100, channels=ACC)
+    features = Features(channels=ACC, rate_hz=100, principal=True, scaling="none").fitted([])
+    values = features(shaken)[0].values
+
+    middle = slice(500, 1500)
+    for column, expected in enumerate([np.cos(angle), np.sin(angle), -np.cos(angle)]):
+        assert np.corrcoef(values[middle, column], expected[middle])[0, 1] > 0.99

@@ -4,9 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from gaitbench import Recording
 from gaitbench.data import splits
+from gaitbench.data.splits import count_strides, first_strides, part_trials
 from gaitbench.errors import InputError
+from tests.support.fits import plan_for
 from tests.support.simulated_feet import nine_people
 
 
@@ -138,3 +143,69 @@ def test_a_limit_cuts_the_training_people_and_seconds_and_leaves_the_test(people
 def test_a_limit_trusts_no_more_than_the_mask(masked_feet):
     limited = splits.limited(splits.Fold(masked_feet, [], []), seconds=6)
     assert_trusts_no_more(limited.train, masked_feet)
+
+
+def test_a_walker_always_validates():
+    walk = Recording(signals=np.zeros((9, 6)), rate_hz=1, events={("HS", "left"): [1]})
+    rest = replace(walk, group="rest", events={}, rest={"x": [0, 9]})
+    walks = [replace(walk, subject=subject) for subject in "abcd"]
+    rests = [replace(rest, subject=subject) for subject in "efghij"]
+    for fold in splits.loso(walks + rests, validation=0.1):
+        assert not all(recording.only_rest for recording in fold.validation)
+
+
+def names_and_trusted_samples(recordings):
+    return [(recording.name, recording.mask.sum()) for recording in recordings]
+
+
+def test_within_can_train_on_one_group_and_test_on_all():
+    (everyone,) = plan_for("split=within").folds
+    (fold,) = plan_for("split=within", "split.train=asymmetric").folds
+    assert {recording.group for recording in fold.train + fold.validation} == {"asymmetric"}
+    assert names_and_trusted_samples(fold.test) == names_and_trusted_samples(everyone.test)
+
+
+def walk(name, n_strides=5, **fields):
+    """A left foot that strikes at 1 s, 2 s and so on, and lifts 0.6 s after each strike."""
+    strikes_s = np.arange(1.0, n_strides + 1)
+    events = {("HS", "left"): strikes_s, ("TO", "left"): strikes_s + 0.6}
+    signals = np.zeros((100 * (n_strides + 1), 6))
+    return Recording(signals=signals, rate_hz=100, name=name, side="left", events=events, **fields)
+
+
+def test_both_feet_of_a_trial_stay_on_one_side_of_the_split():
+    feet = [walk(f"{trial}-{foot}", trial=trial) for trial in "abc" for foot in "lr"]
+    learned_from, scored = part_trials(feet)
+    assert [foot.name for foot in scored] == ["b-l", "b-r"]
+    assert [foot.name for foot in learned_from] == ["a-l", "a-r", "c-l", "c-r"]
+
+
+def test_a_wearer_with_one_trial_is_refused_by_name():
+    with pytest.raises(InputError, match="Ann: has one trial"):
+        part_trials([walk("a", subject="Ann")])
+
+
+def test_no_label_is_left_after_the_last_stride_that_is_given():
+    whole, cut = first_strides([walk("a"), walk("b"), walk("c")], 7)
+    assert whole.mask is None
+    assert cut.events["HS", "left"].tolist() == [1, 2]
+    assert cut.events["TO", "left"].tolist() == [1.6, 2.6]
+    assert cut.times_s[cut.mask].max() == pytest.approx(2.89)
+
+
+def test_an_untrusted_strike_is_no_stride():
+    doubtful_start = replace(walk("a"), mask=np.arange(600) > 250)
+    (cut,) = first_strides([doubtful_start], 2)
+    assert cut.events["HS", "left"][-1] == 4
+    assert not cut.mask[:250].any()
+
+
+def test_a_condition_with_few_strides_leaves_its_share_to_the_other():
+    kept = first_strides([walk("a", 20, condition="walking"), walk("b", 3, condition="running")], 10)
+    assert {recording.condition: count_strides([recording]) for recording in kept} == {"running": 3, "walking": 7}
+
+
+@given(st.lists(st.tuples(st.integers(1, 9), st.sampled_from("xyz")), min_size=1, max_size=6), st.integers(1, 40))
+def test_as_many_strides_are_given_as_were_asked_for_or_as_there_are(trials, n_wanted):
+    walks = [walk(str(number), n, condition=condition) for number, (n, condition) in enumerate(trials)]
+    assert count_strides(first_strides(walks, n_wanted)) == min(n_wanted, count_strides(walks))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gaitbench.data.examples import Example
-from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.data.windows import Windows
 
 PADDING = 100  # more than any window here reaches beyond its example

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from gaitbench.data.wearer import by_wearer, part_trials
+from gaitbench.data.splits import by_wearer, part_trials
 from gaitbench.errors import InputError
 from gaitbench.experiment.personal import PersonalScores
-from gaitbench.training.adaptation.readout import Readout
+from gaitbench.training.adaptation import Readout
 from tests.support.fits import SMALL, plan_for, result_in, trained
 
 pytestmark = pytest.mark.slow

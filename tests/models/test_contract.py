@@ -160,7 +160,7 @@ def test_standing_still_gives_no_events(model):
 def test_a_prediction_does_not_depend_on_how_many_samples_are_taken_at_once(model, monkeypatch):
     detector, fold = trained(*small(model))
     whole = detector.predict_signal(fold.test[0])
-    monkeypatch.setattr("gaitbench.models.reservoir.runner.STEPS_AT_ONCE", 301)
+    monkeypatch.setattr("gaitbench.models.reservoir.update.STEPS_AT_ONCE", 301)
     monkeypatch.setattr("gaitbench.models.networks.network.SAMPLES_AT_ONCE", 301)
     monkeypatch.setattr("gaitbench.models.networks.stateful.FRAMES_AT_ONCE", 31)
     monkeypatch.setattr("gaitbench.models.reservoir.delays.SAMPLES_AT_ONCE", 301)

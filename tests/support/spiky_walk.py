@@ -3,9 +3,9 @@
 import numpy as np
 
 from gaitbench import Recording
-from gaitbench.data.clips import Clips
+from gaitbench.data.augmentation.clips import Clips
+from gaitbench.data.augmentation.variation import Variation
 from gaitbench.data.features import Features
-from gaitbench.data.variation import Variation
 from gaitbench.recording import CHANNELS
 
 

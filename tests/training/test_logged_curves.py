@@ -9,7 +9,7 @@ import torch
 
 from gaitbench.scoring.events import event_scores
 from gaitbench.scoring.matching import by_event_and_side, match_table
-from gaitbench.training.excerpts import Excerpts
+from gaitbench.training.curves import Excerpts
 from gaitbench.training.fit_detector import fit_detector
 from tests.support.fits import plan_for, same_weights, trained
 

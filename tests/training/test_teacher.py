@@ -7,7 +7,7 @@ import pytest
 
 from gaitbench import Detector
 from gaitbench.datasets import synthetic
-from gaitbench.training.teacher import teachers_signal
+from gaitbench.training.pretrained import teachers_signal
 from tests.support.fits import SMALL, trained
 from tests.support.small_models import small
 from tests.support.walks import ready

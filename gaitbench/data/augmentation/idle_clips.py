@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from gaitbench.data.augmentation.smooth_noise import smooth_noise
+from gaitbench.data.augmentation.variation import smooth_noise
 from gaitbench.recording import CHANNELS, GRAVITY, FloatArray, Recording, sees_both_legs
 
 WAIST_VIGOUR = 0.3  # the trunk moves much less than a leg does

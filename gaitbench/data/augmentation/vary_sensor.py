@@ -6,8 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from gaitbench.axes import random_turns, shortest_turn, turned
-from gaitbench.data.augmentation.smooth_noise import smooth_noise
-from gaitbench.data.variation import Variation
+from gaitbench.data.augmentation.variation import Variation, smooth_noise
 from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording
 
 BLUR_CHANCE = 0.5  # the other half of the clips keep their sharp impacts

@@ -10,12 +10,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from gaitbench.axes import shortest_turn, turned
-from gaitbench.data.augmentation.smooth_noise import smooth_noise
+from gaitbench.data.augmentation.variation import Variation, smooth_noise
 from gaitbench.data.retime import mirrored, retimed
-from gaitbench.data.variation import Variation
 from gaitbench.recording import CHANNELS, GRAVITY, FloatArray, Recording, sees_both_legs
 
-MIRROR_CHANCE = 0.5  # so that neither side is favoured
 UP = np.array([0, 0, GRAVITY])
 # People who slow down also shorten their strides. In voisard2023, length goes with this power of stride time.
 LENGTH_BY_TIME_POWER = -0.6
@@ -41,11 +39,8 @@ STEADY_TILT_S = 2.0  # tilt is measured from its mean over this long, which remo
 def vary_strides(clip: Recording, variation: Variation, time_factor: float, rng: np.random.Generator) -> Recording:
     """Return the clip with time multiplied by k and each stride's length by a, so that its speed is a / k as large.
 
-    Args:
-        clip: A few seconds of a recording. It must have no gap.
-        variation: Its `amplitude` is the standard deviation of the log of a, beyond what follows from k.
-        time_factor: k.
-        rng: The source of every random amount.
+    The clip must have no gap. k is `time_factor`, and `variation.amplitude` is the standard deviation of the log of a,
+    beyond what follows from k.
     """
     signals, levelling = _levelled(clip)
     acc = signals[:, :3] - UP
@@ -69,7 +64,7 @@ def vary_strides(clip: Recording, variation: Variation, time_factor: float, rng:
         speed_mps=clip.speed_mps and clip.speed_mps * float(length_factors.mean()),
     )
     varied = retimed(varied, clip.times_s * time_factor, clip.rate_hz)
-    return mirrored(varied) if variation.mirror and rng.random() < MIRROR_CHANCE else varied
+    return mirrored(varied) if variation.mirror and rng.random() < 0.5 else varied
 
 
 def _levelled(clip: Recording) -> tuple[FloatArray, FloatArray]:

@@ -8,7 +8,7 @@ from typing import Literal
 import torch
 from torch import Tensor, nn
 
-from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.errors import InputError
 from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import CCode, history_field
@@ -60,18 +60,7 @@ class MLP(nn.Module):
 
 
 class Convolution(nn.Module):
-    """Cuts a window into `parts`, and convolves, pools and flattens each part with the same filters.
-
-    Args:
-        n_inputs: The number of input channels.
-        window: The window's length in samples.
-        parts: The number of equal parts.
-        filters: The number of filters.
-        kernel: A filter's length in samples.
-
-    Attributes:
-        size: The number of values that each part becomes.
-    """
+    """Cuts a window into equal `parts`, and convolves, pools and flattens each alike into `size` values."""
 
     def __init__(self, n_inputs: int, window: int, parts: int, filters: int, kernel: int) -> None:
         super().__init__()

@@ -8,11 +8,11 @@ import torch
 from numpy.typing import ArrayLike
 from torch import Tensor, nn
 
-from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.models.c_weights import DenseShape, dense_layer, head_layer
-from gaitbench.models.delay_spacing import DelayBase, exponential_delays
 from gaitbench.models.export import CCode, history_field
 from gaitbench.models.predictor import Spec
+from gaitbench.models.sliding import DelayBase, exponential_delays
 from gaitbench.settings import Count
 
 # A positive bias starts each hidden ReLU alive. With six units, one that starts dead is a sixth of the network.

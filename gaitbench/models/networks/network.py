@@ -8,8 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from gaitbench.data.receptive_field import ReceptiveField
-from gaitbench.data.views import Inputs, as_view
+from gaitbench.data.inputs import Inputs, ReceptiveField, as_view
 from gaitbench.errors import InputError, first_line
 from gaitbench.models.base import Model
 from gaitbench.models.export import CCode, CModel, OnnxModel, refuse_unless_declared

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import pad
 
-from gaitbench.data.views import Inputs, View, as_view
+from gaitbench.data.inputs import Inputs, View, as_view
 from gaitbench.errors import InputError
 from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import CCode, CModel, OnnxModel, StateField, refuse_unless_declared

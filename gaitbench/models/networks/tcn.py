@@ -8,7 +8,7 @@ from pydantic import Field
 from torch import Tensor, nn
 from torch.nn.functional import conv2d, pad
 
-from gaitbench.data.receptive_field import ReceptiveField
+from gaitbench.data.inputs import ReceptiveField
 from gaitbench.errors import InputError
 from gaitbench.models.c_weights import dense_layer, head_layer
 from gaitbench.models.export import NO_C_EXPORT, CCode, StateField

@@ -7,7 +7,7 @@ Their errors partly cancel.
 from collections.abc import Sequence
 from typing import Any
 
-from gaitbench.data.views import Inputs
+from gaitbench.data.inputs import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.export import OnnxModel
 from gaitbench.models.networks.network import Network

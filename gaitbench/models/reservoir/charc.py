@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gaitbench.models.reservoir.runner import Runner, dense_blocks
-from gaitbench.models.reservoir.update import Matrices
-from gaitbench.models.reservoir.weights import Design, draw
+from gaitbench.models.reservoir.update import Runner, dense_blocks
+from gaitbench.models.reservoir.weights import Design, Matrices, draw
 from gaitbench.recording import FloatArray
 
 # The first states still show the zero state that they started from, and are left out.
@@ -21,8 +20,6 @@ SIMILAR_INPUT = (0.45, 0.55)
 RANK_SHARE = 0.99
 # States are float32. A direction that is weaker than this, against the strongest, is rounding and recalls nothing.
 FLOAT32_PRECISION = 1e-7
-# It keeps the correlation of a constant recall at 0, where it would be 0 / 0.
-LEAST_VARIANCE_PRODUCT = 1e-30
 # The four settings that the paper searches, and our log-uniform range for each.
 RANGES = {
     "leak": (0.02, 1.0),
@@ -82,11 +79,8 @@ def rank(states: FloatArray) -> int:
 def memory_capacity(states: FloatArray, signal: FloatArray) -> float:
     """Sum the squared correlations between past inputs and their recall, over delays from 1 to the number of units.
 
-    The recall is a linear fit on the first half of the steps, and it is judged on the second half.
-
-    Args:
-        states: The (steps, units) states.
-        signal: The (steps,) input that gave them.
+    The recall of the (steps,) `signal` from the (steps, units) `states` is a linear fit on the first half of the steps,
+    and it is judged on the second half.
     """
     units = states.shape[1]
     past = np.column_stack([signal[units - delay : -delay] for delay in range(1, units + 1)])
@@ -98,7 +92,8 @@ def memory_capacity(states: FloatArray, signal: FloatArray) -> float:
     recalled = recalled - recalled.mean(axis=0)
     actual = past[half:] - past[half:].mean(axis=0)
     covariances = (recalled * actual).sum(axis=0)
-    variance_products = np.maximum((recalled**2).sum(axis=0) * (actual**2).sum(axis=0), LEAST_VARIANCE_PRODUCT)
+    # The floor keeps the correlation of a constant recall at 0, where it would be 0 / 0.
+    variance_products = np.maximum((recalled**2).sum(axis=0) * (actual**2).sum(axis=0), 1e-30)
     return float((covariances**2 / variance_products).sum())
 
 

@@ -8,14 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from gaitbench.data.examples import Example
-from gaitbench.data.views import Inputs
-from gaitbench.models.delay_spacing import DelayBase, delayed_inputs, exponential_delays
+from gaitbench.data.inputs import Inputs
 from gaitbench.models.export import CModel
 from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.esn_in_c import esn_in_c
 from gaitbench.models.shared_sums import SharedSums
-from gaitbench.models.sliding import Sliding
+from gaitbench.models.sliding import DelayBase, Sliding, delayed_inputs, exponential_delays
 from gaitbench.recording import FloatArray
 from gaitbench.settings import Positive, call
 

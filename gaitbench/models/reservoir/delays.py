@@ -10,7 +10,7 @@ from pydantic import Field
 from torch import Tensor
 
 from gaitbench.data.examples import Example, Sequences
-from gaitbench.data.views import Inputs, as_view
+from gaitbench.data.inputs import Inputs, as_view
 from gaitbench.errors import InputError
 from gaitbench.models.base import Model
 from gaitbench.models.c_weights import dense_layer, rehearse_readout

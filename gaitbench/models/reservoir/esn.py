@@ -13,18 +13,17 @@ from pydantic import Field
 from torch import Tensor
 
 from gaitbench.data.examples import Example, Sequences
-from gaitbench.data.views import Inputs
+from gaitbench.data.inputs import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.base import Model
 from gaitbench.models.export import CModel
 from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.esn_in_c import esn_in_c
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
-from gaitbench.models.reservoir.runner import Runner, dense_blocks
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import NO_NOISE, TrainingPass
-from gaitbench.models.reservoir.update import Matrices
-from gaitbench.models.reservoir.weights import Design, draw, unpack
+from gaitbench.models.reservoir.update import Runner, dense_blocks
+from gaitbench.models.reservoir.weights import Design, Matrices, draw, unpack
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray

@@ -10,16 +10,14 @@ from scipy import sparse
 
 from gaitbench.errors import InputError
 from gaitbench.models.c_weights import dense_layer, rehearse_readout
-from gaitbench.models.delay_spacing import delayed_inputs
 from gaitbench.models.export import CCode, CModel, StateField, history_field
 from gaitbench.models.rational_tanh import TANH_IN_C, TANH_MACS, rehearse_tanh
-from gaitbench.models.reservoir.simd import FLOAT_BYTES
-from gaitbench.models.reservoir.update import Matrices
-from gaitbench.models.reservoir.weights import unpack
+from gaitbench.models.reservoir.weights import Matrices, unpack
+from gaitbench.models.sliding import delayed_inputs
 from gaitbench.recording import FloatArray
 
 PLACE_BITS = 16  # half of a word says how many bytes into the state a unit lies
-MOST_UNITS = 2**PLACE_BITS // FLOAT_BYTES
+MOST_UNITS = 2**PLACE_BITS // 4  # of four bytes each
 # About what the code for a unit's update takes, and for each pair of recurrent weights in the longest row.
 UPDATE_BYTES = 400
 PAIR_BYTES = 36
@@ -30,12 +28,8 @@ def esn_in_c(
 ) -> CModel:
     """Describe a reservoir that runs forwards as C.
 
-    Args:
-        matrices: The reservoir.
-        readout: The (states + 1, outputs) weights, whose last row is the intercept.
-        n_inputs: The number of input channels.
-        settle: The steps for which the state first settles on the first sample.
-        delays: The delays, in samples, of the inputs that follow the units among the states.
+    `readout` is (states + 1, outputs), with the intercept last. The state first settles on the first sample for
+    `settle` steps. The inputs at these `delays`, in samples, follow the units among the states.
     """
     units = matrices.units
     matrix = unpack(matrices, n_inputs)
@@ -80,7 +74,7 @@ def _recurrent_weights(recurrent: sparse.csr_array) -> tuple[dict[str, Any], dic
     row_lengths = np.diff(recurrent.indptr)
     odd_row_ends = recurrent.indptr[1:][row_lengths % 2 == 1]
     values = np.insert(recurrent.data, odd_row_ends, 0)
-    places = FLOAT_BYTES * np.insert(recurrent.indices, odd_row_ends, 0).astype(np.uint32)
+    places = 4 * np.insert(recurrent.indices, odd_row_ends, 0).astype(np.uint32)
     n_pairs = (row_lengths + 1) // 2
     tables: dict[str, ArrayLike] = {
         "PAIRS": n_pairs,

@@ -10,7 +10,7 @@ from pydantic import Field
 from torch import Tensor
 
 from gaitbench.data.examples import Example, Sequences
-from gaitbench.data.views import Inputs
+from gaitbench.data.inputs import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.esn import ESN

@@ -86,14 +86,9 @@ def squared_errors(sums: FloatArray, weights: FloatArray) -> FloatArray:
 def best_ridge(
     train: FloatArray, validation: FloatArray, n_states: int, ridges: Sequence[float], *, widen: bool = False
 ) -> float:
-    """Return the ridge with the lowest validation error, with each output taken relative to its own size.
+    """Return the ridge with the lowest error on the `validation` sums, with each output relative to its own size.
 
-    Args:
-        train: The sums that the weights are fitted on.
-        validation: The sums that the error is measured on.
-        n_states: The number of states in the sums.
-        ridges: The strengths to choose from.
-        widen: Whether a best one at the edge of `ridges` moves outwards by tens, for as long as the error falls.
+    With `widen`, a best one at the edge of `ridges` moves outwards by tens, for as long as the error falls.
     """
     output_sizes = np.maximum(np.diag(train)[n_states + 1 :], LEAST_OUTPUT_SIZE)
 

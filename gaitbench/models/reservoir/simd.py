@@ -25,7 +25,6 @@ from gaitbench.recording import FloatArray
 intrinsic: Any = extending.intrinsic
 
 LANES = 16
-FLOAT_BYTES = 4
 CACHE_LINE_BYTES = 64
 _LLVM_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
@@ -39,7 +38,7 @@ def aligned_zeros(shape: tuple[int, ...]) -> FloatArray:
     size = int(np.prod(shape))
     oversized = np.zeros(size + LANES, np.float32)
     bytes_to_next_line = -oversized.ctypes.data % CACHE_LINE_BYTES
-    first = bytes_to_next_line // FLOAT_BYTES
+    first = bytes_to_next_line // oversized.itemsize
     return oversized[first : first + size].reshape(shape)
 
 
@@ -99,7 +98,7 @@ def load(typing: Any, array: Any, offset: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         source, start = arguments
-        return builder.load(_address(context, builder, array, source, start, _LLVM_VECTOR), align=FLOAT_BYTES)
+        return builder.load(_address(context, builder, array, source, start, _LLVM_VECTOR), align=4)
 
     return vector(array, types.intp), emit
 
@@ -113,7 +112,7 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
         stored_type = ir.VectorType(context.get_value_type(array.dtype), LANES)
         if array.dtype != types.float32:
             content = builder.fpext(content, stored_type)
-        builder.store(content, _address(context, builder, array, destination, start, stored_type), align=FLOAT_BYTES)
+        builder.store(content, _address(context, builder, array, destination, start, stored_type), align=4)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, vector), emit

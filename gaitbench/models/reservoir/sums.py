@@ -12,7 +12,8 @@ import numpy as np
 from gaitbench.data.examples import Example
 from gaitbench.data.gather import Views
 from gaitbench.models.reservoir.simd import LANES, aligned_zeros
-from gaitbench.models.reservoir.update import Matrices, run_lanes
+from gaitbench.models.reservoir.update import run_lanes
+from gaitbench.models.reservoir.weights import Matrices
 from gaitbench.recording import BoolArray, FloatArray, IntArray
 
 # Z is built and multiplied a *segment* of this many steps at a time, so that it is never held whole.

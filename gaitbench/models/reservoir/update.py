@@ -8,41 +8,26 @@ These loops run at every sample, so they are written for speed. Indices are unsi
 numba its test for a negative index.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gaitbench.compiled import compiled
-from gaitbench.models.reservoir.simd import LANES, fma, load, plus, splat, store, tanh, times, where
-from gaitbench.recording import BoolArray, FloatArray, IntArray
+from gaitbench.data.inputs import Inputs
+from gaitbench.models.reservoir.simd import LANES, aligned_zeros, fma, load, plus, splat, store, tanh, times, where
+from gaitbench.models.reservoir.weights import Matrices, unpack
+from gaitbench.recording import BoolArray, FloatArray
 
 # Each step reads its noise this much further along a table. A large prime makes the places repeat only rarely.
 NOISE_STRIDE = 7919
 # The dense product keeps this many running sums, so that no multiply-add has to wait for the one before it.
 DENSE_COLUMNS_AT_ONCE = 4
 
-
-class Matrices(NamedTuple):
-    """A reservoir's fixed weights: [W | W_in | b] as compressed sparse rows, and two factors for each unit.
-
-    Attributes:
-        starts: Where each unit's row starts in `columns` and `values`, and then where the last row ends.
-        columns: The column of each weight that is not zero.
-        values: Those weights.
-        keep: The share of its old state that each unit keeps, padded with zeros to a multiple of 16.
-        gain: The factor on each unit's tanh, padded likewise.
-    """
-
-    starts: IntArray
-    columns: IntArray
-    values: FloatArray
-    keep: FloatArray
-    gain: FloatArray
-
-    @property
-    def units(self) -> int:
-        """The number of units. Compiled code cannot read a property, and counts them itself."""
-        return len(self.starts) - 1
+# Inputs are scaled this many at a time, so that no copy of a whole recording is made.
+STEPS_AT_ONCE = 2**14
+# The dense product takes 16 weights at a time, zeros included, and the sparse one takes one. So the dense one
+# is the faster once a little over one weight in 16 is not zero.
+LEAST_SHARE_FOR_DENSE = 0.07
+_NO_READOUT = np.empty((0, 0))
+_NO_OUTPUT = np.empty((0, 0), np.float32)
 
 
 @compiled(inline="always")
@@ -202,3 +187,67 @@ def run_single(
             store(state, first_unit, fma(load(matrices.gain, first_unit), tanh(load(drive, first_unit)), kept))
         if len(readout):
             _add_readout(readout, state, out[t])
+
+
+def dense_blocks(matrices: Matrices, n_inputs: int) -> FloatArray:
+    """Return the matrix as (blocks of 16 units, columns, 16), or an empty array where sparse rows are the faster."""
+    n_rows = len(matrices.keep)  # the units, padded to whole blocks
+    n_columns = matrices.units + n_inputs + 1
+    if len(matrices.values) < LEAST_SHARE_FOR_DENSE * n_rows * n_columns:
+        return np.empty((0, 0, LANES), np.float32)
+    matrix = unpack(matrices, n_inputs).toarray()
+    matrix = np.pad(matrix, ((0, n_rows - matrices.units), (0, -n_columns % DENSE_COLUMNS_AT_ONCE)))
+    blocks = aligned_zeros((n_rows // LANES, matrix.shape[1], LANES))
+    blocks[:] = matrix.reshape(len(blocks), LANES, -1).transpose(0, 2, 1)
+    return blocks
+
+
+class Runner:
+    """Runs a reservoir over one recording, and reads each state out. Later calls go on where earlier ones stopped.
+
+    Args:
+        matrices: The reservoir.
+        dense: What `dense_blocks` gives for it. Several runners can share this.
+        readout: The (units, outputs) weights.
+        settle: The steps for which the state first settles on the sample that it starts from.
+        backward: Whether to run from the last sample to the first.
+    """
+
+    def __init__(
+        self,
+        matrices: Matrices,
+        dense: FloatArray,
+        readout: FloatArray,
+        *,
+        settle: int,
+        backward: bool = False,
+    ) -> None:
+        self.matrices = matrices
+        self.dense = dense
+        self.readout = np.ascontiguousarray(readout.T)
+        self.settle = settle
+        self.backward = backward
+        self.state: FloatArray | None = None
+
+    def outputs(self, inputs: Inputs, intercept: FloatArray) -> FloatArray:
+        """Map (samples, inputs) to (samples, outputs), which include the (outputs,) `intercept`."""
+        outputs = np.tile(intercept.astype(np.float32), (len(inputs), 1))
+        self.add_to(outputs, inputs)
+        return outputs
+
+    def add_to(self, outputs: FloatArray, inputs: Inputs) -> None:
+        """Run over (samples, inputs), and add each state's readout to the (samples, outputs) in place."""
+        starts = range(0, len(inputs), STEPS_AT_ONCE)
+        for start in reversed(starts) if self.backward else starts:
+            rows = slice(start, start + STEPS_AT_ONCE)
+            # numba would compile the update again for any other kind of array, even for a read-only one.
+            segment = np.require(inputs[rows], np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
+            if self.state is None:
+                self.state = self._settled_on(segment[-1] if self.backward else segment[0])
+            run_single(self.matrices, self.dense, self.state, segment, self.backward, self.readout, outputs[rows])
+
+    def _settled_on(self, sample: FloatArray) -> FloatArray:
+        state = aligned_zeros((len(self.matrices.keep) + len(sample) + LANES,))
+        held = np.tile(sample, (self.settle, 1))
+        run_single(self.matrices, self.dense, state, held, False, _NO_READOUT, _NO_OUTPUT)
+        return state

@@ -1,7 +1,8 @@
-"""Drawing a reservoir's fixed matrices."""
+"""A reservoir's fixed matrices, and how they are drawn."""
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,8 +10,7 @@ from scipy.sparse.linalg import ArpackError, eigs
 
 from gaitbench.errors import InputError
 from gaitbench.models.reservoir.simd import LANES
-from gaitbench.models.reservoir.update import Matrices
-from gaitbench.recording import FloatArray
+from gaitbench.recording import FloatArray, IntArray
 
 # A matrix with no feedback loop has only zero eigenvalues. A radius under this is zero but for rounding.
 LEAST_RADIUS = 1e-6
@@ -18,22 +18,35 @@ LEAST_RADIUS = 1e-6
 MOST_UNITS_FOR_ALL_EIGENVALUES = 300
 
 
-@dataclass(frozen=True)
-class Design:
-    """The settings from which a reservoir's matrices are drawn.
+class Matrices(NamedTuple):
+    """A reservoir's fixed weights: [W | W_in | b] as compressed sparse rows, and two factors for each unit.
 
     Attributes:
-        units: The number of units.
-        n_inputs: The number of input channels.
-        leaks: The two rates between which the units' leak rates are spread geometrically.
-        spectral_radius: The size of the recurrent matrix's largest eigenvalue.
-        connectivity: The share of the recurrent weights that are not zero.
-        input_scale: The largest size of an input weight.
-        input_connectivity: The share of the input and bias weights that are not zero.
-        bias_scale: The largest size of a bias.
-        leak_gain: Whether each unit's tanh is scaled by its leak rate.
-        ring: Whether each unit reads only the one before it, with `spectral_radius` as the weight. `connectivity` is
-            then not used.
+        starts: Where each unit's row starts in `columns` and `values`, and then where the last row ends.
+        columns: The column of each weight that is not zero.
+        values: Those weights.
+        keep: The share of its old state that each unit keeps, padded with zeros to a multiple of 16.
+        gain: The factor on each unit's tanh, padded likewise.
+    """
+
+    starts: IntArray
+    columns: IntArray
+    values: FloatArray
+    keep: FloatArray
+    gain: FloatArray
+
+    @property
+    def units(self) -> int:
+        """The number of units. Compiled code cannot read a property, and counts them itself."""
+        return len(self.starts) - 1
+
+
+@dataclass(frozen=True)
+class Design:
+    """The settings of `ESN` from which a reservoir's matrices are drawn.
+
+    The units' leak rates are spread geometrically between the two `leaks`. A `ring` has `spectral_radius` as its one
+    weight, and does not use `connectivity`.
     """
 
     units: int
@@ -49,20 +62,18 @@ class Design:
 
     @property
     def n_recurrent_weights(self) -> int:
-        """The number of recurrent weights that are not zero."""
         if self.ring:
             return self.units
         return max(round(self.connectivity * self.units**2), 1)
 
     @property
     def n_input_weights(self) -> int:
-        """The number of input and bias weights that are not zero."""
+        """With the biases. Like the other counts, it leaves out the weights that are zero."""
         n_places = self.units * (self.n_inputs + 1)
         return max(round(self.input_connectivity * n_places), 1)
 
     @property
     def n_weights(self) -> int:
-        """The number of all weights that are not zero."""
         return self.n_recurrent_weights + self.n_input_weights
 
 
@@ -87,12 +98,7 @@ def draw(design: Design, seed: int) -> Matrices:
 
 
 def pack(matrix: sparse.csr_array, keep: FloatArray, gain: FloatArray) -> Matrices:
-    """Put a reservoir in the form that the compiled update reads.
-
-    Args:
-        matrix: [W | W_in | b], as (units, units + inputs + 1).
-        keep: For each unit, the share of its old state that it keeps.
-        gain: For each unit, the factor on its tanh.
+    """Put [W | W_in | b], as (units, units + inputs + 1), and each unit's two factors in the form of `Matrices`.
 
     >>> matrices = pack(sparse.csr_array([[0.5, 2.0, 0.0]]), keep=np.array([0.9]), gain=np.array([0.1]))
     >>> unpack(matrices, n_inputs=1).toarray().tolist()

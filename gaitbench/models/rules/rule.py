@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gaitbench.data.views import Inputs
+from gaitbench.data.inputs import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.base import Model
 from gaitbench.models.predictor import Spec
@@ -32,12 +32,12 @@ class Rule(Model):
         raise NotImplementedError
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
-        return [self._predict_sequence(inputs) for inputs in sequences]
+        by_channel = (dict(zip(self.spec.inputs, inputs[:].T.astype(float), strict=True)) for inputs in sequences)
+        return [self._outputs_of(signals) for signals in by_channel]
 
-    def _predict_sequence(self, inputs: Inputs) -> FloatArray:
-        channels = inputs[:].T.astype(float)
-        event_samples = self.detect(dict(zip(self.spec.inputs, channels, strict=True)))
-        outputs = np.zeros((len(inputs), len(self.spec.outputs)), np.float32)
+    def _outputs_of(self, signals: Mapping[str, FloatArray]) -> FloatArray:
+        event_samples = self.detect(signals)
+        outputs = np.zeros((len(signals[self.spec.inputs[0]]), len(self.spec.outputs)), np.float32)
         for column, name in enumerate(self.spec.outputs):
             outputs[event_samples[name], column] = 1
         return outputs
@@ -63,6 +63,5 @@ class SpeedRule(Rule):
         """Return the (samples,) speed of one sequence, from a (samples,) array for each channel name."""
         raise NotImplementedError
 
-    def _predict_sequence(self, inputs: Inputs) -> FloatArray:
-        channels = inputs[:].T.astype(float)
-        return self.speed_mps(dict(zip(self.spec.inputs, channels, strict=True)))[:, None].astype(np.float32)
+    def _outputs_of(self, signals: Mapping[str, FloatArray]) -> FloatArray:
+        return self.speed_mps(signals)[:, None].astype(np.float32)

@@ -15,10 +15,9 @@ from gaitbench.settings import NonNegative, Positive
 SEARCH_S = 1.5
 # The method's usual setting. Two peaks that are closer than this are taken as one swing.
 SWINGS_APART_S = 0.5
-FILTER_ORDER = 2
 # A filter's corner must lie below half the sampling rate. At low rates it is lowered to this share of the rate.
 HIGHEST_CUTOFF_SHARE = 0.45
-# What scipy adds at each end for a filter of this order. It is stated so that a shorter signal can take less.
+# What scipy adds at each end for a filter of order 2. It is stated so that a shorter signal can take less.
 FILTER_PADDING_SAMPLES = 9
 
 
@@ -54,7 +53,7 @@ class ShankGyro(Rule):
         self.strike_rad_s = np.radians(strike_deg_s)
         self.off_rad_s = np.radians(off_deg_s)
         cutoff_hz = min(cutoff_hz, HIGHEST_CUTOFF_SHARE * spec.rate_hz)
-        self.low_pass = butter(FILTER_ORDER, cutoff_hz, fs=spec.rate_hz, output="sos")
+        self.low_pass = butter(2, cutoff_hz, fs=spec.rate_hz, output="sos")
 
     def detect(self, signals: Mapping[str, FloatArray]) -> Mapping[str, IntArray]:
         rate_hz = self.spec.rate_hz

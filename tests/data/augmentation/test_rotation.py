@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gaitbench.data.augment import random_rotation, rotated_copies
+from gaitbench.data.augmentation.rotation import random_rotation, rotated_copies
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
 from gaitbench.data.gather import Views

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gaitbench.data.augmentation.clips import Clips
+from gaitbench.data.augmentation.variation import Variation
 from gaitbench.data.augmentation.vary_strides import vary_strides
-from gaitbench.data.clips import Clips
 from gaitbench.data.features import Features
 from gaitbench.data.retime import looped, mirrored
-from gaitbench.data.variation import Variation
 from gaitbench.recording import CHANNELS
 from tests.support.bobbing import bobbing
 

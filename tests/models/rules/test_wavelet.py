@@ -8,7 +8,7 @@ from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
 from gaitbench.models.predictor import Spec
 from gaitbench.models.rules import wavelet
-from gaitbench.models.rules.wavelet_scales import PaceTracker, morlet_transform
+from gaitbench.models.rules.wavelet import PaceTracker, morlet_transform
 from gaitbench.recording import ACC
 from tests.support.fits import trained
 from tests.support.model_checks import heel_strike_f1, saved_and_loaded

@@ -1,10 +1,13 @@
-"""The settings that say how much the training signals are varied."""
+"""How much the training signals are varied, and the slowly wandering noise that most variations draw on."""
 
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
+from gaitbench.data.retime import interpolated_rows
+from gaitbench.recording import FloatArray
 from gaitbench.settings import NonNegative
 
 Chance = Annotated[float, Field(ge=0, le=1)]
@@ -63,3 +66,23 @@ class Variation:
         varies_gait = any((self.varies_tempo, self.amplitude, self.asymmetry, self.pauses, self.mirror))
         varies_sensor = any((self.upright, self.drift, self.noise, self.blur_s, self.no_gyroscope))
         return varies_gait or varies_sensor or self.idle_share > 0
+
+
+def smooth_noise(n_samples: int, spacing: float, n_columns: int, rng: np.random.Generator) -> FloatArray:
+    """Draw a normal value every `spacing` samples, and join these knots with smooth curves.
+
+    The result is (n_samples, n_columns), with independent columns and a standard deviation near 1.
+
+    >>> noise = smooth_noise(500, 100, 2, np.random.default_rng(0))
+    >>> noise.shape
+    (500, 2)
+    >>> bool(np.abs(np.diff(noise, axis=0)).max() < 0.1)
+    True
+    """
+    # Positions are counted in knots. The random start keeps the knots from falling on the same samples in each clip.
+    positions = np.arange(n_samples) / spacing + rng.random()
+    knots = rng.standard_normal((int(positions[-1]) + 2, n_columns))
+    knot_before, fraction = np.divmod(positions, 1)
+    # This is the smoothstep curve. It is flat at each knot, so the noise has no corners.
+    eased_fraction = fraction**2 * (3 - 2 * fraction)
+    return interpolated_rows(knots, knot_before + eased_fraction)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from gaitbench.models.reservoir.runner import Runner, dense_blocks
+from gaitbench.models.reservoir.update import Runner, dense_blocks
 from gaitbench.models.reservoir.weights import pack
 
 

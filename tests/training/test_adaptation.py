@@ -9,8 +9,7 @@ import pytest
 from gaitbench.data.examples import Sequences
 from gaitbench.errors import InputError
 from gaitbench.scoring.matching import by_event_and_side, match_table, timing_errors_s
-from gaitbench.training.adaptation.way import Adapted
-from gaitbench.training.adaptation.ways import WAYS
+from gaitbench.training.adaptation import WAYS, Adapted
 from tests.support.fits import plan_for, same_weights, trained
 from tests.support.small_models import small
 

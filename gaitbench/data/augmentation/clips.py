@@ -8,13 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaitbench.data.augmentation.idle_clips import idle_clip
-from gaitbench.data.augmentation.tempo import draw_time_factor
-from gaitbench.data.augmentation.vary_gait import vary_gait
+from gaitbench.data.augmentation.variation import Variation
+from gaitbench.data.augmentation.vary_gait import draw_time_factor, vary_gait
 from gaitbench.data.augmentation.vary_sensor import vary_sensor
 from gaitbench.data.augmentation.vary_strides import vary_strides
 from gaitbench.data.features import Features
 from gaitbench.data.retime import at_rate, looped
-from gaitbench.data.variation import Variation
 from gaitbench.errors import InputError
 from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs
 
@@ -39,18 +38,11 @@ STILLNESS_WEIGHT = 0.03  # so that perfect stillness is drawn now and then
 
 
 class Clips:
-    """A source of augmented clips.
+    """A source of clips cut from `recordings`, at the rate of `features` and varied by up to `variation`.
 
-    Every walker is drawn equally often. Rest is drawn more where it moves, since that is where false steps are.
-
-    Args:
-        recordings: What the clips are cut from.
-        features: The model's features, which give the clips their rate and add an optional gyroscope.
-        variation: The widest that each change goes.
-        true_lengths: Whether the clips' stride lengths and speed must stay true to their signals.
-
-    Attributes:
-        walking_s: How much trusted walking the recordings hold.
+    Every walker is drawn equally often. Rest is drawn more where it moves, since that is where false steps are. With
+    `true_lengths`, the clips' stride lengths and speed stay true to their signals. `walking_s` is how much trusted
+    walking the recordings hold.
     """
 
     def __init__(

@@ -14,7 +14,7 @@ from gaitbench.axes import random_turns
 from gaitbench.data.examples import Example
 from gaitbench.data.features import Features
 from gaitbench.data.gather import apply_turn
-from gaitbench.data.views import Turn, as_view
+from gaitbench.data.inputs import Turn, as_view
 from gaitbench.errors import InputWarning
 from gaitbench.recording import ACC, GYR, FloatArray
 
