@@ -17,7 +17,7 @@ from gaitbench.files import write_json
 from gaitbench.models.reservoir.charc import search
 from gaitbench.models.reservoir.esn import ESN
 from gaitbench.provenance import commit
-from gaitbench.scoring.headline import headline
+from gaitbench.scoring.events import headline
 from gaitbench.suites.suite_file import cells_of
 from gaitbench.training.fit_detector import fit_detector, untrained
 

@@ -1,4 +1,4 @@
-"""What gaitbench tells users when their input cannot be used as it is."""
+"""What gaitbench tells users when their input cannot be used as it is, and making their text safe to show."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -88,3 +88,12 @@ def require(module: str, extra: str) -> ModuleType:
         raise InputError(
             f'{module} is not installed. In the gaitbench checkout, run: pip install ".[{extra}]"'
         ) from error
+
+
+def printable(text: str) -> str:
+    r"""Return text as one line, with a space in place of each character that a terminal would act on.
+
+    >>> printable("two\nlines")
+    'two lines'
+    """
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gaitbench.cli.file_options import add_file_options, file_options
-from gaitbench.printable import printable
+from gaitbench.errors import printable
 
 if TYPE_CHECKING:
     from gaitbench.recording import FloatArray

@@ -16,8 +16,7 @@ from types import ModuleType
 from typing import Any, NoReturn
 
 from gaitbench import __version__
-from gaitbench.errors import InputError, InputWarning
-from gaitbench.printable import printable
+from gaitbench.errors import InputError, InputWarning, printable
 
 COMMANDS = {
     "fit": "train a model and score it on unseen people",

@@ -11,9 +11,8 @@ import pandas as pd
 
 from gaitbench.detector.ready import path_of
 from gaitbench.detector.sensor_file import SensorFile
-from gaitbench.errors import InputError, InputWarning
+from gaitbench.errors import InputError, InputWarning, printable
 from gaitbench.files import check_figure_name, csv_text, refuse_overwrite, save_figure, write_text
-from gaitbench.printable import printable
 from gaitbench.readers.sources import files_behind
 
 if TYPE_CHECKING:

@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from gaitbench.cli.analysis_options import add_analysis_options, analysis_options
 from gaitbench.cli.file_options import add_file_options, file_options
-from gaitbench.errors import InputError
-from gaitbench.printable import printable
+from gaitbench.errors import InputError, printable
 
 if TYPE_CHECKING:
     from gaitbench.study.results import Study
@@ -43,8 +42,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Run the study, and return 1 if any file failed, and otherwise 0."""
     from gaitbench.cli.terminal import console, progress_bar
+    from gaitbench.study.entries import VALID_DAYS
     from gaitbench.study.run import run_study
-    from gaitbench.study.settings import VALID_DAYS
 
     with progress_bar() as progress:
 

@@ -64,15 +64,8 @@ def reference_headings(row: ManifestRow) -> dict[str, str]:
 def reference_from_columns(row: ManifestRow, reading: Reading) -> Reference:
     """Find each leg's events in the signal file's force, or else in its foot switches.
 
-    Args:
-        row: The manifest's row.
-        reading: Its signal file, read with the `reference_headings` as extra columns.
-
-    Returns:
-        The reference. It is empty if the row has only an event file or rest.
-
-    Raises:
-        InputError: A leg has no reference at all, or its columns show no steps.
+    `reading` has the `reference_headings` as extra columns. A row with only an event file or rest gets an empty
+    reference.
     """
     headings = reference_headings(row)
     rate_hz = reading.recording.rate_hz
@@ -134,18 +127,9 @@ def _in_body_weights(force: FloatArray, row: ManifestRow) -> FloatArray:
 
 
 def events_from_file(path: Path, row: ManifestRow, clock: RowClock) -> dict[tuple[str, str], FloatArray]:
-    """Read a row's events from its event file.
+    """Read the events of the legs that a row's sensor sees, in seconds from the first sample.
 
-    Args:
-        path: The event file. It may cover several recordings.
-        row: The manifest's row.
-        clock: The clock that the file's times are on.
-
-    Returns:
-        Seconds from the first sample, by (event, leg), for the legs that the sensor sees.
-
-    Raises:
-        InputError: The file lacks this recording or its leg, or its events lie outside the recording.
+    The file's times are on `clock`, and it may cover several recordings.
     """
     table = read_events(path)
     with about(path):

@@ -10,8 +10,7 @@ from gaitbench.axes import to_body
 from gaitbench.datasets.location import REFETCH, obtain
 from gaitbench.errors import reading
 from gaitbench.recording import GRAVITY, HOUR_S, Events, FloatArray, Recording
-from gaitbench.reference.clock import clock_offset_s, impacts, landings
-from gaitbench.reference.force import body_weights, force_events
+from gaitbench.reference.force import body_weights, clock_offset_s, force_events, impacts, landings
 
 SITES = ("foot", "heel", "shank", "waist")
 RATE_HZ = 128.0  # of the IMUs and of the treadmill

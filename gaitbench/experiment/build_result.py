@@ -13,8 +13,7 @@ from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.result_format import FORMAT, PROTOCOL
 from gaitbench.provenance import code_version, commit, machine, versions
 from gaitbench.recording import Recording
-from gaitbench.scoring.events import Scores
-from gaitbench.scoring.headline import headline
+from gaitbench.scoring.events import Scores, headline
 from gaitbench.scoring.matching import TOLERANCE_MS
 from gaitbench.scoring.paper_modes import paper_scores
 

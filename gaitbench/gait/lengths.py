@@ -12,15 +12,14 @@ from gaitbench.gait.kinds import QUICKEST_WALKING_STRIDE_S
 from gaitbench.gait.sensor_events import SensorEvents
 from gaitbench.inertial.calibration import (
     accelerometer_gain,
+    is_clipped,
     is_gyroscope_misread,
     local_drifts_rad_s,
     with_walking_offset,
 )
-from gaitbench.inertial.clipping import is_clipped
 from gaitbench.inertial.imu import Imu
-from gaitbench.inertial.shank_pivot import fitted_height_m
-from gaitbench.inertial.stride_paths import FOOT_SENSOR_HEIGHT_M, stride_paths
-from gaitbench.inertial.turns import turns_deg
+from gaitbench.inertial.strapdown import turns_deg
+from gaitbench.inertial.stride_paths import FOOT_SENSOR_HEIGHT_M, fitted_height_m, stride_paths
 from gaitbench.recording import CHANNELS, FOOT_SITES, GYR, SHANK_SITES, FloatArray, Recording, sees_both_legs
 
 # In voisard2023, 98 % of the strides on the straight turn by under 10°.

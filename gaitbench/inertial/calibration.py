@@ -1,4 +1,4 @@
-"""What the walking shows of a sensor's faults: the gyroscope's offset, the accelerometer's gain, and wrong axes.
+"""What the walking shows of a sensor's faults: an offset, a gain, wrong axes, and too small a range.
 
 Over a whole stride the accelerations cancel, which leaves gravity. The gyroscope should carry one stride's gravity
 onto the next one's, and what it misses by is its drift. Drift about the vertical shows only as a turn that never ends.
@@ -11,11 +11,10 @@ from itertools import permutations, product
 import numpy as np
 import pandas as pd
 
-from gaitbench.inertial.foot_flat import flat_samples
+from gaitbench.inertial.foot_contacts import flat_samples
 from gaitbench.inertial.imu import Imu
-from gaitbench.inertial.strapdown import attitudes, rotated, running_integral, unit_vectors
-from gaitbench.inertial.turns import heading_changes
-from gaitbench.recording import GRAVITY, FloatArray
+from gaitbench.inertial.strapdown import attitudes, heading_changes, rotated, running_integral, unit_vectors
+from gaitbench.recording import GRAVITY, BoolArray, FloatArray
 
 MID_STANCE_SHARE = 0.28  # of the stride; a limb's velocity differs least from one stride to the next there
 # A long recording is judged by runs of strides from all over it. More would add time, and no precision.
@@ -46,6 +45,13 @@ STRIDES_COMPARED = (12, 40)  # the fewest and the most
 # A sound sensor's drifts can scatter this much by chance, so another reading must then leave a smaller share of that.
 SOUND_SCATTER_RAD_S = 0.02
 BETTER_READING_SHARES = (0.12, 0.35)  # within that scatter, and beyond it
+
+# No sensor's range is under ±2 g or ±125 °/s. These are a little less, for each channel.
+LEAST_RANGES = np.repeat([1.9 * GRAVITY, np.radians(120)], 3)
+AT_LIMIT_SHARE = 0.998  # of the largest value in any stride
+# A swing's natural peak stays that near its top for under 15 ms. An impact that is clipped this briefly costs 1 cm.
+# What a gyroscope loses is mended as drift, which leaves under 3 % of the length up to its longer time.
+LONGEST_AT_LIMIT_S = np.repeat([0.035, 0.065], 3)
 
 
 @dataclass(frozen=True)
@@ -183,3 +189,23 @@ def _drifts(imu: Imu, strides_s: FloatArray, reading: FloatArray | None = None) 
         vertical=rotated(to_sensor, up),
         gravity=gained / durations_s[:, None],
     )
+
+
+def is_clipped(imu: Imu, strides_s: FloatArray) -> BoolArray:
+    """Return whether a channel sat at its limit in each stride. At ±2 g or ±250 °/s a foot's does at every step."""
+    firsts, lasts = imu.samples_at(strides_s).T
+    largest = np.zeros(6)
+    for batch in imu.batches(firsts, lasts):
+        largest = np.fmax(largest, np.fmax.reduce(np.abs(_as_read(imu, batch.acc, batch.gyr)), axis=(0, 1)))
+    limits = np.where(largest >= LEAST_RANGES, AT_LIMIT_SHARE * largest, np.inf)
+
+    clipped = np.zeros(len(strides_s), bool)
+    for batch in imu.batches(firsts, lasts):
+        at_limit = (np.abs(_as_read(imu, batch.acc, batch.gyr)) >= limits) & batch.inside[..., None]
+        clipped[batch.rows] = (at_limit.sum(axis=1) > LONGEST_AT_LIMIT_S * imu.rate_hz).any(axis=1)
+    return clipped
+
+
+def _as_read(imu: Imu, acc: FloatArray, gyr: FloatArray) -> FloatArray:
+    """All six channels, with the gain and the offset put back."""
+    return np.concatenate([acc * imu.acc_gain, gyr + imu.gyr_offset], axis=2)

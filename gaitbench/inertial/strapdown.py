@@ -1,10 +1,11 @@
-"""Strapdown integration: following a sensor's attitude with its gyroscope, and adding up what it feels.
+"""Strapdown integration: following a sensor's attitude with its gyroscope, adding up what it feels, and its turns.
 
 Every array has a row for each span of signal, and then a column for each sample.
 """
 
 import numpy as np
 
+from gaitbench.inertial.imu import Imu
 from gaitbench.recording import FloatArray
 
 
@@ -56,3 +57,31 @@ def _rotation_matrices(rotation_vectors: FloatArray) -> FloatArray:
     matrices[..., [2, 0, 1], [1, 2, 0]] += np.sin(angles) * axes
     matrices[..., [1, 2, 0], [2, 0, 1]] -= np.sin(angles) * axes
     return matrices
+
+
+def turns_deg(imu: Imu, strides_s: FloatArray) -> FloatArray:
+    """Return the change of heading over (strides, 2) seconds of start and end. It is positive to the left.
+
+    A stride ends in the pose that it began in, so the sway of the trunk or the swing of a leg cancels out.
+
+    >>> from gaitbench.recording import Recording
+    >>> on_a_turntable = Recording(signals=np.tile([0, 0, 9.8, 0, 0, np.radians(30)], (300, 1)), rate_hz=100)
+    >>> turns_deg(Imu.of(on_a_turntable), np.array([[0.5, 2.5]])).round(3).tolist()
+    [60.0]
+    """
+    turns = np.full(len(strides_s), np.nan)
+    for batch in imu.batches(*imu.samples_at(strides_s).T):
+        attitude = attitudes(batch.gyr, imu.rate_hz)
+        # Over a whole stride the accelerations cancel, and gravity is left.
+        up = unit_vectors((rotated(attitude, batch.acc) * batch.inside[..., None]).sum(axis=1))
+        turns[batch.rows] = np.degrees(heading_changes(batch.at_end(attitude), up))
+    return turns
+
+
+def heading_changes(rotations: FloatArray, up: FloatArray) -> FloatArray:
+    """Return the radians by which each of the (n, 3, 3) rotations turns about the matching (n, 3) unit vector."""
+    # These are the sine and the cosine of half the angle, times a factor that they share.
+    twice_axial = (rotations - rotations.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]
+    sine = (twice_axial * up).sum(axis=1)
+    cosine = 1 + np.trace(rotations, axis1=1, axis2=2)
+    return 2 * np.arctan2(sine, cosine)

@@ -1,10 +1,13 @@
-"""How far a foot travelled in each stride, by integrating from one foot-flat to the next."""
+"""How far a foot travelled in each stride, by integrating from one foot-flat to the next.
+
+On the shank, that needs the sensor's height above the ankle, which is fitted from the walking.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gaitbench.inertial.foot_flat import flat_samples
+from gaitbench.inertial.foot_contacts import flat_samples
 from gaitbench.inertial.imu import Batch, Imu
 from gaitbench.inertial.strapdown import attitudes, rotated, running_integral, unit_vectors
 from gaitbench.recording import FloatArray
@@ -12,15 +15,19 @@ from gaitbench.recording import FloatArray
 # A flat foot still rolls a little on the ground, and a sensor on the instep or the heel is about this far above that.
 FOOT_SENSOR_HEIGHT_M = 0.06
 
+# The part of the stride in which the ankle stays where it is: the foot has landed, and the heel has not lifted.
+MID_STANCE_SHARES = np.linspace(0.14, 0.4, 32)
+# This Gaussian's width passes what is under about 5 Hz. A wider one lets in the landing and the heel's rise, which
+# make the sensor seem higher.
+SMOOTHING_S = 0.028
+# Over mid-stance, a parabola and a cubic that are orthogonal to each other and to every straight line.
+BENDS = np.linalg.qr(np.vander(np.linspace(-1, 1, len(MID_STANCE_SHARES)), 4, increasing=True))[0][:, 2:].T
+MOST_STRIDES = 1000  # more would add time, and no precision
+
 
 @dataclass(frozen=True)
 class Paths:
-    """Each attribute has a value for each stride, which is NaN where the signal has a gap.
-
-    Attributes:
-        length_m: How far the foot moved along the level.
-        rise_m: How far it moved up.
-    """
+    """How far the foot moved along the level, and up, in each stride. Both are NaN where the signal has a gap."""
 
     length_m: FloatArray
     rise_m: FloatArray
@@ -77,3 +84,33 @@ def _followed(batch: Batch, rate_hz: float, height_m: float) -> tuple[FloatArray
     rise_m = (move * up).sum(axis=1)
     length_m = np.linalg.norm(move - rise_m[:, None] * up, axis=1)
     return length_m, rise_m
+
+
+def fitted_height_m(imu: Imu, strides_s: FloatArray) -> float:
+    """Return a shank sensor's height above the ankle, from (strides, 2) seconds. It is NaN if nothing shows it.
+
+    In mid-stance the shank turns about the ankle, so the sensor moves at its rotation rate times that height.
+
+    1. Integrating the acceleration gives the velocity, but for a straight line: gravity and the first velocity.
+    2. The gyroscope gives the velocity of a point that is one metre up the shank.
+    3. Only the slow bends of both are kept. A sensor also wobbles on the flesh, which turns it without moving it,
+       and would pull the height towards 0.
+    4. The first is regressed on the second, over all the strides.
+    """
+    strides_s = strides_s[:: len(strides_s) // MOST_STRIDES + 1]
+    mid_stances_s = strides_s[:, :1] + np.diff(strides_s) * MID_STANCE_SHARES
+    firsts, lasts = imu.samples_at(mid_stances_s[:, [0, -1]] + [-4 * SMOOTHING_S, 4 * SMOOTHING_S]).T
+    products = 0.0
+    squares = 0.0
+    for batch in imu.batches(firsts, lasts):
+        times_s = (firsts[batch.rows, None] + np.arange(batch.acc.shape[1])) / imu.rate_hz
+        weights = np.exp(-0.5 * ((times_s[:, None] - mid_stances_s[batch.rows, :, None]) / SMOOTHING_S) ** 2)
+        weights /= weights.sum(axis=2, keepdims=True)
+        attitude = attitudes(batch.gyr, imu.rate_hz)
+        # In mid-stance the shank passes through the vertical, so gravity lies along it.
+        along_shank = unit_vectors((weights @ batch.acc).sum(axis=1, keepdims=True))
+        measured = BENDS @ weights @ running_integral(rotated(attitude, batch.acc), imu.rate_hz)
+        per_m = BENDS @ weights @ rotated(attitude, np.cross(batch.gyr, along_shank))
+        products += float(np.nansum(measured * per_m))
+        squares += float(np.nansum(per_m**2))
+    return products / squares if squares else np.nan

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gaitbench.errors import printable
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.paper_columns import PAPER_COLUMNS
 from gaitbench.leaderboard.ranking import Row, unit_key
-from gaitbench.printable import printable
 from gaitbench.recording import ACC, GYR
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, BoardColumn, SignalKind
 

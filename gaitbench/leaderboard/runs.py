@@ -8,8 +8,7 @@ import numpy as np
 from gaitbench.errors import InputError
 from gaitbench.leaderboard.paper_columns import paper_values
 from gaitbench.recording import FloatArray
-from gaitbench.scoring.events import f1_area
-from gaitbench.scoring.headline import RANKED_EVENTS
+from gaitbench.scoring.events import RANKED_EVENTS, f1_area
 from gaitbench.scoring.matching import CURVE_MS
 from gaitbench.scoring.signal_kinds import signal_of
 

@@ -1,4 +1,4 @@
-"""Gait events from vertical ground reaction force.
+"""Gait events from vertical ground reaction force, and lining a force plate's clock up with an IMU's.
 
 In walking, the force under one foot has two peaks. A contact runs from heel strike (HS) over the peak of heel push
 (HP), the dip at foot-flat (FF) and the peak of toe push (TP) to toe-off (TO). The smoothing and the threshold are those
@@ -31,6 +31,11 @@ LARGEST_UNLOADED_SHARE = 0.3
 # The force under a standing foot changes by less than this.
 STEADY_BODY_WEIGHTS = 0.1
 
+# Impacts and landings are smoothed by a Gaussian of this width, so that pulses a sample or two apart still overlap.
+PULSE_WIDTH_S = 0.01
+# The foot has landed once the force passes this share of its peak: above the plate's noise, and early in the rise.
+LANDING_LEVEL = 0.05
+
 
 def body_weights(force_n: FloatArray, mass_kg: float | None) -> FloatArray:
     """Turn force in newtons, of any shape, into multiples of the person's weight. With no mass, raise an InputError."""
@@ -46,15 +51,10 @@ def smoothed(force: FloatArray, rate_hz: float) -> FloatArray:
 
 
 def threshold_contacts(force: FloatArray, rate_hz: float) -> list[tuple[int, int]]:
-    """Find where the smoothed force is above `CONTACT_LEVEL`, however briefly.
+    """Find where one foot's (samples,) vertical force, in any unit and smoothed, is above `CONTACT_LEVEL`.
 
-    Args:
-        force: (samples,) of one foot's vertical force, in any unit.
-        rate_hz: The sampling rate.
-
-    Returns:
-        For each contact, the sample just before it and the sample just after it. A contact that is cut by the
-        recording's edge starts at -1, or ends at the number of samples.
+    Each contact, however brief, is the sample just before it and the sample just after it. One that is cut by the
+    recording's edge starts at -1, or ends at the number of samples.
     """
     above_lowest = smoothed(force - force.min(), rate_hz)
     loaded = above_lowest > CONTACT_LEVEL * np.ptp(force)
@@ -62,19 +62,11 @@ def threshold_contacts(force: FloatArray, rate_hz: float) -> list[tuple[int, int
 
 
 def contact_events(force: FloatArray, contacts: list[tuple[int, int]], rate_hz: float) -> dict[str, FloatArray]:
-    """Place the events within known contacts.
+    """Place HS, HP, FF, TP and TO within the `threshold_contacts` of a force, in seconds from the first sample.
 
     HP and TP are the peaks of each half of a contact, and FF is the dip between them. With no dip, FF is their
     midpoint. In running, HP and TP are the one peak and there is no FF. A contact that is cut by the recording's edge
     gives only its HS or its TO.
-
-    Args:
-        force: (samples,) of one foot's vertical force, in any unit.
-        contacts: The samples on either side of each contact, as `threshold_contacts` gives them.
-        rate_hz: The sampling rate.
-
-    Returns:
-        The times of HS, HP, FF, TP and TO, in seconds from the first sample.
     """
     smooth_force = smoothed(force, rate_hz)
     samples: dict[str, list[float]] = {event: [] for event in ("HS", "HP", "FF", "TP", "TO")}
@@ -110,19 +102,10 @@ def _loading_events(stance: FloatArray, rate_hz: float) -> dict[str, float]:
 
 
 def force_events(force: FloatArray, rate_hz: float) -> dict[str, FloatArray]:
-    """Find the reference events in a measured force.
+    """Find the seconds of the reference events in one foot's (samples,) vertical force, which may be in any unit.
 
-    Args:
-        force: (samples,) of one foot's vertical force, in any unit, with up positive. NaN counts as no load.
-        rate_hz: The sampling rate.
-
-    Returns:
-        The times of HS, HP, FF, TP and TO, in seconds from the first sample.
-
-    Raises:
-        InputError: The force is upside down, or shows no whole contact.
-
-    This foot is down from 0.5 s to 1.1 s. The smoothing widens so abrupt a contact a little:
+    Up is positive, and NaN counts as no load. A force that is upside down, or shows no whole contact, is refused. This
+    foot is down from 0.5 s to 1.1 s. The smoothing widens so abrupt a contact a little:
 
     >>> force_n = np.zeros(200)
     >>> force_n[50:111] = 700
@@ -154,12 +137,7 @@ def crossovers_s(force: FloatArray, rate_hz: float) -> FloatArray:
     One plate then has a contact that is too long or a brief one too many, and the other may lack one. Each contact and
     swing is compared with the five on either side, so that the walker may change speed.
 
-    Args:
-        force: (samples,) of one plate's vertical force, in body weights.
-        rate_hz: The sampling rate.
-
-    Returns:
-        (stretches, 2) seconds of start and end.
+    The force is one plate's (samples,) in body weights. The result is (stretches, 2) seconds of start and end.
     """
     contacts = np.reshape(threshold_contacts(force, rate_hz), (-1, 2))
     is_whole = (contacts[:, 0] >= 0) & (contacts[:, 1] < len(force))
@@ -179,3 +157,45 @@ def crossovers_s(force: FloatArray, rate_hz: float) -> FloatArray:
         is_crossed[number] = np.ptp(windows, axis=1).min() > STEADY_BODY_WEIGHTS
     lacks_contact = swing > usual_swing + 0.6 * stride[:-1]
     return np.vstack([contacts[is_crossed], swings[lacks_contact]]) / rate_hz
+
+
+def clock_offset_s(
+    imu: FloatArray, force: FloatArray, rate_hz: float, *, near_s: float = 0.0, within_s: float = 0.5
+) -> float:
+    """Return how far a force plate's clock is ahead of an IMU's, from (samples,) of each that rise together.
+
+    Those may be its `landings` and the IMU's `impacts`, and may differ in length. Gait repeats, so an offset that is
+    out by a whole stride fits almost as well. The search therefore stays `within_s` of the rough offset `near_s`. The
+    result absorbs any constant lag between the two signals themselves.
+
+    >>> pulse = np.zeros(200)
+    >>> pulse[50] = 1
+    >>> clock_offset_s(pulse, np.roll(pulse, 20), 100)
+    0.2
+    """
+    correlation = scipy.signal.correlate(force - force.mean(), imu - imu.mean(), method="fft")
+    lags_s = scipy.signal.correlation_lags(len(force), len(imu)) / rate_hz
+    searched = np.abs(lags_s - near_s) <= within_s
+    if not searched.any() or correlation[searched].max() <= 0:
+        raise InputError(f"force and IMU do not line up within {within_s:g} s of {near_s:g} s. Check the offset.")
+    best = correlation[searched].argmax()
+    return float(lags_s[searched][best])
+
+
+def impacts(acceleration: FloatArray, rate_hz: float) -> FloatArray:
+    """Turn a limb sensor's (samples, 3) acceleration into (samples,) that peak as the foot lands.
+
+    The result is the smoothed magnitude of the jerk, in the acceleration's unit per sample.
+    """
+    jerk = np.linalg.norm(np.gradient(acceleration, axis=0), axis=1)
+    return scipy.ndimage.gaussian_filter1d(jerk, PULSE_WIDTH_S * rate_hz)
+
+
+def landings(force: FloatArray, rate_hz: float) -> FloatArray:
+    """Turn one foot's (samples,) vertical force, in any unit, into (samples,) with a pulse at each landing.
+
+    This is the force plate's counterpart of `impacts`.
+    """
+    loaded = (force > LANDING_LEVEL * force.max()).astype(float)
+    onsets = np.diff(loaded, prepend=loaded[0]).clip(min=0)
+    return scipy.ndimage.gaussian_filter1d(onsets, PULSE_WIDTH_S * rate_hz)

@@ -50,13 +50,9 @@ class Conditions:
         self.people: dict[Condition, set[str]] = defaultdict(set)
 
     def add(self, recording: Recording, detected: Events, *, sided: bool, stress: str = "") -> None:
-        """Count one recording's detections under each of its conditions.
+        """Count one recording's detections under each of its conditions, or under the name of its `stress` alone.
 
-        Args:
-            recording: The recording, with its reference.
-            detected: The detected seconds, by (event, side).
-            sided: Whether the detector tells left from right. If it does not, there is no `f1`, but only the other two.
-            stress: The name of the stress that the recording was put under. It then counts under that alone.
+        A detector that is not `sided` cannot tell left from right. It has no `f1`, but only the other two.
         """
         dataset = recording.dataset
         if stress:
@@ -80,13 +76,9 @@ class Conditions:
     def rows(self, events: tuple[str, ...], times: int = 1) -> list[dict[str, Any]]:
         """Score each condition, in the order in which they were first met.
 
-        Args:
-            events: The events to give F1 for.
-            times: How many times each recording was added, such as once for each fold. The counts are those of one.
-
-        Returns:
-            Rows with `kind`, `dataset`, `name` and the number of `people`. A row of F1 has, by event, `n_reference` and
-            each of `F1_RULES`. Any other has `minutes`, `strikes`, and `false_per_hour` or `per_minute`.
+        A row has `kind`, `dataset`, `name` and the number of `people`. A row of F1 has, by event, `n_reference` and
+        each of `F1_RULES`. Any other has `minutes`, `strikes`, and `false_per_hour` or `per_minute`. If each recording
+        was added several `times`, such as once for each fold, the counts are those of one.
         """
         rows = []
         for condition, totals in self.counts.items():

@@ -1,6 +1,9 @@
-"""Event scores and stride-time errors, all from the match table. What is undefined is None."""
+"""Event scores, the headline that sums them up, and stride-time errors, all from the match table.
 
-from collections.abc import Sequence
+What is undefined is None.
+"""
+
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +12,19 @@ import pandas as pd
 from gaitbench.recording import FloatArray
 from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS, is_hit, timing_errors_s
 from gaitbench.scoring.statistics import DECIMALS, bootstrap_interval
-from gaitbench.scoring.stride_times import interval_times_s
+from gaitbench.strides import strides
 
 Scores = dict[str, Any]
 # Bland and Altman's limits of agreement lie this many deviations from the bias, and so hold 95 % of normal errors.
 AGREEMENT_DEVIATIONS = 1.96
+
+# Where each interval starts and ends, among a stride's heel strike (0), toe-off (1) and next heel strike (2).
+INTERVALS = {"stride": (0, 2), "stance": (0, 1), "swing": (1, 2)}
+# Across a masked stretch, neighbouring heel strikes of the table are two or more strides apart. This many median
+# strides lies halfway between that and one stride.
+LONGEST_STRIDE_MEDIANS = 1.5
+
+RANKED_EVENTS = ("HS", "TO")
 
 
 def counts(rows: pd.DataFrame, tolerance_ms: float = TOLERANCE_MS) -> list[int]:
@@ -45,16 +56,9 @@ def f1_area(counted: FloatArray) -> FloatArray:
 
 
 def event_scores(table: pd.DataFrame, events: Sequence[str], tolerance_ms: float = TOLERANCE_MS) -> Scores:
-    """Score a match table, with its sides, recordings and people pooled.
+    """Score the `events` of a match table, with its sides, recordings and people pooled.
 
-    Args:
-        table: A match table.
-        events: The events to score.
-        tolerance_ms: The greatest error of a hit.
-
-    Returns:
-        The scores of each event, and of `stride`, `stance` and `swing` where there are such intervals.
-        `gaitbench.score` lists their keys.
+    `stride`, `stance` and `swing` are scored too, where there are any. `gaitbench.score` lists the keys.
     """
     scores = {event: _one_event(table[table["event"] == event], tolerance_ms) for event in events}
     for name, pairs_s in interval_times_s(table, tolerance_ms).items():
@@ -137,3 +141,44 @@ def _agreement(errors_s: FloatArray) -> Scores:
         margin_ms = AGREEMENT_DEVIATIONS * errors_ms.std(ddof=1)
         limits_ms = [number(bias_ms - margin_ms), number(bias_ms + margin_ms)]
     return {"mae_ms": number(np.abs(errors_ms).mean()), "bias_ms": number(bias_ms), "loa_ms": limits_ms}
+
+
+def interval_times_s(table: pd.DataFrame, tolerance_ms: float) -> dict[str, FloatArray]:
+    """Return the (intervals, 2) reference and detected durations of those `INTERVALS` whose two ends are hits."""
+    references = table[table["reference_s"].notna()]
+    each_foot = [_stride_events_s(rows, tolerance_ms) for _, rows in references.groupby(["recording", "side"])]
+    events_s = np.concatenate([np.empty((0, 3, 2)), *each_foot])
+    intervals = {}
+    for name, (start, end) in INTERVALS.items():
+        durations_s = events_s[:, end] - events_s[:, start]
+        intervals[name] = durations_s[np.isfinite(durations_s).all(axis=1)]
+    return intervals
+
+
+def _stride_events_s(rows: pd.DataFrame, tolerance_ms: float) -> FloatArray:
+    """(strides, 3, 2): the reference and detected time of each event of one foot's strides. NaN where it is no hit."""
+    reference_s = rows["reference_s"].to_numpy(float)
+    detected_s = np.where(is_hit(timing_errors_s(rows), tolerance_ms), rows["detected_s"], np.nan)
+    events = rows["event"].to_numpy()
+    strides_s = strides(reference_s[events == "HS"], reference_s[events == "TO"])
+    if not len(strides_s):
+        return np.empty((0, 3, 2))
+    lengths_s = strides_s[:, 2] - strides_s[:, 0]
+    strides_s = strides_s[lengths_s <= LONGEST_STRIDE_MEDIANS * np.median(lengths_s)]
+    partners_s = np.empty(strides_s.shape)
+    for column, event in enumerate(("HS", "TO", "HS")):
+        # A stride with no toe-off has NaN for it, which sorts last, and so finds the NaN that is appended here.
+        candidates_s = np.append(detected_s[events == event], np.nan)
+        partners_s[:, column] = candidates_s[np.searchsorted(reference_s[events == event], strides_s[:, column])]
+    return np.stack([strides_s, partners_s], axis=2)
+
+
+def headline(scores: Mapping[str, Any]) -> float | None:
+    """Return the mean `f1_area` of HS and TO in a result's `scores`, or of any other events if neither has one.
+
+    >>> headline({"HS": {"f1_area": 1.0}, "TO": {"f1_area": 0.5}, "FF": {"f1_area": 0.1}})
+    0.75
+    """
+    areas = {name: entry["f1_area"] for name, entry in scores.items() if entry.get("f1_area") is not None}
+    ranked = [areas[event] for event in RANKED_EVENTS if event in areas] or list(areas.values())
+    return sum(ranked) / len(ranked) if ranked else None

@@ -11,10 +11,9 @@ import pandas as pd
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.readers.labels.events import checked_events, read_events
 from gaitbench.recording import EVENTS
-from gaitbench.scoring.events import event_scores
+from gaitbench.scoring.events import INTERVALS, event_scores
 from gaitbench.scoring.matching import TOLERANCE_MS, by_event_and_side, match_table
 from gaitbench.scoring.mismatch import explain_mismatch
-from gaitbench.scoring.stride_times import INTERVALS
 
 Source: TypeAlias = pd.DataFrame | str | PathLike[str]
 MOST_NAMES_IN_WARNING = 5  # enough to show what is wrong, on one line

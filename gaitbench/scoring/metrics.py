@@ -14,11 +14,7 @@ from gaitbench.scoring.matching import COLUMNS
 
 
 class EventScores(Metric):
-    """Collects the rows of match tables, and scores them together.
-
-    Args:
-        events: The events to score.
-    """
+    """Collects the rows of match tables, and scores them together."""
 
     def __init__(self, events: Sequence[str]) -> None:
         super().__init__(sync_on_compute=False)

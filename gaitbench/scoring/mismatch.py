@@ -53,16 +53,9 @@ class _Cause(NamedTuple):
 def explain_mismatch(
     reference: pd.DataFrame, detected: pd.DataFrame, names: tuple[str, str], tolerance_ms: float
 ) -> str | None:
-    """Look for a single mix-up whose undoing would turn a poor F1 into a fair one.
+    """Name a single mix-up whose undoing would turn a poor F1 into a fair one, or return None if there is none.
 
-    Args:
-        reference: A table of `recording`, `event`, `side` and `time_s`.
-        detected: Another such table.
-        names: What to call the two tables.
-        tolerance_ms: The greatest error of a hit.
-
-    Returns:
-        What to tell the user, or None if F1 is not poor or nothing explains it.
+    Both tables have `recording`, `event`, `side` and `time_s`. The message calls them by their `names`.
 
     >>> times_s = np.cumsum([1.0, 1.2, 0.9, 1.1, 1.3, 1.0, 0.8])
     >>> reference = pd.DataFrame({"recording": "", "event": "HS", "side": "left", "time_s": times_s})

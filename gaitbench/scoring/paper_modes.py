@@ -24,15 +24,9 @@ NOTES = {
 def paper_scores(
     table: pd.DataFrame, events: Sequence[str], output_errors: Mapping[str, list[float]] | None = None
 ) -> Scores:
-    """Score a match table as the papers do.
+    """Score a match table as the papers do, for the `paper_modes` of a result.
 
-    Args:
-        table: A match table.
-        events: The events to score.
-        output_errors: By event, the `output_nrmse` of each recording and leg, if the target gives any.
-
-    Returns:
-        The `paper_modes` object of a result: a `warning`, the `notes`, and for each event the metrics that those name.
+    `output_errors` holds, by event, the `output_nrmse` of each recording and leg, if the target gives any.
     """
     output_errors = output_errors or {}
     scores: Scores = {"warning": "paper modes: not comparable with the protocol's scores", "notes": NOTES}

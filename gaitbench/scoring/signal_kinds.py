@@ -20,13 +20,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Measure:
-    """One number among a signal's scores.
-
-    Attributes:
-        key: Its key within the signal's scores, such as `r2`.
-        label: Its name for a reader, such as `R²`.
-        spec: Its format specification, such as `.3f`.
-    """
+    """One number among a signal's scores: its `key` such as `r2`, its `label` such as `R²`, and its format `spec`."""
 
     key: str
     label: str

@@ -11,16 +11,10 @@ ZONES = {"mae_cycle": (0.0, 1.0), "mae_10_18": (0.10, 0.18), "mae_44_52": (0.44,
 
 
 def force_scores(*, reference: FloatArray, predicted: FloatArray, cycle: FloatArray) -> dict[str, float]:
-    """Score the predicted force of one leg along one axis.
+    """Score (samples,) of one leg's force along one axis, in body weights or z-scored.
 
-    Args:
-        reference: (samples,) measured force, in body weights or z-scored.
-        predicted: (samples,) predicted force, in the same unit.
-        cycle: (samples,) the reference's place in the stride, from 0 to 1. It is NaN outside strides.
-
-    Returns:
-        `r2`; `nrmse`, the root mean squared error over the reference's range; and the mean absolute error in each
-        of `ZONES`, in the force's unit.
+    `cycle` is the reference's place in the stride, from 0 to 1, and NaN outside strides. `nrmse` is the root mean
+    squared error over the reference's range. Each of `ZONES` gets its mean absolute error, in the force's unit.
 
     >>> force = np.array([0.0, 1.0, 1.0, 0.0])
     >>> scores = force_scores(reference=force, predicted=force + 0.25, cycle=np.array([0.0, 0.15, 0.5, 0.8]))
@@ -40,15 +34,10 @@ def force_scores(*, reference: FloatArray, predicted: FloatArray, cycle: FloatAr
 
 
 def percent_scores(*, reference: FloatArray, predicted: FloatArray) -> dict[str, float]:
-    """Score the predicted place in the gait cycle of one leg.
+    """Score (samples,) of one leg's place in the gait cycle, from 0 to 1.
 
-    Args:
-        reference: (samples,) the true place in the cycle, from 0 to 1.
-        predicted: (samples,) the predicted place, from 0 to 1.
-
-    Returns:
-        `mae` and `circular_mae` in percent of the cycle, `mse` in its square, `r2`, and `phase_accuracy`: the share
-        of samples put in the right one of the eight gait phases. On the circle, 99 % and 1 % are 2 apart.
+    `mae` and `circular_mae` are in percent of the cycle, and `mse` in its square. On the circle, 99 % and 1 % are 2
+    apart. `phase_accuracy` is the share of samples put in the right one of the eight gait phases.
 
     >>> scores = percent_scores(reference=np.array([0.99]), predicted=np.array([0.01]))
     >>> round(scores["mae"]), round(scores["circular_mae"])
@@ -80,16 +69,10 @@ def speed_scores(*, reference: FloatArray, predicted: FloatArray) -> dict[str, f
 
 
 def output_nrmse(wanted: FloatArray, output: FloatArray) -> float:
-    """Return the root mean squared error of a model's output, over the deviation of its training signal.
+    """Return the root mean squared error of a (samples,) output, over the deviation of its training signal.
 
-    This is Chiasson-Poirier's measure, on which the best constant output scores 1.
-
-    Args:
-        wanted: (samples,) one column of the training signal.
-        output: (samples,) the model's output for that column.
-
-    Returns:
-        The ratio, or NaN where the training signal is constant or unknown.
+    This is Chiasson-Poirier's measure, on which the best constant output scores 1. It is NaN where the training signal
+    is constant or unknown.
     """
     if not len(wanted) or not wanted.std():
         return np.nan

@@ -22,15 +22,10 @@ ROUNDING = 1e-12
 def bootstrap_interval(
     each: FloatArray, statistic: Callable[[FloatArray], FloatArray], *, percent: float = 95
 ) -> list[float] | None:
-    """Give the percentile bootstrap interval of a statistic of the mean over subjects.
+    """Give the percentile bootstrap interval of a statistic of the mean over the subjects of (subjects, ...) `each`.
 
-    Args:
-        each: (subjects, ...) values of each subject.
-        statistic: Takes the (draws, ...) means over each draw of subjects, and returns (draws,) values.
-        percent: How much of the draws the interval covers.
-
-    Returns:
-        [low, high], or None with fewer than two subjects, or if the statistic is never finite.
+    `statistic` maps (draws, ...) means to (draws,) values. The result is None with fewer than two subjects, or if the
+    statistic is never finite.
 
     >>> bootstrap_interval(np.array([0.8, 0.9, 1.0, 0.9]), lambda means: means)
     [0.825, 0.975]

@@ -16,18 +16,16 @@ from gaitbench.errors import InputError, InputWarning, first_line
 from gaitbench.gait.analysis import Analysis
 from gaitbench.gait.sensor_pair import were_worn_together, without_partner
 from gaitbench.recording import fault_in_sizes, sees_both_legs
-from gaitbench.study.entries import Entry, as_text
-from gaitbench.study.fingerprints import hashes_of, stamps_of
+from gaitbench.study.entries import Entry, Settings, as_text
 from gaitbench.study.joining import stored_coverage
-from gaitbench.study.settings import Settings
-from gaitbench.study.store import TABLES, Outcome, Store, subject_in_report
+from gaitbench.study.store import TABLES, Outcome, Store, hashes_of, stamps_of, subject_in_report
 
 APART_FLAG = "its clock shows that it was not worn together with the other leg's sensor, so each is analysed alone"
 
 
 @dataclass(frozen=True)
 class Job:
-    """An entry that may need analysing, and its `fingerprints.recipe_of`."""
+    """An entry that may need analysing, and its `store.recipe_of`."""
 
     entry: Entry
     recipe: dict[str, Any]

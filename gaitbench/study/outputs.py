@@ -12,8 +12,7 @@ import pandas as pd
 from gaitbench.errors import InputError
 from gaitbench.files import atomic, csv_text, refuse_overwrite, try_lock
 from gaitbench.study.entries import Entry, real_path
-from gaitbench.study.fingerprints import hashes_of, place_hash
-from gaitbench.study.store import REPORTS_FOLDER, WORK_FOLDER, Store
+from gaitbench.study.store import REPORTS_FOLDER, WORK_FOLDER, Store, hashes_of, place_hash
 
 FORMAT = 2  # of study.json. Format 1 had the folder's whole path.
 METHODS_FILE = "study.json"

@@ -1,21 +1,35 @@
 """index.html, on which a researcher checks the whole cohort. It needs no connection."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from gaitbench.errors import printable
 from gaitbench.gait.blanks import SEPARATOR
-from gaitbench.pages import html_template
+from gaitbench.pages import html_template, image_source
 from gaitbench.recording import HOUR_S
 from gaitbench.study.entries import PERSON
 from gaitbench.study.joining import Analysed
-from gaitbench.study.people import CHECKS, MANY_FLAGGED_PCT
 from gaitbench.study.store import Store
+from gaitbench.study.tables import CHECKS, MANY_FLAGGED_PCT
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MOST_GROUPS_DRAWN = 20  # the largest ones; more rows would not fit on a screen
 MOST_PROBLEMS_LISTED = 100  # problems.csv has them all
+
+PANELS_ACROSS = 3
+MOST_DOTS = 100  # of one group; more would hide its box, and swell the page
+JITTER = 0.2  # of a row's height, so that equal values do not hide each other
+LONGEST_LABEL = 24  # characters; a longer name would squeeze the panels away
+BOX_COLOUR = "#dbeafe"
+DOT_COLOUR = "#1f6fb2"
 
 
 class _Column(NamedTuple):
@@ -91,9 +105,6 @@ def _groups_with_valid_days(people: pd.DataFrame, labels: Sequence[str]) -> dict
 
 
 def _figure(groups: Mapping[str, pd.DataFrame], measures: Mapping[str, _Column]) -> str:
-    from gaitbench.study.spread_figure import spread_figure  # matplotlib is slow to import
-    from gaitbench.svg import image_source
-
     largest = sorted(groups, key=lambda name: -len(groups[name]))[:MOST_GROUPS_DRAWN]
     drawn = {name: group for name, group in groups.items() if name in largest}
     return image_source(spread_figure(drawn, {name: column.title for name, column in measures.items()}))
@@ -109,3 +120,43 @@ def _rows(people: pd.DataFrame, analyses: Sequence[Analysed], store: Store) -> l
         row["reports"] = reports[tuple(row[name] for name in PERSON)]
         row["checks"] = row["checks"].split(SEPARATOR) if row["checks"] else []
     return rows
+
+
+def spread_figure(groups: Mapping[str, pd.DataFrame], titles: Mapping[str, str]) -> "Figure":
+    """Draw a panel for each column in `titles`, with a box for each group's people, and a dot for each of a few."""
+    from matplotlib.figure import Figure  # here, since it is slow to import
+    from matplotlib.ticker import MaxNLocator
+
+    n_rows = math.ceil(len(titles) / PANELS_ACROSS)
+    figure = Figure(figsize=(11, n_rows * (0.9 + 0.35 * len(groups))), layout="constrained")
+    panels = list(figure.subplots(n_rows, PANELS_ACROSS, squeeze=False, sharey=True).flat)
+    for axes, (column, title) in zip(panels, titles.items(), strict=False):
+        for row, people in enumerate(groups.values()):
+            _draw_group(axes, row, people[column].dropna())
+        axes.set_title(title, loc="left", fontsize="medium")
+        axes.set_yticks(range(len(groups)), [_label(name) for name in groups], parse_math=False)
+        axes.set_ylim(len(groups) - 0.5, -0.5)
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.ticklabel_format(axis="x", useOffset=False)
+        axes.spines[["top", "right"]].set_visible(False)
+    for axes in panels[len(titles) :]:
+        axes.set_visible(False)
+    return figure
+
+
+def _draw_group(axes: "Axes", row: int, values: pd.Series) -> None:
+    if values.empty:
+        return
+    low, first, median, third, high = values.quantile([0, 0.25, 0.5, 0.75, 1])
+    axes.plot([low, high], [row, row], color="#6b7280", linewidth=1, zorder=1)
+    axes.barh(row, third - first, 0.6, first, color=BOX_COLOUR, edgecolor="#6b7280", linewidth=0.8, zorder=2)
+    axes.plot([median, median], [row - 0.3, row + 0.3], color="black", zorder=4)
+    axes.use_sticky_edges = False  # A bar would otherwise take the margin away on its left.
+    if len(values) <= MOST_DOTS:
+        offsets = np.random.default_rng(0).uniform(-JITTER, JITTER, len(values))
+        axes.plot(values, row + offsets, ".", color=DOT_COLOUR, alpha=0.7, zorder=3)
+
+
+def _label(name: str) -> str:
+    shown = printable(name)
+    return shown if len(shown) <= LONGEST_LABEL else f"{shown[: LONGEST_LABEL - 1]}…"

@@ -1,26 +1,27 @@
-"""Gathering every entry's outcome into the study's tables, and writing them."""
+"""Gathering every entry's outcome into the study's tables and study.json, and writing them."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple, dataclass, field, fields, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from gaitbench.gait.days import zone_flags
+from gaitbench.gait import wear
+from gaitbench.gait.days import VALID_HOURS, zone_flags
 from gaitbench.gait.sensor_events import STILL_FLAG
 from gaitbench.gait.time_text import time_text
+from gaitbench.provenance import code_version, commit, versions
+from gaitbench.recording import GRAVITY
 from gaitbench.study import outputs
 from gaitbench.study.analyse import Ended
-from gaitbench.study.days import bout_rows, day_rows, no_rows, stride_rows, with_valid_days
-from gaitbench.study.entries import Entry, Problem
+from gaitbench.study.entries import Entry, Problem, Settings, as_text, json_value
 from gaitbench.study.joining import Analysed, Joined, join, to_be_joined
 from gaitbench.study.page import study_page
-from gaitbench.study.people import people_table
-from gaitbench.study.settings import Settings
-from gaitbench.study.store import Store
+from gaitbench.study.store import Store, models_for, place_hash
+from gaitbench.study.tables import bout_rows, day_rows, no_rows, people_table, stride_rows, with_valid_days
 
 HARMLESS_OVERLAP_S = 60  # Swapping one sensor for the next takes about this long.
 SAME_TIME_REMEDY = (
@@ -103,9 +104,8 @@ def write_results(
     if settings.strides:
         contents[outputs.STRIDES_FILE] = outputs.csv_parts(rows_of("strides", stride_rows))
     elif outputs.has_own_strides(store.out):
-        (store.out / outputs.STRIDES_FILE).unlink(
-            missing_ok=True
-        )  # It would go stale, and could name someone who left.
+        # It would go stale, and could name someone who left.
+        (store.out / outputs.STRIDES_FILE).unlink(missing_ok=True)
     outputs.write_together(store.out, contents)
     for end in ended:
         if end.kept:
@@ -142,3 +142,44 @@ def _notes_table(analyses: Sequence[Analysed]) -> pd.DataFrame:
         for kind, texts in (("flag", analysis.flags), ("note", analysis.notes)):
             rows += [(analysis.entry.subject, analysis.recording, kind, text) for text in texts]
     return pd.DataFrame(rows, columns=["subject", "recording", "kind", "text"])
+
+
+def methods_of(
+    folder: Path, settings: Settings, hashes_by_site: Mapping[str, Mapping[str, str]], ended: Sequence[Ended]
+) -> dict[str, Any]:
+    """Return study.json's content, for a methods section. So that it can be shared, it has no time or whole path."""
+    models = {}
+    for site, hashes in hashes_by_site.items():
+        names = models_for(site, settings)
+        models[site] = {role: {"name": as_text(Path(names[role]).name), "sha256": hashes[role]} for role in names}
+    given = asdict(settings)
+    given |= given.pop("options")
+    given["valid_hours"] = VALID_HOURS if settings.valid_hours is None else settings.valid_hours
+    given |= {role: Path(given[role]).name for role in ("detector", "speed_model") if given[role]}
+    return {
+        "format": outputs.FORMAT,
+        "folder": as_text(folder.name),
+        "folder_sha256": place_hash(folder),
+        "versions": versions(),
+        "commit": commit(),
+        "code": code_version(),
+        "models": models,
+        "simulated_detector": any(end.outcome.simulated_detector for end in ended),
+        "options": {name: json_value(value) for name, value in given.items() if value is not None},
+        "not_worn": {
+            "window_s": wear.WINDOW_S,
+            "deviation_under_mg": round(1000 * wear.STATIONARY_MPS2 / GRAVITY),
+            "longer_than_s": wear.LONGEST_WORN_STILL_S,
+            "with_jolts_from_s": wear.LONGEST_NIGHT_S,
+        },
+        "recordings": [_recording(end) for end in ended],
+    }
+
+
+def _recording(end: Ended) -> dict[str, Any]:
+    return {
+        "subject": end.entry.subject,
+        "site": end.entry.site,
+        "options": dict(zip(end.entry.files, end.outcome.recipe["sensors"], strict=True)),
+        "sha256": end.outcome.hashes,
+    }

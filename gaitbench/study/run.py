@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from gaitbench.detector import Detector
-from gaitbench.detector.ready import is_ready, path_of
+from gaitbench.detector.ready import READY_OFFLINE, is_ready, path_of
 from gaitbench.detector.walking_speed import check_speed_model
 from gaitbench.errors import InputError
 from gaitbench.gait.bouts import BoutRule
@@ -20,15 +20,12 @@ from gaitbench.progress import Progress, no_progress
 from gaitbench.readers.labels.manifest import manifest_in
 from gaitbench.readers.options import Options, in_manifest_words
 from gaitbench.settings import Count, checked
-from gaitbench.study import fingerprints, outputs
+from gaitbench.study import outputs
 from gaitbench.study.analyse import Ended, Job, failed, run_job
-from gaitbench.study.entries import Entry, Problem, real_path
-from gaitbench.study.from_folder import entries_in_folder
-from gaitbench.study.from_manifest import entries_in_manifest, files_of_manifest
-from gaitbench.study.methods import methods_of
-from gaitbench.study.results import Study, write_results
-from gaitbench.study.settings import READY_SITES, VALID_DAYS, Settings, check_ready_site
-from gaitbench.study.store import Store
+from gaitbench.study.entries import VALID_DAYS, Entry, Problem, Settings, check_ready_site, real_path
+from gaitbench.study.listing import entries_in_folder, entries_in_manifest, files_of_manifest
+from gaitbench.study.results import Study, methods_of, write_results
+from gaitbench.study.store import Store, model_hashes, recipe_of, stamps_of
 
 
 def run_study(
@@ -188,9 +185,7 @@ def _apart_if_away(entry: Entry) -> list[Entry]:
 def _model_hashes(entries: Sequence[Entry], settings: Settings) -> dict[str, dict[str, str]]:
     """The hashes of the models of each site that has a detector."""
     sites = dict.fromkeys(entry.site for entry in entries)
-    return {
-        site: fingerprints.model_hashes(site, settings) for site in sites if settings.detector or site in READY_SITES
-    }
+    return {site: model_hashes(site, settings) for site in sites if settings.detector or site in READY_OFFLINE}
 
 
 def _sort_out(
@@ -200,12 +195,12 @@ def _sort_out(
     ended = {}
     waiting = []
     for entry in entries:
-        job = Job(entry, fingerprints.recipe_of(entry, settings, hashes_by_site.get(entry.site, {})))
+        job = Job(entry, recipe_of(entry, settings, hashes_by_site.get(entry.site, {})))
         earlier = store.outcome(entry)
         try:
             if not settings.detector:
                 check_ready_site(entry.site)
-            stamps = fingerprints.stamps_of(entry)
+            stamps = stamps_of(entry)
         except (InputError, OSError) as error:
             ended[entry.id] = failed(job, error)
             continue

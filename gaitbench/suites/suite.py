@@ -24,7 +24,7 @@ from gaitbench.experiment.run import run_plan
 from gaitbench.files import try_lock
 from gaitbench.launching import Launcher, run_each
 from gaitbench.progress import Progress, no_progress, part_of
-from gaitbench.scoring.headline import headline
+from gaitbench.scoring.events import headline
 from gaitbench.suites.suite_file import Cell
 
 _SETS_PROCESSES = re.compile(r"\+*trainer\.(devices|num_nodes|strategy)=")

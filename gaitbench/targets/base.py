@@ -14,7 +14,7 @@ import numpy as np
 from gaitbench.data.features import Output
 from gaitbench.errors import InputError
 from gaitbench.recording import EVENTS, FloatArray, Recording, sees_both_legs
-from gaitbench.scoring.headline import headline
+from gaitbench.scoring.events import headline
 from gaitbench.strides import NO_TIMES, strides_of
 
 OWN = "own"  # the leg that a limb sensor is on

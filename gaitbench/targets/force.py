@@ -1,4 +1,7 @@
-"""`force`: ground reaction force, with events decoded from the predicted vertical force."""
+"""`force`: ground reaction force, with events decoded from the foot's contacts in the predicted vertical force.
+
+A *level* here is the smoothed force as a share of its range: 0 in swing, and 1 at the greatest load.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +12,8 @@ import numpy as np
 
 from gaitbench.data.features import Output
 from gaitbench.errors import InputError
-from gaitbench.recording import AXES, FloatArray, Recording
-from gaitbench.reference.force import contact_events, smoothed, threshold_contacts
+from gaitbench.recording import AXES, BoolArray, FloatArray, Recording, runs
+from gaitbench.reference.force import CONTACT_LEVEL, MIN_CONTACT_S, contact_events, smoothed, threshold_contacts
 from gaitbench.scoring.signals import force_scores
 from gaitbench.strides import cycle_fraction
 from gaitbench.targets.base import (
@@ -23,12 +26,30 @@ from gaitbench.targets.base import (
     side_of,
     times_and_values,
 )
-from gaitbench.targets.contacts import sturdy_contacts
 from gaitbench.targets.peaks import Peaks
 
 # Both rules for contacts scale by the force's range, so they would find steps in the noise of standing. A step spans
 # over 1 body weight or 2 deviations, and a force that spans under about half of that has none.
 LEAST_WALKING_RANGE = {"body_weight": 0.5, "z": 1.2}
+
+# A foot swings for well over a tenth of the time. So this percentile is its unloaded force, even where a prediction
+# undershoots now and then.
+UNLOADED_PERCENTILE = 10
+# A foot counts as loaded above this level, which jitter in swing does not reach.
+LOADED_LEVEL = 0.4
+# A real contact also rises above this level, which jitter that only just passes for a load does not.
+FIRM_LEVEL = 0.6
+# A dip under the loaded level is no swing if it is briefer than this many of the shortest contacts (0.16 s).
+BRIEF_DIP_CONTACTS = 2
+# Nor is it a swing if it stays above this level, as the dip of mid-stance does, and is briefer than this many (0.48 s).
+SHALLOW_DIP_LEVEL = 0.3
+SHALLOW_DIP_CONTACTS = 6
+# Loading or unloading a foot is over within this time, so a flank is followed no further.
+LONGEST_FLANK_S = 0.25
+# A flank flattens towards its foot, so it may be this many times as long as a straight line at its first slope.
+FLANK_ALLOWANCE = 1.5
+# A flank's slope is its fall over this many samples.
+SLOPE_SAMPLES = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,11 +146,9 @@ class Force(ForceSignal):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """One column for each leg and axis."""
         return self.force_columns
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
-        """Give the measured force."""
         return self.encode_force(recording, times_s)
 
     def decoder(self, rate_hz: float) -> Decoder:
@@ -137,7 +156,6 @@ class Force(ForceSignal):
         return WholeSignal(lambda outputs: self._decode(outputs, rate_hz))
 
     def look_ahead(self, rate_hz: float) -> int | None:
-        """The decoder needs the whole recording."""
         return None
 
     def validation_score(self, scores: Mapping[str, Any]) -> float | None:
@@ -166,11 +184,9 @@ class EventsAndForce(Peaks, ForceSignal):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The columns of `Peaks`, then those of force."""
         return super().columns + self.force_columns
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
-        """Give the peaks, then the measured force."""
         return np.column_stack([super().encode(recording, times_s), self.encode_force(recording, times_s)])
 
 
@@ -184,3 +200,56 @@ def _z_scored(force: FloatArray, recording: Recording) -> FloatArray:
     if not len(trusted):
         return force
     return (force - trusted.mean()) / (trusted.std() or 1.0)
+
+
+def sturdy_contacts(force: FloatArray, rate_hz: float) -> list[tuple[int, int]]:
+    """Find contacts in a way that survives jitter in swing.
+
+    1. A contact is found at 40 % of the range, where jitter does not reach, and must touch 60 %.
+    2. Each edge then follows the flank down to the paper's 12.5 %, but no further than the flank's slope allows, so
+       that it cannot wander along a noisy swing.
+
+    The force is (samples,) in any unit. The contacts are given as `threshold_contacts` gives them.
+
+    >>> force = np.zeros(200)
+    >>> force[50:110] = 1.0
+    >>> sturdy_contacts(force, rate_hz=100)
+    [(46, 113)]
+    """
+    level = smoothed(force, rate_hz)
+    unloaded, greatest = np.percentile(level, [UNLOADED_PERCENTILE, 100])
+    level = (level - unloaded) / (greatest - unloaded)
+    shortest_contact = MIN_CONTACT_S * rate_hz
+    longest_flank = round(LONGEST_FLANK_S * rate_hz)
+    contacts = []
+    for start, stop in runs(_loaded(level, shortest_contact)):
+        if stop - start >= shortest_contact and level[start:stop].max() > FIRM_LEVEL:
+            rise = level[max(start - longest_flank, 0) : start + 1]
+            fall = level[stop - 1 : stop + longest_flank]
+            contacts.append((start - _flank_length(rise[::-1]), stop - 1 + _flank_length(fall)))
+    return contacts
+
+
+def _loaded(level: FloatArray, shortest_contact: float) -> BoolArray:
+    """Whether the foot is loaded at each sample, counting the dips within a contact as loaded."""
+    loaded = level > LOADED_LEVEL
+    for start, stop in runs(~loaded):
+        if start == 0 or stop == len(level):
+            continue
+        length = stop - start
+        brief = length < BRIEF_DIP_CONTACTS * shortest_contact
+        shallow = length < SHALLOW_DIP_CONTACTS * shortest_contact and level[start:stop].min() > SHALLOW_DIP_LEVEL
+        if brief or shallow:
+            loaded[start:stop] = True
+    return loaded
+
+
+def _flank_length(falling: FloatArray) -> int:
+    """The samples from the first of these levels, which is loaded, to the foot of the flank."""
+    if len(falling) <= SLOPE_SAMPLES:
+        return len(falling)
+    slope = max((falling[0] - falling[SLOPE_SAMPLES]) / SLOPE_SAMPLES, 1e-6)  # a flank may be flat
+    allowed = int(np.ceil(FLANK_ALLOWANCE * (falling[0] - CONTACT_LEVEL) / slope))
+    unloaded = np.flatnonzero(falling < CONTACT_LEVEL)
+    length = int(unloaded[0]) if len(unloaded) else len(falling)
+    return min(length, allowed)

@@ -10,8 +10,6 @@ from gaitbench.recording import FloatArray, Recording
 from gaitbench.targets.base import DecodedEvent, Decoder, Target, WholeSignal
 from gaitbench.targets.peaks import Peaks
 
-MARK_LEVEL = 0.5  # halfway between a rule's two outputs
-
 
 @dataclass(frozen=True, kw_only=True)
 class Marks(Target):
@@ -38,7 +36,6 @@ class Marks(Target):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """One column for each slot."""
         return self._impulses.columns
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
@@ -50,7 +47,6 @@ class Marks(Target):
         return WholeSignal(self._decode)
 
     def look_ahead(self, rate_hz: float) -> int | None:
-        """The decoder waits for the whole recording."""
         return None
 
     @property
@@ -59,5 +55,5 @@ class Marks(Target):
 
     def _decode(self, outputs: FloatArray) -> list[DecodedEvent]:
         slots = self.slots
-        marks = np.argwhere(outputs > MARK_LEVEL).tolist()
+        marks = np.argwhere(outputs > 0.5).tolist()
         return [DecodedEvent(index, len(outputs), *slots[column]) for index, column in marks]

@@ -65,7 +65,6 @@ class Peaks(PickedTarget):
         return outputs[:, : len(self.slots)]
 
     def decoder(self, rate_hz: float) -> Decoder:
-        """Return a `PeakDecoder`."""
         return PeakDecoder(self.pickers(rate_hz))
 
     def output_errors(self, recording: Recording, outputs: Sequence[Output]) -> list[tuple[str, float]]:

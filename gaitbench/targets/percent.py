@@ -126,7 +126,6 @@ class Percent(PickedTarget):
         return depths
 
     def decoder(self, rate_hz: float) -> Decoder:
-        """Return a `CrossingDecoder`."""
         return CrossingDecoder(self, rate_hz)
 
 

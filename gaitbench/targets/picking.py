@@ -99,16 +99,10 @@ class Picker:
         self.last_index = -np.inf  # of the last event
 
     def offer(self, index: int, height: float, armed_at: float = np.inf) -> list[DecodedEvent]:
-        """Consider the next candidate. Candidates must come in the order of their samples.
+        """Consider the next candidate, and report the earlier one if its wait was over before this one came.
 
-        Args:
-            index: The candidate's sample.
-            height: Its height.
-            armed_at: The sample at which the signal was last low. The candidate counts only if that is after the last
-                event.
-
-        Returns:
-            The earlier candidate, as an event, if its wait was over before this one came.
+        Candidates must come in the order of their samples. One counts only if `armed_at`, the sample at which the
+        signal was last low, is after the last event.
         """
         decoded = self.advance(index)
         since_last = index - self.last_index

@@ -50,11 +50,10 @@ class Speed(Target):
                 f"{train[0].dataset or train[0].name} has no stride lengths or speed at the {train[0].site}, which "
                 "target=speed needs. Use data=voisard2023 data.site=waist, or give your manifest lengths or speed_mps."
             )
-        return replace(self)
+        return self
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The one column."""
         return ("speed_mps",)
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
@@ -66,7 +65,6 @@ class Speed(Target):
         return outputs.clip(min=0) * _height_factor(recording)
 
     def decoder(self, rate_hz: float) -> Decoder:
-        """There are no events to decode."""
         return _NoEvents()
 
     def look_ahead(self, rate_hz: float) -> int | None:

@@ -42,7 +42,6 @@ class Stance(Target):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """One column for each leg."""
         return tuple(f"stance_{leg}" for leg in self.legs)
 
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
@@ -62,7 +61,6 @@ class Stance(Target):
         return least_width, judged_width
 
     def decoder(self, rate_hz: float) -> Decoder:
-        """Return a `PulseDecoder`."""
         return PulseDecoder(self, rate_hz)
 
     def look_ahead(self, rate_hz: float) -> int | None:

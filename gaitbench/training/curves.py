@@ -19,8 +19,7 @@ from gaitbench.detector import Detector
 from gaitbench.errors import InputWarning, first_line
 from gaitbench.models.base import in_torch
 from gaitbench.recording import Recording
-from gaitbench.scoring.events import counts, f1_area
-from gaitbench.scoring.headline import RANKED_EVENTS
+from gaitbench.scoring.events import RANKED_EVENTS, counts, f1_area
 from gaitbench.scoring.matching import by_event_and_side, match_table
 from gaitbench.strides import NO_TIMES
 from gaitbench.training.floors import with_floors

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gaitbench.deploy.c_check import rehearsed
+from gaitbench.deploy.c_export import rehearsed
 from gaitbench.models.export import c_model_of
 from tests.support.exported_c import assert_c_gives_the_python_events, compiled
 from tests.support.fits import trained
@@ -76,6 +76,6 @@ def test_an_export_whose_arithmetic_parts_from_the_detectors_is_refused(override
 @pytest.mark.parametrize("overrides", UNFAITHFUL)
 def test_a_refused_export_that_is_compiled_anyway_gives_other_events(overrides, tmp_path, monkeypatch):
     detector, fold = trained(*overrides)
-    monkeypatch.setattr("gaitbench.deploy.c_check.LARGEST_ROUNDING", np.inf)
+    monkeypatch.setattr("gaitbench.deploy.c_export.LARGEST_ROUNDING", np.inf)
     with pytest.raises(AssertionError):
         assert_c_gives_the_python_events(detector, fold.test[0], tmp_path)

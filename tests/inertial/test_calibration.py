@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from gaitbench.axes import turned
 from gaitbench.inertial.calibration import accelerometer_gain, with_walking_offset
 from gaitbench.inertial.imu import Imu
-from gaitbench.inertial.turns import turns_deg
+from gaitbench.inertial.strapdown import turns_deg
 from gaitbench.recording import GRAVITY
 from tests.support.limb_motion import RATE_HZ, analysed_limb, limb_walk, strides_s_of, with_wobble
 from tests.support.paths import needs

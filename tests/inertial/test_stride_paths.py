@@ -11,9 +11,8 @@ from scipy.spatial.transform import Rotation
 from gaitbench.axes import turned
 from gaitbench.inertial import imu as imu_module
 from gaitbench.inertial.imu import Imu
-from gaitbench.inertial.shank_pivot import fitted_height_m
-from gaitbench.inertial.stride_paths import stride_paths
-from gaitbench.inertial.turns import turns_deg
+from gaitbench.inertial.strapdown import turns_deg
+from gaitbench.inertial.stride_paths import fitted_height_m, stride_paths
 from tests.support.limb_motion import RATE_HZ, limb_walk, strides_s_of
 
 

@@ -24,3 +24,15 @@ def test_swaying_while_standing_is_no_step():
     assert events["TO"].tolist() == pytest.approx([1, 2, 3, 4, 25, 26, 27, 28, 29])
     assert len(events["HO"]) == 9
     assert len(events["TP"]) == 9
+
+
+def test_four_events_from_bouncing_switches():
+    heel = np.zeros(200)
+    heel[20:60] = 1
+    heel[23] = 0  # a bounce
+    heel[150] = 1  # a stray touch
+    toe = np.zeros(200)
+    toe[40:90] = 0.8
+    toe[75] = 1  # the peak load
+    events = {event: times_s.tolist() for event, times_s in switch_events(heel, toe, 100).items()}
+    assert events == {"HS": [0.2], "HO": [0.6], "TP": [0.75], "TO": [0.9]}

@@ -50,3 +50,14 @@ def test_each_subject_is_scored_on_their_own_hits():
     assert scores["a"]["HS"]["mae_ms"] == pytest.approx(20)
     assert scores["b"]["HS"]["counts"][:3] == [1, 2, 1]
     assert scores["b"]["HS"]["mae_ms"] == 0
+
+
+def test_no_stride_spans_a_masked_stretch():
+    strikes_s = np.arange(1.0, 8)
+    table = matched(strikes_s, strikes_s, trusted=lambda times_s: times_s != 4)
+    assert event_scores(table, ["HS"])["stride"]["n"] == 4
+
+
+def test_no_stride_spans_two_recordings():
+    table = pd.concat([matched([1, 2], [1, 2], recording="a"), matched([3, 4], [3, 4], recording="b")])
+    assert event_scores(table, ["HS"])["stride"]["n"] == 2

@@ -11,7 +11,7 @@ import gaitbench
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.example import signal_csv
 from gaitbench.errors import InputError
-from gaitbench.study import fingerprints
+from gaitbench.study import store
 from tests.support.commands import COMMAND
 from tests.support.studies import TABLES, folder_of, foot_walk, table
 from tests.support.walks import ready
@@ -67,9 +67,9 @@ def test_copied_files_and_another_length_of_valid_day_need_no_work(again):
 
 
 def test_a_changed_table_of_typical_errors_redoes_every_report(again, monkeypatch):
-    hashes = fingerprints._report_hashes()
+    hashes = store._report_hashes()
     assert {"typical_errors.json", "report.html"} <= set(hashes)
-    monkeypatch.setattr(fingerprints, "_report_hashes", lambda: hashes | {"typical_errors.json": "other"})
+    monkeypatch.setattr(store, "_report_hashes", lambda: hashes | {"typical_errors.json": "other"})
     assert again().n_analysed == 2
 
 

@@ -7,11 +7,10 @@ import pandas as pd
 
 from gaitbench.datasets.example import signal_csv
 from gaitbench.study.analyse import account_of, tables_of
-from gaitbench.study.days import bout_rows, stride_rows
-from gaitbench.study.entries import Entry
+from gaitbench.study.entries import Entry, Settings
 from gaitbench.study.joining import Analysed, join
 from gaitbench.study.results import gather
-from gaitbench.study.settings import Settings
+from gaitbench.study.tables import bout_rows, stride_rows
 from tests.support.walks import simulated_feet
 
 TABLES = ("days.csv", "bouts.csv", "people.csv", "problems.csv", "notes.csv")

@@ -18,8 +18,7 @@ from gaitbench.gait.report.typical_errors import typical_error
 from gaitbench.gait.spans import without_s
 from gaitbench.gait.tables import GaitTables
 from gaitbench.gait.time_text import moment_text, time_text
-from gaitbench.pages import html_template
-from gaitbench.svg import image_source
+from gaitbench.pages import html_template, image_source
 
 LISTED_BOUTS = 15  # the longest ones; a week has hundreds
 NARROW_IN = 4.4

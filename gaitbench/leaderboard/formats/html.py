@@ -15,8 +15,7 @@ from gaitbench.leaderboard.figures.frontier import frontier_figure
 from gaitbench.leaderboard.figures.matched_curves import curves_figure
 from gaitbench.leaderboard.figures.site_axes import site_axes_maps
 from gaitbench.leaderboard.names import name_of, readable_heading
-from gaitbench.pages import html_template
-from gaitbench.svg import image_source
+from gaitbench.pages import html_template, image_source
 
 # The figures below each board, by caption.
 FIGURES = {

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from gaitbench.errors import printable
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds
 from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, titles_and_body
-from gaitbench.printable import printable
 
 ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},

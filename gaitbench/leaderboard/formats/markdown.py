@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gaitbench.errors import printable
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds, study_headings
 from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, titles_and_body
-from gaitbench.printable import printable
 
 ALIGN_LEFT = ":--"
 ALIGN_RIGHT = "--:"

@@ -12,10 +12,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gaitbench.errors import printable
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds, study_headings
 from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, short_channels, titles_and_body
-from gaitbench.printable import printable
 
 # Both are in characters. A table gets far more room than it needs, so that no number is ever cut short.
 TABLE_WIDTH = 400

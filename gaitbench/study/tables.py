@@ -1,4 +1,4 @@
-"""The rows of days.csv, bouts.csv and strides.csv. They have the same columns whatever the files were like."""
+"""The rows of days.csv, bouts.csv, strides.csv and people.csv. Every study has the same columns."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -7,14 +7,16 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from gaitbench.gait import blanks
 from gaitbench.gait.analysis import Analysis, analyse_events
 from gaitbench.gait.bouts import BoutRule
 from gaitbench.gait.days import COUNTS, VALID_HOURS, daily_summary, is_valid
 from gaitbench.gait.measures import gait_measures
+from gaitbench.gait.mobilised import MOBILISED_OUTCOMES
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
 from gaitbench.gait.wear import LONGEST_WORN_STILL_S
 from gaitbench.recording import Recording, runs
-from gaitbench.study.entries import PERSON
+from gaitbench.study.entries import PERSON, Entry
 from gaitbench.study.joining import Analysed, Joined
 
 LABELS = ("site", "group", "condition", "trial")  # These follow `recording`, and `subject` comes first.
@@ -22,6 +24,12 @@ LABELS = ("site", "group", "condition", "trial")  # These follow `recording`, an
 LONG_BOUTS_S = (10, 30)
 MOST_EMPTY_DAYS = 7  # A longer time with no samples lies between two visits, and gets no rows.
 LONGEST_LAB_VISIT_S = LONGEST_WORN_STILL_S  # Less than this is too short to tell whether the sensor was worn at all.
+
+TOTALS = ("wear_s", "steps", "bouts", "walking_s")
+MEASURE_ENDINGS = ("_mean_s", "_m", "_pct", "_spm", "_mps")
+# On everyday recordings from a sound sensor with no gyroscope, about one bout in eight is flagged.
+MANY_FLAGGED_PCT = 25
+CHECKS = ("steps not found", "no walking", "file left out", "few valid days", "many flags", "flagged")  # gravest first
 
 
 def long_bout_columns(least_s: int) -> tuple[str, str, str]:
@@ -143,3 +151,66 @@ def _long_bout_measures(joined: Joined, has_steps: pd.Series) -> pd.DataFrame:
         table[cadence] = measures["cadence_spm"]
         table[n_strides] = pd.Series(np.bincount(day_of_stride, minlength=len(days)), days, "Int64").where(has_steps)
     return table
+
+
+def people_table(
+    entries: Sequence[Entry], analyses: Sequence[Analysed], days: pd.DataFrame, valid_days: int
+) -> pd.DataFrame:
+    """Return a row for each person, site and condition, also where every file failed.
+
+    Each valid day weighs the same, and one on which a measure is blank has no part in that measure's mean.
+    """
+    people = _counts_of_files(entries, analyses)
+    counts = pd.DataFrame(
+        {
+            "days": days["recorded_s"] > 0,
+            "valid_days": days["valid"],
+            "lab_visits": days["lab_visit"],
+            "not_found": days["blank_because"].astype(str).str.contains(blanks.STEPS_NOT_FOUND, regex=False),
+            "no_walking": (days["steps"] == 0) & (days["valid"] | days["lab_visit"]),
+            "steps": days["steps"],
+            "flagged": days["flagged_bouts"] + days["bouts_left_out"],
+            "bouts": days["bouts"].fillna(0) + days["bouts_left_out"],
+        }
+    )
+    counts = counts.astype(float).groupby([days[name] for name in PERSON]).sum().reindex(people.index, fill_value=0)
+    people[["days", "valid_days"]] = counts[["days", "valid_days"]].astype(int)
+    people["flagged_bouts_pct"] = (100 * counts["flagged"] / counts["bouts"]).clip(upper=100)
+
+    valid = days[days["valid"]]
+    means = valid[_averaged(days)].astype(float).groupby([valid[name] for name in PERSON]).mean()
+    people = people.join(means.reindex(people.index))
+    people["lab_visit"] = counts["lab_visits"] > 0
+    failed = [
+        counts["not_found"] > 0,
+        (counts["no_walking"] > 0) | ((counts["days"] > 0) & (counts["steps"] == 0) & (counts["not_found"] == 0)),
+        people["files_left_out"] > 0,
+        (people["valid_days"] < valid_days) & ~people["lab_visit"] & (people["files"] > 0),
+        people["flagged_bouts_pct"] > MANY_FLAGGED_PCT,
+        (people["flags"] > 0) & ~(people["flagged_bouts_pct"] > MANY_FLAGGED_PCT),
+    ]
+    people["checks"] = ""
+    for check, has_failed in zip(CHECKS, failed, strict=True):
+        people["checks"] = blanks.with_text(people["checks"], has_failed, check)
+    return people.reset_index()
+
+
+def _counts_of_files(entries: Sequence[Entry], analyses: Sequence[Analysed]) -> pd.DataFrame:
+    simulated = {entry.subject for entry in entries if entry.simulated}
+    rows = [(*entry.person, entry.group, entry.subject in simulated, 0, len(entry.sensors), 0) for entry in entries]
+    for analysis in analyses:
+        entry, n_files = analysis.entry, len(analysis.files)
+        rows.append((*entry.person, entry.group, False, n_files, -n_files, len(analysis.flags)))
+    totals = {"group": "first", "simulated": "any", "files": "sum", "files_left_out": "sum", "flags": "sum"}
+    return pd.DataFrame(rows, columns=[*PERSON, *totals]).groupby(list(PERSON), sort=False).agg(totals)
+
+
+def _averaged(days: pd.DataFrame) -> list[str]:
+    """The columns whose means are given. Those that are asked for most come first."""
+    first = [*TOTALS, "speed_mps", "cadence_spm", "stride_length_mean_m"]
+    for least_s in LONG_BOUTS_S:
+        first += long_bout_columns(least_s)[:2]
+    others = [
+        name for name in days if name.endswith(MEASURE_ENDINGS) or name in ("steady_strides", *MOBILISED_OUTCOMES)
+    ]
+    return list(dict.fromkeys([*first, *others]))

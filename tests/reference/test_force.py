@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from gaitbench.errors import InputError
-from gaitbench.reference.force import body_weights, force_events
+from gaitbench.reference.force import body_weights, clock_offset_s, force_events
+from tests.support.decoding import waist_walk
 
 RATE_HZ = 1000
 
@@ -51,3 +52,9 @@ def test_newtons_become_body_weights():
 def test_newtons_need_a_body_mass():
     with pytest.raises(InputError, match="body mass"):
         body_weights(np.ones(3), None)
+
+
+def test_cross_correlation_recovers_a_clock_offset():
+    walk = waist_walk()
+    force = walk.force["left"][:, 2] + walk.force["right"][:, 2]
+    assert clock_offset_s(force[137:] * 9.8, force, 100, near_s=1.3, within_s=0.2) == pytest.approx(1.37)
