@@ -55,6 +55,7 @@ tables: .venv/.core
 	$(BIN)/python -m gaitbench leaderboard results/frontier --frontier -o results/frontier.md --figure results/frontier.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/personal --personal -o results/personal.md --figure results/personal.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/everyday --everyday -o results/everyday.md --figure results/everyday.png --overwrite
+	$(BIN)/python tools/write_tables.py
 
 notebooks: .venv/.dev
 	$(BIN)/python tools/run_notebooks.py

@@ -1,17 +1,17 @@
 """Run exported C on an emulated Cortex-M4F, for its events against Python's, its instructions, flash and RAM.
 
-    python benchmarks/device.py                            writes results/device.json, and the table in docs/deploy.md
+    python benchmarks/device.py                            writes results/device.json
     python benchmarks/device.py run/detector.safetensors   prints the figures of your own detectors
 
 It fails if events differ, or if a ready detector is missing or outgrows the limits. docs/deploy.md has the method.
 """
 
-import re
 import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from cortex_m4 import BOARD, FLAGS, emulate, refuse_missing_tools, tool_versions
 
 from gaitbench import Detector, Recording
@@ -21,7 +21,7 @@ from gaitbench.deploy.c_export import to_c
 from gaitbench.detector.ready import READY_LIVE, READY_LIVE_LARGE, path_of
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
-from gaitbench.files import write_json, write_text
+from gaitbench.files import write_json
 from gaitbench.leaderboard.frontier import core_share
 from gaitbench.provenance import commit
 from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
@@ -35,15 +35,6 @@ LARGE_LIMITS = {"flash_bytes": 256 * 1024, "ram_bytes": 96 * 1024}  # the same, 
 # What the tuned C may take for a multiply-add, so that neither family is compared on careless code.
 MOST_INSTRUCTIONS_PER_MAC = {"esn": 4, "esn_live": 4, "esn_ring": 4, "tcn_causal": 2.2, "tcn_live": 2.2}
 WALK_S = 30
-# The table's columns of whole numbers: by title, the key in a detector's row.
-COUNT_COLUMNS = {
-    "Instructions a sample": "instructions_per_sample",
-    "Multiply-adds a sample": "macs_per_sample",
-    "Flash, bytes": "flash_bytes",
-    "RAM, bytes": "ram_bytes",
-}
-# The table as it stands in docs/deploy.md: its line of titles, and all the lines of the table below that.
-TABLE_IN_DOCS = re.compile(r"\| Detector \| Rate.*\n(\|.*\n)+")
 
 
 def fit_on_feet(model: str) -> Detector:
@@ -131,25 +122,30 @@ def instructions_per_mac(row: dict[str, Any]) -> float:
     return row["instructions_per_sample"] / row["macs_per_sample"]
 
 
-def markdown_table(rows: dict[str, dict[str, Any]]) -> str:
-    """Return the table of docs/deploy.md, from the rows of `measure` by the name of each detector."""
-    ratio_titles = ["Instructions a multiply-add", "Least share of a core", "Events within a sample of Python's"]
-    number_titles = ["Rate, Hz", *COUNT_COLUMNS, *ratio_titles]
-    lines = [f"| Detector | {' | '.join(number_titles)} |", "|---|" + "--:|" * len(number_titles)]
+def table_rows(rows: dict[str, dict[str, Any]]) -> list[dict[str, str]]:
+    """Return the text of the table in docs/deploy.md, from the rows of `measure` by the name of each detector."""
+    texts = []
     for name, row in rows.items():
-        counts = [f"{row[key]:,}" for key in COUNT_COLUMNS.values()]
-        agreement = f"{row['events']['within_a_sample']} of {row['events']['python']}"
         share = core_share(row["instructions_per_sample"], row["macs_per_sample"], row["rate_hz"])
-        ratios = [f"{instructions_per_mac(row):.2f}", f"{100 * share:.1f} %", agreement]
-        texts = [f"`{name}`", f"{row['rate_hz']:g}", *counts, *ratios]
-        lines.append(f"| {' | '.join(texts)} |")
-    return "\n".join(lines) + "\n"
+        events = row["events"]
+        texts.append(
+            {
+                "Detector": name,
+                "Rate, Hz": f"{row['rate_hz']:g}",
+                "Instructions a sample": f"{row['instructions_per_sample']:,}",
+                "Multiply-adds a sample": f"{row['macs_per_sample']:,}",
+                "Flash, bytes": f"{row['flash_bytes']:,}",
+                "RAM, bytes": f"{row['ram_bytes']:,}",
+                "Instructions a multiply-add": f"{instructions_per_mac(row):.2f}",
+                "Least share of a core": f"{100 * share:.1f} %",
+                "Events within a sample of Python's": f"{events['within_a_sample']} of {events['python']}",
+            }
+        )
+    return texts
 
 
 def publish(rows: dict[str, dict[str, Any]]) -> None:
-    """Put the rows into docs/deploy.md and results/device.json."""
-    page = Path("docs/deploy.md")
-    write_text(page, TABLE_IN_DOCS.sub(markdown_table(rows), page.read_text(encoding="utf-8")))
+    """Write the rows into results/device.json."""
     content = {
         "format": 1,
         "detectors": rows,
@@ -181,7 +177,7 @@ def main(detector_paths: list[str]) -> int:
     for name, row in rows.items():
         faults += faults_of(name, row)
 
-    print(markdown_table(rows), end="")
+    print(pd.DataFrame(table_rows(rows)).to_string(index=False))
     if not detector_paths:
         publish(rows)
     for fault in faults:

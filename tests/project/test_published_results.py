@@ -6,6 +6,7 @@ import re
 import pytest
 
 from gaitbench.experiment.config import options
+from gaitbench.gait.report import typical_errors
 from gaitbench.leaderboard.tracks import track
 from gaitbench.suites.suite import cell_name
 from gaitbench.suites.suite_file import cells_of
@@ -66,6 +67,19 @@ def test_every_result_of_the_frontier_has_its_cost_on_the_device():
     folders = [path.parent for path in (RESULTS / "frontier").glob("*/result.json")]
     assert folders
     assert [folder.name for folder in folders if not (folder / "device.json").exists()] == []
+
+
+def test_the_reports_typical_errors_are_the_published_ones():
+    published = json.loads((RESULTS / "measures.json").read_text())["sites"]
+    in_report = json.loads(typical_errors.FILE.read_text())["sites"]
+    assert in_report.keys() == published.keys()
+    for site, by_dataset in published.items():
+        expected = {
+            measure: {"size": scores["error"], "share": scores["relative_error"] or 0, "n_people": scores["n_people"]}
+            for measure, scores in by_dataset["all"].items()
+            if scores["n_people"]
+        }
+        assert in_report[site] == expected
 
 
 def test_the_sixteen_networks_are_part_of_the_standard_suite():

@@ -11,11 +11,6 @@ def text_of(page):
     return (ROOT / page).read_text("utf-8")
 
 
-def unbroken_text_of(page):
-    """A page's text as one line, so that it does not matter where its lines break."""
-    return " ".join(text_of(page).split())
-
-
 def code_blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
 

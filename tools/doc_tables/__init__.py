@@ -1,0 +1,20 @@
+"""The docs' tables. Each public function of a module here returns one table's rows, for `tools/write_tables.py`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+RESULTS = ROOT / "results"
+NO_FIGURE = "–"
+
+# Each row holds the text of its cells, by the title of the column.
+Rows = list[dict[str, str]]
+
+
+def read(pattern: str) -> Any:
+    """Return the content of the one JSON file in results/ that `pattern` matches."""
+    paths = list(RESULTS.glob(pattern))
+    if len(paths) != 1:
+        raise ValueError(f"results/{pattern}: {len(paths)} files match, and a table needs exactly one.")
+    return json.loads(paths[0].read_text(encoding="utf-8"))

@@ -1,0 +1,215 @@
+"""The tables that compare models, from the published suites."""
+
+import json
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from doc_tables import NO_FIGURE, RESULTS, Rows
+from gaitbench.leaderboard import frontier, matched, personal, ranking
+from gaitbench.leaderboard.boards import Board, collect
+from gaitbench.leaderboard.columns import cells
+from gaitbench.leaderboard.comparisons import Comparison, named_contrasts
+from gaitbench.leaderboard.entrants import mean_f1_area, track_score
+
+SITES = ("waist", "shank")
+# The papers' five models and our TCN, with the names that the README gives them.
+HEADLINE_MODELS = {
+    "esn_live": "ESN",
+    "ed_fnn": "ED-FNN",
+    "cnn_bigru_att": "CNN-BiGRU-Attention",
+    "lstm": "LSTM",
+    "mlp": "MLP",
+    "tcn_causal": "TCN (ours)",
+}
+EVERYDAY_MODELS = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap")
+
+
+def headline() -> Rows:
+    """The live track's models, with the best at the waist first."""
+    waist, shank = (_matched_contrasts()[site, "live"].board for site in SITES)
+    shank_areas = {entrant.label: entrant.area for entrant in shank.entrants}
+    rows = ranking.rows(waist)
+    return [
+        {
+            "Model": HEADLINE_MODELS[row["model"]],
+            "F1 area": f"{row['f1_area']:.3f}",
+            "Less the leader's, with its 90 % interval": difference.text,
+            "Multiply-adds a sample": f"{row['macs_per_sample']:,}",
+            "CPU seconds to fit": f"{row['fit_cpu_s']:.0f}",
+            "F1 area at the shank": f"{shank_areas[row['model']]:.3f}",
+        }
+        for row, difference in zip(rows, cells(waist, rows)["vs leader"], strict=True)
+        if row["model"] in HEADLINE_MODELS
+    ]
+
+
+def headline_gaps() -> Rows:
+    """The contrasts that the README discusses. One that is significant is bold."""
+
+    def row(title: str, contrasts: dict[tuple[str, Any], Comparison], key: str | int) -> dict[str, str]:
+        texts = {"The reservoir less the network": title}
+        for site in SITES:
+            contrast = contrasts.get((site, key))
+            text = contrast.texts["difference"] if contrast else NO_FIGURE
+            texts[site.capitalize()] = f"**{text}**" if contrast and contrast.winner else text
+        return texts
+
+    return [
+        row("F1 area, against the TCN", _matched_contrasts(), "live"),
+        row("F1 area, within 2,500 instructions a sample", _frontier_contrasts(), 2500),
+        row("F1 area, within 130,000", _frontier_contrasts(), 130_000),
+        row("error of walking speed in m/s, against the TCN", _matched_contrasts(), "speed"),
+    ]
+
+
+def curves() -> Rows:
+    """Each model's points against its time to fit, and its score with one training person."""
+    rows = []
+    for board in _boards("matched"):
+        by_axis = matched.curves_of(board)
+        for model, points in by_axis.get(matched.FIT_TIME, {}).items():
+            if len(points) == 1:  # a ridge, which has no effort to vary
+                continue
+            by_effort = [f"{area:.3f} ({seconds:.0f})" for seconds, area in points]
+            by_people = dict(by_axis[matched.TRAINING_PEOPLE][model])
+            rows.append(
+                {
+                    "Track": board.track,
+                    "Model": f"`{model}`",
+                    "F1 area (CPU seconds)": ", ".join(by_effort),
+                    "With one training person": f"{by_people[1]:.3f}",
+                }
+            )
+    return rows
+
+
+def force() -> Rows:
+    """Each model's R² in the track of force."""
+    return _signal_scores("R²", _matched_contrasts()["shank", "force"])
+
+
+def speed() -> Rows:
+    """Each model's error in the track of walking speed."""
+    return _signal_scores("Error, m/s", _matched_contrasts()["waist", "speed"])
+
+
+def equal_cost() -> Rows:
+    """The frontier's contrast at each site and limit."""
+    return [
+        {
+            "Site": site,
+            "Instructions a sample, at most": f"{limit:,}",
+            "Reservoir": f"{contrast.scores[0]:.3f}",
+            "Network": f"{contrast.scores[1]:.3f}",
+            "Difference, with its 90 % interval": contrast.texts["difference"],
+            "Verdict": contrast.verdict,
+        }
+        for (site, limit), contrast in _frontier_contrasts().items()
+    ]
+
+
+def one_wearer() -> Rows:
+    """The two contrasts of `suite=personal` on each dataset."""
+    titles = {"esn_bi/none": "The reservoir's gain", "tcn/fine_tune at 30": "The reservoir less the fine-tuned TCN"}
+    rows: dict[str, dict[str, str]] = {}
+    for panel, contrast in personal.named_contrasts(personal.panels(_boards("personal"))):
+        data = panel.board.data
+        measure = f"{panel.measure} of {contrast.signal.key}" if contrast.signal else panel.measure
+        row = rows.setdefault(panel.title, {"With 30 strides": f"{data['name']}, {data['site']}: {measure}"})
+        row[titles[contrast.entrants[1].label]] = contrast.texts["difference"]
+    return list(rows.values())
+
+
+def everyday() -> Rows:
+    """The main conditions at the waist."""
+    results = {}
+    for path in RESULTS.glob("everyday/*-waist-*/result.json"):
+        result = json.loads(path.read_text(encoding="utf-8"))
+        model = result["config"]["model"]
+        if model.get("walking") != "regular":  # mobgap is shown with its settings for impaired walking
+            results[model["name"]] = result
+
+    def row(title: str, text_of: Callable[..., str], *arguments: str) -> dict[str, str]:
+        texts = {f"`{model}`": text_of(results[model], *arguments) for model in EVERYDAY_MODELS}
+        return {"Heel strikes, on people not trained on": title, **texts}
+
+    healthy = ("voisard2023", "healthy")
+    daily = ("mobilised", "daily activities")
+    slow = ("semiogram", "multiple_sclerosis")
+    return [
+        row("voisard2023: F1 at 65 ms, on the correct leg", _f1, *healthy, "HS", "f1"),
+        row("the same for toe-offs", _f1, *healthy, "TO", "f1"),
+        row("hapt: false strikes in an hour of rest", _false_strikes),
+        row("hapt: strikes a minute when walking / going upstairs / going downstairs", _strike_rates),
+        row("mobilised's daily activities: F1 at 65 ms, on the correct leg", _f1, *daily, "HS", "f1"),
+        row("the same at 250 ms, on either leg", _f1, *daily, "HS", "f1_wide"),
+        row("semiogram's slow walker: F1 at 250 ms", _f1, *slow, "HS", "f1_wide"),
+        row("CPU seconds to fit", lambda result: f"{result['cost']['fit_cpu_s']:.0f}"),
+    ]
+
+
+def across_datasets() -> Rows:
+    """Chiasson-Poirier's matrix: a row for the data that trains, and a column for the data that is tested."""
+    datasets = ("voisard2023", "manchola2019", "tripod")
+    entrants = {
+        board.entrants[0].result["config"]["split"]["train"]: board.entrants[0] for board in _boards("datasets")
+    }
+    rows = []
+    for trained_on in (*datasets, None):
+        entrant = entrants[trained_on]
+        row = {"F1 area at the foot, trained on": trained_on or "all three"}
+        for dataset in datasets:
+            is_tested = [person.startswith(f"{dataset}/") for person in entrant.runs[0].subjects]
+            row[dataset] = f"{mean_f1_area(entrant.counts[is_tested].sum(axis=0)):.2f}"
+        rows.append(row)
+    return rows
+
+
+@cache
+def _boards(suite: str) -> list[Board]:
+    boards, left_out = collect(RESULTS / suite)
+    if left_out:
+        raise ValueError(f"results/{suite}: a table would leave out {left_out[0]}")
+    return boards
+
+
+@cache
+def _matched_contrasts() -> dict[tuple[str, str], Comparison]:
+    """By site and track."""
+    found = named_contrasts(_boards("matched"))
+    return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in found}
+
+
+@cache
+def _frontier_contrasts() -> dict[tuple[str, int], Comparison]:
+    """By site and limit on instructions."""
+    found = frontier.contrasts_at_equal_cost(frontier.frontier_boards(_boards("frontier")))
+    return {(contrast.board.data["site"], limit): contrast for limit, contrast in found}
+
+
+def _signal_scores(title: str, contrast: Comparison) -> Rows:
+    """One row, with a column for each model of the contrast's track. The best comes first."""
+    assert contrast.signal is not None
+    scores = {entrant.label: track_score(entrant, contrast.signal) for entrant in contrast.board.entrants}
+    best_first = sorted(scores, key=scores.__getitem__, reverse=contrast.signal.higher_is_better)
+    return [{"Mean over people": title} | {f"`{model}`": f"{scores[model]:.3f}" for model in best_first}]
+
+
+def _condition(result: dict[str, Any], dataset: str, name: str) -> dict[str, Any]:
+    (condition,) = (row for row in result["conditions"] if (row["dataset"], row["name"]) == (dataset, name))
+    return condition
+
+
+def _f1(result: dict[str, Any], dataset: str, name: str, event: str, score: str) -> str:
+    condition = _condition(result, dataset, name)
+    return f"{condition[event][score]:.3f}" if event in condition else NO_FIGURE
+
+
+def _false_strikes(result: dict[str, Any]) -> str:
+    return f"{_condition(result, 'hapt', 'all rest')['false_per_hour']:.0f}"
+
+
+def _strike_rates(result: dict[str, Any]) -> str:
+    rates = [_condition(result, "hapt", name)["per_minute"] for name in ("walking", "upstairs", "downstairs")]
+    return " / ".join(f"{rate:.0f}" for rate in rates)
