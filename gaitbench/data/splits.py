@@ -13,6 +13,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from gaitbench.datasets.catalogue import fixed_parts
 from gaitbench.errors import InputError
 from gaitbench.recording import FloatArray, Recording, Spans
 from gaitbench.settings import Count
@@ -140,8 +141,27 @@ def transfer(
 
 def everyone(recordings: Sequence[Recording], *, validation: ProperShare = 0.2) -> list[Fold]:
     """Make one fold with no test set, for a detector to deploy."""
-    people = _dealing_order(recordings, _subject, least=LEAST_UNTESTED, split="all or transfer")
+    people = _dealing_order(recordings, _subject, least=LEAST_UNTESTED, split="all, fixed or transfer")
     return [_fold(recordings, _subject, people, [], validation)]
+
+
+def fixed(recordings: Sequence[Recording], *, validation: ProperShare = 0.2) -> list[Fold]:
+    """Make one fold in which people train, validate or are tested as their dataset's fixed parts say.
+
+    The people of a pooled dataset with no such parts are never tested. A share of them validate, and the rest train.
+    """
+    parts_of = {name: fixed_parts(name) for name in {recording.dataset for recording in recordings}}
+    if not any(parts_of.values()):
+        raise InputError("split=fixed needs a dataset with fixed parts, such as felius. Use split=holdout or kfold.")
+    others = [recording for recording in recordings if not parts_of[recording.dataset]]
+    fold = everyone(others, validation=validation)[0] if others else Fold(train=[], validation=[], test=[])
+    for recording in recordings:
+        for part, people in parts_of[recording.dataset].items():
+            if recording.subject.removeprefix(f"{recording.dataset}/") in people:
+                getattr(fold, part).append(recording)
+    if not fold.train or not fold.validation:
+        raise InputError("split=fixed has nobody to train on, or nobody to validate on. Add them to data.subjects.")
+    return [fold]
 
 
 def limited(fold: Fold, *, people: Count | None = None, seconds: float | None = None) -> Fold:

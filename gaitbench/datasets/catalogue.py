@@ -1,9 +1,11 @@
 """Loading the recordings that a `data` config asks for, pooling datasets, and telling whether data is the same."""
 
 import hashlib
+import json
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -35,27 +37,44 @@ def load_dataset(config: Mapping[str, Any]) -> list[Recording]:
 
     loader_settings = {key: value for key, value in config.items() if key not in COMMON_KEYS}
     root = checked(config["root"], str | None, "data.root")
-    loaded = call(loader, loader_settings, "data", root=root, site=site)
+    # A loader may use `subjects` to open fewer files.
+    parts = fixed_parts(name)
+    subjects = [subject for entry in names(config["subjects"]) for subject in parts.get(entry, [entry])]
+    loaded = call(loader, loader_settings, "data", root=root, site=site, subjects=subjects)
     recordings = [replace(recording, dataset=name) for recording in loaded]
     if not recordings:
-        raise InputError(f"{name}: its folder holds no recordings. Check data.root and $GAITBENCH_DATA.")
+        whose = " of data.subjects" if subjects else ""
+        raise InputError(f"{name}: its folder holds no recordings{whose}. Check data.root and $GAITBENCH_DATA.")
 
     for key in FILTERS:
         if config[key] is not None:
-            recordings = _filtered(recordings, name, key, names(config[key]))
+            recordings = _filtered(recordings, name, key, names(config[key]), parts if key == "subjects" else {})
     return recordings
 
 
-def _filtered(recordings: list[Recording], dataset: str, key: str, wanted: list[str]) -> list[Recording]:
-    """The recordings that the filter `key` keeps. Every wanted name must be present."""
+def fixed_parts(name: str) -> dict[str, list[str]]:
+    """Return the people whom a dataset sets aside for `train`, `validation` and `test`. Most datasets have no parts.
+
+    >>> list(fixed_parts("felius")), fixed_parts("hapt")
+    (['train', 'validation', 'test'], {})
+    """
+    return json.loads(files("gaitbench.datasets").joinpath("fixed_parts.json").read_text()).get(name, {})
+
+
+def _filtered(
+    recordings: list[Recording], dataset: str, key: str, wanted: list[str], parts: Mapping[str, list[str]]
+) -> list[Recording]:
+    """The recordings that the filter `key` keeps. Every wanted name must be present, and of a part at least one."""
     field = FILTERS[key]
     present = sorted({getattr(recording, field) for recording in recordings})
-    missing = [value for value in wanted if value not in present]
+    members = {value: parts.get(value, [value]) for value in wanted}
+    missing = [value for value in wanted if set(members[value]).isdisjoint(present)]
     # An empty list would keep nothing, so it is refused too.
     if missing or not wanted:
         first_missing = missing[0] if missing else ""
         raise InputError(f"{dataset} has no {field} {first_missing!r}. Choose data.{key} from: {', '.join(present)}.")
-    return [recording for recording in recordings if getattr(recording, field) in wanted]
+    kept = set().union(*members.values())
+    return [recording for recording in recordings if getattr(recording, field) in kept]
 
 
 def names(setting: Any) -> list[str]:

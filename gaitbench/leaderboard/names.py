@@ -69,6 +69,7 @@ SPLIT_NAMES = {
     "split=holdout": "one set of test people",
     "split=kfold": "folds of people",
     "split=loso": "each person left out",
+    "split=fixed": "the dataset's fixed test people",
     "split=within": "each recording cut in time",
     "split=trials": "trials left out",
     "split=transfer": "transfer",

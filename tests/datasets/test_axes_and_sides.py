@@ -32,6 +32,7 @@ def trusted_values(recording, channel, times_s):
     [
         pytest.param("voisard2023", "foot", marks=[needs("voisard2023"), pytest.mark.slow]),
         real("manchola2019", "foot"),
+        real("felius", "foot"),
         real("gaitmap", "foot"),
         real("tripod", "foot"),
         real("tripod", "heel"),

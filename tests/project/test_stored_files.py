@@ -21,7 +21,9 @@ STORED = ROOT / "tests/stored"
 RELEASED_IMPORT_PATHS = [
     *(STORED / "config_targets.txt").read_text().split(),
     # The stored list never changes, so the paths of later releases are added here.
+    "gaitbench.data.splits.fixed",
     "gaitbench.datasets.bliss.load",
+    "gaitbench.datasets.felius.load",
     "gaitbench.datasets.hapt.load",
     "gaitbench.datasets.pyshoe.load",
     "gaitbench.datasets.semiogram.load",
