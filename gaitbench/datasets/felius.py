@@ -75,7 +75,7 @@ def read_sensor(folder: Path, walk: str, sensor: str) -> Recording:
     return Recording(
         signals=np.hstack([GRAVITY * rows[:, 1:4], np.radians(rows[:, 4:])]),
         rate_hz=TICKS_A_SECOND / usual_step,
-        first_tick_s=rows[0, 0] / TICKS_A_SECOND,
+        first_tick_s=float(rows[0, 0]) / TICKS_A_SECOND,
         name=f"{trial}_{sensor}",
         subject=SAME_PATIENT.get(trial, trial),
         trial=trial,

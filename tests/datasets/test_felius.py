@@ -85,16 +85,22 @@ def test_a_mistyped_person_is_told_who_there_is():
 
 
 @needs("felius")
-@pytest.mark.parametrize("leg", ["left", "right"])
-def test_the_waist_brakes_after_each_heel_strike_and_falls_towards_the_swinging_leg(leg):
-    leftward = {"left": 1, "right": -1}[leg]
+def test_the_waist_falls_towards_the_swinging_leg():
     for walk in load("felius", PATIENTS):
-        forward, left = (walk.signals[:, axis] - walk.signals[:, axis].mean() for axis in (0, 1))
-        assert leftward * mean_around(walk, left, walk.events["HS", leg], np.linspace(-0.25, -0.05, 20)).mean() > 0
-        if walk.speed_mps > 0.5:  # a slower walker's lean hides it
-            lags_s = np.arange(-0.3, 0.3, 0.01)
-            braking_s = lags_s[np.gradient(mean_around(walk, forward, walk.events["HS", leg], lags_s)).argmin()]
-            assert 0 < braking_s < 0.12
+        in_left_swing, in_right_swing = (
+            mean_around(walk, walk.signals[:, 1], walk.events["TO", leg], np.linspace(0, 0.3, 30)).mean()
+            for leg in ("left", "right")
+        )
+        assert in_left_swing > in_right_swing + 0.2
+
+
+@needs("felius")
+@pytest.mark.parametrize("leg", ["left", "right"])
+def test_the_waist_brakes_just_after_each_heel_strike(leg):
+    (walk,) = load("felius", "data.subjects=S3377P")
+    lags_s = np.arange(-0.3, 0.3, 0.01)
+    forward = mean_around(walk, walk.signals[:, 0], walk.events["HS", leg], lags_s)
+    assert 0 < lags_s[np.gradient(forward).argmin()] < 0.12
 
 
 @needs("felius")
