@@ -32,6 +32,7 @@ def trusted_values(recording, channel, times_s):
     [
         pytest.param("voisard2023", "foot", marks=[needs("voisard2023"), pytest.mark.slow]),
         real("manchola2019", "foot"),
+        real("akhetova", "shank"),
         real("felius", "foot"),
         real("gaitmap", "foot"),
         real("tripod", "foot"),
@@ -61,7 +62,7 @@ def mean_sway_in_single_support(recordings, side):
     return np.mean(values)
 
 
-@pytest.mark.parametrize("name", [real("voisard2023"), real("tripod"), real("mobilised"), simulated()])
+@pytest.mark.parametrize("name", [real("voisard2023"), real("tripod"), real("mobilised"), real("uniss"), simulated()])
 def test_waist_sides_agree(name):
     """In single support the body accelerates away from the foot that it stands on."""
     recordings = load(name, "data.site=waist")

@@ -1,11 +1,14 @@
-"""Several datasets in one experiment."""
+"""Several datasets in one experiment, and those that the ready detectors must leave out."""
 
 import pytest
 
+from gaitbench.datasets.catalogue import signature
+from gaitbench.detector import Detector
 from gaitbench.errors import InputError
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
-from tests.support.paths import needs
+from tests.support.loaded_datasets import load
+from tests.support.paths import ROOT, needs
 
 pytestmark = pytest.mark.slow
 
@@ -22,3 +25,21 @@ def test_transfer_between_datasets_names_each_person_with_their_dataset():
 def test_simulated_and_real_data_are_never_pooled():
     with pytest.raises(InputError, match="never pooled"):
         make_plan(resolve(["data.site=waist", "data.pool=[mobilised]"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        pytest.param("uniss", ["data.site=waist"], marks=needs("uniss")),
+        pytest.param("uniss", ["data.site=shank"], marks=needs("uniss")),
+        pytest.param("akhetova", [], marks=needs("akhetova")),
+        pytest.param("felius", ["data.subjects=test", "data.site=waist"], marks=needs("felius")),
+        pytest.param("felius", ["data.subjects=test", "data.site=foot"], marks=needs("felius")),
+    ],
+)
+def test_no_shipped_weights_learned_from_what_is_kept_for_testing(name, overrides):
+    learned_from = set()
+    for path in (ROOT / "gaitbench/detector/trained").glob("*.safetensors"):
+        learned_from |= set(Detector.load(path).expects.learned_from)
+    assert learned_from
+    assert learned_from.isdisjoint(map(signature, load(name, *overrides)))
