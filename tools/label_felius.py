@@ -199,7 +199,7 @@ def sway_mps2(waist: Recording) -> float:
         toe_offs_s, strikes_s = waist.events["TO", leg], waist.events["HS", leg]
         landings = np.searchsorted(strikes_s, toe_offs_s).clip(max=len(strikes_s) - 1)
         in_swing = waist.covered(np.column_stack([toe_offs_s, strikes_s[landings]]))
-        means.append(waist.signals[in_swing & waist.mask, 1].mean())
+        means.append(waist.signals[in_swing & waist.trusted(waist.times_s), 1].mean())
     return float(means[0] - means[1])
 
 
@@ -223,7 +223,7 @@ def label_walk(folder: Path, walk: str, detector: Detector) -> dict[str, Any]:
     """Return one walk's entry in the frozen file, and print its checks."""
     waist = felius.read_sensor(folder, walk, "lowback")
     feet = [read_foot(felius.read_sensor(folder, walk, f"{leg}foot"), detector) for leg in felius.LEGS]
-    labels = {"walk": walk, "left": foot_labels(feet[0]), "right": foot_labels(feet[1])}
+    labels: dict[str, Any] = {"walk": walk, "left": foot_labels(feet[0]), "right": foot_labels(feet[1])}
 
     fits = fit_feet(waist, [foot.sensor for foot in feet], [foot.swings_s for foot in feet])
     _, in_order = walking_order(*(fit.clock.at_waist(foot.swings_s) for foot, fit in zip(feet, fits, strict=True)))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.io import loadmat
+from scipy.ndimage import uniform_filter1d
 
 from tests.support.loaded_datasets import load
 from tests.support.paths import DATA, needs
@@ -33,7 +34,7 @@ def test_the_mask_holds_every_labelled_strike_and_no_swing_without_one():
     for shank in load("uniss", "data.site=shank", "data.group=healthy"):
         strikes_s = shank.events["HS", shank.side]
         assert shank.trusted(strikes_s).all()
-        swinging = shank.signals[:, 4] < -2
+        swinging = uniform_filter1d(shank.signals[:, 4], 13) < -2  # the sensor wobbles as the foot leaves the ground
         swing_ends_s = shank.times_s[1:][swinging[:-1] & ~swinging[1:]]
         trusted_s = swing_ends_s[shank.trusted(swing_ends_s)]
         assert len(trusted_s) == len(strikes_s)
