@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gaitbench.recording import Recording, runs
-from gaitbench.strides import timing
 
 WALKS_A_SHEET = 9
 LEG_COLOURS = {"left": "tab:blue", "right": "tab:red"}
@@ -24,7 +23,7 @@ def draw_walks(waists: list[Recording], folder: Path) -> None:
         figure = Figure(figsize=(18, 14), layout="constrained")
         rows = figure.subplots(WALKS_A_SHEET, 4, width_ratios=[2, 2, 4, 3])
         for waist, row in zip(waists[first : first + WALKS_A_SHEET], rows, strict=False):
-            stride_s = timing(waist.events).cycle_s
+            stride_s = float(np.median(np.diff(waist.events["HS", "left"])))
             _draw_mean_stride(row[0], waist, "left", stride_s)
             _draw_mean_stride(row[1], waist, "right", stride_s)
             _draw_stretch(row[2], waist, 4 * stride_s)

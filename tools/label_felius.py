@@ -63,6 +63,7 @@ class Foot:
 
     Attributes:
         swings_s: (swings, 2) times of a toe-off and its heel strike.
+        by_pitch_s: The same, moved to where the foot's pitch puts them. The clocks are fitted on these.
         lengths_m: The length of the stride from each heel strike to the next, or NaN.
         rotation: It takes the sensor's axes to the body's.
         moving: Whether the foot moves at each sample.
@@ -71,6 +72,7 @@ class Foot:
 
     sensor: Recording
     swings_s: FloatArray
+    by_pitch_s: FloatArray
     lengths_m: FloatArray
     rotation: FloatArray
     moving: BoolArray
@@ -78,18 +80,11 @@ class Foot:
 
 
 def read_foot(sensor: Recording, detector: Detector) -> Foot:
-    """Find a foot's events, moved to where its pitch puts them, and measure its strides."""
+    """Find a foot's events, and measure its strides."""
     detection = detector.detect(replace(sensor, channels=XYZ))
     found = detection.events
     strikes_s, toe_offs_s = (found.loc[found["event"] == event, "time_s"].to_numpy(float) for event in ("HS", "TO"))
-    strikes_s, toe_offs_s = contact_times_s(sensor, strikes_s, toe_offs_s)
-
-    # A swing is a toe-off whose very next event is a heel strike. Any other event is a stray.
-    times_s = np.sort(np.concatenate([strikes_s, toe_offs_s]))
-    pairs_s = np.column_stack([times_s[:-1], times_s[1:]])
-    durations_s = np.diff(times_s)
-    is_swing = np.isin(pairs_s[:, 0], toe_offs_s) & np.isin(pairs_s[:, 1], strikes_s)
-    swings_s = pairs_s[is_swing & (durations_s >= SHORTEST_SWING_S) & (durations_s <= LONGEST_SWING_S)]
+    swings_s = _swings_s(strikes_s, toe_offs_s)
 
     strides_s = np.column_stack([swings_s[:-1, 1], swings_s[1:, 1]])
     is_stride = np.diff(strides_s)[:, 0] <= LONGEST_STRIDE_S
@@ -102,11 +97,21 @@ def read_foot(sensor: Recording, detector: Detector) -> Foot:
     return Foot(
         sensor=sensor,
         swings_s=swings_s,
+        by_pitch_s=_swings_s(*contact_times_s(sensor, strikes_s, toe_offs_s)),
         lengths_m=lengths_m,
         rotation=_rotation(imu, swings_s, strides_s[is_stride]),
         moving=(rates > MOVING_RAD_S) | sensor.covered(swings_s),
-        doubtful=_doubtful(sensor, rates, swings_s, strays_s=np.setdiff1d(times_s, swings_s)),
+        doubtful=_doubtful(sensor, rates, swings_s, strays_s=np.setdiff1d(found["time_s"], swings_s)),
     )
+
+
+def _swings_s(strikes_s: FloatArray, toe_offs_s: FloatArray) -> FloatArray:
+    """A swing is a toe-off whose very next event is a heel strike. Any other event is a stray."""
+    times_s = np.sort(np.concatenate([strikes_s, toe_offs_s]))
+    pairs_s = np.column_stack([times_s[:-1], times_s[1:]])
+    durations_s = np.diff(times_s)
+    is_swing = np.isin(pairs_s[:, 0], toe_offs_s) & np.isin(pairs_s[:, 1], strikes_s)
+    return pairs_s[is_swing & (durations_s >= SHORTEST_SWING_S) & (durations_s <= LONGEST_SWING_S)]
 
 
 def _rotation(imu: Imu, swings_s: FloatArray, strides_s: FloatArray) -> FloatArray:
@@ -225,7 +230,7 @@ def label_walk(folder: Path, walk: str, detector: Detector) -> dict[str, Any]:
     feet = [read_foot(felius.read_sensor(folder, walk, f"{leg}foot"), detector) for leg in felius.LEGS]
     labels: dict[str, Any] = {"walk": walk, "left": foot_labels(feet[0]), "right": foot_labels(feet[1])}
 
-    fits = fit_feet(waist, [foot.sensor for foot in feet], [foot.swings_s for foot in feet])
+    fits = fit_feet(waist, [foot.sensor for foot in feet], [foot.by_pitch_s for foot in feet])
     _, in_order = walking_order(*(fit.clock.at_waist(foot.swings_s) for foot, fit in zip(feet, fits, strict=True)))
     checks = f"{waist.trial:9} in order {in_order.mean():.2f}"
     for fit in fits:
