@@ -5,14 +5,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from day_signal import RATE_HZ, REPEATS_A_DAY, ten_minutes, write_csv
-from timing import Times, in_turns, python_process
+from timing import Times, in_turns, in_warm_turns, python_process
 
 N_DAYS = 3
 N_STUDY_FILES = 20
 REPEATS_AN_HOUR = 6
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 PREDICT = ("-m", "gaitbench", "predict", "waist", "--overwrite")
-# The same job done with pandas and mobgap: find the bouts of walking, and then the heel strikes in each.
+# mobgap's first two stages, which find the bouts of walking, and then the heel strikes in each.
 # Its arguments are the file to read and the file to write.
 MOBGAP = """
 import sys
@@ -32,6 +32,39 @@ for start, end in bouts[["start", "end"]].to_numpy(int):
     strikes.append(start + contacts["ic"].to_numpy())
 pd.DataFrame({"time_s": np.concatenate(strikes) / 100}).to_csv(sys.argv[2])
 """
+# Its whole pipeline for impaired gait, which starts with those two stages. It adds sides, cadence, stride length,
+# speed, turns and a summary of the day. Its arguments are the file to read, and those of the strides and the summary.
+MOBGAP_PIPELINE = """
+import sys
+
+import numpy as np
+import pandas as pd
+from mobgap.data import GaitDatasetFromData
+from mobgap.pipeline import MobilisedPipelineImpaired
+
+table = pd.read_csv(sys.argv[1])
+sensor = pd.DataFrame({"acc_x": table.acc_v, "acc_y": -table.acc_ml, "acc_z": table.acc_ap,
+                       "gyr_x": np.degrees(table.gyr_v), "gyr_y": -np.degrees(table.gyr_ml),
+                       "gyr_z": np.degrees(table.gyr_ap)})
+dataset = GaitDatasetFromData(
+    {"day": {"LowerBack": sensor}},
+    100,
+    _participant_metadata={"day": {"cohort": "PD", "height_m": 1.7, "sensor_height_m": 0.95}},
+    _recording_metadata={"day": {"measurement_condition": "free_living"}},
+)
+pipeline = MobilisedPipelineImpaired().run(dataset[0])
+pipeline.per_stride_parameters_.to_csv(sys.argv[2])
+pipeline.aggregated_parameters_.to_csv(sys.argv[3])
+"""
+# What any tool that reads the file and gives pandas tables must do. Its argument is the file.
+FLOOR = """
+import sys
+
+import pandas
+from pyarrow import csv
+
+csv.read_csv(sys.argv[1])
+"""
 
 
 def time_start_up(folder: Path) -> Times:
@@ -48,23 +81,35 @@ def time_start_up(folder: Path) -> Times:
 
 
 def time_days(folder: Path) -> list[Times]:
-    """Time `predict` on 24 hours against mobgap, for each of three people. The files are written into `folder`.
+    """Time `predict` on 24 hours against mobgap and the floor, for three people. The files are written into `folder`.
 
-    mobgap must be told the axes, and finds heel strikes alone. We work the axes out, and give speed and wear too.
+    mobgap must be told the axes, and we work them out. Its whole pipeline is slow enough to run only once a person.
     """
     mapped = folder / "mapped.csv"
     unmapped = folder / "unmapped.csv"
     events = folder / "events.csv"
+    summary = folder / "summary.csv"
     contenders = {
-        "gaitbench": python_process([*PREDICT, unmapped, "-o", events, "--summary", folder / "summary.csv"]),
+        "gaitbench": python_process([*PREDICT, unmapped, "-o", events, "--summary", summary]),
         "mobgap": python_process(["-c", MOBGAP, mapped, events]),
+        "floor": python_process(["-c", FLOOR, unmapped]),
     }
+    pipeline = python_process(["-c", MOBGAP_PIPELINE, mapped, events, summary])
+
+    def write_files(person_number: int, repeats: int) -> None:
+        signals = ten_minutes(person_number)
+        write_csv(mapped, signals, repeats, mapped=True)
+        write_csv(unmapped, signals, repeats, mapped=False)
+
+    # Ten minutes load and compile all that a day does, and a day's file is in memory from being written.
+    write_files(0, repeats=1)
+    for work in (*contenders.values(), pipeline):
+        work()
+
     times = []
     for person_number in range(N_DAYS):
-        signals = ten_minutes(person_number)
-        write_csv(mapped, signals, REPEATS_A_DAY, mapped=True)
-        write_csv(unmapped, signals, REPEATS_A_DAY, mapped=False)
-        times.append(in_turns(contenders, rounds=3))
+        write_files(person_number, REPEATS_A_DAY)
+        times.append(in_warm_turns(contenders, rounds=3) | in_warm_turns({"mobgap_pipeline": pipeline}, rounds=1))
     return times
 
 

@@ -28,8 +28,8 @@ from gaitbench.scoring.matching import match_table
 
 # Importing torch takes seconds, so a `--help` within this time has not imported it.
 MAX_HELP_S = 0.5
-# A week's signals take 1.45 GB, and the libraries 0.3 GB. This leaves no room for a second copy.
-MAX_LONG_FILE_MB = 2000
+# A week's signals take 1.45 GB, and the libraries 0.13 GB. This leaves no room for a copy of one channel.
+MAX_LONG_FILE_MB = 1800
 # A stage whose memory grows by less than the signals do holds no whole copy of them.
 MAX_GROWTH = 1
 

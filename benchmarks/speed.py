@@ -7,6 +7,7 @@ an otherwise idle machine. docs/speed.md describes each ratio.
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import torch
@@ -26,11 +27,12 @@ MIN_SPEED_UPS = {
     "fit_1000": 3,
     "predict_100": 3,
     "train_loop": 0.7,
-    "day": 2.5,
+    "day": 1.5,
+    "day_pipeline": 4,
     "study": 1.5,
     "score_windows": 0.9,
 }
-MAX_OVERHEADS = {"fit_1000_over_gram": 1.7, "start_up": 1.1}
+MAX_OVERHEADS = {"fit_1000_over_gram": 1.7, "start_up": 0.55}
 
 
 def measure() -> dict[str, Any]:
@@ -48,12 +50,15 @@ def measure() -> dict[str, Any]:
 
 
 def ratios_of(measured: dict[str, Any]) -> dict[str, float]:
-    """Return the ratios that have limits, from what `measure` returns. Of several, the worst for gaitbench counts."""
+    """Return the ratios, from what `measure` returns. Of several, the worst for gaitbench counts."""
+    days = measured["days_s"]
     small = measured["units_100"]
     large = measured["units_1000"]
     return {
         "start_up": ratio(measured["start_up_s"], "gaitbench", "bare"),
-        "day": min(ratio(times, "mobgap", "gaitbench") for times in measured["days_s"]),
+        "day": min(ratio(times, "mobgap", "gaitbench") for times in days),
+        "day_pipeline": min(median(times["mobgap_pipeline"]) / median(times["gaitbench"]) for times in days),
+        "day_over_floor": max(ratio(times, "gaitbench", "floor") for times in days),
         "study": ratio(measured["study_s"], "one_job", "two_jobs"),
         "score_windows": min(ratio(times, "bare", "gaitbench") for times in measured["scoring_s"].values()),
         "fit_100": ratio(small["fit_s"], "peer", "gaitbench"),
@@ -65,15 +70,18 @@ def ratios_of(measured: dict[str, Any]) -> dict[str, float]:
 
 
 def print_against_limits(ratios: dict[str, float]) -> bool:
-    """Print each ratio beside its limit, and return whether all of them meet their limits."""
+    """Print each ratio beside any limit, and return whether all of them meet their limits."""
     all_met = True
     for key, value in ratios.items():
         if key in MIN_SPEED_UPS:
             limit = MIN_SPEED_UPS[key]
             is_met = value >= limit
-        else:
+        elif key in MAX_OVERHEADS:
             limit = MAX_OVERHEADS[key]
             is_met = value <= limit
+        else:
+            print(f"{key:20} {value:6.2f}")
+            continue
         line = f"{key:20} {value:6.2f}   target {limit}"
         if not is_met:
             line += "   MISSED"

@@ -42,6 +42,11 @@ def in_turns(contenders: Mapping[str, Work], rounds: int) -> Times:
     """Return each contender's seconds in each of `rounds` rounds, after one more that only warms them up."""
     for work in contenders.values():
         work()
+    return in_warm_turns(contenders, rounds)
+
+
+def in_warm_turns(contenders: Mapping[str, Work], rounds: int) -> Times:
+    """Return each contender's seconds in each of `rounds` rounds. They must have been warmed up already."""
     times: Times = {name: [] for name in contenders}
     for _ in range(rounds):
         for name, work in contenders.items():
@@ -57,7 +62,9 @@ def ratio(times: Times, numerator: str, denominator: str) -> float:
 def python_process(arguments: Sequence[object], environment: Mapping[str, str] | None = None) -> Work:
     """Return work that runs a fresh Python with `arguments` and any further `environment`. It raises if that fails."""
     command = [sys.executable, *map(str, arguments)]
-    return lambda: subprocess.run(command, check=True, capture_output=True, env={**os.environ, **(environment or {})})
+    # pip compiles what it installs, as it has the peers. A checkout is compiled by its first run, if Python may write.
+    variables = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **(environment or {})}
+    return lambda: subprocess.run(command, check=True, capture_output=True, env=variables)
 
 
 def time_and_memory(arguments: Sequence[object]) -> dict[str, float]:

@@ -29,7 +29,7 @@ def speed_ups() -> Rows:
     def worst(by_network: dict[str, Times]) -> Times:
         return min(by_network.values(), key=lambda times: ratio(times, "bare", "gaitbench"))
 
-    return [
+    rows = [
         row(
             "day",
             "`predict waist` on a 24-hour CSV, against pandas with mobgap's `GsdIonescu` and `IcdIonescu`, "
@@ -72,37 +72,46 @@ def speed_ups() -> Rows:
             peer="bare",
         ),
     ]
+    if "day_pipeline" in measured:
+        what = "the same days, against pandas with mobgap's whole `MobilisedPipelineImpaired`"
+        rows.insert(1, row("day_pipeline", what, measured["days_s"], peer="mobgap_pipeline"))
+    return rows
 
 
 def overheads() -> Rows:
     """A task's time against that of its unavoidable part. A ratio that misses its limit is bold."""
     measured = read("speed.json")
 
-    def row(key: str, what: str, times: Times, part: str) -> dict[str, str]:
+    def row(key: str, what: str, cases: list[Times], part: str) -> dict[str, str]:
+        limit = MAX_OVERHEADS.get(key)
         return {
             "Key": f"`{key}`",
             "What is timed": what,
-            "The task": _median_seconds([times], "gaitbench"),
-            "That part": _median_seconds([times], part),
-            "Times as long": _ratio_text(measured[key], is_met=measured[key] <= MAX_OVERHEADS[key]),
-            "At most": f"{MAX_OVERHEADS[key]:g}",
+            "The task": _median_seconds(cases, "gaitbench"),
+            "That part": _median_seconds(cases, part),
+            "Times as long": _ratio_text(measured[key], is_met=limit is None or measured[key] <= limit),
+            "At most": NO_FIGURE if limit is None else f"{limit:g}",
         }
 
     large_fit = measured["units_1000"]["fit_s"]
-    return [
+    rows = [
         row(
             "start_up",
             "`predict waist` on 30 s with unmapped axes, against `import torch, pandas, scipy.signal`",
-            measured["start_up_s"],
+            [measured["start_up_s"]],
             "bare",
         ),
         row(
             "fit_1000_over_gram",
             "the fit of 1,000 units, against its one large matrix product XᵀX in float64",
-            large_fit,
+            [large_fit],
             max(("gram", "gram_split"), key=lambda way: ratio(large_fit, "gaitbench", way)),
         ),
     ]
+    if "day_over_floor" in measured:
+        what = "the three days of `day`, against importing pandas and parsing the CSV with Arrow"
+        rows.insert(0, row("day_over_floor", what, measured["days_s"], "floor"))
+    return rows
 
 
 def tenfold() -> Rows:
