@@ -97,4 +97,4 @@ class Imu:
 def _vectors(recording: Recording, names: tuple[str, ...], samples: IntArray) -> FloatArray:
     """The three channels `names` at these samples, along a new last axis."""
     columns = [recording.channels.index(name) for name in names]
-    return recording.signals[samples[..., None], columns].astype(float)
+    return recording.signals.take(samples, axis=0)[..., columns].astype(float)

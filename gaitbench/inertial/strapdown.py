@@ -18,12 +18,14 @@ def attitudes(gyr: FloatArray, rate_hz: float) -> FloatArray:
     >>> (attitudes(spinning, rate_hz=10)[0, -1] @ [1, 0, 0]).round(9)[1].item()
     1.0
     """
-    steps = _rotation_matrices((gyr[:, :-1] + gyr[:, 1:]) / (2 * rate_hz))
-    result = np.empty((*gyr.shape, 3))
-    result[:, 0] = np.eye(3)
-    for sample in range(steps.shape[1]):
-        result[:, sample + 1] = result[:, sample] @ steps[:, sample]
-    return result
+    # numpy is quick only along a long last axis, so the spans come last while the work is done.
+    rates = np.ascontiguousarray(gyr.T)
+    steps = _rotation_matrices((rates[:, :-1] + rates[:, 1:]) / (2 * rate_hz))
+    result = np.empty((3, *rates.shape))
+    result[:, :, 0] = np.eye(3)[..., None]
+    for sample in range(steps.shape[2]):
+        np.einsum("ijs,jks->iks", result[:, :, sample], steps[:, :, sample], out=result[:, :, sample + 1])
+    return result.transpose(3, 2, 0, 1)
 
 
 def rotated(rotations: FloatArray, vectors: FloatArray) -> FloatArray:
@@ -47,15 +49,17 @@ def unit_vectors(vectors: FloatArray) -> FloatArray:
 
 
 def _rotation_matrices(rotation_vectors: FloatArray) -> FloatArray:
-    """Rodrigues' formula. scipy has it too, but importing that would slow every prediction's start."""
-    angles = np.linalg.norm(rotation_vectors, axis=-1, keepdims=True)
-    axes = unit_vectors(rotation_vectors)
+    """Rodrigues' formula, from (3, ...) to (3, 3, ...). Importing scipy's would slow every prediction's start."""
+    angles = np.linalg.norm(rotation_vectors, axis=0)
+    axes = rotation_vectors / np.where(angles > 0, angles, 1)
     cosines = np.cos(angles)
-    matrices = ((1 - cosines) * axes)[..., :, None] * axes[..., None, :]
-    matrices[..., [0, 1, 2], [0, 1, 2]] += cosines
-    # These two lines add the matrix that takes the cross product with the axis.
-    matrices[..., [2, 0, 1], [1, 2, 0]] += np.sin(angles) * axes
-    matrices[..., [1, 2, 0], [2, 0, 1]] -= np.sin(angles) * axes
+    sines = np.sin(angles) * axes
+    matrices = ((1 - cosines) * axes)[:, None] * axes
+    for axis, following, last in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        matrices[axis, axis] += cosines
+        # These two lines add the matrix that takes the cross product with the axis.
+        matrices[last, following] += sines[axis]
+        matrices[following, last] -= sines[axis]
     return matrices
 
 

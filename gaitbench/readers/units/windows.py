@@ -51,4 +51,4 @@ def too_short_to_judge(windows: FloatArray) -> bool:
 
 def magnitude(vectors: FloatArray) -> FloatArray:
     """The length of each vector: (..., 3) becomes (...), in the same unit."""
-    return np.linalg.norm(vectors, axis=-1)
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))  # `np.linalg.norm` is slow over so short an axis.
