@@ -256,10 +256,21 @@ class Features:
             signal, _ = scipy.signal.sosfilt(sections, signal, zi=settled_state)
         if self.center_s:
             odd_width = 2 * round(self.center_s * self.rate_hz / 2) + 1
-            signal = signal - scipy.ndimage.uniform_filter1d(signal, odd_width)
+            signal = signal - running_mean(signal, odd_width)
         if self.center:
             signal = signal - signal.mean()
         return signal
+
+
+def running_mean(signal: FloatArray, odd_width: int) -> FloatArray:
+    """The mean about each sample, with the ends mirrored. This is scipy's `uniform_filter1d`, which is slow to import.
+
+    >>> running_mean(np.array([3.0, 0, 0, 6]), 3).tolist()
+    [2.0, 1.0, 2.0, 4.0]
+    """
+    changes = np.pad(signal, odd_width // 2, mode="symmetric")
+    changes[odd_width:] -= changes[:-odd_width]  # The sum gains one sample and loses another, so it stays small.
+    return np.cumsum(changes, out=changes)[odd_width - 1 :] / odd_width
 
 
 def principal_features(acceleration: FloatArray, rate_hz: float) -> FloatArray:

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import uniform_filter1d
 
 from gaitbench import Recording
-from gaitbench.data.features import Features
+from gaitbench.data.features import Features, running_mean
 from gaitbench.recording import ACC, CHANNELS
 from tests.support.simulated_feet import nine_people
 
@@ -49,3 +50,9 @@ def test_principal_features_are_acceleration_and_its_two_integrals():
     middle = slice(500, 1500)
     for column, expected in enumerate([np.cos(angle), np.sin(angle), -np.cos(angle)]):
         assert np.corrcoef(values[middle, column], expected[middle])[0, 1] > 0.99
+
+
+@pytest.mark.parametrize(("n_samples", "width"), [(5000, 401), (30, 401), (1, 5), (10, 1)])
+def test_the_running_mean_is_scipys_even_where_the_window_is_longer_than_the_signal(n_samples, width):
+    signal = np.random.default_rng(0).normal(9.8, 2, n_samples)
+    np.testing.assert_allclose(running_mean(signal, width), uniform_filter1d(signal, width), rtol=1e-12)

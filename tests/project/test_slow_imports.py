@@ -43,8 +43,9 @@ def test_measuring_gait_loads_no_torch_lightning_hydra_or_numba(tmp_path):
 
         assert main(["inspect", "w.csv"]) == 0
         assert main(["score", "e.csv", "e.csv"]) == 0
-        assert main(["leaderboard", {results!r}]) == 0
         assert main(["predict", "waist", "w.csv", "-o", "events.csv", "--strides", "strides.csv"]) == 0
+        assert not {{"scipy.signal", "scipy.ndimage"}} & set(sys.modules)
+        assert main(["leaderboard", {results!r}]) == 0
         assert main(["study", "people", "-o", "study", "--site", "waist"]) == 0
         walk = gaitbench.read("w.csv")
         assert gaitbench.Detector.load("waist-live").stream(rate_hz=walk.rate_hz).push(walk.signals)
