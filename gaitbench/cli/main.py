@@ -3,6 +3,7 @@
 import argparse
 import ctypes
 import errno
+import gc
 import io
 import os
 import platform
@@ -62,6 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = _parse_options(parser, arguments[1:])
     if name in TRAINING_COMMANDS:
         keep_freed_memory()
+    if name == "predict" and argv is None:  # A program that calls `main` keeps its own settings.
+        _prepare_to_predict()
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         warnings.simplefilter("default", InputWarning)
@@ -82,6 +85,17 @@ def keep_freed_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         for setting in (-1, -3):  # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
             ctypes.CDLL(None).mallopt(setting, 512 * 2**20)
+
+
+def _prepare_to_predict() -> None:
+    """Import what `predict` needs in a way that saves a fifth of a second, and some memory on a long recording."""
+    # pandas keeps text in Arrow, whose own allocator holds on to what is freed.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # Modules are never garbage. So the collector need not search them as they load, nor later, nor at the exit.
+    gc.disable()
+    import_module("gaitbench.cli.predict_outputs")
+    gc.freeze()
+    gc.enable()
 
 
 def _print_in_utf8() -> None:
