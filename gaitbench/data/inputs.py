@@ -85,6 +85,7 @@ class ReceptiveField:
         ahead: How many samples of the future it reads. A negative number makes the output a forecast.
         span: A training window yields this many outputs, for t to t + span − 1.
         every_step: Whether a forecast's window also yields the steps from its last sample up to t.
+        fold: Outputs are worked out this many at a time, counted from the first sample.
 
     >>> ReceptiveField(behind=4, ahead=4, span=5).length
     13
@@ -96,6 +97,12 @@ class ReceptiveField:
     ahead: int
     span: int = 1
     every_step: bool = False
+    fold: int = 1
+
+    @property
+    def needs_future(self) -> str | None:
+        """Why the model cannot run live, if it cannot."""
+        return "the folded net (model.net.fold)" if self.fold > 1 else None
 
     @property
     def length(self) -> int:

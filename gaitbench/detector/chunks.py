@@ -85,14 +85,15 @@ def run_chunks(
 def _spans_and_cores(pipeline: Pipeline, recording: Recording, movement: Movement) -> Iterator[tuple[Span, Span]]:
     size = round(CHUNK_S * recording.rate_hz)
     overlap = round(OVERLAP_S * recording.rate_hz)
-    resampling_period = pipeline.features.resampler(recording.rate_hz).down
+    assert pipeline.model.receptive_field is not None
+    period = pipeline.features.resampler(recording.rate_hz).down * pipeline.model.receptive_field.fold
     first, last = movement.span
     for core_start in range(first, last, size):
         core_stop = min(core_start + size, last)
         start = max(core_start - overlap, first)
         stop = min(core_stop + overlap, last)
-        # Start on a sample that the resampler, run over the whole stretch, would also have started on.
-        start -= (start - movement.stretch[0]) % resampling_period
+        # Start on a sample that the resampler and the model, run over the whole stretch, would also start on.
+        start -= (start - movement.stretch[0]) % period
         yield (start, stop), (core_start, core_stop)
 
 

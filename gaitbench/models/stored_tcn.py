@@ -1,7 +1,7 @@
 """A trained TCN in numpy, so that measuring gait need not import torch. `networks/tcn.py` is the form that trains."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import safetensors.numpy
@@ -40,18 +40,19 @@ class StoredTCN:
         self.config = config
         self.weights = weights
         self.causal = checked(config["net"].get("causal", False), bool, "model.net.causal")
+        self.fold = checked(config["net"].get("fold", 1), Literal[1, 2, 4], "model.net.fold")
         self.log_odds = checked(config.get("cross_entropy", False), bool, "model.cross_entropy") and spec.chances
         self.with_pendulum = config["_target_"] == "with_pendulum"
         self.pendulum_factor = checked(config.get("factor", PAPERS_FACTOR), Positive, "model.factor")
 
-        self.entry, *self.blocks, self.head = _layers(spec, config["net"], weights)
+        self.entry, *self.blocks, self.head = _layers(spec, config["net"], weights, self.fold)
         self.trims = [len(taps) // 2 * 2**layer for layer, (taps, _) in enumerate(self.blocks)]
-        reach = 2 * sum(self.trims)
+        reach = 2 * self.fold * sum(self.trims)
         self.look_ahead = 0 if self.causal else reach // 2
         self.behind = reach - self.look_ahead
-        self.receptive_field = ReceptiveField(behind=self.behind, ahead=self.look_ahead)
+        self.receptive_field = ReceptiveField(behind=self.behind, ahead=self.look_ahead, fold=self.fold)
         self.least_samples = min(reach + 1, round(SHORTEST_WALK_S * spec.rate_hz))
-        self.needs_future = WHY_OFFLINE if self.with_pendulum else None
+        self.needs_future = WHY_OFFLINE if self.with_pendulum else self.receptive_field.needs_future
 
     def predict_timed(self, sequences: Sequence[Inputs], timing_of: Callable[[FloatArray], Timing]) -> list[FloatArray]:
         """Give (samples, outputs) for each (samples, inputs). The timing plays no part."""
@@ -66,7 +67,7 @@ class StoredTCN:
         return safetensors.numpy.save(self.weights, metadata)
 
     def _predict_sequence(self, inputs: Inputs) -> FloatArray:
-        if 0 < len(inputs) <= SAMPLES_AT_ONCE:
+        if self.fold == 1 and 0 < len(inputs) <= SAMPLES_AT_ONCE:
             outputs = self._through_layers(as_view(inputs)[:], repeats_for_held_ends(self.trims, causal=self.causal))
         else:
             outputs = self._sliding().predict(inputs, samples_at_once=SAMPLES_AT_ONCE)
@@ -88,6 +89,14 @@ class StoredTCN:
 
     def _through_layers(self, signals: FloatArray, repeats: Sequence[tuple[int, int]] | None = None) -> FloatArray:
         """Run on (samples, inputs). `repeats` says how often each residual layer first repeats its two end inputs."""
+        if self.fold > 1:
+            n_outputs = len(signals) - self.behind - self.look_ahead
+            held = np.vstack([signals, signals[-1:].repeat(-len(signals) % self.fold, axis=0)])
+            folded = self._at_own_rate(held.reshape(len(held) // self.fold, -1), None)
+            return folded.reshape(-1, len(self.spec.outputs))[:n_outputs]
+        return self._at_own_rate(signals, repeats)
+
+    def _at_own_rate(self, signals: FloatArray, repeats: Sequence[tuple[int, int]] | None) -> FloatArray:
         # The products are too small to share between threads. An output that overflows is refused by the detector.
         with one_blas_thread(), np.errstate(all="ignore"):
             values = _convolved(self.entry, signals.T)
@@ -125,15 +134,15 @@ def repeats_for_held_ends(trims: Sequence[int], *, causal: bool) -> list[tuple[i
 
 
 def _layers(
-    spec: Spec, net: Mapping[str, Any], weights: Mapping[str, FloatArray]
+    spec: Spec, net: Mapping[str, Any], weights: Mapping[str, FloatArray], fold: int
 ) -> list[tuple[FloatArray, FloatArray]]:
     """Each layer's (taps, outputs, inputs) weights and (outputs, 1) biases, from the entry to the head."""
     channels, _, kernel = weights["net.blocks.0.weight"].shape
     n_blocks = sum(name.startswith("net.blocks.") and name.endswith(".weight") for name in weights)
     shapes = {
-        "net.entry": (channels, len(spec.inputs), 1),
+        "net.entry": (channels, fold * len(spec.inputs), 1),
         **{f"net.blocks.{layer}": (channels, channels, kernel) for layer in range(n_blocks)},
-        "net.head": (len(spec.outputs), channels, 1),
+        "net.head": (fold * len(spec.outputs), channels, 1),
     }
     for setting, size in (("channels", channels), ("layers", n_blocks), ("kernel", kernel)):
         if int(net.get(setting, size)) != size:

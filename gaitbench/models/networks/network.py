@@ -80,6 +80,7 @@ class Network(Model):
         self.on_sequences = getattr(self.net, "context", None) is not None
         self.receptive_field = _receptive_field(self.net, window=window, horizon=horizon, every_step=every_step)
         self.look_ahead = max(self.receptive_field.ahead, 0)
+        self.needs_future = self.needs_future or self.receptive_field.needs_future
         self.least_samples = self.receptive_field.behind + self.receptive_field.ahead + 1
         if self.on_sequences:
             self.least_samples = min(self.least_samples, round(SHORTEST_WALK_S * spec.rate_hz))
@@ -155,7 +156,8 @@ class Network(Model):
         macs_per_sample = self._macs(length)
         if self.on_sequences:
             # Neighbouring outputs share their work, so a sample costs what it adds to a sequence.
-            macs_per_sample = self._macs(length + 1) - macs_per_sample
+            fold = self.receptive_field.fold
+            macs_per_sample = (self._macs(length + fold) - macs_per_sample) // fold
         return {
             "trained_parameters": sum(weights.numel() for weights in self.parameters() if weights.requires_grad),
             "total_parameters": sum(weights.numel() for weights in self.parameters()),
@@ -222,4 +224,4 @@ def _receptive_field(net: nn.Module, *, window: int, horizon: int, every_step: b
         raise InputError("a sequence-to-sequence network does not forecast. Set model.horizon=0.")
     if getattr(net, "causal", False):
         return ReceptiveField(behind=2 * context, ahead=0, span=window)
-    return ReceptiveField(behind=context, ahead=context, span=window)
+    return ReceptiveField(behind=context, ahead=context, span=window, fold=getattr(net, "fold", 1))

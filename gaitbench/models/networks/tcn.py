@@ -1,7 +1,7 @@
 """A small temporal convolutional network (TCN), from sequence to sequence. `stored_tcn.py` repeats it in numpy."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import torch
 from pydantic import Field
@@ -31,6 +31,8 @@ class TCN(nn.Module):
         layers: The number of residual layers.
         kernel: The taps of each convolution, an odd number.
         causal: Whether each output reads only the past.
+        fold: This many samples enter as one, and leave as one, so that the layers run at a fraction of the rate.
+            An output then depends a little on where the signal starts, so the net is offline.
 
     Attributes:
         context: The samples that each output reads on either side. If `causal`, it reads twice as many before it,
@@ -53,22 +55,29 @@ class TCN(nn.Module):
         layers: Annotated[int, Field(ge=1, le=12)] = 5,
         kernel: Annotated[int, Field(ge=3)] = 5,
         causal: bool = False,
+        fold: Literal[1, 2, 4] = 1,
     ) -> None:
         super().__init__()
         if kernel % 2 == 0:
             raise InputError("model.net.kernel must be odd.")
+        if causal and fold > 1:
+            raise InputError("a folded net is offline. Set model.net.fold=1, or model.net.causal=false.")
         dilations = [2**layer for layer in range(layers)]
         self.kernel = kernel
         self.causal = causal
+        self.fold = fold
         self.trims = [kernel // 2 * dilation for dilation in dilations]
-        self.context = sum(self.trims)
+        self.context = fold * sum(self.trims)
         self.held_repeats = repeats_for_held_ends(self.trims, causal=causal)
-        self.entry = nn.Conv1d(n_inputs, channels, 1)
+        self.entry = nn.Conv1d(fold * n_inputs, channels, 1)
         self.blocks = nn.ModuleList(nn.Conv1d(channels, channels, kernel, dilation=dilation) for dilation in dilations)
-        self.head = nn.Conv1d(channels, n_outputs, 1)
+        self.head = nn.Conv1d(channels, fold * n_outputs, 1)
 
     def forward(self, signals: Tensor) -> Tensor:
         """Map (batch, samples + 2 × context, inputs) to (batch, samples, outputs)."""
+        if self.fold > 1:
+            outputs = self._through_layers(self._folded(signals).transpose(1, 2)).transpose(1, 2)
+            return outputs.unflatten(2, (self.fold, -1)).flatten(1, 2).narrow(1, 0, signals.shape[1] - 2 * self.context)
         if torch.is_inference_mode_enabled() and len(signals) == 1:
             outputs = self._through_layers(_as_image(signals[0]))
             return _from_image(outputs, n_samples=signals.shape[1] - 2 * self.context)[None]
@@ -76,14 +85,22 @@ class TCN(nn.Module):
 
     def with_held_ends(self, signals: Tensor) -> Tensor:
         """Map (samples, inputs) to (samples, outputs), with the ends held. It is quicker than padding them."""
+        if self.fold > 1:
+            return self.forward(pad(signals.T, (self.context, self.context), mode="replicate").T[None])[0]
         outputs = self._through_layers(_as_image(signals), self.held_repeats)
         return _from_image(outputs, n_samples=len(signals))
 
     @torch.inference_mode()
     def last_states(self, signals: FloatArray) -> FloatArray:
-        """Map (samples, inputs) to the (samples, channels) that the last layer reads, with the ends held."""
-        states = self._up_to_head(_as_image(torch.from_numpy(signals)), self.held_repeats)
-        return _from_image(states, n_samples=len(signals)).numpy()
+        """Map (samples, inputs) to the (samples / fold, channels) that the last layer reads, with the ends held."""
+        folded = self._folded(torch.from_numpy(signals)[None])[0]
+        return _from_image(self._up_to_head(_as_image(folded), self.held_repeats), n_samples=len(folded)).numpy()
+
+    def _folded(self, signals: Tensor) -> Tensor:
+        """Map (batch, samples, inputs) to (batch, samples / fold, fold × inputs). The last sample fills up the end."""
+        held = torch.cat([signals, signals[:, -1:].expand(-1, self.fold - 1, -1)], dim=1)
+        n_folds = held.shape[1] // self.fold
+        return held.narrow(1, 0, n_folds * self.fold).reshape(signals.shape[0], n_folds, -1)
 
     def _through_layers(self, values: Tensor, repeats: Sequence[tuple[int, int]] | None = None) -> Tensor:
         """Run every layer, on a (batch, inputs, samples) or on one sequence from `_as_image`.
