@@ -79,9 +79,9 @@ class StoredTCN:
 
     def _sliding(self) -> Sliding:
         n_outputs = len(self.spec.outputs)
-        return Sliding(outputs_of=self._outputs_of, behind=self.behind, ahead=self.look_ahead, n_outputs=n_outputs)
+        return Sliding(outputs_of=self.outputs_within, behind=self.behind, ahead=self.look_ahead, n_outputs=n_outputs)
 
-    def _outputs_of(self, padded: FloatArray) -> FloatArray:
+    def outputs_within(self, padded: FloatArray) -> FloatArray:
         """Map (behind + samples + ahead, inputs) to (samples, outputs). A stream may push any number at once."""
         reach = self.behind + self.look_ahead
         starts = range(0, len(padded) - reach, SAMPLES_AT_ONCE)
