@@ -185,8 +185,17 @@ class LastLayer(Way):
 
     def adapt(self, labelled: Sequence[Recording], strength: float) -> Adapted:
         examples = self.examples(labelled)
-        states = np.vstack([self.net.last_states(example.inputs[:])[example.known] for example in examples])
-        targets = np.vstack([example.targets[example.known] for example in examples])
+        fold = self.net.fold
+        all_states = []
+        all_targets = []
+        for example in examples:
+            # A folded net gives several samples' outputs from one state.
+            n_folds = len(example) // fold
+            known = example.known[: n_folds * fold].reshape(n_folds, fold).all(axis=1)
+            all_states.append(self.net.last_states(example.inputs[:])[:n_folds][known])
+            all_targets.append(example.targets[: n_folds * fold].reshape(n_folds, -1)[known])
+        states = np.vstack(all_states)
+        targets = np.vstack(all_targets)
 
         network = deepcopy(self.network)
         weights = network.get_parameter("net.head.weight").detach().numpy()[:, :, 0]  # these share the net's memory

@@ -16,6 +16,7 @@ from gaitbench.data.features import Features
 from gaitbench.data.retime import at_rate, looped
 from gaitbench.errors import InputError
 from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs
+from gaitbench.strides import timing
 
 # How long a clip lasts once its tempo has changed. A walking clip holds several strides even of a very slow walker.
 WALK_CLIP_S = 16.0
@@ -62,7 +63,11 @@ class Clips:
         self.walking_s = float(trusted_s.sum())
         _, person_of_walk = np.unique([walk.subject for walk in self.walks], return_inverse=True)
         trusted_s_by_person = np.bincount(person_of_walk, weights=trusted_s)
-        self._walk_chances = _as_chances(trusted_s / trusted_s_by_person[person_of_walk])
+        weights = trusted_s / trusted_s_by_person[person_of_walk]
+        if variation.datasets_alike:
+            _, dataset_of_walk = np.unique([walk.dataset for walk in self.walks], return_inverse=True)
+            weights /= np.bincount(dataset_of_walk, weights=weights)[dataset_of_walk]
+        self._walk_chances = _as_chances(weights)
         self._cumulative_movements = [_cumulative_movement(rest) for rest in self.rests]
 
     def draw(self, seconds: float, rng: np.random.Generator) -> list[Recording]:
@@ -76,7 +81,7 @@ class Clips:
                 # The first is always a walk, so that a small draw has steps in it.
                 clip = self._walk_clip(walk, rng)
             elif kind_draw < variation.idle_share:
-                clip = idle_clip(walk, IDLE_CLIP_S, rng)
+                clip = idle_clip(walk, IDLE_CLIP_S, rng, lookalikes=variation.lookalikes)
             elif self.rests and kind_draw < variation.idle_share + variation.rest_share:
                 clip = self._rest_clip(rng)
             else:
@@ -100,7 +105,11 @@ class Clips:
 
     def _clip_around(self, source: Recording, middle: int, seconds: float, rng: np.random.Generator) -> Recording:
         """Cut as much about the sample `middle` as will last `seconds` at a new tempo, and vary its gait."""
-        time_factor = draw_time_factor(self.variation.tempo, rng)
+        quickest, slowest = self.variation.tempo
+        if self.variation.longest_stride_s:
+            room = self.variation.longest_stride_s / timing(source.events).cycle_s
+            slowest = np.fmin(slowest, np.maximum(room, 1))
+        time_factor = draw_time_factor((quickest, slowest), rng)
         if source.only_rest:
             time_factor **= REST_TEMPO_POWER
         length = round(seconds / time_factor * source.rate_hz)

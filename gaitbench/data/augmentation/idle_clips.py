@@ -1,9 +1,9 @@
-"""Made-up signals with no step in them: stillness, vibration, pedalling and fidgeting.
+"""Made-up signals with no step in them: stillness, vibration, pedalling, fidgeting, bending, bouncing and jolts.
 
 No public set labels these at the foot or shank, and a detector that never met them calls them steps.
 
 Each kind of motion is a function that returns (samples, 6): three accelerations in m/s², then three angles in
-radians. Its `vigour` scales the movement: it is 1 on a limb, and less at the waist.
+radians. Where it takes a `vigour`, that scales the movement: it is 1 on a limb, and less at the waist.
 """
 
 from dataclasses import replace
@@ -26,8 +26,8 @@ CRANK_M = 0.17  # the length of an ordinary bicycle's crank
 KNOCK_SAMPLES = 3  # as brief as an impact
 
 
-def idle_clip(like: Recording, seconds: float, rng: np.random.Generator) -> Recording:
-    """Make up `seconds` of one or two kinds of motion.
+def idle_clip(like: Recording, seconds: float, rng: np.random.Generator, *, lookalikes: float = 0) -> Recording:
+    """Make up `seconds` of one or two kinds of motion. With the chance `lookalikes`, one that resembles gait is added.
 
     Returns:
         A clip with the rate, channels and kinds of event of `like`. It has no event, and is all rest named "idle".
@@ -48,6 +48,10 @@ def idle_clip(like: Recording, seconds: float, rng: np.random.Generator) -> Reco
     motion = np.zeros((n_samples, 6))
     for kind in rng.choice(len(kinds), n_mixed, p=[0.1, 0.3, 0.3, 0.3]):
         motion += kinds[kind](n_samples, rate_hz, vigour, rng)
+
+    if lookalikes and rng.random() < lookalikes:
+        others = (_bending, _bending, _bouncing) if sees_both_legs(like.site) else (_bending, _bouncing, _jolts, _jolts)
+        motion = rng.random() ** 2 * motion + others[rng.integers(len(others))](n_samples, rate_hz, rng)
 
     signals = _as_imu_signals(motion, rate_hz, rng)
     return replace(
@@ -128,3 +132,52 @@ def _fidgeting(n_samples: int, rate_hz: float, vigour: float, rng: np.random.Gen
     for start in rng.integers(n_samples, size=n_knocks):
         moves[start : start + KNOCK_SAMPLES, :3] += rng.normal(0, 6, 3)
     return moves * bursts * vigour
+
+
+def _bending(n_samples: int, rate_hz: float, rng: np.random.Generator) -> FloatArray:
+    """Rising, sitting down, stooping or rolling over, again and again. The body rocks, rises and comes to rest."""
+    times_s = np.arange(n_samples) / rate_hz
+    move_s = np.exp(rng.uniform(np.log(0.8), np.log(4)))
+    starts_s = np.cumsum(move_s * (1 + rng.random() * rng.exponential(1.5, 12))) - 2 * move_s
+    phases = ((times_s[:, None] - starts_s) / move_s).clip(0, 1)
+    there_and_back = (np.sin(np.pi * phases) ** 2) @ rng.uniform(0.6, 1, len(starts_s))
+    up_then_down = (np.sin(np.pi / 2 * phases) ** 2) @ (-1) ** np.arange(len(starts_s))
+
+    axis = rng.normal(0, [0.3, 1, 0.3] if rng.random() < 0.7 else 1)
+    axis /= np.linalg.norm(axis)
+    angles_rad = np.outer(rng.uniform(0.15, 1) * there_and_back + rng.normal(0, 0.4) * up_then_down, axis)
+    path_m = np.cross(angles_rad, [0, 0, 0.3 * rng.random()]) + np.outer(up_then_down, rng.normal(0, [0.15, 0.03, 0.2]))
+    acceleration = np.gradient(np.gradient(path_m * min(move_s / 1.5, 1), axis=0), axis=0) * rate_hz**2
+    # Muscles tremble while they work, and a seat gives a knock.
+    effort = np.sin(np.pi * phases).sum(axis=1, keepdims=True)
+    acceleration += effort * smooth_noise(n_samples, rng.uniform(0.04, 0.2) * rate_hz, 3, rng) * rng.random() ** 2
+    acceleration += _ringing(times_s, starts_s[1::2] + 0.8 * move_s, rng) * 4 * rng.random() ** 2
+    return np.hstack([acceleration, angles_rad])
+
+
+def _bouncing(n_samples: int, rate_hz: float, rng: np.random.Generator) -> FloatArray:
+    """A seat on springs, as in a bus: up and down at the rate of steps, with little sway and hardly any turning."""
+    frequency_hz = rng.uniform(0.9, 3.2)
+    rates_hz = frequency_hz * np.exp(0.3 * rng.random() * smooth_noise(n_samples, rate_hz, 1, rng))
+    waves = np.sin(2 * np.pi * np.cumsum(rates_hz, axis=0) / rate_hz + _random_phases(rng))
+    swell = np.exp(0.7 * rng.random() * smooth_noise(n_samples, 1.5 * rate_hz, 6, rng))
+    sizes = np.array([0.4, 0.4, 1, 0.003, 0.003, 0.003]) * rng.uniform([0, 0, 0.5, 0, 0, 0], 1)
+    return waves * swell * sizes * np.exp(rng.uniform(np.log(0.3), np.log(3)))
+
+
+def _jolts(n_samples: int, rate_hz: float, rng: np.random.Generator) -> FloatArray:
+    """A limb that is jolted but does not swing: by the other foot's landing, or on a pedal by the road."""
+    times_s = np.arange(n_samples) / rate_hz
+    gaps_s = rng.uniform(0.4, 2) * np.exp(rng.normal(0, 0.6 * rng.random() ** 2, 40))
+    rings = _ringing(times_s, np.cumsum(gaps_s) - 1, rng) * np.exp(rng.uniform(np.log(0.5), np.log(12)))
+    motion = np.hstack([rings, 0.001 * rings[:, ::-1]])
+    if rng.random() < 0.5:
+        return motion + _pedalling(n_samples, rate_hz, 1, rng)
+    return motion + smooth_noise(n_samples, 0.6 * rate_hz, 6, rng) * np.repeat([0.2, 0.025], 3) * rng.random()
+
+
+def _ringing(times_s: FloatArray, knocks_s: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """(samples, 3) of knocks of about 1 m/s², mostly upward, that each ring and die away."""
+    since_s = (times_s[:, None] - knocks_s).clip(min=0)
+    rings = np.sin(2 * np.pi * rng.uniform(4, 25) * since_s) * np.exp(-since_s / rng.uniform(0.03, 0.12))
+    return np.outer(rings @ rng.uniform(0.4, 1, len(knocks_s)), rng.normal([0, 0, 1], 0.5))

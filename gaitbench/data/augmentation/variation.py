@@ -8,7 +8,7 @@ from pydantic import Field
 
 from gaitbench.data.retime import interpolated_rows
 from gaitbench.recording import FloatArray
-from gaitbench.settings import NonNegative
+from gaitbench.settings import NonNegative, Positive
 
 Chance = Annotated[float, Field(ge=0, le=1)]
 TimeFactor = Annotated[float, Field(ge=0.25, le=8)]
@@ -34,6 +34,9 @@ class Variation:
         no_gyroscope: The share of clips whose gyroscope reads zero.
         rest_share: The share of clips that come from recordings of rest, if there are any.
         idle_share: The share of clips that are made-up signals with no step in them.
+        lookalikes: The share of those that could pass for gait: bending, bouncing, and jolts to a limb.
+        longest_stride_s: No walker is slowed down beyond this stride time. None sets no limit.
+        datasets_alike: Whether each dataset is drawn equally often, however many people it has.
 
     >>> Variation(rotation_deg=10).varies
     False
@@ -54,6 +57,9 @@ class Variation:
     no_gyroscope: Chance = 0.0
     rest_share: Annotated[float, Field(ge=0, lt=1)] = 0.2
     idle_share: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    lookalikes: Chance = 0.0
+    longest_stride_s: Positive | None = None
+    datasets_alike: bool = False
 
     @property
     def varies_tempo(self) -> bool:
