@@ -1,15 +1,15 @@
 """Running a detector over a long recording in overlapping chunks, on all cores."""
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from gaitbench.axes import in_body_axes
+from gaitbench.axes import Rotations, in_body_axes
 from gaitbench.detector.confidence import SPARE_SECONDS, residual_sums
-from gaitbench.detector.mounting.mounting import Mounting, mountings_during, rotations_of
-from gaitbench.detector.movement import Movement, Span
+from gaitbench.detector.movement import Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.swings import after_swings
 from gaitbench.models.threads import in_threads
@@ -23,46 +23,41 @@ TIME_DECIMALS = 9  # removes the rounding error of adding a chunk's start to its
 
 @dataclass(frozen=True)
 class Chunk:
-    """The detector reads `span`, turned as `mountings` say, and the events inside `core` are kept."""
+    """The detector reads `span`, and the events inside `core` are kept."""
 
     span: Span
     core: Span
-    mountings: Sequence[Mounting]
 
 
 def plan_chunks(
-    pipeline: Pipeline,
-    recording: Recording,
-    movements: Sequence[Movement],
-    mountings: Sequence[Mounting],
-    *,
-    stated: bool,
+    pipeline: Pipeline, recording: Recording, stretches: Sequence[Span], spans: Sequence[Span]
 ) -> list[Chunk]:
-    """The chunks that are worth reading. `mountings` has one entry for each block of the movements, in order."""
-    whole = (0, recording.n_samples)
-    if not pipeline.is_local:
-        has_axes = stated or any(mounting.rotation is not None for mounting in mountings)
-        return [Chunk(whole, whole, mountings)] if has_axes else []
-
+    """The chunks in which a local detector reads these spans, each of which lies in one of the gap-free stretches."""
+    assert pipeline.model.receptive_field is not None
+    period = pipeline.features.resampler(recording.rate_hz).down * pipeline.model.receptive_field.fold
+    size = round(CHUNK_S * recording.rate_hz)
+    overlap = round(OVERLAP_S * recording.rate_hz)
     chunks = []
-    remaining = iter(mountings)
-    for movement in movements:
-        its_mountings = [next(remaining) for _ in movement.blocks]
-        for span, core in _spans_and_cores(pipeline, recording, movement):
-            near = mountings_during(its_mountings, *span)
-            long_enough = (span[1] - span[0]) / recording.rate_hz >= pipeline.shortest_s
-            if long_enough and any(_is_worth_reading(pipeline, mounting, stated=stated) for mounting in near):
-                chunks.append(Chunk(span, core, near))
+    for first, last in spans:
+        stretch_start, _ = stretches[bisect_right(stretches, first, key=lambda stretch: stretch[0]) - 1]
+        for core_start in range(first, last, size):
+            core_stop = min(core_start + size, last)
+            start = max(core_start - overlap, first)
+            stop = min(core_stop + overlap, last)
+            # Start on a sample that the resampler and the model, run over the whole stretch, would also start on.
+            start -= (start - stretch_start) % period
+            if (stop - start) / recording.rate_hz >= pipeline.shortest_s:
+                chunks.append(Chunk((start, stop), (core_start, core_stop)))
     return chunks
 
 
 def run_chunks(
-    pipeline: Pipeline, recording: Recording, chunks: Sequence[Chunk], progress: Progress
+    pipeline: Pipeline, recording: Recording, chunks: Sequence[Chunk], rotations: Rotations, progress: Progress
 ) -> tuple[pd.DataFrame, FloatArray]:
     """The events as `time_s`, `event` and `side` in time order, and the whole recording's `residual_sums`."""
 
     def run(chunk: Chunk) -> tuple[Events, FloatArray]:
-        body = in_body_axes(recording, chunk.span, rotations_of(chunk.mountings))
+        body = in_body_axes(recording, chunk.span, rotations)
         outputs = pipeline.outputs([body])[0]
         events = pipeline.times(body, outputs)
         return after_swings(body, events, pipeline.site), residual_sums(pipeline.target, body, outputs, events)
@@ -79,28 +74,7 @@ def run_chunks(
         last = min(int(chunk.core[1] / recording.rate_hz) + 1, offset + chunk_sums.shape[1])
         sums[:, first:last] = chunk_sums[:, first - offset : last - offset]
         progress("finding events", number + 1, len(chunks))
-    return event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
-
-
-def _spans_and_cores(pipeline: Pipeline, recording: Recording, movement: Movement) -> Iterator[tuple[Span, Span]]:
-    size = round(CHUNK_S * recording.rate_hz)
-    overlap = round(OVERLAP_S * recording.rate_hz)
-    assert pipeline.model.receptive_field is not None
-    period = pipeline.features.resampler(recording.rate_hz).down * pipeline.model.receptive_field.fold
-    first, last = movement.span
-    for core_start in range(first, last, size):
-        core_stop = min(core_start + size, last)
-        start = max(core_start - overlap, first)
-        stop = min(core_stop + overlap, last)
-        # Start on a sample that the resampler and the model, run over the whole stretch, would also start on.
-        start -= (start - movement.stretch[0]) % period
-        yield (start, stop), (core_start, core_stop)
-
-
-def _is_worth_reading(pipeline: Pipeline, mounting: Mounting, *, stated: bool) -> bool:
-    # A live detector reads even a wearer who lies down, so that it gives the same events as its stream.
-    reads_lying = stated and pipeline.needs_future is None
-    return mounting.rotation is not None and (reads_lying or not mounting.lying)
+    return _event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
 
 
 def _times_in_core_s(chunk: Chunk, times_s: FloatArray, rate_hz: float) -> FloatArray:
@@ -115,7 +89,7 @@ def _times_in_core_s(chunk: Chunk, times_s: FloatArray, rate_hz: float) -> Float
     return times_s[inside]
 
 
-def event_table(events: Events) -> pd.DataFrame:
+def _event_table(events: Events) -> pd.DataFrame:
     """It is built with no Python object for each event, of which a week has hundreds of thousands."""
     keys = sorted(events)
     times_s = np.concatenate([np.empty(0), *(events[key] for key in keys)])

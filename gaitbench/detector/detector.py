@@ -164,7 +164,7 @@ class Detector(Pipeline):
         """The first half of `analyse`: one recording's events."""
         if axes not in (None, "auto"):
             raise InputError(f'axes={axes!r} belongs to gaitbench.read. Here it can only be "auto".')
-        return find_events(self, recording, auto=self.ready or axes == "auto", progress=progress)
+        return find_events(self, recording, auto=self.ready or axes == "auto", ready=self.ready, progress=progress)
 
     def analysis_of(
         self,

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gaitbench.detector.mounting.messages import times_text
-from gaitbench.detector.mounting.mounting import Mounting
-from gaitbench.detector.mounting.rotations import turn_between_deg
+from gaitbench.detector.mounting import Mounting, times_text
 from gaitbench.detector.movement import STILL_MPS2, Block, Span, is_rhythmic
 from gaitbench.detector.pipeline import Pipeline
+from gaitbench.detector.rotations import turn_between_deg
 from gaitbench.gait.sensor_events import STILL_FLAG
 from gaitbench.gait.stride_table import in_runs_of_unreliable_sides
 from gaitbench.gait.time_text import time_text
@@ -40,7 +39,7 @@ def without_doubtful_events(recording: Recording, events: pd.DataFrame, mounting
     times_s = events["time_s"].to_numpy()
     kept = np.ones(len(events), bool)
     for mounting in mountings:
-        if mounting.is_left_out:
+        if mounting.verdict == "tilted":
             first, last = _rows_within(recording, times_s, mounting.block.span)
             kept[first:last] = False
     return events[kept].reset_index(drop=True)
@@ -70,7 +69,7 @@ def unread_blocks(
     unread = []
     for mounting in mountings:
         block = mounting.block
-        if mounting.is_left_out:  # with no events and no rhythm, it is only a wearer who lies down
+        if mounting.verdict == "tilted":  # with no events and no rhythm, it is only a wearer who lies down
             first, last = _rows_within(recording, times_s, block.span)
             may_be_gait = last > first or is_rhythmic(recording, block)
         elif len(times_s) < FEWEST_STRIKES:
@@ -106,7 +105,7 @@ def spans_s(recording: Recording, mountings: Sequence[Mounting]) -> FloatArray:
 
 def tilt_flags(recording: Recording, unread: Sequence[Mounting]) -> list[str]:
     """Name the tilted ones of the `unread_blocks`."""
-    tilted = [mounting for mounting in unread if mounting.is_left_out]
+    tilted = [mounting for mounting in unread if mounting.verdict == "tilted"]
     if not tilted:
         return []
     when = times_text(recording, tilted)
@@ -138,7 +137,7 @@ def missing_step_flags(
     """Say why nothing was found, or name the upright ones of the `unread_blocks`."""
     if pipeline.target.events and events.empty:
         return [f"no steps found: {_why_no_steps(pipeline, recording, mountings)}"]
-    missed = [mounting for mounting in unread if not mounting.is_left_out]
+    missed = [mounting for mounting in unread if mounting.verdict != "tilted"]
     if not missed:
         return []
     return [f"rhythmic movement {times_text(recording, missed)} gave few steps or none. That means {CAUSES}"]

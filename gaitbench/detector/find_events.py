@@ -1,25 +1,23 @@
 """The steps from a recording of any length to its events."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gaitbench.detector import checks, event_flags
-from gaitbench.detector.chunks import plan_chunks, run_chunks
-from gaitbench.detector.faint_walking import with_faint_steps
-from gaitbench.detector.mounting.choose import choose_mountings
-from gaitbench.detector.mounting.messages import found_axes_notes
-from gaitbench.detector.mounting.mounting import Mounting, rotations_of
-from gaitbench.detector.movement import find_movements, unbroken_stretches
+from gaitbench.detector.chunks import Chunk, plan_chunks, run_chunks
+from gaitbench.detector.mounting import Mounting, choose_mountings, found_axes_notes, rotations_of
+from gaitbench.detector.movement import MARGIN_S, Movement, find_movements, unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.gait.sensor_events import SensorEvents
+from gaitbench.gait.spans import lies_within, overlap_s, union_s
 from gaitbench.progress import Progress, part_of
-from gaitbench.recording import Recording, sees_both_legs
+from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
-# Rough shares of a long recording's time, for the progress bar alone.
-MOVEMENT_SHARE = 0.05
-MOUNTING_SHARE = 0.5
-MODEL_SHARE = 0.45
+# The finder is less sure of a walk's first and last step, so events this near to its walking are kept.
+NEAR_WALKING_S = 1.5
+SHORTEST_WALK_S = 1.0  # from the finder's first sight of it to its last
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,8 +27,11 @@ class Detection(SensorEvents):
     mountings: list[Mounting]
 
 
-def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, progress: Progress) -> Detection:
-    """Find a recording's events. With `auto`, its axes may be worked out or corrected."""
+def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, ready: bool, progress: Progress) -> Detection:
+    """Find a recording's events. With `auto`, its axes may be worked out or corrected.
+
+    A `ready` detector knows the same gait as the finder does, and so reads only what the finder takes for walking.
+    """
     # 1. Check that the detector can read it.
     stated = checks.has_body_axes(pipeline, recording)
     if not stated:
@@ -47,23 +48,27 @@ def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, progres
     movements = find_movements(recording, stretches, with_fidgets=with_fidgets)
     blocks = [block for movement in movements for block in movement.blocks]
     checks.check_gravity_size(pipeline, recording, blocks)
-    progress("finding movement", MOVEMENT_SHARE, 1)
+    progress("finding movement", 0.2, 1)
 
     # 3. Choose a mounting for each time that the sensor was worn, and so for each block of movement.
-    mountings, mounting_flags = choose_mountings(
-        pipeline,
-        recording,
-        blocks,
-        stated=stated,
-        auto=auto,
-        progress=part_of(progress, MOVEMENT_SHARE, MOVEMENT_SHARE + MOUNTING_SHARE),
-    )
+    mountings, mounting_flags = choose_mountings(pipeline, recording, movements, stated=stated, auto=auto)
+    rotations = rotations_of(mountings)
 
-    # 4. Run the model and its decoder. A live detector gives the same events as its stream, and so gets no second look.
-    chunks = plan_chunks(pipeline, recording, movements, mountings, stated=stated)
-    events, residuals = run_chunks(pipeline, recording, chunks, progress=part_of(progress, 1 - MODEL_SHARE, 1))
-    if auto and sees_both_legs(pipeline.site) and pipeline.is_local and pipeline.needs_future:
-        events = with_faint_steps(pipeline, recording, stretches, mountings, events, residuals)
+    # 4. Run the model and its decoder. A live detector reads all movement, so that it gives what its stream gives.
+    walks = None
+    if not pipeline.is_local:
+        whole = (0, recording.n_samples)
+        chunks = [Chunk(whole, whole)] if stated or rotations else []
+    else:
+        spans = _movements_to_read(movements, mountings, with_lying=stated and not pipeline.needs_future)
+        if ready and pipeline.needs_future and all(mounting.walking is not None for mounting in mountings):
+            walks = _walks(mountings, recording.rate_hz)
+            spans = overlap_s(spans, _widened(walks, MARGIN_S * recording.rate_hz))
+        chunks = plan_chunks(pipeline, recording, stretches, spans.astype(int).tolist())
+    events, residuals = run_chunks(pipeline, recording, chunks, rotations, progress=part_of(progress, 0.5, 1))
+    if walks is not None:
+        near_s = _widened(walks / recording.rate_hz, NEAR_WALKING_S)
+        events = events[lies_within(near_s, events["time_s"].to_numpy())].reset_index(drop=True)
 
     # 5. Leave out what cannot be trusted, and say what casts doubt on the rest.
     if movements:
@@ -88,7 +93,29 @@ def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, progres
         turned_s=event_flags.spans_s(recording, event_flags.turned_blocks(mountings)),
         facing_unknown_s=event_flags.spans_s(recording, [mounting for mounting in mountings if mounting.in_doubt]),
         mountings=mountings,
-        rotations=rotations_of(mountings),
+        rotations=rotations,
         liveliest_s=float(np.mean(liveliest.probe)) / recording.rate_hz if liveliest else 0.0,
         residuals=residuals,
     )
+
+
+def _movements_to_read(movements: Sequence[Movement], mountings: Sequence[Mounting], *, with_lying: bool) -> FloatArray:
+    """The (spans, 2) samples of the movements that have a block with known axes, in which the wearer is up."""
+    spans = []
+    remaining = iter(mountings)
+    for movement in movements:
+        its_mountings = [next(remaining) for _ in movement.blocks]
+        if any(mounting.rotation is not None and (with_lying or not mounting.lying) for mounting in its_mountings):
+            spans.append(movement.span)
+    return np.reshape(spans, (-1, 2))
+
+
+def _walks(mountings: Sequence[Mounting], rate_hz: float) -> FloatArray:
+    """The (walks, 2) samples in which the finder saw an upright wearer walk, with brief doubts closed."""
+    spans = [span for mounting in mountings if not mounting.lying for span in mounting.walking or ()]
+    walks = union_s(np.reshape(spans, (-1, 2)), closing_s=NEAR_WALKING_S * rate_hz)
+    return walks[np.diff(walks)[:, 0] >= SHORTEST_WALK_S * rate_hz]
+
+
+def _widened(spans: FloatArray, margin: float) -> FloatArray:
+    return union_s(spans + np.array([-margin, margin]))

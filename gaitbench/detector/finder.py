@@ -19,7 +19,7 @@ from gaitbench.detector.ready import FOLDER
 from gaitbench.models.predictor import Spec
 from gaitbench.models.stored_tcn import StoredTCN
 from gaitbench.models.threads import in_threads
-from gaitbench.recording import ACC, CHANNELS, FOOT_SITES, GRAVITY, SHANK_SITES, FloatArray, Recording, runs
+from gaitbench.recording import CHANNELS, FOOT_SITES, GRAVITY, SHANK_SITES, FloatArray, Recording, runs
 
 RATE_HZ = 25
 # The frame's x and y are level, and its z is up. `lean` is how far gravity has left z.
@@ -52,7 +52,7 @@ class Walking:
 
 
 def find_walking(recording: Recording, movements: Sequence[Movement], site: str) -> list[Walking]:
-    """The walking in each block of the movements. The recording's channels are `ACC` or `CHANNELS`, in any axes."""
+    """The walking in each block of the movements. The recording's first channels are `ACC`, in any axes."""
     finder = _finder(SITE_OF_FINDER[site])
     blocks = [(block, movement.stretch) for movement in movements for block in movement.blocks]
     batches = [blocks[first : first + BLOCKS_AT_ONCE] for first in range(0, len(blocks), BLOCKS_AT_ONCE)]
@@ -117,7 +117,7 @@ def _walking_in(
     recording: Recording, blocks: Sequence[tuple[Block, Span]], finder: StoredTCN, site: str
 ) -> list[Walking]:
     """Each block comes with its stretch. They are laid end to end, each within its context, and read in one go."""
-    assert recording.channels in (ACC, CHANNELS)
+    columns = slice(6 if recording.channels[:6] == CHANNELS else 3)
     context = finder.look_ahead
     step = recording.rate_hz / RATE_HZ
     parts = []
@@ -128,7 +128,7 @@ def _walking_in(
         first, last = block.span
         n_before = min(int((first - stretch[0]) / step), context)
         stop = min(last + round(context * step), stretch[1])
-        signals = slowed(recording.signals[first - round(n_before * step) : stop], recording.rate_hz)
+        signals = slowed(recording.signals[first - round(n_before * step) : stop, columns], recording.rate_hz)
         n_core = min(round((last - first) / step), len(signals) - n_before)
         frames.append(own_frame(signals[n_before : n_before + n_core], block.gravity, site))
         # Beyond the ends of its stretch, a sensor counts as still.

@@ -22,9 +22,9 @@ MARGIN_S = 6
 POSTURE_S = 3
 # Lying down or turning the sensor over swings gravity by about 90°. Leaning in a walk stays well under this.
 POSTURE_CHANGE_DEG = 50
-# A block has one probe, so a sensor that is turned in mid-walk is noticed within this long.
+# A block has one mounting, so a sensor that is turned in mid-walk is noticed within this long.
 LONGEST_BLOCK_S = 30
-# A probe holds a few slow strides, and is short enough to try under several mountings.
+# A block is judged by its core, which holds a few slow strides.
 PROBE_S = 8
 # Slow strides to quick steps. Changes of posture lie below this band, and vibration above it.
 GAIT_BAND_HZ = (0.3, 5)
@@ -47,17 +47,15 @@ class Block:
 
     Attributes:
         span: Its samples.
-        probe: Its most sustained few seconds, on which mountings are tried.
+        probe: Its most sustained few seconds, by which it is judged.
         gravity: The mean acceleration over the probe, in m/s².
         shake: The probe's median deviation of acceleration within a second, in m/s².
-        lasts: Whether it moves for long enough to hold a walking bout.
     """
 
     span: Span
     probe: Span
     gravity: FloatArray
     shake: float
-    lasts: bool
 
 
 @dataclass(frozen=True)
@@ -135,8 +133,7 @@ def _movements_in(recording: Recording, stretch: Span, *, with_fidgets: bool) ->
     """Indices here count the stretch's seconds, and `sample_at` turns them into samples."""
     means, shakes = each_second(recording, stretch)
     shaking = shakes > STILL_MPS2
-    lasting = _without_fidgets(shaking)
-    moving = shaking if with_fidgets else lasting
+    moving = shaking if with_fidgets else _without_fidgets(shaking)
 
     def sample_at(second: int) -> int:
         # The last whole second takes in what is left of the stretch.
@@ -155,7 +152,6 @@ def _movements_in(recording: Recording, stretch: Span, *, with_fidgets: bool) ->
                 probe=(sample_at(probe_start), sample_at(probe_stop)),
                 gravity=means[probe_start:probe_stop].mean(axis=0),
                 shake=float(np.median(shakes[probe_start:probe_stop])),
-                lasts=bool(lasting[first:last].any()),
             )
             blocks.append(block)
         yield Movement((sample_at(start), sample_at(stop)), stretch, blocks)
@@ -201,18 +197,6 @@ def _most_sustained(shakes: FloatArray) -> int:
     totals = np.convolve(np.log(shakes + STILL_MPS2), np.ones(PROBE_S), "valid")
     # Rounded, so that the order of the axes cannot break a tie.
     return int(totals.round(6).argmax())
-
-
-def may_be_steps(recording: Recording, block: Block) -> bool:
-    """Whether the block's probe swings to and fro about a steady posture, or has a rhythm.
-
-    Turning over in bed does neither: it shifts the mean from second to second by more than it shakes within one.
-    """
-    means, shakes = each_second(recording, block.probe)
-    shifts = np.pad(np.linalg.norm(np.diff(means, axis=0), axis=1), 1)
-    larger_shift = np.maximum(shifts[:-1], shifts[1:])  # from the second before, or to the second after
-    swinging = shakes > np.maximum(larger_shift, STILL_MPS2)
-    return bool(swinging.sum() >= min(LEAST_MOVING_S, len(shakes))) or is_rhythmic(recording, block)
 
 
 def is_rhythmic(recording: Recording, block: Block) -> bool:

@@ -64,7 +64,9 @@ def train_finder(recordings: Sequence[Recording], site: str, *, n_steps: int, se
             seconds = STEPS_A_DRAW * BATCH_SIZE * WINDOW / RATE_HZ / USES_PER_CLIP
             rows = torch.from_numpy(np.vstack([_example(clip, site, rng) for clip in clips.draw(seconds, rng)]))
         length = WINDOW + 2 * net.context
-        windows = torch.stack([rows[first : first + length] for first in rng.integers(len(rows) - length, size=BATCH_SIZE)])
+        windows = torch.stack(
+            [rows[first : first + length] for first in rng.integers(len(rows) - length, size=BATCH_SIZE)]
+        )
         outputs = net(windows[..., : -len(OUTPUTS)])
         optimiser.zero_grad()
         _loss(outputs, windows[:, net.context : -net.context, -len(OUTPUTS) :]).backward()

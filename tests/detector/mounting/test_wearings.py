@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from gaitbench.detector.mounting.evidence import Evidence
+from gaitbench.detector.mounting.heading import decide_heading
+from gaitbench.detector.mounting.probes import Probe, Prober
 
 from gaitbench import Recording
 from gaitbench.axes import turned
 from gaitbench.data.retime import at_rate
-from gaitbench.detector.mounting.evidence import Evidence
-from gaitbench.detector.mounting.heading import decide_heading
-from gaitbench.detector.mounting.probes import Probe, Prober
-from gaitbench.detector.mounting.rotations import STRAIGHT_UP, axes_text
-from gaitbench.detector.mounting.wearings import find_wearings
 from gaitbench.detector.movement import Block
+from gaitbench.detector.rotations import STRAIGHT_UP, axes_text
+from gaitbench.detector.wearings import find_wearings
 from gaitbench.recording import GRAVITY
 from tests.support.paths import DATA, needs
 from tests.support.walks import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitbench.axes import shortest_turn
+from gaitbench.axes import LARGEST_TILT_DEG, shortest_turn
 from gaitbench.recording import AXES, FloatArray
 
 # Detectors are trained for tilts up to this, so two mountings that are nearer to each other count as one.
@@ -38,6 +38,17 @@ def nearest_direction(directions: FloatArray, vector: FloatArray) -> FloatArray:
     return directions[(directions @ vector).argmax()]
 
 
+def is_upright(gravity: FloatArray, uprights: FloatArray) -> bool:
+    """Whether gravity, in the body's axes, lies where a walker's may."""
+    return angle_deg(gravity, nearest_direction(uprights, gravity)) <= LARGEST_TILT_DEG
+
+
+def bearing_deg(direction: FloatArray, rotation: FloatArray) -> float:
+    """How far to the left of a rotation's forward a direction in the sensor's axes lies."""
+    ahead, left, _ = rotation @ direction
+    return float(np.degrees(np.arctan2(left, ahead)))
+
+
 def about_vertical(degrees: float) -> FloatArray:
     """A turn about the third axis. It is rounded, so that a quarter turn only swaps axes and signs."""
     cos = np.cos(np.radians(degrees)).round(15)
@@ -45,13 +56,13 @@ def about_vertical(degrees: float) -> FloatArray:
     return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
 
 
-def quarter_turns(gravity: FloatArray) -> dict[int, FloatArray]:
-    """The four rotations that have the sensor's axis nearest to gravity pointing up, by their heading in degrees."""
+def quarter_turns(gravity: FloatArray) -> list[FloatArray]:
+    """The four rotations that have the sensor's axis nearest to gravity pointing up."""
     axis = int(np.abs(gravity).argmax())
     up = np.eye(3)[axis] * np.sign(gravity[axis])
     forward = np.eye(3)[(axis + 1) % 3]
     upright = np.array([forward, np.cross(up, forward), up])
-    return {heading_deg: about_vertical(heading_deg) @ upright for heading_deg in (0, 90, 180, 270)}
+    return [about_vertical(heading_deg) @ upright for heading_deg in (0, 90, 180, 270)]
 
 
 def levelled(
@@ -73,7 +84,7 @@ def axes_text(rotation: FloatArray) -> str:
     """
     candidates: list[FloatArray] = []
     for up in (*np.eye(3), *-np.eye(3)):
-        candidates += quarter_turns(up).values()
+        candidates += quarter_turns(up)
     nearest = max(candidates, key=lambda candidate: (candidate * rotation).sum())
 
     parts = []
