@@ -143,7 +143,7 @@ def _bending(n_samples: int, rate_hz: float, rng: np.random.Generator) -> FloatA
     there_and_back = (np.sin(np.pi * phases) ** 2) @ rng.uniform(0.6, 1, len(starts_s))
     up_then_down = (np.sin(np.pi / 2 * phases) ** 2) @ (-1) ** np.arange(len(starts_s))
 
-    axis = rng.normal(0, [0.3, 1, 0.3] if rng.random() < 0.7 else 1)
+    axis = rng.normal(0, [0.3, 1, 0.3] if rng.random() < 0.7 else 1, 3)
     axis /= np.linalg.norm(axis)
     angles_rad = np.outer(rng.uniform(0.15, 1) * there_and_back + rng.normal(0, 0.4) * up_then_down, axis)
     path_m = np.cross(angles_rad, [0, 0, 0.3 * rng.random()]) + np.outer(up_then_down, rng.normal(0, [0.15, 0.03, 0.2]))

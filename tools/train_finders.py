@@ -1,0 +1,53 @@
+"""Train the finders of walking and its direction into the package. docs/ready.md says whom they learn from.
+
+python tools/train_finders.py [SITE ...]
+"""
+
+import sys
+from dataclasses import replace
+
+import torch
+
+from gaitbench import Recording
+from gaitbench.datasets.catalogue import load_dataset
+from gaitbench.detector.finder import finder_file
+from gaitbench.experiment.config import resolve
+from gaitbench.files import atomic
+from gaitbench.training.finder import train_finder
+
+# The simulator adds the running that no other dataset here has. Its seed is not that of the tests' walkers.
+SIMULATED = ["data=synthetic", "data.people=24", "data.seed=7"]
+VOISARD = ["data=voisard2023", "data.turns=true", "data.standing=true"]
+DATA = {
+    "waist": [VOISARD, ["data=hapt"], SIMULATED],
+    "shank": [["data=bliss"], SIMULATED],
+    "foot": [VOISARD, SIMULATED],
+}
+N_STEPS = {"waist": 1500, "shank": 1500, "foot": 1500}
+
+
+def recordings_for(site: str) -> list[Recording]:
+    """What a site's finder learns from."""
+    recordings = []
+    for overrides in DATA[site]:
+        for recording in load_dataset(resolve([*overrides, f"data.site={site}"])["data"]):
+            recordings += walks_and_rest(recording)
+    return recordings
+
+
+def walks_and_rest(recording: Recording) -> list[Recording]:
+    """Turns count as walking. Walking or stairs with no labelled events become recordings of their own."""
+    if recording.mask is None:
+        return [recording]
+    if not recording.only_rest:
+        return [replace(recording, mask=recording.mask | recording.covered(*recording.activities.values()))]
+    spans = [(span_s * recording.rate_hz).astype(int) for spans_s in recording.activities.values() for span_s in spans_s]
+    return [recording, *(recording.cut(*span).without_reference() for span in spans)]
+
+
+if __name__ == "__main__":
+    torch.set_num_threads(1)
+    for site in sys.argv[1:] or DATA:
+        content = train_finder(recordings_for(site), site, n_steps=N_STEPS[site])
+        with atomic(finder_file(site)) as temporary:
+            temporary.write_bytes(content)
