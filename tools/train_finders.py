@@ -18,12 +18,13 @@ from gaitbench.training.finder import train_finder
 # The simulator adds the running that no other dataset here has. Its seed is not that of the tests' walkers.
 SIMULATED = ["data=synthetic", "data.people=24", "data.seed=7"]
 VOISARD = ["data=voisard2023", "data.turns=true", "data.standing=true"]
+FELIUS = ["data=felius", "data.subjects=train"]
 DATA = {
-    "waist": [VOISARD, ["data=hapt"], SIMULATED],
+    "waist": [VOISARD, FELIUS, ["data=hapt", "data.subjects=train"], SIMULATED],
     "shank": [["data=bliss"], SIMULATED],
-    "foot": [VOISARD, SIMULATED],
+    "foot": [VOISARD, FELIUS, SIMULATED],
 }
-N_STEPS = {"waist": 1500, "shank": 1500, "foot": 1500}
+N_STEPS = {"waist": 4000, "shank": 2000, "foot": 2000}
 
 
 def recordings_for(site: str) -> list[Recording]:

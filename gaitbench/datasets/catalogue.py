@@ -55,7 +55,7 @@ def load_dataset(config: Mapping[str, Any]) -> list[Recording]:
 def fixed_parts(name: str) -> dict[str, list[str]]:
     """Return the people whom a dataset sets aside for `train`, `validation` and `test`. Most datasets have no parts.
 
-    >>> list(fixed_parts("felius")), fixed_parts("hapt")
+    >>> list(fixed_parts("felius")), fixed_parts("bliss")
     (['train', 'validation', 'test'], {})
     """
     return json.loads(files("gaitbench.datasets").joinpath("fixed_parts.json").read_text()).get(name, {})

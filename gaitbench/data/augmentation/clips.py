@@ -16,7 +16,6 @@ from gaitbench.data.features import Features
 from gaitbench.data.retime import at_rate, looped
 from gaitbench.errors import InputError
 from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs
-from gaitbench.strides import timing
 
 # How long a clip lasts once its tempo has changed. A walking clip holds several strides even of a very slow walker.
 WALK_CLIP_S = 16.0
@@ -106,9 +105,9 @@ class Clips:
     def _clip_around(self, source: Recording, middle: int, seconds: float, rng: np.random.Generator) -> Recording:
         """Cut as much about the sample `middle` as will last `seconds` at a new tempo, and vary its gait."""
         quickest, slowest = self.variation.tempo
-        if self.variation.longest_stride_s:
-            room = self.variation.longest_stride_s / timing(source.events).cycle_s
-            slowest = np.fmin(slowest, np.maximum(room, 1))
+        strikes_s = max((times_s for (event, _), times_s in source.events.items() if event == "HS"), key=len, default=())
+        if self.variation.longest_stride_s and len(strikes_s) > 1:
+            slowest = min(slowest, max(self.variation.longest_stride_s / np.median(np.diff(strikes_s)), 1))
         time_factor = draw_time_factor((quickest, slowest), rng)
         if source.only_rest:
             time_factor **= REST_TEMPO_POWER
