@@ -34,6 +34,7 @@ VARIATION = Variation(
     rest_share=0.22,
     idle_share=0.2,
     lookalikes=0.6,
+    chores=0.35,
     datasets_alike=True,
 )
 CLIP_RATE_HZ = 100

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitbench.data.augmentation.idle_clips import idle_clip
+from gaitbench.data.augmentation.idle_clips import amid_chores, idle_clip
 from gaitbench.data.augmentation.variation import Variation
 from gaitbench.data.augmentation.vary_gait import draw_time_factor, vary_gait
 from gaitbench.data.augmentation.vary_sensor import vary_sensor
@@ -15,7 +15,7 @@ from gaitbench.data.augmentation.vary_strides import vary_strides
 from gaitbench.data.features import Features
 from gaitbench.data.retime import at_rate, looped
 from gaitbench.errors import InputError
-from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs
+from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs, sees_both_legs
 
 # How long a clip lasts once its tempo has changed. A walking clip holds several strides even of a very slow walker.
 WALK_CLIP_S = 16.0
@@ -93,7 +93,9 @@ class Clips:
         if walk.duration_s < SHORT_WALK_S and rng.random() < LOOP_CHANCE:
             walk = _lengthened(walk, rng)
         middle = rng.choice(_trusted_samples(walk))
-        return self._clip_around(walk, middle, WALK_CLIP_S, rng)
+        clip = self._clip_around(walk, middle, WALK_CLIP_S, rng)
+        may_do_chores = self.variation.chores and sees_both_legs(walk.site) and walk.events
+        return amid_chores(clip, rng) if may_do_chores and rng.random() < self.variation.chores else clip
 
     def _rest_clip(self, rng: np.random.Generator) -> Recording:
         """Choose a stretch of rest and then a moment in it, both in proportion to their movement."""

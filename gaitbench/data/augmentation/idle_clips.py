@@ -9,6 +9,7 @@ radians. Where it takes a `vigour`, that scales the movement: it is 1 on a limb,
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from gaitbench.data.augmentation.variation import smooth_noise
@@ -23,6 +24,8 @@ VIBRATION_RANGE_HZ = (3.5, 50)  # it starts above the rate of steps
 HUM_CHANCE = 0.5  # a vibration is as often one steady tone as it is noise
 PEDALLING_RANGE_HZ = (0.5, 1.9)  # 30 to 114 turns of the crank a minute
 CRANK_M = 0.17  # the length of an ordinary bicycle's crank
+BRIEF_WALK_CHANCE = 0.6
+FADING_S = 0.6
 KNOCK_SAMPLES = 3  # as brief as an impact
 
 
@@ -60,6 +63,33 @@ def idle_clip(like: Recording, seconds: float, rng: np.random.Generator, *, look
         events={key: np.empty(0) for key in like.events},
         rest={"idle": np.array([0, n_samples / rate_hz])},
     )
+
+
+def amid_chores(walk: Recording, rng: np.random.Generator) -> Recording:
+    """A waist's walk as it is at home, where a few steps lie between bending and fidgeting, or go on through them."""
+    times_s = walk.times_s
+    rate_hz = walk.rate_hz
+    walking = np.ones(walk.n_samples)
+    if rng.random() < BRIEF_WALK_CHANCE:
+        from_middle_s = np.abs(times_s - rng.uniform(0.25, 0.75) * walk.duration_s)
+        walking = ((rng.uniform(1.5, 4.5) - from_middle_s) / FADING_S).clip(0, 1)
+    chores = _bending(walk.n_samples, rate_hz, rng) + _fidgeting(walk.n_samples, rate_hz, WAIST_VIGOUR, rng)
+    # A walker stoops less than someone who stands, and changes posture over about a second.
+    chores *= 1 - rng.uniform(0.4, 0.9) * gaussian_filter1d(walking, 0.5 * rate_hz)[:, None]
+
+    columns = [CHANNELS.index(name) for name in walk.channels]
+    signals = np.zeros((walk.n_samples, len(CHANNELS)))
+    signals[:, columns] = walk.signals
+    standing = np.append(np.median(signals[:, :3], axis=0), np.zeros(3))
+    signals = standing + walking[:, None] * (signals - standing)
+    to_sensor = Rotation.from_rotvec(-chores[:, 3:])
+    signals[:, :3] = to_sensor.apply(signals[:, :3] + chores[:, :3])
+    if signals[:, 3:].any():
+        signals[:, 3:] += np.gradient(chores[:, 3:], axis=0) * rate_hz
+    events = {key: its_s[np.interp(its_s, times_s, walking) > 0] for key, its_s in walk.events.items()}
+    # A fading step is neither sure nor absent.
+    is_sure = (walking == 0) | (walk.trusted(times_s) & (walking == 1))
+    return replace(walk, signals=signals[:, columns], events=events, mask=is_sure, lengths={})
 
 
 def _as_imu_signals(motion: FloatArray, rate_hz: float, rng: np.random.Generator) -> FloatArray:

@@ -35,6 +35,7 @@ class Variation:
         rest_share: The share of clips that come from recordings of rest, if there are any.
         idle_share: The share of clips that are made-up signals with no step in them.
         lookalikes: The share of those that could pass for gait: bending, bouncing, and jolts to a limb.
+        chores: The share of a waist's walks that lie amid bending and fidgeting.
         longest_stride_s: No walker is slowed down beyond this stride time. None sets no limit.
         datasets_alike: Whether each dataset is drawn equally often, however many people it has.
 
@@ -58,6 +59,7 @@ class Variation:
     rest_share: Annotated[float, Field(ge=0, lt=1)] = 0.2
     idle_share: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     lookalikes: Chance = 0.0
+    chores: Chance = 0.0
     longest_stride_s: Positive | None = None
     datasets_alike: bool = False
 
