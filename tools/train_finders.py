@@ -22,9 +22,9 @@ FELIUS = ["data=felius", "data.subjects=train"]
 DATA = {
     "waist": [VOISARD, FELIUS, ["data=hapt", "data.subjects=train"], SIMULATED],
     "shank": [["data=bliss"], SIMULATED],
-    "foot": [VOISARD, FELIUS, SIMULATED],
+    "foot": [VOISARD, FELIUS, ["data=manchola2019", "data.subjects=[P2,P3,P5,P6,P7,P8]"], SIMULATED],
 }
-N_STEPS = {"waist": 4000, "shank": 2000, "foot": 2000}
+N_STEPS = {"waist": 4000, "shank": 2000, "foot": 3000}
 
 
 def recordings_for(site: str) -> list[Recording]:
@@ -42,7 +42,9 @@ def walks_and_rest(recording: Recording) -> list[Recording]:
         return [recording]
     if not recording.only_rest:
         return [replace(recording, mask=recording.mask | recording.covered(*recording.activities.values()))]
-    spans = [(span_s * recording.rate_hz).astype(int) for spans_s in recording.activities.values() for span_s in spans_s]
+    spans = [
+        (span_s * recording.rate_hz).astype(int) for spans_s in recording.activities.values() for span_s in spans_s
+    ]
     return [recording, *(recording.cut(*span).without_reference() for span in spans)]
 
 

@@ -4,4 +4,5 @@ training:
   longest_stride_s: 4.0
   datasets_alike: true
   lookalikes: 0.5
-  chores: 0.2
+  chores: 0.15
+  unsteady: 0.25

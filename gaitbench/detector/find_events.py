@@ -10,14 +10,14 @@ from gaitbench.detector.chunks import Chunk, plan_chunks, run_chunks
 from gaitbench.detector.mounting import Mounting, choose_mountings, found_axes_notes, rotations_of
 from gaitbench.detector.movement import MARGIN_S, Movement, find_movements, unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
+from gaitbench.detector.wearings import least_walk_s
 from gaitbench.gait.sensor_events import SensorEvents
 from gaitbench.gait.spans import lies_within, overlap_s, union_s
 from gaitbench.progress import Progress, part_of
 from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
-# The finder is less sure of a walk's first and last step, so events this near to its walking are kept.
-NEAR_WALKING_S = 1.5
-SHORTEST_WALK_S = 1.0  # from the finder's first sight of it to its last
+NEAR_WALKING_S = 1.0  # the finder is less sure of a walk's first and last step, so events this near are kept
+FLICKER_S = 1.5  # it may lose sight of a faint walk for this long
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,7 +62,7 @@ def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, ready: 
     else:
         spans = _movements_to_read(movements, mountings, with_lying=stated and not pipeline.needs_future)
         if ready and pipeline.needs_future and all(mounting.walking is not None for mounting in mountings):
-            walks = _walks(mountings, recording.rate_hz)
+            walks = _walks(recording, mountings)
             spans = overlap_s(spans, _widened(walks, MARGIN_S * recording.rate_hz))
         chunks = plan_chunks(pipeline, recording, stretches, spans.astype(int).tolist())
     events, residuals = run_chunks(pipeline, recording, chunks, rotations, progress=part_of(progress, 0.5, 1))
@@ -110,11 +110,17 @@ def _movements_to_read(movements: Sequence[Movement], mountings: Sequence[Mounti
     return np.reshape(spans, (-1, 2))
 
 
-def _walks(mountings: Sequence[Mounting], rate_hz: float) -> FloatArray:
-    """The (walks, 2) samples in which the finder saw an upright wearer walk, with brief doubts closed."""
+def _walks(recording: Recording, mountings: Sequence[Mounting]) -> FloatArray:
+    """The (walks, 2) samples in which the finder saw an upright wearer walk for long enough to hold a bout.
+
+    Where it is briefly in doubt between two walks, as in a turn, they are one.
+    """
     spans = [span for mounting in mountings if not mounting.lying for span in mounting.walking or ()]
-    walks = union_s(np.reshape(spans, (-1, 2)), closing_s=NEAR_WALKING_S * rate_hz)
-    return walks[np.diff(walks)[:, 0] >= SHORTEST_WALK_S * rate_hz]
+    seen = union_s(np.reshape(spans, (-1, 2)))
+    walks = union_s(seen, closing_s=FLICKER_S * recording.rate_hz)
+    n_seen = np.add.reduceat(np.diff(seen)[:, 0], np.searchsorted(seen[:, 0], walks[:, 0]))
+    is_long_enough = n_seen >= least_walk_s(recording.duration_s) * recording.rate_hz
+    return union_s(walks[is_long_enough], closing_s=MARGIN_S * recording.rate_hz)
 
 
 def _widened(spans: FloatArray, margin: float) -> FloatArray:

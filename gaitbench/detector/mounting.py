@@ -14,7 +14,7 @@ from gaitbench.detector.finder import SITE_OF_FINDER, Walking, find_walking
 from gaitbench.detector.movement import Block, Movement, Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.rotations import AS_STATED, STRAIGHT_UP, angle_deg, axes_text, bearing_deg, is_upright, levelled
-from gaitbench.detector.wearings import CONVINCING_S, LEAST_WALK_S, Wearing, find_wearings, wearing_numbers
+from gaitbench.detector.wearings import CONVINCING_S, Wearing, find_wearings, least_walk_s, wearing_numbers
 from gaitbench.errors import InputError
 from gaitbench.gait.time_text import spans_text
 from gaitbench.recording import ACC, FloatArray, Recording, sees_both_legs
@@ -78,7 +78,7 @@ def choose_mountings(
     upright = np.array(pipeline.expects.gravity) * mirror_signs(ACC, mirrored_side)
     uprights = np.array([upright, STRAIGHT_UP] if pipeline.expects.upright else [upright])
     walks = find_walking(recording, movements, pipeline.site) if can_find else []
-    least_s = min(LEAST_WALK_S, recording.duration_s / 3)
+    least_s = least_walk_s(recording.duration_s)
     if auto and can_find:
         mountings = _by_wearing(walks, find_wearings(walks, least_s), uprights, stated=stated)
         return mountings, _correction_flags(recording, mountings) + _doubt_flags(recording, mountings, pipeline.site)

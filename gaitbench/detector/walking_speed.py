@@ -16,7 +16,7 @@ from gaitbench.recording import FloatArray, IntArray, sees_both_legs
 from gaitbench.targets.base import times_and_values
 from gaitbench.targets.speed import Speed
 
-MARGIN_S = 4  # the ready model reads 1.2 s each way, after removing a mean that reaches 2 s
+MARGIN_S = 5  # the ready model reads 2.5 s each way, after removing a mean that reaches 2 s
 LONGEST_READ_S = 900  # of one walk at a time, so that a long one takes little memory
 
 

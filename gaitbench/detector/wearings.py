@@ -68,6 +68,11 @@ class Wearing:
         return levelled(about_vertical(-heading_deg) @ upright, gravity, uprights)
 
 
+def least_walk_s(duration_s: float) -> float:
+    """How much walking the finder must see before it is believed. A recording of a few seconds is excused."""
+    return min(LEAST_WALK_S, duration_s / 3)
+
+
 def find_wearings(blocks: Sequence[Walking], least_s: float = LEAST_WALK_S) -> list[Wearing]:
     """A new wearing starts where the walking's gravity moves, or the walking keeps facing another way.
 

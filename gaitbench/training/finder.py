@@ -15,8 +15,9 @@ from gaitbench.data.augmentation.variation import Variation
 from gaitbench.data.features import Features
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector.finder import OUTPUTS, RATE_HZ, finder_inputs, finder_spec, own_frame, slowed
+from gaitbench.detector.rotations import about_vertical
 from gaitbench.models.networks.tcn import TCN
-from gaitbench.recording import CHANNELS, FloatArray, Recording, sees_both_legs
+from gaitbench.recording import CHANNELS, SHANK_SITES, FloatArray, Recording, sees_both_legs
 from gaitbench.strides import LONGEST_STEP_S, NO_TIMES
 
 NET: dict[str, Any] = {"channels": 24, "layers": 5, "kernel": 5, "fold": 2}
@@ -34,12 +35,14 @@ VARIATION = Variation(
     rest_share=0.22,
     idle_share=0.2,
     lookalikes=0.6,
-    chores=0.35,
+    chores=0.3,
+    unsteady=0.35,
     datasets_alike=True,
 )
 CLIP_RATE_HZ = 100
 THINNINGS = (1, 1, 1, 1, 1, 2, 4, 5, 8)  # a logger may keep only every so many samples
 TILT_ERROR = 0.1  # of gravity, along each axis: a block's posture is not that of all its walking
+ANY_HEADING_SHARE = 0.3  # a limp can move a sensor most from side to side
 BRIEF_SHARE = 0.25  # of the walks are cut down to a few steps
 # Within the first of these of a step it is walking, and beyond the second it is not.
 NEAR_S = 0.2
@@ -100,6 +103,8 @@ def _example(clip: Recording, site: str, rng: np.random.Generator) -> FloatArray
     middle = rng.integers(len(signals))
     gravity = signals[max(middle - 4 * RATE_HZ, 0) : middle + 4 * RATE_HZ, :3].mean(axis=0)
     frame = own_frame(signals, gravity + TILT_ERROR * np.linalg.norm(gravity) * rng.random() * rng.normal(size=3), site)
+    if site not in SHANK_SITES and rng.random() < ANY_HEADING_SHARE:
+        frame = about_vertical(rng.uniform(0, 360)) @ frame
     forward = frame[:2, 0] / np.linalg.norm(frame[:2, 0])
 
     walking = _is_walking(clip, np.arange(len(signals)) / RATE_HZ)

@@ -38,7 +38,10 @@ class Descent(pl.LightningModule):
         if self.network.log_odds:
             total = binary_cross_entropy_with_logits(outputs, targets, known, reduction="sum")
         else:
-            total = ((outputs - targets) * known).square().sum()
+            squares = ((outputs - targets) * known).square()
+            if self.network.relative_above:
+                squares = squares / (targets.abs() + self.network.relative_above)
+            total = squares.sum()
         n_outputs = targets.shape[2]
         return total / (known.sum() * n_outputs)
 

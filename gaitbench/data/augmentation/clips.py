@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitbench.data.augmentation.idle_clips import amid_chores, idle_clip
+from gaitbench.data.augmentation.idle_clips import idle_clip
+from gaitbench.data.augmentation.trunk_motion import amid_chores, unsteady
 from gaitbench.data.augmentation.variation import Variation
 from gaitbench.data.augmentation.vary_gait import draw_time_factor, vary_gait
 from gaitbench.data.augmentation.vary_sensor import vary_sensor
@@ -16,6 +17,7 @@ from gaitbench.data.features import Features
 from gaitbench.data.retime import at_rate, looped
 from gaitbench.errors import InputError
 from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs, sees_both_legs
+from gaitbench.strides import NO_TIMES
 
 # How long a clip lasts once its tempo has changed. A walking clip holds several strides even of a very slow walker.
 WALK_CLIP_S = 16.0
@@ -94,8 +96,11 @@ class Clips:
             walk = _lengthened(walk, rng)
         middle = rng.choice(_trusted_samples(walk))
         clip = self._clip_around(walk, middle, WALK_CLIP_S, rng)
-        may_do_chores = self.variation.chores and sees_both_legs(walk.site) and walk.events
-        return amid_chores(clip, rng) if may_do_chores and rng.random() < self.variation.chores else clip
+        if sees_both_legs(walk.site) and walk.events:
+            for share, change in ((self.variation.unsteady, unsteady), (self.variation.chores, amid_chores)):
+                if share and rng.random() < share:
+                    clip = change(clip, rng)
+        return clip
 
     def _rest_clip(self, rng: np.random.Generator) -> Recording:
         """Choose a stretch of rest and then a moment in it, both in proportion to their movement."""
@@ -107,7 +112,8 @@ class Clips:
     def _clip_around(self, source: Recording, middle: int, seconds: float, rng: np.random.Generator) -> Recording:
         """Cut as much about the sample `middle` as will last `seconds` at a new tempo, and vary its gait."""
         quickest, slowest = self.variation.tempo
-        strikes_s = max((times_s for (event, _), times_s in source.events.items() if event == "HS"), key=len, default=())
+        each_legs_s = [times_s for (event, _), times_s in source.events.items() if event == "HS"]
+        strikes_s = max(each_legs_s, key=len, default=NO_TIMES)
         if self.variation.longest_stride_s and len(strikes_s) > 1:
             slowest = min(slowest, max(self.variation.longest_stride_s / np.median(np.diff(strikes_s)), 1))
         time_factor = draw_time_factor((quickest, slowest), rng)

@@ -9,7 +9,6 @@ radians. Where it takes a `vigour`, that scales the movement: it is 1 on a limb,
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from gaitbench.data.augmentation.variation import smooth_noise
@@ -24,8 +23,6 @@ VIBRATION_RANGE_HZ = (3.5, 50)  # it starts above the rate of steps
 HUM_CHANCE = 0.5  # a vibration is as often one steady tone as it is noise
 PEDALLING_RANGE_HZ = (0.5, 1.9)  # 30 to 114 turns of the crank a minute
 CRANK_M = 0.17  # the length of an ordinary bicycle's crank
-BRIEF_WALK_CHANCE = 0.6
-FADING_S = 0.6
 KNOCK_SAMPLES = 3  # as brief as an impact
 
 
@@ -46,14 +43,14 @@ def idle_clip(like: Recording, seconds: float, rng: np.random.Generator, *, look
     n_samples = round(seconds * rate_hz)
     vigour = WAIST_VIGOUR if sees_both_legs(like.site) else 1.0
 
-    kinds = (_stillness, _vibration, _pedalling, _fidgeting)
+    kinds = (_stillness, _vibration, _pedalling, fidgeting)
     n_mixed = rng.integers(1, 3)
     motion = np.zeros((n_samples, 6))
     for kind in rng.choice(len(kinds), n_mixed, p=[0.1, 0.3, 0.3, 0.3]):
         motion += kinds[kind](n_samples, rate_hz, vigour, rng)
 
     if lookalikes and rng.random() < lookalikes:
-        others = (_bending, _bending, _bouncing) if sees_both_legs(like.site) else (_bending, _bouncing, _jolts, _jolts)
+        others = (bending, bending, _bouncing) if sees_both_legs(like.site) else (bending, _bouncing, _jolts, _jolts)
         motion = rng.random() ** 2 * motion + others[rng.integers(len(others))](n_samples, rate_hz, rng)
 
     signals = _as_imu_signals(motion, rate_hz, rng)
@@ -63,33 +60,6 @@ def idle_clip(like: Recording, seconds: float, rng: np.random.Generator, *, look
         events={key: np.empty(0) for key in like.events},
         rest={"idle": np.array([0, n_samples / rate_hz])},
     )
-
-
-def amid_chores(walk: Recording, rng: np.random.Generator) -> Recording:
-    """A waist's walk as it is at home, where a few steps lie between bending and fidgeting, or go on through them."""
-    times_s = walk.times_s
-    rate_hz = walk.rate_hz
-    walking = np.ones(walk.n_samples)
-    if rng.random() < BRIEF_WALK_CHANCE:
-        from_middle_s = np.abs(times_s - rng.uniform(0.25, 0.75) * walk.duration_s)
-        walking = ((rng.uniform(1.5, 4.5) - from_middle_s) / FADING_S).clip(0, 1)
-    chores = _bending(walk.n_samples, rate_hz, rng) + _fidgeting(walk.n_samples, rate_hz, WAIST_VIGOUR, rng)
-    # A walker stoops less than someone who stands, and changes posture over about a second.
-    chores *= 1 - rng.uniform(0.4, 0.9) * gaussian_filter1d(walking, 0.5 * rate_hz)[:, None]
-
-    columns = [CHANNELS.index(name) for name in walk.channels]
-    signals = np.zeros((walk.n_samples, len(CHANNELS)))
-    signals[:, columns] = walk.signals
-    standing = np.append(np.median(signals[:, :3], axis=0), np.zeros(3))
-    signals = standing + walking[:, None] * (signals - standing)
-    to_sensor = Rotation.from_rotvec(-chores[:, 3:])
-    signals[:, :3] = to_sensor.apply(signals[:, :3] + chores[:, :3])
-    if signals[:, 3:].any():
-        signals[:, 3:] += np.gradient(chores[:, 3:], axis=0) * rate_hz
-    events = {key: its_s[np.interp(its_s, times_s, walking) > 0] for key, its_s in walk.events.items()}
-    # A fading step is neither sure nor absent.
-    is_sure = (walking == 0) | (walk.trusted(times_s) & (walking == 1))
-    return replace(walk, signals=signals[:, columns], events=events, mask=is_sure, lengths={})
 
 
 def _as_imu_signals(motion: FloatArray, rate_hz: float, rng: np.random.Generator) -> FloatArray:
@@ -151,7 +121,7 @@ def _pedalling(n_samples: int, rate_hz: float, vigour: float, rng: np.random.Gen
     return (fundamental + overtone) * usual_sizes * column_gains * site_gain
 
 
-def _fidgeting(n_samples: int, rate_hz: float, vigour: float, rng: np.random.Generator) -> FloatArray:
+def fidgeting(n_samples: int, rate_hz: float, vigour: float, rng: np.random.Generator) -> FloatArray:
     """Bursts of aimless movement, with up to three knocks."""
     bursts = smooth_noise(n_samples, 1.5 * rate_hz, 1, rng).clip(0, 1) ** 2
     move_s = rng.uniform(0.15, 0.8)
@@ -164,7 +134,7 @@ def _fidgeting(n_samples: int, rate_hz: float, vigour: float, rng: np.random.Gen
     return moves * bursts * vigour
 
 
-def _bending(n_samples: int, rate_hz: float, rng: np.random.Generator) -> FloatArray:
+def bending(n_samples: int, rate_hz: float, rng: np.random.Generator) -> FloatArray:
     """Rising, sitting down, stooping or rolling over, again and again. The body rocks, rises and comes to rest."""
     times_s = np.arange(n_samples) / rate_hz
     move_s = np.exp(rng.uniform(np.log(0.8), np.log(4)))

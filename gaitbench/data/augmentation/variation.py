@@ -36,6 +36,7 @@ class Variation:
         idle_share: The share of clips that are made-up signals with no step in them.
         lookalikes: The share of those that could pass for gait: bending, bouncing, and jolts to a limb.
         chores: The share of a waist's walks that lie amid bending and fidgeting.
+        unsteady: The share of a waist's walks in which the trunk lurches and trembles.
         longest_stride_s: No walker is slowed down beyond this stride time. None sets no limit.
         datasets_alike: Whether each dataset is drawn equally often, however many people it has.
 
@@ -60,6 +61,7 @@ class Variation:
     idle_share: Annotated[float, Field(ge=0, le=0.5)] = 0.0
     lookalikes: Chance = 0.0
     chores: Chance = 0.0
+    unsteady: Chance = 0.0
     longest_stride_s: Positive | None = None
     datasets_alike: bool = False
 
@@ -72,8 +74,9 @@ class Variation:
     def varies(self) -> bool:
         """Whether there is more to do than a rotation, which needs no clips."""
         varies_gait = any((self.varies_tempo, self.amplitude, self.asymmetry, self.pauses, self.mirror))
+        varies_trunk = any((self.chores, self.unsteady))
         varies_sensor = any((self.upright, self.drift, self.noise, self.blur_s, self.no_gyroscope))
-        return varies_gait or varies_sensor or self.idle_share > 0
+        return varies_gait or varies_trunk or varies_sensor or self.idle_share > 0
 
 
 def smooth_noise(n_samples: int, spacing: float, n_columns: int, rng: np.random.Generator) -> FloatArray:

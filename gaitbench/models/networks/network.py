@@ -46,6 +46,8 @@ class Network(Model):
         weight_decay: Adam's weight decay.
         cross_entropy: Whether a target of chances is learned by cross-entropy. The net then gives their log-odds,
             less `PRIOR_LOG_ODDS`.
+        relative_above: If given, each squared error is divided by its target plus this, so that an error counts for
+            more where the target is small, as in slow walking.
 
     >>> spec = Spec(inputs=("acc_v",), outputs=("HS_left", "HS_right"), rate_hz=100)
     >>> model = Network(spec, net={"_target_": "mlp", "hidden": 4}, window=20)
@@ -68,11 +70,13 @@ class Network(Model):
         learning_rate: Positive = 1e-3,
         weight_decay: NonNegative = 0.0,
         cross_entropy: bool = False,
+        relative_above: Positive | None = None,
     ) -> None:
         super().__init__(spec)
         self.batch_size = batch_size
         self.learning_rate = learning_rate
         self.weight_decay = weight_decay
+        self.relative_above = relative_above
         self.log_odds = cross_entropy and spec.chances
 
         n_steps = horizon + 1 if every_step else 1
