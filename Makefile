@@ -30,16 +30,16 @@ device: .venv/.core
 	$(BIN)/python benchmarks/device.py
 
 ready: .venv/.speed
+	$(BIN)/python tools/train_finders.py
 	$(BIN)/python -m gaitbench benchmark suite=ready out=outputs/ready threads=1 launcher=joblib
 	$(BIN)/python tools/install_ready.py outputs/ready
-	$(BIN)/python -m gaitbench benchmark suite=pupils out=outputs/pupils threads=1 launcher=joblib
-	$(BIN)/python tools/install_ready.py outputs/pupils waist-live shank-live foot-live
 	$(BIN)/python benchmarks/ready.py
+	$(BIN)/python benchmarks/patients.py
 
 measures: .venv/.speed
-	$(BIN)/python -m gaitbench benchmark suite=measures out=outputs/measures threads=1 launcher=joblib
-	$(BIN)/python benchmarks/measures.py outputs/measures
-	$(BIN)/python benchmarks/lengths.py outputs/measures
+	$(BIN)/python benchmarks/measures.py
+	$(BIN)/python benchmarks/lengths.py
+	$(BIN)/python benchmarks/blanks.py
 
 studies: .venv/.core
 	$(BIN)/python benchmarks/charc_ranks.py

@@ -18,7 +18,7 @@ from gaitbench import Detector, Recording
 from gaitbench.data.retime import at_rate
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.deploy.c_export import to_c
-from gaitbench.detector.ready import READY_LIVE, READY_LIVE_LARGE, path_of
+from gaitbench.detector.ready import READY_LIVE, path_of
 from gaitbench.experiment.config import resolve
 from gaitbench.experiment.plan import make_plan
 from gaitbench.files import write_json
@@ -26,14 +26,12 @@ from gaitbench.leaderboard.frontier import core_share
 from gaitbench.provenance import commit
 from gaitbench.scoring.matching import by_event_and_side, is_hit, match_table
 
-SHIPPED = (*READY_LIVE, *READY_LIVE_LARGE)
 # These models have no ready detector, so they are fitted first.
 FITTED_MODELS = ("esn", "esn_live", "esn_ring", "tcn_causal", "lstm_stateful", "ed_fnn", "ridge_live")
-# What a small ready detector may take. These are judgements of what a wearable's microcontroller can spare.
+# What a ready detector may take. These are judgements of what a wearable's microcontroller can spare.
 LIMITS = {"instructions_per_sample": 30_000, "flash_bytes": 64 * 1024, "ram_bytes": 48 * 1024}
-LARGE_LIMITS = {"flash_bytes": 256 * 1024, "ram_bytes": 96 * 1024}  # the same, for a large one on a roomier chip
 # What the tuned C may take for a multiply-add, so that neither family is compared on careless code.
-MOST_INSTRUCTIONS_PER_MAC = {"esn": 4, "esn_live": 4, "esn_ring": 4, "tcn_causal": 2.2, "tcn_live": 2.2}
+MOST_INSTRUCTIONS_PER_MAC = {"esn": 4, "esn_live": 4, "esn_ring": 4, "tcn_causal": 2.2, "tcn_small": 2.2}
 WALK_S = 30
 
 
@@ -98,13 +96,12 @@ def measure(detector: Detector) -> dict[str, Any]:
 def faults_of(name: str, row: dict[str, Any]) -> list[str]:
     """Return a line for each thing that is wrong in a row from `measure`. Only ready detectors have limits."""
     faults = []
-    if name in SHIPPED:
-        limits = LIMITS if name in READY_LIVE else LARGE_LIMITS
-        for key, limit in limits.items():
+    if name in READY_LIVE:
+        for key, limit in LIMITS.items():
             if row[key] > limit:
                 faults.append(f"{name}: {key} is over {limit:,}")
     most_per_mac = MOST_INSTRUCTIONS_PER_MAC.get(row["model"], np.inf)
-    if name in (*SHIPPED, *FITTED_MODELS) and instructions_per_mac(row) > most_per_mac:
+    if name in (*READY_LIVE, *FITTED_MODELS) and instructions_per_mac(row) > most_per_mac:
         faults.append(f"{name}: a multiply-add takes over {most_per_mac} instructions")
     if events_differ(row) or row["events"]["python"] == 0:
         faults.append(f"{name}: the events differ, {row['events']}")
@@ -167,7 +164,7 @@ def main(detector_paths: list[str]) -> int:
         for path in detector_paths:
             rows[path] = measure(Detector.load(path))
     else:
-        for name in SHIPPED:
+        for name in READY_LIVE:
             if path_of(name).is_file():
                 rows[name] = measure(Detector.load(name))
             else:

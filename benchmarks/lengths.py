@@ -1,8 +1,8 @@
 """Scores stride length and walking speed on unseen people, beside mobgap's, and writes results/lengths.json.
 
-    python benchmarks/lengths.py runs/measures
+    python benchmarks/lengths.py
 
-The folder is that of `suite=measures`. It fails if a target is missed. docs/measures.md has the method.
+It fails if a target is missed. docs/measures.md has the method.
 """
 
 import sys
@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from unseen import Case, cases, load, with_unnamed_axes
+from unseen import load, unseen, with_unnamed_axes
 
 from gaitbench import Detector, Recording
 from gaitbench.data.retime import at_rate
@@ -39,9 +39,9 @@ MOST_FLAGGED_SHARE = 0.15
 LOW_RATE_HZ = 25
 
 
-def analysed(recording: Recording, detector: Detector, speed_model: Detector | None = None) -> Analysis:
+def analysed(recording: Recording, detector: Detector) -> Analysis:
     """The analysis of a recording with no reference and unnamed axes."""
-    return detector.analyse(with_unnamed_axes(recording.without_reference()), speed_model=speed_model)
+    return detector.analyse(with_unnamed_axes(recording.without_reference()))
 
 
 def foot_stride_errors(dataset: str) -> dict[str, Any]:
@@ -99,33 +99,34 @@ def with_mobgap_speeds(recording: Recording, found: Analysis) -> Analysis:
     return analyse_steps(steps, speeds_mps=speeds_mps)
 
 
-def waist_analyses(case: Case) -> dict[str, Analysis]:
+def waist_analyses(detector: Detector, recording: Recording) -> dict[str, Analysis]:
     """Ours with all that the recording has, then with no height, then with no gyroscope, and mobgap's."""
-    (recording,) = case.group
-    detection = case.detector.detect(with_unnamed_axes(recording.without_reference()))
-    ours = case.detector.analysis_of([detection], speed_model=case.speed_model)
+    detection = detector.detect(with_unnamed_axes(recording.without_reference()))
+    ours = detector.analysis_of([detection])
     no_height = replace(detection, recording=replace(detection.recording, height_m=None))
     accelerometer = replace(recording, signals=recording.signals[:, :3], channels=ACC)
     return {
         "ours": ours,
-        "no_height": case.detector.analysis_of([no_height], speed_model=case.speed_model),
-        "no_gyroscope": ours if recording.channels == ACC else analysed(accelerometer, case.detector, case.speed_model),
+        "no_height": detector.analysis_of([no_height]),
+        "no_gyroscope": ours if recording.channels == ACC else analysed(accelerometer, detector),
         "mobgap": with_mobgap_speeds(recording, ours),
     }
 
 
-def waist_scores(runs: Path) -> tuple[dict[str, Any], dict[str, float | None]]:
+def waist_scores() -> tuple[dict[str, Any], dict[str, float | None]]:
     """The agreement of a bout's speed by kind of walking and by method, and each treadmill count's error."""
     pairs: dict[str, dict[str, list[pd.DataFrame]]] = defaultdict(lambda: defaultdict(list))
     count_errors = {}
-    for case in cases("waist", runs):
-        (recording,) = case.group
+    detector = Detector.load("waist")
+    for recording in unseen("waist"):
         if not recording.has_speed:
             continue
         kind = recording.dataset
         if kind == "mobilised":
             kind += ", daily" if recording.activities else ", straight"
-        analyses = waist_analyses(case)
+        elif kind in ("felius", "uniss"):
+            kind += f", {recording.group}"
+        analyses = waist_analyses(detector, recording)
         for method, analysis in analyses.items():
             pairs[kind][method].append(_speed_pairs(recording, analysis, both_legs=True))
         if recording.n_steps:
@@ -169,10 +170,10 @@ def missed_targets(content: dict[str, Any]) -> list[str]:
     return missed
 
 
-def main(runs: Path) -> int:
+def main() -> int:
     """Write the scores, and return 1 if any target is missed."""
     warnings.simplefilter("ignore")
-    speeds, count_errors = waist_scores(runs)
+    speeds, count_errors = waist_scores()
     errors = pd.DataFrame({kind: {name: row["error"] for name, row in rows.items()} for kind, rows in speeds.items()})
     content = {
         "format": 1,
@@ -193,4 +194,4 @@ def main(runs: Path) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1])))
+    sys.exit(main())

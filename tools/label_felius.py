@@ -2,8 +2,9 @@
 
     python tools/label_felius.py [--plots FOLDER] [--overwrite]
 
-The frozen labels are the reference of published scores, so making them again changes those scores. The tool prints each
-walk's checks, and `--plots` draws every walk. It draws the fixed parts only if the dataset has none yet.
+The frozen labels come from the `foot` of release bf45ff3, which never saw felius. They are the reference of published
+scores, so making them again changes those scores. The tool prints each walk's checks, and `--plots` draws every walk.
+It draws the fixed parts only if the dataset has none yet.
 """
 
 import argparse
@@ -89,7 +90,8 @@ def read_foot(sensor: Recording, detector: Detector) -> Foot:
     strides_s = np.column_stack([swings_s[:-1, 1], swings_s[1:, 1]])
     is_stride = np.diff(strides_s)[:, 0] <= LONGEST_STRIDE_S
     lengths_m = np.full(len(strides_s), np.nan)
-    lengths_m[is_stride] = travel_of(detection, "foot", strides_s[is_stride], None).columns["length_m"]
+    travel = travel_of(detection, "foot", strides_s[is_stride], None, running=np.zeros(is_stride.sum(), bool))
+    lengths_m[is_stride] = travel.columns["length_m"]
 
     imu = with_walking_offset(Imu.of(sensor), strides_s[is_stride])
     rates = np.linalg.norm(imu.gyr_at(np.arange(sensor.n_samples)), axis=1)

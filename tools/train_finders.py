@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 
 import torch
+from joblib import Parallel, delayed
 
 from gaitbench import Recording
 from gaitbench.datasets.catalogue import load_dataset
@@ -15,16 +16,14 @@ from gaitbench.experiment.config import resolve
 from gaitbench.files import atomic
 from gaitbench.training.finder import train_finder
 
-# The simulator adds the running that no other dataset here has. Its seed is not that of the tests' walkers.
-SIMULATED = ["data=synthetic", "data.people=24", "data.seed=7"]
 VOISARD = ["data=voisard2023", "data.turns=true", "data.standing=true"]
 FELIUS = ["data=felius", "data.subjects=train"]
 DATA = {
-    "waist": [VOISARD, FELIUS, ["data=hapt", "data.subjects=train"], SIMULATED],
-    "shank": [["data=bliss"], SIMULATED],
-    "foot": [VOISARD, FELIUS, ["data=manchola2019", "data.subjects=[P2,P3,P5,P6,P7,P8]"], SIMULATED],
+    "waist": [VOISARD, FELIUS, ["data=hapt", "data.subjects=train"]],
+    "shank": [["data=bliss"]],
+    "foot": [VOISARD, FELIUS, ["data=manchola2019", "data.subjects=[P2,P3,P5,P6,P7,P8]"]],
 }
-N_STEPS = {"waist": 4000, "shank": 2000, "foot": 3000}
+N_STEPS = {"waist": 4000, "shank": 3000, "foot": 3000}
 
 
 def recordings_for(site: str) -> list[Recording]:
@@ -48,9 +47,13 @@ def walks_and_rest(recording: Recording) -> list[Recording]:
     return [recording, *(recording.cut(*span).without_reference() for span in spans)]
 
 
-if __name__ == "__main__":
+def install(site: str) -> None:
+    """Train a site's finder on one thread, so that it comes out the same each time, and put it in the package."""
     torch.set_num_threads(1)
-    for site in sys.argv[1:] or DATA:
-        content = train_finder(recordings_for(site), site, n_steps=N_STEPS[site])
-        with atomic(finder_file(site)) as temporary:
-            temporary.write_bytes(content)
+    content = train_finder(recordings_for(site), site, n_steps=N_STEPS[site])
+    with atomic(finder_file(site)) as temporary:
+        temporary.write_bytes(content)
+
+
+if __name__ == "__main__":
+    Parallel(n_jobs=-1)(delayed(install)(site) for site in sys.argv[1:] or DATA)

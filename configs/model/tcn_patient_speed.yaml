@@ -7,13 +7,15 @@ defaults:
 model:
   window: 256
   batch_size: 16
-  relative_above: 0.2
+  relative_above: 0.3
   net:
     channels: 32
     fold: 2
+    channels_last: true
 
 training:
   tempo: [0.8, 2.0]
   amplitude: 0.2
+  no_gyroscope: 0.3
   longest_stride_s: 3.0
   datasets_alike: true

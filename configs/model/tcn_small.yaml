@@ -14,3 +14,7 @@ model:
     channels: 22
     layers: 8
     kernel: 3
+
+target:
+  miss_cost: 0.8
+  opening: 3.0

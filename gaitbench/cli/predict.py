@@ -5,7 +5,7 @@
   gaitbench predict foot both_feet.csv --together --summary summary.csv
   gaitbench predict run/detector.safetensors walk.csv -o events.csv --side left --axes ap=-z,ml=y,v=x
 
-The ready detectors are waist, shank and foot, and each of those with -live or -live-large. They work out
+The ready detectors are waist, shank and foot, and each of those with -live. They work out
 how the sensor was turned; --axes auto asks the same of your own. A file that cannot be used is named, the
 others are finished, and the exit status is 1.
 """

@@ -1,8 +1,8 @@
 """From a recording to its events. Nothing here imports torch, though a model other than a TCN does when it is opened.
 
 `detector.py` holds the class that users hold, and `find_events.py` the steps that a recording goes through:
-`checks.py`, `movement.py`, `mounting/`, and `chunks.py`, which runs the `pipeline.py` of features, model and decoder.
-`swings.py` then leaves out a limb's events that belong to no step.
+`checks.py`, `movement.py`, `finder.py` for the walking and its direction, `mounting.py`, and `chunks.py`, which runs the
+`pipeline.py` of features, model and decoder. `swings.py` then leaves out a limb's events that belong to no step.
 What follows from the events is in `gaitbench.gait`.
 
 The two names load on first use, so that `ready.py` can be imported without waiting for numpy and pandas.

@@ -52,8 +52,7 @@ class Detector(Pipeline):
         """Open a detector. No code runs from its file.
 
         Args:
-            path: A file, or a ready detector's name: `waist`, `shank`, `foot`, or one of those with `-live` or
-                `-live-large`.
+            path: A file, or a ready detector's name: `waist`, `shank`, `foot`, or one of those with `-live`.
             trust: Whether to import a model class from outside gaitbench, if the file names one.
 
         >>> Detector.load("foot").site

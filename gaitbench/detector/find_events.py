@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from gaitbench.detector import checks, event_flags
 from gaitbench.detector.chunks import Chunk, plan_chunks, run_chunks
@@ -18,6 +19,7 @@ from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
 NEAR_WALKING_S = 1.0  # the finder is less sure of a walk's first and last step, so events this near are kept
 FLICKER_S = 1.5  # it may lose sight of a faint walk for this long
+CONVINCING_STEPS = 6  # so many make a walk, however briefly the finder saw it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,20 +57,19 @@ def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, ready: 
     rotations = rotations_of(mountings)
 
     # 4. Run the model and its decoder. A live detector reads all movement, so that it gives what its stream gives.
-    walks = None
+    seen = None
     if not pipeline.is_local:
         whole = (0, recording.n_samples)
         chunks = [Chunk(whole, whole)] if stated or rotations else []
     else:
         spans = _movements_to_read(movements, mountings, with_lying=stated and not pipeline.needs_future)
         if ready and pipeline.needs_future and all(mounting.walking is not None for mounting in mountings):
-            walks = _walks(recording, mountings)
-            spans = overlap_s(spans, _widened(walks, MARGIN_S * recording.rate_hz))
+            seen = _seen_walking(mountings)
+            spans = overlap_s(spans, _widened(seen, MARGIN_S * recording.rate_hz))
         chunks = plan_chunks(pipeline, recording, stretches, spans.astype(int).tolist())
     events, residuals = run_chunks(pipeline, recording, chunks, rotations, progress=part_of(progress, 0.5, 1))
-    if walks is not None:
-        near_s = _widened(walks / recording.rate_hz, NEAR_WALKING_S)
-        events = events[lies_within(near_s, events["time_s"].to_numpy())].reset_index(drop=True)
+    if seen is not None:
+        events = _in_walks(events, seen / recording.rate_hz, pipeline.site, recording.duration_s)
 
     # 5. Leave out what cannot be trusted, and say what casts doubt on the rest.
     if movements:
@@ -110,17 +111,25 @@ def _movements_to_read(movements: Sequence[Movement], mountings: Sequence[Mounti
     return np.reshape(spans, (-1, 2))
 
 
-def _walks(recording: Recording, mountings: Sequence[Mounting]) -> FloatArray:
-    """The (walks, 2) samples in which the finder saw an upright wearer walk for long enough to hold a bout.
-
-    Where it is briefly in doubt between two walks, as in a turn, they are one.
-    """
+def _seen_walking(mountings: Sequence[Mounting]) -> FloatArray:
+    """The (spans, 2) samples in which the finder saw an upright wearer walk."""
     spans = [span for mounting in mountings if not mounting.lying for span in mounting.walking or ()]
-    seen = union_s(np.reshape(spans, (-1, 2)))
-    walks = union_s(seen, closing_s=FLICKER_S * recording.rate_hz)
-    n_seen = np.add.reduceat(np.diff(seen)[:, 0], np.searchsorted(seen[:, 0], walks[:, 0]))
-    is_long_enough = n_seen >= least_walk_s(recording.duration_s) * recording.rate_hz
-    return union_s(walks[is_long_enough], closing_s=MARGIN_S * recording.rate_hz)
+    return union_s(np.reshape(spans, (-1, 2)))
+
+
+def _in_walks(events: pd.DataFrame, seen_s: FloatArray, site: str, duration_s: float) -> pd.DataFrame:
+    """The events of the walks that the finder is sure of, or that it glimpsed and that hold enough steps.
+
+    Where it is briefly in doubt between two such walks, as in a turn, they are one.
+    """
+    walks_s = union_s(seen_s, closing_s=FLICKER_S)
+    seconds_seen = np.add.reduceat(np.diff(seen_s)[:, 0], np.searchsorted(seen_s[:, 0], walks_s[:, 0]))
+    near_s = walks_s + np.array([-NEAR_WALKING_S, NEAR_WALKING_S])
+    n_strikes = np.diff(np.searchsorted(events.loc[events["event"] == "HS", "time_s"], near_s))[:, 0]
+    n_steps = n_strikes if sees_both_legs(site) else 2 * n_strikes
+    is_believed = (seconds_seen >= least_walk_s(duration_s)) | (n_steps >= CONVINCING_STEPS)
+    believed_s = union_s(near_s[is_believed], closing_s=MARGIN_S - 2 * NEAR_WALKING_S)
+    return events[lies_within(believed_s, events["time_s"].to_numpy())].reset_index(drop=True)
 
 
 def _widened(spans: FloatArray, margin: float) -> FloatArray:

@@ -7,8 +7,7 @@ from pathlib import Path
 FOLDER = Path(__file__).parent / "trained"
 READY_OFFLINE = ("waist", "shank", "foot")
 READY_LIVE = ("waist-live", "shank-live", "foot-live")  # small enough for a microcontroller
-READY_LIVE_LARGE = ("waist-live-large", "shank-live-large", "foot-live-large")  # the small ones learned from these
-READY = (*READY_OFFLINE, *READY_LIVE, *READY_LIVE_LARGE)
+READY = (*READY_OFFLINE, *READY_LIVE)
 READY_SPEED = "waist-speed"  # it gives no events, but the speed that goes with any waist detector's
 
 

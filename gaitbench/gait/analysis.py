@@ -24,7 +24,7 @@ from gaitbench.gait.bouts import (
 )
 from gaitbench.gait.days import VALID_HOURS, Coverage, check_valid_hours, clock_time, daily_summary, zone_flags
 from gaitbench.gait.kinds import COUNTED, bout_kinds, changes_s, confidences, is_on_the_spot, is_running, stride_motion
-from gaitbench.gait.lengths import Travel, slow_walking_flags, travel_of
+from gaitbench.gait.lengths import Travel, travel_of
 from gaitbench.gait.measures import gait_measures, stride_counts
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
 from gaitbench.gait.soundness import blank_the_unsound, flag_messages
@@ -148,8 +148,6 @@ def analyse_steps(
         prefix = f"{sensor.recording.side} sensor: " if is_pair else ""
         notes += [prefix + note for note in (*sensor.notes, *travel.notes)]
         flags += [prefix + flag for flag in (*sensor.flags, *travel.flags)]
-    if at_waist and source.ready_speed:
-        flags += slow_walking_flags(strides.loc[strides["measured"], "speed_mps"].astype(float))
     in_a_bout = lies_within(bouts[["start_s", "end_s"]].to_numpy(float), strikes_s)
     if (one_leg & in_a_bout).any():
         notes.append("where only one leg is seen, steps are twice its heel strikes")
@@ -199,10 +197,13 @@ def _travels_and_motion(
         its_strides = strides[strides["side"] == sensor.recording.side] if len(sensors) > 1 else strides
         start_s = its_strides["start_s"].to_numpy(float) - offset_s
         strides_s = np.column_stack([start_s, start_s + its_strides["stride_s"].to_numpy(float)])
-        travel = travel_of(sensor, site, strides_s, speeds_mps)
+        motion = stride_motion(sensor.recording, strides_s).set_axis(its_strides.index)
+        # Neither the bouts nor the stairs are known yet.
+        running = is_running(its_strides.assign(stairs=False), motion, np.zeros(len(motion)))
+        travel = travel_of(sensor, site, strides_s, speeds_mps, running=running)
         travel.columns.index = its_strides.index
         travels.append(travel)
-        motions.append(stride_motion(sensor.recording, strides_s).set_axis(its_strides.index))
+        motions.append(motion)
     return travels, pd.concat(motions).sort_index()
 
 

@@ -20,7 +20,7 @@ from gaitbench.inertial.calibration import (
 from gaitbench.inertial.imu import Imu
 from gaitbench.inertial.strapdown import turns_deg
 from gaitbench.inertial.stride_paths import FOOT_SENSOR_HEIGHT_M, fitted_height_m, stride_paths
-from gaitbench.recording import CHANNELS, FOOT_SITES, GYR, SHANK_SITES, FloatArray, Recording, sees_both_legs
+from gaitbench.recording import CHANNELS, FOOT_SITES, GYR, SHANK_SITES, BoolArray, FloatArray, Recording, sees_both_legs
 
 # In voisard2023, 98 % of the strides on the straight turn by under 10°.
 LEAST_TURN_DEG = 20
@@ -34,9 +34,6 @@ FULL_RATE_HZ = 90
 MOST_CLIPPED_SHARE = 0.2
 SHANK_HEIGHTS_M = (0.02, 0.45)  # from the ankle bone to just under the knee
 USUAL_SHANK_HEIGHT_M = 0.15
-# The ready model of the waist's speed learned from healthy walkers, who are seldom slower than 0.75 m/s. It reads
-# slower walking 0.1 m/s or more too high, so any reading under this may be of such walking.
-SLOWEST_TRUSTED_MPS = 0.85
 
 
 @dataclass
@@ -54,7 +51,9 @@ class Travel:
     flags: list[str] = field(default_factory=list)
 
 
-def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, speeds_mps: FloatArray | None) -> Travel:
+def travel_of(
+    sensor: SensorEvents, site: str, strides_s: FloatArray, speeds_mps: FloatArray | None, *, running: BoolArray
+) -> Travel:
     """Measure one sensor's strides.
 
     Args:
@@ -62,6 +61,7 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, speeds_mps
         site: Where it was worn.
         strides_s: (strides, 2) seconds of start and end, on its own clock.
         speeds_mps: Their speeds at the waist, if those are known.
+        running: Whether each may be running, which would spoil the sensor's calibration.
     """
     missing = np.full(len(strides_s), np.nan)
     unknown = pd.array(missing, "boolean")
@@ -74,7 +74,8 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, speeds_mps
 
     imu = Imu.of(sensor.recording) if _has_gyroscope(sensor.recording, strides_s) else None
     if imu:
-        imu = with_walking_offset(imu, _for_calibration(imu, strides_s))
+        walking_s = _for_calibration(imu, strides_s, running)
+        imu = with_walking_offset(imu, walking_s)
         turns = turns_deg(imu, strides_s)
         turns = np.abs(turns - _usual_twist_deg(turns) if site in SHANK_SITES else turns)
         travel.columns["turning"] = pd.Series(turns >= LEAST_TURN_DEG, dtype="boolean").mask(np.isnan(turns))
@@ -87,7 +88,7 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, speeds_mps
             travel.notes.append("speed and stride length are for a person of 1.70 m, since no --height was given")
     elif site in FOOT_SITES + SHANK_SITES:
         if imu:
-            _add_limb_lengths(travel, imu, strides_s, on_foot=site in FOOT_SITES)
+            _add_limb_lengths(travel, imu, strides_s, walking_s, on_foot=site in FOOT_SITES)
         else:
             travel.notes.append(f"stride length and speed at the {site} need a gyroscope with all three axes")
             blank(columns, True, blanks.NO_GYROSCOPE)
@@ -97,16 +98,6 @@ def travel_of(sensor: SensorEvents, site: str, strides_s: FloatArray, speeds_mps
         blank(columns, columns["length_m"].notna() & (durations_s < QUICKEST_WALKING_STRIDE_S), blanks.TOO_QUICK)
     travel.columns["speed_mps"] = travel.columns["length_m"] / durations_s
     return travel
-
-
-def slow_walking_flags(speeds_mps: pd.Series) -> list[str]:
-    """A flag if most of the strides that the ready model of the waist's speed was given are slower than it knows."""
-    if not speeds_mps.median() < SLOWEST_TRUSTED_MPS:
-        return []
-    return [
-        "the walking is slower than that of the people whom the waist's speed was learned from, so speed and stride "
-        "length are probably too high, and by more than their typical error"
-    ]
 
 
 def _has_gyroscope(recording: Recording, strides_s: FloatArray) -> bool:
@@ -124,15 +115,15 @@ def _usual_twist_deg(turns: FloatArray) -> float:
     return usual if (np.abs(turns - usual) < LEAST_TURN_DEG / 2).mean() > 0.5 else 0.0
 
 
-def _for_calibration(imu: Imu, strides_s: FloatArray) -> FloatArray:
+def _for_calibration(imu: Imu, strides_s: FloatArray, running: BoolArray) -> FloatArray:
     """The strides that show a sensor's own faults: well sampled ones, and of those the walking, if there are any."""
     is_well_sampled = imu.recording.lowest_rate_hz(*strides_s.T) >= LOWEST_RATE_HZ
-    strides_s = strides_s[is_well_sampled] if is_well_sampled.any() else strides_s
-    is_walking = np.diff(strides_s)[:, 0] >= QUICKEST_WALKING_STRIDE_S
-    return strides_s[is_walking] if is_walking.any() else strides_s
+    is_usable = is_well_sampled | (not is_well_sampled.any())
+    is_walking = is_usable & ~running & (np.diff(strides_s)[:, 0] >= QUICKEST_WALKING_STRIDE_S)
+    return strides_s[is_walking if is_walking.any() else is_usable]
 
 
-def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, *, on_foot: bool) -> None:
+def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, walking_s: FloatArray, *, on_foot: bool) -> None:
     is_slowly_sampled = imu.recording.lowest_rate_hz(*strides_s.T) < LOWEST_RATE_HZ
     if is_slowly_sampled.all():
         travel.notes.append(f"stride length and speed need {LOWEST_RATE_HZ} Hz or more, to follow each impact")
@@ -146,7 +137,6 @@ def _add_limb_lengths(travel: Travel, imu: Imu, strides_s: FloatArray, *, on_foo
         )
         blank(travel.columns, True, blanks.CLIPPED)
         return
-    walking_s = _for_calibration(imu, strides_s)
     gain = accelerometer_gain(imu, walking_s)
     if np.isnan(gain) or is_gyroscope_misread(imu, walking_s):
         travel.flags.append(

@@ -32,9 +32,8 @@ class PickedTarget(Target):
     floors: tuple[float, ...] = ()
 
     has_floors = True
-    # The floors are those with the best F1 at this tolerance, where a miss costs as much as this many false alarms.
+    # The floors are those with the best F1 at this tolerance.
     floor_tolerance_ms: ClassVar[float] = TOLERANCE_MS
-    miss_cost: ClassVar[float] = 1.0
 
     @abstractmethod
     def heights(self, outputs: FloatArray, rate_hz: float) -> FloatArray:

@@ -15,6 +15,7 @@ from gaitbench.targets.picking import Picker
 
 # A signal shorter than this may be unable to hold a whole bout of slow steps, so the bout rule is not applied to it.
 SHORTEST_FOR_BOUTS_S = 6.5
+STRIDES_WITHIN_S = 10  # of an event give the stride time that its echo is judged by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,10 @@ class Steps(Peaks):
         bout_steps: If this is over 1, events count only in a walking bout of at least so many steps, which makes the
             decoder offline. A signal of a few seconds, which could not hold one, is excused.
         pause_s: A longer time between steps is a pause, and ends a bout.
+        echo: With bouts and both legs, a leg's event is dropped if a higher one comes within this share of a stride,
+            with none of the other leg's between. A slow walker's foot may jolt the waist twice. 0 turns this off.
+        miss_cost: In choosing the floors, a missed event costs as much as this many false ones. Where the validation
+            people are brisk it should be over 1, since it is weak steps that a high floor loses.
 
     Neither leg passes the floor here, but their sum does:
 
@@ -45,10 +50,11 @@ class Steps(Peaks):
     opening: NonNegative = 0.0
     bout_steps: Count = 1
     pause_s: Positive = LONGEST_STEP_S
+    echo: NonNegative = 0.0
+    miss_cost: Positive = 1.75
 
     silent_at_rest = True
     floor_tolerance_ms = 250.0  # the tolerance at which daily life is scored
-    miss_cost = 1.75  # validation clips are mostly brisk, and it is weak steps that a high floor loses
     offline_because = "the decoder, which keeps only the events of walking bouts"
 
     def between_events_s(self, between_steps_s: float) -> float:
@@ -146,20 +152,44 @@ class BoutDecoder:
         # A sensor that sees one leg of the two sees half of the steps.
         self.least_strikes = math.ceil(target.bout_steps * len(target.legs) / 2)
         self.shortest_samples = SHORTEST_FOR_BOUTS_S * rate_hz
+        self.reach_samples = STRIDES_WITHIN_S * rate_hz
         self.held: list[DecodedEvent] = []
+        self.outputs: list[FloatArray] = []
 
     def push(self, outputs: FloatArray) -> list[DecodedEvent]:
         """Take the next (samples, slots) outputs. No event is certain before the end."""
         self.held += self.steps.push(outputs)
+        self.outputs.append(outputs)
         return []
 
     def finish(self) -> list[DecodedEvent]:
         """Return the events of the bouts, or all events if the signal was too short for a bout."""
         decoded = self.held + self.steps.finish()
         n_samples = self.steps.peaks.samples_seen
+        if self.steps.target.echo and len(self.steps.target.legs) > 1:
+            echoes = {echo for event in self.steps.target.events for echo in self._echoes(decoded, event)}
+            decoded = [found for found in decoded if found not in echoes]
         if n_samples >= self.shortest_samples:
             decoded = [found for found, kept in zip(decoded, self._in_bouts(decoded), strict=True) if kept]
         return [found._replace(known=n_samples) for found in decoded]
+
+    def _echoes(self, decoded: list[DecodedEvent], event: str) -> list[DecodedEvent]:
+        """The lower of each two events of this kind that one leg has in quick succession."""
+        target = self.steps.target
+        found = [one for one in decoded if one.event == event]
+        indices = np.array([one.index for one in found])
+        is_left = np.array([one.leg == target.legs[0] for one in found])
+        repeats = np.flatnonzero(is_left[1:] == is_left[:-1])
+        if not len(repeats):
+            return []
+        heights = _by_leg(target, np.concatenate(self.outputs)[indices]).sum(axis=1)[:, target.events.index(event)]
+        echoes = []
+        for first in repeats:
+            is_near = np.abs(indices - indices[first]) < self.reach_samples
+            strides = np.concatenate([np.diff(indices[is_near & its]) for its in (is_left, ~is_left)])
+            if len(strides) and indices[first + 1] - indices[first] < target.echo * np.median(strides):
+                echoes.append(found[first + int(heights[first] >= heights[first + 1])])
+        return echoes
 
     def _in_bouts(self, decoded: list[DecodedEvent]) -> BoolArray:
         """Whether each event belongs to a bout. Bouts are made of the target's first event, which is usually HS."""

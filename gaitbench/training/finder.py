@@ -37,6 +37,9 @@ VARIATION = Variation(
     lookalikes=0.6,
     chores=0.3,
     unsteady=0.35,
+    along_shank_m=0.25,
+    simulated=0.25,
+    slow_power=2,
     datasets_alike=True,
 )
 CLIP_RATE_HZ = 100
@@ -59,7 +62,7 @@ def train_finder(recordings: Sequence[Recording], site: str, *, n_steps: int, se
     rng = np.random.default_rng(seed)
     features = Features(channels=CHANNELS, rate_hz=CLIP_RATE_HZ)
     clips = Clips([_with_all_channels(recording) for recording in recordings], features, VARIATION)
-    net = TCN(n_inputs=len(finder_spec(site).inputs), n_outputs=len(OUTPUTS), **NET)
+    net = TCN(n_inputs=len(finder_spec(site).inputs), n_outputs=len(OUTPUTS), channels_last=True, **NET)
     optimiser = torch.optim.AdamW(net.parameters(), weight_decay=0.05)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=n_steps, pct_start=0.1)
 

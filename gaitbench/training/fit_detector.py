@@ -173,7 +173,8 @@ def validation_clips(validation: Sequence[Recording], detector: Detector, traini
 
     They are the same for every model and seed.
     """
-    clips = _clips([_with_labelled_activities(recording) for recording in validation], detector, training)
+    recordings = [_with_labelled_activities(recording) for recording in validation]
+    clips = _clips(recordings, detector, replace(training, simulated=0))
     total_s = min(VALIDATION_COPIES * clips.walking_s, LONGEST_VALIDATION_S)
     drawn = clips.draw(total_s, np.random.default_rng(0))
     return [clip for clip in drawn if clip.duration_s > detector.shortest_s]
@@ -192,6 +193,9 @@ def training_data(
         train = [_with_labelled_activities(recording) for recording in train]
     elif from_clips:
         train = [_with_trusted_events_only(recording) for recording in train]
+    if training.toe_off_shift_s:
+        train = [_with_later_toe_offs(recording, training.toe_off_shift_s) for recording in train]
+        validation = [_with_later_toe_offs(recording, training.toe_off_shift_s) for recording in validation]
     encode: Encode = detector.target.encode
     if setup.teacher:
         encode = teachers_signal(setup.teacher, encode)
@@ -222,6 +226,12 @@ def _with_labelled_activities(recording: Recording) -> Recording:
 def _with_trusted_events_only(recording: Recording) -> Recording:
     events = {key: times_s[recording.trusted(times_s)] for key, times_s in recording.events.items()}
     return replace(recording, events=events)
+
+
+def _with_later_toe_offs(recording: Recording, shift_s: float) -> Recording:
+    events = {key: times_s + shift_s * (key[0] == "TO") for key, times_s in recording.events.items()}
+    inside = {key: times_s[(times_s >= 0) & (times_s < recording.duration_s)] for key, times_s in events.items()}
+    return replace(recording, events=inside)
 
 
 def _ranges(walks: Sequence[Recording]) -> dict[str, tuple[float, float]]:

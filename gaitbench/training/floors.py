@@ -14,6 +14,7 @@ from gaitbench.scoring.matching import TOLERANCE_MS, count_rows, match_rows
 from gaitbench.strides import NO_TIMES
 from gaitbench.targets.base import event_times_s, side_of
 from gaitbench.targets.picking import PickedTarget
+from gaitbench.targets.steps import Steps
 
 # Floors to try, as shares of the typical height at an event. Under the lowest, noise would pass.
 FLOOR_SHARES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
@@ -68,6 +69,7 @@ def _highest_near(heights: FloatArray, samples: IntArray, reach: int) -> list[fl
 def _weighted_f1(detector: Detector, recordings: Sequence[Recording], outputs: list[list[Output]]) -> FloatArray:
     """(events,) F1 at the target's `floor_tolerance_ms`, with a miss costing its `miss_cost` in false alarms."""
     target = cast(PickedTarget, detector.target)
+    miss_cost = target.miss_cost if isinstance(target, Steps) else 1.0
     hits = np.zeros(len(target.events))
     weighted_events = np.zeros(len(target.events))
     for recording, recording_outputs in zip(recordings, outputs, strict=True):
@@ -82,8 +84,8 @@ def _weighted_f1(detector: Detector, recordings: Sequence[Recording], outputs: l
             n_reference, n_detected, n_hits = count_rows(rows, target.floor_tolerance_ms)
             column = target.events.index(event)
             hits[column] += n_hits
-            weighted_events[column] += target.miss_cost * n_reference + n_detected
-    return (1 + target.miss_cost) * hits / np.maximum(weighted_events, 1)
+            weighted_events[column] += miss_cost * n_reference + n_detected
+    return (1 + miss_cost) * hits / np.maximum(weighted_events, 1)
 
 
 def _middle_of_best_shares(f1: FloatArray) -> float:

@@ -25,6 +25,7 @@ class Training(Variation):
         limit_s: The most labelled seconds to learn from, or None for all.
         start_from: A ready detector's name, or a detector's file, whose weights a network starts from.
         teacher: A detector, named in the same way, whose outputs the model learns in place of the reference.
+        toe_off_shift_s: The model learns toe-offs this much later than they are labelled, to mend a known bias.
     """
 
     delay_s: NonNegative
@@ -34,6 +35,7 @@ class Training(Variation):
     limit_s: Positive | None
     start_from: str | None = None
     teacher: str | None = None
+    toe_off_shift_s: Annotated[float, Field(ge=-0.1, le=0.1)] = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,7 +26,7 @@ class Exported(NamedTuple):
     metadata: dict
 
 
-@pytest.fixture(scope="module", params=["mlp", "cnn", "ed_fnn", "tcn_live", *RECURRENT])
+@pytest.fixture(scope="module", params=["mlp", "cnn", "ed_fnn", "tcn_live", "tcn_folded", *RECURRENT])
 def exported(request):
     overrides = list(small(request.param))
     if request.param in RECURRENT:

@@ -13,14 +13,13 @@ from gaitbench.detector.ready import FOLDER, READY
 from gaitbench.errors import InputError
 from tests.support.fits import trained
 from tests.support.paths import needs
-from tests.support.walks import load, noise, on_both_walkers, ready, strike_f1, walk_of
+from tests.support.walks import XYZ, load, noise, on_both_walkers, ready, strike_f1, walk_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
-SHRINKING_MAY_COST_F1 = 0.02  # the aim for a small detector, against the large one that it learned from
 
 
 def test_the_ready_detectors_are_small():
-    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 3_000_000
+    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 1_700_000
 
 
 @pytest.mark.parametrize("name", READY)
@@ -48,9 +47,21 @@ def test_the_outside_datasets_are_in_no_ready_detectors_training():
 
 @pytest.mark.slow
 @needs("semiogram")
-def test_both_patients_speeds_are_flagged():
+def test_both_patients_speeds_are_near_the_stopwatchs_and_not_flagged():
+    stopwatch_mps = {"M0_edss_6": 0.28, "M6_post_chir": 0.62}  # 20 m over the time of the trial
     for patient in load("data=semiogram"):
-        assert any("probably too high" in flag for flag in ready("waist").analyse(patient).flags)
+        analysis = ready("waist").analyse(patient)
+        assert analysis.summary["speed_mps"].item() == pytest.approx(stopwatch_mps[patient.name], abs=0.15)
+        assert analysis.flags == []
+
+
+@pytest.mark.slow
+@needs("felius")
+def test_stroke_patients_get_their_feets_steps_and_speed_from_the_waist():
+    for walk in load("data=felius", "data.group=stroke")[:6]:
+        analysis = ready("waist").analyse(replace(walk.without_reference(), channels=XYZ))
+        assert strike_f1(walk, analysis.events, "f1_wide") > 0.9
+        assert analysis.summary["speed_mps"].item() == pytest.approx(walk.speed_mps, abs=0.15)
 
 
 @on_both_walkers
@@ -66,9 +77,7 @@ def test_a_walk_at_half_speed_has_half_the_cadence(walker, name):
 @needs("manchola2019")
 def test_hemiparetic_steps_are_found_or_a_warning_says_that_they_may_not_be():
     walk = load("data=manchola2019", "data.subjects=P3")[0]
-    large_f1 = strike_f1(walk, ready("foot-live-large").predict(walk), "f1_wide")
-    assert large_f1 > 0.85
-    assert strike_f1(walk, ready("foot-live").predict(walk), "f1_wide") > large_f1 - SHRINKING_MAY_COST_F1
+    assert strike_f1(walk, ready("foot-live").predict(walk), "f1_wide") > 0.83
     knows_no_patient, _ = trained("model=esn_live")
     assert knows_no_patient.analyse(replace(walk, side="left")).flags
 

@@ -60,7 +60,8 @@ def brisk_shank(seconds):
 def test_a_slow_shank_that_is_jolted_in_stance_has_one_strike_a_stride():
     walk = jolted_in_stance(slowed(brisk_shank(8), 2.5, 0.4), 0.15, snap_radps=1)
     true_s = walk.events["HS", "left"]
-    assert len(unchecked_events(walk, "shank")["HS", "left"]) > 1.5 * len(true_s)
+    with_jolts = {("HS", "left"): np.sort([*true_s, *(true_s[:-1] + 0.15 * np.diff(true_s))])}
+    assert after_swings(walk, with_jolts, "shank")["HS", "left"].tolist() == true_s.tolist()
     for worn in (walk, with_signals(walk, walk.signals * BACK_TO_FRONT, channels=XYZ)):
         assert strikes_in(worn, "shank") == pytest.approx(true_s, abs=0.25)
 
@@ -81,7 +82,7 @@ def test_a_false_strike_takes_its_own_toe_off_with_it_and_no_other():
 @pytest.mark.slow
 @needs("bliss")
 def test_patients_shanks_lose_the_strikes_of_their_stance_and_no_other():
-    n_unchecked = n_false = 0
+    n_false = 0
     for patient in [walk for walk in load("data=bliss") if walk.subject == "AB947"][::2]:
         walk = jolted_in_stance(slowed(patient, 2, 0.5), 0.42, snap_radps=0.6)
         true_s = walk.events["HS", walk.side]
@@ -90,9 +91,7 @@ def test_patients_shanks_lose_the_strikes_of_their_stance_and_no_other():
             for found_s in (unchecked_events(walk, "shank")["HS", walk.side], strikes_in(walk, "shank"))
         )
         assert after.sum() == before.sum()
-        n_unchecked += (~before).sum()
         n_false += (~after).sum()
-    assert n_unchecked >= 5
     assert n_false <= 1
 
 

@@ -33,7 +33,7 @@ def drop_the_readout(header, tensors):
 
 
 def drop_the_last_layer(header, tensors):
-    del tensors["net.blocks.6.weight"], tensors["net.blocks.6.bias"]
+    del tensors["net.blocks.5.weight"], tensors["net.blocks.5.bias"]
 
 
 def drop_an_output(header, tensors):

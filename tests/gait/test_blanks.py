@@ -77,15 +77,16 @@ def assert_slow_toe_offs_are_blank_everywhere(analysis):
 
 def test_a_very_slow_waists_toe_offs_are_blank_everywhere():
     walk = walk_of("simulated", seconds=20)
-    assert_slow_toe_offs_are_blank_everywhere(ready("waist").analyse(with_signals(walk, walk.signals, rate_hz=62)))
+    assert_slow_toe_offs_are_blank_everywhere(ready("waist").analyse(with_signals(walk, walk.signals, rate_hz=42)))
 
 
 @needs("semiogram")
-def test_a_real_slow_patients_toe_offs_are_blank_everywhere():
+def test_a_real_slow_patients_swing_is_right_and_shown_everywhere():
     (path,) = DATA.glob("semiogram/**/M0_edss_6_lb.txt")
     analysis = ready("waist").analyse(gaitbench.read(path))
     assert analysis.summary["steps"].item() == pytest.approx(64, abs=2)
-    assert_slow_toe_offs_are_blank_everywhere(analysis)
+    assert analysis.summary["swing_mean_s"].item() == pytest.approx(0.595, abs=0.04)
+    assert where_shown(analysis, "swing_s", "swing_mean_s") == [True] * 4
 
 
 def test_a_foot_with_no_gyroscope_has_no_stance():

@@ -8,6 +8,7 @@ from scipy.signal import butter, sosfiltfilt
 
 import gaitbench
 from gaitbench import Recording
+from gaitbench.data.retime import retimed
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.walker import Person, simulate
 from tests.support.limb_motion import analysed_limb, limb_walk
@@ -190,3 +191,12 @@ def test_a_slow_patients_sensor_from_another_site_gives_no_number():
     foot = read("leftfoot")
     assert has_no_number(ready("waist").analyse(replace(foot, signals=foot.signals[:, :3], channels=XYZ[:3])))
     assert has_no_number(ready("shank").analyse(read("lowback")))
+
+
+def test_a_jog_with_long_strides_does_not_spoil_a_shanks_fitted_height():
+    walk, run = simulated("shank", "fast"), simulated("shank", "running")
+    jog = retimed(run, 1.15 * run.times_s, run.rate_hz)
+    alone = ready("shank").analyse(walk).summary["speed_mps"].item()
+    analysis = ready("shank").analyse(with_signals(walk, walk.signals, noise(8, rate_hz=100), jog.signals))
+    assert analysis.bouts["stride_mean_s"].iloc[-1] > 0.8
+    assert analysis.bouts["speed_mps"].iloc[0] == pytest.approx(alone, rel=0.03)

@@ -10,7 +10,6 @@ import gaitbench
 from gaitbench.data.retime import at_rate
 from gaitbench.gait.agreement import value_beside
 from gaitbench.recording import ACC
-from tests.support import stepping
 from tests.support.limb_motion import analysed_limb, limb_walk
 from tests.support.paths import DATA, needs
 from tests.support.walks import XYZ, load, ready, walk_of
@@ -124,10 +123,3 @@ def test_two_real_flights_of_stairs_are_marked_but_not_their_landing(way):
     flights = gaitbench.recording.runs(strides["stairs"].fillna(False).to_numpy(bool))
     assert len(flights) == 2
     assert min(stop - start for start, stop in flights) >= 6
-
-
-@pytest.mark.parametrize(("speed_mps", "n_flags"), [(0.5, 1), (0.8, 1), (1.0, 0)])
-def test_a_waists_speed_is_flagged_where_it_is_slower_than_the_model_knows(speed_mps, n_flags):
-    walk = stepping.sensor(stepping.steps(5, [1.2] * 10))
-    analysis = stepping.analysed(walk, stride_speeds=lambda strides_s: np.full(len(strides_s), speed_mps))
-    assert sum("probably too high" in flag for flag in analysis.flags) == n_flags

@@ -13,7 +13,7 @@ from gaitbench.suites.suite_file import cells_of
 from tests.support.paths import ROOT
 
 RESULTS = ROOT / "results"
-UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "pupils", "measures"}
+UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready"}
 HEADLINE_SUITES = ["matched", "frontier", "everyday"]
 
 
@@ -70,16 +70,17 @@ def test_every_result_of_the_frontier_has_its_cost_on_the_device():
 
 
 def test_the_reports_typical_errors_are_the_published_ones():
-    published = json.loads((RESULTS / "measures.json").read_text())["sites"]
+    published = json.loads((RESULTS / "measures.json").read_text())["paces"]
     in_report = json.loads(typical_errors.FILE.read_text())["sites"]
     assert in_report.keys() == published.keys()
-    for site, by_dataset in published.items():
-        expected = {
-            measure: {"size": scores["error"], "share": scores["relative_error"] or 0, "n_people": scores["n_people"]}
-            for measure, scores in by_dataset["all"].items()
-            if scores["n_people"]
-        }
-        assert in_report[site] == expected
+    for site, by_pace in published.items():
+        for pace, by_measure in by_pace.items():
+            expected = {
+                name: {"size": scores["error"], "share": scores["relative_error"] or 0, "n_people": scores["n_people"]}
+                for name, scores in by_measure.items()
+                if scores["n_people"]
+            }
+            assert in_report[site][pace] == expected
 
 
 def test_the_sixteen_networks_are_part_of_the_standard_suite():

@@ -5,7 +5,7 @@ import pytest
 from gaitbench.experiment.config import options
 
 # These give speed and no events. tests/targets/test_speed.py holds them to their contract.
-SPEED_MODELS = ["mobgap_speed", "pendulum", "tcn_pendulum", "tcn_speed"]
+SPEED_MODELS = ["mobgap_speed", "pendulum", "tcn_patient_speed", "tcn_pendulum", "tcn_speed"]
 EVENT_MODELS = [name for name in options("model") if name not in SPEED_MODELS]
 RULES = [name for name in EVENT_MODELS if name.startswith(("tkeo", "mobgap", "shank_gyro", "wavelet"))]
 LEARNERS = [name for name in EVENT_MODELS if name not in RULES]
@@ -42,6 +42,8 @@ NARROW = {
     "tcn_causal": TCN,
     "tcn_daily": (*TCN, *DAILY),
     "tcn_live": (*TCN, *DAILY),
+    "tcn_folded": (*TCN, *DAILY),
+    "tcn_small": (*TCN, *DAILY, "model.net.kernel=5"),
 }
 # Arshad's sixteen networks all take these.
 NARROW_WINDOW_NETWORK = "model.net.hidden=12", "model.window=20", "model.batch_size=32"

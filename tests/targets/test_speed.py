@@ -21,6 +21,7 @@ MODELS = {
     "esn_bi": ("model.units=80", "model.connectivity=0.1", "training.rotation_deg=0"),
     "tcn_speed": SMALL_TCN,
     "tcn_pendulum": (*SMALL_TCN, "model.factor=1.0"),
+    "tcn_patient_speed": (*SMALL_TCN, "model.factor=1.0"),
     "pendulum": ("model.factor=1.0",),
 }
 

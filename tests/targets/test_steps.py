@@ -85,3 +85,24 @@ def test_a_weak_step_counts_live_only_soon_after_another():
     outputs[[100, 300, 400, 840, 1400], 0] = [0.4, 0.7, 0.4, 0.4, 0.4]
     decoded = steps(ONE_LEG, confirm_s=0, opening=2).decoder(100).push(outputs)
     assert [found.index for found in decoded] == [300, 400, 840]
+
+
+def slow_strikes(echo, extra):
+    """The left strikes that are decoded from strides of 2 s, with one more peak at `extra`: a sample and a height."""
+    outputs = np.zeros((2000, 2), np.float32)
+    outputs[100::200, 0] = outputs[200::200, 1] = 0.7
+    outputs[extra[0], 0] = extra[1]
+    decoder = steps(**OFFLINE, echo=echo).decoder(100)
+    decoder.push(outputs[:777])
+    decoder.push(outputs[777:])
+    return [found.index for found in decoder.finish() if found.leg == "left"]
+
+
+@pytest.mark.parametrize(("extra", "kept"), [((950, 0.5), [900]), ((850, 0.5), [900]), ((950, 0.9), [950])])
+def test_of_a_legs_two_quick_strikes_only_the_higher_is_kept(extra, kept):
+    assert [index for index in slow_strikes(0.4, extra) if 800 < index < 1000] == kept
+    assert len(slow_strikes(0.4, extra)) == len(slow_strikes(0, extra)) - 1 == 10
+
+
+def test_a_step_that_is_put_on_the_wrong_leg_is_no_echo():
+    assert slow_strikes(0.4, (1000, 0.9)) == sorted([*range(100, 2000, 200), 1000])

@@ -26,7 +26,7 @@ def test_a_network_starts_from_a_ready_detector_but_never_tests_people_that_it_k
     assert "already learned from sim" in err
 
 
-@pytest.mark.parametrize(("start", "reason"), [("foot", "Use model=tcn_daily"), ("shank-live", "at the shank")])
+@pytest.mark.parametrize(("start", "reason"), [("foot", "Use model=tcn_folded"), ("shank-live", "at the shank")])
 def test_a_start_of_another_kind_is_refused(cli, start, reason):
     _, _, err = cli(*FIT, f"training.start_from={start}")
     assert reason in err
@@ -34,7 +34,7 @@ def test_a_start_of_another_kind_is_refused(cli, start, reason):
 
 def test_a_start_brings_its_model_and_the_short_recipe_unless_the_user_chooses():
     config = resolve(["training.start_from=foot-live"])
-    assert (config["model"]["name"], config["budget"]["name"]) == ("tcn_live", "adapt")
+    assert (config["model"]["name"], config["budget"]["name"]) == ("tcn_small", "adapt")
     assert config["model"]["learning_rate"] == 1e-3
 
     chosen = resolve(["training.start_from=foot-live", "budget=long", "model.learning_rate=0.02"])

@@ -29,13 +29,19 @@ def speed_ups() -> Rows:
     def worst(by_network: dict[str, Times]) -> Times:
         return min(by_network.values(), key=lambda times: ratio(times, "bare", "gaitbench"))
 
-    rows = [
+    return [
         row(
             "day",
             "`predict waist` on a 24-hour CSV, against pandas with mobgap's `GsdIonescu` and `IcdIonescu`, "
             "for three people, of whom the worst counts",
             measured["days_s"],
             peer="mobgap",
+        ),
+        row(
+            "day_pipeline",
+            "the same days, against pandas with mobgap's whole `MobilisedPipelineImpaired`",
+            measured["days_s"],
+            peer="mobgap_pipeline",
         ),
         row(
             "study",
@@ -72,10 +78,6 @@ def speed_ups() -> Rows:
             peer="bare",
         ),
     ]
-    if "day_pipeline" in measured:
-        what = "the same days, against pandas with mobgap's whole `MobilisedPipelineImpaired`"
-        rows.insert(1, row("day_pipeline", what, measured["days_s"], peer="mobgap_pipeline"))
-    return rows
 
 
 def overheads() -> Rows:
@@ -94,7 +96,13 @@ def overheads() -> Rows:
         }
 
     large_fit = measured["units_1000"]["fit_s"]
-    rows = [
+    return [
+        row(
+            "day_over_floor",
+            "the three days of `day`, against importing pandas and parsing the CSV with Arrow",
+            measured["days_s"],
+            "floor",
+        ),
         row(
             "start_up",
             "`predict waist` on 30 s with unmapped axes, against `import torch, pandas, scipy.signal`",
@@ -108,10 +116,6 @@ def overheads() -> Rows:
             max(("gram", "gram_split"), key=lambda way: ratio(large_fit, "gaitbench", way)),
         ),
     ]
-    if "day_over_floor" in measured:
-        what = "the three days of `day`, against importing pandas and parsing the CSV with Arrow"
-        rows.insert(0, row("day_over_floor", what, measured["days_s"], "floor"))
-    return rows
 
 
 def tenfold() -> Rows:

@@ -1,8 +1,12 @@
 """How far the gait measures are off, and how often they are blank."""
 
-from doc_tables import Rows, read
-from gaitbench.gait.agreement import MEASURES
+from typing import Any
 
+from doc_tables import NO_FIGURE, Rows, read
+from gaitbench.gait.agreement import MEASURES
+from gaitbench.gait.report.typical_errors import BRISK, PACES
+
+BY_PACE = ("speed_mps", "cadence_spm", "swing_mean_s", "double_support_mean_s", "stride_cv_pct", "step_asymmetry_pct")
 SPEED_METHODS = {"ours": "Ours", "no_height": "With no height", "no_gyroscope": "With no gyroscope", "mobgap": "mobgap"}
 
 
@@ -11,12 +15,20 @@ def typical_errors() -> Rows:
     sites = read("measures.json")["sites"]
     rows = []
     for name, title in MEASURES.items():
-        decimals = 3 if name.endswith(("_s", "_m", "_mps")) else 1
         row = {"Measure": title}
         for site, by_dataset in sites.items():
-            scores = by_dataset["all"][name]
-            row[site.capitalize()] = f"{scores['error']:.{decimals}f} ({scores['n_people']})"
+            row[site.capitalize()] = _error_text(name, by_dataset["all"][name])
         rows.append(row)
+    return rows
+
+
+def by_pace() -> Rows:
+    """The waist's error at each pace, with its number of people."""
+    paces = read("measures.json")["paces"]["waist"]
+    rows = []
+    for name in BY_PACE:
+        cells = {pace.capitalize(): _error_text(name, paces[pace][name]) for pace in (*PACES, BRISK)}
+        rows.append({"Measure at the waist": MEASURES[name], **cells})
     return rows
 
 
@@ -58,6 +70,11 @@ def waist_speed() -> Rows:
         rows.append({"Data": data, "People": str(by_method["ours"]["n_people"]), **errors})
     means = {title: f"{lengths['waist_mean_error'][method]:.3f}" for method, title in SPEED_METHODS.items()}
     return [*rows, {"Data": "mean of the rows", "People": "", **means}]
+
+
+def _error_text(name: str, scores: dict[str, Any]) -> str:
+    decimals = 3 if name.endswith(("_s", "_m", "_mps")) else 1
+    return f"{scores['error']:.{decimals}f} ({scores['n_people']})" if scores["n_people"] else NO_FIGURE
 
 
 def _percent(share: float) -> str:

@@ -16,16 +16,48 @@ CONDITIONS = [
     ("foot", "gaitmap", "healthy", ""),
     ("foot", "tripod", "healthy", ""),
 ]
+# For each score of results/patients.json: its title, and the format of its figure.
+PATIENT_SCORES = {
+    "strikes_250": ("Stroke: heel strikes' F1 at 250 ms", ".2f"),
+    "slow_strikes_250": ("The same under 0.4 m/s", ".2f"),
+    "strikes_65": ("Stroke: heel strikes' F1 at 65 ms", ".2f"),
+    "toe_offs_65": ("Stroke: toe-offs' F1 at 65 ms", ".2f"),
+    "healthy_strikes_65": ("Healthy: heel strikes' F1 at 65 ms", ".2f"),
+    "count_change": ("The most that a turned sensor changes a step count", ".1%"),
+    "speed_error": ("Stroke: error of speed, m/s", ".3f"),
+    "slow_speed_bias": ("Its bias under 0.4 m/s", "+.3f"),
+    "no_speed": ("Stroke: people who get no speed", "d"),
+    "healthy_speed_error": ("Healthy: error of speed, m/s", ".3f"),
+    "uniss_speed_error": ("uniss: error of speed, m/s", ".3f"),
+    "false_per_hour": ("hapt: false strikes in an hour of rest", ".0f"),
+}
+
+
+def patients() -> Rows:
+    """The waist detectors beside mobgap, on test people."""
+    scores = read("patients.json")["scores"]
+    rows = []
+    for key, (title, spec) in PATIENT_SCORES.items():
+        row = {"Score": title}
+        for name, column in {"waist": "`waist`", "waist-live": "`waist-live`", "mobgap": "mobgap"}.items():
+            value = scores[name].get(key)
+            row[column] = NO_FIGURE if value is None else format(value, spec).replace("%", " %").replace("-", "−")
+        rows.append(row)
+    return rows
 
 
 def events() -> Rows:
-    """The offline and the small live detectors' F1."""
-    return _f1_rows({"Offline": "", "Live": "-live"})
-
-
-def large_live_events() -> Rows:
-    """The large live detectors' F1."""
-    return _f1_rows({"Large live": "-live-large"})
+    """The offline and the live detectors' F1."""
+    scores = read("ready.json")
+    rows = []
+    for site, dataset, condition, remark in CONDITIONS:
+        row = {"Site": site, "Dataset": dataset + remark}
+        for title, name in {"Offline": site, "Live": f"{site}-live"}.items():
+            by_channels = scores[name][dataset]
+            row[title] = _three_f1s(by_channels.get("all_channels"), condition)
+            row[f"{title}, with no gyroscope"] = _three_f1s(by_channels["accelerometer"], condition)
+        rows.append(row)
+    return rows
 
 
 def cadence() -> Rows:
@@ -48,20 +80,6 @@ def cadence() -> Rows:
                     "mobgap's cadence": _bias_and_limits(mobgap, "+.1f") if mobgap else NO_FIGURE,
                 }
             )
-    return rows
-
-
-def _f1_rows(name_endings: dict[str, str]) -> Rows:
-    """Two columns for each title in `name_endings`, of the detector whose name is the site and that ending."""
-    scores = read("ready.json")
-    rows = []
-    for site, dataset, condition, remark in CONDITIONS:
-        row = {"Site": site, "Dataset": dataset + remark}
-        for title, ending in name_endings.items():
-            by_channels = scores[site + ending][dataset]
-            row[title] = _three_f1s(by_channels.get("all_channels"), condition)
-            row[f"{title}, with no gyroscope"] = _three_f1s(by_channels["accelerometer"], condition)
-        rows.append(row)
     return rows
 
 

@@ -4,6 +4,7 @@ A clip is a few seconds of walking, of rest or of made-up idle motion, varied by
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from gaitbench.data.augmentation.idle_clips import idle_clip
 from gaitbench.data.augmentation.trunk_motion import amid_chores, unsteady
 from gaitbench.data.augmentation.variation import Variation
 from gaitbench.data.augmentation.vary_gait import draw_time_factor, vary_gait
-from gaitbench.data.augmentation.vary_sensor import vary_sensor
+from gaitbench.data.augmentation.vary_sensor import moved_along_shank, vary_sensor
 from gaitbench.data.augmentation.vary_strides import vary_strides
 from gaitbench.data.features import Features
 from gaitbench.data.retime import at_rate, looped
+from gaitbench.datasets import synthetic
 from gaitbench.errors import InputError
-from gaitbench.recording import ACC, FloatArray, IntArray, Recording, runs, sees_both_legs
+from gaitbench.recording import ACC, CHANNELS, SHANK_SITES, FloatArray, IntArray, Recording, runs, sees_both_legs
 from gaitbench.strides import NO_TIMES
 
 # How long a clip lasts once its tempo has changed. A walking clip holds several strides even of a very slow walker.
@@ -33,6 +35,9 @@ LOOP_CHANCE = 0.7  # the others stay short, as a brief recording would be
 SHORTEST_LOOP_S = 0.4  # events of one leg that are closer than this are no stride
 JOIN_REACH_S = 0.5  # half a stride either way, so that the join may fall at any phase
 
+SIMULATED_PEOPLE = 30
+SIMULATED_SEED = 7  # so that they are not the people of data=synthetic
+
 # Movement at rest is measured as the change in acceleration over this time, in m/s².
 MOVEMENT_LAG_S = 0.2
 LARGEST_MOVEMENT = 1.5  # so that a few violent moments do not take all the draws
@@ -42,7 +47,8 @@ STILLNESS_WEIGHT = 0.03  # so that perfect stillness is drawn now and then
 class Clips:
     """A source of clips cut from `recordings`, at the rate of `features` and varied by up to `variation`.
 
-    Every walker is drawn equally often. Rest is drawn more where it moves, since that is where false steps are. With
+    Every walker is drawn equally often, unless `variation` says otherwise.
+    Rest is drawn more where it moves, since that is where false steps are. With
     `true_lengths`, the clips' stride lengths and speed stay true to their signals. `walking_s` is how much trusted
     walking the recordings hold.
     """
@@ -65,10 +71,17 @@ class Clips:
         _, person_of_walk = np.unique([walk.subject for walk in self.walks], return_inverse=True)
         trusted_s_by_person = np.bincount(person_of_walk, weights=trusted_s)
         weights = trusted_s / trusted_s_by_person[person_of_walk]
+        if variation.slow_power:
+            weights *= np.nan_to_num([_stride_s(walk) for walk in self.walks], nan=1) ** variation.slow_power
         if variation.datasets_alike:
             _, dataset_of_walk = np.unique([walk.dataset for walk in self.walks], return_inverse=True)
             weights /= np.bincount(dataset_of_walk, weights=weights)[dataset_of_walk]
         self._walk_chances = _as_chances(weights)
+        if variation.simulated:
+            simulated = _simulated_walks(self.walks[0])
+            each_chance = np.full(len(simulated), variation.simulated / len(simulated))
+            self._walk_chances = np.append((1 - variation.simulated) * self._walk_chances, each_chance)
+            self.walks += simulated
         self._cumulative_movements = [_cumulative_movement(rest) for rest in self.rests]
 
     def draw(self, seconds: float, rng: np.random.Generator) -> list[Recording]:
@@ -112,17 +125,34 @@ class Clips:
     def _clip_around(self, source: Recording, middle: int, seconds: float, rng: np.random.Generator) -> Recording:
         """Cut as much about the sample `middle` as will last `seconds` at a new tempo, and vary its gait."""
         quickest, slowest = self.variation.tempo
-        each_legs_s = [times_s for (event, _), times_s in source.events.items() if event == "HS"]
-        strikes_s = max(each_legs_s, key=len, default=NO_TIMES)
-        if self.variation.longest_stride_s and len(strikes_s) > 1:
-            slowest = min(slowest, max(self.variation.longest_stride_s / np.median(np.diff(strikes_s)), 1))
+        if self.variation.longest_stride_s and np.isfinite(stride_s := _stride_s(source)):
+            slowest = min(slowest, max(self.variation.longest_stride_s / stride_s, 1))
         time_factor = draw_time_factor((quickest, slowest), rng)
         if source.only_rest:
             time_factor **= REST_TEMPO_POWER
         length = round(seconds / time_factor * source.rate_hz)
         latest_start = max(source.n_samples - length, 0)
         start = min(max(middle - length // 2, 0), latest_start)
-        return self._vary_walk(source.cut(start, start + length), self.variation, time_factor, rng)
+        clip = source.cut(start, start + length)
+        if self.variation.along_shank_m and clip.site in SHANK_SITES:
+            clip = moved_along_shank(clip, self.variation.along_shank_m * rng.uniform(-1, 1))
+        return self._vary_walk(clip, self.variation, time_factor, rng)
+
+
+def _simulated_walks(like: Recording) -> list[Recording]:
+    """Simulated walks and runs, with the site, rate and channels of a real one."""
+    walks = synthetic.load(site=like.site, people=SIMULATED_PEOPLE, rate_hz=like.rate_hz, seed=SIMULATED_SEED)
+    columns = [CHANNELS.index(name) for name in like.channels]
+    return [
+        replace(walk, signals=walk.signals[:, columns], channels=like.channels, force={}, mask=None) for walk in walks
+    ]
+
+
+def _stride_s(walk: Recording) -> float:
+    """The median stride time, or NaN if no stride is labelled."""
+    each_legs_s = [times_s for (event, _), times_s in walk.events.items() if event == "HS"]
+    strikes_s = max(each_legs_s, key=len, default=NO_TIMES)
+    return float(np.median(np.diff(strikes_s))) if len(strikes_s) > 1 else np.nan
 
 
 def _as_chances(weights: FloatArray) -> FloatArray:

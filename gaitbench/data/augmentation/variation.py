@@ -37,6 +37,9 @@ class Variation:
         lookalikes: The share of those that could pass for gait: bending, bouncing, and jolts to a limb.
         chores: The share of a waist's walks that lie amid bending and fidgeting.
         unsteady: The share of a waist's walks in which the trunk lurches and trembles.
+        along_shank_m: A shank's sensor is moved up or down the leg by up to this far.
+        simulated: The share of the walks that come from the simulator, whose people also run and move more smoothly.
+        slow_power: A walker is drawn in proportion to this power of their stride time, since slow ones are few and hard.
         longest_stride_s: No walker is slowed down beyond this stride time. None sets no limit.
         datasets_alike: Whether each dataset is drawn equally often, however many people it has.
 
@@ -62,6 +65,9 @@ class Variation:
     lookalikes: Chance = 0.0
     chores: Chance = 0.0
     unsteady: Chance = 0.0
+    slow_power: NonNegative = 0.0
+    simulated: Chance = 0.0
+    along_shank_m: NonNegative = 0.0
     longest_stride_s: Positive | None = None
     datasets_alike: bool = False
 
@@ -74,9 +80,9 @@ class Variation:
     def varies(self) -> bool:
         """Whether there is more to do than a rotation, which needs no clips."""
         varies_gait = any((self.varies_tempo, self.amplitude, self.asymmetry, self.pauses, self.mirror))
-        varies_trunk = any((self.chores, self.unsteady))
-        varies_sensor = any((self.upright, self.drift, self.noise, self.blur_s, self.no_gyroscope))
-        return varies_gait or varies_trunk or varies_sensor or self.idle_share > 0
+        adds_motion = any((self.chores, self.unsteady, self.simulated, self.idle_share))
+        varies_sensor = any((self.upright, self.along_shank_m, self.drift, self.noise, self.blur_s, self.no_gyroscope))
+        return varies_gait or varies_sensor or adds_motion
 
 
 def smooth_noise(n_samples: int, spacing: float, n_columns: int, rng: np.random.Generator) -> FloatArray:

@@ -11,6 +11,7 @@ from gaitbench.recording import ACC, GRAVITY, FloatArray, Recording
 
 BLUR_CHANCE = 0.5  # the other half of the clips keep their sharp impacts
 LEAST_BLUR_SAMPLES = 0.1  # this blurs nothing, and the filter cannot take a width of 0
+FLESH_S = 0.015  # quicker turning is the sensor's wobble on the flesh, and not the bone's
 GYR_PER_ACC = 0.3  # drift or noise of this many rad/s disturbs about as much as 1 m/s² does
 TURNING_CHANCE = 0.4  # the share of drifting clips in which the walker also turns, and does not go straight
 
@@ -35,6 +36,18 @@ def vary_sensor(clip: Recording, variation: Variation, rng: np.random.Generator)
     if drops_gyroscope or not has_gyroscope:
         signals[:, ~is_acc] = 0
     return replace(clip, signals=signals)
+
+
+def moved_along_shank(walk: Recording, up_m: float) -> Recording:
+    """The walk as a sensor further up the leg would have felt its swing. It needs the rotation of that swing."""
+    if not {"acc_ap", "acc_v", "gyr_ml"} <= set(walk.channels):
+        return walk
+    forward, up, pitch = (walk.channels.index(name) for name in ("acc_ap", "acc_v", "gyr_ml"))
+    rate = gaussian_filter1d(walk.signals[:, pitch], FLESH_S * walk.rate_hz)
+    signals = walk.signals.copy()
+    signals[:, forward] += up_m * np.gradient(rate) * walk.rate_hz
+    signals[:, up] -= up_m * rate**2
+    return replace(walk, signals=signals)
 
 
 def _mounting(clip: Recording, variation: Variation, rng: np.random.Generator) -> FloatArray:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gaitbench.gait.blanks import blank_because
 from gaitbench.gait.measures import LEGS, gait_measures, is_straight
-from gaitbench.gait.report.typical_errors import TypicalError, decimals_for, error_text, typical_error
+from gaitbench.gait.report.typical_errors import TypicalError, decimals_for, error_text, pace_of, typical_error
 from gaitbench.gait.tables import GaitTables
 
 
@@ -68,19 +68,21 @@ class Findings:
 
     Attributes:
         strides: The strides that were measured.
+        pace: That of the walking as a whole, for which the typical errors are given.
         means: The averages, by their columns in the tables.
         spreads: Variability and asymmetry, in the same way.
         n_straight: The number of straight strides that the spreads are over, or None if they include turns.
         blank_because: Why any measure is missing.
-        n_people: How many people each typical error was measured on.
+        errors: The typical errors that are shown.
     """
 
     strides: pd.DataFrame
+    pace: str
     means: dict[str, Finding] = field(default_factory=dict)
     spreads: dict[str, Finding] = field(default_factory=dict)
     n_straight: int | None = None
     blank_because: str = ""
-    n_people: list[int] = field(default_factory=list)
+    errors: list[TypicalError] = field(default_factory=list)
 
 
 def findings_of(tables: GaitTables) -> Findings:
@@ -89,15 +91,16 @@ def findings_of(tables: GaitTables) -> Findings:
     strides = in_bouts[in_bouts["measured"]]
     measures = gait_measures(strides, pd.Series(0, strides.index)).reindex([0])
     reasons = blank_because(measures, in_bouts, pd.Series(0, in_bouts.index)).item()
-    findings = Findings(strides, blank_because=reasons)
-
     overall = measures.iloc[0]
+    pace = pace_of(overall["speed_mps"], overall["stride_mean_s"])
+    findings = Findings(strides, pace, blank_because=reasons)
+
     for measure in MEANS:
         if np.isfinite(overall[measure.column]):
-            error = typical_error(tables.source, OVER_ALL_STRIDES.get(measure.column, measure.column))
+            error = typical_error(tables.source, OVER_ALL_STRIDES.get(measure.column, measure.column), pace)
             legs = [overall[f"{leg}_{measure.column}"] for leg in LEGS if measure.by_leg]
             findings.means[measure.column] = _finding(measure, overall[measure.column], error, legs)
-            findings.n_people += [error.n_people] if error else []
+            findings.errors += [error] if error else []
     _add_spreads(findings, tables, overall)
     return findings
 
@@ -109,10 +112,10 @@ def _add_spreads(findings: Findings, tables: GaitTables, overall: pd.Series) -> 
         column = f"straight_{measure.column}" if knows_turns else measure.column
         if np.isfinite(overall[column]):
             # Straight walking's error may be known for fewer people, and one person's would flatter it.
-            errors = filter(None, (typical_error(tables.source, name) for name in (column, measure.column)))
-            error = max(errors, key=lambda error: error.n_people, default=None)
+            errors = [typical_error(tables.source, name, findings.pace) for name in (column, measure.column)]
+            error = max(filter(None, errors), key=lambda one: (one.pace == findings.pace, one.n_people), default=None)
             findings.spreads[measure.column] = _finding(measure, overall[column], error, [])
-            findings.n_people += [error.n_people] if error else []
+            findings.errors += [error] if error else []
 
 
 def _finding(measure: _Measure, value: float, error: TypicalError | None, legs: list[float]) -> Finding:

@@ -74,7 +74,7 @@ def section(tables: GaitTables, *, marks_valid_days: bool = True) -> dict[str, A
         "valid_hours": tables.valid_hours if marks_valid_days else None,
         "n_bouts": len(bouts),
         "totals": tables.summary[["steps", "bouts", "walking_s"]].astype(float).sum(min_count=1),
-        "steps_error": typical_error(tables.source, "steps"),
+        "steps_error": typical_error(tables.source, "steps", findings.pace),
         "blank_because": _reasons(findings.blank_because if several_days else tables.summary["blank_because"].item()),
         "bout_rule": tables.bout_rule,
         "findings": findings,

@@ -5,12 +5,19 @@ import math
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from gaitbench.gait.sensor_events import EventSource
 
 # `benchmarks/measures.py` writes this file, from people whom the ready detectors never saw.
 FILE = Path(__file__).with_name("typical_errors.json")
 FROM_SPEED_MODEL = ("speed_mps", "stride_length_mean_m")
+# A walk has the first pace whose speed it is under, or, if it has no speed, whose stride time it is over. The speeds
+# are those that part walkers at home, in the neighbourhood and beyond (Perry and others 1995).
+PACES = {"very slow": (0.4, 1.9), "slow": (0.8, 1.4)}
+BRISK = "brisk"
+ANY_PACE = "any"
+LEAST_PEOPLE = 3  # with fewer at a pace, the error is that of all paces
 
 
 @dataclass(frozen=True)
@@ -20,13 +27,29 @@ class TypicalError:
     size: float
     share: float
     n_people: int
+    pace: str = ANY_PACE
 
 
-def typical_error(source: EventSource, measure: str) -> TypicalError | None:
+def pace_of(speed_mps: float, stride_s: float) -> str:
+    """Name a walk's pace. Its speed may be NaN.
+
+    >>> pace_of(0.3, 1.2), pace_of(math.nan, 1.5), pace_of(1.1, 1.5)
+    ('very slow', 'slow', 'brisk')
+    """
+    for pace, (fastest_mps, quickest_s) in PACES.items():
+        if stride_s > quickest_s if math.isnan(speed_mps) else speed_mps < fastest_mps:
+            return pace
+    return BRISK
+
+
+def typical_error(source: EventSource, measure: str, pace: str) -> TypicalError | None:
     """Return a measure's typical error, or None if it is not known, as for a detector of the user's own."""
     if not source.ready or (measure in FROM_SPEED_MODEL and not source.ready_speed):
         return None
-    return _by_site().get(source.site, {}).get(measure)
+    by_pace = _by_site().get(source.site, {})
+    rows = {name: by_pace[name][measure] for name in (pace, ANY_PACE) if measure in by_pace.get(name, {})}
+    chosen = pace if pace in rows and rows[pace]["n_people"] >= LEAST_PEOPLE else ANY_PACE
+    return TypicalError(**rows[chosen], pace=chosen) if rows else None
 
 
 def decimals_for(error: TypicalError | None, finest: int) -> int:
@@ -51,6 +74,5 @@ def error_text(size: float, decimals: int) -> str:
 
 
 @cache
-def _by_site() -> dict[str, dict[str, TypicalError]]:
-    sites = json.loads(FILE.read_text(encoding="utf-8"))["sites"]
-    return {site: {name: TypicalError(**row) for name, row in rows.items()} for site, rows in sites.items()}
+def _by_site() -> dict[str, Any]:
+    return json.loads(FILE.read_text(encoding="utf-8"))["sites"]

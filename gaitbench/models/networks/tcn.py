@@ -33,6 +33,8 @@ class TCN(nn.Module):
         causal: Whether each output reads only the past.
         fold: This many samples enter as one, and leave as one, so that the layers run at a fraction of the rate.
             An output then depends a little on where the signal starts, so the net is offline.
+        channels_last: Whether it trains with its channels last in memory. On a CPU that is up to twice as quick. It
+            rounds differently, so it does not repeat a published fit digit for digit.
 
     Attributes:
         context: The samples that each output reads on either side. If `causal`, it reads twice as many before it,
@@ -56,6 +58,7 @@ class TCN(nn.Module):
         kernel: Annotated[int, Field(ge=3)] = 5,
         causal: bool = False,
         fold: Literal[1, 2, 4] = 1,
+        channels_last: bool = False,
     ) -> None:
         super().__init__()
         if kernel % 2 == 0:
@@ -66,6 +69,7 @@ class TCN(nn.Module):
         self.kernel = kernel
         self.causal = causal
         self.fold = fold
+        self.channels_last = channels_last
         self.trims = [kernel // 2 * dilation for dilation in dilations]
         self.context = fold * sum(self.trims)
         self.held_repeats = repeats_for_held_ends(self.trims, causal=causal)
@@ -76,12 +80,12 @@ class TCN(nn.Module):
     def forward(self, signals: Tensor) -> Tensor:
         """Map (batch, samples + 2 × context, inputs) to (batch, samples, outputs)."""
         if self.fold > 1:
-            outputs = self._through_layers(self._folded(signals).transpose(1, 2)).transpose(1, 2)
+            outputs = self._of_batch(self._folded(signals))
             return outputs.unflatten(2, (self.fold, -1)).flatten(1, 2).narrow(1, 0, signals.shape[1] - 2 * self.context)
         if torch.is_inference_mode_enabled() and len(signals) == 1:
             outputs = self._through_layers(_as_image(signals[0]))
             return _from_image(outputs, n_samples=signals.shape[1] - 2 * self.context)[None]
-        return self._through_layers(signals.transpose(1, 2)).transpose(1, 2)
+        return self._of_batch(signals)
 
     def with_held_ends(self, signals: Tensor) -> Tensor:
         """Map (samples, inputs) to (samples, outputs), with the ends held. It is quicker than padding them."""
@@ -96,6 +100,12 @@ class TCN(nn.Module):
         folded = self._folded(torch.from_numpy(signals)[None])[0]
         return _from_image(self._up_to_head(_as_image(folded), self.held_repeats), n_samples=len(folded)).numpy()
 
+    def _of_batch(self, signals: Tensor) -> Tensor:
+        """Run every layer on (batch, samples, inputs)."""
+        if self.channels_last and self.training:
+            return self._through_layers(signals[:, None].movedim(3, 1))[:, :, 0].transpose(1, 2)
+        return self._through_layers(signals.transpose(1, 2)).transpose(1, 2)
+
     def _folded(self, signals: Tensor) -> Tensor:
         """Map (batch, samples, inputs) to (batch, samples / fold, fold × inputs). The last sample fills up the end."""
         held = torch.cat([signals, signals[:, -1:].expand(-1, self.fold - 1, -1)], dim=1)
@@ -103,7 +113,7 @@ class TCN(nn.Module):
         return held.narrow(1, 0, n_folds * self.fold).reshape(signals.shape[0], n_folds, -1)
 
     def _through_layers(self, values: Tensor, repeats: Sequence[tuple[int, int]] | None = None) -> Tensor:
-        """Run every layer, on a (batch, inputs, samples) or on one sequence from `_as_image`.
+        """Run every layer, on a (batch, inputs, samples) or on images of one row, as from `_as_image`.
 
         `repeats` says, for each residual layer, how many times its first and its last input are first repeated.
         """
@@ -118,7 +128,8 @@ class TCN(nn.Module):
             shortcut = values[:, :, ..., output_samples]  # batch, channels, an image's one row, and samples
             values = _convolved(block, values)
             # Prediction works in place, which is quicker. Training cannot: its gradient needs the ReLU's output.
-            values = values.relu_().add_(shortcut) if _is_image(values) else shortcut + values.relu()
+            in_place = _is_image(values) and not values.requires_grad
+            values = values.relu_().add_(shortcut) if in_place else shortcut + values.relu()
         return values
 
     def c_code(self, spec: Spec, receptive_field: ReceptiveField) -> CCode:

@@ -4,7 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
+from gaitbench import Recording
+from gaitbench.data.augmentation.clips import Clips
+from gaitbench.data.augmentation.variation import Variation
+from gaitbench.data.augmentation.vary_sensor import moved_along_shank
+from gaitbench.data.features import Features
+from gaitbench.data.retime import retimed
+from gaitbench.recording import CHANNELS
 from tests.support.spiky_walk import at_heel_strikes, draw_clips, spiky_walk
 
 
@@ -81,3 +89,44 @@ def test_the_mask_follows_the_signal(mixed_clips):
     for clip in walks:
         trusted = np.flatnonzero(clip.mask)[:-2]  # the last two may be interpolated toward the untrusted half
         assert np.ptp(clip.signals[trusted, 0]) < 1
+
+
+def test_no_walker_is_slowed_beyond_the_longest_stride():
+    clips = draw_clips([spiky_walk()], 600, tempo=(1, 4), longest_stride_s=2)
+    strides_s = [np.median(np.diff(clip.events["HS", "left"])) for clip in clips]
+    assert 1.6 < max(strides_s) < 2.3
+
+
+@pytest.mark.parametrize(("alike", "share"), [(False, 0.1), (True, 0.5)])
+def test_a_small_dataset_can_be_drawn_as_often_as_a_large_one(alike, share):
+    walks = [replace(spiky_walk(), subject=str(person), dataset="large" if person else "small") for person in range(10)]
+    clips = draw_clips(walks, 3000, datasets_alike=alike)
+    assert np.mean([clip.dataset == "small" for clip in clips]) == pytest.approx(share, abs=0.1)
+
+
+def test_simulated_walks_take_their_share_and_add_nothing_to_the_labelled_time():
+    walk = spiky_walk()
+    clips = Clips([walk], Features(channels=CHANNELS, rate_hz=100), Variation(simulated=0.3))
+    assert clips.walking_s == 20
+    drawn = clips.draw(3000, np.random.default_rng(0))
+    assert np.mean([clip.simulated for clip in drawn]) == pytest.approx(0.3, abs=0.1)
+
+
+def test_a_sensor_that_is_moved_up_a_swinging_shank_reads_what_one_there_does():
+    times_s = np.arange(400) / 100
+    pitch = 0.5 * np.sin(5 * times_s)
+
+    def sensor(height_m):
+        place_m = height_m * np.column_stack([np.sin(pitch), 0 * pitch, np.cos(pitch)])
+        acc = np.gradient(np.gradient(place_m, times_s, axis=0), times_s, axis=0) + np.array([0, 0, 9.81])
+        acc = Rotation.from_rotvec(np.outer(-pitch, [0, 1, 0])).apply(acc)
+        return Recording(signals=np.hstack([acc, np.outer(np.gradient(pitch, times_s), [0, 1, 0])]), rate_hz=100)
+
+    np.testing.assert_allclose(moved_along_shank(sensor(0.1), 0.2).signals[9:-9], sensor(0.3).signals[9:-9], atol=0.03)
+
+
+def test_a_slow_walker_can_be_drawn_more_often():
+    brisk = spiky_walk()
+    slow = replace(retimed(brisk, 2 * brisk.times_s, 100), subject="slow")
+    clips = draw_clips([brisk, slow], 3000, slow_power=2)
+    assert np.mean([clip.subject == "slow" for clip in clips]) == pytest.approx(0.8, abs=0.08)

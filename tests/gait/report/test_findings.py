@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from gaitbench.gait.report import findings as findings_module
+from gaitbench.gait.report import typical_errors
 from gaitbench.gait.report.findings import findings_of
 from gaitbench.gait.report.typical_errors import TypicalError, typical_error
 from gaitbench.gait.sensor_events import EventSource
@@ -18,7 +19,7 @@ WALK = analysed(sensor(steps(1, [1] * 20)))
 def with_errors(monkeypatch):
     def found(**errors):
         known = {name: TypicalError(size, share, n_people=9) for name, (size, share) in errors.items()}
-        monkeypatch.setattr(findings_module, "typical_error", lambda source, name: known.get(name))
+        monkeypatch.setattr(findings_module, "typical_error", lambda source, name, pace: known.get(name))
         return findings_of(WALK)
 
     return found
@@ -43,6 +44,19 @@ def test_a_few_strides_give_no_variability_or_asymmetry():
 
 def test_a_users_own_detector_is_not_lent_the_ready_ones_errors():
     ready = EventSource(name="waist", site="waist", ready=True)
-    assert typical_error(ready, "speed_mps")
-    assert typical_error(replace(ready, ready=False), "cadence_spm") is None
-    assert typical_error(replace(ready, ready_speed=False), "speed_mps") is None
+    assert typical_error(ready, "speed_mps", "brisk")
+    assert typical_error(replace(ready, ready=False), "cadence_spm", "brisk") is None
+    assert typical_error(replace(ready, ready_speed=False), "speed_mps", "brisk") is None
+
+
+@pytest.mark.parametrize(
+    ("stride_s", "pace", "error"), [(1, "brisk", "± 0.01"), (1.6, "any", "± 0.03"), (2.2, "very slow", "± 0.08")]
+)
+def test_the_typical_error_suits_the_pace_if_enough_people_had_it(monkeypatch, stride_s, pace, error):
+    sizes = {"any": (0.03, 20), "brisk": (0.01, 15), "slow": (0.05, 2), "very slow": (0.08, 3)}
+    table = {name: {"stride_mean_s": {"size": size, "share": 0, "n_people": n}} for name, (size, n) in sizes.items()}
+    monkeypatch.setattr(typical_errors, "_by_site", lambda: {"waist": table})
+    walk = analysed(sensor(steps(1, [stride_s] * 20)))
+    findings = findings_of(replace(walk, source=replace(walk.source, ready=True)))
+    assert findings.means["stride_mean_s"].error == error
+    assert [error.pace for error in findings.errors] == [pace]

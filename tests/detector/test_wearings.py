@@ -5,16 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from gaitbench.detector.mounting.evidence import Evidence
-from gaitbench.detector.mounting.heading import decide_heading
-from gaitbench.detector.mounting.probes import Probe, Prober
 
 from gaitbench import Recording
 from gaitbench.axes import turned
 from gaitbench.data.retime import at_rate
+from gaitbench.detector.finder import Walking
+from gaitbench.detector.mounting import heading_of
 from gaitbench.detector.movement import Block
 from gaitbench.detector.rotations import STRAIGHT_UP, axes_text
-from gaitbench.detector.wearings import find_wearings
+from gaitbench.detector.wearings import Wearing, find_wearings
 from gaitbench.recording import GRAVITY
 from tests.support.paths import DATA, needs
 from tests.support.walks import (
@@ -31,58 +30,63 @@ from tests.support.walks import (
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
-AHEAD = (25, 0, 0)
-BEHIND = (-25, 0, 0)
-DOWNSTAIRS = {"forward": (-12, 0, 0), "events": 20, "share": 0.7}
+AHEAD = (1, 0, 0)
+BEHIND = (-1, 0, 0)
+DOWNSTAIRS = {"forward": (-0.4, 0, 0), "seconds": 12}
 UPRIGHTS = np.array([STRAIGHT_UP])
 
 
-def probe(minute, forward=AHEAD, *, events=30, share=1.0, gravity=(0, 0, 9.8), rhythmic=True):
+def walked(minute, forward=AHEAD, *, seconds=25, gravity=(0, 0, 9.8)):
     span = (6000 * minute, 6000 * minute + 3000)
-    block = Block(span=span, probe=span, gravity=np.array(gravity, float), shake=3, lasts=True)
-    return Probe(block, Evidence(events, share), np.eye(3), np.array(forward, float), rhythmic)
+    block = Block(span=span, probe=span, gravity=np.array(gravity, float), shake=3)
+    return Walking(block, [span], seconds, seconds * np.array(forward, float))
 
 
-def sizes(*probes):
-    return [len(wearing) for wearing in find_wearings(probes)]
+def sizes(*walks):
+    return [len(wearing.walks) for wearing in find_wearings(walks)]
 
 
 def test_stairs_that_look_a_little_like_walking_backward_start_no_wearing():
-    assert sizes(probe(0), probe(1), probe(2, **DOWNSTAIRS), probe(3, **DOWNSTAIRS)) == [4]
+    assert sizes(walked(0), walked(1), walked(2, **DOWNSTAIRS), walked(3, **DOWNSTAIRS), walked(4)) == [5]
 
 
 def test_clear_walking_that_faces_the_other_way_starts_one():
-    assert sizes(probe(0), probe(1), probe(2, BEHIND), probe(3, BEHIND), probe(4, BEHIND), probe(5)) == [2, 3, 1]
+    assert sizes(walked(0), walked(1), walked(2, BEHIND), walked(3, BEHIND), walked(4, BEHIND), walked(5)) == [2, 3, 1]
 
 
 def test_walking_in_another_posture_starts_one():
-    assert sizes(probe(0), probe(1, gravity=(0, 0, -9.8))) == [1, 1]
+    assert sizes(walked(0), walked(1, gravity=(0, 0, -9.8))) == [1, 1]
 
 
-def test_a_step_or_two_in_bed_starts_none():
-    in_bed = probe(1, (0, 2, 0), events=3, share=0.4, gravity=(9.8, 0, 0), rhythmic=False)
-    assert sizes(probe(0), in_bed, probe(2)) == [2]
+@pytest.mark.parametrize("seconds", [1, 4])
+def test_a_step_or_two_in_bed_starts_none(seconds):
+    assert sizes(walked(0), walked(1, (0, 1, 0), seconds=seconds, gravity=(9.8, 0, 0)), walked(2)) == [2]
 
 
-def test_a_slow_walkers_faint_steps_add_up_to_a_wearing():
-    faint = [probe(minute, (3.5, 0, 0), events=3.5, share=0.2, gravity=(0, 0, -9.8)) for minute in (1, 2, 3)]
-    assert sizes(probe(0), *faint) == [1, 3]
+def test_a_slow_walkers_few_steps_add_up_to_a_wearing():
+    assert sizes(walked(0), *(walked(minute, seconds=3, gravity=(0, 0, -9.8)) for minute in (1, 2, 3))) == [1, 3]
 
 
 @pytest.mark.parametrize(
-    ("forward", "axes"), [((0, 25, 0), "ap=y,ml=-x,v=z"), ((-25, 5, 0), "ap=-x,ml=-y,v=z"), ((18, 17, 0), "askew")]
+    ("forward", "axes"), [((0, 1, 0), "ap=y,ml=-x,v=z"), ((-1, 0.2, 0), "ap=-x,ml=-y,v=z"), ((0.7, 0.7, 0), "askew")]
 )
 def test_the_heading_faces_the_pooled_walking(forward, axes):
-    rotation = decide_heading([probe(0, forward)], UPRIGHTS, stated=False).rotation
+    _, rotation = heading_of(Wearing([walked(0, forward)]), UPRIGHTS, stated=False)
     assert axes in axes_text(rotation)
     assert rotation[0] @ forward > 0.95 * np.linalg.norm(forward)
 
 
 @pytest.mark.parametrize(
-    ("forward", "verdict"), [((14, 18, 0), "stated"), ((-8, 0, 0), "stated"), (BEHIND, "corrected")]
+    ("walk", "verdict"),
+    [
+        (walked(0, (0.6, 0.8, 0)), "stated"),
+        (walked(0, (-0.3, 0, 0)), "stated"),
+        (walked(0, BEHIND, seconds=3), "stated"),
+        (walked(0, BEHIND), "corrected"),
+    ],
 )
-def test_stated_axes_yield_only_to_strong_evidence(forward, verdict):
-    assert decide_heading([probe(0, forward)], UPRIGHTS, stated=True).verdict == verdict
+def test_stated_axes_yield_only_to_strong_evidence(walk, verdict):
+    assert heading_of(Wearing([walk]), UPRIGHTS, stated=True)[0] == verdict
 
 
 def strikes_of(analysis):
@@ -97,17 +101,14 @@ def test_a_sensor_that_is_put_on_another_way_is_followed(turn):
     assert ready("waist").predict(put_on_again).equals(ready("waist").predict(as_before))
 
 
-@pytest.mark.slow
-def test_a_long_recording_is_probed_here_and_there_and_its_turn_is_still_placed(monkeypatch):
+def test_a_sensor_that_faces_backward_for_two_walks_of_many_is_followed():
     walk = walk_of("simulated", seconds=20)
     bout = np.vstack([walk.signals, noise(15)])
-    probed = []
-    probe_block = Prober.probe
-    monkeypatch.setattr(Prober, "probe", lambda self, block: probed.append(block) or probe_block(self, block))
-    analysis = ready("waist").analyse(with_signals(walk, *[bout] * 22, *[bout * BACK_TO_FRONT] * 12, channels=XYZ))
-    first_sides = strikes_of(analysis).groupby(strikes_of(analysis)["time_s"].add(1) // 35)["side"].first()
-    assert first_sides.nunique() == 1
-    assert len(probed) < 17
+    signals = [*[bout] * 8, *[bout * BACK_TO_FRONT] * 2, *[bout] * 8]
+    strikes = strikes_of(ready("waist").analyse(with_signals(walk, *signals, channels=XYZ)))
+    sides = strikes[(strikes["time_s"] % 35).between(2, 18)].groupby(strikes["time_s"] // 35)["side"].agg(tuple)
+    assert len(sides) == 18
+    assert sides.nunique() == 1
 
 
 def test_rolling_over_in_bed_changes_no_mounting_and_gives_no_step():
