@@ -40,7 +40,13 @@ grids:
     model: [tkeo, tcn, lstm, cnn_bigru_att]
   - data: bach2022
     split: kfold
-    model: [esn, esn_bi, esn_live, esn_force, esn_kernel, ed_fnn, mlp]
+    model: [esn, esn_bi, esn_live, esn_force, esn_kernel, mlp]
+    seed: [0, 1, 2]
+  # These people both walk and run. The paper's one percent for toe-off is kept, though it suits neither.
+  - data: bach2022
+    split: kfold
+    model: ed_fnn
+    target.learn_toe_off: false
     seed: [0, 1, 2]
   - data: bach2022
     split: kfold

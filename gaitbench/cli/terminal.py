@@ -16,6 +16,7 @@ from rich.table import Table
 
 from gaitbench.experiment.result_format import caveats
 from gaitbench.progress import Progress
+from gaitbench.scoring.events import headline, ranked_events
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS
 
 # By the title of each column, its key in an event's scores and the format of its numbers.
@@ -118,7 +119,13 @@ def print_result(result: Mapping[str, Any]) -> None:
         out.print(f"! {caveat}", style="yellow")
     if not was_tested:
         out.print("! validation scores: they tuned the detector, so they flatter it", style="yellow")
-    print_scores(result["scores"] if was_tested else result["validation"])
+    scores = result["scores"] or {name: entry for name, entry in result["validation"].items() if name != "f1_area"}
+    print_scores(scores)
+    if (area := headline(scores)) is not None:
+        purpose = "ranks the leaderboard" if was_tested else "sweeps go by"
+        out.print(
+            f"F1 area {area:.3f}: the mean over {' and '.join(ranked_events(scores))}, which {purpose}", style="bold"
+        )
     # Of the conditions, only rest and the cohorts that were never trained on are shown. result.json has them all.
     conditions = result.get("conditions", [])
     for line in _rest_lines(conditions) + _outside_cohort_lines(conditions):

@@ -8,7 +8,7 @@ import numpy as np
 from gaitbench.errors import InputError
 from gaitbench.leaderboard.paper_columns import paper_values
 from gaitbench.recording import FloatArray
-from gaitbench.scoring.events import RANKED_EVENTS, f1_area
+from gaitbench.scoring.events import f1_area, ranked_events
 from gaitbench.scoring.matching import CURVE_MS
 from gaitbench.scoring.signal_kinds import signal_of
 
@@ -80,7 +80,7 @@ def runs_of(name: str, result: dict[str, Any]) -> list[Run]:
     for view, content in views.items():
         scores = content["scores"]
         subjects = dict(sorted(content["subjects"].items()))
-        events = _ranked_events(scores)
+        events = ranked_events(scores)
         counts = np.array([[person[event]["counts"] for event in events] for person in subjects.values()], float)
         if events:
             _check_scores(scores, events, counts)
@@ -96,13 +96,6 @@ def with_paper_metrics(runs: list[Run]) -> list[Run]:
     """Keep the runs in the main view whose results hold the papers' own metrics, and fill those metrics in."""
     kept = [run for run in runs if run.view == MAIN_VIEW and "paper_modes" in run.result]
     return [replace(run, paper_metrics=paper_values(run.result, run.events)) for run in kept]
-
-
-def _ranked_events(scores: dict[str, Any]) -> tuple[str, ...]:
-    """Return heel strike and toe-off, or all the scored events if neither is among them."""
-    scored = tuple(name for name, measures in scores.items() if "f1" in measures)
-    ranked = tuple(event for event in RANKED_EVENTS if event in scored)
-    return ranked or scored
 
 
 def _check_scores(scores: dict[str, Any], events: tuple[str, ...], counts: FloatArray) -> None:

@@ -173,6 +173,12 @@ def _stride_events_s(rows: pd.DataFrame, tolerance_ms: float) -> FloatArray:
     return np.stack([strides_s, partners_s], axis=2)
 
 
+def ranked_events(scores: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return heel strike and toe-off, or all the events in a result's `scores` if neither is among them."""
+    scored = tuple(name for name, measures in scores.items() if "f1" in measures)
+    return tuple(event for event in RANKED_EVENTS if event in scored) or scored
+
+
 def headline(scores: Mapping[str, Any]) -> float | None:
     """Return the mean `f1_area` of HS and TO in a result's `scores`, or of any other events if neither has one.
 

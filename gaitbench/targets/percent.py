@@ -9,8 +9,9 @@ from scipy.signal import lfilter
 
 from gaitbench.data.features import Output
 from gaitbench.recording import FloatArray, Recording
+from gaitbench.scoring.matching import TOLERANCE_MS, is_hit
 from gaitbench.scoring.signals import percent_scores
-from gaitbench.strides import cycle_fraction, phase_of
+from gaitbench.strides import cycle_fraction, phase_of, strides
 from gaitbench.targets.base import DecodedEvent, Decoder, SignalScores, event_times_s, times_and_values, trusted_strides
 from gaitbench.targets.picking import PickedTarget, last_events
 
@@ -19,6 +20,9 @@ from gaitbench.targets.picking import PickedTarget, last_events
 APPROACH_S = 0.1
 # A sawtooth falls from 1 to 0 at heel strike, which is timed where it passes halfway.
 WRAP_LEVEL = 0.5
+# Toe-off is learned if one fixed place would hit under this share of the training strides. It hits over 0.55 in every
+# public dataset of walking, patients included, and under 0.1 where walking and running are mixed.
+LEAST_FIXED_HITS = 0.4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +33,8 @@ class Percent(PickedTarget):
         coding: `sawtooth` is one column for each leg, which rises from 0 to 1. `sincos` is the sine and cosine of that
             place as an angle, which have no jump at heel strike.
         toe_off: The place of toe-off, from 0 to 1. `prepared` sets it to the training people's mean.
+        learn_toe_off: Whether each leg has one more column, a sine that rises through zero at each stride's own
+            toe-off. With None, `prepared` turns it on where no one place suits the training people.
 
     >>> events = {("HS", "left"): [0.0, 1.0]}
     >>> walk = Recording(signals=np.zeros((5, 6)), rate_hz=4, side="left", events=events)
@@ -38,23 +44,31 @@ class Percent(PickedTarget):
 
     coding: Literal["sincos", "sawtooth"] = "sincos"
     toe_off: float = 0.6
+    learn_toe_off: bool | None = False
 
     can_give = ("HS", "TO")
     needs = ("HS",)
 
     def prepared(self, train: Sequence[Recording]) -> Self:
-        """Also set `toe_off`, if the recordings label any."""
+        """Also set `toe_off`, if the recordings label any, and settle `learn_toe_off`."""
         target = super().prepared(train)
-        starts_s, toe_offs_s, ends_s = np.vstack(trusted_strides(train, target.legs)).T
-        stance_shares = (toe_offs_s - starts_s) / (ends_s - starts_s)
-        stance_shares = stance_shares[np.isfinite(toe_offs_s)]
-        return replace(target, toe_off=float(stance_shares.mean())) if len(stance_shares) else target
+        strides_s = np.vstack(trusted_strides(train, target.legs))
+        starts_s, toe_offs_s, ends_s = strides_s[np.isfinite(strides_s[:, 1])].T
+        if not len(starts_s):
+            return replace(target, learn_toe_off=False)
+        toe_off = float(((toe_offs_s - starts_s) / (ends_s - starts_s)).mean())
+        learn = self.learn_toe_off
+        if learn is None:
+            errors_s = starts_s + toe_off * (ends_s - starts_s) - toe_offs_s
+            learn = bool(is_hit(errors_s, TOLERANCE_MS).mean() < LEAST_FIXED_HITS)
+        return replace(target, toe_off=toe_off, learn_toe_off=learn and "TO" in target.events)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """For each leg, its sine and cosine or its sawtooth."""
+        """For each leg, its sine and cosine or its sawtooth. Then each leg's toe-off, if that is learned."""
         parts = ("sin", "cos") if self.coding == "sincos" else ("cycle",)
-        return tuple(f"{part}_{leg}" for leg in self.legs for part in parts)
+        toe_offs = [f"TO_{leg}" for leg in self.legs if self.learn_toe_off]
+        return (*(f"{part}_{leg}" for leg in self.legs for part in parts), *toe_offs)
 
     def reference(self, recording: Recording, times_s: FloatArray) -> FloatArray:
         """Return the (samples, legs) true place in the cycle at these times, from 0 to 1. It is NaN outside strides."""
@@ -63,13 +77,19 @@ class Percent(PickedTarget):
     def encode(self, recording: Recording, times_s: FloatArray) -> FloatArray:
         """Give the true place in the cycle, in this target's coding."""
         fraction = self.reference(recording, times_s)
-        if self.coding == "sawtooth":
-            return fraction
-        angle = 2 * np.pi * fraction
-        return np.stack([np.sin(angle), np.cos(angle)], axis=2).reshape(len(times_s), -1)
+        coded = fraction
+        if self.coding == "sincos":
+            angle = 2 * np.pi * fraction
+            coded = np.stack([np.sin(angle), np.cos(angle)], axis=2).reshape(len(times_s), -1)
+        if not self.learn_toe_off:
+            return coded
+        toe_offs = np.column_stack([_stance_share(recording, leg, times_s) for leg in self.legs])
+        return np.hstack([coded, np.sin(2 * np.pi * (fraction - toe_offs))])
 
     def fraction(self, outputs: FloatArray) -> FloatArray:
         """Return the (samples, legs) place in the cycle, from 0 to 1, that (samples, columns) outputs stand for."""
+        if self.learn_toe_off:
+            outputs = outputs[:, : -len(self.legs)]
         if self.coding == "sawtooth":
             return outputs.clip(0, 1)
         sines = outputs[:, 0::2]
@@ -107,7 +127,9 @@ class Percent(PickedTarget):
         offsets = np.zeros(len(self.slots))
         for slot, (event, leg) in enumerate(self.slots):
             leg_number = self.legs.index(leg)
-            if self.coding == "sincos":
+            if event == "TO" and self.learn_toe_off:
+                weights[self.columns.index(f"TO_{leg}"), slot] = 1
+            elif self.coding == "sincos":
                 # sin(angle - event_angle) = sin(angle) cos(event_angle) - cos(angle) sin(event_angle)
                 event_angle = 2 * np.pi * self.toe_off if event == "TO" else 0.0
                 weights[2 * leg_number, slot] = np.cos(event_angle)
@@ -127,6 +149,13 @@ class Percent(PickedTarget):
 
     def decoder(self, rate_hz: float) -> Decoder:
         return CrossingDecoder(self, rate_hz)
+
+
+def _stance_share(recording: Recording, leg: str, times_s: FloatArray) -> FloatArray:
+    """The place of toe-off in the stride that began last before each time. It is NaN if that stride has none."""
+    starts_s, offs_s, ends_s = strides(event_times_s(recording, "HS", leg), event_times_s(recording, "TO", leg)).T
+    shares = np.append(np.nan, (offs_s - starts_s) / (ends_s - starts_s))
+    return shares[np.searchsorted(starts_s, times_s, side="right")]
 
 
 class CrossingDecoder:

@@ -56,6 +56,12 @@ def test_a_fit_prints_a_short_summary_that_says_its_data_is_simulated(command):
     assert len(command.stdout.splitlines()) < 20
 
 
+def test_a_fit_prints_the_figure_that_ranks(command, out):
+    scores = result_in(out)["scores"]
+    area = (scores["HS"]["f1_area"] + scores["TO"]["f1_area"]) / 2
+    assert f"F1 area {area:.3f}: the mean over HS and TO, which ranks the leaderboard" in command.stdout
+
+
 def test_the_output_folder_holds_just_the_runs_files(out):
     names = {path.name for path in out.iterdir()}
     assert names == {"result.json", "matches.csv", "detector.safetensors", "detections.png", "wandb"}

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from gaitbench.data.features import Stretch
+from gaitbench.datasets import synthetic
+from gaitbench.scoring.matching import count_rows, match_rows
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS
 from gaitbench.targets.force import EventsAndForce, Force
 from gaitbench.targets.peaks import Peaks
@@ -29,6 +31,8 @@ def perfect_signal_scores(target):
         (Stance(), 10),
         (Percent(), 15),
         (Percent(coding="sawtooth"), 15),
+        (Percent(learn_toe_off=True), 10),
+        (Percent(coding="sawtooth", learn_toe_off=True), 10),
         (Force(), 25),
     ],
 )
@@ -41,6 +45,24 @@ def test_decoding_undoes_encoding(target, most_mae_ms):
     for event in target.events:
         assert scores[event]["f1"] == 1, event
         assert scores[event]["mae_ms"] < most_mae_ms, event
+
+
+def test_percent_finds_the_toe_offs_of_both_gaits_where_people_walk_and_run():
+    *walks, run = synthetic.load(site="waist", people=1, duration_s=10)
+    assert Percent(learn_toe_off=None).prepared(walks).learn_toe_off is False
+
+    def toe_off_f1(learn_toe_off, recording):
+        target = Percent(learn_toe_off=learn_toe_off).prepared([walks[1], run])
+        decoder = target.decoder(recording.rate_hz)
+        found = decoder.push(np.nan_to_num(target.encode(recording, recording.times_s))) + decoder.finish()
+        detected_s = np.array([event.index / 100 for event in found if (event.event, event.leg) == ("TO", "left")])
+        rows = match_rows(reference_s=recording.events["TO", "left"], detected_s=detected_s, trusted=recording.trusted)
+        n_reference, n_detected, n_hits = count_rows(rows, 65)
+        return 2 * n_hits / (n_reference + n_detected)
+
+    for recording in (walks[1], run):
+        assert toe_off_f1(None, recording) > 0.85
+        assert toe_off_f1(False, recording) < 0.2
 
 
 def test_tau_is_the_mean_fifth_percentile_of_stride_time():
