@@ -9,20 +9,28 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
+    from gaitbench.experiment.data import load
+    from gaitbench.experiment.data_module import GaitDataModule
     from gaitbench.experiment.run import fit
+    from gaitbench.models.base import Model
     from gaitbench.readers.read import read
     from gaitbench.recording import Recording
     from gaitbench.scoring.files import score
+    from gaitbench.scoring.metrics import EventF1
     from gaitbench.study.run import run_study
 
 __version__ = "0.1.0"
-__all__ = ["Detector", "Recording", "fit", "read", "run_study", "score"]
+__all__ = ["Detector", "EventF1", "GaitDataModule", "Model", "Recording", "fit", "load", "read", "run_study", "score"]
 
 # The module that defines each public name.
 _MODULE_OF = {
     "Detector": "detector",
+    "EventF1": "scoring.metrics",
+    "GaitDataModule": "experiment.data_module",
+    "Model": "models.base",
     "Recording": "recording",
     "fit": "experiment.run",
+    "load": "experiment.data",
     "read": "readers.read",
     "run_study": "study.run",
     "score": "scoring.files",

@@ -2,7 +2,8 @@
 
 import inspect
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from typing import Annotated, Any
@@ -21,6 +22,22 @@ Share = Annotated[float, Field(gt=0, le=1)]
 
 # These keys of a section say what is built and what it is called. They are not passed to it.
 _NOT_ARGUMENTS = ("_target_", "name")
+_GIVEN_CLASSES: dict[str, type] = {}  # by import path
+
+
+def import_path(given: type) -> str:
+    """Return the `_target_` that names a class."""
+    return f"{given.__module__}.{given.__qualname__}"
+
+
+@contextmanager
+def locatable(given: type) -> Iterator[None]:
+    """Within the block, `locate` finds this very class, even if it was defined in a function, or again since."""
+    _GIVEN_CLASSES[import_path(given)] = given
+    try:
+        yield
+    finally:
+        _GIVEN_CLASSES.pop(import_path(given), None)
 
 
 def locate(dotted: str) -> Any:
@@ -29,6 +46,8 @@ def locate(dotted: str) -> Any:
     >>> locate("fractions.Fraction")
     <class 'fractions.Fraction'>
     """
+    if dotted in _GIVEN_CLASSES:
+        return _GIVEN_CLASSES[dotted]
     path = PARTS.get(stable_name(dotted), dotted)
     module, _, name = path.rpartition(".")
     try:

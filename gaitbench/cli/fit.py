@@ -29,15 +29,18 @@ def run(options: argparse.Namespace) -> None:
     """Fit and print one run, or with `-m` each of several. With `--cfg`, only print their configs."""
     import yaml
 
+    from gaitbench.errors import InputError
     from gaitbench.experiment.config import rerun, resolve
     from gaitbench.experiment.overrides import expand
-    from gaitbench.experiment.result_format import read_result
+    from gaitbench.experiment.result_format import is_external, read_result
     from gaitbench.experiment.sharing import with_paths_found
     from gaitbench.files import refuse_overwrite
 
     runs = expand(options.overrides) if options.multirun else [options.overrides]
     if options.saved:
         saved = read_result(options.saved)
+        if is_external(saved):
+            raise InputError(f"{options.saved}: has no model to fit, since its events were entered. Use rescore.")
         configs = [with_paths_found(rerun(saved["config"], overrides), options.saved) for overrides in runs]
         saved_overrides = saved["overrides"]
     else:

@@ -2,6 +2,7 @@
 
 gaitbench leaderboard results
 gaitbench leaderboard runs --format html -o leaderboard.html
+gaitbench leaderboard results/matched --table "waist live matched" --columns "F1 area,HS F1,live" -o waist.tex
 """
 
 import argparse
@@ -33,6 +34,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     page.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
     page.add_argument("--frontier", action="store_true", help="show accuracy against cost on a microcontroller")
     page.add_argument("--personal", action="store_true", help="show what each model gains from a wearer's own strides")
+    page.add_argument("--people", action="store_true", help="give each test person's scores, as CSV")
+    paper = parser.add_argument_group("one table, for a paper")
+    paper.add_argument("--table", metavar="WORDS", help="words of the table's title, or its number")
+    paper.add_argument("--rows", nargs="+", default=[], metavar="NAME", help="show only these rows")
+    paper.add_argument(
+        "--columns", nargs="+", default=[], metavar="TITLE", help="show only these columns, in this order"
+    )
+    paper.add_argument("--label", help="the table's label in LaTeX")
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
     parser.add_argument(
         "--wandb", choices=["offline", "online"], nargs="?", const="offline", help="also log W&B tables"
@@ -54,6 +63,7 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(f"{options.folder}: holds no finished result to rank. Run gaitbench fit or benchmark first.")
 
     output_format = _output_format(options)
+    _check_choices(output_format, options)
     if options.everyday:
         _write_everyday(boards, output_format, options)
     elif options.matched:
@@ -82,23 +92,55 @@ def _check_outputs(options: argparse.Namespace) -> None:
 def _output_format(options: argparse.Namespace) -> str:
     if options.format:
         return options.format
-    if options.output:
-        return FORMAT_BY_SUFFIX.get(options.output.suffix.lower(), "terminal")
-    return "terminal"
+    default = "csv" if options.people else "terminal"
+    return FORMAT_BY_SUFFIX.get(options.output.suffix.lower(), default) if options.output else default
+
+
+def _check_choices(output_format: str, options: argparse.Namespace) -> None:
+    from gaitbench.errors import InputError
+
+    if options.people and output_format != "csv":
+        raise InputError("--people is written as CSV. Name the output .csv, or leave out --format.")
+    if (options.rows or options.columns) and output_format in ("csv", "html"):
+        raise InputError("--rows and --columns are for the terminal, md and latex. Choose one of those.")
+    if options.table and (output_format == "html" or (options.everyday and output_format == "csv")):
+        raise InputError(f"this {output_format} holds every table. Leave out --table, or choose md or latex.")
+    if options.label and output_format != "latex":
+        raise InputError("--label is for LaTeX. Name the output .tex, or pass --format latex.")
+
+
+def _chosen_table(titles: list[str], options: argparse.Namespace) -> int | None:
+    """Return the index of the one table that is asked for, or None for all of them."""
+    from gaitbench.errors import InputError
+    from gaitbench.leaderboard.selection import choose_table
+
+    if options.table:
+        return choose_table(titles, options.table)
+    if not (options.rows or options.columns or options.label):
+        return None
+    if len(titles) > 1:
+        raise InputError(f"--rows, --columns and --label are for one table, of {len(titles)}. Choose it with --table.")
+    return 0
 
 
 def _write_boards(boards: list["Board"], left_out: list[str], output_format: str, options: argparse.Namespace) -> None:
-    _write_or_print(_boards_as_text(boards, left_out, output_format), options.output)
+    from gaitbench.leaderboard.selection import narrowed_board
+
+    all_boards = boards
+    chosen = _chosen_table([f"{board.heading} {board.study}".strip() for board in boards], options)
+    if chosen is not None:
+        boards = [narrowed_board(boards[chosen], options.rows, options.columns)]
+    _write_or_print(_boards_as_text(boards, all_boards, left_out, output_format, options), options.output)
     if options.figure:
         from gaitbench.errors import InputError
         from gaitbench.files import save_figure
         from gaitbench.leaderboard.figures.one_board import accuracy_against_cost
 
-        if not boards[0].events:
+        figure = accuracy_against_cost(boards[0]) if boards[0].events else None
+        if figure is None:
             raise InputError(
-                f"{options.folder}: its first table has no events, so no F1 area to draw. Leave out --figure."
+                f"{options.folder}: its first table has no events, or no times to fit, to draw. Leave out --figure."
             )
-        figure = accuracy_against_cost(boards[0])
         figure.suptitle(boards[0].title, parse_math=False, fontsize="medium")
         save_figure(figure, options.figure)
     if options.wandb:
@@ -108,7 +150,14 @@ def _write_boards(boards: list["Board"], left_out: list[str], output_format: str
         log_tables([boards_as_frame([board]) for board in boards], options.folder, options.wandb)
 
 
-def _boards_as_text(boards: list["Board"], left_out: list[str], output_format: str) -> str:
+def _boards_as_text(
+    boards: list["Board"],
+    all_boards: list["Board"],
+    left_out: list[str],
+    output_format: str,
+    options: argparse.Namespace,
+) -> str:
+    from gaitbench.leaderboard.comparisons import named_contrasts
     from gaitbench.leaderboard.formats import csv, latex, markdown, terminal
 
     if output_format == "terminal":
@@ -116,9 +165,10 @@ def _boards_as_text(boards: list["Board"], left_out: list[str], output_format: s
     if output_format == "md":
         return markdown.boards_as_markdown(boards, left_out)
     if output_format == "csv":
-        return csv.boards_as_csv(boards)
+        return csv.people_as_csv(boards) if options.people else csv.boards_as_csv(boards)
     if output_format == "latex":
-        return latex.boards_as_latex(boards, left_out)
+        # A contrast is corrected together with those of the tables that are not shown.
+        return latex.boards_as_latex(boards, left_out, named_contrasts(all_boards), options.label)
     from gaitbench.leaderboard.formats import html  # only this format needs matplotlib
 
     return html.boards_as_html(boards, left_out)
@@ -129,10 +179,10 @@ def _write_everyday(boards: list["Board"], output_format: str, options: argparse
     from gaitbench.files import csv_text, save_figure
     from gaitbench.leaderboard import everyday
     from gaitbench.leaderboard.figures.everyday_map import everyday_figure
-    from gaitbench.leaderboard.formats import csv, markdown, terminal
+    from gaitbench.leaderboard.formats import csv
 
-    if output_format not in ("terminal", "md", "csv") or options.wandb:
-        raise InputError("--everyday is written as terminal, md or csv, and drawn with --figure. Choose one of those.")
+    if output_format == "html" or options.wandb:
+        raise InputError("--everyday is written as terminal, md, latex or csv, and drawn with --figure. Choose one.")
     scores = everyday.condition_scores(boards)
     if scores.empty:
         raise InputError(f"{options.folder}: no result was tested beyond its own walks. Run benchmark suite=everyday.")
@@ -141,10 +191,8 @@ def _write_everyday(boards: list["Board"], output_format: str, options: argparse
     titled_texts = [(grid.title, grid.text) for grid in grids]
     if output_format == "csv":
         text = csv_text(scores, float_format=csv.FLOAT_FORMAT)
-    elif output_format == "md":
-        text = markdown.grids_as_markdown("Who breaks where", titled_texts, everyday.LEGEND)
     else:
-        text = terminal.grids_as_terminal(titled_texts, everyday.LEGEND)
+        text = _grids_as_text("Who breaks where", titled_texts, everyday.LEGEND, options)
     _write_or_print(text, options.output)
     if options.figure:
         save_figure(everyday_figure(grids), options.figure)
@@ -165,7 +213,7 @@ def _write_matched(boards: list["Board"], output_format: str, options: argparse.
         if figure is None:
             raise InputError(f"{options.folder}: no track varies its amount of training. Leave out --figure.")
         save_figure(figure, options.figure)
-    _write_or_print(_grids_as_text("Matched models", grids, matched.LEGEND, output_format), options.output)
+    _write_or_print(_grids_as_text("Matched models", grids, matched.LEGEND, options), options.output)
 
 
 def _write_frontier(boards: list["Board"], output_format: str, options: argparse.Namespace) -> None:
@@ -184,9 +232,11 @@ def _write_frontier(boards: list["Board"], output_format: str, options: argparse
         )
     for name in frontier.unmeasured(boards):
         complain(f"left out {name}: its cost on the device was not measured. Run benchmarks/frontier.py.")
+    for name in frontier.of_no_family(measured):
+        complain(f"{name} is in no contrast: its class states no family. Set family = 'reservoir' or 'network' in it.")
     if options.figure:
         save_figure(frontier_figure(measured), options.figure)
-    text = _grids_as_text("Accuracy against cost", frontier.grids(measured), frontier.LEGEND, output_format)
+    text = _grids_as_text("Accuracy against cost", frontier.grids(measured), frontier.LEGEND, options)
     _write_or_print(text, options.output)
 
 
@@ -203,20 +253,28 @@ def _write_personal(boards: list["Board"], output_format: str, options: argparse
         raise InputError(f"{options.folder}: no result was adapted to its test people. Run benchmark suite=personal.")
     if options.figure:
         save_figure(personal_figure(panels), options.figure)
-    text = _grids_as_text("Learning one wearer", personal.grids(panels), personal.LEGEND, output_format)
+    text = _grids_as_text("Learning one wearer", personal.grids(panels), personal.LEGEND, options)
     _write_or_print(text, options.output)
 
 
 def _refuse_other_formats(flag: str, output_format: str, options: argparse.Namespace) -> None:
     from gaitbench.errors import InputError
 
-    if output_format not in ("terminal", "md") or options.wandb:
-        raise InputError(f"{flag} is written as terminal or md. Without it, the other formats hold the same boards.")
+    if output_format not in ("terminal", "md", "latex") or options.wandb:
+        raise InputError(f"{flag} is written as terminal, md or latex. Without it, any format holds the same boards.")
 
 
-def _grids_as_text(title: str, grids: list[tuple[str, "DataFrame"]], legend: str, output_format: str) -> str:
-    from gaitbench.leaderboard.formats import markdown, terminal
+def _grids_as_text(title: str, grids: list[tuple[str, "DataFrame"]], legend: str, options: argparse.Namespace) -> str:
+    from gaitbench.leaderboard.formats import latex, markdown, terminal
+    from gaitbench.leaderboard.selection import narrowed_grid
 
+    chosen = _chosen_table([name for name, _ in grids], options)
+    if chosen is not None:
+        name, grid = grids[chosen]
+        grids = [(name, narrowed_grid(grid, options.rows, options.columns))]
+    output_format = _output_format(options)
+    if output_format == "latex":
+        return latex.grids_as_latex(grids, legend, options.label)
     if output_format == "md":
         return markdown.grids_as_markdown(title, grids, legend)
     return terminal.grids_as_terminal(grids, legend)

@@ -24,6 +24,8 @@ COMMANDS = {
     "benchmark": "run a suite of fits, resumably",
     "sweep": "search settings with a W&B sweep file, with no server",
     "leaderboard": "rank the results in a folder",
+    "enter": "make a result from events that were predicted elsewhere",
+    "rescore": "score the events that results have kept, with no training",
     "inspect": "show how a sensor file is read",
     "predict": "find gait events in sensor files",
     "study": "analyse a folder of many people's recordings, resumably",

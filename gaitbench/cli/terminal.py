@@ -14,7 +14,7 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
-from gaitbench.experiment.result_format import caveats
+from gaitbench.experiment.result_format import EXTERNAL_CAVEAT, caveats, is_external
 from gaitbench.progress import Progress
 from gaitbench.scoring.events import headline, ranked_events
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS
@@ -115,7 +115,7 @@ def print_result(result: Mapping[str, Any]) -> None:
     out = console()
 
     out.print(_heading(result, "test" if was_tested else "validation"), style="bold")
-    for caveat in caveats(data):
+    for caveat in caveats(data) + [EXTERNAL_CAVEAT] * is_external(result):
         out.print(f"! {caveat}", style="yellow")
     if not was_tested:
         out.print("! validation scores: they tuned the detector, so they flatter it", style="yellow")
@@ -131,7 +131,8 @@ def print_result(result: Mapping[str, Any]) -> None:
     for line in _rest_lines(conditions) + _outside_cohort_lines(conditions):
         out.print(line)
     out.print(f"Reference: {data['reference']}")
-    out.print(_cost_line(result["cost"]))
+    if not is_external(result):
+        out.print(_cost_line(result["cost"]))
     out.print(f"Saved in {out_folder}")
     print_sync(Path(out_folder))
 
@@ -148,7 +149,7 @@ def _heading(result: Mapping[str, Any], part: str) -> str:
     for fold in result["folds"]:
         people.update(fold[part])
     noun = "person" if len(people) == 1 else "people"
-    has_events = result["validation"]["f1_area"] is not None
+    has_events = result["validation"]["f1_area"] is not None or is_external(result)
     tolerance = f", within {result['protocol']['tolerance_ms']:g} ms" if has_events else ""
     return (
         f"{config['model']['name']} on {data['name']} ({data['site']}), split={config['split']['name']}: "
@@ -210,4 +211,5 @@ def _cost_line(cost: Mapping[str, Any]) -> str:
     timing = f"live, look-ahead {cost['look_ahead_ms']:.0f} ms" if cost["live"] else "offline"
     if cost["delay_ms"]:
         timing += f", median delay {cost['delay_ms']['median']:.0f} ms"
-    return f"Cost: {cost['trained_parameters']:,} trained parameters, {fit}; {timing}"
+    size = "" if cost["trained_parameters"] is None else f"{cost['trained_parameters']:,} trained parameters, "
+    return f"Cost: {size}{fit}; {timing}"

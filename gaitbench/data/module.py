@@ -41,6 +41,7 @@ class GaitData(pl.LightningDataModule):
             draw in each epoch, and a reservoir gets one draw beside the recordings themselves.
         copies: How many rotated copies a reservoir gets or, with `clips`, how many times as long as the labelled
             walking its draw is.
+        pairs: Whether a network's batches are `as_pair` gives them, for a user's LightningModule.
         seed: Seeds the order of the windows, the rotations and the clips.
 
     Attributes:
@@ -62,6 +63,7 @@ class GaitData(pl.LightningDataModule):
         augment: Augment | None = None,
         clips: Clips | None = None,
         copies: int = 0,
+        pairs: bool = False,
         seed: int = 0,
     ) -> None:
         super().__init__()
@@ -71,6 +73,7 @@ class GaitData(pl.LightningDataModule):
         self.augment = augment
         self.clips = clips
         self.copies = copies
+        self.pairs = pairs
         self.seed = seed
         self.rate_hz = features.rate_hz
         self._make_examples = partial(
@@ -113,7 +116,9 @@ class GaitData(pl.LightningDataModule):
         else:
             steps = windows.steps(self.batch_size)
         # A fixed seed and epoch give the same windows at every check, and in every process.
-        return Batches(lambda epoch: windows, size=self.batch_size, steps=steps, seed=0, current_epoch=lambda: 0)
+        return Batches(
+            lambda epoch: windows, size=self.batch_size, steps=steps, seed=0, current_epoch=lambda: 0, pairs=self.pairs
+        )
 
     def whole_sequences(self) -> Sequences:
         """Return a closed-form model's one batch: every example, with its augmented copies."""
@@ -148,6 +153,7 @@ class GaitData(pl.LightningDataModule):
             rank=trainer.global_rank if trainer else 0,
             n_processes=n_processes,
             augment=self.augment,
+            pairs=self.pairs,
         )
 
     def _rotated_copies(self, examples: list[Example]) -> list[Example]:

@@ -111,6 +111,7 @@ class Batches:
         rank: The number of this process, from 0.
         n_processes: How many processes train together. All make the same draw, and each takes its share.
         augment: If given, rotates each window.
+        pairs: Whether to give each batch `as_pair`.
     """
 
     def __init__(
@@ -124,6 +125,7 @@ class Batches:
         rank: int = 0,
         n_processes: int = 1,
         augment: Augment | None = None,
+        pairs: bool = False,
     ) -> None:
         self.windows_of_epoch = windows_of_epoch
         self.size = size
@@ -133,11 +135,12 @@ class Batches:
         self.rank = rank
         self.n_processes = n_processes
         self.augment = augment
+        self.pairs = pairs
 
     def __len__(self) -> int:
         return self.steps
 
-    def __iter__(self) -> Iterator[Batch]:
+    def __iter__(self) -> Iterator[tuple[Tensor, ...]]:
         epoch = self.current_epoch()
         rng = np.random.default_rng([self.seed, epoch])
         windows = self.windows_of_epoch(epoch)
@@ -149,4 +152,10 @@ class Batches:
             for inputs, targets, weights in windows.batches(chosen_here[start : start + BATCHES_AT_ONCE]):
                 if self.augment:
                     self.augment(inputs.numpy(), rng)  # in place: the array shares the tensor's memory
-                yield inputs, targets, weights
+                yield as_pair((inputs, targets, weights)) if self.pairs else (inputs, targets, weights)
+
+
+def as_pair(batch: Batch) -> tuple[Tensor, Tensor]:
+    """Return the inputs and the targets, which are NaN where unknown. With one step, they are (windows, outputs)."""
+    inputs, targets, weights = batch
+    return inputs, targets.masked_fill(weights == 0, torch.nan).squeeze(1)

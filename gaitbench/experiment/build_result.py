@@ -11,6 +11,7 @@ from gaitbench.data.splits import Fold
 from gaitbench.experiment.cross_validation import Outcome
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.result_format import FORMAT, PROTOCOL
+from gaitbench.models.base import in_torch
 from gaitbench.provenance import code_version, commit, machine, versions
 from gaitbench.recording import Recording
 from gaitbench.scoring.events import Scores, headline
@@ -23,19 +24,9 @@ SAME_PERSON_SPLITS = ("within", "trials")
 def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str, Any]:
     """Return the content of a run's result.json."""
     test = outcome.test
-    result = {
-        "format": FORMAT,
-        "key": plan.key,
-        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "overrides": list(overrides),
-        "config": plan.config,
-        "protocol": {"version": PROTOCOL, "tolerance_ms": TOLERANCE_MS},
-        "data": _data(plan, outcome),
+    result = describe_run(plan, overrides, sided="unknown" not in outcome.shown.detector.target.legs) | {
+        "family": in_torch(outcome.shown.detector.model).family,
         "folds": outcome.folds,
-        "versions": versions(),
-        "commit": commit(),
-        "code": code_version(),
-        "machine": machine() | {"threads": torch.get_num_threads()},
         "cost": _cost(plan, outcome),
         "scores": test.scores() if test else {},
         "subjects": test.per_subject() if test else {},
@@ -48,11 +39,28 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
     if outcome.sideless:
         result["sideless"] = outcome.sideless.content()
     if test and plan.config["paper_modes"]:
-        result["paper_modes"] = paper_scores(test.events.table(), test.events.events, test.output_errors)
+        result["paper_modes"] = paper_scores(test.table(), test.events, test.output_errors)
     return result
 
 
-def _data(plan: Plan, outcome: Outcome) -> dict[str, Any]:
+def describe_run(plan: Plan, overrides: Sequence[str], *, sided: bool) -> dict[str, Any]:
+    """Return the part of a result that says what was run, on which data, and by which code."""
+    return {
+        "format": FORMAT,
+        "key": plan.key,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "overrides": list(overrides),
+        "config": plan.config,
+        "protocol": {"version": PROTOCOL, "tolerance_ms": TOLERANCE_MS},
+        "data": _data(plan) | {"sided": sided},
+        "versions": versions(),
+        "commit": commit(),
+        "code": code_version(),
+        "machine": machine() | {"threads": torch.get_num_threads()},
+    }
+
+
+def _data(plan: Plan) -> dict[str, Any]:
     """What the data was, and the facts that must stand as caveats beside its scores."""
     scored = _scored_recordings(plan)
     same_person = plan.config["split"]["name"] in SAME_PERSON_SPLITS or any(map(_tests_a_known_person, plan.folds))
@@ -66,7 +74,6 @@ def _data(plan: Plan, outcome: Outcome) -> dict[str, Any]:
         "simulated": any(recording.simulated for recording in plan.recordings),
         "circular": any(recording.circular for recording in scored),
         "same_person": same_person,
-        "sided": "unknown" not in outcome.shown.detector.target.legs,
     }
 
 
@@ -130,4 +137,4 @@ def _cost(plan: Plan, outcome: Outcome) -> dict[str, Any]:
 
 def _greatest(folds: Sequence[dict[str, Any]], key: str) -> Any:
     """The greatest value over the folds, or None for a model that does not state it."""
-    return None if folds[0][key] is None else max(fold[key] for fold in folds)
+    return None if any(fold[key] is None for fold in folds) else max(fold[key] for fold in folds)

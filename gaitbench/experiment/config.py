@@ -7,6 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, cast
 
+import yaml
 from hydra import compose, initialize_config_module
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import OmegaConf
@@ -34,7 +35,12 @@ def options(group: str) -> list[str]:
     return sorted(name.removesuffix(".yaml") for name in choices)
 
 
-def resolve(overrides: Sequence[str], config_dir: str | Path | None = None) -> Config:
+def published_people() -> dict[str, list[Any]]:
+    """Return the people behind the published results, by dataset."""
+    return dict(yaml.safe_load(files("gaitbench.configs").joinpath("suite/_people.yaml").read_bytes()))
+
+
+def resolve(overrides: Sequence[str], config_dir: str | os.PathLike[str] | None = None) -> Config:
     """Compose the config of one run.
 
     It is plain nested dicts, with every `${…}` filled in. Each group gains a `name`, the option that was chosen.
@@ -100,7 +106,7 @@ def lower_learning_rate(model: dict[str, Any], overrides: Sequence[str]) -> None
         model["learning_rate"] = FINE_TUNING_RATE
 
 
-def _composed(overrides: Sequence[str], config_dir: str | Path | None) -> Config:
+def _composed(overrides: Sequence[str], config_dir: str | os.PathLike[str] | None) -> Config:
     arguments = [for_hydra(override) for override in overrides]
     if config_dir is not None:
         arguments.append(_search_path_override(config_dir))
@@ -111,11 +117,11 @@ def _composed(overrides: Sequence[str], config_dir: str | Path | None) -> Config
     for group in GROUPS:
         if not isinstance(config.get(group), dict):
             raise InputError(f"{group} is not set. Choose from: {', '.join(options(group))}.")
-        config[group] = {"name": choices[group], **config[group]}
+        config[group] = {"name": choices.get(group), **config[group]}
     return cast(Config, config)
 
 
-def _search_path_override(config_dir: str | Path) -> str:
+def _search_path_override(config_dir: str | os.PathLike[str]) -> str:
     folder = os.path.expanduser(config_dir)
     if not Path(folder).is_dir():
         raise InputError(f"{folder}: no such folder. --config-dir is the folder that holds model/.")

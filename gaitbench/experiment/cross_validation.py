@@ -1,8 +1,10 @@
 """Training and scoring every fold of a plan."""
 
 import json
+import shutil
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ import pandas as pd
 from gaitbench.data.features import Output
 from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
+from gaitbench.errors import InputError
 from gaitbench.experiment.evaluation import Sideless, Tally, add_found, add_outside, add_stresses
 from gaitbench.experiment.personal import PersonalScores
 from gaitbench.experiment.plan import Plan
@@ -20,11 +23,13 @@ from gaitbench.files import write_json
 from gaitbench.models.base import in_torch
 from gaitbench.models.rules.rule import Rule
 from gaitbench.models.shared_sums import SharedSums
+from gaitbench.parts import PARTS, stable_name
 from gaitbench.progress import Progress, part_of
 from gaitbench.recording import Recording, sees_both_legs
 from gaitbench.scoring.conditions import Conditions
-from gaitbench.training.curves import Log
-from gaitbench.training.fit_detector import Fitted, fit_detector
+from gaitbench.training.claims import check_claims, check_saved
+from gaitbench.training.curves import FoldLogger
+from gaitbench.training.fit_detector import Fitted, fit_detector, untrained
 
 # Test recordings are predicted this many at a time: a model can run them side by side, and memory holds the outputs of
 # only so many.
@@ -63,6 +68,7 @@ class Outcome:
         conditions: The test people's scores by condition.
         outside: The same for the outside datasets. Every fold's detector is scored on all of them.
         folds: Each fold's entry in result.json: its people, its notes and its cost.
+        found: The events of each test recording, with its name in the column `recording`.
         predicted_s: The seconds of test signal that were predicted.
         predict_cpu_s: The CPU seconds that this took.
     """
@@ -75,6 +81,7 @@ class Outcome:
     conditions: Conditions = field(default_factory=Conditions)
     outside: Conditions = field(default_factory=Conditions)
     folds: list[dict[str, Any]] = field(default_factory=list)
+    found: list[pd.DataFrame] = field(default_factory=list)
     predicted_s: float = 0.0
     predict_cpu_s: float = 0.0
 
@@ -88,7 +95,7 @@ def run_folds(
     plan: Plan,
     work: Path,
     progress: Progress,
-    log_of: Callable[[int], Log | None] = lambda fold: None,
+    logger_of: Callable[[int], FoldLogger | None] = lambda fold: None,
     trials: Path | None = None,
 ) -> Outcome:
     """Fit each fold in turn, and score it on its validation people and then on its test people.
@@ -97,16 +104,18 @@ def run_folds(
         plan: The run's plan.
         work: The folder for the folds' detectors, notes and checkpoints.
         progress: Is told of the whole run.
-        log_of: Takes a fold's number, and gives the place for its curves or None.
+        logger_of: Takes a fold's number, and gives the logger of its curves or None.
         trials: As for `fit_fold`.
     """
     shared = SharedSums() if plan.config["reuse"] and len(plan.folds) > 1 else None
+    if _is_users_model(plan) and "net" in plan.config["model"]:
+        _check_before_training(plan)
     outcome: Outcome | None = None
     for number, fold in enumerate(plan.folds):
         n_folds = len(plan.folds)
         of_fold = part_of(progress, number, number + FITTING_SHARE, n_folds, name=f"fold {number + 1}/{n_folds}")
         of_fold("fitting", 0, 1)
-        fitted = fit_fold(plan, number, work, shared, of_fold, log=log_of(number), trials=trials)
+        fitted = fit_fold(plan, number, work, shared, of_fold, logger=logger_of(number), trials=trials)
         detector = fitted.detector
 
         of_fold("scoring", 1, 1)
@@ -139,7 +148,7 @@ def fit_fold(
     progress: Progress,
     *,
     leader: bool = True,
-    log: Log | None = None,
+    logger: FoldLogger | None = None,
     trials: Path | None = None,
 ) -> Fitted:
     """Fit one fold into the folder `work`, or take it from there if an interrupted run finished it.
@@ -151,7 +160,7 @@ def fit_fold(
         shared: Ridge sums that are shared between folds, or None to share nothing.
         progress: Is told of the fit.
         leader: False in all but the first process of a fit in several. Only the leader saves the detector.
-        log: Where the curves go, if they are wanted. Tuning's trials log none.
+        logger: Where the curves go, if they are wanted. Tuning's trials log none.
         trials: A folder in which runs that differ in their seed share the scores of their tuning.
     """
     fold = plan.folds[number]
@@ -173,15 +182,44 @@ def fit_fold(
             checkpoint=checkpoint.with_stem(checkpoint.stem + trial_suffix),
             shared_sums=shared,
             progress=progress,
-            log=None if trial_suffix else log,
+            logger=None if trial_suffix else logger,
         )
 
     fitted = fit_tuned(plan, number, trials or work / "trials", fit) if plan.tuning.key else fit(plan, "")
     if leader:
+        with _starting_over_if_refused(work):
+            check_claims(fitted.detector, fold.validation[0])
         fitted.detector.save(detector_path, overwrite=True)
+        if _is_users_model(plan):
+            with _starting_over_if_refused(work):
+                check_saved(fitted.detector, detector_path, fold.validation[0])
         write_json(notes_path, fitted.notes)
         checkpoint.unlink(missing_ok=True)
     return fitted
+
+
+@contextmanager
+def _starting_over_if_refused(work: Path) -> Iterator[None]:
+    """The mended model must not resume from what the refused one learned."""
+    try:
+        yield
+    except InputError:
+        shutil.rmtree(work, ignore_errors=True)
+        raise
+
+
+def _is_users_model(plan: Plan) -> bool:
+    model = plan.config["model"]
+    sections = [section for section in (model, model.get("net")) if isinstance(section, dict)]
+    return any(stable_name(str(section.get("_target_"))) not in PARTS for section in sections)
+
+
+def _check_before_training(plan: Plan) -> None:
+    """A network's false claim mostly shows in its first weights, and so need not wait for hours of training."""
+    fold = plan.folds[0]
+    detector = untrained(plan, fold.train)
+    check_claims(detector, fold.validation[0])
+    in_torch(detector.model).cost()
 
 
 def _validation_predictions(fitted: Fitted, fold: Fold) -> list[Prediction]:
@@ -241,6 +279,7 @@ def _predict_unlabelled(detector: Detector, recordings: Sequence[Recording]) -> 
 
 def _add_test_prediction(outcome: Outcome, prediction: Prediction, fold_number: int) -> None:
     recording = prediction.recording
+    outcome.found.append(prediction.found.assign(recording=recording.name))
     outcome.predicted_s += recording.duration_s
     add_found(outcome.conditions, prediction.detector, recording, prediction.found)
     # With no step to hit, its errors are given per hour: in F1 they would depend on how long it is.

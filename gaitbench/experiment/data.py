@@ -7,12 +7,13 @@ names datasets that are only tested on. Each gets a `data` config of its own, at
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from gaitbench.data.splits import Fold, by_wearer, count_strides, part_trials
-from gaitbench.datasets.catalogue import names
+from gaitbench.datasets.catalogue import load_dataset, names, pool
 from gaitbench.datasets.location import dataset_folder
 from gaitbench.errors import InputError
-from gaitbench.experiment.config import Config, options, resolve
+from gaitbench.experiment.config import Config, options, published_people, resolve
 from gaitbench.experiment.overrides import as_override
 from gaitbench.readers.labels.manifest import manifest_in, read_manifest, with_forward_slashes
 from gaitbench.recording import ACC, CHANNELS, GYR, Recording
@@ -20,6 +21,28 @@ from gaitbench.settings import checked
 
 # No detector may learn from these datasets, or be tuned on them.
 TEST_ONLY = ("semiogram", "pyshoe")
+PUBLISHED = "published"  # as `data.subjects`, it stands for the people behind the published results
+
+
+def load(name: str, *, site: str | None = None, **settings: Any) -> list[Recording]:
+    """Return a dataset's recordings, with their reference. A public dataset is downloaded on first use.
+
+    Args:
+        name: The dataset, as in `gaitbench fit data=NAME`. docs/data.md describes each.
+        site: Where the sensor is worn. By default it is the dataset's usual site.
+        **settings: Any other `data.*` setting of a fit, such as `root`, `group`, `condition` or `subjects`.
+            `subjects="published"` keeps the people behind the published results.
+
+    >>> recordings = load("synthetic", site="waist", people=2, duration_s=8, condition="fast")
+    >>> [recording.name for recording in recordings]
+    ['sim01_fast', 'sim02_fast']
+    """
+    if "channels" in settings:
+        raise InputError("a recording comes with all its channels. Choose among them in fit, with data.channels.")
+    settings |= {"site": site} if site else {}
+    overrides = [as_override("data", name), *(as_override(f"data.{key}", value) for key, value in settings.items())]
+    configs, _ = data_configs(resolve(overrides), outside_names=[])
+    return pool([load_dataset(config) for config in configs])
 
 
 def data_configs(config: Config, outside_names: list[str]) -> tuple[list[Config], list[Config]]:
@@ -164,6 +187,9 @@ def _pooled_names(config: Config) -> list[str]:
 
 def _subjects_by_dataset(main: Config, further_names: list[str]) -> dict[str, list[str]]:
     """Sort `data.subjects` by dataset. `mobilised/HA001` is a person of mobilised, and `H1` one of the main dataset."""
+    if names(main["subjects"]) == [PUBLISHED] and main["name"] != "folder":
+        # Of a dataset that is not listed, the published results use everyone.
+        return {name: names(people) for name, people in published_people().items()}
     subjects_of: dict[str, list[str]] = {}
     for entry in names(main["subjects"]):
         dataset, _, subject = entry.partition("/")

@@ -16,7 +16,7 @@ from gaitbench.data.stresses import STRESSES
 from gaitbench.detector import Detector
 from gaitbench.recording import Events, Recording
 from gaitbench.scoring.conditions import Conditions
-from gaitbench.scoring.events import Scores, number, subject_scores
+from gaitbench.scoring.events import Scores, event_scores, number, subject_scores
 from gaitbench.scoring.matching import (
     TOLERANCE_MS,
     by_event_and_side,
@@ -25,7 +25,7 @@ from gaitbench.scoring.matching import (
     timing_errors_s,
     without_sides,
 )
-from gaitbench.scoring.metrics import EventScores, MeanScores
+from gaitbench.scoring.metrics import MeanScores
 
 # Events are paired this far apart to learn a bias: wide enough to see a bias that is itself beyond the tolerance.
 BIAS_TOLERANCE_MS = 200
@@ -37,15 +37,20 @@ class Tally:
     Args:
         events: The events to score.
         output_errors: Whether to collect the errors of the output itself too, which the paper modes need.
+        tolerance_ms: The greatest timing error of a hit.
 
     Attributes:
-        events: The metric that holds the match table.
+        events: The events to score.
         output_errors: By event, the `Target.output_errors` so far, or None if they are not collected.
         subjects: The people scored so far.
     """
 
-    def __init__(self, events: Sequence[str], *, output_errors: bool = False) -> None:
-        self.events = EventScores(events)
+    def __init__(
+        self, events: Sequence[str], *, output_errors: bool = False, tolerance_ms: float = TOLERANCE_MS
+    ) -> None:
+        self.tolerance_ms = tolerance_ms
+        self.events = list(events)
+        self._tables: list[pd.DataFrame] = []
         self.output_errors: dict[str, list[float]] | None = defaultdict(list) if output_errors else None
         self.subjects: set[str] = set()
         # Signal scores by their key in `scores`: over everyone, and for each subject.
@@ -74,23 +79,28 @@ class Tally:
         table = match_table(
             reference=reference,
             detected=detected,
-            events=[event for event in self.events.events if event in labelled],
+            events=[event for event in self.events if event in labelled],
             trusted=recording.trusted,
+            tolerance_ms=self.tolerance_ms,
             recording=recording.name,
             subject=recording.subject,
             fold=fold,
         )
-        self.events.update(table)
+        self._tables.append(table)
         self.subjects.add(recording.subject)
         return table
 
+    def table(self) -> pd.DataFrame:
+        """Return the match table of all the recordings so far."""
+        return pd.concat(self._tables, ignore_index=True)
+
     def scores(self) -> Scores:
         """Return the `scores` object of a result: the events' scores, and the signals' means over recordings."""
-        return self.events.compute() | _computed(self._signals)
+        return event_scores(self.table(), self.events, self.tolerance_ms) | _computed(self._signals)
 
     def per_subject(self) -> dict[str, Scores]:
         """Return the `subjects` object of a result: each person's `subject_scores` and signal scores."""
-        by_subject = subject_scores(self.events.table(), self.events.events, sorted(self.subjects))
+        by_subject = subject_scores(self.table(), self.events, sorted(self.subjects))
         return {subject: scores | _computed(self._subject_signals[subject]) for subject, scores in by_subject.items()}
 
     def delay_ms(self) -> dict[str, Any] | None:
@@ -105,7 +115,7 @@ class Sideless:
     """Scores a waist detector's heel strikes with no regard to side, which is all that mobgap's detectors allow.
 
     They are scored twice: `raw`, and `debiased`, which first subtracts the fold's bias. So for each fold, call
-    `learn_bias` and then `add`.
+    `learn_bias` and then `add`. If no bias is ever learned, there is only `raw`.
     """
 
     def __init__(self) -> None:
@@ -139,7 +149,8 @@ class Sideless:
         reference = without_sides(recording.events)
         strikes_s = found.loc[found["event"] == "HS", "time_s"].to_numpy(float)
         self.raw.add_events(recording, reference, {("HS", "unknown"): strikes_s}, fold)
-        self.debiased.add_events(recording, reference, {("HS", "unknown"): strikes_s - self.biases_s[-1]}, fold)
+        if self.biases_s:
+            self.debiased.add_events(recording, reference, {("HS", "unknown"): strikes_s - self.biases_s[-1]}, fold)
 
     def add_outside(self, recording: Recording, found: pd.DataFrame) -> None:
         """Score a recording of another dataset less the fold's bias, which shows whether that bias holds there too."""
@@ -151,6 +162,8 @@ class Sideless:
 
         If outside datasets were tested, `debiased_outside` has their rows, like those of a result's `conditions`.
         """
+        if not self.biases_s:
+            return {"raw": _heel_strike_scores(self.raw)}
         content: dict[str, Any] = {
             "bias_ms": [number(1000 * bias_s) for bias_s in self.biases_s],
             "raw": _heel_strike_scores(self.raw),

@@ -18,7 +18,14 @@ from gaitbench.errors import InputError, first_line
 from gaitbench.experiment.cross_validation import detector_names
 from gaitbench.experiment.data import dataset_files
 from gaitbench.experiment.plan import Plan
-from gaitbench.experiment.result_format import DEVICE_FILE, FORMAT, read_device_file, read_result
+from gaitbench.experiment.result_format import (
+    DEVICE_FILE,
+    FORMAT,
+    PREDICTED_FILE,
+    is_external,
+    read_device_file,
+    read_result,
+)
 from gaitbench.experiment.sharing import shareable_overrides, shareable_text
 from gaitbench.files import refuse_overwrite, try_lock, write_json
 
@@ -131,6 +138,8 @@ def _earlier_files(out: Path) -> list[Path]:
     with suppress(InputError):
         result = read_result(out / "result.json")
         names = _file_names(result["config"], len(result["folds"]), is_tested=bool(result["scores"]))
+        if is_external(result):
+            names = ["result.json", "matches.csv", PREDICTED_FILE]
     if {"format", "versions", "commit"} <= read_device_file(out).keys():
         names.append(DEVICE_FILE)
     return [out / name for name in names]
@@ -140,7 +149,7 @@ def _file_names(config: Mapping[str, Any], n_folds: int, *, is_tested: bool) -> 
     """What a run writes, with result.json first."""
     names = ["result.json", *detector_names(n_folds), "detections.png"]
     if is_tested:
-        names.append("matches.csv")
+        names += ["matches.csv", PREDICTED_FILE]
     net = config["model"].get("net")
     if isinstance(net, Mapping) and net.get("attention"):
         names.append("attention.png")

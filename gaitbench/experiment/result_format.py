@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from gaitbench.errors import InputError, reading
+from gaitbench.parts import stable_name
 
 FORMAT = 1  # the version of the file's structure
 PROTOCOL = 1  # the version of the scoring rules, which goes up whenever they change
 # `benchmarks/frontier.py` writes this beside a result, with these figures of its detector on a Cortex-M4.
 DEVICE_FILE = "device.json"
 DEVICE_KEYS = ("instructions_per_sample", "flash_bytes", "ram_bytes")
+PREDICTED_FILE = "predicted.csv.xz"  # beside a result: every event that was found in the test recordings
 UNADAPTED = "none"  # the `way` of the row in `personal` that scores the detector as it was fitted
 # Keys of the config that say where and how a run is recorded, and never change its scores.
 BOOKKEEPING_KEYS = ("out", "overwrite", "wandb", "threads", "reuse")
@@ -24,6 +26,7 @@ CAVEATS = {
     "same_person": "same-person scores: the test people were also trained on",
     "circular": "circular: the labels come from the foot sensors being scored",
 }
+EXTERNAL_CAVEAT = "external: predicted elsewhere, so neither the model's training nor its look-ahead was checked"
 
 # The keys that readers of a result rely on. Each has its type, or the keys that it must hold in turn.
 REQUIRED_KEYS: dict[str, Any] = {
@@ -54,13 +57,13 @@ REQUIRED_KEYS: dict[str, Any] = {
         "channels": list,
     },
     "cost": {
-        "trained_parameters": int | float,
-        "total_parameters": int | float,
-        "fit_cpu_s": int | float,
+        "trained_parameters": int | float | None,
+        "total_parameters": int | float | None,
+        "fit_cpu_s": int | float | None,
         "macs_per_sample": int | float | None,
         "look_ahead_ms": int | float | None,
         "times_real_time": int | float | None,
-        "live": bool,
+        "live": bool | None,
         "stopped_by_cap": bool,
         "budget": str | None,
     },
@@ -96,6 +99,26 @@ def scientific(config: Mapping[str, Any]) -> dict[str, Any]:
     kept = {key: value for key, value in config.items() if key not in BOOKKEEPING_KEYS}
     kept["data"] = {key: value for key, value in config["data"].items() if key not in LOCATION_KEYS}
     return kept
+
+
+def is_external(result: Mapping[str, Any]) -> bool:
+    """Return whether a result's events were predicted elsewhere. Its costs are then all None."""
+    return bool(result.get("external"))
+
+
+def family_of(result: Mapping[str, Any]) -> str:
+    """Return the family that a result states. For one from before results stated it, that is read from its config."""
+    if "family" in result:
+        return str(result["family"])
+    model = result["config"]["model"]
+    part = stable_name(str(model.get("_target_")))
+    if part in ("esn", "esn_kernel", "delayed_esn") or "spectral_radius" in model:
+        return "reservoir"
+    if result["cost"]["budget"] is not None:  # only a model that learns by gradient descent has one
+        return "network"
+    if part == "delay_ridge":
+        return "ridge"
+    return "rule" if result["cost"]["total_parameters"] == 0 else "other"
 
 
 def caveats(data: Mapping[str, Any]) -> list[str]:

@@ -10,7 +10,6 @@ import shutil
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,10 +23,8 @@ from gaitbench.scoring.events import f1_area, f1_curve
 
 if TYPE_CHECKING:  # these import torch, which the leaderboard does without
     from gaitbench.experiment.plan import Plan
-    from gaitbench.training.curves import Log
+    from gaitbench.training.curves import FoldLogger
 
-STEP_AXIS = "trainer/global_step"  # the name that Lightning's WandbLogger gives it
-CURVES = ("train_loss", "learning_rate", "validation_loss", "validation/excerpt_f1_area")
 # An offline run prints nothing, and records neither the terminal, the git checkout nor the machine.
 OFFLINE_SETTINGS = {
     "silent": True,
@@ -62,14 +59,14 @@ class Tracker:
         self.group = group
         self.run: Any = None  # it stays None if W&B is disabled
         self.logging_failed = False
-        self.has_curves = False
+        self.loggers: list[FoldLogger] = []
         self.is_first_run_in_folder = not (folder / "wandb").exists()
 
     def __enter__(self) -> "Tracker":
         with self._catch_wandb_errors():
             self.run = self._start_run()
             if self.run is not None:
-                self._prepare_curves()
+                self.run.define_metric("trainer/global_step", hidden=True)
         return self
 
     def __exit__(self, error_type: object, error: BaseException | None, traceback: object) -> None:
@@ -87,9 +84,14 @@ class Tracker:
         """Whether W&B is enabled, and has not failed."""
         return self.run is not None and not self.logging_failed
 
-    def curve_logger(self, fold: int) -> "Log | None":
-        """Return the function that logs this fold's training curves, or None if nothing is being logged."""
-        return partial(self._log_curves, fold) if self.active else None
+    def fold_logger(self, fold: int) -> "FoldLogger | None":
+        """Return the logger for this fold's Trainer, or None if nothing is being logged."""
+        from gaitbench.training.curves import FoldLogger  # Lightning takes seconds to import
+
+        if not self.active:
+            return None
+        self.loggers.append(FoldLogger(self.run, fold, self._catch_wandb_errors))
+        return self.loggers[-1]
 
     def log_result(self, result: Mapping[str, Any], files: Sequence[Path]) -> None:
         """Log the content of result.json, and the figures and detectors among the run's files."""
@@ -117,22 +119,6 @@ class Tracker:
             tags=["simulated"] if simulated else [],
         )
 
-    def _prepare_curves(self) -> None:
-        """Plot the curves of all folds against one axis, the training step."""
-        from pytorch_lightning.loggers import WandbLogger  # Lightning takes seconds to import
-
-        self.logger = WandbLogger(experiment=self.run)
-        self.run.define_metric(STEP_AXIS, hidden=True)
-        for curve in CURVES:
-            self.run.define_metric(f"{curve}/*", step_metric=STEP_AXIS)
-
-    def _log_curves(self, fold: int, values: Mapping[str, float], step: int) -> None:
-        if not self.active:
-            return
-        with self._catch_wandb_errors():
-            self.logger.log_metrics({f"{name}/fold{fold}": value for name, value in values.items()}, step)
-            self.has_curves = True
-
     def _log_detectors(self, result: Mapping[str, Any], detectors: Sequence[Path]) -> None:
         artifact = empty_model_artifact(result)
         for path in detectors:
@@ -156,7 +142,7 @@ class Tracker:
     def _finish_as_failed(self, error: BaseException) -> None:
         run_folder = Path(self.run.dir).parent
         # A mistyped setting is not an experiment, so its offline run is removed.
-        refused_before_training = isinstance(error, InputError) and not self.has_curves
+        refused_before_training = isinstance(error, InputError) and not any(logger.names for logger in self.loggers)
         remove = refused_before_training and self.run.offline and not under_sweep_agent()
 
         self.run.summary["error"] = shareable_text(f"{type(error).__name__}: {first_line(error)}")
@@ -170,11 +156,13 @@ class Tracker:
         try:
             yield
         except Exception as error:
+            is_first_failure = not self.logging_failed
             self.logging_failed = True
             cause = f"W&B logging failed ({first_line(error)})."
             if under_sweep_agent():
                 raise InputError(f"{cause} The sweep gets no score. Check `wandb login` and the network.") from error
-            warnings.warn(f"{cause} {consequence}", InputWarning, stacklevel=3)
+            if is_first_failure:
+                warnings.warn(f"{cause} {consequence}", InputWarning, stacklevel=3)
 
 
 def log_tables(tables: Sequence[pd.DataFrame], folder: Path, mode: str) -> None:

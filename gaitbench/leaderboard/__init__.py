@@ -6,7 +6,7 @@ of the entrants that were tested on the same data, people, folds and protocol, a
 1. `boards.collect` finds the results in a folder (`result_files`), and groups them into `runs`, `entrants` and boards.
 2. `comparisons` sets one entrant against another: the difference, its interval, its test and the verdict.
 3. `ranking` works out the numbers of each entrant's row, and `columns` turns them into text.
-4. `formats/` writes the tables, and `figures/` draws the boards.
+4. `selection` chooses a table, its rows and its columns. `formats/` writes the tables, and `figures/` draws the boards.
 
 `matched`, `frontier`, `personal` and `everyday` are further pages, each made from the same boards.
 """

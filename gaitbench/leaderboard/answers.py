@@ -62,7 +62,7 @@ def _drawbacks(board: Board) -> tuple[bool, bool, bool, bool]:
 
 def _is_side_study(board: Board) -> bool:
     """Say whether the board asks something other than which model finds events best."""
-    if board.kind in (CURVES, FRONTIER) or not board.events:
+    if board.kind in (CURVES, FRONTIER) or board.apart or not board.events:
         return True
     if board.track:
         return contrasted_signal(board) is not None

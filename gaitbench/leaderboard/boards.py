@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from gaitbench.errors import InputError, reading
-from gaitbench.experiment.result_format import caveats, read_result
+from gaitbench.experiment.result_format import EXTERNAL_CAVEAT, caveats, is_external, read_result
 from gaitbench.leaderboard import result_files, tracks
-from gaitbench.leaderboard.entrants import Entrant, group_into_entrants, rank_score
+from gaitbench.leaderboard.entrants import Entrant, changes, group_into_entrants, model_name, rank_score
 from gaitbench.leaderboard.paper_columns import PAPER_CAVEAT
 from gaitbench.leaderboard.runs import MAIN_VIEW, VIEW_TITLES, Run, runs_of, with_paper_metrics
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, SignalKind
@@ -45,12 +45,18 @@ class Board:
         title: The dataset, the site, the split and whatever else sets this board apart.
         notes: First the size of the test, then the reference, and then any caveats.
         entrants: The entrants, with the best first.
+        apart: How their amount of training differs from that of their track's table, or "" if they stand on that.
+        shown_rows: The labels of the entrants that a table of text shows, or () for all.
+        shown_columns: The titles of its columns, or () for all.
     """
 
     study: str
     title: str
     notes: list[str]
     entrants: list[Entrant]
+    apart: str = ""
+    shown_rows: tuple[str, ...] = ()
+    shown_columns: tuple[str, ...] = ()
 
     @property
     def runs(self) -> list[Run]:
@@ -141,11 +147,16 @@ def collect(folder: Path, *, paper_modes: bool = False) -> tuple[list[Board], li
             continue
         entrants, superseded = group_into_entrants(runs)
         left_out += superseded
-        entrants.sort(key=lambda entrant: (-rank_score(entrant), entrant.label))
-        notes = _board_notes(runs[0], entrants)
-        if paper_modes:
-            notes.append(PAPER_CAVEAT)
-        boards.append(Board(study, _board_title(runs[0]), notes, entrants))
+        parts = _parted_by_training(entrants) if tracks.track(runs[0].result) else [entrants]
+        for part in parts:
+            # They are named again, since a namesake may have gone to another part.
+            entrants, _ = group_into_entrants([run for entrant in part for run in entrant.runs])
+            entrants.sort(key=lambda entrant: (-rank_score(entrant), entrant.label))
+            notes = _board_notes(runs[0], entrants)
+            if paper_modes:
+                notes.append(PAPER_CAVEAT)
+            apart = tracks.amount_changes(part[0].result, usual=parts[0][0].result)
+            boards.append(Board(study, _board_title(runs[0], apart), notes, entrants, apart))
     return sorted(boards, key=_page_order), sorted(set(left_out))
 
 
@@ -160,6 +171,8 @@ def contrasted_signal(board: Board) -> SignalKind | None:
 def track_title(board: Board) -> str:
     """Return a short name for a track's board, such as "waist (voisard2023), live"."""
     title = f"{board.data['site']} ({board.data['name']}), {board.track}"
+    if board.apart:
+        title += f", {board.apart}"
     return f"{title} (SIMULATED)" if board.data["simulated"] else title
 
 
@@ -201,6 +214,26 @@ def _comparison_key(run: Run) -> str:
     return json.dumps(shared, sort_keys=True)
 
 
+def _parted_by_training(entrants: list[Entrant]) -> list[list[Entrant]]:
+    """Part a track's entrants into boards, so that a few with another amount of training leave the rest as they were.
+
+    Each part starts with an entrant of its usual amount: the commonest, or else the oldest. Other amounts stay with it
+    only as points of curves. For that their names must show them, and there must be one for each of its models.
+    """
+    amounts = [tracks.training_amount(entrant.result) for entrant in entrants]
+    first = min(
+        entrants, key=lambda entrant: (-amounts.count(tracks.training_amount(entrant.result)), entrant.finished)
+    )
+    usual_amount = tracks.training_amount(first.result)
+    usual = [entrant for entrant, amount in zip(entrants, amounts, strict=True) if amount == usual_amount]
+    others = [entrant for entrant, amount in zip(entrants, amounts, strict=True) if amount != usual_amount]
+    points = [entrant for entrant in others if changes(entrant, tracks.AMOUNT_OVERRIDES)]
+    if len(points) >= len({model_name(entrant) for entrant in usual}):
+        usual += points
+        others = [entrant for entrant in others if not changes(entrant, tracks.AMOUNT_OVERRIDES)]
+    return [usual, *(_parted_by_training(others) if others else [])]
+
+
 def _page_order(board: Board) -> tuple[bool, str, int, str]:
     """Real data comes before simulated. Within a study, the largest boards come first and the sideless ones last."""
     size = 0 if board.is_sideless else len(board.entrants)
@@ -212,7 +245,7 @@ def _was_stress_tested(run: Run) -> bool:
     return isinstance(settings, dict) and bool(settings.get("stresses"))
 
 
-def _board_title(run: Run) -> str:
+def _board_title(run: Run, apart: str) -> str:
     """Return the title of the board that `run` stands on, such as "bliss, shank, split=kfold, live track"."""
     data = run.result["data"]
     config = run.result["config"]
@@ -226,7 +259,7 @@ def _board_title(run: Run) -> str:
     if split["name"] == "within" and split.get("train"):
         parts.append(f"train={split['train']}")
     if track := tracks.track(run.result):
-        parts.append(f"{track} track")
+        parts += [f"{track} track", apart]
     if split["name"] == "trials" and len(run.subjects) == 1:
         (person,) = run.subjects
         parts.append(f"person {person}")
@@ -256,4 +289,5 @@ def _board_notes(run: Run, entrants: Sequence[Entrant]) -> list[str]:
     ]
     if n_versions > 1:
         facts.append(f"made by {n_versions} versions of the code")
-    return [", ".join(facts), f"reference: {data['reference']}", *caveats(data)]
+    external = [EXTERNAL_CAVEAT] if any(is_external(entrant.result) for entrant in entrants) else []
+    return [", ".join(facts), f"reference: {data['reference']}", *caveats(data), *external]

@@ -1,7 +1,7 @@
 """The columns of a board's table: their titles, what they mean, and how the numbers of a row are written in them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from gaitbench.errors import printable
@@ -58,22 +58,24 @@ class _Column:
         title: Its heading.
         key: The key of the value in a row that the column is sorted by.
         write: Gives the text for a row in which that value is not None.
-        if_none: The text for a row in which it is None.
+        if_none: Gives the text for a row in which it is None.
         always_shown: Whether the column stays when the value is None in every row.
         in_brief: Whether the brief form of the table has the column too.
+        best: For a score, `max` or `min`, whichever finds the best value.
     """
 
     title: str
     key: str
     write: Callable[[Row], str]
-    if_none: str = MISSING
+    if_none: Callable[[Row], str] = lambda row: MISSING
     always_shown: bool = False
     in_brief: bool = True
+    best: Callable[..., Any] | None = None
 
     def cell(self, row: Row) -> Cell:
         """Return this column's cell in `row`."""
         value = row[self.key]
-        return Cell(self.if_none if value is None else self.write(row), value)
+        return Cell(self.if_none(row) if value is None else self.write(row), value)
 
 
 def cells(board: Board, rows: list[Row], *, brief: bool = False) -> dict[str, list[Cell]]:
@@ -81,21 +83,24 @@ def cells(board: Board, rows: list[Row], *, brief: bool = False) -> dict[str, li
 
     With `brief`, only the main columns are kept, so that the table fits a terminal.
     """
-    columns = [
-        *_standing_columns(),
-        *_event_columns(board.events),
-        *_paper_columns(rows[0]),
-        *_signal_columns(),
-        _plain("false/h", "false_per_hour", ".0f"),
-        *_cost_columns(),
-    ]
-    table = {}
-    for column in columns:
-        if brief and not column.in_brief:
-            continue
-        if column.always_shown or any(row[column.key] is not None for row in rows):
-            table[column.title] = [column.cell(row) for row in rows]
-    return table
+    return {column.title: [column.cell(row) for row in rows] for column in _columns(board, rows, brief=brief)}
+
+
+def shown_rows(board: Board, rows: list[Row]) -> list[Row]:
+    """Return those of a board's rows that were chosen to be shown, which by default is all."""
+    return [row for row in rows if not board.shown_rows or row["model"] in board.shown_rows]
+
+
+def best_cells(board: Board, rows: list[Row]) -> set[tuple[int, str]]:
+    """Return where each score is best among the `shown_rows`, as (row number, title). Those that read alike tie."""
+    found = set()
+    for column in _columns(board, rows, brief=False):
+        known = {number: column.cell(row) for number, row in enumerate(shown_rows(board, rows))}
+        known = {number: cell for number, cell in known.items() if cell.value is not None}
+        if column.best and len(known) > 1:
+            best_text = column.best(known.values(), key=lambda cell: cell.value).text.split()[0]
+            found |= {(number, column.title) for number, cell in known.items() if cell.text.split()[0] == best_text}
+    return found
 
 
 def short_channels(row: Row) -> str:
@@ -109,21 +114,34 @@ def short_channels(row: Row) -> str:
 
 
 def titles_and_body(board: Board, rows: list[Row], *, brief: bool = False) -> tuple[list[str], list[list[str]]]:
-    """Return the titles of a board's columns, and the texts of each row. The arguments are those of `cells`."""
-    columns = cells(board, rows, brief=brief)
-    body = []
-    for row in zip(*columns.values(), strict=True):
-        body.append([printable(cell.text) for cell in row])
-    return list(columns), body
+    """Return the titles of a board's columns, and the texts of each shown row. The arguments are those of `cells`."""
+    columns = _columns(board, rows, brief=brief)
+    body = [[printable(column.cell(row).text) for column in columns] for row in shown_rows(board, rows)]
+    return [column.title for column in columns], body
+
+
+def _columns(board: Board, rows: list[Row], *, brief: bool) -> list[_Column]:
+    columns = [
+        *_standing_columns(),
+        *_event_columns(board.events),
+        *_paper_columns(rows[0]),
+        *_signal_columns(rows),
+        _plain("false/h", "false_per_hour", ".0f", best=min),
+        *_cost_columns(),
+    ]
+    if board.shown_columns:
+        return [column for title in board.shown_columns for column in columns if column.title == title]
+    columns = [column for column in columns if column.in_brief or not brief]
+    return [column for column in columns if column.always_shown or any(row[column.key] is not None for row in rows)]
 
 
 def _standing_columns() -> list[_Column]:
     return [
         _plain("#", "rank", "d"),
         _Column("model", "model", _model_text),
-        _Column("F1 area", "f1_area", _area_text),
+        _Column("F1 area", "f1_area", _area_text, best=max),
         _Column("vs leader", "difference", _difference_text),
-        _Column("standing", "p_holm", lambda row: row["standing"], if_none="leader", always_shown=True),
+        _Column("standing", "p_holm", lambda row: row["standing"], if_none=lambda row: "leader", always_shown=True),
         _Column("channels", "channels", short_channels, in_brief=False),
         _plain("target", "target", "s", in_brief=False),
     ]
@@ -132,9 +150,9 @@ def _standing_columns() -> list[_Column]:
 def _event_columns(events: tuple[str, ...]) -> list[_Column]:
     columns = []
     for event in events:
-        columns.append(_plain(f"{event} F1", f"{event}_f1", ".3f"))
+        columns.append(_plain(f"{event} F1", f"{event}_f1", ".3f", best=max))
         # With no hits there is no MAE, and the table should show that it is missing.
-        columns.append(_plain(f"{event} MAE", f"{event}_mae_ms", ".1f", always_shown=True))
+        columns.append(_plain(f"{event} MAE", f"{event}_mae_ms", ".1f", always_shown=True, best=min))
     return columns
 
 
@@ -147,10 +165,14 @@ def _paper_columns(row: Row) -> list[_Column]:
     ]
 
 
-def _signal_columns() -> list[_Column]:
+def _signal_columns(rows: list[Row]) -> list[_Column]:
     columns = []
     for kind in SIGNAL_KINDS.values():
-        columns += [_signal_column(kind, column) for column in kind.columns]
+        headline, *others = (_signal_column(kind, column) for column in kind.columns)
+        # Scores in different units have no best.
+        if len({row.get(unit_key(kind)) for row in rows if row[headline.key] is not None}) == 1:
+            headline = replace(headline, best=max if kind.higher_is_better else min)
+        columns += [headline, *others]
     return columns
 
 
@@ -167,7 +189,7 @@ def _signal_column(kind: SignalKind, column: BoardColumn) -> _Column:
 
 def _cost_columns() -> list[_Column]:
     return [
-        _Column("live", "look_ahead_ms", _look_ahead_text, if_none="offline", always_shown=True),
+        _Column("live", "look_ahead_ms", _look_ahead_text, if_none=_no_look_ahead_text, always_shown=True),
         _plain("trained", "trained_parameters", ","),
         _Column("fit s", "fit_cpu_s", _fit_time_text),
         _Column("MACs/s", "macs_per_second", _macs_text, in_brief=False),
@@ -176,9 +198,9 @@ def _cost_columns() -> list[_Column]:
     ]
 
 
-def _plain(title: str, key: str, spec: str, *, always_shown: bool = False, in_brief: bool = True) -> _Column:
+def _plain(title: str, key: str, spec: str, **options: Any) -> _Column:
     """Return a column that shows one value, in the format `spec`."""
-    return _Column(title, key, lambda row: format(row[key], spec), always_shown=always_shown, in_brief=in_brief)
+    return _Column(title, key, lambda row: format(row[key], spec), **options)
 
 
 def _model_text(row: Row) -> str:
@@ -201,6 +223,10 @@ def _difference_text(row: Row) -> str:
 
 def _look_ahead_text(row: Row) -> str:
     return f"{row['look_ahead_ms']:.0f} ms"
+
+
+def _no_look_ahead_text(row: Row) -> str:
+    return MISSING if row["external"] else "offline"
 
 
 def _fit_time_text(row: Row) -> str:

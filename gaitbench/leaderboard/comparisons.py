@@ -3,6 +3,7 @@
 A table compares each entrant with its leader. A *contrast* compares two that were named before they were run.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -153,11 +154,14 @@ def contrasts(pairs: Sequence[tuple[Board, Pair]]) -> list[Comparison]:
 
 
 def _named_pair(board: Board) -> Pair | None:
-    """Return None unless every run of a matched board names the same two models, and both are on the board."""
-    named = {tracks.contrast(run.result) for run in board.runs}
-    if board.kind != MATCHED or len(named) > 1:
+    """Return the two models that most of a matched board's entrants name, if both are on it.
+
+    A row that names no contrast, or another, leaves the board's as it was.
+    """
+    named = Counter(filter(None, (tracks.contrast(entrant.result) for entrant in board.entrants)))
+    names = next((names for names, count in named.items() if 2 * count > named.total()), ())
+    if board.kind != MATCHED or board.apart:
         return None
-    names = named.pop()
     by_label = {entrant.label: entrant for entrant in board.entrants}
     if len(names) != 2 or not all(name in by_label for name in names):
         return None

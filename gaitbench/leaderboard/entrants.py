@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gaitbench.experiment.result_format import scientific
+from gaitbench.experiment.result_format import is_external, scientific
 from gaitbench.leaderboard import tracks
 from gaitbench.leaderboard.runs import Run
 from gaitbench.recording import FloatArray
@@ -56,8 +56,13 @@ class Entrant:
 
     @property
     def fit_cpu_s(self) -> float:
-        """The CPU seconds that one fold takes to fit, averaged over the seeds."""
-        return float(np.mean([run.result["cost"]["fit_cpu_s"] for run in self.runs]))
+        """The CPU seconds that one fold takes to fit, averaged over the seeds. It is NaN for an external entrant."""
+        return float(np.array([run.result["cost"]["fit_cpu_s"] for run in self.runs], float).mean())
+
+    @property
+    def finished(self) -> str:
+        """When its first run was finished, as text that sorts by time."""
+        return min(str(run.result["finished"]) for run in self.runs)
 
     def mean_score(self, name: str, measure: str) -> float | None:
         """Average a measure of an event or signal, such as the `f1` of `HS`, over the seeds that have it."""
@@ -145,12 +150,15 @@ def group_into_entrants(runs: list[Run]) -> tuple[list[Entrant], list[str]]:
             by_seed[seed] = run
 
     groups = [[by_seed[seed] for seed in sorted(by_seed)] for by_seed in configurations.values()]
-    labels = [_label(group[0]) for group in groups]
-    entrants = []
-    for label, group in zip(labels, groups, strict=True):
-        is_unique = labels.count(label) == 1
-        entrants.append(Entrant(label if is_unique else f"{label} ({group[0].name})", group))
-    return entrants, left_out
+    entrants = [Entrant(_label(group[0]), group) for group in groups]
+    return [_named_apart(entrant, entrants) for entrant in entrants], left_out
+
+
+def _named_apart(entrant: Entrant, entrants: list[Entrant]) -> Entrant:
+    """With its folder in its label, if another has that label. In a track the oldest goes without, for its contrast."""
+    namesakes = [other for other in entrants if other.label == entrant.label and other is not entrant]
+    is_first = tracks.track(entrant.result) and all(entrant.finished < other.finished for other in namesakes)
+    return entrant if is_first or not namesakes else Entrant(f"{entrant.label} ({entrant.runs[0].name})", entrant.runs)
 
 
 def track_score(entrant: Entrant, signal: SignalKind | None) -> float:
@@ -163,6 +171,11 @@ def model_name(entrant: Entrant) -> str:
     return entrant.label.split()[0]
 
 
+def changes(entrant: Entrant, prefixes: tuple[str, ...]) -> bool:
+    """Return whether the entrant's label shows an override that starts with one of these."""
+    return any(word.lstrip("+").startswith(prefixes) for word in entrant.label.split())
+
+
 def _configuration_key(run: Run) -> str:
     """Return a text that is equal for the runs of one entrant."""
     config = scientific(run.result["config"])
@@ -171,6 +184,8 @@ def _configuration_key(run: Run) -> str:
 
 
 def _label(run: Run) -> str:
+    if is_external(run.result):
+        return f"{run.result['config']['model']['name']} (external)"
     overrides = run.result["overrides"]
     prefixes: tuple[str, ...] = LABELLED_OVERRIDES
     if tracks.track(run.result):
@@ -179,5 +194,5 @@ def _label(run: Run) -> str:
         prefixes = tracks.PEOPLE_OVERRIDES + tracks.EFFORT_OVERRIDES
         if tracks.frontier_limits(run.result):
             prefixes += tracks.SIZE_OVERRIDES
-    changes = [override for override in overrides if override.lstrip("+").startswith(prefixes)]
-    return " ".join([run.result["config"]["model"]["name"], *changes])
+    shown = [override for override in overrides if override.lstrip("+").startswith(prefixes)]
+    return " ".join([run.result["config"]["model"]["name"], *shown])

@@ -10,8 +10,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gaitbench.experiment.result_format import family_of
 from gaitbench.leaderboard import comparisons, tracks
 from gaitbench.leaderboard.boards import FRONTIER, KINDS, Board, track_title
+from gaitbench.leaderboard.columns import MISSING
 from gaitbench.leaderboard.comparisons import Comparison
 from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, model_name
 from gaitbench.scoring.statistics import bootstrap_interval
@@ -57,21 +59,18 @@ def core_share(n_instructions: int, n_macs: int, rate_hz: float) -> float:
     return (n_instructions + 2 * n_macs) * rate_hz / CORE_HZ
 
 
-def is_reservoir(entrant: Entrant) -> bool:
-    """Say whether the entrant is an echo state network of any kind."""
-    return "spectral_radius" in entrant.result["config"]["model"]
-
-
-def is_network(entrant: Entrant) -> bool:
-    """Say whether the entrant learned by gradient descent, since only such a model has a budget."""
-    return entrant.cost["budget"] is not None
-
-
 def family(entrant: Entrant) -> str:
-    """Return "reservoir", "trained network" or "ridge or rule"."""
-    if is_reservoir(entrant):
-        return "reservoir"
-    return "trained network" if is_network(entrant) else "ridge or rule"
+    """Return the family that figures draw it in: "reservoir", "trained network" or "ridge, rule or other"."""
+    return {"reservoir": "reservoir", "network": "trained network"}.get(
+        family_of(entrant.result), "ridge, rule or other"
+    )
+
+
+def of_no_family(boards: Sequence[Board]) -> list[str]:
+    """Return the name of the first run of each entrant that states no family, and so is in no contrast."""
+    return [
+        entrant.runs[0].name for board in boards for entrant in board.entrants if family_of(entrant.result) == "other"
+    ]
 
 
 def by_model(board: Board) -> dict[str, list[Entrant]]:
@@ -91,11 +90,13 @@ def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Comparis
     limits = []
     pairs = []
     for board in boards:
+        if board.apart:
+            continue  # or it would change the others' corrected p
         n_compared = 0
         for limit in sorted(tracks.frontier_limits(board.entrants[0].result)):
             within = [entrant for entrant in board.entrants if instructions(entrant) <= limit]
-            reservoirs = [entrant for entrant in within if is_reservoir(entrant)]
-            networks = [entrant for entrant in within if is_network(entrant)]
+            reservoirs = [entrant for entrant in within if family_of(entrant.result) == "reservoir"]
+            networks = [entrant for entrant in within if family_of(entrant.result) == "network"]
             n_admitted = len(reservoirs) + len(networks)
             if reservoirs and networks and n_admitted > n_compared:
                 n_compared = n_admitted
@@ -151,16 +152,18 @@ def _contrast_texts(contrast: Comparison) -> dict[str, str]:
 
 def _entrant_texts(entrant: Entrant) -> dict[str, str]:
     device = entrant.runs[0].device
-    share = core_share(instructions(entrant), entrant.cost["macs_per_sample"], entrant.cost["model_rate_hz"])
+    n_macs = entrant.cost["macs_per_sample"]
+    share = core_share(instructions(entrant), n_macs or 0, entrant.cost["model_rate_hz"])
     area = f"{entrant.area:.3f}"
     if interval := bootstrap_interval(entrant.counts, mean_f1_area):
         area += f" [{interval[0]:.2f}, {interval[1]:.2f}]"
     return {
+        "family": family_of(entrant.result),
         "F1 area": area,
         "seeds": str(len(entrant.runs)),
-        "multiply-adds": f"{entrant.cost['macs_per_sample']:,}",
+        "multiply-adds": MISSING if n_macs is None else f"{n_macs:,}",
         "instructions": f"{instructions(entrant):,}",
-        "core": f"{share:.1%}",
+        "core": MISSING if n_macs is None else f"{share:.1%}",
         "flash KB": f"{device['flash_bytes'] / 1024:.0f}",
         "RAM KB": f"{device['ram_bytes'] / 1024:.1f}",
         "fit s": f"{entrant.fit_cpu_s:.1f}",

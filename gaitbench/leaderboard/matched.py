@@ -13,7 +13,7 @@ from gaitbench.leaderboard import comparisons, ranking, tracks
 from gaitbench.leaderboard.boards import CURVES, KINDS, MATCHED, Board, contrasted_signal, track_title
 from gaitbench.leaderboard.columns import MISSING, cells
 from gaitbench.leaderboard.comparisons import F1_AREA
-from gaitbench.leaderboard.entrants import Entrant, model_name, track_score
+from gaitbench.leaderboard.entrants import Entrant, changes, model_name, track_score
 from gaitbench.scoring.signal_kinds import SignalKind
 
 LEGEND = (
@@ -55,8 +55,8 @@ def curves_of(board: Board) -> dict[str, ModelCurves]:
     """
     if board.kind != CURVES or not board.events:
         return {}
-    with_all_people = [entrant for entrant in board.entrants if not _changes(entrant, tracks.PEOPLE_OVERRIDES)]
-    with_usual_effort = [entrant for entrant in board.entrants if not _changes(entrant, tracks.EFFORT_OVERRIDES)]
+    with_all_people = [entrant for entrant in board.entrants if not changes(entrant, tracks.PEOPLE_OVERRIDES)]
+    with_usual_effort = [entrant for entrant in board.entrants if not changes(entrant, tracks.EFFORT_OVERRIDES)]
     return {
         FIT_TIME: _by_model(with_all_people, lambda entrant: entrant.fit_cpu_s),
         TRAINING_PEOPLE: _by_model(with_usual_effort, _mean_training_people),
@@ -125,10 +125,6 @@ def _curves_table(curves: ModelCurves) -> pd.DataFrame:
     for points in curves.values():
         rows.append({f"point {number}": f"{x:.3g}: {area:.3f}" for number, (x, area) in enumerate(points, start=1)})
     return pd.DataFrame(rows, index=list(curves)).fillna("")
-
-
-def _changes(entrant: Entrant, overrides: tuple[str, ...]) -> bool:
-    return any(word.startswith(overrides) for word in entrant.label.split())
 
 
 def _mean_training_people(entrant: Entrant) -> float:

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from gaitbench.leaderboard.entrants import Entrant
-
 # A model that is not listed here, such as a user's own, goes by the name of its config.
 MODEL_NAMES = {
     "esn": "ESN, Chiasson-Poirier's",
@@ -83,9 +81,9 @@ class Name(NamedTuple):
     changes: str
 
 
-def name_of(entrant: Entrant) -> Name:
+def name_of(label: str) -> Name:
     """Put an entrant's label into words."""
-    config_name, *overrides = entrant.label.split()
+    config_name, *overrides = label.split()
     return Name(readable_model(config_name), ", ".join(readable_override(override) for override in overrides))
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gaitbench.experiment.result_format import family_of, is_external
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.comparisons import Comparison, against_leader
 from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, mean_of_known, rank_score
@@ -44,7 +45,7 @@ def _row(board: Board, entrant: Entrant, comparison: Comparison | None) -> Row:
         "f1_area_low": area_low,
         "f1_area_high": area_high,
         **_standing_values(comparison),
-        "channels": " ".join(str(channel) for channel in entrant.result["data"]["channels"]),
+        "channels": " ".join(str(channel) for channel in entrant.result["data"]["channels"]) or "unknown",
         "target": config["target"]["name"],
         **_event_values(entrant, board.events),
         **_paper_values(entrant),
@@ -53,6 +54,8 @@ def _row(board: Board, entrant: Entrant, comparison: Comparison | None) -> Row:
         **_cost_values(entrant),
         "refit": bool(config["model"].get("refit")),
         "seeds": len(entrant.runs),
+        "family": family_of(entrant.result),
+        "external": is_external(entrant.result),
     }
 
 
@@ -86,7 +89,7 @@ def _cost_values(entrant: Entrant) -> Row:
         "trained_parameters": cost["trained_parameters"],
         "total_parameters": cost["total_parameters"],
         "macs_per_sample": cost["macs_per_sample"],
-        "fit_cpu_s": entrant.fit_cpu_s,
+        "fit_cpu_s": None if is_external(entrant.result) else entrant.fit_cpu_s,
         "times_real_time": mean_of_known(result["cost"]["times_real_time"] for result in results),
         "budget": cost["budget"],
         "stopped_by_cap": any(result["cost"]["stopped_by_cap"] for result in results),

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from gaitbench.experiment.result_format import DEVICE_FILE, DEVICE_KEYS, read_device_file
+from gaitbench.experiment.result_format import DEVICE_FILE, DEVICE_KEYS, PREDICTED_FILE, read_device_file
 
 # A folder with this file is a study: its results are ranked apart, under the file's one line.
 STUDY_FILE = "study.txt"
@@ -27,8 +27,8 @@ def device_cost(result_path: Path) -> dict[str, int]:
 
 
 def files_read(folder: Path) -> list[Path]:
-    """Return every file under `folder` that a leaderboard is made from."""
-    patterns = (RESULT_FILE, DEVICE_FILE, STUDY_FILE, f"*{FAILURE_SUFFIX}")
+    """Return every file under `folder` that a leaderboard is made from, or that it can be rescored from."""
+    patterns = (RESULT_FILE, PREDICTED_FILE, DEVICE_FILE, STUDY_FILE, f"*{FAILURE_SUFFIX}")
     return [path for pattern in patterns for path in folder.rglob(pattern)]
 
 

@@ -11,6 +11,7 @@ from typing import Any
 # One curve varies the number of training people. The other varies the effort, and with it the time to fit.
 PEOPLE_OVERRIDES = ("training.limit_people",)
 EFFORT_OVERRIDES = ("training.limit_s", "budget.", "model.units")
+AMOUNT_OVERRIDES = (*PEOPLE_OVERRIDES, "training.limit_s", "budget.")  # those that change `training_amount`
 # In a frontier track, these set a model's size.
 SIZE_OVERRIDES = (
     "model.units",
@@ -60,20 +61,38 @@ def pipeline(result: Mapping[str, Any]) -> list[Any]:
     is_refitted = bool(result["config"]["model"].get("refit"))
     return [
         track(result),
+        frontier_limits(result),
         n_tuning_trials,
         is_refitted,
         features,
         training,
-        _section(result, "target"),
+        {key: value for key, value in _section(result, "target").items() if value is not None},
         _section(result, "trainer"),
         channels,
     ]
 
 
-def training_amount(result: Mapping[str, Any]) -> list[Any]:
-    """Return the limits on training people and seconds of signal, and the budget, to be compared with another's."""
+def training_amount(result: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the limits on training people and seconds of signal, and the budget, by their overrides' keys."""
     training = _section(result, "training")
-    return [training.get("limit_people"), training.get("limit_s"), _section(result, "budget")]
+    amount = {f"training.{key}": training.get(key) for key in ("limit_people", "limit_s")}
+    amount |= {
+        "budget" if key == "name" else f"budget.{key}": value for key, value in _section(result, "budget").items()
+    }
+    return {key: value for key, value in amount.items() if value is not None}
+
+
+def amount_changes(result: Mapping[str, Any], usual: Mapping[str, Any]) -> str:
+    """Say how a result's amount of training differs from that of the `usual` result.
+
+    >>> amount_changes({"config": {"budget": {"name": "quick", "max_steps": 60}}}, {"config": {}})
+    'budget=quick'
+    """
+    own, other = training_amount(result), training_amount(usual)
+    keys = [key for key in own | other if own.get(key) != other.get(key)]
+    if "budget" in keys:
+        keys = [key for key in keys if not key.startswith("budget.")]
+    return ", ".join(f"{key}={own.get(key, 'null')}" for key in keys)
 
 
 def _section(result: Mapping[str, Any], name: str) -> dict[str, Any]:

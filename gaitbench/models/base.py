@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
 import safetensors.torch
+import torch
 from torch import nn
 
 from gaitbench.data.examples import Sequences
@@ -17,57 +19,91 @@ from gaitbench.recording import FloatArray
 from gaitbench.settings import build
 from gaitbench.strides import Timing
 
-if TYPE_CHECKING:  # it loads numba, which a network's prediction does without
-    from gaitbench.models.shared_sums import SharedSums
+# A reservoir is compared with the networks at equal cost. `other` is a model that has not said which it is.
+FAMILIES = ("reservoir", "network", "ridge", "rule", "other")
 
 
 class Model(nn.Module):
-    """A map from (samples, inputs) to (samples, outputs), both float32.
+    """The base of a model that learns in one step, such as a ridge or a reservoir. Write `fit` and `predict`.
+
+    It maps (samples, inputs) to (samples, outputs). Keep every array that it needs in a torch buffer, so that its
+    detector can be saved. The constructor gets `spec`, `seed` if it names one, and the config's `model.*` settings.
 
     Attributes:
-        spec: The signals that it reads and gives.
-        receptive_field: The inputs behind each output of a model that trains on windows. It is None for a model
-            that trains on whole sequences.
-        needs_future: The name of what makes the model offline, or None for a live model.
-        look_ahead: The most samples that a live model reads past its output.
+        spec: The names of the signals that it reads and gives, as `inputs` and `outputs`, and their `rate_hz`.
+        family: `reservoir`, `network`, `ridge`, `rule` or `other`.
+        look_ahead: The most samples that it reads past its output. `gaitbench.fit` measures this.
+        needs_future: What makes the model offline, in words, if its look-ahead has no bound.
+        macs_per_sample: Its multiply-adds for each sample. With None that cost is left blank.
+        trained_parameters: How many of its weights are fitted. With None that is left blank.
         least_samples: The shortest sequence that it can run on.
-        uses_timing: Whether its output depends on the decoder, through `predict_timed`.
-        takes_statistics: Whether it is swayed by all of a recording, however far away.
-        needs_units: Whether its inputs must be in m/s² and rad/s, and so cannot be scaled.
+
+    >>> import torch
+    >>> class Mean(Model):
+    ...     def __init__(self, spec):
+    ...         super().__init__(spec)
+    ...         self.register_buffer("mean", torch.zeros(len(spec.outputs)))
+    ...     def fit(self, sequences):
+    ...         targets = np.vstack([example.targets[example.known] for example in sequences.train])
+    ...         self.mean[:] = torch.from_numpy(targets.mean(axis=0))
+    ...     def predict(self, sequences):
+    ...         return [self.mean.expand(len(inputs), -1) for inputs in sequences]
+    >>> Mean(Spec(inputs=("acc_v",), outputs=("HS_own", "TO_own"), rate_hz=100)).cost()
+    {'trained_parameters': None, 'total_parameters': 2, 'macs_per_sample': None}
     """
 
-    receptive_field: ReceptiveField | None = None
-    needs_future: str | None = None
+    family = "other"
     look_ahead = 0
+    needs_future: str | None = None
+    macs_per_sample: int | None = None
+    trained_parameters: int | None = None
     least_samples = 1
-    uses_timing = False
-    takes_statistics = False
-    needs_units = False
+
+    # The inputs behind each output of a model that trains on windows. It is None for one that learns in one step.
+    receptive_field: ReceptiveField | None = None
+    reads_views = False  # whether it can take each sequence as a `View`, which saves a copy of the signals
+    uses_timing = False  # whether its output depends on the decoder, through `predict_timed`
+    takes_statistics = False  # whether it is swayed by all of a recording, however far away
+    needs_units = False  # whether its inputs must be in m/s² and rad/s, and so cannot be scaled
 
     def __init__(self, spec: Spec) -> None:
         super().__init__()
         self.spec = spec
 
-    def fit(self, sequences: Sequences, shared: "SharedSums | None" = None) -> None:
-        """Learn in one step. Only a model with no `receptive_field` is asked to.
+    def fit(self, sequences: Sequences) -> None:
+        """Learn from `sequences.train`, and make any choices on `sequences.validation`.
 
-        Args:
-            sequences: The training and validation examples.
-            shared: The ridge sums of earlier folds, which the model may reuse and add to.
+        Each is a list of examples. An example has `inputs` of (samples, inputs), `targets` of (samples, outputs), and
+        `known` of (samples,), which is True where the target may be learned from.
         """
-        raise NotImplementedError
+        raise InputError(f"{type(self).__name__} has no fit(self, sequences). See docs/own-model.md.")
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
         """Give (samples, outputs) for each (samples, inputs). No state passes from one sequence to the next."""
-        raise NotImplementedError
+        raise InputError(f"{type(self).__name__} has no predict(self, sequences). See docs/own-model.md.")
 
     def predict_timed(self, sequences: Sequence[Inputs], timing_of: Callable[[FloatArray], Timing]) -> list[FloatArray]:
         """Do as `predict` does, given `timing_of`, which finds the stride timing that (samples, outputs) imply."""
-        return self.predict(sequences)
+        if self.reads_views:
+            return self.predict(sequences)
+        return [self._predict_array(inputs[:]) for inputs in sequences]
+
+    def _predict_array(self, inputs: FloatArray) -> FloatArray:
+        """Call a user's `predict` with one plain array, so that no recording can sway another's outputs."""
+        self.eval()
+        with torch.no_grad():
+            outputs = np.array([np.asarray(part) for part in self.predict([inputs])], np.float32, order="C")
+        wanted = (len(inputs), len(self.spec.outputs))
+        if outputs.shape != (1, *wanted):
+            raise InputError(
+                f"{type(self).__name__}.predict was given a list of one sequence, of shape {inputs.shape}. "
+                f"It must return a list of one array, of shape {wanted}, and not {outputs.shape[1:]}."
+            )
+        return outputs[0]
 
     def stream(self) -> Step:
         """Return a function that takes the next inputs and returns the outputs that they complete."""
-        raise NotImplementedError
+        raise InputError(f"{type(self).__name__} has no stream method. Write one, or use predict on whole recordings.")
 
     def attention(self, inputs: FloatArray, samples: Sequence[int]) -> FloatArray | None:
         """Say how much each step of a window counts towards the output.
@@ -102,8 +138,15 @@ class Model(nn.Module):
         return {}
 
     def cost(self) -> dict[str, int | None]:
-        """Count `trained_parameters`, `total_parameters` and `macs_per_sample`, the multiply-adds of one sample."""
-        raise NotImplementedError
+        """Count `trained_parameters`, `total_parameters` and `macs_per_sample`, the multiply-adds of one sample.
+
+        What cannot be counted is None, and never too low.
+        """
+        return {
+            "trained_parameters": None if self.trained_parameters is None else int(self.trained_parameters),
+            "total_parameters": sum(tensor.numel() for tensor in self.state_dict().values()),
+            "macs_per_sample": None if self.macs_per_sample is None else int(self.macs_per_sample),
+        }
 
     def c_model(self) -> CModel:
         """Describe this model as C, or raise InputError to say why it has no C export.

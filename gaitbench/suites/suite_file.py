@@ -18,10 +18,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from gaitbench.errors import InputError, reading
-from gaitbench.experiment.config import options
+from gaitbench.experiment.config import options, published_people
 from gaitbench.experiment.overrides import as_override, expand
 from gaitbench.suites.yaml_file import read_mapping
 
@@ -63,11 +61,6 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
 def _grid_points(grid: Mapping[str, Any]) -> list[GridPoint]:
     axes = [_as_list(values) for values in grid.values()]
     return [dict(zip(grid, combination, strict=True)) for combination in product(*axes)]
-
-
-def published_people() -> dict[str, list[Any]]:
-    """Return the people behind the published results, by dataset."""
-    return dict(yaml.safe_load(_built_in_path("_people").read_bytes()))
 
 
 def _make_cell(point: GridPoint, overrides: Sequence[str], people: Mapping[str, list[Any]]) -> Cell:

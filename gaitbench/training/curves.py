@@ -7,27 +7,25 @@ import copy
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pytorch_lightning as pl
 import torch
+from pytorch_lightning.loggers import WandbLogger
 
 from gaitbench.detector import Detector
 from gaitbench.errors import InputWarning, first_line
 from gaitbench.models.base import in_torch
 from gaitbench.recording import Recording
-from gaitbench.scoring.events import RANKED_EVENTS, counts, f1_area
-from gaitbench.scoring.matching import by_event_and_side, match_table
+from gaitbench.scoring.events import RANKED_EVENTS
+from gaitbench.scoring.metrics import EventF1
 from gaitbench.strides import NO_TIMES
 from gaitbench.training.floors import with_floors
 
-Log = Callable[[Mapping[str, float], int], None]  # takes named values and the step
-# A point of the training curve is the mean of this many steps, which evens out the batches and keeps logging cheap.
-STEPS_PER_POINT = 10
-
+STEP_AXIS = "trainer/global_step"  # the name that Lightning's WandbLogger gives it
 EXCERPT_S = 10.0  # some ten strides: enough to show progress, and quick to run
 # An excerpt begins this long before its first event, since no event can be found on the first sample.
 LEAD_IN_S = 0.2
@@ -36,62 +34,70 @@ LEAD_IN_S = 0.2
 PEOPLE_FOR_SEQUENCES = 4
 
 
-class Curves(pl.Callback):
-    """Logs the losses, the learning rate and a validation `score`, if there is one. It only watches.
+class FoldLogger(WandbLogger):
+    """Lightning's logger for one fold of a W&B run. Each curve ends in `/fold<k>`, and all folds share one axis.
 
-    `spent_s` holds the wall and CPU seconds that logging has taken, so that a fit is not charged for them.
+    Args:
+        run: The W&B run.
+        fold: The fold's number.
+        guard: Gives the context in which W&B is called, which decides what becomes of its errors.
+
+    Attributes:
+        names: The curves that have been logged.
+        spent_s: The wall and CPU seconds that logging has taken, so that a fit is not charged for them.
     """
 
-    def __init__(self, log: Log, score: Callable[[], float] | None) -> None:
-        self.emit = log  # Lightning overwrites a callback's `log`
-        self.score = score
-        self.can_score = True
-        self.losses: list[torch.Tensor] = []
-        self.learning_rate = 0.0
+    def __init__(self, run: Any, fold: int, guard: Callable[[], AbstractContextManager[None]] = nullcontext) -> None:
+        super().__init__(experiment=run)
+        self.fold = fold
+        self.guard = guard
+        self.names: set[str] = set()
         self.spent_s = [0.0, 0.0]
 
-    def on_train_batch_start(self, trainer: pl.Trainer, module: pl.LightningModule, batch: Any, index: int) -> None:
-        """Note this step's learning rate, before the schedule moves on."""
-        self.learning_rate = trainer.optimizers[0].param_groups[0]["lr"]
+    def log_metrics(self, metrics: Mapping[str, float], step: int | None = None) -> None:
+        """Log values against the number of steps that are done, which is one more than Lightning's `step`."""
+        values = {name: value for name, value in metrics.items() if name != "epoch"}
+        with self.timed(), self.guard():
+            for name in values.keys() - self.names:
+                self.experiment.define_metric(f"{name}/*", step_metric=STEP_AXIS)
+            self.names.update(values)
+            super().log_metrics({f"{name}/fold{self.fold}": value for name, value in values.items()}, (step or 0) + 1)
 
-    def on_train_batch_end(
-        self, trainer: pl.Trainer, module: pl.LightningModule, outputs: Any, batch: Any, index: int
-    ) -> None:
-        """Log the mean training loss every `STEPS_PER_POINT` steps."""
-        self.losses.append(outputs["loss"])
-        batches_per_step = trainer.accumulate_grad_batches
-        if len(self.losses) >= STEPS_PER_POINT * batches_per_step:
-            with self._timed():
-                # Lightning has divided each loss by the batches in a step.
-                loss = float(torch.stack(self.losses).float().mean()) * batches_per_step
-                self.losses.clear()
-                self.emit({"train_loss": loss, "learning_rate": self.learning_rate}, trainer.global_step)
-
-    def on_validation_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        """Log the validation loss and score."""
-        if not trainer.sanity_checking:
-            with self._timed():
-                loss = float(trainer.callback_metrics["validation_loss"])
-                self.emit({"validation_loss": loss} | self._validation_score(), trainer.global_step)
-
-    def _validation_score(self) -> dict[str, float]:
-        if self.score is None or not self.can_score:
-            return {}
-        try:
-            with warnings.catch_warnings(action="ignore", category=InputWarning):  # the full score gives them
-                return {"validation/excerpt_f1_area": self.score()}
-        except Exception as error:  # a curve is not worth losing a fit for
-            self.can_score = False
-            warnings.warn(f"no validation score is logged during training ({first_line(error)}).", InputWarning, 1)
-            return {}
+    def log_hyperparams(self, params: Any) -> None:
+        """Log nothing, since the run holds the whole config already."""
 
     @contextmanager
-    def _timed(self) -> Iterator[None]:
+    def timed(self) -> Iterator[None]:
+        """Add the time that the block takes to `spent_s`."""
         wall_began_s = time.perf_counter()
         cpu_began_s = time.process_time()
         yield
         self.spent_s[0] += time.perf_counter() - wall_began_s
         self.spent_s[1] += time.process_time() - cpu_began_s
+
+
+class ExcerptScore(pl.Callback):
+    """Logs a validation `score` at each check. It only watches, and a curve is not worth losing a fit for."""
+
+    def __init__(self, score: Callable[[], float], logger: FoldLogger) -> None:
+        self.score = score
+        self.logger = logger
+        self.failure = ""
+
+    def on_validation_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        if trainer.sanity_checking or self.failure:
+            return
+        # The full score gives the same warnings.
+        with self.logger.timed(), warnings.catch_warnings(action="ignore", category=InputWarning):
+            try:
+                module.log("validation/excerpt_f1_area", self.score())
+            except Exception as error:
+                self.failure = first_line(error)
+
+    def on_train_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        """Warn only now, since whatever spoils the score may also end the fit with a better message."""
+        if self.failure:
+            warnings.warn(f"no validation score was logged during training ({self.failure}).", InputWarning, 1)
 
 
 class Excerpts:
@@ -115,19 +121,17 @@ class Excerpts:
         self.recordings = list(by_subject.values())
 
     def f1_area(self) -> float:
-        """Return the F1 area that the model now has on the excerpts, with HS and TO pooled. NaN if there are none."""
+        """Return the F1 area that the model now has on the excerpts, or NaN if there are none."""
         detector = _on_cpu_in_float32(self.detector)
         with torch.random.fork_rng(devices=[]):  # so that training's random draws stay as they would have been
             outputs = detector.outputs([recording.without_reference() for recording in self.recordings])
         if detector.target.has_floors:
             detector = with_floors(detector, self.recordings, outputs)
         events = [event for event in RANKED_EVENTS if event in detector.target.events] or detector.target.events
-        each_counts = []
+        metric = EventF1(events, area=True, sync_on_compute=False)  # only one process of a fit logs
         for recording, recording_outputs in zip(self.recordings, outputs, strict=True):
-            detected = by_event_and_side(detector.decode(recording, recording_outputs))
-            table = match_table(reference=recording.events, detected=detected, events=events, trusted=recording.trusted)
-            each_counts.append(counts(table))
-        return float(f1_area(np.sum(each_counts, axis=0))) if each_counts else np.nan
+            metric.update(detector.decode(recording, recording_outputs), recording)
+        return float(metric.compute()) if self.recordings else np.nan
 
 
 def _on_cpu_in_float32(detector: Detector) -> Detector:

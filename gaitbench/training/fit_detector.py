@@ -29,7 +29,7 @@ from gaitbench.recording import Recording
 from gaitbench.settings import build, call
 from gaitbench.strides import timing
 from gaitbench.training import processes
-from gaitbench.training.curves import Curves, Excerpts, Log
+from gaitbench.training.curves import Excerpts, FoldLogger
 from gaitbench.training.floors import with_floors
 from gaitbench.training.pretrained import started_from, taught_by, teachers_signal
 from gaitbench.training.setup import Setup, Training
@@ -39,6 +39,8 @@ from gaitbench.training.trainer import fit_closed_form, fit_network
 # met under several variations. The cap bounds the time that they add to a fit on a large dataset.
 VALIDATION_COPIES = 8
 LONGEST_VALIDATION_S = 4000.0
+# These settings of a model name classes that only training needs. A detector is without them, and so needs no trust.
+TRAINING_ONLY = ("loss", "optimizer")
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def untrained(setup: Setup, train: Sequence[Recording], validation: Sequence[Rec
         target=target,
         expects=expects,
         delay=round(setup.training.delay_s * features.rate_hz),
-        model_config=config["model"],
+        model_config={key: value for key, value in config["model"].items() if key not in TRAINING_ONLY},
     )
     if setup.teacher:
         detector = taught_by(detector, setup.teacher, str(setup.training.teacher))
@@ -109,12 +111,12 @@ def fit_detector(
     checkpoint: Path | None = None,
     shared_sums: SharedSums | None = None,
     progress: Progress = no_progress,
-    log: Log | None = None,
+    logger: FoldLogger | None = None,
 ) -> Fitted:
     """Fit a detector: build it, train its model unless that is a rule, and choose its decoder's floors.
 
     The weights are learned from `train`. `validation` chooses when to stop, the ridge strength and the floors. A
-    network's training is kept in `checkpoint` and resumes from it, and its curves go to `log`.
+    network's training is kept in `checkpoint` and resumes from it, and its curves go to `logger`.
     """
     began_s = working_s()
     detector = untrained(setup, train, validation)
@@ -122,14 +124,13 @@ def fit_detector(
     notes: dict[str, Any] = {}
     validation_and_clips = list(validation)
     if not isinstance(model, Rule):
-        if _learns_from_clips(detector, setup.training):
-            validation_and_clips += validation_clips(validation, detector, setup.training)
+        validation_and_clips = with_validation_clips(validation, detector, setup.training)
         data = training_data(setup, detector, train, validation_and_clips)
         if isinstance(model, Network):
-            curves = (
-                Curves(log, Excerpts(detector, validation).f1_area if detector.target.events else None) if log else None
+            score = Excerpts(detector, validation).f1_area if logger and detector.target.events else None
+            notes = _train_network(
+                setup, model, data, checkpoint=checkpoint, progress=progress, logger=logger, score=score
             )
-            notes = _train_network(setup, model, data, checkpoint, progress, curves)
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
             fit_closed_form(model, data, None if detector.features.scaling == "standard" else shared_sums)
@@ -166,6 +167,12 @@ def _learns_from_clips(detector: Detector, training: Training) -> bool:
 
 def _clips(recordings: Sequence[Recording], detector: Detector, training: Training) -> Clips:
     return Clips(recordings, detector.features, training, true_lengths=detector.target.needs_lengths)
+
+
+def with_validation_clips(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
+    """The validation recordings, followed by their `validation_clips` if the model learns from such clips."""
+    clips = validation_clips(validation, detector, training) if _learns_from_clips(detector, training) else []
+    return [*validation, *clips]
 
 
 def validation_clips(validation: Sequence[Recording], detector: Detector, training: Training) -> list[Recording]:
@@ -207,6 +214,7 @@ def training_data(
         augment=None if from_clips else random_rotation(detector.features, training.rotation_deg),
         clips=_clips(train, detector, training) if from_clips else None,
         copies=training.copies,
+        pairs=isinstance(model, Network) and model.trains_itself,
         seed=setup.config["seed"],
     )
 
@@ -238,15 +246,13 @@ def _ranges(walks: Sequence[Recording]) -> dict[str, tuple[float, float]]:
     return {"stride_s": (low, high)}
 
 
-def _train_network(
-    setup: Setup, network: Network, data: GaitData, checkpoint: Path | None, progress: Progress, curves: Curves | None
-) -> dict[str, Any]:
-    """Train within the budget. The notes are those of `fit_network`, and the `labelled_samples` learned from."""
+def _train_network(setup: Setup, network: Network, data: GaitData, **options: Any) -> dict[str, Any]:
+    """Train within the budget. The options and the notes are those of `fit_network`, with `labelled_samples`."""
     overrides = setup.config["trainer"]
     labelled_per_step = data.labelled_per_step() * processes.wanted(overrides)
     budget = setup.budget.in_steps(labelled_per_step)
     data.epoch_steps = budget.epoch_steps
-    notes = fit_network(network, data, budget, overrides, checkpoint=checkpoint, progress=progress, curves=curves)
+    notes = fit_network(network, data, budget, overrides, **options)
     return notes | {"labelled_samples": round(notes["steps"] * labelled_per_step)}
 
 

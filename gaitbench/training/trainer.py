@@ -5,7 +5,7 @@ import math
 import re
 import signal
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from lightning_fabric.plugins.environments import LightningEnvironment
 from lightning_fabric.utilities.exceptions import MisconfigurationException
 from pytorch_lightning.callbacks import EarlyStopping, ModelCheckpoint
 from pytorch_lightning.utilities.exceptions import SIGTERMException
+from pytorch_lightning.utilities.model_helpers import is_overridden
 
 from gaitbench.data.module import GaitData
 from gaitbench.errors import InputError, first_line, reading
@@ -25,13 +26,16 @@ from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.stopwatch import working_s
 from gaitbench.progress import Progress, no_progress
 from gaitbench.training import processes
-from gaitbench.training.curves import Curves
+from gaitbench.training.curves import ExcerptScore, FoldLogger
 from gaitbench.training.modules import ClosedForm, Descent
 from gaitbench.training.setup import Budget
 
 # A strategy with one of these in its name trains copies of the callbacks in child processes, and not those kept here.
 UNSUPPORTED_STRATEGY_WORDS = ("spawn", "fork", "notebook")
 NO_CAP = -1  # as Lightning writes it
+# A point of the training curve is the mean of this many steps, which evens out the batches and keeps logging cheap.
+STEPS_PER_POINT = 10
+LOG_THE_LOSS = 'Call self.log("validation_loss", loss) there, which says when to stop and which weights to keep.'
 # A shell reports a process that a signal ended as 128 plus the signal's number.
 TERMINATED_STATUS = 128 + signal.SIGTERM
 
@@ -58,11 +62,13 @@ def fit_network(
     *,
     checkpoint: Path | None = None,
     progress: Progress = no_progress,
-    curves: Curves | None = None,
+    logger: FoldLogger | None = None,
+    score: Callable[[], float] | None = None,
 ) -> dict[str, Any]:
     """Train a network in place, and leave it with its best weights, in float32 on the CPU.
 
     `overrides` are the user's `trainer.*` settings. The fit's state is kept in `checkpoint`, and resumes from there.
+    What the module logs goes to `logger`, and so does the `score` of each check.
 
     Returns:
         Notes on the fit: its `steps`, whether it was `stopped_by_cap` and not for lack of progress, its
@@ -70,14 +76,17 @@ def fit_network(
     """
     if any(word in str(overrides.get("strategy")) for word in UNSUPPORTED_STRATEGY_WORDS):
         raise InputError(f"trainer.strategy={overrides['strategy']} is not supported. Use trainer.strategy=ddp.")
+    module = _module_of(model, budget)
     early_stopping = _early_stopping(budget)
-    history = History(progress, logging_s=curves.spent_s if curves else (0.0, 0.0))
-    callbacks: list[pl.Callback] = [early_stopping, history]
-    if curves:
-        callbacks.append(curves)
+    history = History(progress, logging_s=logger.spent_s if logger else (0.0, 0.0))
+    callbacks: list[pl.Callback] = [ValidationLoss(budget), early_stopping, history]
+    options = _trainer_options(budget, overrides, checkpointing=checkpoint is not None)
+    if logger and overrides.get("logger", True):
+        options["logger"] = logger
+        if score:
+            callbacks.append(ExcerptScore(score, logger))
     if checkpoint and overrides.get("enable_checkpointing", True):
         callbacks.append(_checkpointer(checkpoint))
-    options = _trainer_options(budget, overrides, checkpointing=checkpoint is not None)
     resume_from = _checkpoint_to_resume(checkpoint)
     with _quiet(), torch.random.fork_rng(devices=[]):
         torch.manual_seed(data.seed)
@@ -86,7 +95,7 @@ def fit_network(
         except (TypeError, ValueError, RuntimeError, ImportError, MisconfigurationException) as error:
             raise InputError(f"Lightning refuses a trainer.* setting ({first_line(error)}). Correct it.") from error
         with _naming_bad_setting(overrides):
-            _fit(trainer, Descent(model, budget), datamodule=data, ckpt_path=resume_from, weights_only=True)
+            _fit(trainer, module, datamodule=data, ckpt_path=resume_from, weights_only=True)
     # Whatever the precision of training, a detector runs and is saved in float32.
     model.cpu().float()
     return {
@@ -96,6 +105,22 @@ def fit_network(
         "resumed": resume_from is not None,
         "earlier_s": history.correction_s(),
     }
+
+
+def _module_of(model: Network, budget: Budget) -> pl.LightningModule:
+    name = type(model.net).__name__
+    if not any(weights.requires_grad for weights in model.parameters()):
+        raise InputError(
+            f"{name} has no weights for gradient descent to train. A model that is solved for in one step is a "
+            "subclass of gaitbench.Model: see docs/own-model.md."
+        )
+    if not model.trains_itself:
+        return Descent(model, budget)
+    if not isinstance(model.net, pl.LightningModule):
+        raise InputError(f"{name} has a training_step, so it must be a subclass of pytorch_lightning.LightningModule.")
+    if not is_overridden("validation_step", model.net):
+        raise InputError(f"{name} has no validation_step. {LOG_THE_LOSS}")
+    return model.net
 
 
 def _early_stopping(budget: Budget) -> EarlyStopping:
@@ -115,6 +140,7 @@ def _trainer_options(budget: Budget, overrides: Mapping[str, Any], *, checkpoint
         "max_epochs": NO_CAP,
         "num_sanity_val_steps": 0,
         "logger": False,
+        "log_every_n_steps": STEPS_PER_POINT,
         "enable_checkpointing": checkpointing,
         "enable_progress_bar": False,
         "enable_model_summary": False,
@@ -204,11 +230,36 @@ def _quiet() -> Iterator[None]:
             logger.setLevel(level)
 
 
+class ValidationLoss(pl.Callback):
+    """Checks the validation loss that the module has logged, and hands it to the callbacks that follow."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+
+    def on_validation_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        if trainer.sanity_checking:
+            return
+        metrics = trainer.callback_metrics
+        loss = metrics.get("val_loss", metrics.get("validation_loss"))  # the first is Lightning's usual name
+        if loss is None:
+            raise InputError(f"{type(module).__name__}'s validation_step logs no loss. {LOG_THE_LOSS}")
+        if not torch.isfinite(loss):
+            raise InputError(
+                f"the loss became NaN by step {trainer.global_step}, so there is no score. "
+                "Lower model.learning_rate, and check the signals' units."
+            )
+        if loss < 0 and self.budget.least_progress:
+            raise InputError("a negative loss cannot fall by a share of itself. Set budget.least_progress=0.")
+        metrics["validation_loss"] = loss
+        # Lightning's early stopping takes a least difference, which on this scale is a least share. 0 has no logarithm.
+        metrics["log_validation_loss"] = loss.double().clamp(min=1e-30).log().float()
+
+
 class History(pl.Callback):
     """Keeps what Lightning's own callbacks do not: every validation loss, the best weights, and the time spent.
 
     It lasts across an interruption. The best weights stay in memory, since a fit need not have a folder. Every time
-    here is a pair of wall and CPU seconds. `logging_s` is the very list that `Curves` keeps up to date.
+    here is a pair of wall and CPU seconds. `logging_s` is the very list that the logger keeps up to date.
     """
 
     def __init__(self, progress: Progress, logging_s: Sequence[float]) -> None:

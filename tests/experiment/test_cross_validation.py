@@ -30,7 +30,7 @@ def count_trusted_strikes(recordings, after_s=0):
 
 def assert_scored_within(tally, start_s, end_s):
     """A detection may come a little before the reference that it hits."""
-    times_s = tally.events.table()[["reference_s", "detected_s"]]
+    times_s = tally.table()[["reference_s", "detected_s"]]
     assert start_s - 0.08 < times_s.min(axis=None) < times_s.max(axis=None) < end_s
 
 
@@ -120,7 +120,7 @@ def test_folds_add_up_to_one_result(tmp_path, monkeypatch):
     assert result["scores"]["HS"]["n_reference"] == count_trusted_strikes(plan.recordings)
     n_validated = sum(count_trusted_strikes(fold.validation) for fold in plan.folds)
     assert result["validation"]["HS"]["n_reference"] == n_validated
-    matched_people = [sorted(set(rows["subject"])) for _, rows in outcome.test.events.table().groupby("fold")]
+    matched_people = [sorted(set(rows["subject"])) for _, rows in outcome.test.table().groupby("fold")]
     assert matched_people == [fold["test"] for fold in result["folds"]]
     assert result["cost"]["fit_s"] == 2
     assert result["cost"]["look_ahead_ms"] == 700

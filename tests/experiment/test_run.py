@@ -64,7 +64,14 @@ def test_a_fit_prints_the_figure_that_ranks(command, out):
 
 def test_the_output_folder_holds_just_the_runs_files(out):
     names = {path.name for path in out.iterdir()}
-    assert names == {"result.json", "matches.csv", "detector.safetensors", "detections.png", "wandb"}
+    assert names == {
+        "result.json",
+        "matches.csv",
+        "predicted.csv.xz",
+        "detector.safetensors",
+        "detections.png",
+        "wandb",
+    }
 
 
 def test_another_process_gives_the_same_matches_and_weights(out, cli, tmp_path):

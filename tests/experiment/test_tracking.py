@@ -28,6 +28,7 @@ pytestmark = pytest.mark.slow
 LITTLE_DATA = ("data.people=4", "data.duration_s=8", "data.condition=fast", "threads=1")
 # The quick budget is 60 steps, with a validation check every 20.
 NETWORK = ("model=mlp", "model.net.hidden=12", "model.window=20", "model.batch_size=16", "budget=quick")
+CURVES = ("train_loss", "learning_rate", "validation_loss", "validation/excerpt_f1_area")
 OUT = "runs/José [1], a=b"
 
 
@@ -81,7 +82,7 @@ def test_each_fold_has_its_curves(laptop, result, fold):
 
 def test_the_folds_share_an_axis(laptop):
     axes = {metric.glob_name: metric.step_metric for metric in records(laptop, "metric") if metric.glob_name}
-    assert axes == {f"{name}/*": "trainer/global_step" for name in tracking.CURVES}
+    assert axes == {f"{name}/*": "trainer/global_step" for name in CURVES}
 
 
 def test_the_sweeps_metric_is_logged_once(laptop, result):
@@ -132,7 +133,7 @@ def test_a_fit_that_is_killed_halfway_leaves_its_curves(tmp_path):
             running.kill()
         fit.wait()
 
-    for name in tracking.CURVES:
+    for name in CURVES:
         steps = list(curve(tmp_path, f"{name}/fold0"))
         assert steps[1] <= 40, name
     assert records(tmp_path, "exit") == []

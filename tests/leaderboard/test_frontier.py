@@ -20,9 +20,8 @@ def sized(label, instructions, gain, validation_scores=(0.5, 0.5)):
     """An entrant of two folds, which is `gain` above the usual for everyone. Its label tells its kind."""
     (run,) = entrant(label, PEOPLE + gain, config=FRONTIER).runs
     result = run.result
-    if not label.startswith("esn"):
-        del result["config"]["model"]["spectral_radius"]
-    result["cost"]["budget"] = "converged" if label.startswith("tcn") else None
+    del result["config"]["model"]["spectral_radius"]  # a user's file need not name it
+    result["family"] = {"esn": "reservoir", "tcn": "network", "rid": "ridge"}.get(label[:3], "other")
     result["cost"] |= {"model_rate_hz": 100, "macs_per_sample": 9600}
     tested = (NAMES[:6], NAMES[6:])
     result["folds"] = [
@@ -45,6 +44,12 @@ def test_only_entrants_within_a_limit_compete_there():
 
 def test_a_limit_with_no_network_has_no_contrast_and_a_ridge_is_not_one():
     assert list(differences(sized("esn", 500, 0), sized("ridge", 500, 0), sized("tcn", 2000, 0))) == [5000]
+
+
+def test_a_model_of_no_family_is_named():
+    assert frontier.of_no_family([board(sized("esn", 500, 0), sized("ridge", 500, 0), sized("mine", 500, 0))]) == [
+        "mine"
+    ]
 
 
 def test_a_limit_for_which_no_larger_model_was_run_has_no_contrast():

@@ -8,6 +8,7 @@ import pytest
 
 from gaitbench.models.stored_tcn import StoredTCN
 from gaitbench.scoring.matching import by_event_and_side
+from gaitbench.training.claims import check_claims
 from gaitbench.training.fit_detector import fit_detector
 from tests.support.fits import plan_for, trained
 from tests.support.model_checks import heel_strike_f1, saved_and_loaded
@@ -96,6 +97,7 @@ def test_the_declared_look_ahead_holds(model):
         assert model in OFFLINE_LEARNERS
         return
     walk = next(walk for walk in fold.test if walk.condition == "fast").cut(0, 700)
+    check_claims(detector, walk)  # as a fit does, which must not refuse a sound model
     outputs = detector.outputs([walk])[0]
     events = detector.decode(walk, outputs)
     assert (events["known_s"] - events["time_s"] <= look_ahead_s + ROUNDING_S).all()

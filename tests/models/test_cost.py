@@ -7,7 +7,7 @@ from gaitbench.models.reservoir.esn import ESN
 from gaitbench.models.reservoir.weights import unpack
 from gaitbench.training.fit_detector import untrained
 from tests.support.fits import plan_for, trained
-from tests.support.small_models import small
+from tests.support.small_models import NETWORKS, small
 
 TWO_EVENTS = "target.events=[HS,TO]"
 
@@ -43,6 +43,7 @@ def test_the_trained_parameters_of_the_papers_networks(model, expected):
     [
         ("tcn", [], 6 * 48 + 5 * 5 * 48 * 48 + 48 * 12),
         ("tcn_live", ["model.net.channels=40", "model.net.layers=7", TWO_EVENTS], 6 * 40 + 7 * 5 * 40 * 40 + 40 * 4),
+        ("gru", ["model.net.hidden=2", "model.window=20"], 20 * 3 * 2 * (6 + 2) + 2 * 2),
         ("lstm_stateful", [TWO_EVENTS], 4 * 96 * (6 + 96) + 96 * 4),
         ("bigru_seq", [TWO_EVENTS], 2 * (3 * 64 * (24 + 64) + 64 * 16) // 4),
         ("ridge", [TWO_EVENTS], (161 * 6 + 1) * 4),
@@ -50,6 +51,12 @@ def test_the_trained_parameters_of_the_papers_networks(model, expected):
 )
 def test_the_multiply_adds_of_a_sample(model, overrides, expected):
     assert at_the_waist(model, *overrides).model.cost()["macs_per_sample"] == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", NETWORKS)
+def test_every_layer_of_a_built_in_network_is_counted(model):
+    assert trained(*small(model))[0].model.cost()["macs_per_sample"] > 0
 
 
 @pytest.mark.parametrize(("name", "passes"), [("esn", 1), pytest.param("esn_bi", 2, marks=pytest.mark.slow)])

@@ -1,18 +1,23 @@
-"""The tutorial in docs/own-model.md works as it is printed."""
+"""The pages on your own model work as they are printed."""
 
+import json
 import re
 import sys
+from pathlib import Path
 
 import pytest
 
+import gaitbench
 from gaitbench import Detector
 from gaitbench.errors import InputError
+from gaitbench.experiment import run
 from gaitbench.experiment.config import resolve
 from gaitbench.leaderboard import tracks
 from gaitbench.leaderboard.boards import MATCHED, collect
 from gaitbench.suites.suite_file import cells_of
 from tests.support.doc_pages import code_blocks, commands_in, save_files_of, text_of
 from tests.support.fits import result_in
+from tests.support.own_models import Dense
 from tests.support.paths import ROOT
 
 PAGE = "docs/own-model.md"
@@ -29,7 +34,8 @@ def test_the_tutorial_ends_with_a_matched_table_and_a_tuned_model(cli, tmp_path,
     assert result_in(tmp_path / "runs/first")["scores"]["HS"]["f1"] > 0.5
     (board,), _ = collect(tmp_path / "runs/mine")
     assert board.kind == MATCHED
-    assert sorted(entrant.label for entrant in board.entrants) == ["pooled", "ridge_live", "small_esn"]
+    assert sorted(entrant.label for entrant in board.entrants) == ["my_ridge", "pooled", "small_esn"]
+    assert min(entrant.area for entrant in board.entrants if entrant.label != "pooled") > 0.5
 
     # Without trust, the user's module is not even imported.
     del sys.modules["my_models"]
@@ -52,3 +58,26 @@ def test_the_line_for_the_published_suite_gives_the_terms_of_its_live_track(tmp_
         return tracks.pipeline(result), tracks.training_amount(result)
 
     assert terms_of("pooled") == terms_of("tcn_causal")
+
+
+def test_a_published_rows_overrides_give_a_class_the_terms_of_its_track(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "runs").symlink_to(ROOT / "results/matched")
+    configs = []
+    monkeypatch.setattr(run, "make_plan", configs.append)
+    monkeypatch.setattr(run, "run_plan", lambda *arguments, **options: None)
+    names = {"json": json, "Path": Path, "gaitbench": gaitbench, "MyNet": Dense}
+    exec(code_blocks("docs/adding-a-result.md", "python")[0], names)
+
+    published = names["published"]
+    mine = published | {"config": configs[0]}
+    assert tracks.pipeline(mine) == tracks.pipeline(published)
+    assert tracks.training_amount(mine) == tracks.training_amount(published)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_lightning_script_learns(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": __name__}
+    exec(code_blocks("docs/lightning.md", "python")[0], names)
+    assert names["scores"][0]["f1_area"] > 0.5

@@ -1,12 +1,15 @@
 """The notebooks run from start to end, and are stored with their outputs."""
 
+import re
+
 import nbformat
 import pytest
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.util import run_sync
 
-from tests.support.paths import ROOT
+import gaitbench
+from tests.support.paths import ROOT, needs
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
@@ -31,7 +34,11 @@ def kernel():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [pytest.param(path, marks=[needs("voisard2023")] if path.stem == "your_own_model" else []) for path in NOTEBOOKS],
+    ids=lambda path: path.stem,
+)
 def test_the_notebooks_run(path, tmp_path, kernel):
     notebook = nbformat.read(path, as_version=4)
     # The kernel is shared, so each notebook starts in a folder of its own, with no names left from the last.
@@ -49,6 +56,13 @@ def test_the_notebooks_run(path, tmp_path, kernel):
     if path.stem == "reservoir_against_networks":
         stored = nbformat.read(path, as_version=4)
         assert values_shown(notebook) == values_shown(stored), "The results have changed. Run make notebooks."
+    if path.stem == "your_own_model":
+        table = code_cells(notebook)[-1].outputs[0].text
+        areas = dict(re.findall(r"^\d+ +(\w+).*? (0\.\d+) ", table, re.MULTILINE))
+        assert {"tcn", "esn"} <= areas.keys()
+        assert min(float(areas["Pooled"]), float(areas["RandomFeatures"])) > 0.7
+        source = "".join(cell.source for cell in code_cells(notebook))
+        assert set(re.findall(r"gaitbench\.(\w+)", source)) <= set(gaitbench.__all__)
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

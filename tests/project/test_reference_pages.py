@@ -6,6 +6,7 @@ import re
 
 import pandas as pd
 import pytest
+import yaml
 
 import gaitbench
 from gaitbench.datasets import synthetic
@@ -45,9 +46,13 @@ def test_every_column_that_is_written_is_defined(cli, tmp_path):
     assert columns - names_in("docs/columns.md") == set()
 
 
+def test_the_citation_names_this_version():
+    assert yaml.safe_load(text_of("CITATION.cff"))["version"] == gaitbench.__version__
+
+
 def test_every_public_name_and_argument_is_in_the_python_reference():
     detector = gaitbench.Detector
-    functions = [gaitbench.read, gaitbench.score, gaitbench.fit, gaitbench.run_study]
+    functions = [gaitbench.read, gaitbench.score, gaitbench.fit, gaitbench.run_study, gaitbench.load]
     methods = [detector.load, detector.predict, detector.analyse, detector.stream, detector.save]
     names = {*gaitbench.__all__, *(field.name for field in dataclasses.fields(gaitbench.Recording))}
     for function in functions + methods:

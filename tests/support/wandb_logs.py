@@ -16,6 +16,22 @@ WHOLE_RECORD = 1
 LAST_FRAGMENT = 4
 
 
+class RunInMemory:
+    """Stands in for a W&B run, and keeps what is logged."""
+
+    def __init__(self):
+        self.rows = []
+
+    def log(self, values):
+        self.rows.append(values)
+
+    def define_metric(self, name, step_metric):
+        pass
+
+    def values(self, name):
+        return [row[name] for row in self.rows if name in row]
+
+
 def records(folder, kind):
     """Return the records of one kind, such as `history` or `exit`, from the one log under `folder`."""
     (path,) = folder.glob("**/offline-run-*/*.wandb")

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from gaitbench.training.curves import FoldLogger
 from gaitbench.training.fit_detector import fit_detector
 from tests.support.fits import plan_for, same_weights, trained
 from tests.support.small_models import small
+from tests.support.wandb_logs import RunInMemory
 
 pytestmark = pytest.mark.slow
 
@@ -55,16 +57,13 @@ def test_patience_stops_training_and_restores_the_best_weights():
 def test_the_converged_budget_slows_down_and_then_stops_where_the_loss_is_flat():
     flat = ("budget=converged", "budget.epoch_steps=5", "budget.least_progress=0.05")
     plan = plan_for(*(override for override in small("mlp") if override != "budget=quick"), *flat)
-    rates = []
-
-    def note_rate(values, step):
-        rates.extend([values["learning_rate"]] if "learning_rate" in values else [])
-
-    notes = fit_detector(plan, plan.folds[0].train, plan.folds[0].validation, log=note_rate).notes
+    run = RunInMemory()
+    notes = fit_detector(plan, plan.folds[0].train, plan.folds[0].validation, logger=FoldLogger(run, 0)).notes
+    rates = run.values("learning_rate/fold0")
     losses = notes["validation_losses"]
     patience = plan.budget.patience
     assert notes["stopped_by_cap"] is False
     assert min(losses[-patience:]) > 0.95 * losses[-patience - 1]
     assert losses[-patience - 1] < 0.5 * losses[0]
-    assert rates[0] == 0.01
+    assert rates[0] == pytest.approx(0.01)
     assert rates[-1] < 0.001

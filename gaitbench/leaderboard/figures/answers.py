@@ -20,7 +20,7 @@ MOST_PANELS = 5
 PANEL_WIDTH_IN = 2.9
 LONGEST_NAME = 24  # characters; a longer one would squeeze its panel away
 # Each family's colour and marker.
-STYLES = {"reservoir": (ORANGE, "o"), "trained network": (BLUE, "s"), "ridge or rule": ("0.45", "^")}
+STYLES = {"reservoir": (ORANGE, "o"), "trained network": (BLUE, "s"), "ridge, rule or other": ("0.45", "^")}
 
 
 def answers_figure(boards: Sequence[Board]) -> Figure:
@@ -55,7 +55,7 @@ def _draw_board(axes: Axes, board: Board) -> None:
 
 def _short_name(entrant: Entrant) -> str:
     """An ellipsis stands for whatever is left out, such as a changed setting."""
-    name = name_of(entrant)
+    name = name_of(entrant.label)
     if name.changes or len(name.model) > LONGEST_NAME:
         return f"{name.model[:LONGEST_NAME]} …"
     return name.model

@@ -23,7 +23,7 @@ MARGIN_AREA = 0.01
 # A narrow panel may hold no power of ten, and in a wide one the labels would run into each other.
 TICK_MULTIPLES_BY_RATIO = {30: (1, 2, 5), 1000: (1, 3), math.inf: (1,)}
 # The colour and the line of each family, in the order of the legend. The lines tell them apart in grey print too.
-FAMILY_LINES = {"trained network": (BLUE, "--"), "reservoir": (ORANGE, "-"), "ridge or rule": ("0.45", ":")}
+FAMILY_LINES = {"trained network": (BLUE, "--"), "reservoir": (ORANGE, "-"), "ridge, rule or other": ("0.45", ":")}
 MARKERS = "os^Dv*Xp"
 
 

@@ -1,12 +1,14 @@
 """The figures of one board: F1 against tolerance, accuracy against cost, the spread over people, and agreement."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from gaitbench.experiment.result_format import is_external
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.figures.point_labels import label_points
 from gaitbench.leaderboard.figures.style import BLUE, ORANGE, escape_dollars, hide_top_and_right, one_panel
@@ -47,8 +49,11 @@ def tolerance_curves(board: Board) -> Figure:
     return figure
 
 
-def accuracy_against_cost(board: Board) -> Figure:
-    """Draw each entrant's F1 area against the CPU seconds that it takes to fit."""
+def accuracy_against_cost(board: Board) -> Figure | None:
+    """Draw each entrant's F1 area against the CPU seconds that it takes to fit, or return None if none has a time."""
+    board = replace(board, entrants=[entrant for entrant in board.entrants if not is_external(entrant.result)])
+    if not board.entrants:
+        return None
     fit_times_s = [max(entrant.fit_cpu_s, MIN_SHOWN_FIT_S) for entrant in board.entrants]
     areas = [entrant.area for entrant in board.entrants]
     is_live = np.array([bool(entrant.cost["live"]) for entrant in board.entrants])

@@ -15,7 +15,7 @@ from rich.text import Text
 from gaitbench.errors import printable
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds, study_headings
-from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, short_channels, titles_and_body
+from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, short_channels, shown_rows, titles_and_body
 
 # Both are in characters. A table gets far more room than it needs, so that no number is ever cut short.
 TABLE_WIDTH = 400
@@ -32,7 +32,7 @@ def boards_as_terminal(boards: Sequence[Board]) -> str:
     for study, board in zip(study_headings(boards), boards, strict=True):
         rows = ranking.rows(board)
         caption = [printable(line) for line in (study.upper(), board.heading, "; ".join(board.notes)) if line]
-        console.print(*caption, _table(board, rows), *_pipeline_lines(rows), "", sep="\n")
+        console.print(*caption, _table(board, rows), *_pipeline_lines(shown_rows(board, rows)), "", sep="\n")
     console.print(*explain_kinds(boards), *LEGEND, sep="\n", width=PROSE_WIDTH)
     return re.sub(r" +\n", "\n", text.getvalue())  # rich pads its lines with spaces
 

@@ -17,11 +17,14 @@ from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.sliding import Sliding
 from gaitbench.models.stored_tcn import PRIOR_LOG_ODDS, SHORTEST_WALK_S
 from gaitbench.recording import FloatArray
-from gaitbench.settings import Count, NonNegative, Positive, Whole, build
+from gaitbench.settings import Count, NonNegative, Positive, Whole, build, checked, locate
 
 # Prediction works on this much at a time, so that its memory does not grow with the recording.
 WINDOWS_AT_ONCE = 512
 SAMPLES_AT_ONCE = 16_384
+# If a further window costs over this many times the last, as under attention to a whole sequence, a sample has no cost
+# of its own. A net with strides varies by less.
+MOST_GROWTH = 1.02
 
 
 class Network(Model):
@@ -32,7 +35,8 @@ class Network(Model):
     lies before each output.
 
     A net may also have these methods, as `TCN` does: `with_held_ends`, a quicker way through one short sequence,
-    and `c_code`, its C export.
+    and `c_code`, its C export. It may state `needs_future` and `macs_per_sample`, as a `Model` does. A net that is a
+    LightningModule trains itself.
 
     Args:
         spec: The signals that it reads and gives.
@@ -46,6 +50,8 @@ class Network(Model):
         weight_decay: Adam's weight decay.
         cross_entropy: Whether a target of chances is learned by cross-entropy. The net then gives their log-odds,
             less `PRIOR_LOG_ODDS`.
+        loss: The config of a loss of (outputs, targets), in place of the squared error or the cross-entropy.
+        optimizer: The config of a torch optimiser, in place of Adam.
 
     >>> spec = Spec(inputs=("acc_v",), outputs=("HS_left", "HS_right"), rate_hz=100)
     >>> model = Network(spec, net={"_target_": "mlp", "hidden": 4}, window=20)
@@ -53,6 +59,8 @@ class Network(Model):
     (50, 2)
     """
 
+    family = "network"
+    reads_views = True
     receptive_field: ReceptiveField
 
     def __init__(
@@ -68,15 +76,26 @@ class Network(Model):
         learning_rate: Positive = 1e-3,
         weight_decay: NonNegative = 0.0,
         cross_entropy: bool = False,
+        loss: dict[str, Any] | None = None,
+        optimizer: dict[str, Any] | None = None,
     ) -> None:
         super().__init__(spec)
         self.batch_size = batch_size
         self.learning_rate = learning_rate
         self.weight_decay = weight_decay
+        self.loss_config = loss
+        self.optimizer_config = optimizer
         self.log_odds = cross_entropy and spec.chances
 
         n_steps = horizon + 1 if every_step else 1
         self.net = _build_net(net, spec, n_outputs=n_steps * len(spec.outputs), window=window, seed=seed)
+        self.trains_itself = hasattr(self.net, "training_step")
+        if self.trains_itself and (every_step or cross_entropy or loss or optimizer):
+            raise InputError(
+                "a LightningModule has its own loss and optimiser, and its forward gives the target itself. "
+                "Leave out model.cross_entropy, model.every_step, model.loss and model.optimizer."
+            )
+        self.needs_future = getattr(self.net, "needs_future", None) or self.needs_future
         self.on_sequences = getattr(self.net, "context", None) is not None
         self.receptive_field = _receptive_field(self.net, window=window, horizon=horizon, every_step=every_step)
         self.look_ahead = max(self.receptive_field.ahead, 0)
@@ -151,30 +170,34 @@ class Network(Model):
         return None if weights is None else weights.numpy()
 
     def cost(self) -> dict[str, int | None]:
-        length = self.receptive_field.length
-        macs_per_sample = self._macs(length)
-        if self.on_sequences:
-            # Neighbouring outputs share their work, so a sample costs what it adds to a sequence.
-            macs_per_sample = self._macs(length + 1) - macs_per_sample
         return {
             "trained_parameters": sum(weights.numel() for weights in self.parameters() if weights.requires_grad),
             "total_parameters": sum(weights.numel() for weights in self.parameters()),
-            "macs_per_sample": macs_per_sample,
+            "macs_per_sample": self._macs_per_sample(),
         }
 
-    def _macs(self, n_samples: int) -> int:
-        """The multiply-adds of one forward pass over `n_samples` inputs."""
-        from torch.utils.flop_counter import FlopCounterMode  # here, so that prediction does not wait for its import
+    def _macs_per_sample(self) -> int | None:
+        """What the net states, or else the count. It is None if some of the work cannot be counted."""
+        from gaitbench.models.networks.counting import count  # here, so that prediction does not wait for its import
 
-        # The counter cannot see into oneDNN's fused recurrent layers, so they are switched off meanwhile.
-        was_enabled = torch.backends.mkldnn.enabled
-        torch.backends.mkldnn.enabled = False  # type: ignore[assignment]
-        try:
-            with FlopCounterMode(display=False) as counter, torch.no_grad():
-                self.eval().forward(torch.zeros(1, n_samples, len(self.spec.inputs)))
-        finally:
-            torch.backends.mkldnn.enabled = was_enabled
-        return counter.get_total_flops() // 2  # it counts the multiplication and the addition apart
+        field = self.receptive_field
+        lengths = [field.length + more * field.span for more in range(3 if self.on_sequences else 1)]
+        counts = [count(self.eval().forward, torch.zeros(1, length, len(self.spec.inputs))) for length in lengths]
+        macs = counts[0].macs
+        is_whole = all(counted.is_whole for counted in counts)
+        if self.on_sequences:
+            # Neighbouring outputs share their work, so a sample costs what it adds to a sequence.
+            added, added_next = np.diff([counted.macs for counted in counts]).tolist()
+            macs = -(-added // field.span)
+            is_whole &= added_next <= MOST_GROWTH * added
+
+        stated = checked(getattr(self.net, "macs_per_sample", None), Count | None, "the net's macs_per_sample")
+        if stated and stated < macs:
+            raise InputError(
+                f"{type(self.net).__name__} states {stated:,} multiply-adds a sample, but the layers that can be "
+                f"counted already take {macs:,}. Raise its macs_per_sample."
+            )
+        return stated or (macs if is_whole else None)
 
     def c_model(self) -> CModel:
         """Export the net's `c_code`, if its class declares one."""
@@ -205,6 +228,9 @@ class Network(Model):
 
 def _build_net(config: dict[str, Any], spec: Spec, *, n_outputs: int, window: int, seed: int) -> nn.Module:
     """Build the net from its config, and leave torch's global random state as it was."""
+    net_class = locate(config["_target_"]) if "_target_" in config else None
+    if isinstance(net_class, type) and issubclass(net_class, Model):
+        raise InputError(f"{config['_target_']} is a gaitbench.Model. Name it in model._target_, with no model.net.")
     sizes = {"inputs": spec.inputs, "n_inputs": len(spec.inputs), "n_outputs": n_outputs, "window": window}
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)

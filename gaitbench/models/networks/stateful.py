@@ -190,10 +190,9 @@ class Stateful(Network):
 
         return step
 
-    def cost(self) -> dict[str, int | None]:
-        # Each entry of each weight matrix is used once a frame.
-        macs_per_frame = sum(weights.numel() for weights in self.parameters() if weights.dim() == 2)
-        return super().cost() | {"macs_per_sample": macs_per_frame // self.net.frame}
+    def _macs_per_sample(self) -> int:
+        """Each entry of each weight matrix is used once a frame."""
+        return sum(weights.numel() for weights in self.parameters() if weights.dim() == 2) // self.net.frame
 
     def c_model(self) -> CModel:
         refuse_unless_declared(self.net, "stateful_c_code")

@@ -17,7 +17,6 @@ from gaitbench.models.c_weights import dense_layer, rehearse_readout
 from gaitbench.models.export import NO_C_EXPORT, CCode, CModel, history_field
 from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
-from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.sliding import Sliding
 from gaitbench.recording import FloatArray
 from gaitbench.settings import NonNegative
@@ -42,6 +41,9 @@ class DelayRidge(Model):
     22
     """
 
+    family = "ridge"
+    reads_views = True
+
     readout: Tensor  # (states + 1, outputs); the last row is the intercept
     chosen_ridge: Tensor
 
@@ -65,7 +67,7 @@ class DelayRidge(Model):
         self.register_buffer("readout", torch.zeros(self.n_states + 1, len(spec.outputs), dtype=torch.float64))
         self.register_buffer("chosen_ridge", torch.zeros((), dtype=torch.float64))
 
-    def fit(self, sequences: Sequences, shared: SharedSums | None = None) -> None:
+    def fit(self, sequences: Sequences) -> None:
         train = self.sums(sequences.train)
         validation = self.sums(sequences.validation)
         ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)

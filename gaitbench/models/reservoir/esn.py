@@ -67,6 +67,9 @@ class ESN(Model):
     51
     """
 
+    family = "reservoir"
+    reads_views = True
+
     # These are torch buffers, and so are saved with the model. The first five are its `Matrices`.
     starts: Tensor
     columns: Tensor

@@ -16,6 +16,8 @@ SHORTEST_FOR_SPEED_S = 2  # anything shorter holds too few steps to filter
 class Rule(Model):
     """A model whose outputs are 1 at the events that `detect` finds, and 0 elsewhere, as the `marks` target expects."""
 
+    family = "rule"
+    reads_views = True
     needs_future = "the rule's whole-recording statistics"
     takes_statistics = True
     marks_events = True
