@@ -69,7 +69,7 @@ def choose_mountings(
     if not stated and not can_find:
         raise InputError(
             f"{recording.name}: axes can be worked out only at the waist, shank or foot, for a detector that learned "
-            "from all of an accelerometer. Pass --axes with ap forward, ml left and v up, such as --axes ap=-z,ml=y,v=x."
+            "from all of an accelerometer. Pass --axes with ap forward, ml left and v up, as in ap=-z,ml=y,v=x."
         )
     if not knows_gravity:
         return [Mounting(block, "stated", AS_STATED) for block in blocks], []

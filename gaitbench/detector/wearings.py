@@ -52,7 +52,7 @@ class Wearing:
 
     @property
     def forward(self) -> FloatArray:
-        """A vector in the sensor's axes. Its length is 1 if the direction is beyond doubt, and 0 if nothing shows it."""
+        """A vector in the sensor's axes. Its length is 1 if the direction is beyond doubt, and 0 if it is unknown."""
         return np.sum([walk.forward for walk in self.walks], axis=0) / self.seconds
 
     def rotation(self, uprights: FloatArray) -> FloatArray:

@@ -39,7 +39,7 @@ class Variation:
         unsteady: The share of a waist's walks in which the trunk lurches and trembles.
         along_shank_m: A shank's sensor is moved up or down the leg by up to this far.
         simulated: The share of the walks that come from the simulator, whose people also run and move more smoothly.
-        slow_power: A walker is drawn in proportion to this power of their stride time, since slow ones are few and hard.
+        slow_power: A walker is drawn in proportion to this power of their stride time, since slow ones are few.
         longest_stride_s: No walker is slowed down beyond this stride time. None sets no limit.
         datasets_alike: Whether each dataset is drawn equally often, however many people it has.
 
