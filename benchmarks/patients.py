@@ -20,6 +20,7 @@ from unseen import FILE_CHANNELS, load, with_unnamed_axes
 
 from gaitbench import Detector, Recording
 from gaitbench.axes import to_body, turned
+from gaitbench.data.retime import at_rate
 from gaitbench.files import write_json
 from gaitbench.models.rules.mobgap_speed import SENSOR_HEIGHT_M
 from gaitbench.provenance import commit
@@ -31,6 +32,7 @@ from gaitbench.targets.speed import USUAL_HEIGHT_M
 
 SLOW_MPS = 0.4  # under this, a walker is said to be confined to the home (Perry and others 1995)
 N_RANDOM_MOUNTINGS = 8
+MOBGAP_RATE_HZ = 100  # it is made for this rate, and fails at felius's
 LEAST = {"strikes_250": 0.96, "slow_strikes_250": 0.90, "strikes_65": 0.86, "toe_offs_65": 0.75}
 MOST = {"count_change": 0.02, "speed_error": 0.075, "slow_speed_bias": 0.05, "false_per_hour": 5}
 MOST_UNISS_SHANK_ERROR_MPS = 0.04
@@ -71,12 +73,13 @@ def mobgap(recording: Recording) -> Answer:
     from mobgap.data import GaitDatasetFromData
     from mobgap.pipeline import MobilisedPipelineImpaired
 
+    recording = at_rate(recording, MOBGAP_RATE_HZ)
     signals = to_body(recording.signals.astype(float), "ap=z,ml=-y,v=x")
     signals[:, 3:] = np.degrees(signals[:, 3:])
     person = {"cohort": "PD", "height_m": USUAL_HEIGHT_M, "sensor_height_m": SENSOR_HEIGHT_M}
     dataset = GaitDatasetFromData(
         {"walk": {"LowerBack": pd.DataFrame(signals, columns=FILE_CHANNELS)}},
-        recording.rate_hz,
+        MOBGAP_RATE_HZ,
         _participant_metadata={"walk": person},
         _recording_metadata={"walk": {"measurement_condition": "laboratory"}},
     )
