@@ -11,15 +11,7 @@ import numpy as np
 
 from gaitbench.detector.finder import Walking
 from gaitbench.detector.movement import Block
-from gaitbench.detector.rotations import (
-    SAME_POSTURE_DEG,
-    STRAIGHT_UP,
-    about_vertical,
-    angle_deg,
-    bearing_deg,
-    levelled,
-    quarter_turns,
-)
+from gaitbench.detector.rotations import SAME_POSTURE_DEG, angle_deg, levelled
 from gaitbench.recording import FloatArray, IntArray
 
 # These count seconds of walking. Turning over in bed can look like a step or two.
@@ -28,10 +20,6 @@ CONVINCING_S = 5.0
 # The seconds of walking that must face a new way before the sensor is taken to have been turned.
 TURN_AT_REST_S = 12.0
 TURN_IN_MID_WALK_S = 20.0
-# Most sensors sit square, so a heading this near to a quarter turn is taken to be one.
-SQUARE_WITHIN_DEG = 20
-# Any other is rounded to this, which no detector notices, so that a little more walking seldom changes it.
-HEADING_STEP_DEG = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +44,14 @@ class Wearing:
         return np.sum([walk.forward for walk in self.walks], axis=0) / self.seconds
 
     def rotation(self, uprights: FloatArray) -> FloatArray:
-        """The turn to the body's axes, for a detector that has met gravity in these (n, 3) directions."""
-        gravity = self.gravity
-        forward = self.forward
-        square = max(quarter_turns(gravity), key=lambda turn: levelled(turn, gravity, uprights)[0] @ forward)
-        is_level = levelled(square, gravity, uprights) is square
-        if is_level and abs(bearing_deg(forward, square)) <= SQUARE_WITHIN_DEG:
-            return square
-        upright = levelled(square, gravity, np.array([STRAIGHT_UP]), tolerated_deg=0)
-        heading_deg = HEADING_STEP_DEG * round(bearing_deg(forward, upright) / HEADING_STEP_DEG)
-        return levelled(about_vertical(-heading_deg) @ upright, gravity, uprights)
+        """The turn to the body's axes, which puts gravity along the first of the (n, 3) `uprights`.
+
+        It owes nothing to the sensor's own axes, so a detector gets the same signal however the sensor was turned.
+        """
+        up = self.gravity / np.linalg.norm(self.gravity)
+        left = np.cross(up, self.forward)
+        left /= np.linalg.norm(left)
+        return levelled(np.array([np.cross(left, up), left, up]), up, uprights[:1], tolerated_deg=0)
 
 
 def least_walk_s(duration_s: float) -> float:

@@ -11,6 +11,7 @@ from tests.support.walks import (
     BACK_TO_FRONT,
     RATE_HZ,
     UPSIDE_DOWN,
+    assert_same_steps,
     noise,
     on_both_walkers,
     ready,
@@ -65,7 +66,7 @@ def test_back_to_front_is_corrected_with_a_warning(walker):
     walk = walk_of(walker)
     with pytest.warns(InputWarning, match="stated axes do not fit.*ap=-x,ml=-y,v=z"):
         events = ready("waist").predict(with_signals(walk, walk.signals * BACK_TO_FRONT))
-    assert events.equals(ready("waist").predict(walk))
+    assert_same_steps(events, ready("waist").predict(walk))
 
 
 @on_both_walkers

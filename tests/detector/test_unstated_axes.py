@@ -15,7 +15,7 @@ from gaitbench.detector.ready import READY
 from gaitbench.errors import InputError
 from tests.support.fits import trained
 from tests.support.paths import DATA, needs
-from tests.support.walks import BACK_TO_FRONT, XYZ, load, on_both_walkers, ready, strike_f1, walk_of, with_signals
+from tests.support.walks import BACK_TO_FRONT, XYZ, assert_same_steps, load, on_both_walkers, ready, strike_f1, walk_of, with_signals
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 
@@ -32,9 +32,11 @@ def square_turns():
 
 
 def assert_all_turns_give_the_stated_events(stated, unmapped, every=1):
-    expected = ready("waist").predict(stated)
+    expected = ready("waist").predict(unmapped)
     assert len(expected) > 50
-    for turn in square_turns()[::every]:
+    assert_same_steps(expected, ready("waist").predict(stated))
+    askew = [np.kron(np.eye(2), turn) for turn in Rotation.random(6, np.random.default_rng(0)).as_matrix()]
+    for turn in [*square_turns(), *askew][::every]:
         assert ready("waist").predict(replace(unmapped, signals=unmapped.signals @ turn)).equals(expected)
 
 
@@ -63,7 +65,7 @@ def faint_walk(stride_s, size):
 @pytest.mark.parametrize(("stride_s", "size"), [(2.4, 0.45), (2.8, 0.45), (2, 0.3)])
 def test_a_slow_walk_keeps_its_steps_however_the_sensor_is_turned(stride_s, size):
     walk = faint_walk(stride_s, size)
-    expected = ready("waist").predict(walk)
+    expected = ready("waist").predict(replace(walk, channels=XYZ))
     assert (expected["event"] == "HS").sum() >= 15
     for turn in square_turns()[::3]:
         assert ready("waist").predict(with_signals(walk, walk.signals @ turn, channels=XYZ)).equals(expected)
@@ -114,7 +116,7 @@ class TestADetectorOfOnesOwn:
         )
 
     def test_it_works_out_axes_when_asked(self, detector, walk, unmapped):
-        assert detector.predict(unmapped, axes="auto").equals(detector.predict(walk))
+        assert_same_steps(detector.predict(unmapped, axes="auto"), detector.predict(walk))
 
     def test_it_refuses_unmapped_axes_unasked(self, detector, unmapped):
         with pytest.raises(InputError, match="--axes auto"):

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gaitbench import Detector
+from gaitbench import Detector, score
 from gaitbench.datasets import synthetic
 from gaitbench.datasets.catalogue import load_dataset
 from gaitbench.experiment.config import resolve
@@ -50,6 +50,11 @@ def strike_f1(recording, events, key="f1", kind="cohort"):
     conditions = Conditions()
     conditions.add(recording, by_event_and_side(events), sided=True)
     return next(row for row in conditions.rows(("HS",)) if row["kind"] == kind)["HS"][key]
+
+
+def assert_same_steps(events, others):
+    """The same heel strikes on the same legs, but for a little timing. One faint step of fifty may differ."""
+    assert score(reference=others, detected=events)["HS"]["f1"] > 0.98
 
 
 def noise(seconds, gravity=(0, 0, 9.8), rate_hz=RATE_HZ, size=0.02):
