@@ -17,4 +17,5 @@ model:
 target:
   miss_cost: 1.2
   echo: 0.4
+  faint: 0.3
   pause_s: 3.5 # so that one missed step does not cost a very slow walker those about it

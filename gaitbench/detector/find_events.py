@@ -18,7 +18,7 @@ from gaitbench.progress import Progress, part_of
 from gaitbench.recording import FloatArray, Recording, sees_both_legs
 
 NEAR_WALKING_S = 1.0  # the finder is less sure of a walk's first and last step, so events this near are kept
-FLICKER_S = 1.5  # it may lose sight of a faint walk for this long
+LONGEST_WAIT_S = 3.5  # between the steps of one walk: a very slow stride, of which one step was missed
 CONVINCING_STEPS = 6  # so many make a walk, however briefly the finder saw it
 
 
@@ -120,16 +120,21 @@ def _seen_walking(mountings: Sequence[Mounting]) -> FloatArray:
 def _in_walks(events: pd.DataFrame, seen_s: FloatArray, site: str, duration_s: float) -> pd.DataFrame:
     """The events of the walks that the finder is sure of, or that it glimpsed and that hold enough steps.
 
-    Where it is briefly in doubt between two such walks, as in a turn, they are one.
+    The finder may lose sight of a faint walk. One goes on from a glimpse to the next for as long as its steps do.
     """
-    walks_s = union_s(seen_s, closing_s=FLICKER_S)
+    strikes_s = events.loc[events["event"] == "HS", "time_s"].to_numpy()
+    steps_a_strike = 1 if sees_both_legs(site) else 2
+    stepping_s = union_s(np.column_stack([strikes_s, strikes_s]), closing_s=steps_a_strike * LONGEST_WAIT_S)
+    doubts_s = np.column_stack([seen_s[:-1, 1], seen_s[1:, 0]])
+    run_numbers = np.searchsorted(stepping_s.ravel(), doubts_s)
+    is_bridged = (run_numbers[:, 0] == run_numbers[:, 1]) & (run_numbers[:, 0] % 2 == 1)
+    walks_s = union_s(seen_s, doubts_s[is_bridged], closing_s=2 * NEAR_WALKING_S)
+
     seconds_seen = np.add.reduceat(np.diff(seen_s)[:, 0], np.searchsorted(seen_s[:, 0], walks_s[:, 0]))
     near_s = walks_s + np.array([-NEAR_WALKING_S, NEAR_WALKING_S])
-    n_strikes = np.diff(np.searchsorted(events.loc[events["event"] == "HS", "time_s"], near_s))[:, 0]
-    n_steps = n_strikes if sees_both_legs(site) else 2 * n_strikes
+    n_steps = steps_a_strike * np.diff(np.searchsorted(strikes_s, near_s))[:, 0]
     is_believed = (seconds_seen >= least_walk_s(duration_s)) | (n_steps >= CONVINCING_STEPS)
-    believed_s = union_s(near_s[is_believed], closing_s=MARGIN_S - 2 * NEAR_WALKING_S)
-    return events[lies_within(believed_s, events["time_s"].to_numpy())].reset_index(drop=True)
+    return events[lies_within(near_s[is_believed], events["time_s"].to_numpy())].reset_index(drop=True)
 
 
 def _widened(spans: FloatArray, margin: float) -> FloatArray:

@@ -187,7 +187,16 @@ def bout_kinds(
     conditions = np.broadcast_arrays(
         *rules.values(), is_low & ~_shows_gait(bouts, strides, is_very_low, at_waist=at_waist), is_unclear
     )
-    return pd.Series(np.select(conditions, [*rules, "doubtful", "unclear"], "walking"), bouts.index, str)
+    kinds = pd.Series(np.select(conditions, [*rules, "doubtful", "unclear"], "walking"), bouts.index, str)
+    return kinds.mask(_is_amid_doubt(bouts, kinds), "doubtful")
+
+
+def _is_amid_doubt(bouts: pd.DataFrame, kinds: pd.Series) -> pd.Series:
+    """Whether each bout is a few steps between two doubtful bouts. On a long bus ride, some look clear by chance."""
+    is_doubtful = kinds == "doubtful"
+    after_one = is_doubtful.shift(fill_value=False) & (bouts["start_s"] - bouts["end_s"].shift() < NEAR_S)
+    before_one = is_doubtful.shift(-1, fill_value=False) & (bouts["start_s"].shift(-1) - bouts["end_s"] < NEAR_S)
+    return kinds.isin(COUNTED) & (bouts["steps"] < LEAST_STRIDES_NEAR) & after_one & before_one
 
 
 def _by_vote(holds: pd.Series, bout_numbers: np.ndarray) -> BoolArray:

@@ -15,7 +15,8 @@ from gaitbench.targets.picking import Picker
 
 # A signal shorter than this may be unable to hold a whole bout of slow steps, so the bout rule is not applied to it.
 SHORTEST_FOR_BOUTS_S = 6.5
-STRIDES_WITHIN_S = 10  # of an event give the stride time that its echo is judged by
+STRIDES_WITHIN_S = 10  # of two events of one leg give the stride time that they are judged by
+ONE_STRIDE = (0.7, 1.4)  # times that
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,8 @@ class Steps(Peaks):
         pause_s: A longer time between steps is a pause, and ends a bout.
         echo: With bouts and both legs, a leg's event is dropped if a higher one comes within this share of a stride,
             with none of the other leg's between. A slow walker's foot may jolt the waist twice. 0 turns this off.
+        faint: With bouts and both legs, a leg that seems to have missed its turn between two events of the other gets
+            one at its highest output there, if that passes this share of the floor. 0 turns this off.
         miss_cost: In choosing the floors, a missed event costs as much as this many false ones. Where the validation
             people are brisk it should be over 1, since it is weak steps that a high floor loses.
 
@@ -51,6 +54,7 @@ class Steps(Peaks):
     bout_steps: Count = 1
     pause_s: Positive = LONGEST_STEP_S
     echo: NonNegative = 0.0
+    faint: NonNegative = 0.0
     miss_cost: Positive = 1.75
 
     silent_at_rest = True
@@ -166,30 +170,39 @@ class BoutDecoder:
         """Return the events of the bouts, or all events if the signal was too short for a bout."""
         decoded = self.held + self.steps.finish()
         n_samples = self.steps.peaks.samples_seen
-        if self.steps.target.echo and len(self.steps.target.legs) > 1:
-            echoes = {echo for event in self.steps.target.events for echo in self._echoes(decoded, event)}
-            decoded = [found for found in decoded if found not in echoes]
+        target = self.steps.target
+        if (target.echo or target.faint) and len(target.legs) > 1 and decoded:
+            outputs = _by_leg(target, np.concatenate(self.outputs))
+            by_event = [[found for found in decoded if found.event == event] for event in target.events]
+            decoded = [
+                found for number, its in enumerate(by_event) for found in self._in_turn(its, outputs[..., number])
+            ]
         if n_samples >= self.shortest_samples:
             decoded = [found for found, kept in zip(decoded, self._in_bouts(decoded), strict=True) if kept]
         return [found._replace(known=n_samples) for found in decoded]
 
-    def _echoes(self, decoded: list[DecodedEvent], event: str) -> list[DecodedEvent]:
-        """The lower of each two events of this kind that one leg has in quick succession."""
+    def _in_turn(self, found: list[DecodedEvent], outputs: FloatArray) -> list[DecodedEvent]:
+        """Mend the places where one leg has two of these events in a row, given their (samples, legs) outputs."""
         target = self.steps.target
-        found = [one for one in decoded if one.event == event]
-        indices = np.array([one.index for one in found])
-        is_left = np.array([one.leg == target.legs[0] for one in found])
-        repeats = np.flatnonzero(is_left[1:] == is_left[:-1])
-        if not len(repeats):
-            return []
-        heights = _by_leg(target, np.concatenate(self.outputs)[indices]).sum(axis=1)[:, target.events.index(event)]
-        echoes = []
-        for first in repeats:
-            is_near = np.abs(indices - indices[first]) < self.reach_samples
-            strides = np.concatenate([np.diff(indices[is_near & its]) for its in (is_left, ~is_left)])
-            if len(strides) and indices[first + 1] - indices[first] < target.echo * np.median(strides):
-                echoes.append(found[first + int(heights[first] >= heights[first + 1])])
-        return echoes
+        indices = np.array([one.index for one in found], int)
+        legs = np.array([target.legs.index(one.leg) for one in found], int)
+        echoes = set()
+        faint = []
+        for first in np.flatnonzero(legs[1:] == legs[:-1]):
+            start, stop = indices[first : first + 2]
+            is_near = np.abs(indices - start) < self.reach_samples
+            strides = np.concatenate([np.diff(indices[is_near & (legs == leg)]) for leg in (0, 1)])
+            n_strides = (stop - start) / np.median(strides) if len(strides) else np.inf
+            if n_strides < target.echo:
+                echoes.add(found[first + int(outputs[start].sum() >= outputs[stop].sum())])
+            elif target.faint and len(strides) >= target.bout_steps and ONE_STRIDE[0] < n_strides < ONE_STRIDE[1]:
+                picker = self.steps.peaks.pickers[target.events.index(found[first].event)]
+                other = 1 - legs[first]
+                between = outputs[start + picker.distance : stop - picker.distance, other]
+                if between.max(initial=0) > target.faint * picker.floor:
+                    index = int(start + picker.distance + between.argmax())
+                    faint.append(found[first]._replace(index=index, leg=target.legs[other]))
+        return sorted({*found, *faint} - echoes)
 
     def _in_bouts(self, decoded: list[DecodedEvent]) -> BoolArray:
         """Whether each event belongs to a bout. Bouts are made of the target's first event, which is usually HS."""

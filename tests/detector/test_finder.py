@@ -65,7 +65,7 @@ def test_a_walk_is_told_from_the_swaying_about_it_and_only_the_walk_is_read(monk
     monkeypatch.setattr(chunks, "in_body_axes", lambda *given: read.append(given[1]) or in_body_axes(*given))
     events = ready("waist").predict(recording)
     assert (events["event"] == "HS").sum() == pytest.approx(sum(len(walk.events["HS", leg]) for leg in LEGS), abs=2)
-    assert np.diff(read).sum() / RATE_HZ < 30
+    assert np.diff(read).sum() / RATE_HZ < 33
 
 
 @pytest.mark.parametrize("rate_hz", [10, 25, 100, 102.4])

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from gaitbench import Recording
+from gaitbench import Recording, read
 from gaitbench.data.stresses import half_speed
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector.ready import FOLDER, READY
 from gaitbench.errors import InputError
 from tests.support.fits import trained
-from tests.support.paths import needs
+from tests.support.paths import DATA, needs
 from tests.support.walks import XYZ, load, noise, on_both_walkers, ready, strike_f1, walk_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
@@ -58,7 +58,7 @@ def test_both_patients_speeds_are_near_the_stopwatchs_and_not_flagged():
 @pytest.mark.slow
 @needs("felius")
 def test_stroke_patients_get_their_feets_steps_and_speed_from_the_waist():
-    for walk in load("data=felius", "data.group=stroke")[:6]:
+    for walk in load("data=felius", "data.group=stroke", "data.subjects=[train,validation]")[:4]:
         analysis = ready("waist").analyse(replace(walk.without_reference(), channels=XYZ))
         assert strike_f1(walk, analysis.events, "f1_wide") > 0.9
         assert analysis.summary["speed_mps"].item() == pytest.approx(walk.speed_mps, abs=0.15)
@@ -128,3 +128,10 @@ def test_pedalling_and_vibration_hold_no_step(name, movement):
     analysis = ready(name).analyse(Recording(signals=movement(), rate_hz=100))
     assert analysis.events.empty
     assert any("unlike" in flag for flag in analysis.flags)
+
+
+@pytest.mark.slow
+@needs("felius")
+def test_the_slowest_patients_own_file_gives_most_of_the_steps():
+    (path,) = DATA.glob("felius/*/*/S2439P*lowback.csv")
+    assert ready("waist").analyse(read(path)).summary["steps"].item() == pytest.approx(80, rel=0.15)

@@ -15,7 +15,17 @@ from gaitbench.detector.ready import READY
 from gaitbench.errors import InputError
 from tests.support.fits import trained
 from tests.support.paths import DATA, needs
-from tests.support.walks import BACK_TO_FRONT, XYZ, assert_same_steps, load, on_both_walkers, ready, strike_f1, walk_of, with_signals
+from tests.support.walks import (
+    BACK_TO_FRONT,
+    XYZ,
+    assert_same_steps,
+    load,
+    on_both_walkers,
+    ready,
+    strike_f1,
+    walk_of,
+    with_signals,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 

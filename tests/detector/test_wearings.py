@@ -21,6 +21,7 @@ from tests.support.walks import (
     RATE_HZ,
     UPSIDE_DOWN,
     XYZ,
+    assert_same_steps,
     load,
     noise,
     on_both_walkers,
@@ -98,7 +99,7 @@ def test_a_sensor_that_is_put_on_another_way_is_followed(turn):
     walk = walk_of("simulated", seconds=20)
     as_before = with_signals(walk, walk.signals, noise(10), noise(10), walk.signals, channels=XYZ)
     put_on_again = with_signals(walk, walk.signals, noise(10), noise(10) * turn, walk.signals * turn, channels=XYZ)
-    assert ready("waist").predict(put_on_again).equals(ready("waist").predict(as_before))
+    assert_same_steps(ready("waist").predict(put_on_again), ready("waist").predict(as_before))
 
 
 def test_a_sensor_that_faces_backward_for_two_walks_of_many_is_followed():
@@ -157,14 +158,19 @@ def hapt_file(path):
 def test_stairs_take_the_mounting_of_the_walking_about_them(name, span_s):
     acc, gyr = (hapt_file(DATA / f"hapt/RawData/{sensor}_{name}.txt") for sensor in ("acc", "gyro"))
     analysis = ready("waist").analyse(Recording(signals=np.hstack([GRAVITY * acc, gyr]), rate_hz=50, channels=XYZ))
-    assert strikes_of(analysis)["time_s"].between(*span_s).sum() == pytest.approx(20, abs=1)
+    sides = strikes_of(analysis).loc[strikes_of(analysis)["time_s"].between(*span_s), "side"]
+    assert 60 * len(sides) / np.ptp(span_s) == pytest.approx(100, abs=12)  # the usual cadence on hapt's stairs
+    assert (sides != sides.shift()).mean() > 0.9
+    assert len(analysis.sensors[0].rotations) == 1
 
 
 @pytest.mark.slow
 @needs("hapt")
 def test_few_bouts_are_flagged_in_hours_at_25_hz_with_no_gyroscope_and_no_axes():
-    acc = np.vstack([hapt_file(path) for path in sorted(DATA.glob("hapt/RawData/acc_*"))])
-    recording = at_rate(Recording(signals=GRAVITY * acc, rate_hz=50, channels=XYZ[:3]), 25)
-    flags = ready("waist").analyse(replace(recording, name="all")).bouts["flag"]
-    assert (flags != "").mean() < 0.15
-    assert (flags == "had the sensor turned").sum() <= 2
+    files = [hapt_file(path) for path in sorted(DATA.glob("hapt/RawData/acc_*"))]
+    recording = at_rate(Recording(signals=GRAVITY * np.vstack(files), rate_hz=50, channels=XYZ[:3]), 25)
+    analysis = ready("waist").analyse(replace(recording, name="all"))
+    assert (analysis.bouts["flag"] != "").mean() < 0.15
+    # The phone really is turned where one person's file gives way to another's.
+    joins_s = np.cumsum([len(rows) for rows in files]) / 50
+    assert (np.abs(analysis.sensors[0].turned_s[:, :1] - joins_s).min(axis=1) > 60).sum() <= 2

@@ -77,7 +77,8 @@ def assert_slow_toe_offs_are_blank_everywhere(analysis):
 
 def test_a_very_slow_waists_toe_offs_are_blank_everywhere():
     walk = walk_of("simulated", seconds=20)
-    assert_slow_toe_offs_are_blank_everywhere(ready("waist").analyse(with_signals(walk, walk.signals, rate_hz=42)))
+    slow = with_signals(walk, walk.signals * [1, 1, 1, 0.4, 0.4, 0.4], rate_hz=46)
+    assert_slow_toe_offs_are_blank_everywhere(ready("waist").analyse(slow))
 
 
 @needs("semiogram")

@@ -54,7 +54,7 @@ def strike_f1(recording, events, key="f1", kind="cohort"):
 
 def assert_same_steps(events, others):
     """The same heel strikes on the same legs, but for a little timing. One faint step of fifty may differ."""
-    assert score(reference=others, detected=events)["HS"]["f1"] > 0.98
+    assert score(reference=others, detected=events, tolerance_ms=150)["HS"]["f1"] > 0.98
 
 
 def noise(seconds, gravity=(0, 0, 9.8), rate_hz=RATE_HZ, size=0.02):

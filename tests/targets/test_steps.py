@@ -106,3 +106,14 @@ def test_of_a_legs_two_quick_strikes_only_the_higher_is_kept(extra, kept):
 
 def test_a_step_that_is_put_on_the_wrong_leg_is_no_echo():
     assert slow_strikes(0.4, (1000, 0.9)) == sorted([*range(100, 2000, 200), 1000])
+
+
+@pytest.mark.parametrize(("height", "is_found"), [(0.12, True), (0.05, False)])
+def test_a_leg_that_missed_its_turn_gets_its_faint_step(height, is_found):
+    outputs = np.zeros((2000, 2), np.float32)
+    outputs[100::200, 0] = outputs[200::200, 1] = 0.7
+    outputs[1000, 1] = height
+    decoder = steps(**OFFLINE, faint=0.3).decoder(100)
+    decoder.push(outputs)
+    rights = [found.index for found in decoder.finish() if found.leg == "right"]
+    assert rights == [index for index in range(200, 2000, 200) if is_found or index != 1000]
