@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -115,7 +116,7 @@ def speed_errors_mps(method: Method, walks: Sequence[Recording]) -> pd.Series:
         strides = method(walk).strides.dropna(subset="speed_mps")
         strides = strides[walk.trusted((strides["start_s"] + strides["stride_s"] / 2).to_numpy(float))]
         speed_mps = np.average(strides["speed_mps"], weights=strides["stride_s"]) if len(strides) else np.nan
-        errors.append(speed_mps - walk.speed_mps)
+        errors.append(speed_mps - (walk.speed_mps or np.nan))
     return pd.Series(errors, dtype=float)
 
 
@@ -146,10 +147,15 @@ def largest_count_change(name: str, walks: Sequence[Recording]) -> float | None:
     return number(largest)
 
 
+def is_slow(walk: Recording) -> bool:
+    """Whether its feet go under `SLOW_MPS`."""
+    return walk.speed_mps is not None and walk.speed_mps < SLOW_MPS
+
+
 def waist_scores(method: Method, walks: Sequence[Recording], rests: Sequence[Recording]) -> dict[str, float | None]:
     """One method's scores on felius's walks and hapt's rest."""
     stroke = [walk for walk in walks if walk.group == "stroke"]
-    slow = [walk for walk in stroke if walk.speed_mps < SLOW_MPS]
+    slow = [walk for walk in stroke if is_slow(walk)]
     healthy = [walk for walk in walks if walk.group == "healthy"]
     errors_mps = speed_errors_mps(method, stroke)
     return {
@@ -166,7 +172,7 @@ def waist_scores(method: Method, walks: Sequence[Recording], rests: Sequence[Rec
     }
 
 
-def missed_limits(scores: dict[str, dict[str, float]]) -> list[str]:
+def missed_limits(scores: dict[str, dict[str, Any]]) -> list[str]:
     """A line for each limit that the offline detectors miss."""
     waist = scores["waist"]
     missed = [f"{name} is under {least}" for name, least in LEAST.items() if waist[name] < least]
@@ -184,7 +190,7 @@ def main(part: str = "test") -> int:
     made_at = commit()
     walks = load("waist", ["data=felius", f"data.subjects={part}"])
     rests = load("waist", ["data=hapt", f"data.subjects={part}"])
-    methods = {"waist": ours("waist"), "waist-live": ours("waist-live"), "mobgap": mobgap}
+    methods: dict[str, Method] = {"waist": ours("waist"), "waist-live": ours("waist-live"), "mobgap": mobgap}
     scores = {name: waist_scores(method, walks, rests) for name, method in methods.items()}
     scores["waist"]["count_change"] = largest_count_change("waist", walks)
     if part != "test":
@@ -198,7 +204,7 @@ def main(part: str = "test") -> int:
         scores[name] = scores.get(name, {}) | row
     people = {
         "stroke": sum(walk.group == "stroke" for walk in walks),
-        "slow": sum(walk.speed_mps < SLOW_MPS for walk in walks),
+        "slow": sum(map(is_slow, walks)),
         "healthy": sum(walk.group == "healthy" for walk in walks),
         "rest": len({rest.subject for rest in rests}),
         "uniss": len(uniss["waist"]),

@@ -112,7 +112,7 @@ def _example(clip: Recording, site: str, rng: np.random.Generator) -> FloatArray
 
     walking = _is_walking(clip, np.arange(len(signals)) / RATE_HZ)
     rows = np.column_stack([finder_inputs(signals, frame, site), walking, np.tile(forward, (len(signals), 1))])
-    return np.pad(rows.astype(np.float32), ((0, rng.integers(4 * RATE_HZ)), (0, 0)))
+    return np.pad(rows.astype(np.float32), ((0, int(rng.integers(4 * RATE_HZ))), (0, 0)))
 
 
 def _is_walking(clip: Recording, times_s: FloatArray) -> FloatArray:

@@ -58,7 +58,7 @@ def test_both_patients_speeds_are_near_the_stopwatchs_and_not_flagged():
 @pytest.mark.slow
 @needs("felius")
 def test_stroke_patients_get_their_feets_steps_and_speed_from_the_waist():
-    for walk in load("data=felius", "data.group=stroke", "data.subjects=[train,validation]")[:4]:
+    for walk in load("data=felius", "data.group=stroke", "data.subjects=train")[:4]:
         analysis = ready("waist").analyse(replace(walk.without_reference(), channels=XYZ))
         assert strike_f1(walk, analysis.events, "f1_wide") > 0.9
         assert analysis.summary["speed_mps"].item() == pytest.approx(walk.speed_mps, abs=0.15)
