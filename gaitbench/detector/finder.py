@@ -73,6 +73,7 @@ def finder_spec(site: str) -> Spec:
 def slowed(signals: FloatArray, rate_hz: float) -> FloatArray:
     """The (samples, 6) means over each 1 / `RATE_HZ` of a signal. A missing gyroscope reads 0."""
     edges = np.arange(0, len(signals), rate_hz / RATE_HZ).astype(int)
+    edges = edges[edges < len(signals)]  # rounding may add one at the very end
     means = np.zeros((len(edges), len(CHANNELS)))
     # Where two edges fall on one sample, that sample is the sum.
     sums = np.add.reduceat(signals, edges)

@@ -77,6 +77,12 @@ def test_slowing_keeps_the_time_and_the_size_of_a_wave(rate_hz):
     assert not means[:, 3:].any()
 
 
+def test_no_rate_and_no_length_is_too_odd_for_slowing():
+    for length in range(100, 400):
+        for n_means in (29, 31, 47):
+            assert len(slowed(np.ones((length, 6)), 25 * length / n_means)) in (n_means, n_means + 1)
+
+
 @pytest.mark.slow
 def test_a_finder_that_is_trained_briefly_finds_a_new_walkers_heading(monkeypatch, tmp_path):
     monkeypatch.setattr(training, "BATCH_SIZE", 4)
