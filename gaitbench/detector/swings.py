@@ -11,6 +11,8 @@ from gaitbench.recording import ACC, BoolArray, Events, FloatArray, Recording
 
 SITES = ("shank", "foot", "heel")
 RATE_HZ = 20  # a swing shows well at this rate, and a jolt's ringing does not
+PART_S = 1000  # a long recording is judged this much at a time, so that it takes little memory
+OVERLAP_S = 30
 SWING_S = 1.0
 LANDING_S = 0.25  # a foot takes this long to settle, so the next swing starts no sooner
 JOLT_S = 0.1  # this shortly before a strike, acceleration is the landing's and not the swing's
@@ -34,21 +36,41 @@ LEAST_CIRCLE_M = 0.06  # a crank is 0.17 m long, and one strong harmonic of a wa
 
 def after_swings(body: Recording, events: Events, site: str) -> Events:
     """Of one limb's events, those that belong to a step. `body` is in the body's axes."""
-    strikes_s = next((times_s for (event, _), times_s in events.items() if event == "HS"), None)
-    if site not in SITES or strikes_s is None or not {"acc_ap", "acc_v"} <= set(body.channels):
+    has_strikes = any(event == "HS" for event, _ in events)
+    if site not in SITES or not has_strikes or not {"acc_ap", "acc_v"} <= set(body.channels):
         return events
-    limb = _Limb(body)
-    stood = limb.stood_before(strikes_s, site)
+    size = round(PART_S * body.rate_hz)
+    overlap = round(OVERLAP_S * body.rate_hz)
+    is_kept = {key: np.ones(len(times_s), bool) for key, times_s in events.items()}
+    for first in range(0, body.n_samples, size):
+        # Each part starts on one of the rows that the whole recording would be averaged into.
+        start = max(first - overlap, 0) // _samples_a_row(body) * _samples_a_row(body)
+        stop = first + size + overlap
+        edges_s = np.array([start, first, first + size, stop]) / body.rate_hz
+        rows = {key: np.searchsorted(times_s, edges_s) for key, times_s in events.items()}
+        near = {key: events[key][begin:end] - edges_s[0] for key, (begin, _, _, end) in rows.items()}
+        for key, is_false in _false_events(_Limb(body, start, stop), near, site).items():
+            begin, own_begin, own_end, _ = rows[key]
+            is_kept[key][own_begin:own_end] = ~is_false[own_begin - begin : own_end - begin]
+    return {key: times_s[is_kept[key]] for key, times_s in events.items()}
 
-    kept = {}
+
+def _false_events(limb: "_Limb", events: Events, site: str) -> dict[tuple[str, str], BoolArray]:
+    """Whether each event belongs to no step."""
+    strikes_s = next(times_s for (event, _), times_s in events.items() if event == "HS")
+    stood = limb.stood_before(strikes_s, site)
+    false = {}
     for (event, side), times_s in events.items():
-        false = limb.pedals_at(times_s)
+        false[event, side] = limb.pedals_at(times_s)
         if event == "HS":
-            false |= stood
+            false[event, side] |= stood
         elif event == "TO":
-            false |= _lead_to_no_strike(times_s, strikes_s, stood)
-        kept[event, side] = times_s[~false]
-    return kept
+            false[event, side] |= _lead_to_no_strike(times_s, strikes_s, stood)
+    return false
+
+
+def _samples_a_row(body: Recording) -> int:
+    return max(round(body.rate_hz / RATE_HZ), 1)
 
 
 def _lead_to_no_strike(offs_s: FloatArray, strikes_s: FloatArray, stood: BoolArray) -> BoolArray:
@@ -63,10 +85,11 @@ def _lead_to_no_strike(offs_s: FloatArray, strikes_s: FloatArray, stood: BoolArr
 class _Limb:
     """A limb's acceleration and its rates of pitch and yaw, averaged down to about `RATE_HZ`."""
 
-    def __init__(self, body: Recording) -> None:
-        step = max(round(body.rate_hz / RATE_HZ), 1)
-        n_rows = body.n_samples // step
-        means = body.signals[: n_rows * step].reshape(n_rows, step, -1).mean(axis=1, dtype=float)
+    def __init__(self, body: Recording, start: int, stop: int) -> None:
+        step = _samples_a_row(body)
+        signals = body.signals[start:stop]
+        n_rows = len(signals) // step
+        means = signals[: n_rows * step].reshape(n_rows, step, -1).mean(axis=1, dtype=float)
         self.rate_hz = body.rate_hz / step
         self.acc = means[:, np.isin(body.channels, ACC)]
         # These have no column if the channel is absent.

@@ -171,3 +171,11 @@ def test_a_walk_before_a_ride_keeps_its_strikes():
     walk = brisk_shank(15)
     strikes_s = strikes_in(with_signals(walk, walk.signals, noise(2, rate_hz=100), cycling(55).signals), "shank")
     assert strikes_s == pytest.approx(walk.events["HS", "left"], abs=0.1)
+
+
+def test_a_long_recording_is_judged_in_parts_as_it_would_be_whole(monkeypatch):
+    walk = slowed(brisk_shank(40), 2.5, 0.4)
+    true_s = walk.events["HS", "left"]
+    found = {("HS", "left"): np.sort([*true_s, *(true_s[:-1] + 0.15 * np.diff(true_s))])}
+    monkeypatch.setattr("gaitbench.detector.swings.PART_S", 13.37)
+    assert after_swings(walk, found, "shank")["HS", "left"].tolist() == true_s.tolist()

@@ -58,6 +58,8 @@ def limb_lengths() -> Rows:
     for site, errors in lengths["belt"].items():
         case = f"the speed of tripod's treadmill, for the worst of {len(errors)} {site} recordings"
         rows.append({"Case": case, "Error": _percent(max(map(abs, errors.values())))})
+    uniss_mps = read("patients.json")["scores"]["shank"]["uniss_speed_error"]
+    rows.append({"Case": "a person's speed at the shank, on uniss's walkway", "Error": f"{uniss_mps:.3f} m/s"})
     return rows
 
 
