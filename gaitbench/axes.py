@@ -1,6 +1,7 @@
 """From a sensor's x, y, z to the body's ap (forward), ml (left), v (up), and from right to left."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -79,7 +80,8 @@ def turned(signals: FloatArray, channels: Sequence[str], matrix: FloatArray) -> 
     Returns:
         New signals of the same shape and type.
     """
-    both_sensors = np.kron(np.eye(2), matrix)
+    both_sensors = np.zeros((6, 6))
+    both_sensors[:3, :3] = both_sensors[3:, 3:] = matrix
     present = [CHANNELS.index(name) for name in channels]
     return signals @ both_sensors[np.ix_(present, present)].T.astype(signals.dtype)
 
@@ -87,6 +89,9 @@ def turned(signals: FloatArray, channels: Sequence[str], matrix: FloatArray) -> 
 def in_body_axes(recording: Recording, span: tuple[int, int], rotations: Rotations) -> Recording:
     """The samples from `span[0]` to `span[1]`, each turned by the rotation that holds at it."""
     part = recording.cut(*span)
+    # Only those that hold within the span count, since a week may have many.
+    firsts = [first for first, _ in rotations]
+    rotations = rotations[max(bisect_right(firsts, span[0]) - 1, 0) : max(bisect_left(firsts, span[1]), 1)]
     if all(np.array_equal(rotation, np.eye(3)) for _, rotation in rotations):
         return part
     changes = np.clip([first - span[0] for first, _ in rotations[1:]], 0, part.n_samples).astype(int)

@@ -35,8 +35,9 @@ def residual_sums(target: Target, recording: Recording, outputs: Sequence[Output
             first += len(values)
             ideal = target.encode(as_if_labelled, times_s)
             seconds = times_s.astype(int)
-            sums[0] += np.bincount(seconds, np.nansum((values - ideal) ** 2, axis=1), sums.shape[1])
-            sums[1] += np.bincount(seconds, np.nansum(ideal**2, axis=1), sums.shape[1])
+            for row, part in enumerate((values - ideal, ideal)):
+                squares = np.fmax(part**2, 0)  # this makes NaN 0, and a product sums so short an axis quickest
+                sums[row] += np.bincount(seconds, squares @ np.ones(part.shape[1], part.dtype), sums.shape[1])
     return sums
 
 

@@ -67,8 +67,8 @@ class StoredTCN:
         return safetensors.numpy.save(self.weights, metadata)
 
     def _predict_sequence(self, inputs: Inputs) -> FloatArray:
-        if self.fold == 1 and 0 < len(inputs) <= SAMPLES_AT_ONCE:
-            outputs = self._through_layers(as_view(inputs)[:], repeats_for_held_ends(self.trims, causal=self.causal))
+        if 0 < len(inputs) <= SAMPLES_AT_ONCE:
+            outputs = self._with_held_ends(as_view(inputs)[:])
         else:
             outputs = self._sliding().predict(inputs, samples_at_once=SAMPLES_AT_ONCE)
         if not self.with_pendulum:
@@ -87,22 +87,32 @@ class StoredTCN:
         starts = range(0, len(padded) - reach, SAMPLES_AT_ONCE)
         return np.vstack([self._through_layers(padded[start : start + SAMPLES_AT_ONCE + reach]) for start in starts])
 
-    def _through_layers(self, signals: FloatArray, repeats: Sequence[tuple[int, int]] | None = None) -> FloatArray:
-        """Run on (samples, inputs). `repeats` says how often each residual layer first repeats its two end inputs."""
+    def _with_held_ends(self, signals: FloatArray) -> FloatArray:
+        """Map (samples, inputs) to (samples, outputs). It is quicker than padding the ends."""
+        # A folded net must see one whole fold of each end sample, which it then repeats.
+        before = self.fold if self.fold > 1 else 0
+        rows = np.arange(-before, len(signals) + before + -len(signals) % self.fold).clip(0, len(signals) - 1)
+        folded = signals.take(rows, axis=0).reshape(len(rows) // self.fold, -1)
+        outputs = self._at_own_rate(folded, repeats_for_held_ends(self.trims, causal=self.causal))
+        return outputs.reshape(len(rows), -1)[before : before + len(signals)]
+
+    def _through_layers(self, signals: FloatArray) -> FloatArray:
         if self.fold > 1:
             n_outputs = len(signals) - self.behind - self.look_ahead
             held = np.vstack([signals, signals[-1:].repeat(-len(signals) % self.fold, axis=0)])
             folded = self._at_own_rate(held.reshape(len(held) // self.fold, -1), None)
             return folded.reshape(-1, len(self.spec.outputs))[:n_outputs]
-        return self._at_own_rate(signals, repeats)
+        return self._at_own_rate(signals, None)
 
     def _at_own_rate(self, signals: FloatArray, repeats: Sequence[tuple[int, int]] | None) -> FloatArray:
+        """`repeats` says how often each residual layer first repeats its two end inputs."""
         # The products are too small to share between threads. An output that overflows is refused by the detector.
         with one_blas_thread(), np.errstate(all="ignore"):
             values = _convolved(self.entry, signals.T)
             for layer, (block, trim) in enumerate(zip(self.blocks, self.trims, strict=True)):
-                if repeats:
-                    values = np.pad(values, ((0, 0), repeats[layer]), mode="edge")
+                if repeats and any(repeats[layer]):
+                    first, last = repeats[layer]
+                    values = np.hstack([values[:, :1].repeat(first, 1), values, values[:, -1:].repeat(last, 1)])
                 shortcut = values[:, 2 * trim :] if self.causal else values[:, trim:-trim]
                 values = _convolved(block, values, dilation=2**layer)
                 np.maximum(values, 0, out=values)
