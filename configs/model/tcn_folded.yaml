@@ -5,6 +5,7 @@ defaults:
   - tcn_daily
   - _ready
   - _self_
+  - override /target: steps_patients
 
 model:
   window: 1024
@@ -13,9 +14,3 @@ model:
     channels: 48
     layers: 6
     fold: 4
-
-target:
-  miss_cost: 1.2
-  echo: 0.4
-  faint: 0.3
-  pause_s: 3.5 # so that one missed step does not cost a very slow walker those about it

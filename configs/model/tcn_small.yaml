@@ -4,6 +4,7 @@ defaults:
   - tcn_live
   - _ready
   - _self_
+  - override /target: steps_patients_live
 
 model:
   learning_rate: 8.0e-3
@@ -14,7 +15,3 @@ model:
     channels: 22
     layers: 8
     kernel: 3
-
-target:
-  miss_cost: 0.8
-  opening: 3.0

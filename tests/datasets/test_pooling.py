@@ -1,6 +1,9 @@
 """Several datasets in one experiment, and those that the ready detectors must leave out."""
 
+import json
+
 import pytest
+from safetensors import safe_open
 
 from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import Detector
@@ -32,6 +35,7 @@ def test_simulated_and_real_data_are_never_pooled():
     [
         pytest.param("uniss", ["data.site=waist"], marks=needs("uniss")),
         pytest.param("uniss", ["data.site=shank"], marks=needs("uniss")),
+        pytest.param("hapt", ["data.subjects=test"], marks=needs("hapt")),
         pytest.param("akhetova", [], marks=needs("akhetova")),
         pytest.param("felius", ["data.subjects=test", "data.site=waist"], marks=needs("felius")),
         pytest.param("felius", ["data.subjects=test", "data.site=foot"], marks=needs("felius")),
@@ -40,6 +44,10 @@ def test_simulated_and_real_data_are_never_pooled():
 def test_no_shipped_weights_learned_from_what_is_kept_for_testing(name, overrides):
     learned_from = set()
     for path in (ROOT / "gaitbench/detector/trained").glob("*.safetensors"):
-        learned_from |= set(Detector.load(path).expects.learned_from)
-    assert learned_from
+        with safe_open(path, "numpy") as file:
+            header = file.metadata()
+        is_finder = "finder" in path.name
+        its = json.loads(header["learned_from"]) if is_finder else Detector.load(path).expects.learned_from
+        assert len(its) > 100
+        learned_from |= set(its)
     assert learned_from.isdisjoint(map(signature, load(name, *overrides)))

@@ -1,24 +1,20 @@
 """Where the finder sees walking, which way it sees it go, and what the ready detectors then read."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from safetensors import safe_open
 from scipy.spatial.transform import Rotation
 
 from gaitbench.axes import turned
 from gaitbench.datasets import synthetic
-from gaitbench.datasets.catalogue import signature
 from gaitbench.detector import chunks, finder
-from gaitbench.detector.finder import find_walking, finder_file, slowed
+from gaitbench.detector.finder import find_walking, slowed
 from gaitbench.detector.movement import find_movements
-from gaitbench.detector.ready import READY, READY_OFFLINE, READY_SPEED
+from gaitbench.detector.ready import READY_OFFLINE
 from gaitbench.detector.rotations import angle_deg
 from gaitbench.training import finder as training
-from tests.support.paths import needs
-from tests.support.walks import RATE_HZ, load, noise, on_both_walkers, ready, walk_of, with_signals
+from tests.support.walks import RATE_HZ, noise, on_both_walkers, ready, walk_of, with_signals
 
 pytestmark = pytest.mark.filterwarnings("ignore::gaitbench.errors.InputWarning")
 LEGS = ("left", "right")
@@ -94,17 +90,3 @@ def test_a_finder_that_is_trained_briefly_finds_a_new_walkers_heading(monkeypatc
     turn = Rotation.from_euler("z", 130, degrees=True).as_matrix()
     (found,) = walking_in(replace(walk, signals=turned(walk.signals, walk.channels, turn)))
     assert angle_deg(found.forward * [1, 1, 0], turn[:, 0]) < 30
-
-
-@pytest.mark.slow
-@needs("felius", "hapt", "uniss")
-def test_no_shipped_model_learned_from_a_test_person():
-    tested = [*load("data=hapt", "data.subjects=test"), *load("data=uniss"), *load("data=uniss", "data.site=shank")]
-    for site in ("waist", "foot"):
-        tested += load("data=felius", f"data.site={site}", "data.subjects=test")
-    learned = {signature for name in (*READY, READY_SPEED) for signature in ready(name).expects.learned_from}
-    for site in READY_OFFLINE:
-        with safe_open(finder_file(site), "numpy") as file:
-            learned |= set(json.loads(file.metadata()["learned_from"]))
-    assert learned.isdisjoint(map(signature, tested))
-    assert learned.issuperset(map(signature, load("data=felius", "data.subjects=train")))

@@ -97,7 +97,7 @@ class TestFittedOnAUsersFolder:
         status, _, _ = cli("leaderboard", runs, "-o", "board.csv")
         board = pd.read_csv("board.csv")
         assert status == 0
-        assert board["rank"].tolist() == [1, 2, 3, 4]
+        assert board["rank"].tolist() == [1, 2, 3, 4, 5]
         assert board["speed_mae"].is_monotonic_increasing
         assert board["f1_area"].isna().all()
 
