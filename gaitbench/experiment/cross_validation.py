@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from gaitbench.data.features import Output
 from gaitbench.data.splits import Fold
 from gaitbench.detector import Detector
 from gaitbench.errors import InputError
+from gaitbench.experiment.data_module import GaitDataModule
 from gaitbench.experiment.evaluation import Sideless, Tally, add_found, add_outside, add_stresses
 from gaitbench.experiment.personal import PersonalScores
 from gaitbench.experiment.plan import Plan
@@ -183,6 +185,7 @@ def fit_fold(
             shared_sums=shared,
             progress=progress,
             logger=None if trial_suffix else logger,
+            datamodule_of=partial(GaitDataModule.within_fit, setup, number),
         )
 
     fitted = fit_tuned(plan, number, trials or work / "trials", fit) if plan.tuning.key else fit(plan, "")

@@ -1,8 +1,9 @@
 """A fit's folds and batches, for someone's own Lightning script."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -23,12 +24,13 @@ from gaitbench.recording import Recording
 from gaitbench.settings import Whole, checked
 from gaitbench.training.fit_detector import training_data, untrained, with_validation_clips
 from gaitbench.training.floors import with_floors
+from gaitbench.training.setup import Training
 
 
 class GaitDataModule(pl.LightningDataModule):
     """One of the benchmark's folds, for your own LightningModule and Trainer.
 
-    Training and validation batches are those that `gaitbench.fit` gives a LightningModule, from the same loaders. Each
+    `gaitbench.fit` trains through this same class, with its test people left out. A training or a validation batch
     is (inputs, targets), of (batch, window, channels) and (batch, outputs). A test batch is one whole recording, with a
     window for each of its samples, and with NaN for a target that is not known. A prediction batch is its inputs alone.
 
@@ -72,15 +74,30 @@ class GaitDataModule(pl.LightningDataModule):
         self.fold = checked(fold, Whole, "fold")
         self._detector_with_floors: Detector | None = None
 
+    @classmethod
+    def within_fit(cls, plan: Plan, fold: int, detector: Detector, data: GaitData) -> Self:
+        """The one that `gaitbench.fit` hands to its Trainer. It holds no test recording, of any fold."""
+        module = cls.__new__(cls)
+        pl.LightningDataModule.__init__(module)
+        module.config = plan.config
+        module.fold = fold
+        module.n_folds = len(plan.folds)
+        module._fold = replace(plan.folds[fold], test=[])
+        module._training = plan.training
+        module._detector = detector
+        module._detector_with_floors = None
+        module._data = data
+        return module
+
     def prepare_data(self) -> None:
         """Download the dataset, unless it is there already."""
-        self._plan  # noqa: B018
+        self._fold  # noqa: B018
 
     def setup(self, stage: str | None = None) -> None:
         """Split the people, and fit the inputs' scaling on the training ones. Whatever needs this does it by itself."""
         self._data  # noqa: B018
 
-    @property
+    @cached_property
     def n_folds(self) -> int:
         """How many folds the split has."""
         return len(self._plan.folds)
@@ -130,7 +147,7 @@ class GaitDataModule(pl.LightningDataModule):
         """
         self._detector_with_floors = self._detector
         if self._detector.target.has_floors:
-            recordings = with_validation_clips(self.validation, self._detector, self._plan.training)
+            recordings = with_validation_clips(self.validation, self._detector, self._training)
             outputs = [self._stretches(_run(model, self._windows(recording)), recording) for recording in recordings]
             self._detector_with_floors = with_floors(self._detector, recordings, outputs)
 
@@ -145,7 +162,11 @@ class GaitDataModule(pl.LightningDataModule):
     def _plan(self) -> Plan:
         return make_plan(self.config)
 
-    @property
+    @cached_property
+    def _training(self) -> Training:
+        return self._plan.training
+
+    @cached_property
     def _fold(self) -> Fold:
         if self.fold >= self.n_folds:
             raise InputError(f"fold={self.fold} is not valid. This split's folds are 0 to {self.n_folds - 1}.")
@@ -162,8 +183,8 @@ class GaitDataModule(pl.LightningDataModule):
 
     @cached_property
     def _data(self) -> GaitData:
-        """What a fit hands to its Trainer. It is given no test recording."""
-        validation = with_validation_clips(self.validation, self._detector, self._plan.training)
+        """The training and validation batches. It is given no test recording."""
+        validation = with_validation_clips(self.validation, self._detector, self._training)
         data = training_data(self._plan, self._detector, self.train, validation)
         data.pairs = True
         return data

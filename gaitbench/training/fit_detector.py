@@ -1,13 +1,14 @@
 """Fitting one fold's detector. Nothing here is handed a test recording."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
+from pytorch_lightning import LightningDataModule
 
 from gaitbench.axes import gravity_direction
 from gaitbench.data.augmentation.clips import Clips
@@ -112,11 +113,13 @@ def fit_detector(
     shared_sums: SharedSums | None = None,
     progress: Progress = no_progress,
     logger: FoldLogger | None = None,
+    datamodule_of: Callable[[Detector, GaitData], LightningDataModule] = lambda detector, data: data,
 ) -> Fitted:
     """Fit a detector: build it, train its model unless that is a rule, and choose its decoder's floors.
 
     The weights are learned from `train`. `validation` chooses when to stop, the ridge strength and the floors. A
-    network's training is kept in `checkpoint` and resumes from it, and its curves go to `logger`.
+    network's training is kept in `checkpoint` and resumes from it, and its curves go to `logger`. The Trainer is
+    handed what `datamodule_of` makes of the untrained detector and its batches.
     """
     began_s = working_s()
     detector = untrained(setup, train, validation)
@@ -126,14 +129,22 @@ def fit_detector(
     if not isinstance(model, Rule):
         validation_and_clips = with_validation_clips(validation, detector, setup.training)
         data = training_data(setup, detector, train, validation_and_clips)
+        datamodule = datamodule_of(detector, data)
         if isinstance(model, Network):
             score = Excerpts(detector, validation).f1_area if logger and detector.target.events else None
             notes = _train_network(
-                setup, model, data, checkpoint=checkpoint, progress=progress, logger=logger, score=score
+                setup,
+                model,
+                data,
+                checkpoint=checkpoint,
+                progress=progress,
+                logger=logger,
+                score=score,
+                datamodule=datamodule,
             )
         else:
             # Scaling fitted per fold changes every state, so there would be nothing to share.
-            fit_closed_form(model, data, None if detector.features.scaling == "standard" else shared_sums)
+            fit_closed_form(model, datamodule, None if detector.features.scaling == "standard" else shared_sums)
     outputs = detector.outputs(validation_and_clips)
     if detector.target.has_floors:
         detector = with_floors(detector, validation_and_clips, outputs)

@@ -40,7 +40,7 @@ LOG_THE_LOSS = 'Call self.log("validation_loss", loss) there, which says when to
 TERMINATED_STATUS = 128 + signal.SIGTERM
 
 
-def fit_closed_form(model: Model, data: GaitData, shared: SharedSums | None = None) -> None:
+def fit_closed_form(model: Model, data: pl.LightningDataModule, shared: SharedSums | None = None) -> None:
     """Solve for a model's weights in place: in one step, in one process on the CPU, whatever `trainer.*` says."""
     with _quiet():
         trainer = pl.Trainer(
@@ -64,11 +64,13 @@ def fit_network(
     progress: Progress = no_progress,
     logger: FoldLogger | None = None,
     score: Callable[[], float] | None = None,
+    datamodule: pl.LightningDataModule | None = None,
 ) -> dict[str, Any]:
     """Train a network in place, and leave it with its best weights, in float32 on the CPU.
 
     `overrides` are the user's `trainer.*` settings. The fit's state is kept in `checkpoint`, and resumes from there.
-    What the module logs goes to `logger`, and so does the `score` of each check.
+    What the module logs goes to `logger`, and so does the `score` of each check. The Trainer gets the batches of
+    `data` through `datamodule`, if one is given.
 
     Returns:
         Notes on the fit: its `steps`, whether it was `stopped_by_cap` and not for lack of progress, its
@@ -95,7 +97,7 @@ def fit_network(
         except (TypeError, ValueError, RuntimeError, ImportError, MisconfigurationException) as error:
             raise InputError(f"Lightning refuses a trainer.* setting ({first_line(error)}). Correct it.") from error
         with _naming_bad_setting(overrides):
-            _fit(trainer, module, datamodule=data, ckpt_path=resume_from, weights_only=True)
+            _fit(trainer, module, datamodule=datamodule or data, ckpt_path=resume_from, weights_only=True)
     # Whatever the precision of training, a detector runs and is saved in float32.
     model.cpu().float()
     return {

@@ -55,6 +55,22 @@ def test_your_own_trainer_gives_the_score_that_fit_gives(tmp_path):
     assert [tuple(outputs.shape) for outputs in predictions] == [(800, 6)] * len(data.test)
 
 
+def test_fit_trains_through_the_same_class_with_no_test_person_in_it(tmp_path):
+    seen = []
+
+    class Nosy(Lit):
+        def on_train_start(self):
+            seen.append(self.trainer.datamodule)
+
+    result = gaitbench.fit(*TINY, "budget.max_steps=2", "budget.epoch_steps=2", model=Nosy, out=tmp_path)
+    (data,) = seen
+    assert type(data) is gaitbench.GaitDataModule
+    assert sorted({recording.subject for recording in data.train}) == result["folds"][0]["train"]
+    assert len(data.outputs) == 6
+    assert data.test == []
+    assert "_plan" not in vars(data)
+
+
 def test_no_test_persons_signal_or_label_changes_a_batch(monkeypatch):
     def batches():
         data = gaitbench.GaitDataModule("synthetic", *TINY, "training.rotation_deg=5", "training.noise=0.1")
