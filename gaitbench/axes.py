@@ -86,6 +86,13 @@ def turned(signals: FloatArray, channels: Sequence[str], matrix: FloatArray) -> 
     return signals @ both_sensors[np.ix_(present, present)].T.astype(signals.dtype)
 
 
+def all_channels(recording: Recording) -> FloatArray:
+    """Return new (samples, 6) signals in the order of `CHANNELS`. An absent channel reads 0."""
+    signals = np.zeros((recording.n_samples, len(CHANNELS)))
+    signals[:, [CHANNELS.index(name) for name in recording.channels]] = recording.signals
+    return signals
+
+
 def in_body_axes(recording: Recording, span: tuple[int, int], rotations: Rotations) -> Recording:
     """The samples from `span[0]` to `span[1]`, each turned by the rotation that holds at it."""
     part = recording.cut(*span)

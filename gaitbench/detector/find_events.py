@@ -65,7 +65,8 @@ def find_events(pipeline: Pipeline, recording: Recording, *, auto: bool, ready: 
         spans = _movements_to_read(movements, mountings, with_lying=stated and not pipeline.needs_future)
         if ready and pipeline.needs_future and all(mounting.walking is not None for mounting in mountings):
             seen = _seen_walking(mountings)
-            spans = overlap_s(spans, _widened(seen, MARGIN_S * recording.rate_hz))
+            margin = MARGIN_S * recording.rate_hz
+            spans = overlap_s(spans, union_s(seen + np.array([-margin, margin])))
         chunks = plan_chunks(pipeline, recording, stretches, spans.astype(int).tolist())
     events, residuals = run_chunks(pipeline, recording, chunks, rotations, progress=part_of(progress, 0.5, 1))
     if seen is not None:
@@ -126,8 +127,9 @@ def _in_walks(events: pd.DataFrame, seen_s: FloatArray, site: str, duration_s: f
     steps_a_strike = 1 if sees_both_legs(site) else 2
     stepping_s = union_s(np.column_stack([strikes_s, strikes_s]), closing_s=steps_a_strike * LONGEST_WAIT_S)
     doubts_s = np.column_stack([seen_s[:-1, 1], seen_s[1:, 0]])
-    run_numbers = np.searchsorted(stepping_s.ravel(), doubts_s)
-    is_bridged = (run_numbers[:, 0] == run_numbers[:, 1]) & (run_numbers[:, 0] % 2 == 1)
+    # A doubt lies within one run of steps if both its ends have passed the same, odd number of the runs' edges.
+    edges_at_start, edges_at_end = np.searchsorted(stepping_s.ravel(), doubts_s).T
+    is_bridged = (edges_at_start == edges_at_end) & (edges_at_start % 2 == 1)
     walks_s = union_s(seen_s, doubts_s[is_bridged], closing_s=2 * NEAR_WALKING_S)
 
     seconds_seen = np.add.reduceat(np.diff(seen_s)[:, 0], np.searchsorted(seen_s[:, 0], walks_s[:, 0]))
@@ -135,7 +137,3 @@ def _in_walks(events: pd.DataFrame, seen_s: FloatArray, site: str, duration_s: f
     n_steps = steps_a_strike * np.diff(np.searchsorted(strikes_s, near_s))[:, 0]
     is_believed = (seconds_seen >= least_walk_s(duration_s)) | (n_steps >= CONVINCING_STEPS)
     return events[lies_within(near_s[is_believed], events["time_s"].to_numpy())].reset_index(drop=True)
-
-
-def _widened(spans: FloatArray, margin: float) -> FloatArray:
-    return union_s(spans + np.array([-margin, margin]))

@@ -76,10 +76,9 @@ class GaitDataModule(pl.LightningDataModule):
 
     @classmethod
     def within_fit(cls, plan: Plan, fold: int, detector: Detector, data: GaitData) -> Self:
-        """The one that `gaitbench.fit` hands to its Trainer. It holds no test recording, of any fold."""
+        """The one that `gaitbench.fit` hands to its Trainer. It holds none of the fold's test recordings."""
         module = cls.__new__(cls)
         pl.LightningDataModule.__init__(module)
-        module.config = plan.config
         module.fold = fold
         module.n_folds = len(plan.folds)
         module._fold = replace(plan.folds[fold], test=[])

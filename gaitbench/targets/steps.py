@@ -174,9 +174,9 @@ class BoutDecoder:
         if (target.echo or target.faint) and len(target.legs) > 1 and decoded:
             outputs = _by_leg(target, np.concatenate(self.outputs))
             by_event = [[found for found in decoded if found.event == event] for event in target.events]
-            decoded = [
-                found for number, its in enumerate(by_event) for found in self._in_turn(its, outputs[..., number])
-            ]
+            decoded = []
+            for column, of_one_kind in enumerate(by_event):
+                decoded += self._in_turn(of_one_kind, outputs[..., column])
         if n_samples >= self.shortest_samples:
             decoded = [found for found, kept in zip(decoded, self._in_bouts(decoded), strict=True) if kept]
         return [found._replace(known=n_samples) for found in decoded]

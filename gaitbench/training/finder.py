@@ -10,6 +10,7 @@ import safetensors.torch
 import torch
 from torch.nn.functional import binary_cross_entropy_with_logits
 
+from gaitbench.axes import all_channels
 from gaitbench.data.augmentation.clips import Clips
 from gaitbench.data.augmentation.variation import Variation
 from gaitbench.data.features import Features
@@ -18,7 +19,7 @@ from gaitbench.detector.finder import OUTPUTS, RATE_HZ, finder_inputs, finder_sp
 from gaitbench.detector.rotations import about_vertical
 from gaitbench.models.networks.tcn import TCN
 from gaitbench.recording import CHANNELS, SHANK_SITES, FloatArray, Recording, sees_both_legs
-from gaitbench.strides import LONGEST_STEP_S, NO_TIMES
+from gaitbench.strides import LONGEST_STEP_S
 
 NET: dict[str, Any] = {"channels": 24, "layers": 5, "kernel": 5, "fold": 2}
 VARIATION = Variation(
@@ -89,9 +90,7 @@ def train_finder(recordings: Sequence[Recording], site: str, *, n_steps: int, se
 
 
 def _with_all_channels(recording: Recording) -> Recording:
-    signals = np.zeros((recording.n_samples, len(CHANNELS)), np.float32)
-    signals[:, [CHANNELS.index(name) for name in recording.channels]] = recording.signals
-    return replace(recording, signals=signals, channels=CHANNELS, force={})
+    return replace(recording, signals=all_channels(recording), channels=CHANNELS, force={})
 
 
 def _example(clip: Recording, site: str, rng: np.random.Generator) -> FloatArray:
@@ -119,7 +118,7 @@ def _is_walking(clip: Recording, times_s: FloatArray) -> FloatArray:
     """1 or 0 at each time, or NaN where it is not known."""
     if not clip.events:
         return np.ones(len(times_s))
-    events_s = np.sort(np.concatenate([NO_TIMES, [-np.inf, np.inf], *clip.events.values()]))
+    events_s = np.sort(np.concatenate([[-np.inf, np.inf], *clip.events.values()]))
     following = np.searchsorted(events_s, times_s)
     since_s = times_s - events_s[following - 1]
     until_s = events_s[following] - times_s

@@ -47,10 +47,9 @@ STILLNESS_WEIGHT = 0.03  # so that perfect stillness is drawn now and then
 class Clips:
     """A source of clips cut from `recordings`, at the rate of `features` and varied by up to `variation`.
 
-    Every walker is drawn equally often, unless `variation` says otherwise.
-    Rest is drawn more where it moves, since that is where false steps are. With
-    `true_lengths`, the clips' stride lengths and speed stay true to their signals. `walking_s` is how much trusted
-    walking the recordings hold.
+    Every walker is drawn equally often, unless `variation` says otherwise. Rest is drawn more where it moves, since
+    that is where false steps are. With `true_lengths`, the clips' stride lengths and speed stay true to their signals.
+    `walking_s` is how much trusted walking the recordings hold.
     """
 
     def __init__(

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
+from gaitbench.axes import all_channels
 from gaitbench.data.augmentation.idle_clips import WAIST_VIGOUR, bending, fidgeting
 from gaitbench.data.augmentation.variation import smooth_noise
-from gaitbench.recording import CHANNELS, FloatArray, Recording
+from gaitbench.recording import ACC, CHANNELS, FloatArray, Recording
 
 BRIEF_WALK_CHANCE = 0.6
 FADING_S = 0.6
@@ -31,7 +32,7 @@ def amid_chores(walk: Recording, rng: np.random.Generator) -> Recording:
     # A walker stoops less than someone who stands, and changes posture over about a second.
     chores *= 1 - rng.uniform(0.4, 0.9) * gaussian_filter1d(walking, 0.5 * rate_hz)[:, None]
 
-    standing = np.median(walk.signals, axis=0) * np.isin(walk.channels, CHANNELS[:3])
+    standing = np.median(walk.signals, axis=0) * np.isin(walk.channels, ACC)
     events = {key: its_s[np.interp(its_s, times_s, walking) > 0] for key, its_s in walk.events.items()}
     # A fading step is neither sure nor absent.
     is_sure = (walking == 0) | (walk.trusted(times_s) & (walking == 1))
@@ -63,8 +64,7 @@ def unsteady(walk: Recording, rng: np.random.Generator) -> Recording:
 def _moved(walk: Recording, motion: FloatArray) -> Recording:
     """Add (samples, 6) of acceleration and angle to what the sensor reads."""
     columns = [CHANNELS.index(name) for name in walk.channels]
-    signals = np.zeros((walk.n_samples, len(CHANNELS)))
-    signals[:, columns] = walk.signals
+    signals = all_channels(walk)
     signals[:, :3] = Rotation.from_rotvec(-motion[:, 3:]).apply(signals[:, :3] + motion[:, :3])
     if signals[:, 3:].any():
         signals[:, 3:] += np.gradient(motion[:, 3:], axis=0) * walk.rate_hz

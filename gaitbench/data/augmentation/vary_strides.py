@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from gaitbench.axes import shortest_turn, turned
+from gaitbench.axes import all_channels, shortest_turn, turned
 from gaitbench.data.augmentation.variation import Variation, smooth_noise
 from gaitbench.data.retime import mirrored, retimed
 from gaitbench.recording import CHANNELS, GRAVITY, FloatArray, Recording, sees_both_legs
@@ -69,8 +69,7 @@ def vary_strides(clip: Recording, variation: Variation, time_factor: float, rng:
 
 def _levelled(clip: Recording) -> tuple[FloatArray, FloatArray]:
     """All six channels, with zeros for absent ones, turned so that gravity is straight up. And that turn."""
-    signals = np.zeros((clip.n_samples, len(CHANNELS)))
-    signals[:, [CHANNELS.index(name) for name in clip.channels]] = clip.signals
+    signals = all_channels(clip)
     gravity = signals[:, :3].mean(axis=0)
     levelling = shortest_turn(gravity, UP) if gravity[2] > 0 else np.eye(3)
     return turned(signals, CHANNELS, levelling), levelling

@@ -37,7 +37,7 @@ def pace_of(speed_mps: float, stride_s: float) -> str:
     ('very slow', 'slow', 'brisk')
     """
     for pace, (fastest_mps, quickest_s) in PACES.items():
-        if stride_s > quickest_s if math.isnan(speed_mps) else speed_mps < fastest_mps:
+        if speed_mps < fastest_mps or (math.isnan(speed_mps) and stride_s > quickest_s):
             return pace
     return BRISK
 
@@ -47,9 +47,11 @@ def typical_error(source: EventSource, measure: str, pace: str) -> TypicalError 
     if not source.ready or (measure in FROM_SPEED_MODEL and not source.ready_speed):
         return None
     by_pace = _by_site().get(source.site, {})
-    rows = {name: by_pace[name][measure] for name in (pace, ANY_PACE) if measure in by_pace.get(name, {})}
-    chosen = pace if pace in rows and rows[pace]["n_people"] >= LEAST_PEOPLE else ANY_PACE
-    return TypicalError(**rows[chosen], pace=chosen) if rows else None
+    at_pace = by_pace.get(pace, {}).get(measure)
+    if at_pace and at_pace["n_people"] >= LEAST_PEOPLE:
+        return TypicalError(**at_pace, pace=pace)
+    at_any_pace = by_pace.get(ANY_PACE, {}).get(measure)
+    return TypicalError(**at_any_pace) if at_any_pace else None
 
 
 def decimals_for(error: TypicalError | None, finest: int) -> int:
