@@ -45,8 +45,8 @@ class Variation:
 
     >>> Variation(rotation_deg=10).varies
     False
-    >>> Variation(tempo=(0.7, 3.3)).varies
-    True
+    >>> Variation(tempo=(0.7, 3.3)).varies, Variation(slow_power=1).varies, Variation(datasets_alike=True).varies
+    (True, True, True)
     """
 
     rotation_deg: NonNegative = 0.0
@@ -82,7 +82,8 @@ class Variation:
         varies_gait = any((self.varies_tempo, self.amplitude, self.asymmetry, self.pauses, self.mirror))
         adds_motion = any((self.chores, self.unsteady, self.simulated, self.idle_share))
         varies_sensor = any((self.upright, self.along_shank_m, self.drift, self.noise, self.blur_s, self.no_gyroscope))
-        return varies_gait or varies_sensor or adds_motion
+        weighs_walks = any((self.slow_power, self.datasets_alike))
+        return varies_gait or varies_sensor or adds_motion or weighs_walks
 
 
 def smooth_noise(n_samples: int, spacing: float, n_columns: int, rng: np.random.Generator) -> FloatArray:
