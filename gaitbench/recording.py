@@ -334,7 +334,8 @@ def runs(flags: ArrayLike) -> list[tuple[int, int]]:
     >>> runs([True, True, False, True])
     [(0, 2), (3, 4)]
     """
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    padded = np.concatenate([[False], flags, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

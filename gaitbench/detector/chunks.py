@@ -1,23 +1,24 @@
-"""Running a detector over a long recording in overlapping chunks, on all cores."""
+"""Running a detector over a long recording in overlapping chunks."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from gaitbench.axes import Rotations, in_body_axes
+from gaitbench.data.features import Output
 from gaitbench.detector.confidence import SPARE_SECONDS, residual_sums
 from gaitbench.detector.movement import Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.swings import after_swings
-from gaitbench.models.threads import in_threads
 from gaitbench.progress import Progress
 from gaitbench.recording import Events, FloatArray, Recording
 
 CHUNK_S = 900  # long enough that the overlaps add little work, and short enough to take little memory
 OVERLAP_S = 30  # nothing further away changes an event
+SAMPLES_AT_ONCE = 2**18
 TIME_DECIMALS = 9  # removes the rounding error of adding a chunk's start to its events
 
 
@@ -55,18 +56,14 @@ def run_chunks(
     pipeline: Pipeline, recording: Recording, chunks: Sequence[Chunk], rotations: Rotations, progress: Progress
 ) -> tuple[pd.DataFrame, FloatArray]:
     """The events as `time_s`, `event` and `side` in time order, and the whole recording's `residual_sums`."""
-
-    def run(chunk: Chunk) -> tuple[Events, FloatArray]:
-        body = in_body_axes(recording, chunk.span, rotations)
-        outputs = pipeline.outputs([body])[0]
-        events = pipeline.times(body, outputs)
-        return after_swings(body, events, pipeline.site), residual_sums(pipeline.target, body, outputs, events)
-
     kept: dict[tuple[str, str], list[FloatArray]] = {}
     sums = np.zeros((2, int(recording.duration_s) + 2 * SPARE_SECONDS))
-    for number, (events, chunk_sums) in enumerate(in_threads(run, chunks)):
+    bodies = (in_body_axes(recording, chunk.span, rotations) for chunk in chunks)
+    for number, (body, outputs) in enumerate(with_outputs(pipeline, bodies)):
         chunk = chunks[number]
-        for key, times_s in events.items():
+        events = pipeline.times(body, outputs)
+        chunk_sums = residual_sums(pipeline.target, body, outputs, events)
+        for key, times_s in after_swings(body, events, pipeline.site).items():
             kept.setdefault(key, []).append(_times_in_core_s(chunk, times_s, recording.rate_hz))
         # In whole seconds: where the chunk's sums start, and which of them belong to its core.
         offset = int(chunk.span[0] / recording.rate_hz)
@@ -75,6 +72,21 @@ def run_chunks(
         sums[:, first:last] = chunk_sums[:, first - offset : last - offset]
         progress("finding events", number + 1, len(chunks))
     return _event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
+
+
+def with_outputs(pipeline: Pipeline, parts: Iterable[Recording]) -> Iterator[tuple[Recording, list[Output]]]:
+    """Yield each part with the model's outputs. The model gets many at once, which it shares among the cores.
+
+    Only the model gains from threads. The steps around it are so small that threads would wait for Python's lock.
+    """
+    batch: list[Recording] = []
+    for part in parts:
+        batch.append(part)
+        if sum(one.n_samples for one in batch) >= SAMPLES_AT_ONCE:
+            yield from zip(batch, pipeline.outputs(batch), strict=True)
+            batch = []
+    if batch:
+        yield from zip(batch, pipeline.outputs(batch), strict=True)
 
 
 def _times_in_core_s(chunk: Chunk, times_s: FloatArray, rate_hz: float) -> FloatArray:

@@ -18,7 +18,6 @@ from gaitbench.detector.movement import Block, Movement, Span
 from gaitbench.detector.ready import FOLDER
 from gaitbench.models.predictor import Spec
 from gaitbench.models.stored_tcn import StoredTCN
-from gaitbench.models.threads import in_threads
 from gaitbench.recording import CHANNELS, FOOT_SITES, GRAVITY, SHANK_SITES, FloatArray, Recording, runs
 
 RATE_HZ = 25
@@ -56,8 +55,7 @@ def find_walking(recording: Recording, movements: Sequence[Movement], site: str)
     finder = _finder(SITE_OF_FINDER[site])
     blocks = [(block, movement.stretch) for movement in movements for block in movement.blocks]
     batches = [blocks[first : first + BLOCKS_AT_ONCE] for first in range(0, len(blocks), BLOCKS_AT_ONCE)]
-    found = in_threads(lambda batch: _walking_in(recording, batch, finder, site), batches)
-    return [walking for batch in found for walking in batch]
+    return [walking for batch in batches for walking in _walking_in(recording, batch, finder, site)]
 
 
 def finder_file(site: str) -> Path:
@@ -88,14 +86,16 @@ def own_frame(signals: FloatArray, gravity: FloatArray, site: str) -> FloatArray
     """
     up = gravity / np.linalg.norm(gravity)
     level = np.eye(3) - np.outer(up, up)
+    up_cross = np.array([[0, -up[2], up[1]], [up[2], 0, -up[0]], [-up[1], up[0], 0]])  # np.cross is slow
     waves = signals - signals.mean(axis=0)
     acc = waves[:, :3] @ level
     gyr = waves[:, 3:] @ level
-    moves = np.cross(gyr, up) if site != "waist" and gyr.any() else acc
+    moves = gyr @ up_cross if site != "waist" and gyr.any() else acc
     # Taking the upward line away keeps it from winning where nothing moves on the level.
     x = np.linalg.eigh(moves.T @ moves - np.outer(up, up))[1][:, -1]
-    x = x if ((acc @ x) ** 3).sum() >= 0 else -x
-    return np.array([x, np.cross(up, x), up])
+    along = acc @ x
+    x = x if along**2 @ along >= 0 else -x
+    return np.array([x, up_cross @ x, up])
 
 
 def finder_inputs(signals: FloatArray, frame: FloatArray, site: str) -> FloatArray:
@@ -111,7 +111,7 @@ def _running_means(values: FloatArray, reach: int) -> FloatArray:
     totals = np.vstack([np.zeros(values.shape[1]), values.cumsum(axis=0)])
     firsts = (np.arange(len(values)) - reach).clip(min=0)
     lasts = (np.arange(len(values)) + reach + 1).clip(max=len(values))
-    return (totals[lasts] - totals[firsts]) / (lasts - firsts)[:, None]
+    return (totals.take(lasts, axis=0) - totals.take(firsts, axis=0)) / (lasts - firsts)[:, None]
 
 
 def _walking_in(

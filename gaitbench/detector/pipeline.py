@@ -186,9 +186,12 @@ class Pipeline:
     def times(self, recording: Recording, outputs: Sequence[Output]) -> Events:
         """The same events as seconds by event and side, which is quicker than building a table."""
         times_s: dict[tuple[str, str], list[float]] = {}
-        for event in self._events(recording, outputs):
-            times_s.setdefault((event.event, event.side), []).append(event.time_s)
-        return {key: np.array(values) for key, values in times_s.items()}
+        resampler = self.features.resampler(recording.rate_hz)
+        for output in outputs:
+            for index, _, event, leg in self._decoded(output.values):
+                time_s = output.start_s + index * resampler.down / (resampler.up * recording.rate_hz)
+                times_s.setdefault((event, recording.side if leg == OWN else leg), []).append(time_s)
+        return {key: np.sort(values) for key, values in times_s.items()}
 
     def timed_event(self, decoded: DecodedEvent, *, start_s: float, end_s: float, rate_hz: float, side: str) -> Event:
         """Turn a decoder's sample numbers into seconds.

@@ -6,13 +6,15 @@ from functools import cache
 
 import numpy as np
 
+from gaitbench.data.resample import RATE_TOLERANCE
+from gaitbench.detector.chunks import with_outputs
 from gaitbench.detector.file import read_detector
 from gaitbench.detector.find_events import Detection
+from gaitbench.detector.movement import unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import FOLDER, READY_SPEED
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.models.threads import in_threads
-from gaitbench.recording import FloatArray, IntArray, sees_both_legs
+from gaitbench.recording import FloatArray, IntArray, Recording, sees_both_legs
 from gaitbench.targets.base import times_and_values
 from gaitbench.targets.speed import Speed
 
@@ -37,26 +39,33 @@ def stride_speeds_mps(model: Pipeline | None, detection: Detection, strides_s: F
         strides_s: (strides, 2) seconds of start and end, in the order of their starts.
     """
     pipeline = model or _ready_model()
-
-    def speeds_of(rows: IntArray) -> FloatArray:
-        start_s = max(strides_s[rows, 0].min() - MARGIN_S, 0)
-        body = detection.body_signals(start_s, strides_s[rows, 1].max() + MARGIN_S)
-        try:
-            times_s, values = times_and_values(pipeline.outputs([body])[0])
-        except InputError:  # too short a walk between two gaps
-            return np.full(len(rows), np.nan)
-        totals = np.append(0, pipeline.target.for_wearer(values, body).cumsum())
-        firsts, lasts = np.searchsorted(times_s, strides_s[rows] - start_s).T
-        return (totals[lasts] - totals[firsts]) / np.where(lasts > firsts, lasts - firsts, np.nan)
-
+    speeds_mps = np.full(len(strides_s), np.nan)
     try:
         pipeline.features.complete(detection.recording.cut(0, 1))
     except InputError:
         if model:
             raise
-        return np.full(len(strides_s), np.nan)
+        return speeds_mps
+
+    walks: list[tuple[IntArray, float]] = []  # the rows and the start of each that is long enough to read
+
+    def bodies() -> Iterator[Recording]:
+        for rows in _walks(strides_s):
+            start_s = max(strides_s[rows, 0].min() - MARGIN_S, 0)
+            body = detection.body_signals(start_s, strides_s[rows, 1].max() + MARGIN_S)
+            longest = max((stop - start for start, stop in unbroken_stretches(body)), default=0)
+            if longest / body.rate_hz >= (1 + RATE_TOLERANCE) * pipeline.shortest_s:
+                walks.append((rows, start_s))
+                yield body
+
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the detector has named any gaps
-        return np.concatenate(list(in_threads(speeds_of, list(_walks(strides_s)))))
+        for number, (body, outputs) in enumerate(with_outputs(pipeline, bodies())):
+            rows, start_s = walks[number]
+            times_s, values = times_and_values(outputs)
+            totals = np.append(0, pipeline.target.for_wearer(values, body).cumsum())
+            firsts, lasts = np.searchsorted(times_s, strides_s[rows] - start_s).T
+            speeds_mps[rows] = (totals[lasts] - totals[firsts]) / np.where(lasts > firsts, lasts - firsts, np.nan)
+    return speeds_mps
 
 
 @cache

@@ -11,6 +11,7 @@ import pandas as pd
 
 from gaitbench.gait import blanks
 from gaitbench.gait.sensor_events import EventSource, SensorEvents
+from gaitbench.models.threads import in_threads
 from gaitbench.recording import FOOT_SITES, SHANK_SITES, BoolArray, FloatArray, Recording, sees_both_legs
 
 # Each kind but walking, with the reason for its blanks and its flag.
@@ -24,7 +25,7 @@ KINDS = {
 COUNTED = ("walking", "running", "unclear")  # the kinds whose steps count
 
 POINTS_A_STRIDE = 64
-STRIDES_AT_ONCE = 2048
+STRIDES_AT_ONCE = 1024
 LOWEST_RATE_HZ = 10  # fewer samples do not show how a stride moves
 
 # A runner is nearly weightless for 15 to 35 % of a stride, and a walker for under 10 %.
@@ -86,7 +87,7 @@ def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
     if recording.rate_hz < LOWEST_RATE_HZ or is_acc.sum() < 2:
         return pd.DataFrame(motion, columns=names)
 
-    for first in range(0, len(strides_s), STRIDES_AT_ONCE):
+    def fill(first: int) -> None:
         rows = slice(first, first + STRIDES_AT_ONCE)
         starts_s, ends_s = strides_s[rows].T
         times_s = np.linspace(starts_s, ends_s, POINTS_A_STRIDE, endpoint=False, axis=1)
@@ -107,6 +108,8 @@ def stride_motion(recording: Recording, strides_s: FloatArray) -> pd.DataFrame:
                 gyr = gyr - (gyr * up).sum(axis=2, keepdims=True) * up
             angles = (gyr - gyr.mean(axis=1, keepdims=True)).cumsum(axis=1)
             motion[rows, 4] = np.degrees(_deviation(angles) * (ends_s - starts_s) / POINTS_A_STRIDE)
+
+    list(in_threads(fill, range(0, len(strides_s), STRIDES_AT_ONCE)))
     return pd.DataFrame(motion, columns=names)
 
 

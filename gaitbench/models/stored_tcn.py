@@ -85,7 +85,8 @@ class StoredTCN:
         """Map (behind + samples + ahead, inputs) to (samples, outputs). A stream may push any number at once."""
         reach = self.behind + self.look_ahead
         starts = range(0, len(padded) - reach, SAMPLES_AT_ONCE)
-        return np.vstack([self._through_layers(padded[start : start + SAMPLES_AT_ONCE + reach]) for start in starts])
+        parts = [padded[start : start + SAMPLES_AT_ONCE + reach] for start in starts]
+        return np.vstack(list(in_threads(self._through_layers, parts)))
 
     def _with_held_ends(self, signals: FloatArray) -> FloatArray:
         """Map (samples, inputs) to (samples, outputs). It is quicker than padding the ends."""
@@ -168,11 +169,17 @@ def _layers(
 
 
 def _convolved(layer: tuple[FloatArray, FloatArray], values: FloatArray, dilation: int = 1) -> FloatArray:
-    """Convolve (inputs, samples) in time, with one matrix product for each tap."""
+    """Convolve (inputs, samples) in time, with one matrix product for each tap.
+
+    The products are one call, since threads that make many short ones spend their time waiting for Python's lock.
+    """
     taps, biases = layer
+    if len(taps) == 1:
+        return taps[0] @ values + biases
     n_samples = values.shape[1] - (len(taps) - 1) * dilation
-    total = taps[0] @ values[:, :n_samples]
-    for tap in range(1, len(taps)):
-        total += taps[tap] @ values[:, tap * dilation : tap * dilation + n_samples]
+    row_bytes, sample_bytes = values.strides
+    shape = (len(taps), len(values), n_samples)
+    delayed = np.ndarray(shape, values.dtype, values, strides=(dilation * sample_bytes, row_bytes, sample_bytes))
+    total = (taps @ delayed).sum(axis=0)
     total += biases
     return total

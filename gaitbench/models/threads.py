@@ -34,12 +34,12 @@ def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[R
     [4, 3]
     """
     torch = sys.modules.get("torch")  # it is loaded only if a model runs on it
-    n_allowed = torch.get_num_threads() if torch else _blas_threads()
+    n_allowed = 1 if len(jobs) == 1 else torch.get_num_threads() if torch else _blas_threads()
     n_threads = min(n_allowed, len(jobs))
     if n_threads <= 1:
         yield from map(work, jobs)
         return
-    n_ahead = n_threads + 1
+    n_ahead = 4 * n_threads  # so that one long job leaves no thread idle
     initializer = partial(torch.set_num_threads, 1) if torch else None
     try:
         with one_blas_thread(), ThreadPoolExecutor(n_threads, initializer=initializer) as pool:

@@ -135,5 +135,7 @@ def _bumps(events_s: FloatArray, times_s: FloatArray, width_s: float) -> FloatAr
     bounds_s = np.concatenate([[-np.inf], events_s, [np.inf]])
     following = np.searchsorted(bounds_s, times_s)
     distance_s = np.minimum(bounds_s[following] - times_s, times_s - bounds_s[following - 1])
-    bumps = np.exp(-0.5 * (distance_s / width_s) ** 2)
-    return np.where(distance_s < BUMP_REACH_DEVIATIONS * width_s, bumps, 0.0)
+    is_near = distance_s < BUMP_REACH_DEVIATIONS * width_s
+    bumps = np.zeros(len(times_s))
+    bumps[is_near] = np.exp(-0.5 * (distance_s[is_near] / width_s) ** 2)
+    return bumps

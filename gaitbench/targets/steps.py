@@ -143,7 +143,8 @@ class StepDecoder:
         """The peak on its higher leg, and with the smoothing's lag taken off. The first leg wins a tie."""
         from_end = peak.index - self.peaks.samples_seen
         leg_heights = self.recent[from_end, :, self.target.events.index(peak.event)]
-        return peak._replace(index=max(peak.index - self.reach, 0), leg=self.target.legs[leg_heights.argmax()])
+        leg = self.target.legs[leg_heights.argmax()]
+        return DecodedEvent(max(peak.index - self.reach, 0), peak.known, peak.event, leg)
 
 
 class BoutDecoder:
@@ -179,7 +180,7 @@ class BoutDecoder:
                 decoded += self._in_turn(of_one_kind, outputs[..., column])
         if n_samples >= self.shortest_samples:
             decoded = [found for found, kept in zip(decoded, self._in_bouts(decoded), strict=True) if kept]
-        return [found._replace(known=n_samples) for found in decoded]
+        return [DecodedEvent(index, n_samples, event, leg) for index, _, event, leg in decoded]
 
     def _in_turn(self, found: list[DecodedEvent], outputs: FloatArray) -> list[DecodedEvent]:
         """Mend the places where one leg has two of these events in a row, given their (samples, legs) outputs."""

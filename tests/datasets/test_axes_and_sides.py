@@ -47,7 +47,9 @@ def test_limb_axes_and_events_agree(name, site):
     recordings = load(name, f"data.site={site}")
     for recording in recordings:
         assert recording.signals[:, 2].mean() > 3
-    swings_forward = [median_in_mid_swing(recording, "gyr_ml") < -0.1 for recording in recordings]
+    pitch_rates = np.array([median_in_mid_swing(recording, "gyr_ml") for recording in recordings])
+    assert np.isnan(pitch_rates).mean() < 0.01  # one of felius's feet has no trusted swing
+    swings_forward = pitch_rates[~np.isnan(pitch_rates)] < -0.1
     # Some of manchola2019's labels are out of step with its IMU.
     least_share = 0.85 if name == "manchola2019" else 1
     assert np.mean(swings_forward) >= least_share
