@@ -8,6 +8,7 @@ PARTS = {
     "esn_kernel": "gaitbench.models.reservoir.kernel_readout.KernelESN",
     "delayed_esn": "gaitbench.models.reservoir.delayed_esn.DelayedESN",
     "delay_ridge": "gaitbench.models.reservoir.delays.DelayRidge",
+    "next_generation": "gaitbench.models.reservoir.next_generation.NextGeneration",
     "network": "gaitbench.models.networks.network.Network",
     "mlp": "gaitbench.models.networks.arshad.MLP",
     "cnn": "gaitbench.models.networks.arshad.CNN",

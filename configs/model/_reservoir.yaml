@@ -14,6 +14,7 @@ model:
   bidirectional: false
   ridge: 1.0e-6 # a list is chosen from on validation people
   widen_ridge: false # true: a choice at the edge of the list moves on by tens, while that helps
+  cross_entropy: false # true: a logistic readout, where the target is impulses or bumps
   refit: false # true: once all is chosen, fit the readout on validation people too
   noise: 0.0
   washout_s: 1.25

@@ -10,3 +10,4 @@ model:
   bidirectional: true
   ridge: [10, 100, 1000]
   widen_ridge: true
+  cross_entropy: false

@@ -10,6 +10,7 @@ model:
   bidirectional: false
   ridge: [10, 100, 1000]
   widen_ridge: true
+  cross_entropy: false
 
 training:
   delay_s: 0.04

@@ -8,6 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import expit
 from torch import Tensor
 
 from gaitbench.recording import FloatArray
@@ -81,13 +82,13 @@ def head_layer(layer: Any, n_outputs: int) -> tuple[DenseShape, FloatArray]:
     return dense_layer(layer.weight.flatten(1)[-n_outputs:], layer.bias[-n_outputs:])
 
 
-def rehearse_readout(states: FloatArray, readout: FloatArray) -> FloatArray:
+def rehearse_readout(states: FloatArray, readout: FloatArray, *, log_odds: bool) -> FloatArray:
     """Apply a (states + 1, outputs) readout to (steps, states) as C does: in 32 bits, starting from the intercept."""
     weights = readout.astype(np.float32)
     outputs = np.tile(weights[-1], (len(states), 1))
     for state, row in zip(states.T, weights[:-1], strict=True):
         outputs += state[:, None] * row
-    return outputs
+    return expit(outputs) if log_odds else outputs
 
 
 def _as_array(values: Tensor | FloatArray) -> FloatArray:

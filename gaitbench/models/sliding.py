@@ -5,7 +5,7 @@ back as the model reads, so both give the same outputs. A few delayed copies of 
 at a small cost.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -86,18 +86,3 @@ def exponential_delays(base: float, window: int) -> list[int]:
         delays.add(round(power))
         power *= base
     return sorted(delays)
-
-
-def delayed_inputs(inputs: Inputs, delays: Sequence[int], part: slice = slice(None)) -> FloatArray:
-    """Return (samples, delays × inputs) for a `part` of (samples, inputs). Beyond either end, its sample is held.
-
-    >>> delayed_inputs(np.array([[1.0], [2.0], [3.0]]), delays=[0, 2]).tolist()
-    [[1.0, 1.0], [2.0, 1.0], [3.0, 1.0]]
-    """
-    view = as_view(inputs)
-    start, stop, _ = part.indices(len(view))
-    if not delays:
-        return np.empty((stop - start, 0), np.float32)
-    longest = max(delays)
-    padded = view.held(start - longest, stop - start + longest - min(delays))
-    return np.hstack([padded[longest - delay : longest - delay + stop - start] for delay in delays])

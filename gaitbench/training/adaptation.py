@@ -106,8 +106,8 @@ class Readout(Way):
     def __init__(self, detector: Detector, setup: Setup, train: Sequence[Recording]) -> None:
         super().__init__(detector, setup, train)
         model = detector.model
-        if not isinstance(model, ESN | DelayRidge) or model.uses_timing:
-            raise InputError("the way `readout` is for a reservoir or a ridge with one readout. Change personal.ways.")
+        if not isinstance(model, ESN | DelayRidge) or model.uses_timing or model.log_odds:
+            raise InputError("the way `readout` is for a model with a single ridge readout. Change personal.ways.")
         self.model = model
         # A device would store these, so they are no part of the time that adapting takes.
         examples = training_data(setup, detector, train, train).whole_sequences().train

@@ -14,7 +14,16 @@ from tests.support.fits import plan_for, trained
 from tests.support.model_checks import heel_strike_f1, saved_and_loaded
 from tests.support.small_models import FAMILIES, LEARNERS, TARGETS, slow_unless_quick, small
 
-OFFLINE_LEARNERS = ("esn_bi", "esn_force", "esn_kernel", "esn_daily", "tcn_daily", "tcn_folded", "bigru_seq")
+OFFLINE_LEARNERS = (
+    "esn_bi",
+    "esn_bi_logistic",
+    "esn_force",
+    "esn_kernel",
+    "esn_daily",
+    "tcn_daily",
+    "tcn_folded",
+    "bigru_seq",
+)
 ROUNDING_S = 1e-9
 
 

@@ -22,6 +22,7 @@ RELEASED_IMPORT_PATHS = [
     *(STORED / "config_targets.txt").read_text().split(),
     # The stored list never changes, so the paths of later releases are added here.
     "gaitbench.data.splits.fixed",
+    "gaitbench.models.reservoir.next_generation.NextGeneration",
     "gaitbench.datasets.akhetova.load",
     "gaitbench.datasets.bliss.load",
     "gaitbench.datasets.felius.load",

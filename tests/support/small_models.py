@@ -9,7 +9,7 @@ SPEED_MODELS = ["mobgap_speed", "pendulum", "tcn_patient_speed", "tcn_pendulum",
 EVENT_MODELS = [name for name in options("model") if name not in SPEED_MODELS]
 RULES = [name for name in EVENT_MODELS if name.startswith(("tkeo", "mobgap", "shank_gyro", "wavelet"))]
 LEARNERS = [name for name in EVENT_MODELS if name not in RULES]
-NETWORKS = [name for name in LEARNERS if not name.startswith(("esn", "ridge"))]
+NETWORKS = [name for name in LEARNERS if not name.startswith(("esn", "ridge", "ngrc"))]
 TARGETS = ["impulse", "bump", "stance", "percent", "force", "steps"]
 # Each other model differs from one of these only in sizes or blocks, which no target sees.
 FAMILIES = ["esn", "esn_force", "esn_kernel", "esn_daily", "mlp", "ed_fnn", "tcn_live"]
@@ -36,6 +36,7 @@ NARROW = {
     "ed_fnn": ("model.batch_size=32",),
     "ridge": ("model.reach_s=0.1",),
     "ridge_live": ("model.reach_s=0.3",),
+    "ngrc": ("model.reach_s=0.3", "model.means_s=[0,0.05,0.2]"),
     "bigru_seq": ("model.net.hidden=16", "model.net.context=16", "model.window=64", "model.learning_rate=0.03"),
     "lstm_stateful": ("model.net.hidden=32", "model.net.context=8", "model.window=64", "model.learning_rate=0.03"),
     "tcn": TCN,

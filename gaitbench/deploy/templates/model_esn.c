@@ -8,7 +8,7 @@
 {% include "tanh.c" %}
 
 {% if model.history %}
-{% include "history.c" %}
+{% include "taps.c" %}
 
 {% endif %}
 {{ dense("read_out", model.readout) }}
@@ -66,13 +66,7 @@ static void run_model(gait_detector *d, const float *inputs) {
         update(old, inputs, state);
     }
 {% if model.history %}
-    const float *newest = remember(d, inputs);
-    for (int k = 0; k < {{ model.n_delays }}; k++) {
-        const float *row = newest - DELAYS[k] * GAIT_CHANNELS;
-{% for channel in range(n_channels) %}
-        state[UNITS + k * GAIT_CHANNELS + {{ channel }}] = row[{{ channel }}];
-{% endfor %}
-    }
+    read_taps(remember(d, inputs), state + UNITS);
 {% endif %}
     read_out(READOUT, state, d->outputs);
 }

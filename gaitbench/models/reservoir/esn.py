@@ -3,13 +3,14 @@
 import hashlib
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 import torch
 from pydantic import Field
+from scipy.special import expit
 from torch import Tensor
 
 from gaitbench.data.examples import Example, Sequences
@@ -19,9 +20,11 @@ from gaitbench.models.base import Model
 from gaitbench.models.export import CModel
 from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.esn_in_c import esn_in_c
+from gaitbench.models.reservoir.logistic import fit_logistic
 from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import NO_NOISE, TrainingPass
+from gaitbench.models.reservoir.taps import Taps
 from gaitbench.models.reservoir.update import Runner, dense_blocks
 from gaitbench.models.reservoir.weights import Design, Matrices, draw, unpack
 from gaitbench.models.shared_sums import SharedSums
@@ -58,6 +61,8 @@ class ESN(Model):
         bidirectional: Whether the readout also sees the states of a backward run.
         ridge: The readout's penalty. If there are several, validation people choose.
         widen_ridge: Whether a choice at the edge of `ridge` may move further out.
+        cross_entropy: Whether the readout is logistic, where the target is impulses or bumps.
+        states_gb: The most memory in which a logistic readout keeps the training samples' states.
         refit: Whether the final readout also learns from the validation people.
         noise: The largest size of the uniform noise that is added to the states in training.
         washout_s: The time at each sequence's start that is not learned from.
@@ -69,6 +74,7 @@ class ESN(Model):
 
     family = "reservoir"
     reads_views = True
+    taps: Taps | None = None  # the states that follow those of the units
 
     # These are torch buffers, and so are saved with the model. The first five are its `Matrices`.
     starts: Tensor
@@ -96,6 +102,8 @@ class ESN(Model):
         bidirectional: bool = False,
         ridge: Ridges = 1e-6,
         widen_ridge: bool = False,
+        cross_entropy: bool = False,
+        states_gb: Annotated[float, Field(ge=1e-4)] = 1.0,
         refit: bool = False,
         noise: NonNegative = 0.0,
         washout_s: NonNegative = 0.0,
@@ -118,7 +126,13 @@ class ESN(Model):
         self.bidirectional = bidirectional
         self.ridges = ridge if isinstance(ridge, list) else [ridge]
         self.widen_ridge = widen_ridge
+        self.log_odds = cross_entropy and spec.chances
+        self.states_gb = states_gb
         self.refit = refit
+        if self.log_odds and (refit or noise or self.uses_timing):
+            raise InputError(
+                "a logistic readout has no model.refit, model.noise or kernels. Set model.cross_entropy=false."
+            )
         self.noise = noise
         self.washout_steps = round(washout_s * spec.rate_hz)
         self.settle_steps = round(settle_s * spec.rate_hz)
@@ -161,7 +175,25 @@ class ESN(Model):
         refuse_too_large_to_fit(self.n_states)
         for buffer, drawn in zip(self.matrices, draw(self.design, self.seed), strict=True):
             buffer[:] = drawn
-        self._fit_readout(sequences, shared)
+        if self.log_odds:
+            readout, ridge = fit_logistic(
+                sequences,
+                self._rows,
+                self.n_states,
+                self.ridges,
+                widen=self.widen_ridge,
+                gb=self.states_gb,
+                seed=self.seed,
+            )
+            self.chosen_ridge.fill_(ridge)
+            self.readout.copy_(torch.from_numpy(readout))
+        else:
+            self._fit_readout(sequences, shared)
+
+    def _rows(self, examples: Sequence[Example]) -> Iterator[FloatArray]:
+        training_pass = self.training_pass(training=False)
+        for job in _split_into_jobs(examples):
+            yield from (segment.T for segment in training_pass.transposed_segments(job))
 
     def _fit_readout(self, sequences: Sequences, shared: SharedSums | None) -> None:
         train = self.sums(sequences.train, shared, training=True)
@@ -191,7 +223,7 @@ class ESN(Model):
         if training and self.noise:
             table = np.random.default_rng([self.seed, 1]).uniform(-1, 1, NOISE_PLACES + self.design.units)
             noise = (self.noise * table).astype(np.float32)
-        return TrainingPass(self.matrices, self.bidirectional, self.settle_steps, self.washout_steps, noise)
+        return TrainingPass(self.matrices, self.bidirectional, self.settle_steps, self.washout_steps, noise, self.taps)
 
     def sums(self, examples: Sequence[Example], shared: SharedSums | None = None, *, training: bool) -> FloatArray:
         """Return the ridge sums of all the examples, gathered in threads. Noise is added only for `training`."""
@@ -214,7 +246,11 @@ class ESN(Model):
         return total
 
     def predict(self, sequences: Sequence[Inputs]) -> list[FloatArray]:
-        return self.run(sequences, self.readout.numpy())
+        return [self._linked(outputs) for outputs in self.run(sequences, self.readout.numpy())]
+
+    def _linked(self, outputs: FloatArray) -> FloatArray:
+        """Turn a logistic readout's log-odds into chances, in place."""
+        return expit(outputs, out=outputs) if self.log_odds else outputs
 
     def run(self, sequences: Sequence[Inputs], readout: FloatArray) -> list[FloatArray]:
         """Do as `predict` does, with any (states + 1, outputs) `readout` in place of the fitted one."""
@@ -233,7 +269,8 @@ class ESN(Model):
         return list(in_threads(outputs_of, sequences))
 
     def stream(self) -> Step:
-        return self.stream_with(self.readout.numpy())
+        step = self.stream_with(self.readout.numpy())
+        return lambda inputs: self._linked(step(inputs))
 
     def stream_with(self, readout: FloatArray) -> Step:
         """Do as `stream` does, with any (units + 1, outputs) `readout` in place of the fitted one."""
@@ -254,11 +291,12 @@ class ESN(Model):
         return {
             "trained_parameters": n_trained,
             "total_parameters": n_trained + self.design.n_weights,
-            "macs_per_sample": self.n_passes * macs_per_pass + n_trained,
+            "macs_per_sample": self.n_passes * macs_per_pass + n_trained + (self.taps.macs if self.taps else 0),
         }
 
     def c_model(self) -> CModel:
-        return esn_in_c(self.matrices, self.readout.numpy(), n_inputs=len(self.spec.inputs), settle=self.settle_steps)
+        taps = self.taps or Taps(len(self.spec.inputs))
+        return esn_in_c(self.matrices, self.readout.numpy(), taps, settle=self.settle_steps, log_odds=self.log_odds)
 
 
 def _by_subject(examples: Sequence[Example]) -> list[Sequence[Example]]:
@@ -280,7 +318,7 @@ def _split_into_jobs(examples: Sequence[Example]) -> list[list[Example]]:
 def _hash_of(training_pass: TrainingPass, job: list[Example]) -> bytes:
     """A hash of everything that the job's sums depend on."""
     lengths = [len(example) for example in job]
-    settings = (training_pass.bidirectional, training_pass.settle, training_pass.washout, lengths)
+    settings = (training_pass.bidirectional, training_pass.settle, training_pass.washout, training_pass.taps, lengths)
     digest = hashlib.sha256(repr(settings).encode())
     for weights in (*training_pass.matrices, training_pass.noise):
         digest.update(np.ascontiguousarray(weights).data)

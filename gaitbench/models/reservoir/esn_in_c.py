@@ -1,6 +1,5 @@
 """An echo state network's C export: what `deploy/templates/model_esn.c` reads, and a rehearsal of that template."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -10,10 +9,10 @@ from scipy import sparse
 
 from gaitbench.errors import InputError
 from gaitbench.models.c_weights import dense_layer, rehearse_readout
-from gaitbench.models.export import CCode, CModel, StateField, history_field
+from gaitbench.models.export import CCode, CModel, StateField
 from gaitbench.models.rational_tanh import TANH_IN_C, TANH_MACS, rehearse_tanh
+from gaitbench.models.reservoir.taps import Taps
 from gaitbench.models.reservoir.weights import Matrices, unpack
-from gaitbench.models.sliding import delayed_inputs
 from gaitbench.recording import FloatArray
 
 PLACE_BITS = 16  # half of a word says how many bytes into the state a unit lies
@@ -23,28 +22,22 @@ UPDATE_BYTES = 400
 PAIR_BYTES = 36
 
 
-def esn_in_c(
-    matrices: Matrices, readout: FloatArray, *, n_inputs: int, settle: int, delays: Sequence[int] = ()
-) -> CModel:
+def esn_in_c(matrices: Matrices, readout: FloatArray, taps: Taps, *, settle: int, log_odds: bool) -> CModel:
     """Describe a reservoir that runs forwards as C.
 
     `readout` is (states + 1, outputs), with the intercept last. The state first settles on the first sample for
-    `settle` steps. The inputs at these `delays`, in samples, follow the units among the states.
+    `settle` steps. The states of the `taps` follow those of the units. With `log_odds`, a sigmoid ends it.
     """
     units = matrices.units
-    matrix = unpack(matrices, n_inputs)
+    matrix = unpack(matrices, taps.n_inputs)
     shape, readout_table = dense_layer(readout[:-1].T, readout[-1])
     constants, tables = _recurrent_weights(matrix[:, :units])
-    constants |= {"units": units, "settle": settle, "tanh": TANH_IN_C, "readout": shape, "history": 0}
+    constants |= {"units": units, "settle": settle, "tanh": TANH_IN_C, "readout": shape}
     tables["UNIT_WEIGHTS"] = np.column_stack(
         [matrix[:, units:].toarray(), matrices.keep[:units], matrices.gain[:units]]
     )
     tables["READOUT"] = readout_table
     state = [StateField("states", 2 * shape.n_in), StateField("newest", c_type="int32_t")]
-    if delays:
-        constants |= {"history": max(delays) + 1, "n_delays": len(delays)}
-        tables["DELAYS"] = delays
-        state.append(history_field(max(delays) + 1, n_inputs))
     code = CCode(
         template="model_esn.c",
         constants=constants,
@@ -54,8 +47,9 @@ def esn_in_c(
         library_bytes=UPDATE_BYTES + PAIR_BYTES * constants.get("most_pairs", 0) + shape.code_bytes,
     )
     return CModel(
-        code=code,
-        rehearse=partial(_rehearse, matrices, readout, settle, delays),
+        code=taps.added_to(code),
+        rehearse=partial(_rehearse, matrices, readout, taps, settle, log_odds),
+        prior_log_odds=0.0 if log_odds else None,
         remedy="Refit it with a larger model.ridge, or a smaller model.spectral_radius",
     )
 
@@ -85,7 +79,7 @@ def _recurrent_weights(recurrent: sparse.csr_array) -> tuple[dict[str, Any], dic
 
 
 def _rehearse(
-    matrices: Matrices, readout: FloatArray, settle: int, delays: Sequence[int], inputs: FloatArray
+    matrices: Matrices, readout: FloatArray, taps: Taps, settle: int, log_odds: bool, inputs: FloatArray
 ) -> FloatArray:
     """Map (steps, inputs) to (steps, outputs) as the template does: in 32 bits, and in the same order.
 
@@ -103,4 +97,4 @@ def _rehearse(
         drive = matrix @ state  # scipy's sparse product adds each row up in C's order
         state[:units] = keep * state[:units] + gain * rehearse_tanh(drive)
         states[max(step, 0)] = state[:units]
-    return rehearse_readout(np.hstack([states, delayed_inputs(inputs, delays)]), readout)
+    return rehearse_readout(np.hstack([states, taps.states_of_whole(inputs)]), readout, log_odds=log_odds)

@@ -52,14 +52,15 @@ def solve(sums: FloatArray, n_states: int, ridge: float) -> FloatArray:
     else:
         gram.flat[:: n_states + 1] += ridge  # onto the diagonal, in place because the matrix can be huge
         try:
-            weights = _solve_by_cholesky(gram, cross)
+            weights = solve_by_cholesky(gram, cross)
         except LinAlgError:
             weights = _solve_by_eigenvalues(gram, cross, ridge=0.0, rounding=rounding)  # `gram` has the ridge already
     intercept = means[n_states + 1 :] - means[:n_states] @ weights
     return np.vstack([weights, intercept])
 
 
-def _solve_by_cholesky(gram: FloatArray, cross: FloatArray) -> FloatArray:
+def solve_by_cholesky(gram: FloatArray, cross: FloatArray) -> FloatArray:
+    """Solve `gram @ weights = cross`, for a positive definite `gram`."""
     with one_blas_thread() if len(gram) <= MOST_STATES_FOR_ONE_THREAD else nullcontext():
         return cho_solve(cho_factor(gram, check_finite=False), cross, check_finite=False)
 
@@ -86,17 +87,22 @@ def squared_errors(sums: FloatArray, weights: FloatArray) -> FloatArray:
 def best_ridge(
     train: FloatArray, validation: FloatArray, n_states: int, ridges: Sequence[float], *, widen: bool = False
 ) -> float:
-    """Return the ridge with the lowest error on the `validation` sums, with each output relative to its own size.
-
-    With `widen`, a best one at the edge of `ridges` moves outwards by tens, for as long as the error falls.
-    """
+    """Return the ridge with the lowest error on the `validation` sums, with each output relative to its own size."""
     output_sizes = np.maximum(np.diag(train)[n_states + 1 :], LEAST_OUTPUT_SIZE)
 
-    @cache
     def error(ridge: float) -> float:
         weights = solve(train, n_states, ridge)
         return float((squared_errors(validation, weights) / output_sizes).sum())
 
+    return least_error(error, ridges, widen=widen)
+
+
+def least_error(error: Callable[[float], float], ridges: Sequence[float], *, widen: bool) -> float:
+    """Return the ridge with the least `error`.
+
+    With `widen`, a best one at the edge of `ridges` moves outwards by tens, for as long as the error falls.
+    """
+    error = cache(error)
     best = min(ridges, key=error)
     if widen and best == max(ridges):
         best = _widened(best, 10.0, error)

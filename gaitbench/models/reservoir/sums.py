@@ -12,6 +12,7 @@ import numpy as np
 from gaitbench.data.examples import Example
 from gaitbench.data.gather import Views
 from gaitbench.models.reservoir.simd import LANES, aligned_zeros
+from gaitbench.models.reservoir.taps import Taps
 from gaitbench.models.reservoir.update import run_lanes
 from gaitbench.models.reservoir.weights import Matrices
 from gaitbench.recording import BoolArray, FloatArray, IntArray
@@ -42,6 +43,7 @@ class TrainingPass:
         settle: The steps for which the state first settles on the sample that it starts from.
         washout: The steps at the start whose states are not learned from.
         noise: A table of values to add to the states.
+        taps: The states that follow those of the units, if any.
     """
 
     matrices: Matrices
@@ -49,20 +51,22 @@ class TrainingPass:
     settle: int = 0
     washout: int = 0
     noise: FloatArray = field(default_factory=NO_NOISE.copy)
+    taps: Taps | None = None
 
     def sums(self, examples: Sequence[Example]) -> FloatArray:
         """Return ZᵀZ for up to 16 examples. It is square, with states + 1 + outputs rows."""
-        segments = self._transposed_segments(examples)
+        segments = self.transposed_segments(examples)
         first = next(segments)
         total = first @ first.T
         for segment in segments:
             total += segment @ segment.T
         return total
 
-    def _transposed_segments(self, examples: Sequence[Example]) -> Iterator[FloatArray]:
+    def transposed_segments(self, examples: Sequence[Example]) -> Iterator[FloatArray]:
         """Yield Zᵀ a segment at a time, in one buffer that each segment overwrites."""
         units = self.matrices.units
-        n_states = 2 * units if self.bidirectional else units
+        n_unit_states = 2 * units if self.bidirectional else units
+        n_states = n_unit_states + (self.taps.n_states if self.taps else 0)
         n_outputs = examples[0].targets.shape[1]
         n_lanes = len(examples)
         views = Views([example.inputs for example in examples])
@@ -91,6 +95,8 @@ class TrainingPass:
             if self.bidirectional and n_wanted:
                 backward_state[:, :n_lanes] = entering.pop(start)
                 self._run(backward_state, segment, out, backward=True)
+            if self.taps and n_wanted:
+                out[n_unit_states:n_states, :n_wanted] = _wanted_taps(self.taps, views, n_lanes, segment).T
             out[n_states + 1 :, :n_wanted] = _wanted_targets(examples, segment)
             yield out[:, :n_wanted]
 
@@ -132,6 +138,13 @@ def _inputs_in_lanes(views: Views, first_samples: IntArray, n_steps: int) -> Flo
     inputs = np.zeros((n_steps, views.width, LANES), np.float32)
     inputs[:, :, :n_lanes] = views.windows(np.arange(n_lanes), first_samples, n_steps).transpose(1, 2, 0)
     return inputs
+
+
+def _wanted_taps(taps: Taps, views: Views, n_lanes: int, segment: _Segment) -> FloatArray:
+    """The (wanted samples, states) of the taps, in the order in which `run_lanes` writes the units' states."""
+    length = taps.behind + len(segment.wanted) + taps.ahead
+    padded = views.windows(np.arange(n_lanes), np.full(n_lanes, segment.start - taps.behind), length)
+    return taps.states(np.ascontiguousarray(padded.transpose(1, 0, 2)), segment.wanted[:, :n_lanes])
 
 
 def _wanted_targets(examples: Sequence[Example], segment: _Segment) -> FloatArray:
