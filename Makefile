@@ -44,9 +44,11 @@ measures: .venv/.speed
 studies: .venv/.core
 	$(BIN)/python benchmarks/charc_ranks.py
 	$(BIN)/python benchmarks/attention.py
+	$(BIN)/python benchmarks/reservoirs.py
+	$(BIN)/python benchmarks/inference.py
 
 tables: .venv/.core
-	for ending in md csv html; do \
+	for ending in md csv; do \
 		$(BIN)/python -m gaitbench leaderboard results -o results/leaderboard.$$ending --overwrite || exit 1; \
 	done
 	$(BIN)/python -m gaitbench leaderboard results --paper-modes -o results/paper_modes.md --overwrite

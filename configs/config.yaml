@@ -23,6 +23,7 @@ data:
   group: null
   condition: null
   pool: null # more datasets, at the same site
+  aligned: false # true moves uniss's heel strikes to the impact, where the other datasets have theirs
 
 features:
   gyroscope: true # false: the accelerometer alone, unless data.channels says otherwise
@@ -68,6 +69,12 @@ tuning: # tried in each fold, on its validation people
 matched: # see docs/matched.md
   track: null # results of one track share a table only if nothing but the model differs
   contrast: null # the two models to compare, named before the run
+
+labs: # a track that is pooled over labs: see docs/labs.md
+  pooled: [] # each dataset and site of the track, such as uniss/waist, named before the run
+  draws: 1 # how many draws of its folds each of them has
+  primary: [] # the tracks whose contrasts are the planned tests
+  chosen_on: [] # the datasets on whose people any setting was chosen
 
 frontier: # see docs/frontier.md
   limits: [] # instructions a sample, within each of which reservoirs and networks are compared

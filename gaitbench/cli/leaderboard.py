@@ -30,6 +30,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--paper-modes", action="store_true", help="add the papers' own metrics, where results hold them"
     )
     page = parser.add_mutually_exclusive_group()
+    page.add_argument("--labs", action="store_true", help="show the tracks that are pooled over labs")
     page.add_argument("--matched", action="store_true", help="show the matched tracks: contrasts, tuning and curves")
     page.add_argument("--everyday", action="store_true", help="show who breaks where: rest, cohorts and stresses")
     page.add_argument("--frontier", action="store_true", help="show accuracy against cost on a microcontroller")
@@ -64,16 +65,25 @@ def run(options: argparse.Namespace) -> None:
 
     output_format = _output_format(options)
     _check_choices(output_format, options)
-    if options.everyday:
+    own_lab = [board for board in boards if not board.is_pooled]
+    if options.labs or (not own_lab and output_format not in ("csv", "html") and not options.wandb):
+        _write_labs(boards, output_format, options)
+    elif options.everyday:
         _write_everyday(boards, output_format, options)
     elif options.matched:
-        _write_matched(boards, output_format, options)
+        _write_matched(own_lab, output_format, options)
     elif options.frontier:
         _write_frontier(boards, output_format, options)
     elif options.personal:
         _write_personal(boards, output_format, options)
-    else:
+    elif output_format in ("csv", "html") or not own_lab:
         _write_boards(boards, left_out, output_format, options)
+    else:
+        if len(own_lab) < len(boards):
+            left_out.append("the results that are pooled over labs. Pass --labs to see them.")
+            if output_format == "terminal":
+                complain(f"left out {left_out[-1]}")
+        _write_boards(own_lab, left_out, output_format, options)
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
@@ -126,11 +136,10 @@ def _chosen_table(titles: list[str], options: argparse.Namespace) -> int | None:
 def _write_boards(boards: list["Board"], left_out: list[str], output_format: str, options: argparse.Namespace) -> None:
     from gaitbench.leaderboard.selection import narrowed_board
 
-    all_boards = boards
     chosen = _chosen_table([f"{board.heading} {board.study}".strip() for board in boards], options)
     if chosen is not None:
         boards = [narrowed_board(boards[chosen], options.rows, options.columns)]
-    _write_or_print(_boards_as_text(boards, all_boards, left_out, output_format, options), options.output)
+    _write_or_print(_boards_as_text(boards, left_out, output_format, options), options.output)
     if options.figure:
         from gaitbench.errors import InputError
         from gaitbench.files import save_figure
@@ -152,12 +161,10 @@ def _write_boards(boards: list["Board"], left_out: list[str], output_format: str
 
 def _boards_as_text(
     boards: list["Board"],
-    all_boards: list["Board"],
     left_out: list[str],
     output_format: str,
     options: argparse.Namespace,
 ) -> str:
-    from gaitbench.leaderboard.comparisons import named_contrasts
     from gaitbench.leaderboard.formats import csv, latex, markdown, terminal
 
     if output_format == "terminal":
@@ -167,8 +174,7 @@ def _boards_as_text(
     if output_format == "csv":
         return csv.people_as_csv(boards) if options.people else csv.boards_as_csv(boards)
     if output_format == "latex":
-        # A contrast is corrected together with those of the tables that are not shown.
-        return latex.boards_as_latex(boards, left_out, named_contrasts(all_boards), options.label)
+        return latex.boards_as_latex(boards, left_out, options.label)
     from gaitbench.leaderboard.formats import html  # only this format needs matplotlib
 
     return html.boards_as_html(boards, left_out)
@@ -196,6 +202,27 @@ def _write_everyday(boards: list["Board"], output_format: str, options: argparse
     _write_or_print(text, options.output)
     if options.figure:
         save_figure(everyday_figure(grids), options.figure)
+
+
+def _write_labs(boards: list["Board"], output_format: str, options: argparse.Namespace) -> None:
+    from gaitbench.errors import InputError, reading
+    from gaitbench.files import save_figure
+    from gaitbench.leaderboard import labs_page
+    from gaitbench.leaderboard.figures.forest import forest_figure
+    from gaitbench.leaderboard.labs import pooled_tracks
+
+    _refuse_other_formats("--labs", output_format, options)
+    with reading(options.folder, "A result's scores by lab are damaged. Run its fit again."):
+        tracks = pooled_tracks(boards)
+        grids = labs_page.grids(tracks)
+    if not grids:
+        raise InputError(f"{options.folder}: no result is part of a contrast over labs. Run benchmark suite=labs.")
+    if options.figure:
+        figure = forest_figure(tracks)
+        if figure is None:
+            raise InputError(f"{options.folder}: no lab has both models of a contrast yet. Leave out --figure.")
+        save_figure(figure, options.figure)
+    _write_or_print(_grids_as_text("Reservoir or trained network?", grids, labs_page.LEGEND, options), options.output)
 
 
 def _write_matched(boards: list["Board"], output_format: str, options: argparse.Namespace) -> None:

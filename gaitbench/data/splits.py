@@ -16,7 +16,7 @@ from pydantic import Field
 from gaitbench.datasets.catalogue import fixed_parts
 from gaitbench.errors import InputError
 from gaitbench.recording import FloatArray, Recording, Spans
-from gaitbench.settings import Count
+from gaitbench.settings import Count, Whole
 from gaitbench.strides import NO_TIMES
 
 ProperShare = Annotated[float, Field(gt=0, lt=1)]
@@ -63,12 +63,16 @@ def holdout(recordings: Sequence[Recording], *, test: ProperShare = 0.2, validat
 
 
 def kfold(
-    recordings: Sequence[Recording], *, k: Annotated[int, Field(ge=2)] = 5, validation: ProperShare = 0.2
+    recordings: Sequence[Recording],
+    *,
+    k: Annotated[int, Field(ge=2)] = 5,
+    validation: ProperShare = 0.2,
+    draw: Whole | None = None,
 ) -> list[Fold]:
-    """Make `k` folds, which between them test each person once."""
+    """Make `k` folds, which between them test each person once. Each `draw` deals the people out in another order."""
     # Each of two folds tests half of the people, and the other half must be enough to train and validate on.
     least = 2 * LEAST_UNTESTED if k == 2 else max(k, LEAST_UNTESTED + 1)
-    people = _dealing_order(recordings, _subject, least=least, split="kfold")
+    people = _dealing_order(recordings, _subject, least=least, split="kfold", draw=draw)
     return [_fold(recordings, _subject, people, people[i::k], validation, shift=i) for i in range(k)]
 
 
@@ -213,7 +217,9 @@ def _shuffle_key(name: str) -> bytes:
     return hashlib.sha256(name.encode()).digest()
 
 
-def _dealing_order(recordings: Sequence[Recording], unit_of: UnitOf, *, least: int, split: str) -> list[str]:
+def _dealing_order(
+    recordings: Sequence[Recording], unit_of: UnitOf, *, least: int, split: str, draw: int | None = None
+) -> list[str]:
     """The units' names, group by group and shuffled within each, so that dealing them out balances the groups."""
     group_by_unit = {unit_of(recording): (recording.dataset, recording.group) for recording in recordings}
     if len(group_by_unit) < least:
@@ -222,7 +228,7 @@ def _dealing_order(recordings: Sequence[Recording], unit_of: UnitOf, *, least: i
             f"split={split} needs at least {least} {units} here, and the data has {len(group_by_unit)}. "
             "Add more, or use split=within."
         )
-    return sorted(group_by_unit, key=lambda name: (group_by_unit[name], _shuffle_key(name)))
+    return sorted(group_by_unit, key=lambda name: (group_by_unit[name], _shuffle_key(f"{draw or ''}{name}")))
 
 
 def _evenly_spaced(names: list[str], share: float, *, leave: int, shift: int = 0) -> list[str]:

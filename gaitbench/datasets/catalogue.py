@@ -17,7 +17,7 @@ from gaitbench.settings import call, checked, locate
 # The config keys that choose recordings, each with the field of `Recording` that it looks at.
 FILTERS = {"subjects": "subject", "group": "group", "condition": "condition"}
 # Every dataset's config has these keys. Any others are arguments of its loader.
-COMMON_KEYS = {"name", "root", "site", "channels", "pool", *FILTERS}
+COMMON_KEYS = {"name", "root", "site", "channels", "pool", "aligned", *FILTERS}
 # A signature reads only the start of the signals, so that it still knows a recording whose end was cut off.
 SIGNATURE_SAMPLES = 500
 
@@ -40,7 +40,8 @@ def load_dataset(config: Mapping[str, Any]) -> list[Recording]:
     # A loader may use `subjects` to open fewer files.
     parts = fixed_parts(name)
     subjects = [subject for entry in names(config["subjects"]) for subject in parts.get(entry, [entry])]
-    loaded = call(loader, loader_settings, "data", root=root, site=site, subjects=subjects)
+    aligned = checked(config.get("aligned", False), bool, "data.aligned")
+    loaded = call(loader, loader_settings, "data", root=root, site=site, subjects=subjects, aligned=aligned)
     recordings = [replace(recording, dataset=name) for recording in loaded]
     if not recordings:
         whose = " of data.subjects" if subjects else ""

@@ -5,10 +5,12 @@ from datetime import UTC, datetime
 from statistics import mean
 from typing import Any
 
+import pandas as pd
 import torch
 
 from gaitbench.data.splits import Fold
 from gaitbench.experiment.cross_validation import Outcome
+from gaitbench.experiment.labs import lab_scores
 from gaitbench.experiment.plan import Plan
 from gaitbench.experiment.result_format import FORMAT, PROTOCOL
 from gaitbench.models.base import in_torch
@@ -34,6 +36,8 @@ def assemble(plan: Plan, outcome: Outcome, overrides: Sequence[str]) -> dict[str
     }
     if conditions := _condition_rows(plan, outcome):
         result["conditions"] = conditions
+    if test and result["data"]["sided"] and plan.config.get("labs", {}).get("pooled"):
+        result["labs"] = lab_scores(plan.folds, pd.concat(outcome.found), test.events)
     if outcome.personal:
         result["personal"] = outcome.personal.content()
     if outcome.sideless:

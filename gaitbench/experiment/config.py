@@ -28,7 +28,7 @@ def options(group: str) -> list[str]:
     """Return the built-in choices for a folder of `configs/`, sorted. Files that start with `_` are no choices.
 
     >>> options("budget")
-    ['adapt', 'converged', 'long', 'matched', 'paper', 'quick', 'standard']
+    ['adapt', 'converged', 'labs', 'long', 'matched', 'paper', 'quick', 'standard']
     """
     file_names = [entry.name for entry in files("gaitbench.configs").joinpath(group).iterdir()]
     choices = [name for name in file_names if name.endswith(".yaml") and not name.startswith("_")]

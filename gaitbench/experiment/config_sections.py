@@ -60,6 +60,23 @@ class Matched:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Labs:
+    """The `labs` section: the plan by which a matched track is pooled over labs, which each of its results holds.
+
+    Attributes:
+        pooled: Each dataset and site that the track tests, such as `uniss/waist`. With none, the track is not pooled.
+        draws: How many draws of its folds each of them has.
+        primary: The tracks whose contrasts are the planned tests. They share the 5 % risk of a false finding.
+        chosen_on: The datasets on whose people any setting was chosen. The other labs are also pooled by themselves.
+    """
+
+    pooled: tuple[Annotated[str, Field(pattern=r"^[^/]+/[^/]+$")], ...] = ()
+    draws: Count = 1
+    primary: tuple[str, ...] = ()
+    chosen_on: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Personal:
     """The `personal` section: adapting each fold's detector to each test person, from a few of their strides.
 

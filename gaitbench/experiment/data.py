@@ -207,7 +207,7 @@ def _further_dataset(name: str, main: Config, subjects: list[str] | None) -> Con
     overrides = [as_override("data", name)]
     if main["site"] is not None:
         overrides.append(as_override("data.site", main["site"]))
-    return resolve(overrides)["data"] | {"subjects": subjects}
+    return resolve(overrides)["data"] | {"subjects": subjects, "aligned": main.get("aligned", False)}
 
 
 def _is_available(channel: str, recordings: Sequence[Recording], gyroscope_optional: bool) -> bool:

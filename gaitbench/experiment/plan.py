@@ -12,6 +12,7 @@ from gaitbench.experiment.config import Config
 from gaitbench.experiment.config_sections import (
     Everyday,
     Frontier,
+    Labs,
     Matched,
     Personal,
     Tuning,
@@ -92,8 +93,9 @@ def make_plan(config: Config, loaded: LoadedDatasets | None = None) -> Plan:
     everyday = call(Everyday, config.get("everyday", {}), "everyday")
     tuning = read_tuning(config)
     personal = call(Personal, config.get("personal", {}), "personal")
-    # These two are only checked: it is the leaderboard that reads them.
+    # These three are only checked: it is the leaderboard that reads them.
     call(Matched, config.get("matched", {}), "matched")
+    call(Labs, config.get("labs", {}), "labs")
     call(Frontier, config.get("frontier", {}), "frontier")
 
     if loaded is None:

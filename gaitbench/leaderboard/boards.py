@@ -87,6 +87,11 @@ class Board:
         return tracks.track(self.entrants[0].result)
 
     @property
+    def is_pooled(self) -> bool:
+        """Whether it is one lab's part of a track that is pooled over labs."""
+        return "labs" in self.entrants[0].result
+
+    @property
     def kind(self) -> str:
         """The kind of comparison that the board makes, as a key of `KINDS`."""
         if self.track:
@@ -209,6 +214,7 @@ def _comparison_key(run: Run) -> str:
         "people": list(run.subjects),
         "events": run.events,
         "reference_counts": run.reference_counts.tolist(),
+        "is_pooled": "labs" in result,
         "track_pipeline": tracks.pipeline(result),
     }
     return json.dumps(shared, sort_keys=True)
@@ -254,8 +260,7 @@ def _board_title(run: Run, apart: str) -> str:
     parts = [data["name"], data["site"], f"split={split['name']}"]
     if split["name"] == "transfer":
         parts += [f"{key}={split[key]}" for key in ("train", "test") if split[key]]
-    if "m" in split:
-        parts.append(f"m={split['m']}")
+    parts += [f"{key}={split[key]}" for key in ("m", "draw") if split.get(key)]
     if split["name"] == "within" and split.get("train"):
         parts.append(f"train={split['train']}")
     if track := tracks.track(run.result):

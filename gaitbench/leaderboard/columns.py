@@ -19,12 +19,13 @@ DEFINITIONS = {
     "event counts if it is within 65 ms of the reference. MAE is the mean timing error of those events, in ms.",
     "F1 area": "This is the mean F1 over tolerances of 10 to 100 ms, so it rewards exact timing. It is averaged over "
     "HS and TO and over seeds, and it sets the rank. In brackets is its 95 % bootstrap interval over people.",
-    "vs leader": "This is a row's F1 area less the leader's, on the same people, with its 90 % interval. The intervals "
-    "are not corrected for the number of rows, so one can exclude 0 in a row that is unresolved.",
-    "standing": "'Equivalent' means that this interval lies within ±0.01. 'Behind' means significantly behind, by a "
-    "paired permutation test over people, Holm-corrected, at 5 %. 'Unresolved' means that neither is shown, and not "
-    "that the two are equal. 'Untested' means too few people for the test, and then the intervals tend to be too "
-    "narrow.",
+    "by person": "This is the mean of each person's own F1 area. The column before it weighs people by their steps.",
+    "vs leader": "This is by how much a row is better than the leader by person, so a worse row has a negative figure. "
+    "Its 95 % interval allows for the people of one fold sharing a fit. A ‡ marks a row whose F1 area tells another "
+    "story.",
+    "standing": "'Behind' means that this interval lies below 0, with no correction for the number of rows. "
+    "'Equivalent' means that the 90 % interval lies within ±0.01. 'Unresolved' means that neither is shown, and not "
+    "that the two are equal. 'Untested' means that there are under six people.",
     "live": "This is how much signal after an event the detector needs before it can report it. An offline detector "
     "needs the whole recording.",
     "trained": "This is the number of weights that were fitted. A reservoir has many more that are random and fixed.",
@@ -140,8 +141,9 @@ def _standing_columns() -> list[_Column]:
         _plain("#", "rank", "d"),
         _Column("model", "model", _model_text),
         _Column("F1 area", "f1_area", _area_text, best=max),
+        _plain("by person", "f1_area_by_person", ".3f", in_brief=False),
         _Column("vs leader", "difference", _difference_text),
-        _Column("standing", "p_holm", lambda row: row["standing"], if_none=lambda row: "leader", always_shown=True),
+        _Column("standing", "p", lambda row: row["standing"], if_none=lambda row: "leader", always_shown=True),
         _Column("channels", "channels", short_channels, in_brief=False),
         _plain("target", "target", "s", in_brief=False),
     ]
@@ -218,7 +220,7 @@ def _difference_text(row: Row) -> str:
     text = f"{row['difference']:.3f}"
     if row["difference_low"] is not None:
         text += f" [{row['difference_low']:.3f}, {row['difference_high']:.3f}]"
-    return text
+    return f"{text} ‡" if row["pooled_disagrees"] else text
 
 
 def _look_ahead_text(row: Row) -> str:

@@ -19,7 +19,7 @@ from gaitbench.scoring.signal_kinds import SignalKind, signal_of
 LABELLED_OVERRIDES = ("model.", "features.", "training.", "target", "budget", "trainer.", "data.channels", "tuning.")
 # The runs of one entrant may differ in these sections of the config. The seed is averaged over, `paper_modes` only
 # adds metrics, and the data and the track are already the same for the whole board.
-SECTIONS_THAT_MAY_DIFFER = ("seed", "paper_modes", "data", "matched")
+SECTIONS_THAT_MAY_DIFFER = ("seed", "paper_modes", "data", "matched", "labs")
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,6 @@ class Entrant:
     def area(self) -> float:
         """The F1 area of all people's events taken together, which sets the rank."""
         return float(mean_f1_area(self.counts.sum(axis=0)))
-
-    @property
-    def subject_areas(self) -> FloatArray:
-        """Each person's F1 area, as (subjects,)."""
-        return mean_f1_area(self.counts)
 
     @property
     def fit_cpu_s(self) -> float:
@@ -92,12 +87,14 @@ def mean_f1_area(counts: FloatArray) -> FloatArray:
     return np.nan_to_num(f1_area(counts)).mean(axis=(-1, -2))
 
 
-def subject_headlines(entrant: Entrant, kind: SignalKind) -> FloatArray:
-    """Return each person's headline score for a kind of signal, averaged over seeds, as (subjects,).
+def people_scores(entrant: Entrant, kind: SignalKind | None) -> FloatArray:
+    """Return each person's headline score for a kind of signal, or with None their F1 area, averaged over seeds.
 
     Where higher is better, a missing score counts as 0, as a missing F1 area does. Where lower is better it is NaN,
     since an error of 0 would be a perfect score.
     """
+    if kind is None:
+        return mean_f1_area(entrant.counts)
     by_seed = []
     for run in entrant.runs:
         by_seed.append([person.get(kind.key, {}).get(kind.headline.key) for person in run.subjects.values()])
@@ -107,9 +104,9 @@ def subject_headlines(entrant: Entrant, kind: SignalKind) -> FloatArray:
     return scores.mean(axis=0)
 
 
-def mean_headline(entrant: Entrant, kind: SignalKind) -> float:
-    """Return the mean of `subject_headlines` over the people who have one."""
-    return float(np.nanmean(subject_headlines(entrant, kind)))
+def track_score(entrant: Entrant, kind: SignalKind | None) -> float:
+    """Return the mean of `people_scores` over the people who have one."""
+    return float(np.nanmean(people_scores(entrant, kind)))
 
 
 def ranked_signal(entrant: Entrant) -> SignalKind | None:
@@ -123,7 +120,7 @@ def rank_score(entrant: Entrant) -> float:
     kind = ranked_signal(entrant)
     if kind is None:
         return entrant.area
-    return mean_headline(entrant, kind) * (1 if kind.higher_is_better else -1)
+    return track_score(entrant, kind) * (1 if kind.higher_is_better else -1)
 
 
 def group_into_entrants(runs: list[Run]) -> tuple[list[Entrant], list[str]]:
@@ -159,11 +156,6 @@ def _named_apart(entrant: Entrant, entrants: list[Entrant]) -> Entrant:
     namesakes = [other for other in entrants if other.label == entrant.label and other is not entrant]
     is_first = tracks.track(entrant.result) and all(entrant.finished < other.finished for other in namesakes)
     return entrant if is_first or not namesakes else Entrant(f"{entrant.label} ({entrant.runs[0].name})", entrant.runs)
-
-
-def track_score(entrant: Entrant, signal: SignalKind | None) -> float:
-    """Return the entrant's headline score for `signal`, or its F1 area if that is None."""
-    return mean_headline(entrant, signal) if signal else entrant.area
 
 
 def model_name(entrant: Entrant) -> str:

@@ -87,11 +87,10 @@ def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Comparis
     A limit that lacks a reservoir or a network has none. Nor has one that admits no more of them than the limit below
     it, since it would pass off a contrast of small models as one of large models.
     """
-    limits = []
-    pairs = []
+    found = []
     for board in boards:
         if board.apart:
-            continue  # or it would change the others' corrected p
+            continue
         n_compared = 0
         for limit in sorted(tracks.frontier_limits(board.entrants[0].result)):
             within = [entrant for entrant in board.entrants if instructions(entrant) <= limit]
@@ -100,9 +99,9 @@ def contrasts_at_equal_cost(boards: Sequence[Board]) -> list[tuple[int, Comparis
             n_admitted = len(reservoirs) + len(networks)
             if reservoirs and networks and n_admitted > n_compared:
                 n_compared = n_admitted
-                limits.append(limit)
-                pairs.append((board, (_best_of("reservoir", reservoirs), _best_of("network", networks))))
-    return list(zip(limits, comparisons.contrasts(pairs), strict=True))
+                pair = (_best_of("reservoir", reservoirs), _best_of("network", networks))
+                found.append((limit, comparisons.contrast(board, pair)))
+    return found
 
 
 def grids(boards: Sequence[Board]) -> list[tuple[str, pd.DataFrame]]:

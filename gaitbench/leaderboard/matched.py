@@ -22,7 +22,7 @@ LEGEND = (
     "final fit, and 'tuning s' for all its trials. The other columns are the leaderboard's."
 )
 # The columns that a track's table takes from the leaderboard. A track of a signal says less about its events.
-EVENT_TRACK_COLUMNS = ("F1 area", "vs leader", "standing", "HS F1", "HS MAE", "TO F1", "TO MAE")
+EVENT_TRACK_COLUMNS = ("F1 area", "by person", "vs leader", "standing", "HS F1", "HS MAE", "TO F1", "TO MAE")
 SIGNAL_TRACK_COLUMNS = ("HS F1", "TO F1")
 EVENTLESS_TRACK_COLUMNS = ("speed bias", "vs leader", "standing")
 COST_COLUMNS = ("live", "trained", "MACs/s")
@@ -67,7 +67,7 @@ def _track_table(board: Board) -> pd.DataFrame:
     """Return a row for each model, with the best first by the measure that the track is contrasted on."""
     entrants = board.entrants
     signal = contrasted_signal(board)
-    scores = np.array([track_score(entrant, signal) for entrant in entrants])
+    scores = np.array([_score(entrant, signal) for entrant in entrants])
 
     columns = {}
     if signal:
@@ -90,9 +90,13 @@ def _track_table(board: Board) -> pd.DataFrame:
     return table.iloc[best_first]
 
 
+def _score(entrant: Entrant, signal: SignalKind | None) -> float:
+    return track_score(entrant, signal) if signal else entrant.area
+
+
 def _seeds_text(entrant: Entrant, signal: SignalKind | None) -> str:
     """Return the number of seeds and the range of their scores, such as "3: 0.881 to 0.895"."""
-    scores = [track_score(Entrant(entrant.label, [run]), signal) for run in entrant.runs]
+    scores = [_score(Entrant(entrant.label, [run]), signal) for run in entrant.runs]
     spec = signal.headline.spec if signal else F1_AREA.spec
     return f"{len(scores)}: {min(scores):{spec}} to {max(scores):{spec}}"
 

@@ -22,7 +22,7 @@ LEGEND = (
     "A row is a model of other people and a way of adapting it. A column is the most strides of the new person "
     "that it was given. Where most people had fewer, their median is in brackets. Every cell is scored on the same "
     "trials, none of which was learned from. 'Gain' is the score with the most strides less that with none, with its "
-    "90 % interval over people. The seconds of CPU and the memory are one person's medians, with the most strides. "
+    "95 % interval. The seconds of CPU and the memory are one person's medians, with the most strides. "
     f"{comparisons.LEGEND}"
 )
 EVERYONE = ""  # in place of a group's name
@@ -90,16 +90,14 @@ def panels(boards: Sequence[Board]) -> list[Panel]:
 
 def named_contrasts(all_panels: Sequence[Panel]) -> list[tuple[Panel, Comparison]]:
     """Return the contrasts that the results named before they were run, over all the people of each board."""
-    of_panels = []
-    pairs = []
+    found = []
     for panel in all_panels:
         settings = next(iter(panel.curves.values()))[0].entrant.result["config"]["personal"]
         for names in settings["contrasts"] if panel.group == EVERYONE else []:
             first, second = (_named_entrant(panel, name, settings["contrast_strides"]) for name in names)
             if first and second:
-                of_panels.append(panel)
-                pairs.append((panel.board, (first, second)))
-    return list(zip(of_panels, comparisons.contrasts(pairs), strict=True))
+                found.append((panel, comparisons.contrast(panel.board, (first, second))))
+    return found
 
 
 def grids(all_panels: Sequence[Panel]) -> list[tuple[str, pd.DataFrame]]:
@@ -161,7 +159,7 @@ def _curve_texts(panel: Panel, points: dict[int, Point]) -> dict[str, str]:
             title += f" ({point.median('strides'):g})"
         texts[title] = f"{panel.score(point):.3f}"
     last = points[max(points)]
-    (gain,) = comparisons.contrasts([(panel.board, (last.entrant, points[0].entrant))])
+    gain = comparisons.contrast(panel.board, (last.entrant, points[0].entrant))
     return texts | {
         "gain": gain.texts["difference"],
         "seconds": f"{last.median('cpu_s'):.2f}",

@@ -5,14 +5,18 @@ from typing import Any
 from gaitbench.experiment.result_format import family_of, is_external
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.comparisons import Comparison, against_leader
-from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, mean_of_known, rank_score
+from gaitbench.leaderboard.entrants import Entrant, mean_f1_area, mean_of_known, rank_score, track_score
 from gaitbench.parts import stable_name
 from gaitbench.scoring.conditions import ALL_REST
 from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, SignalKind
-from gaitbench.scoring.statistics import DECIMALS, bootstrap_interval
+from gaitbench.scoring.statistics import DECIMALS, bootstrap_interval, holm
 
 # An entrant's numbers, by the names of the CSV's columns. What is unknown or does not apply is None.
 Row = dict[str, Any]
+LEADING: Row = dict.fromkeys(["difference", "difference_low", "difference_high", "p", "p_holm"]) | {
+    "standing": "leader",
+    "pooled_disagrees": False,
+}
 # F1 areas that are this close differ only by floating-point rounding, and so share a rank.
 TIE_TOLERANCE = 1e-12
 # The window of a network whose config names none, in samples. It is the default of `models.networks.network`.
@@ -23,8 +27,10 @@ STEPS_BEHIND_CONVOLUTION = 2
 
 def rows(board: Board) -> list[Row]:
     """Return a row for each of the board's entrants, best first."""
-    comparisons = [None, *against_leader(board)]
-    return [_row(board, entrant, comparison) for entrant, comparison in zip(board.entrants, comparisons, strict=True)]
+    comparisons = against_leader(board)
+    corrected = holm([comparison.finding.p for comparison in comparisons])
+    standings = [LEADING, *map(_standing_values, comparisons, corrected)]
+    return [_row(board, entrant, standing) for entrant, standing in zip(board.entrants, standings, strict=True)]
 
 
 def unit_key(kind: SignalKind) -> str:
@@ -32,8 +38,8 @@ def unit_key(kind: SignalKind) -> str:
     return f"{kind.key}_unit"
 
 
-def _row(board: Board, entrant: Entrant, comparison: Comparison | None) -> Row:
-    """The order of the keys is that of the CSV's columns. The leader has no `comparison`."""
+def _row(board: Board, entrant: Entrant, standing: Row) -> Row:
+    """The order of the keys is that of the CSV's columns."""
     config = entrant.result["config"]
     n_better = sum(rank_score(other) > rank_score(entrant) + TIE_TOLERANCE for other in board.entrants)
     area_interval = bootstrap_interval(entrant.counts, mean_f1_area) if board.events else None
@@ -44,7 +50,8 @@ def _row(board: Board, entrant: Entrant, comparison: Comparison | None) -> Row:
         "f1_area": entrant.area if board.events else None,
         "f1_area_low": area_low,
         "f1_area_high": area_high,
-        **_standing_values(comparison),
+        "f1_area_by_person": track_score(entrant, None) if board.events else None,
+        **standing,
         "channels": " ".join(str(channel) for channel in entrant.result["data"]["channels"]) or "unknown",
         "target": config["target"]["name"],
         **_event_values(entrant, board.events),
@@ -59,16 +66,18 @@ def _row(board: Board, entrant: Entrant, comparison: Comparison | None) -> Row:
     }
 
 
-def _standing_values(comparison: Comparison | None) -> Row:
-    if comparison is None:
-        return dict.fromkeys(["difference", "difference_low", "difference_high", "p_holm"]) | {"standing": "leader"}
-    low, high = comparison.interval or (None, None)
+def _standing_values(comparison: Comparison, p_holm: float) -> Row:
+    finding = comparison.finding
+    ends = [round(end, DECIMALS) + 0.0 for end in finding.interval or ()]  # -0.0 would be printed with its sign
+    low, high = ends or (None, None)
     return {
-        "difference": round(comparison.difference, DECIMALS) + 0.0,  # -0.0 would be printed with its sign
+        "difference": round(finding.lead.mean, DECIMALS) + 0.0,
         "difference_low": low,
         "difference_high": high,
-        "p_holm": comparison.p_holm,
-        "standing": comparison.standing,
+        "p": finding.p,
+        "p_holm": p_holm,
+        "standing": finding.outcome,
+        "pooled_disagrees": comparison.pooled_disagrees,
     }
 
 

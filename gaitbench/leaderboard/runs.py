@@ -7,7 +7,7 @@ import numpy as np
 
 from gaitbench.errors import InputError
 from gaitbench.leaderboard.paper_columns import paper_values
-from gaitbench.recording import FloatArray
+from gaitbench.recording import FloatArray, IntArray
 from gaitbench.scoring.events import f1_area, ranked_events
 from gaitbench.scoring.matching import CURVE_MS
 from gaitbench.scoring.signal_kinds import signal_of
@@ -58,6 +58,13 @@ class Run:
     def reference_counts(self) -> FloatArray:
         """The number of reference events, as (subjects, events)."""
         return self.counts[..., COUNT_KEYS.index("n_reference")]
+
+    @property
+    def folds(self) -> IntArray:
+        """The number of the fold that tested each person. It is 0 for all if people were tested in several."""
+        tested = [(name, number) for number, fold in enumerate(self.result["folds"]) for name in fold["test"]]
+        fold_of = dict(tested)
+        return np.array([fold_of.get(name, 0) if len(fold_of) == len(tested) else 0 for name in self.subjects])
 
 
 def runs_of(name: str, result: dict[str, Any]) -> list[Run]:

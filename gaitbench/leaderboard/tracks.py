@@ -16,6 +16,7 @@ AMOUNT_OVERRIDES = (*PEOPLE_OVERRIDES, "training.limit_s", "budget.")  # those t
 SIZE_OVERRIDES = (
     "model.units",
     "model.reach_s",
+    "model.means_s",
     "model.window",
     "model.net.channels",
     "model.net.layers",

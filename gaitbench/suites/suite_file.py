@@ -7,14 +7,23 @@ Each grid gives one cell for every combination of its values. This suite has fou
         seed: [0, 1]
         data: voisard2023
 
+The key `each` varies several keys together. It holds lists of grids, and a cell takes one grid from each list:
+
+    grids:
+      - each:
+          - [{data: bliss, data.site: shank}, {data: felius, data.site: waist}]
+          - [{model: esn}, {model: tcn, model.batch_size: 8}]
+
 With `published_people: true`, the cells use just the people behind the published results, whom
 `configs/suite/_people.yaml` lists.
 """
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from importlib.resources import files
 from itertools import product
+from operator import or_
 from pathlib import Path
 from typing import Any
 
@@ -59,8 +68,9 @@ def cells_of(suite: str, overrides: Sequence[str], config_dir: Path | None = Non
 
 
 def _grid_points(grid: Mapping[str, Any]) -> list[GridPoint]:
-    axes = [_as_list(values) for values in grid.values()]
-    return [dict(zip(grid, combination, strict=True)) for combination in product(*axes)]
+    axes = [[{key: value} for value in _as_list(values)] for key, values in grid.items() if key != "each"]
+    axes += [[point for part in parts for point in _grid_points(part)] for parts in grid.get("each", [])]
+    return [reduce(or_, combination, {}) for combination in product(*axes)]
 
 
 def _make_cell(point: GridPoint, overrides: Sequence[str], people: Mapping[str, list[Any]]) -> Cell:

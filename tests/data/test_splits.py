@@ -83,6 +83,13 @@ def test_kfold_balances_the_groups(people):
     assert patients_tested == [1] * 10
 
 
+def test_each_draw_has_its_own_folds_and_tests_everyone_once(people):
+    draws = [[fold.subjects()["test"] for fold in splits.kfold(people, k=3, draw=draw)] for draw in (None, 1, 2, 2)]
+    assert draws[0] != draws[1] != draws[2] == draws[3]
+    for tested in draws:
+        assert sorted(name for names in tested for name in names) == sorted({walk.subject for walk in people})
+
+
 def test_trials_tests_m_at_a_time(people):
     assert [len(trials_of(fold.test)) for fold in splits.trials(people, m=6)] == [6] * 4
 

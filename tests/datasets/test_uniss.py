@@ -20,6 +20,13 @@ def test_each_shanks_impact_comes_just_after_its_own_strikes():
         assert 0.05 < lags_s[around.mean(axis=0).argmax()] < 0.13, shank.name
 
 
+def test_aligned_strikes_move_to_the_impact_with_their_mask():
+    for plain, moved in zip(load("uniss"), load("uniss", "data.aligned=true"), strict=True):
+        for key, times_s in plain.events.items():
+            assert moved.events[key] == pytest.approx(times_s + 0.075)
+        assert moved.times_s[moved.mask][-1] == pytest.approx(plain.times_s[plain.mask][-1] + 0.075, abs=0.01)
+
+
 def test_each_strides_speed_is_the_one_that_the_walkway_states():
     stated = loadmat(DATA / "uniss/Attachments/01_data/GaitRite-Stroke.mat", simplify_cells=True)["GaitRite"]
     (walk,) = load("uniss", "data.subjects=S024")

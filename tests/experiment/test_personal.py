@@ -69,6 +69,6 @@ def test_from_a_fit_to_the_page_and_its_figure(cli, tmp_path):
 
     status, out, err = cli("leaderboard", "run", "--personal", "--format", "md", "--figure", "curves.png")
     assert (status, err) == (0, "")
-    assert "ridge_live/readout at 4 − ridge_live/none" in out
+    assert "ridge_live/readout at 4 against ridge_live/none" in out
     assert "## synthetic, foot, asymmetric, SIMULATED (1 person): F1 area" in out
     assert (tmp_path / "curves.png").stat().st_size > 10_000

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gaitbench.leaderboard import frontier
-from gaitbench.leaderboard.entrants import Entrant
+from gaitbench.leaderboard.entrants import Entrant, people_scores
 from gaitbench.leaderboard.figures.frontier import frontier_figure
 from tests.support.boards import PEOPLE, board, entrant, write_track_result
 
@@ -60,7 +60,7 @@ def test_each_fold_chooses_on_its_validation_people_and_not_by_the_test_score():
     best_on_test = sized("esn_ring", 500, 0.04, validation_scores=(0.9, 0.1))
     other = sized("esn_live", 500, 0.0, validation_scores=(0.1, 0.9))
     ((_, contrast),) = frontier.contrasts_at_equal_cost([board(best_on_test, other, sized("tcn", 500, 0))])
-    np.testing.assert_allclose(contrast.entrants[0].subject_areas - PEOPLE, [0.04] * 6 + [0] * 6, atol=1e-9)
+    np.testing.assert_allclose(people_scores(contrast.entrants[0], None) - PEOPLE, [0.04] * 6 + [0] * 6, atol=1e-9)
 
 
 def test_the_share_of_the_core_by_hand():

@@ -26,7 +26,7 @@ def unequal_budgets(equal_budgets):
 
 def test_equal_budgets_make_a_contrast(cli, equal_budgets):
     _, out, _ = cli("leaderboard", equal_budgets, "--matched")
-    assert "esn − tcn" in out
+    assert "esn against tcn" in out
 
 
 def test_equal_budgets_make_no_curves_to_draw(cli, equal_budgets):
@@ -37,7 +37,7 @@ def test_equal_budgets_make_no_curves_to_draw(cli, equal_budgets):
 def test_unequal_budgets_make_curves_and_no_contrast(cli, unequal_budgets, tmp_path):
     status, out, _ = cli("leaderboard", unequal_budgets, "--matched", "--figure", "curves.png")
     assert status == 0
-    assert "esn − tcn" not in out
+    assert "esn against tcn" not in out
     assert (tmp_path / "curves.png").exists()
 
 

@@ -35,4 +35,4 @@ def test_a_model_that_is_worse_on_all_seven_people_is_behind(runs):
     _, weak = rows(boards[0])
     assert weak["model"] == "esn model.ridge=1e15"
     assert weak["standing"] == "behind"
-    assert weak["p_holm"] == 2 / 2**7
+    assert weak["difference_high"] < 0

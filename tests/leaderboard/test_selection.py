@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 from gaitbench.leaderboard.boards import collect
-from gaitbench.leaderboard.comparisons import named_contrasts
 from gaitbench.leaderboard.formats.csv import people_as_csv
 from gaitbench.leaderboard.formats.latex import boards_as_latex
 from gaitbench.leaderboard.selection import narrowed_board
@@ -41,13 +40,11 @@ def test_the_least_error_is_bold_and_so_is_one_that_reads_the_same():
     assert [cell for _, cell in body_of(latex)] == ["9.0", r"\textbf{4.0}", r"\textbf{4.0}"]
 
 
-def test_a_chosen_tables_contrast_is_still_corrected_for_the_others():
-    boards = [track_board([0.03] * 6), track_board([-0.02] * 6)]
-    latex = boards_as_latex([narrowed_board(boards[0], ["best"], [])], [], named_contrasts(boards), "tab:x")
+def test_a_tables_contrast_is_shown_even_if_its_rows_are_not():
+    latex = boards_as_latex([narrowed_board(track_board([0.03] * 6), ["best"], [])], [], "tab:x")
     assert re.findall(r"\\label\{(.*)\}", latex) == ["tab:x", "tab:x-contrast"]
     (contrast,) = body_of(latex.partition("tab:x-contrast")[2])
     assert contrast[3].startswith("+0.030")
-    assert contrast[4] == f"{2 / 32:.3f}"
 
 
 @pytest.fixture

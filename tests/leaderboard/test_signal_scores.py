@@ -29,8 +29,8 @@ def signal_track(key, measure, scores_by_model):
     for entrant in board.entrants:
         (run,) = entrant.runs
         run.scores[key] = {measure: 0.5}
-        for person, score in enumerate(scores_by_model[entrant.label]):
-            run.subjects[str(person)] = {key: {measure: score}}
+        for person, score in zip(run.subjects, scores_by_model[entrant.label], strict=True):
+            run.subjects[person] = {key: {measure: score}}
     return board
 
 

@@ -13,7 +13,7 @@ from gaitbench.suites.suite_file import cells_of
 from tests.support.paths import ROOT
 
 RESULTS = ROOT / "results"
-UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready"}
+UNPUBLISHED_SUITES = {"quick", "own", "networks", "ready", "labs"}
 HEADLINE_SUITES = ["matched", "frontier", "everyday"]
 
 
@@ -61,6 +61,15 @@ def test_every_cell_of_a_published_suite_has_its_one_result(suite):
     published = [path.parent.name.rpartition("-")[0] for path in (RESULTS / suite).glob("*/result.json")]
     expected = [cell_name(cell) for cell in cells_of(suite, [])]
     assert sorted(published) == sorted(expected)
+
+
+def test_the_labs_results_are_cells_of_the_plan_and_come_from_one_clean_commit():
+    paths = list((RESULTS / "labs").glob("*/result.json"))
+    published = [path.parent.name.rpartition("-")[0] for path in paths]
+    assert len(set(published)) == len(published)
+    assert set(published) <= {cell_name(cell) for cell in cells_of("labs", [])}
+    (commit,) = {json.loads(path.read_text())["commit"] for path in paths}
+    assert re.fullmatch(r"[0-9a-f]{40}", commit)
 
 
 def test_every_result_of_the_frontier_has_its_cost_on_the_device():

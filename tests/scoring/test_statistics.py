@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy.stats import permutation_test
 
-from gaitbench.scoring.statistics import bootstrap_interval, holm, paired_permutation_p
+from gaitbench.scoring.statistics import bootstrap_interval, holm
 
 
 def test_one_subject_has_no_interval():
@@ -17,14 +16,9 @@ def test_an_interval_covers_95_percent():
     assert bootstrap_interval(values, np.ravel) == pytest.approx(expected, abs=0.01)
 
 
-def test_the_permutation_test_agrees_with_scipy():
-    differences = np.random.default_rng(1).normal(0.4, 1, 9)
-    expected = permutation_test((differences,), np.mean, permutation_type="samples").pvalue
-    assert paired_permutation_p(differences) == pytest.approx(expected)
-
-
-def test_a_sampled_p_value_is_never_zero():
-    assert 0 < paired_permutation_p(np.ones(40)) < 1e-4
+def test_an_interval_over_eight_people_covers_nearly_as_often_as_it_claims():
+    samples = np.random.default_rng(1).normal(size=(400, 8, 1))
+    assert 0.925 < np.mean([np.prod(bootstrap_interval(values, np.ravel)) < 0 for values in samples]) < 0.975
 
 
 def test_holms_correction_by_hand():

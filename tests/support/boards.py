@@ -24,7 +24,7 @@ def stored_result():
     return json.loads((STORED / "result.json").read_text())
 
 
-def entrant(name, areas, *, look_ahead_ms=None, seeds=1, config=None, data=None):
+def entrant(name, areas, *, look_ahead_ms=None, seeds=1, config=None, data=None, n_folds=1):
     """An entrant with the given F1 area for each person. `config` and `data` change those sections of its result."""
     result = stored_result()
     result["cost"]["look_ahead_ms"] = look_ahead_ms
@@ -37,7 +37,10 @@ def entrant(name, areas, *, look_ahead_ms=None, seeds=1, config=None, data=None)
         # Each person has as many detections as events, so that the share of hits is the F1 area.
         hits = [EVENTS_A_PERSON * area] * N_TOLERANCES
         counts.append([[EVENTS_A_PERSON, EVENTS_A_PERSON, *hits]])
-    run = Run(name, result, MAIN_VIEW, scores={}, subjects={}, events=("HS",), counts=np.array(counts))
+    people = [f"p{number:03}" for number in range(len(counts))]
+    result["folds"] = [result["folds"][0] | {"test": people[fold::n_folds]} for fold in range(n_folds)]
+    subjects = {person: {} for person in people}
+    run = Run(name, result, MAIN_VIEW, scores={}, subjects=subjects, events=("HS",), counts=np.array(counts))
     return Entrant(name, [run] * seeds)
 
 

@@ -34,7 +34,7 @@ def headline() -> Rows:
         {
             "Model": HEADLINE_MODELS[row["model"]],
             "F1 area": f"{row['f1_area']:.3f}",
-            "Less the leader's, with its 90 % interval": difference.text,
+            "Less the leader's by person, with its 95 % interval": difference.text,
             "Multiply-adds a sample": f"{row['macs_per_sample']:,}",
             "CPU seconds to fit": f"{row['fit_cpu_s']:.0f}",
             "F1 area at the shank": f"{shank_areas[row['model']]:.3f}",
@@ -48,7 +48,7 @@ def headline_gaps() -> Rows:
     """The contrasts that the README discusses. One that is significant is bold."""
 
     def row(title: str, contrasts: dict[tuple[str, Any], Comparison], key: str | int) -> dict[str, str]:
-        texts = {"The reservoir less the network": title}
+        texts = {"The reservoir's lead over the network": title}
         for site in SITES:
             contrast = contrasts.get((site, key))
             text = contrast.texts["difference"] if contrast else NO_FIGURE
@@ -102,7 +102,7 @@ def equal_cost() -> Rows:
             "Instructions a sample, at most": f"{limit:,}",
             "Reservoir": f"{contrast.scores[0]:.3f}",
             "Network": f"{contrast.scores[1]:.3f}",
-            "Difference, with its 90 % interval": contrast.texts["difference"],
+            "Difference, with its 95 % interval": contrast.texts["difference"],
             "Verdict": contrast.verdict,
         }
         for (site, limit), contrast in _frontier_contrasts().items()

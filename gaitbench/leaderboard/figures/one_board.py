@@ -10,6 +10,7 @@ from matplotlib.ticker import LogLocator
 
 from gaitbench.experiment.result_format import is_external
 from gaitbench.leaderboard.boards import Board
+from gaitbench.leaderboard.entrants import people_scores
 from gaitbench.leaderboard.figures.point_labels import label_points
 from gaitbench.leaderboard.figures.style import BLUE, ORANGE, escape_dollars, hide_top_and_right, one_panel
 from gaitbench.leaderboard.names import readable_model, readable_override
@@ -65,7 +66,7 @@ def subject_spread(board: Board) -> Figure:
     n_entrants = len(board.entrants)
     figure, axes = one_panel(7, 1.2 + 0.22 * n_entrants)
     for row, entrant in enumerate(board.entrants):
-        areas = entrant.subject_areas
+        areas = people_scores(entrant, None)
         axes.plot(areas, np.full(len(areas), row), "o", color=BLUE, alpha=0.45, markersize=4)
         axes.plot(entrant.area, row, "|", color="black", markersize=11)
     axes.set_yticks(range(n_entrants), _short_names(board), fontsize="small")

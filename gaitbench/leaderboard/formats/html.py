@@ -5,15 +5,17 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from gaitbench.leaderboard import columns, comparisons, frontier, ranking
+from gaitbench.leaderboard import columns, comparisons, frontier, labs_page, ranking
 from gaitbench.leaderboard.answers import answers
 from gaitbench.leaderboard.boards import CURVES, Board, kinds_among, track_title
 from gaitbench.leaderboard.columns import DEFINITIONS
 from gaitbench.leaderboard.figures import one_board
 from gaitbench.leaderboard.figures.answers import answers_figure
+from gaitbench.leaderboard.figures.forest import forest_figure
 from gaitbench.leaderboard.figures.frontier import frontier_figure
 from gaitbench.leaderboard.figures.matched_curves import curves_figure
 from gaitbench.leaderboard.figures.site_axes import site_axes_maps
+from gaitbench.leaderboard.labs import pooled_tracks
 from gaitbench.leaderboard.names import name_of, readable_heading
 from gaitbench.pages import html_template, image_source
 
@@ -36,9 +38,15 @@ class _Picture(NamedTuple):
 
 def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     """Return the page: the short answers, the contrasts, each board with its figures, and what was `left_out`."""
+    tracks = pooled_tracks(boards)
+    forest = forest_figure(tracks)
+    boards = [board for board in boards if not board.is_pooled]
     found = answers(boards)
     filters: dict[str, Any] = {"name_of": name_of, "readable_heading": readable_heading}
     return html_template("gaitbench.leaderboard", "leaderboard.html", filters).render(
+        forest=image_source(forest) if forest else "",
+        labs=labs_page.grids(tracks),
+        labs_legend=labs_page.LEGEND,
         answers=found,
         answers_figure=image_source(answers_figure([board for _, board, _ in found])) if found else "",
         definitions=DEFINITIONS,

@@ -29,29 +29,28 @@ ESCAPES = {
     "–": "--",
     "−": "$-$",
     "†": r"\dag{}",
+    "‡": r"\ddag{}",
     "±": r"$\pm$",
 }
 _MINUS = re.compile(r"(?<![\w.])-(?=\d)")
 _LABEL = re.compile(r"[A-Za-z0-9:._-]+")
 
 
-def boards_as_latex(
-    boards: Sequence[Board], left_out: Sequence[str], contrasts: Sequence[Comparison] = (), label: str | None = None
-) -> str:
+def boards_as_latex(boards: Sequence[Board], left_out: Sequence[str], label: str | None = None) -> str:
     """Return a table for each board, with the best scores in bold, and after it a table of its contrast.
 
     Args:
         boards: The boards.
         left_out: Lines on the results that were left out, which become comments.
-        contrasts: The contrasts of these boards and of any others with which they were corrected.
         label: The label of the one table. By default each label is made from its table's title.
     """
+    contrasts = comparisons.named_contrasts(boards)
     tables = []
     for board, its_label in zip(boards, _labels([board.heading for board in boards], label), strict=True):
         table = _board_table(board, its_label)
         for contrast in contrasts:
-            if contrast.board.entrants is board.entrants:
-                table += _contrast_table(contrast, len(contrasts), f"{its_label}-contrast")
+            if contrast.board is board:
+                table += _contrast_table(contrast, f"{its_label}-contrast")
         tables.append(table)
     legend = [*explain_kinds(boards), *LEGEND, *([comparisons.LEGEND] if contrasts else [])]
     return _file(tables, legend, [f"Left out: {line}" for line in left_out])
@@ -109,19 +108,15 @@ def _board_table(board: Board, label: str) -> list[str]:
     return _table(f"{caption}: {'; '.join(board.notes)}", label, titles, cells)
 
 
-def _contrast_table(contrast: Comparison, n_corrected: int, label: str) -> list[str]:
+def _contrast_table(contrast: Comparison, label: str) -> list[str]:
     first, second = (_model_name(entrant.label) for entrant in contrast.entrants)
-    texts = {title: escape(text) for title, text in contrast.texts.items()} | {"contrast": f"{first} $-$ {second}"}
+    texts = {title: escape(text) for title, text in contrast.texts.items()} | {"contrast": f"{first} against {second}"}
     if contrast.winner:
         texts["verdict"] = f"{_model_name(contrast.winner.label)} ahead"
     caption = (
         f"{readable_heading(contrast.board.title)}: the contrast that was named before it was run. The difference has "
-        f"its {comparisons.INTERVAL_PERCENT} % interval, and p is from a paired test over people"
+        "its 95 % interval, and is negative where the first model is the worse. Each person weighs the same"
     )
-    if n_corrected > 1:
-        caption += f", corrected for {n_corrected} such contrasts"
-    if contrast.signal:
-        caption += ". Here each person weighs the same in a score"
     return _table(caption, label, list(texts), [list(texts.values())])
 
 

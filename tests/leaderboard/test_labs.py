@@ -1,0 +1,140 @@
+"""Tracks that are pooled over labs."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from gaitbench.leaderboard.figures.forest import forest_figure
+from gaitbench.leaderboard.labs import forest_rows, pooled_tracks
+from gaitbench.leaderboard.labs_page import change_of_lab_table, contrasts_table, models_table
+from tests.support.boards import TRACK, board, entrant
+from tests.support.commands import exit_status
+
+PLAN = {"pooled": ["big/waist", "small/waist", "small/foot"], "draws": 2, "primary": ["live", "off"], "chosen_on": []}
+RNG = np.random.default_rng(0)
+# By place, how far `esn` is ahead of `tcn` for each person.
+LEADS = {
+    "big/waist": RNG.normal(-0.03, 0.02, 36),
+    "small/waist": RNG.normal(0.01, 0.02, 4),
+    "small/foot": RNG.normal(0.01, 0.02, 4),
+}
+
+
+def lab_board(place, draw, areas, *, split="kfold", plan=PLAN, finished="2000"):
+    """Every second person is a patient."""
+    lab, site = place.split("/")
+    config = TRACK | {"labs": plan, "split": {"name": split, "draw": draw}, "data": {"name": lab}}
+    entrants = []
+    for model, its_areas in areas.items():
+        one = entrant(model, its_areas, config=config, data={"site": site, "circular": False})
+        one.result["finished"] = finished
+        one.result["labs"] = {
+            name: {
+                "group": ("healthy", "stroke")[number % 2],
+                "events": {"HS": {"counts": counts.tolist(), "wide_counts": [10, 10, 9]}},
+            }
+            for number, (name, (counts,)) in enumerate(zip(one.runs[0].subjects, one.runs[0].counts, strict=True))
+        }
+        entrants.append(one)
+    return board(*entrants)
+
+
+def within():
+    return [
+        lab_board(place, draw, {"esn": 0.8 + leads, "tcn": np.full(len(leads), 0.8)})
+        for place, leads in LEADS.items()
+        for draw in (1, 2)
+    ]
+
+
+def test_the_primary_contrast_counts_a_person_once_and_shares_its_risk_with_the_stored_family():
+    (track,) = pooled_tracks(within())
+    finding = track.contrast()
+    small = (LEADS["small/waist"] + LEADS["small/foot"]) / 2
+    expected = stats.ttest_ind(0.75 * LEADS["big/waist"], -0.25 * small, equal_var=False)
+    assert finding.lead.n_people == 40
+    assert finding.interval == pytest.approx(expected.confidence_interval(0.975))
+    assert finding.p == pytest.approx(2 * expected.pvalue)
+    assert contrasts_table([track]).iloc[0]["verdict"] == "tcn ahead"
+
+
+@pytest.mark.parametrize("missing", range(6))
+def test_there_is_no_verdict_while_a_planned_cell_is_missing(missing):
+    boards = within()
+    boards[missing].entrants.pop()
+    (track,) = pooled_tracks(boards)
+    assert contrasts_table([track]).iloc[0]["verdict"] == "incomplete"
+    assert models_table(track)["F1 area"]["tcn"] == "incomplete"
+    assert len(forest_rows(track)) == 4
+
+
+def test_what_else_is_in_the_folder_changes_no_verdict():
+    (alone,) = pooled_tracks(within())
+    flattering = {"esn": np.full(36, 0.99), "tcn": np.full(36, 0.5)}
+    others = [
+        lab_board("big/waist", 1, flattering, finished="2001"),
+        lab_board("big/waist", 3, flattering),
+        lab_board("unplanned/waist", 1, flattering),
+        lab_board("big/waist", 1, flattering, plan=PLAN | {"primary": []}),
+    ]
+    boards = within()
+    boards[0].entrants.extend(lab_board("big/waist", 1, {"mine": np.full(36, 0.9)}, finished="2001").entrants)
+    assert pooled_tracks(others + boards)[0].contrast() == alone.contrast()
+
+
+def test_the_forest_has_patients_apart_and_ends_with_everyone():
+    (track,) = pooled_tracks(within())
+    assert forest_rows(track)["waist, big, patients"]["lead"].mean() == pytest.approx(LEADS["big/waist"][1::2].mean())
+    (axes,) = forest_figure([track]).axes
+    labels = [label.get_text() for label in axes.get_yticklabels()]
+    assert labels[:2] == ["waist, big, healthy: 18", "waist, big, patients: 18"]
+    assert labels[-3:] == ["all healthy people: 20", "all patients: 20", "Everyone: 40"]
+    assert axes.lines[-1].get_xdata() == pytest.approx([track.contrast().lead.mean])
+
+
+def test_a_change_of_lab_costs_what_the_same_people_lose():
+    across = [
+        lab_board(
+            place, None, {"esn": 0.7 + leads, "tcn": 0.75 + 0 * leads}, split="transfer", plan=PLAN | {"draws": 1}
+        )
+        for place, leads in LEADS.items()
+    ]
+    tracks = pooled_tracks(across + within())
+    assert [track.is_primary for track in tracks] == [True, False]
+    assert [text.split()[0] for text in change_of_lab_table(tracks)["difference"]] == ["-0.100", "-0.050"]
+
+
+@pytest.mark.slow
+def test_a_suite_of_two_draws_runs_to_its_forest_plot(tmp_path):
+    terms = {
+        "data": "synthetic",
+        "data.people": 6,
+        "data.duration_s": 8,
+        "split": "kfold",
+        "split.k": 2,
+        "split.draw": [1, 2],
+        "matched.track": "live",
+        "matched.contrast": [["ngrc", "ridge_live"]],
+        "labs.pooled": [["synthetic/shank"]],
+        "labs.draws": 2,
+        "wandb.mode": "disabled",
+        "each": [[{"model": "ngrc", "model.means_s": [[0, 0.1]]}, {"model": "ridge_live"}], [{"data.site": "shank"}]],
+    }
+    (tmp_path / "suite.yaml").write_text(json.dumps({"grids": [terms]}))
+    assert exit_status("benchmark", f"suite={tmp_path / 'suite.yaml'}", f"out={tmp_path / 'out'}") == 0
+    page = tmp_path / "page.md"
+    assert exit_status("leaderboard", tmp_path / "out", "-o", page, "--figure", tmp_path / "forest.png") == 0
+
+    areas = {"ngrc": [], "ridge_live": []}
+    for path in tmp_path.glob("out/*/result.json"):
+        result = json.loads(path.read_text())
+        counts = np.array(
+            [[person[event]["counts"] for event in ("HS", "TO")] for person in result["subjects"].values()]
+        )
+        areas[result["config"]["model"]["name"]].append((2 * counts[..., 3:].mean(2) / counts[..., :2].sum(2)).mean())
+    lead = np.mean(areas["ngrc"]) - np.mean(areas["ridge_live"])
+    (row,) = (line for line in page.read_text().splitlines() if line.startswith("| live, within labs (SIMULATED) |"))
+    assert f"| {lead:+z.3f} [" in row
+    assert (tmp_path / "forest.png").stat().st_size

@@ -1,0 +1,33 @@
+"""The tables of the comparison over labs: the choice of a reservoir, and the check of its method."""
+
+from statistics import mean
+
+from doc_tables import Rows, read
+
+
+def reservoirs() -> Rows:
+    """Each form's validation F1 area. The best of each track is bold."""
+    content = read("reservoirs.json")
+    rows = {form: {"Validation F1 area: mean (waist, shank)": form} for form in content["live"]}
+    for track, forms in content.items():
+        means = {form: mean(site["f1_area"] for site in sites.values()) for form, sites in forms.items()}
+        for form, sites in forms.items():
+            text = f"**{means[form]:.3f}**" if means[form] == max(means.values()) else f"{means[form]:.3f}"
+            rows[form][track.capitalize()] = (
+                f"{text} ({sites['waist']['f1_area']:.3f}, {sites['shank']['f1_area']:.3f})"
+            )
+    for form, sites in content["live"].items():
+        rows[form]["Live multiply-adds at the waist"] = f"{sites['waist']['macs_per_sample']:,}"
+    return list(rows.values())
+
+
+def errors() -> Rows:
+    """How often the method of comparison errs in simulation."""
+    return [
+        {"False findings in % (misses of the 90 % interval)": design}
+        | {
+            world.capitalize(): f"{100 * rates['false_differences']:.1f} ({100 * rates['misses_at_90']:.0f})"
+            for world, rates in worlds.items()
+        }
+        for design, worlds in read("inference.json").items()
+    ]
