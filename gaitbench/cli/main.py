@@ -78,7 +78,7 @@ def complain(error: object) -> None:
     print(printable(str(error)), file=sys.stderr)
 
 
-def keep_freed_memory() -> None:
+def keep_freed_memory(megabytes: int = 512) -> None:
     """Have glibc keep freed memory for reuse, which makes an LSTM's training step up to twice as quick.
 
     It would hand the LSTM's workspace back to the system after every step. Only commands call this, since a library
@@ -86,16 +86,19 @@ def keep_freed_memory() -> None:
     """
     if platform.libc_ver()[0] == "glibc":
         for setting in (-1, -3):  # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
-            ctypes.CDLL(None).mallopt(setting, 512 * 2**20)
+            ctypes.CDLL(None).mallopt(setting, megabytes * 2**20)
 
 
 def _prepare_to_predict() -> None:
-    """Import what `predict` needs in a way that saves a fifth of a second, and some memory on a long recording."""
+    """Import what `predict` needs in a way that saves time and memory, and let it fork."""
     # pandas keeps text in Arrow, whose own allocator holds on to what is freed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or its idle threads spin, and slow the working ones
+    keep_freed_memory(megabytes=16)
     # Modules are never garbage. So the collector need not search them as they load, nor later, nor at the exit.
     gc.disable()
     import_module("gaitbench.cli.predict_outputs")
+    import_module("gaitbench.detector.forks").allowed = True  # type: ignore[attr-defined]
     gc.freeze()
     gc.enable()
 

@@ -1,20 +1,21 @@
 """Running a detector over a long recording in overlapping chunks."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from gaitbench.axes import Rotations, in_body_axes
-from gaitbench.data.features import Output
 from gaitbench.detector.confidence import SPARE_SECONDS, residual_sums
+from gaitbench.detector.forks import in_forks
 from gaitbench.detector.movement import Span
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.swings import after_swings
 from gaitbench.progress import Progress
-from gaitbench.recording import Events, FloatArray, Recording
+from gaitbench.recording import Events, FloatArray, IntArray, Recording
 
 CHUNK_S = 900  # long enough that the overlaps add little work, and short enough to take little memory
 OVERLAP_S = 30  # nothing further away changes an event
@@ -56,14 +57,22 @@ def run_chunks(
     pipeline: Pipeline, recording: Recording, chunks: Sequence[Chunk], rotations: Rotations, progress: Progress
 ) -> tuple[pd.DataFrame, FloatArray]:
     """The events as `time_s`, `event` and `side` in time order, and the whole recording's `residual_sums`."""
+
+    def run(numbers: IntArray) -> list[tuple[Events, FloatArray]]:
+        bodies = [in_body_axes(recording, chunks[number].span, rotations) for number in numbers]
+        found = []
+        for body, outputs in zip(bodies, pipeline.outputs(bodies), strict=True):
+            events = pipeline.times(body, outputs)
+            its_sums = residual_sums(pipeline.target, body, outputs, events)
+            found.append((after_swings(body, events, pipeline.site), its_sums))
+        return found
+
+    batches = in_batches([stop - start for start, stop in (chunk.span for chunk in chunks)])
     kept: dict[tuple[str, str], list[FloatArray]] = {}
     sums = np.zeros((2, int(recording.duration_s) + 2 * SPARE_SECONDS))
-    bodies = (in_body_axes(recording, chunk.span, rotations) for chunk in chunks)
-    for number, (body, outputs) in enumerate(with_outputs(pipeline, bodies)):
+    for number, (events, chunk_sums) in enumerate(chain.from_iterable(in_forks(run, batches))):
         chunk = chunks[number]
-        events = pipeline.times(body, outputs)
-        chunk_sums = residual_sums(pipeline.target, body, outputs, events)
-        for key, times_s in after_swings(body, events, pipeline.site).items():
+        for key, times_s in events.items():
             kept.setdefault(key, []).append(_times_in_core_s(chunk, times_s, recording.rate_hz))
         # In whole seconds: where the chunk's sums start, and which of them belong to its core.
         offset = int(chunk.span[0] / recording.rate_hz)
@@ -74,19 +83,14 @@ def run_chunks(
     return _event_table({key: np.concatenate(parts) for key, parts in kept.items()}), sums
 
 
-def with_outputs(pipeline: Pipeline, parts: Iterable[Recording]) -> Iterator[tuple[Recording, list[Output]]]:
-    """Yield each part with the model's outputs. The model gets many at once, which it shares among the cores.
+def in_batches(n_samples: Sequence[float]) -> list[IntArray]:
+    """The numbers of some parts of a recording, in batches. A model that is given many can share them among threads.
 
-    Only the model gains from threads. The steps around it are so small that threads would wait for Python's lock.
+    >>> [batch.tolist() for batch in in_batches([100_000, 100_000, 100_000, 100_000])]
+    [[0, 1], [2, 3]]
     """
-    batch: list[Recording] = []
-    for part in parts:
-        batch.append(part)
-        if sum(one.n_samples for one in batch) >= SAMPLES_AT_ONCE:
-            yield from zip(batch, pipeline.outputs(batch), strict=True)
-            batch = []
-    if batch:
-        yield from zip(batch, pipeline.outputs(batch), strict=True)
+    firsts = np.flatnonzero(np.diff(np.cumsum(n_samples) // SAMPLES_AT_ONCE)) + 1
+    return np.split(np.arange(len(n_samples)), firsts) if len(n_samples) else []
 
 
 def _times_in_core_s(chunk: Chunk, times_s: FloatArray, rate_hz: float) -> FloatArray:

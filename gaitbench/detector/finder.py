@@ -14,6 +14,7 @@ import numpy as np
 import safetensors.numpy
 from safetensors import safe_open
 
+from gaitbench.detector.forks import in_forks
 from gaitbench.detector.movement import Block, Movement, Span
 from gaitbench.detector.ready import FOLDER
 from gaitbench.models.predictor import Spec
@@ -55,7 +56,8 @@ def find_walking(recording: Recording, movements: Sequence[Movement], site: str)
     finder = _finder(SITE_OF_FINDER[site])
     blocks = [(block, movement.stretch) for movement in movements for block in movement.blocks]
     batches = [blocks[first : first + BLOCKS_AT_ONCE] for first in range(0, len(blocks), BLOCKS_AT_ONCE)]
-    return [walking for batch in batches for walking in _walking_in(recording, batch, finder, site)]
+    found = in_forks(lambda batch: _walking_in(recording, batch, finder, site), batches)
+    return [walking for batch in found for walking in batch]
 
 
 def finder_file(site: str) -> Path:

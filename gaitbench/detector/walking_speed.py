@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 
 from gaitbench.data.resample import RATE_TOLERANCE
-from gaitbench.detector.chunks import with_outputs
+from gaitbench.detector.chunks import in_batches
 from gaitbench.detector.file import read_detector
 from gaitbench.detector.find_events import Detection
+from gaitbench.detector.forks import in_forks
 from gaitbench.detector.movement import unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import FOLDER, READY_SPEED
@@ -39,33 +40,43 @@ def stride_speeds_mps(model: Pipeline | None, detection: Detection, strides_s: F
         strides_s: (strides, 2) seconds of start and end, in the order of their starts.
     """
     pipeline = model or _ready_model()
-    speeds_mps = np.full(len(strides_s), np.nan)
     try:
         pipeline.features.complete(detection.recording.cut(0, 1))
     except InputError:
         if model:
             raise
-        return speeds_mps
+        return np.full(len(strides_s), np.nan)
 
-    walks: list[tuple[IntArray, float]] = []  # the rows and the start of each that is long enough to read
-
-    def bodies() -> Iterator[Recording]:
-        for rows in _walks(strides_s):
-            start_s = max(strides_s[rows, 0].min() - MARGIN_S, 0)
-            body = detection.body_signals(start_s, strides_s[rows, 1].max() + MARGIN_S)
-            longest = max((stop - start for start, stop in unbroken_stretches(body)), default=0)
-            if longest / body.rate_hz >= (1 + RATE_TOLERANCE) * pipeline.shortest_s:
-                walks.append((rows, start_s))
-                yield body
-
+    walks = [strides_s[rows] for rows in _walks(strides_s)]
+    batches = in_batches([(np.ptp(walk_s) + 2 * MARGIN_S) * detection.recording.rate_hz for walk_s in walks])
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the detector has named any gaps
-        for number, (body, outputs) in enumerate(with_outputs(pipeline, bodies())):
-            rows, start_s = walks[number]
-            times_s, values = times_and_values(outputs)
-            totals = np.append(0, pipeline.target.for_wearer(values, body).cumsum())
-            firsts, lasts = np.searchsorted(times_s, strides_s[rows] - start_s).T
-            speeds_mps[rows] = (totals[lasts] - totals[firsts]) / np.where(lasts > firsts, lasts - firsts, np.nan)
-    return speeds_mps
+        found = in_forks(lambda numbers: _speeds_mps(pipeline, detection, [walks[k] for k in numbers]), batches)
+        return np.concatenate(list(found))
+
+
+def _speeds_mps(pipeline: Pipeline, detection: Detection, walks: list[FloatArray]) -> FloatArray:
+    """The speeds of these walks' strides, end to end. They are NaN in too short a walk between two gaps."""
+    starts_s = [max(walk_s.min() - MARGIN_S, 0) for walk_s in walks]
+    bodies = [
+        detection.body_signals(start_s, walk_s.max() + MARGIN_S)
+        for start_s, walk_s in zip(starts_s, walks, strict=True)
+    ]
+    readable = [body for body in bodies if _longest_s(body) >= (1 + RATE_TOLERANCE) * pipeline.shortest_s]
+    outputs_of = dict(zip(readable, pipeline.outputs(readable), strict=True))
+    speeds_mps = []
+    for walk_s, start_s, body in zip(walks, starts_s, bodies, strict=True):
+        if body not in outputs_of:
+            speeds_mps.append(np.full(len(walk_s), np.nan))
+            continue
+        times_s, values = times_and_values(outputs_of[body])
+        totals = np.append(0, pipeline.target.for_wearer(values, body).cumsum())
+        firsts, lasts = np.searchsorted(times_s, walk_s - start_s).T
+        speeds_mps.append((totals[lasts] - totals[firsts]) / np.where(lasts > firsts, lasts - firsts, np.nan))
+    return np.concatenate(speeds_mps)
+
+
+def _longest_s(body: Recording) -> float:
+    return max((stop - start for start, stop in unbroken_stretches(body)), default=0) / body.rate_hz
 
 
 @cache

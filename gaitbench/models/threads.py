@@ -34,7 +34,7 @@ def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[R
     [4, 3]
     """
     torch = sys.modules.get("torch")  # it is loaded only if a model runs on it
-    n_allowed = 1 if len(jobs) == 1 else torch.get_num_threads() if torch else _blas_threads()
+    n_allowed = 1 if len(jobs) == 1 else torch.get_num_threads() if torch else blas_threads()
     n_threads = min(n_allowed, len(jobs))
     if n_threads <= 1:
         yield from map(work, jobs)
@@ -54,7 +54,7 @@ def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[R
             torch.set_num_threads(n_allowed)  # the workers' setting is also what later threads would start with
 
 
-def _blas_threads() -> int:
+def blas_threads() -> int:
     """As many as there are cores, unless OMP_NUM_THREADS says fewer. Apple's BLAS cannot be asked."""
     libraries = _controller().select(user_api="blas").info()
     return min((library["num_threads"] for library in libraries), default=os.cpu_count() or 1)

@@ -51,6 +51,8 @@ class Peaks(PickedTarget):
             events_s = recording.events.get((event, side_of(recording, leg)))
             if events_s is None:
                 signal[:, column] = np.nan
+            elif not len(events_s):
+                continue
             elif self.width_s:
                 signal[:, column] = _bumps(events_s, times_s, self.width_s)
             else:
