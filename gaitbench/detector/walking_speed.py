@@ -48,7 +48,7 @@ def stride_speeds_mps(model: Pipeline | None, detection: Detection, strides_s: F
         return np.full(len(strides_s), np.nan)
 
     walks = [strides_s[rows] for rows in _walks(strides_s)]
-    batches = in_batches([(np.ptp(walk_s) + 2 * MARGIN_S) * detection.recording.rate_hz for walk_s in walks])
+    batches = in_batches([float(np.ptp(walk_s) + 2 * MARGIN_S) * detection.recording.rate_hz for walk_s in walks])
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the detector has named any gaps
         found = in_forks(lambda numbers: _speeds_mps(pipeline, detection, [walks[k] for k in numbers]), batches)
         return np.concatenate(list(found))
