@@ -18,6 +18,7 @@ from gaitbench.scoring.signal_kinds import SIGNAL_KINDS, SignalKind
 MATCHED = "matched"
 CURVES = "points of matched curves"
 FRONTIER = "frontier"
+POOLED = "part of a pool"
 AS_PUBLISHED = "as published"
 EVERYDAY = "everyday"
 # What each kind of board can and cannot show.
@@ -26,6 +27,8 @@ KINDS = {
     "number of tuning trials are the same for every row, which is checked.",
     CURVES: "The same but for the amount of training, which a row's name shows.",
     FRONTIER: "Only the model and its size differ, as in a matched table. A row's name shows its size.",
+    POOLED: "This is one lab and draw of a track that --labs pools. Across labs its scores still hold each lab's own "
+    "timing of an event, which --labs takes out.",
     AS_PUBLISHED: "Each row is a whole pipeline, with its own channels, filter, target, decoder and training: its "
     "paper's or ours, unless its name shows a change. Such a table compares pipelines, not models, and cannot say "
     "whether reservoirs or networks are better.",
@@ -94,6 +97,8 @@ class Board:
     @property
     def kind(self) -> str:
         """The kind of comparison that the board makes, as a key of `KINDS`."""
+        if self.is_pooled:
+            return POOLED
         if self.track:
             amounts = [tracks.training_amount(entrant.result) for entrant in self.entrants]
             if any(amount != amounts[0] for amount in amounts):

@@ -168,7 +168,7 @@ def against_leader(board: Board) -> list[Comparison]:
 
 
 def named_contrasts(boards: Sequence[Board]) -> list[Comparison]:
-    """Return the contrast of each matched board whose results name one, and that is not pooled with other labs."""
+    """Return the contrast of each matched board whose results name one."""
     return [contrast(board, pair) for board in boards if (pair := _named_pair(board))]
 
 
@@ -184,7 +184,7 @@ def _named_pair(board: Board) -> Pair | None:
     """
     named = Counter(filter(None, (tracks.contrast(entrant.result) for entrant in board.entrants)))
     names = next((names for names, count in named.items() if 2 * count > named.total()), ())
-    if board.kind != MATCHED or board.apart or board.is_pooled:
+    if board.kind != MATCHED or board.apart:
         return None
     by_label = {entrant.label: entrant for entrant in board.entrants}
     if len(names) != 2 or not all(name in by_label for name in names):
