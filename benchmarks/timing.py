@@ -13,11 +13,19 @@ Work = Callable[[], Any]
 # By contender, its seconds in each round.
 Times = dict[str, list[float]]
 
-# Runs the command that it is given, and prints that command's peak memory.
+# Runs the command that it is given, and prints its peak memory in bytes. The system keeps only each process's own
+# peak, so the memory that forked processes do not share is added to the first one's ten times a second.
 REPORT_PEAK_MEMORY = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+import contextlib, resource, subprocess, sys, time, psutil
+first = psutil.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+peak = 0
+while first.poll() is None:
+    with contextlib.suppress(psutil.NoSuchProcess):
+        peak = max(peak, sum(fork.memory_full_info().uss for fork in first.children()) + first.memory_info().rss)
+    time.sleep(0.1)
+own_peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(max(peak, own_peak if sys.platform == "darwin" else 1024 * own_peak))  # Linux counts kibibytes
+sys.exit(first.returncode)
 """
 
 
@@ -72,7 +80,5 @@ def time_and_memory(arguments: Sequence[object]) -> dict[str, float]:
     # A child's peak starts at its parent's, so start it from a small process.
     run = python_process(["-c", REPORT_PEAK_MEMORY, sys.executable, *arguments])
     began_s = time.perf_counter()
-    peak = int(run().stdout)
-    seconds = time.perf_counter() - began_s
-    peak_bytes = peak if sys.platform == "darwin" else 1024 * peak  # macOS counts bytes, and Linux kibibytes
-    return {"seconds": round(seconds, 1), "peak_mb": round(peak_bytes / 1e6)}
+    peak_bytes = int(run().stdout)
+    return {"seconds": round(time.perf_counter() - began_s, 1), "peak_mb": round(peak_bytes / 1e6)}

@@ -98,7 +98,7 @@ def _prepare_to_predict() -> None:
     # Modules are never garbage. So the collector need not search them as they load, nor later, nor at the exit.
     gc.disable()
     import_module("gaitbench.cli.predict_outputs")
-    import_module("gaitbench.detector.forks").allowed = True  # type: ignore[attr-defined]
+    import_module("gaitbench.detector.forks").allow_forks()
     gc.freeze()
     gc.enable()
 

@@ -9,24 +9,31 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from threading import Thread
 from typing import Any, TypeVar
 
+from gaitbench.errors import InputError
 from gaitbench.models.threads import blas_threads, one_blas_thread
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 LEAST_JOBS = 3  # fewer are done before the processes have started
-MOST_PROCESSES = 8  # each needs working memory of its own
+MOST_PROCESSES = 4  # each needs 32 MB of its own, and a week must fit in 1.8 GB
 
-allowed = False
+_allowed = False
 _work: Callable[[int], Any]  # in a forked process, it does the job of that number
+
+
+def allow_forks() -> None:
+    """Let `in_forks` fork from now on."""
+    global _allowed
+    _allowed = True
 
 
 def in_forks(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[Result]:
     """Yield `work(job)` for each job in order. What `work` changes or prints may be lost, so it must only return."""
-    can_fork = allowed and sys.platform == "linux" and "torch" not in sys.modules and len(jobs) >= LEAST_JOBS
+    can_fork = _allowed and sys.platform == "linux" and "torch" not in sys.modules and len(jobs) >= LEAST_JOBS
     n_processes = min(blas_threads(), len(jobs), MOST_PROCESSES) if can_fork else 1
     if n_processes == 1:
         yield from map(work, jobs)
@@ -36,7 +43,12 @@ def in_forks(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[Res
         one_blas_thread(),
         ProcessPoolExecutor(n_processes, fork, _start, (lambda number: work(jobs[number]),)) as pool,
     ):
-        yield from pool.map(_do, range(len(jobs)))
+        try:
+            yield from pool.map(_do, range(len(jobs)))
+        except BrokenExecutor as error:
+            raise InputError(
+                "a worker process was killed, most likely for lack of memory. Free some, or set OMP_NUM_THREADS=1."
+            ) from error
 
 
 def _start(work: Callable[[int], Any]) -> None:

@@ -33,7 +33,7 @@ def lab_scores(folds: Sequence[Fold], found: pd.DataFrame, events: Sequence[str]
         people = by_wearer(fold.test)
         content |= {subject: {"group": walks[0].group, "events": {}} for subject, walks in people.items()}
         for event in events:
-            labelled = {subject: walks for subject, walks in people.items() if event in dict(walks[0].events.keys())}
+            labelled = {subject: walks for subject, walks in people.items() if _labels(walks[0], event)}
             biases_s = pd.Series({subject: _bias_s(walks, detected, event) for subject, walks in labelled.items()})
             for subject, walks in labelled.items():
                 lab = walks[0].dataset
@@ -45,6 +45,10 @@ def lab_scores(folds: Sequence[Fold], found: pd.DataFrame, events: Sequence[str]
                     "wide_counts": counts(_matches(walks, detected, event, shift_s, WIDE_MS), WIDE_MS)[:3],
                 }
     return dict(sorted(content.items()))
+
+
+def _labels(walk: Recording, event: str) -> bool:
+    return any(name == event for name, _ in walk.events)
 
 
 def _bias_s(walks: Sequence[Recording], detected: Mapping[str, Events], event: str) -> float:

@@ -103,7 +103,7 @@ class Comparison:
     def finding(self) -> Finding:
         """It rests on the people who have a score from both, each averaged over the seeds."""
         first, second = (people_scores(entrant, self.signal) for entrant in self.entrants)
-        leads = (first - second) * (1 if self.signal is None or self.signal.higher_is_better else -1)
+        leads = better_sign(self.signal) * (first - second)
         folds = self.entrants[0].runs[0].folds
         has_both = ~np.isnan(leads)
         return Finding(mean_difference(leads[None, has_both], folds[None, has_both]), self.signal)
@@ -159,6 +159,11 @@ class Comparison:
             "verdict": self.verdict,
             "fit s": f"{first.fit_cpu_s:.1f}, {second.fit_cpu_s:.1f}",
         }
+
+
+def better_sign(signal: SignalKind | None) -> int:
+    """Return 1 if a higher score is better, as F1 is, and -1 for an error."""
+    return 1 if signal is None or signal.higher_is_better else -1
 
 
 def against_leader(board: Board) -> list[Comparison]:

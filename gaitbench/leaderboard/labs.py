@@ -5,8 +5,11 @@ of its track, and nothing is pooled until all that the plan names is there.
 """
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,13 +17,14 @@ import pandas as pd
 
 from gaitbench.leaderboard import tracks
 from gaitbench.leaderboard.boards import Board, contrasted_signal
-from gaitbench.leaderboard.comparisons import Finding
+from gaitbench.leaderboard.comparisons import Finding, better_sign
 from gaitbench.leaderboard.entrants import Entrant, people_scores
 from gaitbench.scoring.differences import Difference, mean_difference, pooled_difference
 from gaitbench.scoring.events import f1_area, f1_curve
 from gaitbench.scoring.signal_kinds import SignalKind
 
 HEALTHY = "healthy"  # any other group is one of patients
+COLUMNS = ["lab", "site", "draw", "person", "fold", "is_patient", "score", "strikes", "wide"]
 
 
 class Place(NamedTuple):
@@ -93,22 +97,23 @@ class Track:
 
         `score` is the track's own. `strikes` is the F1 area of heel strikes alone, and `wide` the F1 at 250 ms.
         """
-        tables = [
-            _people(entrant, self.signal).sort_values("is_patient").assign(**place._asdict(), draw=draw)
-            for place in self.boards
-            for draw, entrant in enumerate(self.entrants(model, place))
-        ]
-        columns = ["lab", "site", "draw", "person", "fold", "is_patient", "score", "strikes", "wide"]
-        return pd.concat(tables)[columns] if tables else pd.DataFrame(columns=columns)
+        return self._scores.get(model, pd.DataFrame(columns=COLUMNS))
 
-    def leads(self, first: str, second: str, column: str = "score") -> pd.DataFrame:
+    @cached_property
+    def _scores(self) -> dict[str, pd.DataFrame]:
+        tables = defaultdict(list)
+        for model, place in product(self.models, self.boards):
+            for draw, entrant in enumerate(self.entrants(model, place)):
+                people = _people(entrant, self.signal).sort_values("is_patient")
+                tables[model].append(people.assign(**place._asdict(), draw=draw))
+        return {model: pd.concat(parts)[COLUMNS] for model, parts in tables.items()}
+
+    def leads(self, first: str, second: str) -> pd.DataFrame:
         """The rows that both models have, with their `first` and `second` score, and the first's `lead`."""
         keys = ["lab", "site", "draw", "person"]
-        both = self.scores(first).merge(
-            self.scores(second)[[*keys, column]].rename(columns={column: "second"}), on=keys
-        )
-        sign = 1 if self.signal is None or self.signal.higher_is_better else -1
-        return both.assign(first=both[column], lead=sign * (both[column] - both["second"]))
+        seconds = self.scores(second)[[*keys, "score"]].rename(columns={"score": "second"})
+        both = self.scores(first).rename(columns={"score": "first"}).merge(seconds, on=keys)
+        return both.assign(lead=better_sign(self.signal) * (both["first"] - both["second"]))
 
     def is_whole(self, rows: pd.DataFrame) -> bool:
         """Whether such rows cover every place of the plan."""

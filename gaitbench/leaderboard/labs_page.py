@@ -7,7 +7,7 @@ import pandas as pd
 
 from gaitbench.leaderboard import comparisons, tracks
 from gaitbench.leaderboard.columns import MISSING
-from gaitbench.leaderboard.comparisons import F1_AREA, Finding
+from gaitbench.leaderboard.comparisons import F1_AREA, Finding, better_sign
 from gaitbench.leaderboard.labs import Track, forest_rows, pooled
 
 INCOMPLETE = "incomplete"
@@ -53,7 +53,7 @@ def models_table(track: Track) -> pd.DataFrame:
         order[model] = np.inf
         if track.is_whole(scores):
             score = pooled(scores, "score").mean
-            order[model] = score if track.signal and not track.signal.higher_is_better else -score
+            order[model] = -better_sign(track.signal) * score
             row = {measure: f"{score:.3f}"} | _against(track, model, standard)
             if not track.signal:
                 row["F1 at 250 ms"] = f"{pooled(scores, 'wide').mean:.3f}"
@@ -71,13 +71,12 @@ def change_of_lab_table(all_tracks: Sequence[Track]) -> pd.DataFrame:
     within = {track.name: track for track in all_tracks if not track.is_across}
     for across in (track for track in all_tracks if track.is_across and track.name in within):
         column = "score" if across.signal else "strikes"
-        sign = 1 if across.signal is None or across.signal.higher_is_better else -1
         keys = ["lab", "site", "person"]
         for model in across.models:
             abroad = across.scores(model)[[*keys, column]].rename(columns={column: "first"})
             both = within[across.name].scores(model).rename(columns={column: "second"}).merge(abroad, on=keys)
             if across.is_whole(both):
-                both["lead"] = sign * (both["first"] - both["second"])
+                both["lead"] = better_sign(across.signal) * (both["first"] - both["second"])
                 rows[f"{across.name}, {model}"] = {
                     "score": across.signal.headline.label if across.signal else "HS F1 area",
                     "within labs": f"{pooled(both, 'second').mean:.3f}",

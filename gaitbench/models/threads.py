@@ -34,7 +34,9 @@ def in_threads(work: Callable[[Job], Result], jobs: Sequence[Job]) -> Iterator[R
     [4, 3]
     """
     torch = sys.modules.get("torch")  # it is loaded only if a model runs on it
-    n_allowed = 1 if len(jobs) == 1 else torch.get_num_threads() if torch else blas_threads()
+    n_allowed = 1
+    if len(jobs) > 1:  # asking BLAS is slow beside one small job
+        n_allowed = torch.get_num_threads() if torch else blas_threads()
     n_threads = min(n_allowed, len(jobs))
     if n_threads <= 1:
         yield from map(work, jobs)

@@ -15,7 +15,7 @@ SCRIPT = """
 import os, time
 from gaitbench.detector import forks
 from gaitbench.errors import InputError
-forks.allowed = True
+forks.allow_forks()
 forks.blas_threads = lambda: 2
 """
 
@@ -35,6 +35,11 @@ def test_a_refusal_reaches_the_first_process():
         "def refuse(job): raise InputError('no')\ntry: list(forks.in_forks(refuse, 'abc'))\nexcept InputError: exit(7)"
     )
     assert script(lines).returncode == 7
+
+
+def test_a_killed_worker_is_explained():
+    done = script("list(forks.in_forks(lambda job: os.kill(os.getpid(), 9), 'abc'))")
+    assert "InputError: a worker process was killed" in done.stderr
 
 
 def test_no_process_outlives_a_killed_one():

@@ -8,6 +8,7 @@ import pytest
 
 from gaitbench.data.examples import Sequences
 from gaitbench.errors import InputError
+from gaitbench.models.reservoir.readout import RidgeSearch
 from gaitbench.scoring.matching import by_event_and_side, match_table, timing_errors_s
 from gaitbench.training.adaptation import WAYS, Adapted
 from tests.support.fits import plan_for, same_weights, trained
@@ -74,8 +75,7 @@ def test_with_every_sample_weighed_alike_the_update_is_a_fit_on_everyone():
     strength = sum(example.known.sum() for example in examples) / sum(example.known.sum() for example in others)
 
     on_everyone = deepcopy(way.detector.model)
-    on_everyone.ridges = [on_everyone.chosen_ridge.item()]
-    on_everyone.widen_ridge = False
+    on_everyone.ridges = RidgeSearch([on_everyone.chosen_ridge.item()])
     on_everyone.fit(Sequences(others + examples, examples))
     np.testing.assert_allclose(way.adapt(wearer, strength).detector.model.readout, on_everyone.readout, atol=1e-8)
 

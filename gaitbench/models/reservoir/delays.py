@@ -18,7 +18,7 @@ from gaitbench.models.c_weights import DenseShape, dense_layer, rehearse_readout
 from gaitbench.models.export import NO_C_EXPORT, CCode, CModel, history_field
 from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.logistic import fit_logistic
-from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
+from gaitbench.models.reservoir.readout import Ridges, RidgeSearch, solve
 from gaitbench.models.sliding import Sliding
 from gaitbench.recording import FloatArray
 from gaitbench.settings import NonNegative
@@ -68,8 +68,7 @@ class DelayRidge(Model):
         self.behind = round(reach_s * spec.rate_hz)
         self.look_ahead = self.behind if bidirectional else 0
         self.seed = seed
-        self.ridges = ridge if isinstance(ridge, list) else [ridge]
-        self.widen_ridge = widen_ridge
+        self.ridges = RidgeSearch.of(ridge, widen=widen_ridge)
         self.log_odds = cross_entropy and spec.chances
         self.states_gb = states_gb
         self._make_room((self.behind + 1 + self.look_ahead) * len(spec.inputs))
@@ -84,18 +83,12 @@ class DelayRidge(Model):
     def fit(self, sequences: Sequences) -> None:
         if self.log_odds:
             readout, ridge = fit_logistic(
-                sequences,
-                self._rows,
-                self.n_states,
-                self.ridges,
-                widen=self.widen_ridge,
-                gb=self.states_gb,
-                seed=self.seed,
+                sequences, self._rows, self.n_states, self.ridges, gb=self.states_gb, seed=self.seed
             )
         else:
             train = self.sums(sequences.train)
             validation = self.sums(sequences.validation)
-            ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)
+            ridge = self.ridges.best(train, validation, self.n_states)
             readout = solve(train, self.n_states, ridge)
         self.chosen_ridge.fill_(ridge)
         self.readout.copy_(torch.from_numpy(readout))

@@ -21,7 +21,7 @@ from gaitbench.models.export import CModel
 from gaitbench.models.predictor import Spec, Step
 from gaitbench.models.reservoir.esn_in_c import esn_in_c
 from gaitbench.models.reservoir.logistic import fit_logistic
-from gaitbench.models.reservoir.readout import Ridges, best_ridge, solve
+from gaitbench.models.reservoir.readout import Ridges, RidgeSearch, solve
 from gaitbench.models.reservoir.simd import LANES
 from gaitbench.models.reservoir.sums import NO_NOISE, TrainingPass
 from gaitbench.models.reservoir.taps import Taps
@@ -124,8 +124,7 @@ class ESN(Model):
         )
         self.seed = seed
         self.bidirectional = bidirectional
-        self.ridges = ridge if isinstance(ridge, list) else [ridge]
-        self.widen_ridge = widen_ridge
+        self.ridges = RidgeSearch.of(ridge, widen=widen_ridge)
         self.log_odds = cross_entropy and spec.chances
         self.states_gb = states_gb
         self.refit = refit
@@ -177,13 +176,7 @@ class ESN(Model):
             buffer[:] = drawn
         if self.log_odds:
             readout, ridge = fit_logistic(
-                sequences,
-                self._rows,
-                self.n_states,
-                self.ridges,
-                widen=self.widen_ridge,
-                gb=self.states_gb,
-                seed=self.seed,
+                sequences, self._rows, self.n_states, self.ridges, gb=self.states_gb, seed=self.seed
             )
             self.chosen_ridge.fill_(ridge)
             self.readout.copy_(torch.from_numpy(readout))
@@ -197,10 +190,10 @@ class ESN(Model):
 
     def _fit_readout(self, sequences: Sequences, shared: SharedSums | None) -> None:
         train = self.sums(sequences.train, shared, training=True)
-        ridge = self.ridges[0]
-        if len(self.ridges) > 1 or self.refit or self.widen_ridge:
+        ridge = self.ridges.values[0]
+        if self.refit or not self.ridges.is_fixed:
             validation = self.sums(sequences.validation, shared, training=False)
-            ridge = best_ridge(train, validation, self.n_states, self.ridges, widen=self.widen_ridge)
+            ridge = self.ridges.best(train, validation, self.n_states)
         if self.refit:
             everyone = train + validation
             if sequences.validation_copies:

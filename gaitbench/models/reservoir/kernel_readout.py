@@ -14,7 +14,7 @@ from gaitbench.data.inputs import Inputs
 from gaitbench.errors import InputError
 from gaitbench.models.predictor import Spec
 from gaitbench.models.reservoir.esn import ESN
-from gaitbench.models.reservoir.readout import best_ridge, solve, squared_errors
+from gaitbench.models.reservoir.readout import solve, squared_errors
 from gaitbench.models.shared_sums import SharedSums
 from gaitbench.models.threads import in_threads
 from gaitbench.recording import FloatArray
@@ -95,9 +95,7 @@ class KernelESN(ESN):
     def _fit_readout(self, sequences: Sequences, shared: SharedSums | None) -> None:
         train = self._timed_sums(sequences.train, training=True)
         validation = self._timed_sums(sequences.validation, training=False)
-        ridge = best_ridge(
-            train.sums.sum(axis=0), validation.sums.sum(axis=0), self.n_states, self.ridges, widen=self.widen_ridge
-        )
+        ridge = self.ridges.best(train.sums.sum(axis=0), validation.sums.sum(axis=0), self.n_states)
         self._solve_readout(train.sums.sum(axis=0), ridge)
         if np.isnan(train.timings).all():
             raise InputError(f"no training recording has strides to give {self.variable}. Use model=esn.")

@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 
 from gaitbench.data.examples import Example, Sequences
 from gaitbench.errors import InputError
-from gaitbench.models.reservoir.readout import least_error, solve_by_cholesky
+from gaitbench.models.reservoir.readout import RidgeSearch, solve_by_cholesky
 from gaitbench.recording import FloatArray
 
 VALUES_A_GB = 2**28  # of float32
@@ -36,19 +36,12 @@ class _Samples:
 
 
 def fit_logistic(
-    sequences: Sequences,
-    blocks_of: Blocks,
-    n_states: int,
-    ridges: Sequence[float],
-    *,
-    widen: bool,
-    gb: float,
-    seed: int,
+    sequences: Sequences, blocks_of: Blocks, n_states: int, ridges: RidgeSearch, *, gb: float, seed: int
 ) -> tuple[FloatArray, float]:
     """Return the (states + 1, outputs) weights of the log-odds, with the intercept last, and the chosen ridge.
 
-    The validation people's cross-entropy chooses among the `ridges`, as in `least_error`. The kept states of the
-    training people take up to `gb` gigabytes.
+    The validation people's cross-entropy chooses among the `ridges`. The kept states of the training people take up
+    to `gb` gigabytes.
     """
     rng = np.random.default_rng([seed, 2])
     most_rows = int(gb * VALUES_A_GB / n_states)
@@ -67,7 +60,7 @@ def fit_logistic(
         fitted[ridge] = _newton(train, fitted[next_stronger], ridge, rng)
         return float(_cross_entropy(validation.states @ fitted[ridge].astype(np.float32), validation.targets).sum())
 
-    chosen = least_error(error, sorted(ridges, reverse=True), widen=widen)
+    chosen = replace(ridges, values=sorted(ridges.values, reverse=True)).least(error)
     weights = fitted[chosen]
     weights[-1] -= means @ weights
     return weights, chosen

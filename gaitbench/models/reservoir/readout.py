@@ -5,8 +5,9 @@ The *sums* are ZᵀZ, where a row of Z is [states, 1, targets] at one sample.
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from dataclasses import dataclass
 from functools import cache
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field
@@ -84,31 +85,45 @@ def squared_errors(sums: FloatArray, weights: FloatArray) -> FloatArray:
     return (to_errors * (sums @ to_errors)).sum(axis=0)
 
 
-def best_ridge(
-    train: FloatArray, validation: FloatArray, n_states: int, ridges: Sequence[float], *, widen: bool = False
-) -> float:
-    """Return the ridge with the lowest error on the `validation` sums, with each output relative to its own size."""
-    output_sizes = np.maximum(np.diag(train)[n_states + 1 :], LEAST_OUTPUT_SIZE)
+@dataclass(frozen=True)
+class RidgeSearch:
+    """The ridges among which validation people choose.
 
-    def error(ridge: float) -> float:
-        weights = solve(train, n_states, ridge)
-        return float((squared_errors(validation, weights) / output_sizes).sum())
-
-    return least_error(error, ridges, widen=widen)
-
-
-def least_error(error: Callable[[float], float], ridges: Sequence[float], *, widen: bool) -> float:
-    """Return the ridge with the least `error`.
-
-    With `widen`, a best one at the edge of `ridges` moves outwards by tens, for as long as the error falls.
+    With `widen`, a best one at the edge of `values` moves outwards by tens, for as long as the error falls.
     """
-    error = cache(error)
-    best = min(ridges, key=error)
-    if widen and best == max(ridges):
-        best = _widened(best, 10.0, error)
-    if widen and best == min(ridges):
-        best = _widened(best, 0.1, error)
-    return best
+
+    values: Sequence[float]
+    widen: bool = False
+
+    @classmethod
+    def of(cls, ridge: Ridges, *, widen: bool) -> Self:
+        """Return the search that a model's settings ask for."""
+        return cls(ridge if isinstance(ridge, list) else [ridge], widen)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether there is nothing to choose."""
+        return len(self.values) == 1 and not self.widen
+
+    def best(self, train: FloatArray, validation: FloatArray, n_states: int) -> float:
+        """Return the ridge with the least error on the `validation` sums, with each output relative to its own size."""
+        output_sizes = np.maximum(np.diag(train)[n_states + 1 :], LEAST_OUTPUT_SIZE)
+
+        def error(ridge: float) -> float:
+            weights = solve(train, n_states, ridge)
+            return float((squared_errors(validation, weights) / output_sizes).sum())
+
+        return self.least(error)
+
+    def least(self, error: Callable[[float], float]) -> float:
+        """Return the ridge with the least `error`."""
+        error = cache(error)
+        best = min(self.values, key=error)
+        if self.widen and best == max(self.values):
+            best = _widened(best, 10.0, error)
+        if self.widen and best == min(self.values):
+            best = _widened(best, 0.1, error)
+        return best
 
 
 def _widened(ridge: float, factor: float, error: Callable[[float], float]) -> float:
