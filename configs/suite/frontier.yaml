@@ -30,12 +30,17 @@ parts:
     tuning.key: model.learning_rate
     tuning.values: [[0.002, 0.006, 0.018]]
   - &ridge {model: ridge_live, model.widen_ridge: false, tuning.key: model.ridge, tuning.values: [[3, 100, 3000]]}
+  - &ngrc {<<: *ridge, model: ngrc}
 grids:
   # Each size is about the largest that stays within one of the limits.
   - {<<: [*waist, *reservoir], model: esn_live, model.units: 22, model.connectivity: 0.2273}
   - {<<: [*waist, *reservoir], model: esn_live, model.units: 80, model.connectivity: 0.0625}
   - {<<: [*waist, *reservoir], model: esn_live, model.units: 311, model.connectivity: 0.0161}
   - {<<: [*waist, *reservoir], model: esn_live, model.units: 1382, model.connectivity: 0.0036}
+  - {<<: [*waist, *reservoir], model: esn_logistic, model.units: 17, model.connectivity: 0.2941}
+  - {<<: [*waist, *reservoir], model: esn_logistic, model.units: 78, model.connectivity: 0.0641}
+  - {<<: [*waist, *reservoir], model: esn_logistic, model.units: 311, model.connectivity: 0.0161}
+  - {<<: [*waist, *reservoir], model: esn_logistic, model.units: 1382, model.connectivity: 0.0036}
   - {<<: [*waist, *reservoir], model: esn_ring, model.units: [34, 125, 484, 2199]}
   - {<<: [*waist, *reservoir], model: esn_delays, model.units: 22, model.base: 1.7}
   - {<<: [*waist, *reservoir], model: esn_delays, model.units: 101}
@@ -55,6 +60,10 @@ grids:
   - {<<: [*shank, *reservoir], model: esn_live, model.units: 93, model.connectivity: 0.0538}
   - {<<: [*shank, *reservoir], model: esn_live, model.units: 345, model.connectivity: 0.0145}
   - {<<: [*shank, *reservoir], model: esn_live, model.units: 1500, model.connectivity: 0.0033}
+  - {<<: [*shank, *reservoir], model: esn_logistic, model.units: 25, model.connectivity: 0.2}
+  - {<<: [*shank, *reservoir], model: esn_logistic, model.units: 93, model.connectivity: 0.0538}
+  - {<<: [*shank, *reservoir], model: esn_logistic, model.units: 345, model.connectivity: 0.0145}
+  - {<<: [*shank, *reservoir], model: esn_logistic, model.units: 1500, model.connectivity: 0.0033}
   - {<<: [*shank, *reservoir], model: esn_ring, model.units: [45, 141, 546, 2377]}
   - {<<: [*shank, *reservoir], model: esn_delays, model.units: 40, model.base: 1.7}
   - {<<: [*shank, *reservoir], model: esn_delays, model.units: 133}
@@ -70,6 +79,16 @@ grids:
   - {<<: [*shank, *network], model: ed_fnn, model.net.branch: 37, model.net.hidden: 18}
   - {<<: [*shank, *network], model: ed_fnn, model.net.branch: 87, model.net.hidden: 43}
   - {<<: [*shank, *network], model: ed_fnn, model.net.branch: 199, model.net.hidden: 99}
+  # The products grow with the square of the means. At 130,000 instructions there would be too many states to solve for.
+  - {<<: [*waist, *ngrc], model.base: 1.4, model.means_s: [[0, 0.1]]}
+  - {<<: [*waist, *ngrc]}
+  - {<<: [*waist, *ngrc], model.base: 1.1, model.means_s: [[0, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.8]]}
+  - {<<: [*shank, *ngrc]}
+  - {<<: [*shank, *ngrc], model.base: 1.1, model.means_s: [[0, 0.02, 0.04, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 0.8]]}
+  - <<: [*shank, *ngrc]
+    model.base: 1.1
+    model.means_s:
+      - [0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.13, 0.16, 0.2, 0.24, 0.28, 0.32, 0.36, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8]
   # A ridge's size is its reach, which is of no use beyond a few strides.
   - {<<: [*waist, *ridge], model.reach_s: [0.1, 0.25, 1.0, 4.0]}
   - {<<: [*shank, *ridge], model.reach_s: [0.2, 0.8, 3.2, 6.4]}
