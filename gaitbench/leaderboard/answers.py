@@ -11,6 +11,8 @@ from gaitbench.leaderboard.entrants import Entrant
 
 # This separates the live detectors that can act within the same step from those that only report a little later.
 SHORT_LOOK_AHEAD_MS = 100
+# A model that is no further behind the leader in F1 area is worth naming, if it costs less.
+NEARLY_AS_GOOD = 0.03
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,14 @@ class Answer:
         entrants: The leader, and the next if there is one.
         leader: The best entrant's row, as text by column title.
         second: The next entrant's row, or None if no other meets the delay.
+        cheapest: The entrant with the fewest multiply-adds that is nearly as good, and its row, unless it leads.
     """
 
     delay: str
     entrants: list[Entrant]
     leader: dict[str, str]
-    second: dict[str, str] | None = None
+    second: dict[str, str] | None
+    cheapest: tuple[Entrant, dict[str, str]] | None
 
 
 def answers(boards: Sequence[Board]) -> list[tuple[int, Board, list[Answer]]]:
@@ -89,15 +93,28 @@ def _answers_by_delay(board: Board) -> list[Answer]:
     for _, group in groupby(leader_by_delay, key=leader_by_delay.get):
         delays = list(group)
         narrowed = replace(board, entrants=entrants_by_delay[delays[-1]])
-        table = cells(narrowed, ranking.rows(narrowed))
+        rows = ranking.rows(narrowed)
+        table = cells(narrowed, rows)
         leader = _row_texts(table, 0)
         second = _row_texts(table, 1) if len(narrowed.entrants) > 1 else None
         if board.track:
             # A track leaves out the slower models, so it cannot answer for a longer delay.
             delays = delays[:1]
         wording = "any" if len(delays) == len(entrants_by_delay) else " or ".join(delays)
-        found.append(Answer(wording, narrowed.entrants[:2], leader, second))
+        place = _cheapest_place(rows)
+        cheapest = (narrowed.entrants[place], _row_texts(table, place)) if place else None
+        found.append(Answer(wording, narrowed.entrants[:2], leader, second, cheapest))
     return found
+
+
+def _cheapest_place(rows: Sequence[ranking.Row]) -> int:
+    """The place of the cheapest row that is nearly as good as the first. A row with no known cost is passed over."""
+    costs = {
+        place: row["macs_per_second"]
+        for place, row in enumerate(rows)
+        if row["macs_per_second"] is not None and rows[0]["f1_area"] - row["f1_area"] <= NEARLY_AS_GOOD
+    }
+    return min(costs, key=costs.__getitem__, default=0)
 
 
 def _row_texts(table: dict[str, list[Cell]], row: int) -> dict[str, str]:

@@ -59,13 +59,6 @@ def core_share(n_instructions: int, n_macs: int, rate_hz: float) -> float:
     return (n_instructions + 2 * n_macs) * rate_hz / CORE_HZ
 
 
-def family(entrant: Entrant) -> str:
-    """Return the family that figures draw it in: "reservoir", "trained network" or "ridge, rule or other"."""
-    return {"reservoir": "reservoir", "network": "trained network"}.get(
-        family_of(entrant.result), "ridge, rule or other"
-    )
-
-
 def of_no_family(boards: Sequence[Board]) -> list[str]:
     """Return the name of the first run of each entrant that states no family, and so is in no contrast."""
     return [

@@ -1,6 +1,5 @@
 """index.html, on which a researcher checks the whole cohort. It needs no connection."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
 MOST_GROUPS_DRAWN = 20  # the largest ones; more rows would not fit on a screen
 MOST_PROBLEMS_LISTED = 100  # problems.csv has them all
 
-PANELS_ACROSS = 3
 MOST_DOTS = 100  # of one group; more would hide its box, and swell the page
 JITTER = 0.2  # of a row's height, so that equal values do not hide each other
 LONGEST_LABEL = 24  # characters; a longer name would squeeze the panels away
@@ -88,7 +86,7 @@ def study_page(
         measures=measures,
         quartiles={name: group[list(measures)].quantile([0.25, 0.5, 0.75]) for name, group in groups.items()},
         group_sizes={name: len(group) for name, group in groups.items()},
-        figure=_figure(groups, measures) if groups else "",
+        figures=_figures(groups, measures) if groups else {},
         most_groups_drawn=MOST_GROUPS_DRAWN,
         many_flagged_pct=MANY_FLAGGED_PCT,
         problem_counts=problems["status"].value_counts().to_dict(),
@@ -104,10 +102,11 @@ def _groups_with_valid_days(people: pd.DataFrame, labels: Sequence[str]) -> dict
     return dict(list(people[has_valid_day].groupby(names[has_valid_day])))
 
 
-def _figure(groups: Mapping[str, pd.DataFrame], measures: Mapping[str, _Column]) -> str:
+def _figures(groups: Mapping[str, pd.DataFrame], measures: Mapping[str, _Column]) -> dict[str, str]:
+    """An image for each measure, by its title, so that a narrow screen can put them one below the other."""
     largest = sorted(groups, key=lambda name: -len(groups[name]))[:MOST_GROUPS_DRAWN]
     drawn = {name: group for name, group in groups.items() if name in largest}
-    return image_source(spread_figure(drawn, {name: column.title for name, column in measures.items()}))
+    return {column.title: image_source(_spread(drawn, name, column.title)) for name, column in measures.items()}
 
 
 def _rows(people: pd.DataFrame, analyses: Sequence[Analysed], store: Store) -> list[dict[str, Any]]:
@@ -122,25 +121,21 @@ def _rows(people: pd.DataFrame, analyses: Sequence[Analysed], store: Store) -> l
     return rows
 
 
-def spread_figure(groups: Mapping[str, pd.DataFrame], titles: Mapping[str, str]) -> "Figure":
-    """Draw a panel for each column in `titles`, with a box for each group's people, and a dot for each of a few."""
+def _spread(groups: Mapping[str, pd.DataFrame], column: str, title: str) -> "Figure":
+    """Draw one column, with a box for each group's people, and a dot for each of a few."""
     from matplotlib.figure import Figure  # here, since it is slow to import
     from matplotlib.ticker import MaxNLocator
 
-    n_rows = math.ceil(len(titles) / PANELS_ACROSS)
-    figure = Figure(figsize=(11, n_rows * (0.9 + 0.35 * len(groups))), layout="constrained")
-    panels = list(figure.subplots(n_rows, PANELS_ACROSS, squeeze=False, sharey=True).flat)
-    for axes, (column, title) in zip(panels, titles.items(), strict=False):
-        for row, people in enumerate(groups.values()):
-            _draw_group(axes, row, people[column].dropna())
-        axes.set_title(title, loc="left", fontsize="medium")
-        axes.set_yticks(range(len(groups)), [_label(name) for name in groups], parse_math=False)
-        axes.set_ylim(len(groups) - 0.5, -0.5)
-        axes.xaxis.set_major_locator(MaxNLocator(5))
-        axes.ticklabel_format(axis="x", useOffset=False)
-        axes.spines[["top", "right"]].set_visible(False)
-    for axes in panels[len(titles) :]:
-        axes.set_visible(False)
+    figure = Figure(figsize=(3.55, 0.9 + 0.35 * len(groups)), layout="constrained")
+    axes = figure.subplots()
+    for row, people in enumerate(groups.values()):
+        _draw_group(axes, row, people[column].dropna())
+    figure.suptitle(title, fontsize="medium")
+    axes.set_yticks(range(len(groups)), [_label(name) for name in groups], parse_math=False, fontsize="small")
+    axes.set_ylim(len(groups) - 0.5, -0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(3))
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.spines[["top", "right"]].set_visible(False)
     return figure
 
 

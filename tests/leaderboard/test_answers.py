@@ -33,6 +33,21 @@ def test_each_delay_is_answered_among_those_who_meet_it(look_aheads_ms, expected
             assert answer.second["vs leader"] == "-0.100 [-0.100, -0.100]"
 
 
+def test_the_cheapest_model_that_is_nearly_as_good_is_named():
+    gaps_and_costs = {
+        "best": (0, 900),
+        "next": (0.01, 500),
+        "unknown": (0.02, None),
+        "small": (0.025, 10),
+        "poor": (0.1, 1),
+    }
+    entrants = [entrant(name, PEOPLE - gap) for name, (gap, _) in gaps_and_costs.items()]
+    for one in entrants:
+        one.cost["macs_per_sample"] = gaps_and_costs[one.label][1]
+    assert answers_of(board(*entrants))[0].cheapest[0].label == "small"
+    assert answers_of(board(*entrants[3:]))[0].cheapest is None
+
+
 def test_a_live_track_does_not_answer_for_longer_delays():
     (answer,) = answers_of(board(entrant("esn", PEOPLE, look_ahead_ms=100, config=TRACK)))
     assert answer.delay == "up to 100 ms"

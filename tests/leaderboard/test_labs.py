@@ -8,6 +8,7 @@ from scipy import stats
 
 from gaitbench.leaderboard.figures.forest import forest_figure
 from gaitbench.leaderboard.labs import forest_rows, pooled_tracks
+from gaitbench.leaderboard.labs_answer import answer
 from gaitbench.leaderboard.labs_page import change_of_lab_table, contrasts_table, models_table
 from tests.support.boards import TRACK, board, entrant
 from tests.support.commands import exit_status
@@ -68,6 +69,20 @@ def test_there_is_no_verdict_while_a_planned_cell_is_missing(missing):
     assert contrasts_table([track]).iloc[0]["verdict"] == "incomplete"
     assert models_table(track)["F1 area"]["tcn"] == "incomplete"
     assert len(forest_rows(track)) == 4
+
+
+def test_the_answer_names_the_better_family_and_the_gap():
+    boards = within()
+    for one in boards:
+        one.entrants[0].result["family"], one.entrants[1].result["family"] = "reservoir", "network"
+    (track,) = pooled_tracks(boards)
+    gap = -(0.75 * LEADS["big/waist"].mean() + 0.25 * (LEADS["small/waist"] + LEADS["small/foot"]).mean() / 2)
+    low, high = track.contrast().interval
+    assert answer([track]) == [
+        f"Live, the network is better than the reservoir: on 40 people, the reservoir's F1 area is {0.8 - gap:.3f} and "
+        f"the network's is 0.800, a gap of {gap:.3f} (97.5 % interval {-high:.3f} to {-low:.3f})."
+    ]
+    assert "no verdict yet" in answer(pooled_tracks(boards[1:]))[0]
 
 
 def test_what_else_is_in_the_folder_changes_no_verdict():

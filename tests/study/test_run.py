@@ -11,7 +11,6 @@ import pytest
 import gaitbench
 from gaitbench.detector.ready import path_of
 from gaitbench.errors import InputError
-from tests.support.browser import needs_browser, page_after_scripts
 from tests.support.commands import run_in
 from tests.support.dated_walks import dated_walks
 from tests.support.studies import TABLES, folder_of, foot_walk, table
@@ -109,13 +108,6 @@ def test_the_page_marks_those_who_need_a_look(study):
     checks = table(out, "people").set_index("subject")["checks"]
     assert checks.isna().tolist() == [True, False, False, False, False, False]
     assert (out / "index.html").read_text(encoding="utf-8").count("<mark>file left out</mark>") == 5
-
-
-@needs_browser
-def test_the_table_follows_a_filter_that_the_browser_puts_back(study, tmp_path):
-    """After Back, a browser does that once the page's script has run, and sends no event."""
-    page = (study[0] / "index.html").read_text(encoding="utf-8")
-    assert ">1 of 1 shown<" in page_after_scripts(page + '<script>element("search").value = "bob"</script>', tmp_path)
 
 
 def test_users_text_stays_text(study):

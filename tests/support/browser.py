@@ -1,20 +1,21 @@
 """Opening a page in Chromium, where that is installed."""
 
-import os
 import shutil
-import subprocess
+from contextlib import contextmanager
 
 import pytest
+from playwright.sync_api import sync_playwright
 
-needs_browser = pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+CHROMIUM = shutil.which("chromium")
+# No name can be looked up, so the browser reaches no host.
+FLAGS = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"]
+PHONE = {"width": 360, "height": 740}
 
 
-def page_after_scripts(html, folder):
-    """The page's HTML once its scripts have run."""
-    (folder / "opened.html").write_text(html, encoding="utf-8")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    flags += " disable-sync virtual-time-budget=1000 dump-dom"
-    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
-    command = ["chromium", *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={folder / 'profile'}"]
-    shown = subprocess.run([*command, (folder / "opened.html").as_uri()], capture_output=True, check=True, timeout=120)
-    return shown.stdout.decode()
+@contextmanager
+def chromium():
+    """Yield a browser. It runs an event loop in this thread, so close it before a notebook is run."""
+    if not CHROMIUM:
+        pytest.skip("needs Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)

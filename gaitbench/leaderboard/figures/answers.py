@@ -1,46 +1,27 @@
-"""The figure that opens the page: the best models at each site and delay, with their F1 areas."""
+"""The figure of a short answer: the best models at one site and delay, with their F1 areas."""
 
-from collections.abc import Sequence
-
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.entrants import Entrant
-from gaitbench.leaderboard.figures.style import BLUE, ORANGE, hide_top_and_right
-from gaitbench.leaderboard.frontier import family
+from gaitbench.leaderboard.figures.style import COLOURS, family, one_panel
 from gaitbench.leaderboard.names import name_of
 
-# More of either would leave no room for the table on a laptop's first screen.
 MOST_MODELS = 8
-MOST_PANELS = 5
-PANEL_WIDTH_IN = 2.9
-LONGEST_NAME = 24  # characters; a longer one would squeeze its panel away
-# Each family's colour and marker.
-STYLES = {"reservoir": (ORANGE, "o"), "trained network": (BLUE, "s"), "ridge, rule or other": ("0.45", "^")}
+LONGEST_NAME = 24  # characters; a longer one would squeeze the panel away
 
 
-def answers_figure(boards: Sequence[Board]) -> Figure:
-    """Draw a panel for each board, with a row for each of its best entrants."""
-    boards = boards[:MOST_PANELS]
-    figure = Figure(figsize=(PANEL_WIDTH_IN * max(len(boards), 2), 2.7), layout="constrained")
-    for axes, board in zip(figure.subplots(1, len(boards), squeeze=False)[0], boards, strict=True):
-        _draw_board(axes, board)
-    keys = [Line2D([], [], color=colour, marker=marker, linestyle="") for colour, marker in STYLES.values()]
-    figure.legend(keys, list(STYLES), loc="outside lower center", ncols=len(STYLES), frameon=False)
-    return figure
-
-
-def _draw_board(axes: Axes, board: Board) -> None:
+def answer_figure(board: Board) -> Figure:
+    """Draw a row for each of the board's best entrants. It is as narrow as a phone."""
+    figure, axes = one_panel(3.3, 2.5)
     entrants = board.entrants[:MOST_MODELS]
     for place, (entrant, row) in enumerate(zip(entrants, ranking.rows(board), strict=False)):
-        colour, marker = STYLES[family(entrant)]
+        colour = COLOURS[family(entrant)]
         if row["f1_area_low"] is not None:
             axes.plot([row["f1_area_low"], row["f1_area_high"]], [place, place], color=colour, alpha=0.35)
-        axes.plot(row["f1_area"], place, color=colour, marker=marker, markersize=5)
+        axes.plot(row["f1_area"], place, color=colour, marker="o", markersize=5)
     axes.set_yticks(range(len(entrants)), [_short_name(entrant) for entrant in entrants], parse_math=False)
     axes.set_ylim(len(entrants) - 0.4, -0.6)
     axes.set_xlabel("F1 area")
@@ -50,7 +31,7 @@ def _draw_board(axes: Axes, board: Board) -> None:
     if board.data["simulated"]:
         title += " (SIMULATED)"
     axes.set_title(title, loc="right", fontsize="medium", fontweight="bold", parse_math=False)
-    hide_top_and_right(axes)
+    return figure
 
 
 def _short_name(entrant: Entrant) -> str:

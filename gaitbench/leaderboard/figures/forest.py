@@ -15,9 +15,14 @@ from gaitbench.leaderboard.names import readable_model
 EVERYONE = "Everyone"
 
 
+def shown_tracks(all_tracks: Sequence[Track]) -> Sequence[Track]:
+    """Return the primary tracks, or all of them if none is."""
+    return [track for track in all_tracks if track.is_primary] or all_tracks
+
+
 def forest_figure(all_tracks: Sequence[Track]) -> Figure | None:
-    """Draw a panel for each primary track, or for every track if none is. It is None if no lab has both models."""
-    shown = [track for track in all_tracks if track.is_primary] or all_tracks
+    """Draw a panel for each of the `shown_tracks`. It is None if no lab has both models."""
+    shown = shown_tracks(all_tracks)
     panels = [_findings(track) for track in shown]
     titles = list(dict.fromkeys(title for findings in sorted(panels, key=len, reverse=True) for title in findings))
     if not titles:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -11,8 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from gaitbench.leaderboard.boards import Board, track_title
-from gaitbench.leaderboard.figures.style import BLUE, ORANGE, escape_dollars, hide_top_and_right
-from gaitbench.leaderboard.frontier import by_model, family, instructions
+from gaitbench.leaderboard.figures.style import COLOUR_KEY, escape_dollars, family, hide_top_and_right, line_looks
+from gaitbench.leaderboard.frontier import by_model, instructions
 from gaitbench.leaderboard.names import readable_model
 
 # The smallest models can be so far behind that the rest would crowd. So a panel shows this much under its best score.
@@ -22,39 +21,18 @@ MARGIN_AREA = 0.01
 # Costs are marked at these multiples of each power of ten, up to each ratio of a panel's highest cost to its lowest.
 # A narrow panel may hold no power of ten, and in a wide one the labels would run into each other.
 TICK_MULTIPLES_BY_RATIO = {30: (1, 2, 5), 1000: (1, 3), math.inf: (1,)}
-# The colour and the line of each family, in the order of the legend. The lines tell them apart in grey print too.
-FAMILY_LINES = {"trained network": (BLUE, "--"), "reservoir": (ORANGE, "-"), "ridge, rule or other": ("0.45", ":")}
-MARKERS = "os^Dv*Xp"
 
 
 def frontier_figure(boards: Sequence[Board]) -> Figure:
     """Draw a panel for each of the boards that `frontier_boards` gave."""
     figure = Figure(figsize=(5 * len(boards) + 1.6, 4.6), layout="constrained")
     families = {model: family(entrants[0]) for board in boards for model, entrants in by_model(board).items()}
-    looks = _looks(families)
+    looks = line_looks(dict(sorted(families.items())))
     for axes, board in zip(figure.subplots(1, len(boards), squeeze=False)[0], boards, strict=True):
         _draw_board(axes, board, looks)
-    lines = [Line2D([], [], **look) for look in looks.values()]
-    title = "blue, dashed: network\norange, solid: reservoir"
-    figure.legend(handles=lines, loc="outside right upper", frameon=False, title=title, alignment="left")
+    lines = [Line2D([], [], label=escape_dollars(readable_model(model)), **look) for model, look in looks.items()]
+    figure.legend(handles=lines, loc="outside right upper", frameon=False, title=COLOUR_KEY, alignment="left")
     return figure
-
-
-def _looks(families: dict[str, str]) -> dict[str, dict[str, Any]]:
-    """Each model's line, with the models of a family next to each other. Within a family the markers differ."""
-    looks = {}
-    for name, (colour, line_style) in FAMILY_LINES.items():
-        models = sorted(model for model in families if families[model] == name)
-        for model, marker in zip(models, cycle(MARKERS)):
-            looks[model] = {
-                "label": escape_dollars(readable_model(model)),
-                "color": colour,
-                "linestyle": line_style,
-                "linewidth": 1.2,
-                "marker": marker,
-                "markersize": 5,
-            }
-    return looks
 
 
 def _draw_board(axes: Axes, board: Board, looks: dict[str, dict[str, Any]]) -> None:

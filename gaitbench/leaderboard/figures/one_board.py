@@ -7,19 +7,28 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
+from numpy.typing import NDArray
 
 from gaitbench.experiment.result_format import is_external
 from gaitbench.leaderboard.boards import Board
 from gaitbench.leaderboard.entrants import people_scores
 from gaitbench.leaderboard.figures.point_labels import label_points
-from gaitbench.leaderboard.figures.style import BLUE, ORANGE, escape_dollars, hide_top_and_right, one_panel
+from gaitbench.leaderboard.figures.style import (
+    COLOUR_KEY,
+    COLOURS,
+    MARKERS,
+    escape_dollars,
+    family,
+    hide_top_and_right,
+    line_looks,
+    one_panel,
+)
 from gaitbench.leaderboard.names import readable_model, readable_override
 from gaitbench.recording import BoolArray, FloatArray
 from gaitbench.scoring.events import f1_curve
 from gaitbench.scoring.matching import CURVE_MS, TOLERANCE_MS
 
-# matplotlib has ten colours, and repeats them after that.
-MAX_CURVES = 10
+MAX_CURVES = len(MARKERS)
 # These limits keep panels and names legible in a figure that is seven inches wide.
 MAX_BLAND_ALTMAN_PANELS = 3
 MAX_NAME_CHARACTERS = 48
@@ -39,11 +48,12 @@ CLOSE_UP_MARGIN = 2.0
 def tolerance_curves(board: Board) -> Figure:
     """Draw F1 against the tolerance, with a curve for each of the leading entrants."""
     figure, axes = one_panel(7, 3.8)
+    looks = line_looks({entrant.label: family(entrant) for entrant in board.entrants[:MAX_CURVES]})
     for entrant, name in zip(board.entrants[:MAX_CURVES], _short_names(board), strict=False):
         f1s = np.nan_to_num(f1_curve(entrant.counts.sum(axis=0)))  # (seeds, events, tolerances)
         # The first F1 is at the protocol's tolerance, and is no point of the curve.
         curve = f1s.mean(axis=(0, 1))[1:]
-        axes.plot(CURVE_MS, curve, label=name)
+        axes.plot(CURVE_MS, curve, label=name, **looks[entrant.label])
     axes.axvline(TOLERANCE_MS, color="0.7", linestyle=":")
     axes.set(xlabel="tolerance (ms)", ylabel=f"F1, mean of {' and '.join(board.events)}", ylim=(0, 1.02))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
@@ -58,7 +68,8 @@ def accuracy_against_cost(board: Board) -> Figure | None:
     fit_times_s = [max(entrant.fit_cpu_s, MIN_SHOWN_FIT_S) for entrant in board.entrants]
     areas = [entrant.area for entrant in board.entrants]
     is_live = np.array([bool(entrant.cost["live"]) for entrant in board.entrants])
-    return cost_figure(np.column_stack([fit_times_s, areas]), is_live, _short_names(board))
+    colours = np.array([COLOURS[family(entrant)] for entrant in board.entrants])
+    return cost_figure(np.column_stack([fit_times_s, areas]), is_live, colours, _short_names(board))
 
 
 def subject_spread(board: Board) -> Figure:
@@ -67,7 +78,7 @@ def subject_spread(board: Board) -> Figure:
     figure, axes = one_panel(7, 1.2 + 0.22 * n_entrants)
     for row, entrant in enumerate(board.entrants):
         areas = people_scores(entrant, None)
-        axes.plot(areas, np.full(len(areas), row), "o", color=BLUE, alpha=0.45, markersize=4)
+        axes.plot(areas, np.full(len(areas), row), "o", color=COLOURS[family(entrant)], alpha=0.45, markersize=4)
         axes.plot(entrant.area, row, "|", color="black", markersize=11)
     axes.set_yticks(range(n_entrants), _short_names(board), fontsize="small")
     axes.set(xlabel="F1 area: a dot per person, a bar for all", ylim=(n_entrants - 0.5, -0.5))
@@ -98,7 +109,7 @@ def bland_altman(board: Board) -> Figure | None:
     return figure
 
 
-def cost_figure(points: FloatArray, is_live: BoolArray, names: Sequence[str]) -> Figure:
+def cost_figure(points: FloatArray, is_live: BoolArray, colours: NDArray[np.str_], names: Sequence[str]) -> Figure:
     """Draw a named point for each entrant. If some crowd together, they are named in a second, enlarged panel.
 
     `points` is (entrants, 2): each entrant's CPU seconds to fit and its F1 area.
@@ -107,14 +118,14 @@ def cost_figure(points: FloatArray, is_live: BoolArray, names: Sequence[str]) ->
     if not in_crowd.any():
         figure = Figure(figsize=(7, 4.6), layout="constrained")
         overview = figure.subplots()
-        _draw_overview(overview, points, is_live)
+        _draw_overview(overview, points, is_live, colours)
         _name_points(overview, points, names, chosen=~in_crowd)
         return figure
 
     figure = Figure(figsize=(10, 4.6), layout="constrained")
     overview, close_up = figure.subplots(1, 2)
-    _draw_overview(overview, points, is_live)
-    _scatter(close_up, points[in_crowd], is_live[in_crowd], margin=CLOSE_UP_MARGIN, ticks=(1, 2, 5))
+    _draw_overview(overview, points, is_live, colours)
+    _scatter(close_up, points[in_crowd], is_live[in_crowd], colours[in_crowd], margin=CLOSE_UP_MARGIN, ticks=(1, 2, 5))
     close_up.set_title("the shaded part, enlarged", fontsize="medium")
     close_up.set_facecolor("0.96")
     overview.set_ylim(overview.get_ylim())  # fixes the limits, so that the shading cannot widen them
@@ -130,7 +141,7 @@ def _draw_agreement(axes: Axes, pairs_s: list[list[float]]) -> None:
     errors_ms = detected_ms - reference_ms
     bias_ms = errors_ms.mean()
     spread_ms = 1.96 * errors_ms.std(ddof=1)
-    axes.plot((reference_ms + detected_ms) / 2, errors_ms, "o", color=BLUE, markersize=4)
+    axes.plot((reference_ms + detected_ms) / 2, errors_ms, "o", color="0.2", markersize=4)
     axes.axhline(bias_ms, color="0.4", linestyle="-", linewidth=0.8)
     for limit_ms in (bias_ms - spread_ms, bias_ms + spread_ms):
         axes.axhline(limit_ms, color="0.4", linestyle="--", linewidth=0.8)
@@ -162,19 +173,26 @@ def _find_crowd(points: FloatArray) -> BoolArray:
     return np.zeros(len(points), bool)
 
 
-def _draw_overview(axes: Axes, points: FloatArray, is_live: BoolArray) -> None:
-    _scatter(axes, points, is_live, margin=OVERVIEW_MARGIN, ticks=(1, 3))
+def _draw_overview(axes: Axes, points: FloatArray, is_live: BoolArray, colours: NDArray[np.str_]) -> None:
+    _scatter(axes, points, is_live, colours, margin=OVERVIEW_MARGIN, ticks=(1, 3))
     axes.set_ylabel("F1 area")
-    axes.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
+    key = COLOUR_KEY.replace("\n", ", ")
+    axes.set_title(f"{key}\ndot: live, square: offline", loc="left", fontsize="small")
 
 
-def _scatter(axes: Axes, points: FloatArray, is_live: BoolArray, *, margin: float, ticks: tuple[int, ...]) -> None:
+def _scatter(
+    axes: Axes,
+    points: FloatArray,
+    is_live: BoolArray,
+    colours: NDArray[np.str_],
+    *,
+    margin: float,
+    ticks: tuple[int, ...],
+) -> None:
     """`ticks` are the multiples of each power of ten that get a label."""
     times_s, areas = points.T
-    if is_live.any():
-        axes.scatter(times_s[is_live], areas[is_live], color=ORANGE, marker="o", s=24, label="live")
-    if not is_live.all():
-        axes.scatter(times_s[~is_live], areas[~is_live], color=BLUE, marker="s", s=24, label="offline")
+    for marker, chosen in (("o", is_live), ("s", ~is_live)):
+        axes.scatter(times_s[chosen], areas[chosen], color=list(colours[chosen]), marker=marker, s=24)
     limits_s = (times_s.min() / margin, times_s.max() * margin)
     axes.set(xscale="log", xlim=limits_s, xlabel="CPU seconds to fit one fold")
     axes.xaxis.set_major_locator(LogLocator(subs=ticks, numticks=20))

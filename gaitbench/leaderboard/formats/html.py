@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from gaitbench.leaderboard import columns, comparisons, frontier, labs_page, ranking
-from gaitbench.leaderboard.answers import answers
+from gaitbench.leaderboard.answers import NEARLY_AS_GOOD, answers
 from gaitbench.leaderboard.boards import CURVES, Board, kinds_among, track_title
 from gaitbench.leaderboard.columns import DEFINITIONS
 from gaitbench.leaderboard.figures import one_board
-from gaitbench.leaderboard.figures.answers import answers_figure
-from gaitbench.leaderboard.figures.forest import forest_figure
+from gaitbench.leaderboard.figures.answers import answer_figure
+from gaitbench.leaderboard.figures.forest import forest_figure, shown_tracks
 from gaitbench.leaderboard.figures.frontier import frontier_figure
 from gaitbench.leaderboard.figures.matched_curves import curves_figure
-from gaitbench.leaderboard.figures.site_axes import site_axes_maps
 from gaitbench.leaderboard.labs import pooled_tracks
+from gaitbench.leaderboard.labs_answer import answer
 from gaitbench.leaderboard.names import name_of, readable_heading
+from gaitbench.leaderboard.site_axes import site_axes_maps
 from gaitbench.pages import html_template, image_source
 
 # The figures below each board, by caption.
@@ -28,27 +29,32 @@ FIGURES = {
 }
 # This separates the usual figures, of seven inches, from those of ten, which would be too small at half the page.
 MAX_SHARED_ROW_WIDTH_IN = 8
+# A figure is shrunk no further than this, at which its small text has 9 px. A narrower screen scrolls it.
+LEAST_PX_AN_INCH = 78
 
 
 class _Picture(NamedTuple):
     caption: str
     source: str
     needs_whole_row: bool
+    least_width_px: int
 
 
 def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     """Return the page: the short answers, the contrasts, each board with its figures, and what was `left_out`."""
     tracks = pooled_tracks(boards)
-    forest = forest_figure(tracks)
+    forests = {track.title: forest_figure([track]) for track in shown_tracks(tracks)}
     boards = [board for board in boards if not board.is_pooled]
     found = answers(boards)
     filters: dict[str, Any] = {"name_of": name_of, "readable_heading": readable_heading}
     return html_template("gaitbench.leaderboard", "leaderboard.html", filters).render(
-        forest=image_source(forest) if forest else "",
+        answer=answer(tracks),
+        forests=[_picture(f"Forest plot: {title}", figure) for title, figure in forests.items() if figure],
         labs=labs_page.grids(tracks),
         labs_legend=labs_page.LEGEND,
         answers=found,
-        answers_figure=image_source(answers_figure([board for _, board, _ in found])) if found else "",
+        answer_figures=[_picture(f"The best models on {board.title}", answer_figure(board)) for _, board, _ in found],
+        nearly_as_good=NEARLY_AS_GOOD,
         definitions=DEFINITIONS,
         kinds=kinds_among(boards),
         contrasts=_numbered_contrasts(boards),
@@ -57,7 +63,7 @@ def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
         sites=sorted({board.data["site"] for board in boards}),
         sections=[_section(board, is_only_board=len(boards) == 1) for board in boards],
         word_columns=columns.WORD_COLUMNS,
-        maps=[_picture(caption, figure) for caption, figure in site_axes_maps(boards)],
+        maps=site_axes_maps(boards),
         left_out=left_out,
     )
 
@@ -103,4 +109,7 @@ def _numbered_contrasts(boards: Sequence[Board]) -> list[tuple[int, str, compari
 
 
 def _picture(caption: str, figure: Figure) -> _Picture:
-    return _Picture(caption, image_source(figure), needs_whole_row=figure.get_figwidth() > MAX_SHARED_ROW_WIDTH_IN)
+    width_in = figure.get_figwidth()
+    return _Picture(
+        caption, image_source(figure), width_in > MAX_SHARED_ROW_WIDTH_IN, round(LEAST_PX_AN_INCH * width_in)
+    )

@@ -3,10 +3,10 @@ const site = document.getElementById("site");
 const kind = document.getElementById("kind");
 
 function filterBoards() {
-  for (const board of boards) {
-    const isOtherSite = site.value !== "" && board.dataset.site !== site.value;
-    const isOtherKind = kind.value !== "" && board.dataset.kind !== kind.value;
-    board.hidden = isOtherSite || isOtherKind;
+  for (const part of document.querySelectorAll("[data-site]")) {
+    const isOtherSite = site.value !== "" && part.dataset.site !== site.value;
+    const isOtherKind = kind.value !== "" && part.dataset.kind !== kind.value;
+    part.hidden = isOtherSite || isOtherKind;
   }
   const nShown = boards.filter(board => !board.hidden).length;
   document.getElementById("count").textContent = `${nShown} of ${boards.length} shown`;
@@ -37,7 +37,8 @@ function sortBy(heading) {
 
 site.addEventListener("change", filterBoards);
 kind.addEventListener("change", filterBoards);
-window.addEventListener("pageshow", filterBoards);  // A browser may restore the choices after a reload.
+// After Back, a browser puts the choices back without an event, and only once the page has loaded.
+addEventListener("pageshow", () => setTimeout(filterBoards));
 for (const link of document.querySelectorAll("a[href^='#']")) {
   link.addEventListener("click", () => reveal(document.querySelector(link.hash)));
 }

@@ -20,6 +20,11 @@ function show() {
   element("all").hidden = found.length <= limit;
 }
 
+function showAll() {
+  limit = Infinity;
+  show();
+}
+
 function sortBy(heading) {
   const sign = heading.ariaSort === "ascending" ? -1 : 1;
   const text = (row) => row.cells[heading.cellIndex].textContent;
@@ -45,10 +50,8 @@ for (const tile of document.querySelectorAll("[data-check]")) {
 }
 element("search").oninput = show;
 element("check").onchange = show;
-element("all").onclick = () => {
-  limit = Infinity;
-  show();
-};
+element("all").onclick = showAll;
+addEventListener("beforeprint", showAll);
 element("controls").hidden = false;
 show();
 // After Back, a browser puts the search and the choice back without an event, and only once the page has loaded.

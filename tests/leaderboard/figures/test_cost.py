@@ -13,7 +13,7 @@ def test_only_a_crowd_gets_a_close_up_and_each_entrant_is_named_once(n_crowded, 
     points = np.vstack([crowd, far_off])
     names = [f"model_{number}" for number in range(len(points))]
 
-    figure = cost_figure(points, np.zeros(len(points), bool), names)
+    figure = cost_figure(points, np.zeros(len(points), bool), np.full(len(points), "0.5"), names)
 
     all_written = []
     for axes, expected_count in zip(figure.axes, names_a_panel, strict=True):
