@@ -53,6 +53,7 @@ tables: .venv/.core
 	done
 	$(BIN)/python -m gaitbench leaderboard results --paper-modes -o results/paper_modes.md --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/standard --figure results/accuracy_against_cost.png --overwrite > /dev/null
+	$(BIN)/python -m gaitbench leaderboard results/labs --labs -o results/labs.md --figure results/labs.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/matched --matched -o results/matched.md --figure results/matched.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/frontier --frontier -o results/frontier.md --figure results/frontier.png --overwrite
 	$(BIN)/python -m gaitbench leaderboard results/personal --personal -o results/personal.md --figure results/personal.png --overwrite
@@ -69,12 +70,12 @@ notebooks: .venv/.dev
 FORCE:
 
 .venv/.core: pyproject.toml constraints.txt .venv/pyvenv.cfg
-	@echo "Installing into .venv. On Linux, torch brings its CUDA libraries: about 3 GB. If pip finds no torch, see docs/install.md."
+	@echo "Installing into .venv. On Linux, torch brings its CUDA libraries: about 3 GB. If pip finds no torch, see docs/start.md."
 	$(PIP) $(if $(filter yes,$(PINNED)),torch==2.13.0,"torch>=2.6")
 	$(PIP) --editable .
 	touch $@
 
-# mobgap compiles code on its first import. Two processes that do so at once can spoil numba's cache: see docs/install.md.
+# mobgap compiles code on its first import. Two processes that do so at once can spoil numba's cache: see docs/start.md.
 .venv/.dev .venv/.speed: .venv/.%: .venv/.core
 	$(PIP) --editable ".[$*]"
 	$(BIN)/python -W ignore -c "import mobgap.pipeline"

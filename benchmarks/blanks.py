@@ -2,7 +2,7 @@
 
     python benchmarks/blanks.py
 
-felius's own files are read from `$GAITBENCH_DATA/felius`. docs/measures.md has the method.
+felius's own files are read from `$GAITBENCH_DATA/felius`. docs/accuracy.md has the method.
 """
 
 import os

@@ -3,7 +3,7 @@
     python benchmarks/device.py                            writes results/device.json
     python benchmarks/device.py run/detector.safetensors   prints the figures of your own detectors
 
-It fails if events differ, or if a ready detector is missing or outgrows the limits. docs/deploy.md has the method.
+It fails if events differ, or if a ready detector is missing or outgrows the limits. docs/devices.md has the method.
 """
 
 import sys
@@ -120,7 +120,7 @@ def instructions_per_mac(row: dict[str, Any]) -> float:
 
 
 def table_rows(rows: dict[str, dict[str, Any]]) -> list[dict[str, str]]:
-    """Return the text of the table in docs/deploy.md, from the rows of `measure` by the name of each detector."""
+    """Return the text of the table in docs/devices.md, from the rows of `measure` by the name of each detector."""
     texts = []
     for name, row in rows.items():
         share = core_share(row["instructions_per_sample"], row["macs_per_sample"], row["rate_hz"])

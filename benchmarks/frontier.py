@@ -3,7 +3,7 @@
     python benchmarks/frontier.py runs/frontier
 
 The first fold's detector stands for all, since the others differ from it only in their weights. It fails if a result
-has lost its detector, or if the events of any differ from Python's. docs/deploy.md has the method.
+has lost its detector, or if the events of any differ from Python's. docs/devices.md has the method.
 """
 
 import sys

@@ -2,7 +2,7 @@
 
     python benchmarks/lengths.py
 
-It fails if a target is missed. docs/measures.md has the method.
+It fails if a target is missed. docs/accuracy.md has the method.
 """
 
 import sys

@@ -3,7 +3,7 @@
     python benchmarks/measures.py
 
 It writes results/measures.json and results/measures.md, and the typical errors that the gait report shows.
-docs/measures.md has the method.
+docs/accuracy.md has the method.
 """
 
 import warnings

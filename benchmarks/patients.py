@@ -3,7 +3,7 @@
     python benchmarks/patients.py               felius's and hapt's test people, and uniss
     python benchmarks/patients.py validation    prints the same for the validation people, on whom choices are made
 
-It fails if a limit is missed. docs/ready.md has the method.
+It fails if a limit is missed. docs/accuracy.md has the method.
 """
 
 import sys

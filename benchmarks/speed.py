@@ -1,7 +1,7 @@
 """Time gaitbench against its peers on the same data and threads, and write results/speed.json.
 
 The contenders take turns, after a warm-up that also compiles, and each ratio is the median over the rounds. Run it on
-an otherwise idle machine. docs/speed.md describes each ratio.
+an otherwise idle machine. docs/development.md describes each ratio.
 """
 
 import sys

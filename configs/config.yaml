@@ -1,4 +1,4 @@
-# `gaitbench fit --cfg` prints the whole config. docs/configuration.md explains every key.
+# `gaitbench fit --cfg` prints the whole config. docs/reference.md explains every key.
 defaults:
   - _self_
   - data: synthetic
@@ -48,7 +48,7 @@ training:
   limit_s: null
   start_from: null # a detector whose weights a network starts from
   teacher: null # a detector whose outputs the model learns in place of the reference
-  # More augmentation: see docs/everyday.md.
+  # More augmentation: see docs/models.md.
   upright: 0.0
   tempo: [1.0, 1.0]
   amplitude: 0.0
@@ -66,20 +66,20 @@ tuning: # tried in each fold, on its validation people
   key: null # a model.* setting
   values: []
 
-matched: # see docs/matched.md
+matched: # see docs/protocol.md
   track: null # results of one track share a table only if nothing but the model differs
   contrast: null # the two models to compare, named before the run
 
-labs: # a track that is pooled over labs: see docs/labs.md
+labs: # a track that is pooled over labs: see docs/protocol.md
   pooled: [] # each dataset and site of the track, such as uniss/waist, named before the run
   draws: 1 # how many draws of its folds each of them has
   primary: [] # the tracks whose contrasts are the planned tests
   chosen_on: [] # the datasets on whose people any setting was chosen
 
-frontier: # see docs/frontier.md
+frontier: # see docs/findings.md
   limits: [] # instructions a sample, within each of which reservoirs and networks are compared
 
-personal: # adapt to each test person, and score their other trials: see docs/personal.md
+personal: # adapt to each test person, and score their other trials: see docs/models.md
   ways: [] # readout, fine_tune, last_layer or shift
   strides: [10, 30, 100]
   contrasts: [] # pairs such as [esn_bi/readout, tcn/fine_tune], named before the run

@@ -1,4 +1,4 @@
-"""Train the finders of walking and its direction into the package. docs/ready.md says whom they learn from.
+"""Train the finders of walking and its direction into the package. docs/accuracy.md says whom they learn from.
 
 python tools/train_finders.py [SITE ...]
 """

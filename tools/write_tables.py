@@ -22,10 +22,10 @@ from doc_tables import ROOT, Rows
 from gaitbench.errors import InputError
 from gaitbench.files import write_text
 
-Tables = Mapping[str, Callable[[], Rows]]
+Tables = Mapping[str, Callable[[], Rows | str]]
 
-# Only a table and blank lines may stand between the marks, so that a missing end mark cannot cost a page its prose.
-BLOCK = re.compile(r"^<!-- table: (\S+) -->\n(?:\|.*\n|\n)*<!-- end -->$", re.MULTILINE)
+# Only a table or a quotation, and blank lines, may stand between the marks, so that a missing end mark costs no prose.
+BLOCK = re.compile(r"^<!-- table: (\S+) -->\n(?:[|>].*\n|\n)*<!-- end -->$", re.MULTILINE)
 MARK = re.compile(r"^<!-- *(?:table|end)\b.*", re.MULTILINE)
 FIGURE = re.compile(r"\**[-−+]?\d|–$|$")
 
@@ -41,8 +41,10 @@ def all_tables() -> Tables:
     return tables
 
 
-def markdown(rows: Rows) -> str:
-    """Return the rows as a table. A column of figures is set to the right."""
+def markdown(rows: Rows | str) -> str:
+    """Return the rows as a table, in which a column of figures is set to the right. Text is set as a quotation."""
+    if isinstance(rows, str):
+        return f"> {rows}"
     titles = list(rows[0])
     rules = ["--:" if all(FIGURE.match(row[title]) for row in rows) else "---" for title in titles]
     lines = [f"| {' | '.join(titles)} |", f"|{'|'.join(rules)}|"]

@@ -1,4 +1,4 @@
-# Accuracy against cost on a microcontroller: each live family at four sizes. docs/frontier.md gives the method.
+# Accuracy against cost on a microcontroller: each live family at up to four sizes. See docs/findings.md.
 # `python benchmarks/frontier.py DIR` measures the cost, and `gaitbench leaderboard DIR --frontier` gives the contrasts.
 published_people: true
 parts:

@@ -1,4 +1,4 @@
-# Reservoir or trained network, on six labs' people. docs/labs.md gives the plan, which was fixed before the run.
+# Reservoir or trained network, on six labs' people. docs/protocol.md gives the plan, which was fixed before the run.
 # `gaitbench leaderboard DIR --labs --figure forest.png` gives the answer.
 published_people: true
 parts:

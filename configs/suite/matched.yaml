@@ -1,4 +1,4 @@
-# Reservoirs against networks, where only the model differs. docs/matched.md gives the method.
+# Reservoirs against networks, where only the model differs. docs/protocol.md gives the method.
 # `gaitbench leaderboard DIR --matched` gives the contrasts, tables and curves.
 published_people: true
 parts:

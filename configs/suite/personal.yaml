@@ -1,4 +1,4 @@
-# Learning one wearer: a model of other people is given a few of a new person's strides. docs/personal.md has the method.
+# Learning one wearer: a model of other people is given a few of a new person's strides. docs/models.md has the method.
 # `gaitbench leaderboard DIR --personal` gives the contrasts, the tables and the figure.
 published_people: true
 parts:

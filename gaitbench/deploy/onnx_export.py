@@ -146,7 +146,7 @@ def _expected_outputs(detector: Detector, graph: Graph, signals: FloatArray) -> 
 
 
 def _metadata(detector: Detector, model: OnnxModel) -> dict[str, Any]:
-    """What a user must do before and after the graph. docs/deploy.md explains each key."""
+    """What a user must do before and after the graph. docs/devices.md explains each key."""
     features = detector.features
     sections = features.sections()
     # An output describes the sample this long after the window's last, or for a sequence after the output's place.

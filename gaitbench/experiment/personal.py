@@ -48,7 +48,7 @@ class PersonalScores:
                 _add_adapted(self._point(detector, name, n_strides), way, n_strides, fold.validation, tested)
 
     def content(self) -> list[dict[str, Any]]:
-        """Return the `personal` list of a result, which docs/personal.md describes."""
+        """Return the `personal` list of a result, which docs/reference.md describes."""
         rows = []
         for (way, n_strides), point in self._points.items():
             scores = point.tally.per_subject() if point.wearers else {}

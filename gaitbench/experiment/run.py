@@ -35,7 +35,7 @@ def fit(*overrides: str, config_dir: str | os.PathLike[str] | None = None, **set
     """Train a model, score it on people that it has not seen, and save the detector with its result.
 
     This is the command `gaitbench fit`, except that it prints no scores. With no arguments, it fits a small reservoir
-    on simulated gait. docs/configuration.md explains every key of the config.
+    on simulated gait. docs/reference.md explains every key of the config.
 
     Args:
         *overrides: Changes to the config as `key=value`, written as on the command line: `"data.site=shank"`.

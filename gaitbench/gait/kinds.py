@@ -1,7 +1,7 @@
 """What kind of movement each bout is: walking, running, or something that only passed for steps.
 
 It is judged from how the strides move the sensor, whichever way that is turned, and from the detector's confidence.
-docs/predict.md gives the rules, and the walks that their limits were set on.
+The limits were set with all the public datasets in view, but on simulated buses, thighs and arms.
 """
 
 from collections.abc import Sequence

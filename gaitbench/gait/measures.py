@@ -35,7 +35,7 @@ class _Grouping(NamedTuple):
 
 
 def gait_measures(strides: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
-    """A row of every measure for each group of strides. docs/columns.md defines them.
+    """A row of every measure for each group of strides. docs/reference.md defines them.
 
     Args:
         strides: The strides that are `measured`, each with its `bout`.

@@ -13,7 +13,7 @@ from gaitbench.gait.sensor_events import EventSource, SensorEvents
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GaitTables:
-    """Times are seconds from the first sample of the first sensor. docs/columns.md defines the columns.
+    """Times are seconds from the first sample of the first sensor. docs/reference.md defines the columns.
 
     Attributes:
         events: A row for each event.

@@ -32,7 +32,7 @@ SAME_TIME_REMEDY = (
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """A finished study. docs/columns.md defines the columns.
+    """A finished study. docs/reference.md defines the columns.
 
     Attributes:
         out: The folder that it was written to.

@@ -56,7 +56,7 @@ def test_the_docs_onnx_example_gets_the_detectors_events(cli, tmp_path):
     _, _, err = cli("export", "d.safetensors", "--to", "onnx", "-o", "gait.onnx")
     assert "already exists" in err
 
-    example = re.search(r"```python\n(import json.*?)```", (ROOT / "docs/deploy.md").read_text(), re.DOTALL)[1]
+    example = re.search(r"```python\n(import json.*?)```", (ROOT / "docs/devices.md").read_text(), re.DOTALL)[1]
     variables = {}
     exec(example, variables)
     strikes_s = detector.predict(walk).query("event == 'HS'")["time_s"]

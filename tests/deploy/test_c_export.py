@@ -71,7 +71,7 @@ def test_the_documented_flags_fuse_the_multiply_adds(tmp_path):
 
 def test_the_documented_flags_are_the_measured_ones():
     flags = json.loads((ROOT / "results/device.json").read_text())["flags"]
-    assert f"arm-none-eabi-gcc {flags} " in (ROOT / "docs/deploy.md").read_text(encoding="utf-8")
+    assert f"arm-none-eabi-gcc {flags} " in (ROOT / "docs/devices.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow

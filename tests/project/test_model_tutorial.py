@@ -20,7 +20,7 @@ from tests.support.fits import result_in
 from tests.support.own_models import Dense
 from tests.support.paths import ROOT
 
-PAGE = "docs/own-model.md"
+PAGE = "docs/own-model.md#Tutorial"
 pytestmark = pytest.mark.slow
 
 
@@ -67,7 +67,7 @@ def test_a_published_rows_overrides_give_a_class_the_terms_of_its_track(tmp_path
     monkeypatch.setattr(run, "make_plan", configs.append)
     monkeypatch.setattr(run, "run_plan", lambda *arguments, **options: None)
     names = {"json": json, "Path": Path, "gaitbench": gaitbench, "MyNet": Dense}
-    exec(code_blocks("docs/adding-a-result.md", "python")[0], names)
+    exec(code_blocks("docs/own-model.md#Adding a result", "python")[0], names)
 
     published = names["published"]
     mine = published | {"config": configs[0]}
@@ -79,5 +79,5 @@ def test_a_published_rows_overrides_give_a_class_the_terms_of_its_track(tmp_path
 def test_the_lightning_script_learns(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": __name__}
-    exec(code_blocks("docs/lightning.md", "python")[0], names)
+    exec(code_blocks("docs/own-model.md#Your own Lightning", "python")[0], names)
     assert names["scores"][0]["f1_area"] > 0.5

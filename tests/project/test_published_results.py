@@ -33,7 +33,7 @@ def test_the_published_tables_rebuild_exactly(cli, name, flags):
     assert out == (RESULTS / name).read_text()
 
 
-@pytest.mark.parametrize("suite", [*HEADLINE_SUITES, "personal"])
+@pytest.mark.parametrize("suite", [*HEADLINE_SUITES, "personal", "labs"])
 def test_the_suites_own_pages_rebuild_exactly(cli, suite):
     status, out, err = cli("leaderboard", RESULTS / suite, f"--{suite}", "--format", "md")
     assert status == 0
@@ -49,6 +49,8 @@ def test_the_runs_of_each_headline_table_come_from_one_clean_commit():
             # A track has a table for each dataset, and its untuned runs make another, of curves.
             is_tuned = bool(result["config"].get("tuning", {}).get("values"))
             table = (track(result), result["data"]["name"], is_tuned) if track(result) else suite
+            if suite == "frontier":  # a model can be added to it without running the others again
+                table = (*table, result["config"]["model"]["name"])
             commits_by_table.setdefault(table, set()).add(result["commit"])
     for commits in commits_by_table.values():
         assert len(commits) == 1

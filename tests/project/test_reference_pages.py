@@ -43,7 +43,7 @@ def test_every_column_that_is_written_is_defined(cli, tmp_path):
     written = [*tmp_path.glob("*.csv"), *tmp_path.glob("study/*.csv")]
     assert len(written) == 7
     columns = columns_of([*written, ROOT / "results/leaderboard.csv"]) | set(matching.COLUMNS)
-    assert columns - names_in("docs/columns.md") == set()
+    assert columns - names_in("docs/reference.md#Output columns") == set()
 
 
 def test_the_citation_names_this_version():
@@ -58,7 +58,7 @@ def test_every_public_name_and_argument_is_in_the_python_reference():
     for function in functions + methods:
         names |= set(inspect.signature(function).parameters)
     # `reading` gathers the options of `read`, and is never typed.
-    assert names - names_in("docs/python.md") == {"self", "reading"}
+    assert names - names_in("docs/reference.md#Python") == {"self", "reading"}
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -8,7 +8,10 @@ from tests.support.paths import ROOT
 
 
 def text_of(page):
-    return (ROOT / page).read_text("utf-8")
+    """A page, or with `page.md#Heading` its section of the second level whose heading starts so."""
+    path, _, heading = page.partition("#")
+    text = (ROOT / path).read_text("utf-8")
+    return text.split(f"\n## {heading}")[1].split("\n## ")[0] if heading else text
 
 
 def code_blocks(page, language):

@@ -1,8 +1,15 @@
-"""The tables of the comparison over labs: the choice of a reservoir, and the check of its method."""
+"""The tables of the comparison over labs: its answer, the choice of a reservoir, and the check of its method."""
 
 from statistics import mean
 
-from doc_tables import Rows, read
+from doc_tables import Rows, boards, read
+from gaitbench.leaderboard import labs_answer
+from gaitbench.leaderboard.labs import pooled_tracks
+
+
+def answer() -> str:
+    """The sentences with which the leaderboard's page opens."""
+    return " ".join(labs_answer.answer(pooled_tracks(boards("labs"))))
 
 
 def reservoirs() -> Rows:

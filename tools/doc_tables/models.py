@@ -5,12 +5,11 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from doc_tables import NO_FIGURE, RESULTS, Rows
+from doc_tables import NO_FIGURE, RESULTS, Rows, boards
 from gaitbench.leaderboard import frontier, matched, personal, ranking
-from gaitbench.leaderboard.boards import Board, collect
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.comparisons import Comparison, named_contrasts
-from gaitbench.leaderboard.entrants import mean_f1_area, track_score
+from gaitbench.leaderboard.entrants import track_score
 
 SITES = ("waist", "shank")
 # The papers' five models and our TCN, with the names that the README gives them.
@@ -44,29 +43,10 @@ def headline() -> Rows:
     ]
 
 
-def headline_gaps() -> Rows:
-    """The contrasts that the README discusses. One that is significant is bold."""
-
-    def row(title: str, contrasts: dict[tuple[str, Any], Comparison], key: str | int) -> dict[str, str]:
-        texts = {"The reservoir's lead over the network": title}
-        for site in SITES:
-            contrast = contrasts.get((site, key))
-            text = contrast.texts["difference"] if contrast else NO_FIGURE
-            texts[site.capitalize()] = f"**{text}**" if contrast and contrast.winner else text
-        return texts
-
-    return [
-        row("F1 area, against the TCN", _matched_contrasts(), "live"),
-        row("F1 area, within 2,500 instructions a sample", _frontier_contrasts(), 2500),
-        row("F1 area, within 130,000", _frontier_contrasts(), 130_000),
-        row("error of walking speed in m/s, against the TCN", _matched_contrasts(), "speed"),
-    ]
-
-
 def curves() -> Rows:
     """Each model's points against its time to fit, and its score with one training person."""
     rows = []
-    for board in _boards("matched"):
+    for board in boards("matched"):
         by_axis = matched.curves_of(board)
         for model, points in by_axis.get(matched.FIT_TIME, {}).items():
             if len(points) == 1:  # a ridge, which has no effort to vary
@@ -113,7 +93,7 @@ def one_wearer() -> Rows:
     """The two contrasts of `suite=personal` on each dataset."""
     titles = {"esn_bi/none": "The reservoir's gain", "tcn/fine_tune at 30": "The reservoir less the fine-tuned TCN"}
     rows: dict[str, dict[str, str]] = {}
-    for panel, contrast in personal.named_contrasts(personal.panels(_boards("personal"))):
+    for panel, contrast in personal.named_contrasts(personal.panels(boards("personal"))):
         data = panel.board.data
         measure = f"{panel.measure} of {contrast.signal.key}" if contrast.signal else panel.measure
         row = rows.setdefault(panel.title, {"With 30 strides": f"{data['name']}, {data['site']}: {measure}"})
@@ -149,42 +129,17 @@ def everyday() -> Rows:
     ]
 
 
-def across_datasets() -> Rows:
-    """Chiasson-Poirier's matrix: a row for the data that trains, and a column for the data that is tested."""
-    datasets = ("voisard2023", "manchola2019", "tripod")
-    entrants = {
-        board.entrants[0].result["config"]["split"]["train"]: board.entrants[0] for board in _boards("datasets")
-    }
-    rows = []
-    for trained_on in (*datasets, None):
-        entrant = entrants[trained_on]
-        row = {"F1 area at the foot, trained on": trained_on or "all three"}
-        for dataset in datasets:
-            is_tested = [person.startswith(f"{dataset}/") for person in entrant.runs[0].subjects]
-            row[dataset] = f"{mean_f1_area(entrant.counts[is_tested].sum(axis=0)):.2f}"
-        rows.append(row)
-    return rows
-
-
-@cache
-def _boards(suite: str) -> list[Board]:
-    boards, left_out = collect(RESULTS / suite)
-    if left_out:
-        raise ValueError(f"results/{suite}: a table would leave out {left_out[0]}")
-    return boards
-
-
 @cache
 def _matched_contrasts() -> dict[tuple[str, str], Comparison]:
     """By site and track."""
-    found = named_contrasts(_boards("matched"))
+    found = named_contrasts(boards("matched"))
     return {(contrast.board.data["site"], contrast.board.track): contrast for contrast in found}
 
 
 @cache
 def _frontier_contrasts() -> dict[tuple[str, int], Comparison]:
     """By site and limit on instructions."""
-    found = frontier.contrasts_at_equal_cost(frontier.frontier_boards(_boards("frontier")))
+    found = frontier.contrasts_at_equal_cost(frontier.frontier_boards(boards("frontier")))
     return {(contrast.board.data["site"], limit): contrast for limit, contrast in found}
 
 

@@ -1,5 +1,6 @@
 """The ready detectors' scores on datasets that they never saw."""
 
+from statistics import median
 from typing import Any
 
 from doc_tables import NO_FIGURE, Rows, read
@@ -44,6 +45,17 @@ def patients() -> Rows:
             row[column] = NO_FIGURE if value is None else format(value, spec).replace("%", " %").replace("-", "−")
         rows.append(row)
     return rows
+
+
+def headline() -> Rows:
+    """The README's rows of `patients`, and the time for the slowest day."""
+    keys = ("strikes_250", "slow_strikes_250", "speed_error", "healthy_speed_error", "false_per_hour")
+    titles = [PATIENT_SCORES[key][0] for key in keys]
+    columns = ("Score", "`waist`", "mobgap")
+    rows = [{column: row[column] for column in columns} for row in patients() if row["Score"] in titles]
+    day = max(read("speed.json")["days_s"], key=lambda times: median(times["gaitbench"]))
+    seconds = (f"{median(day[name]):.1f}" for name in ("gaitbench", "mobgap_pipeline"))
+    return [*rows, dict(zip(columns, ("Seconds for a 24-hour file, on two cores", *seconds), strict=True))]
 
 
 def events() -> Rows:

@@ -18,7 +18,7 @@ TimeFactor = Annotated[float, Field(ge=0.25, le=8)]
 class Variation:
     """The widest that each change goes. Every clip draws its amounts afresh, from none up to these.
 
-    A clip is a few seconds cut from a training recording. docs/everyday.md gives the values that the daily models use.
+    A clip is a few seconds cut from a training recording.
 
     Attributes:
         rotation_deg: The standard deviation of a random rotation of the sensor about each axis.
