@@ -15,18 +15,22 @@ CLAIMS = {
     "unresolved": "neither {first} nor {second} is shown to be better",
     "untested": "too few people were tested to rank {first} and {second}",
 }
+NO_VERDICT = "there is no verdict yet, since some of the planned runs are missing."
 
 
 def answer(all_tracks: Sequence[Track]) -> list[str]:
-    """Return a sentence for each primary contrast."""
-    return [_sentence(track) for track in all_tracks if track.is_primary]
+    """Return a sentence for each primary contrast of the plan, also for one that has not been begun."""
+    primary = [track for track in all_tracks if track.is_primary]
+    planned = dict.fromkeys(name for track in primary for name in track.plan["primary"])
+    absent = [name for name in planned if name not in {track.name for track in primary}]
+    return [*map(_sentence, primary), *(f"{name.capitalize()}, {NO_VERDICT}" for name in absent)]
 
 
 def _sentence(track: Track) -> str:
     opening = track.name.capitalize() + (", on SIMULATED gait" if track.result["data"]["simulated"] else "")
     finding = track.contrast()
     if finding is None:
-        return f"{opening}, there is no verdict yet, since some of the planned runs are missing."
+        return f"{opening}, {NO_VERDICT}"
     first, second = _names(track)
     leads = track.leads(*tracks.contrast(track.result))
     measure = track.signal.headline if track.signal else F1_AREA

@@ -80,7 +80,8 @@ def test_the_answer_names_the_better_family_and_the_gap():
     low, high = track.contrast().interval
     assert answer([track]) == [
         f"Live, the network is better than the reservoir: on 40 people, the reservoir's F1 area is {0.8 - gap:.3f} and "
-        f"the network's is 0.800, a gap of {gap:.3f} (97.5 % interval {-high:.3f} to {-low:.3f})."
+        f"the network's is 0.800, a gap of {gap:.3f} (97.5 % interval {-high:.3f} to {-low:.3f}).",
+        "Off, there is no verdict yet, since some of the planned runs are missing.",
     ]
     assert "no verdict yet" in answer(pooled_tracks(boards[1:]))[0]
 

@@ -13,6 +13,7 @@ from gaitbench.leaderboard.labs import Track, forest_rows, pooled
 from gaitbench.leaderboard.names import readable_model
 
 EVERYONE = "Everyone"
+PANEL_WIDTH_IN = 4.2  # one panel, with the names of its rows, fits a phone
 
 
 def shown_tracks(all_tracks: Sequence[Track]) -> Sequence[Track]:
@@ -29,16 +30,17 @@ def forest_figure(all_tracks: Sequence[Track]) -> Figure | None:
         return None
     people = {title: finding.lead.n_people for findings in panels for title, finding in findings.items()}
 
-    figure = Figure(figsize=(3 + 3.2 * len(shown), 1.5 + 0.27 * len(titles)), layout="constrained")
+    figure = Figure(figsize=(PANEL_WIDTH_IN * len(shown), 1.4 + 0.23 * len(titles)), layout="constrained")
     all_axes = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
     # The scale suits the differences themselves. The interval of a handful of people may run off it.
     reach = 1.6 * max(abs(finding.lead.mean) for findings in panels for finding in findings.values())
     for axes, track, findings in zip(all_axes, shown, panels, strict=True):
         _draw_track(axes, track, {titles.index(title): finding for title, finding in findings.items()}, titles)
+        axes.tick_params(labelsize="small")
         axes.set_xlim(np.array([-1, 1]) * max(reach, 3 * EQUIVALENCE_MARGIN))
     all_axes[0].set_yticks(range(len(titles)), [escape_dollars(f"{title}: {people[title]}") for title in titles])
     all_axes[0].set_ylim(len(titles) - 0.3, -0.7)
-    all_axes[0].set_ylabel("Site, lab and number of people")
+    all_axes[0].set_title("Site, lab: people", loc="left", ha="right", x=-0.04, fontsize="small")
     if EVERYONE in titles:
         all_axes[0].get_yticklabels()[titles.index(EVERYONE)].set_fontweight("bold")
     return figure
@@ -62,6 +64,8 @@ def _draw_track(axes: Axes, track: Track, findings: dict[int, Finding], titles: 
         axes.plot(finding.lead.mean, row, color=colour, marker="s" if is_place else "D", markersize=min(size, 7))
     first, second = map(readable_model, tracks.contrast(track.result))
     measure = track.signal.headline.label if track.signal else "F1 area"
-    axes.set_xlabel(escape_dollars(f"Difference of {measure}\n← {second} is better\n{first} is better →"))
+    axes.set_xlabel(
+        escape_dollars(f"Difference of {measure}\n← {second} is better\n{first} is better →"), fontsize="small"
+    )
     axes.set_title(track.title.capitalize().replace("simulated", "SIMULATED"), fontsize="medium", parse_math=False)
     hide_top_and_right(axes)
