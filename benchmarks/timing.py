@@ -77,8 +77,6 @@ def python_process(arguments: Sequence[object], environment: Mapping[str, str] |
 
 def time_and_memory(arguments: Sequence[object]) -> dict[str, float]:
     """Run a fresh Python with `arguments`, and return its `seconds` and its `peak_mb`. This needs Linux or macOS."""
-    # A child's peak starts at its parent's, so start it from a small process.
-    run = python_process(["-c", REPORT_PEAK_MEMORY, sys.executable, *arguments])
-    began_s = time.perf_counter()
-    peak_bytes = int(run().stdout)
-    return {"seconds": round(time.perf_counter() - began_s, 1), "peak_mb": round(peak_bytes / 1e6)}
+    # A child's peak starts at its parent's, so start it from a small process. Watching it slows it, so it runs twice.
+    peak_bytes = int(python_process(["-c", REPORT_PEAK_MEMORY, sys.executable, *arguments])().stdout)
+    return {"seconds": round(once_s(python_process(arguments)), 1), "peak_mb": round(peak_bytes / 1e6)}

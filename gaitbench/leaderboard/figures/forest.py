@@ -33,7 +33,7 @@ def forest_figure(all_tracks: Sequence[Track]) -> Figure | None:
     figure = Figure(figsize=(PANEL_WIDTH_IN * len(shown), 1.4 + 0.23 * len(titles)), layout="constrained")
     all_axes = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
     # The scale suits the differences themselves. The interval of a handful of people may run off it.
-    reach = 1.6 * max(abs(finding.lead.mean) for findings in panels for finding in findings.values())
+    reach = 1.2 * max(abs(finding.lead.mean) for findings in panels for finding in findings.values())
     for axes, track, findings in zip(all_axes, shown, panels, strict=True):
         _draw_track(axes, track, {titles.index(title): finding for title, finding in findings.items()}, titles)
         axes.tick_params(labelsize="small")
@@ -60,8 +60,8 @@ def _draw_track(axes: Axes, track: Track, findings: dict[int, Finding], titles: 
         is_place = "," in titles[row]
         colour = "0.35" if is_place else "black"
         axes.plot(finding.interval or (), [row] * len(finding.interval or ()), color=colour, linewidth=1.2)
-        size = 3 + finding.lead.n_people**0.5 / 2
-        axes.plot(finding.lead.mean, row, color=colour, marker="s" if is_place else "D", markersize=min(size, 7))
+        size = 2 + finding.lead.n_people**0.5 / 4
+        axes.plot(finding.lead.mean, row, color=colour, marker="s" if is_place else "D", markersize=min(size, 4))
     first, second = map(readable_model, tracks.contrast(track.result))
     measure = track.signal.headline.label if track.signal else "F1 area"
     axes.set_xlabel(
