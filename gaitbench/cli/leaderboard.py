@@ -143,7 +143,7 @@ def _write_boards(boards: list["Board"], left_out: list[str], output_format: str
     if options.figure:
         from gaitbench.errors import InputError
         from gaitbench.files import save_figure
-        from gaitbench.leaderboard.figures.one_board import accuracy_against_cost
+        from gaitbench.leaderboard.figures.cost import accuracy_against_cost
 
         figure = accuracy_against_cost(boards[0]) if boards[0].events else None
         if figure is None:

@@ -11,7 +11,8 @@ import pandas as pd
 from gaitbench.axes import MIRRORED
 from gaitbench.data.features import Features, Output, Stretch
 from gaitbench.data.inputs import View
-from gaitbench.detector.movement import MARGIN_S
+from gaitbench.data.resample import RATE_TOLERANCE
+from gaitbench.detector.movement import MARGIN_S, unbroken_stretches
 from gaitbench.errors import InputError, InputWarning
 from gaitbench.models.predictor import Predictor
 from gaitbench.recording import Events, FloatArray, Recording
@@ -157,6 +158,11 @@ class Pipeline:
             warnings.warn(
                 f"{recording.name}: skipped {skipped} part(s) between gaps, shorter than {window}.", InputWarning, 2
             )
+
+    def can_read(self, recording: Recording) -> bool:
+        """Whether `check_lengths` is sure to find a stretch that is long enough, however resampling rounds it."""
+        longest = max((stop - start for start, stop in unbroken_stretches(recording)), default=0)
+        return longest / recording.rate_hz >= (1 + RATE_TOLERANCE) * self.shortest_s
 
     def outputs(self, recordings: Sequence[Recording]) -> list[list[Output]]:
         """For each recording, the model's output over each gap-free stretch. No reference is looked at."""

@@ -6,16 +6,14 @@ from functools import cache
 
 import numpy as np
 
-from gaitbench.data.resample import RATE_TOLERANCE
 from gaitbench.detector.chunks import in_batches
 from gaitbench.detector.file import read_detector
 from gaitbench.detector.find_events import Detection
 from gaitbench.detector.forks import in_forks
-from gaitbench.detector.movement import unbroken_stretches
 from gaitbench.detector.pipeline import Pipeline
 from gaitbench.detector.ready import FOLDER, READY_SPEED
 from gaitbench.errors import InputError, InputWarning
-from gaitbench.recording import FloatArray, IntArray, Recording, sees_both_legs
+from gaitbench.recording import FloatArray, IntArray, sees_both_legs
 from gaitbench.targets.base import times_and_values
 from gaitbench.targets.speed import Speed
 
@@ -61,7 +59,7 @@ def _speeds_mps(pipeline: Pipeline, detection: Detection, walks: list[FloatArray
         detection.body_signals(start_s, walk_s.max() + MARGIN_S)
         for start_s, walk_s in zip(starts_s, walks, strict=True)
     ]
-    readable = [body for body in bodies if _longest_s(body) >= (1 + RATE_TOLERANCE) * pipeline.shortest_s]
+    readable = [body for body in bodies if pipeline.can_read(body)]
     outputs_of = dict(zip(readable, pipeline.outputs(readable), strict=True))
     speeds_mps = []
     for walk_s, start_s, body in zip(walks, starts_s, bodies, strict=True):
@@ -73,10 +71,6 @@ def _speeds_mps(pipeline: Pipeline, detection: Detection, walks: list[FloatArray
         firsts, lasts = np.searchsorted(times_s, walk_s - start_s).T
         speeds_mps.append((totals[lasts] - totals[firsts]) / np.where(lasts > firsts, lasts - firsts, np.nan))
     return np.concatenate(speeds_mps)
-
-
-def _longest_s(body: Recording) -> float:
-    return max((stop - start for start, stop in unbroken_stretches(body)), default=0) / body.rate_hz
 
 
 @cache

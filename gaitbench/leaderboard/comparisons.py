@@ -13,7 +13,7 @@ import numpy as np
 
 from gaitbench.leaderboard import tracks
 from gaitbench.leaderboard.boards import MATCHED, Board, contrasted_signal
-from gaitbench.leaderboard.entrants import Entrant, people_scores, ranked_signal, track_score
+from gaitbench.leaderboard.entrants import Entrant, better_sign, people_scores, ranked_signal, track_score
 from gaitbench.scoring.differences import Difference, mean_difference
 from gaitbench.scoring.signal_kinds import Measure, SignalKind
 
@@ -159,11 +159,6 @@ class Comparison:
             "verdict": self.verdict,
             "fit s": f"{first.fit_cpu_s:.1f}, {second.fit_cpu_s:.1f}",
         }
-
-
-def better_sign(signal: SignalKind | None) -> int:
-    """Return 1 if a higher score is better, as F1 is, and -1 for an error."""
-    return 1 if signal is None or signal.higher_is_better else -1
 
 
 def against_leader(board: Board) -> list[Comparison]:

@@ -109,6 +109,11 @@ def track_score(entrant: Entrant, kind: SignalKind | None) -> float:
     return float(np.nanmean(people_scores(entrant, kind)))
 
 
+def better_sign(kind: SignalKind | None) -> int:
+    """Return 1 if a higher score is better, as F1 is, and -1 for an error."""
+    return 1 if kind is None or kind.higher_is_better else -1
+
+
 def ranked_signal(entrant: Entrant) -> SignalKind | None:
     """Return the kind of signal that ranks an entrant with no events. One with events is ranked by its F1 area."""
     run = entrant.runs[0]
@@ -120,7 +125,7 @@ def rank_score(entrant: Entrant) -> float:
     kind = ranked_signal(entrant)
     if kind is None:
         return entrant.area
-    return track_score(entrant, kind) * (1 if kind.higher_is_better else -1)
+    return better_sign(kind) * track_score(entrant, kind)
 
 
 def group_into_entrants(runs: list[Run]) -> tuple[list[Entrant], list[str]]:

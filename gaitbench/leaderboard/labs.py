@@ -17,8 +17,8 @@ import pandas as pd
 
 from gaitbench.leaderboard import tracks
 from gaitbench.leaderboard.boards import Board, contrasted_signal
-from gaitbench.leaderboard.comparisons import Finding, better_sign
-from gaitbench.leaderboard.entrants import Entrant, people_scores
+from gaitbench.leaderboard.comparisons import Finding
+from gaitbench.leaderboard.entrants import Entrant, better_sign, people_scores
 from gaitbench.scoring.differences import Difference, mean_difference, pooled_difference
 from gaitbench.scoring.events import f1_area, f1_curve
 from gaitbench.scoring.signal_kinds import SignalKind

@@ -7,7 +7,8 @@ import pandas as pd
 
 from gaitbench.leaderboard import comparisons, tracks
 from gaitbench.leaderboard.columns import MISSING
-from gaitbench.leaderboard.comparisons import F1_AREA, Finding, better_sign
+from gaitbench.leaderboard.comparisons import F1_AREA, Finding
+from gaitbench.leaderboard.entrants import better_sign
 from gaitbench.leaderboard.labs import Track, forest_rows, pooled
 
 INCOMPLETE = "incomplete"

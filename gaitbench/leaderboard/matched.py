@@ -13,7 +13,7 @@ from gaitbench.leaderboard import comparisons, ranking, tracks
 from gaitbench.leaderboard.boards import CURVES, KINDS, MATCHED, Board, contrasted_signal, track_title
 from gaitbench.leaderboard.columns import MISSING, cells
 from gaitbench.leaderboard.comparisons import F1_AREA
-from gaitbench.leaderboard.entrants import Entrant, changes, model_name, track_score
+from gaitbench.leaderboard.entrants import Entrant, better_sign, changes, model_name, track_score
 from gaitbench.scoring.signal_kinds import SignalKind
 
 LEGEND = (
@@ -85,8 +85,7 @@ def _track_table(board: Board) -> pd.DataFrame:
     columns["tuning s"] = [f"{_tuning_cpu_s(entrant.result['folds']):.0f}" for entrant in entrants]
     table = pd.DataFrame(columns, index=[entrant.label for entrant in entrants])
 
-    higher_is_better = signal is None or signal.higher_is_better
-    best_first = np.argsort(-scores if higher_is_better else scores, kind="stable")
+    best_first = np.argsort(-better_sign(signal) * scores, kind="stable")
     return table.iloc[best_first]
 
 

@@ -57,7 +57,7 @@ def test_entered_events_stand_beside_a_fit_and_are_marked_everywhere(cli, runs, 
     table = pd.read_csv(io.StringIO(cli("leaderboard", "runs", "--format", "csv").out)).set_index("external")
     assert table.loc[True, ["live", "fit_cpu_s", "trained_parameters", "macs_per_sample"]].isna().all()
     assert table.loc[False, "model"] == "ridge model.reach_s=0.2"
-    monkeypatch.setattr(html, "FIGURES", {"cost": html.one_board.accuracy_against_cost})
+    monkeypatch.setattr(html, "FIGURES", {"cost": html.cost.accuracy_against_cost})
     for form in ("terminal", "md", "latex", "html"):
         text = cli("leaderboard", "runs", "--format", form).out
         assert "(external)" in text

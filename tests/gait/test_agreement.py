@@ -10,7 +10,7 @@ from gaitbench.gait.agreement import Found, reference_pairs
 from gaitbench.scoring.matching import by_event_and_side
 from tests.support.paths import needs
 from tests.support.stepping import analysed, sensor, steps
-from tests.support.walks import load, ready
+from tests.support.walks import load, ready, walk_of
 
 ROWS = steps(1, [1] * 20)
 
@@ -69,3 +69,12 @@ def test_the_ready_foots_double_support_and_swing_agree_with_motion_capture():
     assert pairs.loc["double_support_mean_s", "reference"] == pytest.approx(0.38, abs=0.01)
     assert pairs.loc["double_support_mean_s", "detected"] == pytest.approx(0.38, abs=0.02)
     assert pairs.loc["swing_mean_s", "detected"] == pytest.approx(0.357, abs=0.01)
+
+
+@pytest.mark.slow
+@needs("tripod")
+@pytest.mark.parametrize(("site", "shorter_s"), [("foot", 0.04), ("heel", 0.07)])
+def test_the_ready_foots_swing_is_shorter_than_a_force_plates_by_what_the_docs_say(site, shorter_s):
+    pairs = measure_pairs(ready("foot"), [walk_of("tripod", site, seconds=60)]).set_index("measure")
+    reference_s, detected_s = pairs.loc["swing_mean_s", ["reference", "detected"]]
+    assert reference_s - detected_s == pytest.approx(shorter_s, abs=0.015)

@@ -13,6 +13,7 @@ NO_FIGURE = "–"
 
 # Each row holds the text of its cells, by the title of the column.
 Rows = list[dict[str, str]]
+Result = dict[str, Any]
 
 
 def read(pattern: str) -> Any:
@@ -21,6 +22,12 @@ def read(pattern: str) -> Any:
     if len(paths) != 1:
         raise ValueError(f"results/{pattern}: {len(paths)} files match, and a table needs exactly one.")
     return json.loads(paths[0].read_text(encoding="utf-8"))
+
+
+@cache
+def results(suite: str) -> list[Result]:
+    """Return the content of each result file of a published suite."""
+    return [json.loads(path.read_text(encoding="utf-8")) for path in sorted(RESULTS.glob(f"{suite}/*/result.json"))]
 
 
 @cache

@@ -1,16 +1,16 @@
 """The tables that compare models, from the published suites."""
 
-import json
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from doc_tables import NO_FIGURE, RESULTS, Rows, boards
+from doc_tables import NO_FIGURE, Result, Rows, boards, results
 from gaitbench.leaderboard import frontier, matched, personal, ranking
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.comparisons import Comparison, named_contrasts
-from gaitbench.leaderboard.entrants import track_score
+from gaitbench.leaderboard.entrants import better_sign, track_score
 
+STUDIES = ("labs", "matched", "frontier", "personal", "everyday")
 SITES = ("waist", "shank")
 # The papers' five models and our TCN, with the names that the README gives them.
 HEADLINE_MODELS = {
@@ -22,6 +22,29 @@ HEADLINE_MODELS = {
     "tcn_causal": "TCN (ours)",
 }
 EVERYDAY_MODELS = ("tcn_daily", "esn_daily", "tcn_live", "esn_daily_live", "mobgap")
+
+
+def studies() -> Rows:
+    """The size of each study. Its time is that of every fold's fit, with the trials that tuned it."""
+    rows = []
+    for suite in STUDIES:
+        # The seeds of a model share their trials, and the best trial is the first seed's fit. Each counts once.
+        fits = {
+            (result["config"]["model"]["name"], number, fit["fit_cpu_s"])
+            for result in results(suite)
+            for number, fold in enumerate(result["folds"])
+            for fit in (fold, *fold.get("trials", []))
+        }
+        seconds = sum(cpu_s for *_, cpu_s in fits)
+        rows.append(
+            {
+                "Suite": f"`{suite}`",
+                "Cells": str(len(results(suite))),
+                "CPU hours of fitting": f"{seconds / 3600:.1f}",
+                "All its figures": f"[`{suite}.md`](../results/{suite}.md)",
+            }
+        )
+    return rows
 
 
 def headline() -> Rows:
@@ -103,15 +126,15 @@ def one_wearer() -> Rows:
 
 def everyday() -> Rows:
     """The main conditions at the waist."""
-    results = {}
-    for path in RESULTS.glob("everyday/*-waist-*/result.json"):
-        result = json.loads(path.read_text(encoding="utf-8"))
+    by_model = {}
+    for result in results("everyday"):
         model = result["config"]["model"]
-        if model.get("walking") != "regular":  # mobgap is shown with its settings for impaired walking
-            results[model["name"]] = result
+        # mobgap is shown with its settings for impaired walking.
+        if result["data"]["site"] == "waist" and model.get("walking") != "regular":
+            by_model[model["name"]] = result
 
     def row(title: str, text_of: Callable[..., str], *arguments: str) -> dict[str, str]:
-        texts = {f"`{model}`": text_of(results[model], *arguments) for model in EVERYDAY_MODELS}
+        texts = {f"`{model}`": text_of(by_model[model], *arguments) for model in EVERYDAY_MODELS}
         return {"Heel strikes, on people not trained on": title, **texts}
 
     healthy = ("voisard2023", "healthy")
@@ -147,24 +170,24 @@ def _signal_scores(title: str, contrast: Comparison) -> Rows:
     """One row, with a column for each model of the contrast's track. The best comes first."""
     assert contrast.signal is not None
     scores = {entrant.label: track_score(entrant, contrast.signal) for entrant in contrast.board.entrants}
-    best_first = sorted(scores, key=scores.__getitem__, reverse=contrast.signal.higher_is_better)
+    best_first = sorted(scores, key=lambda model: -better_sign(contrast.signal) * scores[model])
     return [{"Mean over people": title} | {f"`{model}`": f"{scores[model]:.3f}" for model in best_first}]
 
 
-def _condition(result: dict[str, Any], dataset: str, name: str) -> dict[str, Any]:
+def _condition(result: Result, dataset: str, name: str) -> dict[str, Any]:
     (condition,) = (row for row in result["conditions"] if (row["dataset"], row["name"]) == (dataset, name))
     return condition
 
 
-def _f1(result: dict[str, Any], dataset: str, name: str, event: str, score: str) -> str:
+def _f1(result: Result, dataset: str, name: str, event: str, score: str) -> str:
     condition = _condition(result, dataset, name)
     return f"{condition[event][score]:.3f}" if event in condition else NO_FIGURE
 
 
-def _false_strikes(result: dict[str, Any]) -> str:
+def _false_strikes(result: Result) -> str:
     return f"{_condition(result, 'hapt', 'all rest')['false_per_hour']:.0f}"
 
 
-def _strike_rates(result: dict[str, Any]) -> str:
+def _strike_rates(result: Result) -> str:
     rates = [_condition(result, "hapt", name)["per_minute"] for name in ("walking", "upstairs", "downstairs")]
     return " / ".join(f"{rate:.0f}" for rate in rates)

@@ -1,18 +1,13 @@
 """Each paper's claims, beside the figures of the suites that repeat them."""
 
-import json
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from statistics import mean, median
-from typing import Any
 
 import numpy as np
 
-from doc_tables import NO_FIGURE, RESULTS, Rows, boards, read
+from doc_tables import NO_FIGURE, Result, Rows, boards, read, results
 from gaitbench.leaderboard.entrants import mean_f1_area
-from gaitbench.scoring.events import f1_area
 
-Result = dict[str, Any]
 MAIN_EVENTS = ("HS", "TO")
 FIVE_EVENTS = ("HS", "HP", "FF", "TP", "TO")
 ZONES = ("mae_cycle", "mae_10_18", "mae_44_52")
@@ -182,12 +177,12 @@ def havashinezhadian() -> Rows:
 def vu() -> Rows:
     """Our results hold the squared error in squared percent, and the paper in squared cycles."""
 
-    def errors(results: Sequence[Result]) -> str:
-        mae, mse = (mean(result["scores"]["percent"][key] for result in results) for key in ("mae", "mse"))
+    def errors(runs: Sequence[Result]) -> str:
+        mae, mse = (mean(result["scores"]["percent"][key] for result in runs) for key in ("mae", "mse"))
         return f"{mae:.1f}, {mse / 100**2:.4f}"
 
-    def circular(results: Iterable[Result]) -> str:
-        return _listed((result["scores"]["percent"]["circular_mae"] for result in results), ".1f")
+    def circular(runs: Iterable[Result]) -> str:
+        return _listed((result["scores"]["percent"]["circular_mae"] for result in runs), ".1f")
 
     sawtooth, sincos = (_run("percent", f"split.m=132 target.coding={coding}") for coding in ("sawtooth", "sincos"))
     forecasts = [_run("percent", f"model.horizon={steps}") for steps in (1, 10, 30)]
@@ -206,7 +201,7 @@ def arshad() -> Rows:
 
     def accuracies(models: str, samples: int = 1) -> list[float]:
         seeds = [_runs("standard", f"data.site=waist model={model}") for model in models.split()]
-        return [mean(_accuracy(result, samples) for result in results) for results in seeds]
+        return [mean(_accuracy(result, samples) for result in runs) for runs in seeds]
 
     def by_channels(*channel_sets: str) -> str:
         return " / ".join(
@@ -281,14 +276,9 @@ def _claims(*rows: tuple[str, str, str]) -> Rows:
     return [{"Measure": what, "In the paper": paper or NO_FIGURE, "Here": here} for what, paper, here in rows]
 
 
-@cache
-def _results(suite: str) -> list[Result]:
-    return [json.loads(path.read_text(encoding="utf-8")) for path in sorted(RESULTS.glob(f"{suite}/*/result.json"))]
-
-
 def _runs(suite: str, overrides: str) -> list[Result]:
     """A suite's results that have all these overrides."""
-    return [result for result in _results(suite) if set(overrides.split()) <= set(result["overrides"])]
+    return [result for result in results(suite) if set(overrides.split()) <= set(result["overrides"])]
 
 
 def _run(suite: str, overrides: str) -> Result:
@@ -311,7 +301,7 @@ def _area(result: Result, events: Sequence[str] = MAIN_EVENTS) -> float:
 
 def _area_of(result: Result, people: Sequence[str]) -> float:
     counts = [[result["subjects"][person][event]["counts"] for event in MAIN_EVENTS] for person in people]
-    return float(f1_area(np.sum(counts, axis=0)).mean())
+    return float(mean_f1_area(np.sum(counts, axis=0, keepdims=True)))
 
 
 def _f1s(result: Result, events: Sequence[str] = MAIN_EVENTS) -> str:

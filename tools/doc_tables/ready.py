@@ -1,5 +1,6 @@
 """The ready detectors' scores on datasets that they never saw."""
 
+from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Any
 
@@ -36,26 +37,16 @@ PATIENT_SCORES = {
 
 def patients() -> Rows:
     """The waist detectors beside mobgap, on test people."""
-    scores = read("patients.json")["scores"]
-    rows = []
-    for key, (title, spec) in PATIENT_SCORES.items():
-        row = {"Score": title}
-        for name, column in {"waist": "`waist`", "waist-live": "`waist-live`", "mobgap": "mobgap"}.items():
-            value = scores[name].get(key)
-            row[column] = NO_FIGURE if value is None else format(value, spec).replace("%", " %").replace("-", "−")
-        rows.append(row)
-    return rows
+    return _patient_rows(PATIENT_SCORES, ("waist", "waist-live", "mobgap"))
 
 
 def headline() -> Rows:
     """The README's rows of `patients`, and the time for the slowest day."""
     keys = ("strikes_250", "slow_strikes_250", "speed_error", "healthy_speed_error", "false_per_hour")
-    titles = [PATIENT_SCORES[key][0] for key in keys]
-    columns = ("Score", "`waist`", "mobgap")
-    rows = [{column: row[column] for column in columns} for row in patients() if row["Score"] in titles]
+    rows = _patient_rows(keys, ("waist", "mobgap"))
     day = max(read("speed.json")["days_s"], key=lambda times: median(times["gaitbench"]))
     seconds = (f"{median(day[name]):.1f}" for name in ("gaitbench", "mobgap_pipeline"))
-    return [*rows, dict(zip(columns, ("Seconds for a 24-hour file, on two cores", *seconds), strict=True))]
+    return [*rows, dict(zip(rows[0], ("Seconds for a 24-hour file, on two cores", *seconds), strict=True))]
 
 
 def events() -> Rows:
@@ -92,6 +83,20 @@ def cadence() -> Rows:
                     "mobgap's cadence": _bias_and_limits(mobgap, "+.1f") if mobgap else NO_FIGURE,
                 }
             )
+    return rows
+
+
+def _patient_rows(keys: Iterable[str], detectors: Sequence[str]) -> Rows:
+    scores = read("patients.json")["scores"]
+    rows = []
+    for key in keys:
+        title, spec = PATIENT_SCORES[key]
+        row = {"Score": title}
+        for name in detectors:
+            value = scores[name].get(key)
+            text = NO_FIGURE if value is None else format(value, spec).replace("%", " %").replace("-", "−")
+            row[name if name == "mobgap" else f"`{name}`"] = text
+        rows.append(row)
     return rows
 
 

@@ -9,7 +9,7 @@ from gaitbench.leaderboard import columns, comparisons, frontier, labs_page, ran
 from gaitbench.leaderboard.answers import NEARLY_AS_GOOD, answers
 from gaitbench.leaderboard.boards import CURVES, Board, kinds_among, track_title
 from gaitbench.leaderboard.columns import DEFINITIONS
-from gaitbench.leaderboard.figures import one_board
+from gaitbench.leaderboard.figures import cost, one_board
 from gaitbench.leaderboard.figures.answers import answer_figure
 from gaitbench.leaderboard.figures.forest import forest_figure, shown_tracks
 from gaitbench.leaderboard.figures.frontier import frontier_figure
@@ -23,7 +23,7 @@ from gaitbench.pages import html_template, image_source
 # The figures below each board, by caption.
 FIGURES = {
     "F1 against tolerance, for the first ten": one_board.tolerance_curves,
-    "Accuracy against cost": one_board.accuracy_against_cost,
+    "Accuracy against cost": cost.accuracy_against_cost,
     "Spread over people": one_board.subject_spread,
     "Bland-Altman plots of stance time, with bias and 95 % limits": one_board.bland_altman,
 }

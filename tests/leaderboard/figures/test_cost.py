@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gaitbench.leaderboard.figures.one_board import cost_figure
+from gaitbench.leaderboard.figures.cost import Point, cost_figure
 
 
 @pytest.mark.parametrize(("n_crowded", "names_a_panel"), [(3, [5]), (12, [2, 12])])
@@ -13,7 +13,7 @@ def test_only_a_crowd_gets_a_close_up_and_each_entrant_is_named_once(n_crowded, 
     points = np.vstack([crowd, far_off])
     names = [f"model_{number}" for number in range(len(points))]
 
-    figure = cost_figure(points, np.zeros(len(points), bool), np.full(len(points), "0.5"), names)
+    figure = cost_figure([Point(name, *point, False, "0.5") for name, point in zip(names, points, strict=True)])
 
     all_written = []
     for axes, expected_count in zip(figure.axes, names_a_panel, strict=True):
