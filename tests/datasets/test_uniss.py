@@ -7,6 +7,7 @@ from scipy.ndimage import uniform_filter1d
 
 from tests.support.loaded_datasets import load
 from tests.support.paths import DATA, needs
+from tests.support.walks import ready
 
 pytestmark = needs("uniss")
 
@@ -46,3 +47,15 @@ def test_the_mask_holds_every_labelled_strike_and_no_swing_without_one():
         trusted_s = swing_ends_s[shank.trusted(swing_ends_s)]
         assert len(trusted_s) == len(strikes_s)
         assert len(swing_ends_s) > 1.5 * len(strikes_s)
+
+
+@pytest.mark.slow
+def test_a_detector_that_never_saw_them_finds_each_patients_strikes_on_the_labelled_leg():
+    patients = [waist for waist in load("uniss", "data.site=waist", "data.aligned=true") if waist.group != "healthy"]
+    assert len(patients) >= 4
+    for waist in patients:
+        strikes = ready("waist").detect(waist.without_reference()).events.query("event == 'HS'")
+        for side, found in strikes.groupby("side"):
+            errors_s = np.abs(waist.events["HS", side][:, None] - found["time_s"].to_numpy()).min(axis=1)
+            assert np.mean(errors_s < 0.065) > 0.9, (waist.name, side)
+        assert set(strikes["side"]) == {"left", "right"}
