@@ -167,7 +167,7 @@ def forest_rows(track: Track) -> dict[str, pd.DataFrame]:
         is_circular = track.boards[Place(lab, site)][1].data["circular"]
         found[f"{site}, {lab}, {'patients' if is_patient else HEALTHY}{' (circular)' * is_circular}"] = rows
     if track.is_whole(leads):
-        pools = {
+        pools = {f"all at the {site}": rows for site, rows in leads.groupby("site", sort=False)} | {
             "all healthy people": leads[~leads["is_patient"]],
             "all patients": leads[leads["is_patient"]],
             "labs that chose nothing": leads[~leads["lab"].isin(track.plan["chosen_on"])],

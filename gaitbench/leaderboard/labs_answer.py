@@ -1,10 +1,11 @@
 """The answer of the primary contrasts, in words."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from gaitbench.experiment.result_format import family_of
 from gaitbench.leaderboard import tracks
-from gaitbench.leaderboard.comparisons import ALPHA, F1_AREA
+from gaitbench.leaderboard.comparisons import ALPHA, F1_AREA, Finding
 from gaitbench.leaderboard.labs import Track, pooled
 from gaitbench.leaderboard.names import readable_model
 
@@ -19,11 +20,14 @@ NO_VERDICT = "there is no verdict yet, since some of the planned runs are missin
 
 
 def answer(all_tracks: Sequence[Track]) -> list[str]:
-    """Return a sentence for each primary contrast of the plan, also for one that has not been begun."""
+    """Return a sentence for each primary contrast of the plan, and once all have a verdict, one on their sites."""
     primary = [track for track in all_tracks if track.is_primary]
     planned = dict.fromkeys(name for track in primary for name in track.plan["primary"])
     absent = [name for name in planned if name not in {track.name for track in primary}]
-    return [*map(_sentence, primary), *(f"{name.capitalize()}, {NO_VERDICT}" for name in absent)]
+    sentences = [*map(_sentence, primary), *(f"{name.capitalize()}, {NO_VERDICT}" for name in absent)]
+    if absent or not all(track.contrast() for track in primary):
+        return sentences
+    return sentences + _choice(primary)
 
 
 def _sentence(track: Track) -> str:
@@ -45,6 +49,32 @@ def _sentence(track: Track) -> str:
     low, high = sorted(sign * end for end in finding.interval)
     level = 100 - 100 * ALPHA / finding.n_tests
     return f"{sentence}, a gap of {sign * finding.lead.mean:.3f} ({level:.3g} % interval {low:z.3f} to {high:z.3f})."
+
+
+def _choice(primary: Sequence[Track]) -> list[str]:
+    """Say at which sites the first model is a fair choice, if the tracks share that model and have several sites."""
+    firsts = {_names(track)[0] for track in primary}
+    outcomes: dict[str, dict[str, str]] = defaultdict(dict)  # by site and track
+    for track in primary:
+        for site, leads in track.leads(*tracks.contrast(track.result)).groupby("site", sort=False):
+            outcomes[str(site)][track.name] = Finding(pooled(leads), track.signal).outcome
+    if len(firsts) != 1 or len(outcomes) < 2:
+        return []
+
+    def where(outcome: str) -> str:
+        places = []
+        for site, by_track in outcomes.items():
+            names = [name for name in by_track if by_track[name] == outcome]
+            if names:
+                places.append(f"at the {site}" + ("" if len(names) == len(by_track) else f" when {' or '.join(names)}"))
+        return " and ".join(places) or "nowhere"
+
+    fair = [f"the {site}" for site, by_track in outcomes.items() if not {"behind", "untested"} & {*by_track.values()}]
+    choice = f"a fair choice {'only ' * (len(fair) < len(outcomes))}at {' or '.join(fair)}"
+    return [
+        f"Site by site, which is a secondary test, {firsts.pop()} is shown to be better {where('ahead')}, and worse "
+        f"{where('behind')}, so it is {choice if fair else 'at no site a safe choice'}."
+    ]
 
 
 def _names(track: Track) -> list[str]:

@@ -23,10 +23,11 @@ LEADS = {
 }
 
 
-def lab_board(place, draw, areas, *, split="kfold", plan=PLAN, finished="2000"):
+def lab_board(place, draw, areas, *, split="kfold", plan=PLAN, track="live", finished="2000"):
     """Every second person is a patient."""
     lab, site = place.split("/")
     config = TRACK | {"labs": plan, "split": {"name": split, "draw": draw}, "data": {"name": lab}}
+    config["matched"] = TRACK["matched"] | {"track": track}
     entrants = []
     for model, its_areas in areas.items():
         one = entrant(model, its_areas, config=config, data={"site": site, "circular": False})
@@ -86,6 +87,33 @@ def test_the_answer_names_the_better_family_and_the_gap():
     assert "no verdict yet" in answer(pooled_tracks(boards[1:]))[0]
 
 
+@pytest.mark.parametrize(
+    ("live", "off", "ending"),
+    [
+        ((-0.1, 0), (-0.1, 0), "better nowhere, and worse at the waist, so it is a fair choice only at the foot."),
+        (
+            (0, 0.1),
+            (0, 0),
+            "at the foot when live, and worse nowhere, so it is a fair choice at the waist or the foot.",
+        ),
+        ((-0.1, 0), (-0.1, -0.1), "worse at the waist and at the foot when off, so it is at no site a safe choice."),
+    ],
+)
+def test_the_third_sentence_says_at_which_sites_the_reservoir_is_a_fair_choice(live, off, ending):
+    plan = PLAN | {"pooled": ["big/waist", "small/foot"], "draws": 1}
+    scatter = np.tile([-0.02, 0.02], 4)
+    boards = []
+    for track, leads in {"live": live, "off": off}.items():
+        for place, lead in zip(plan["pooled"], leads, strict=True):
+            one = lab_board(place, 1, {"esn": 0.8 + lead + scatter, "tcn": np.full(8, 0.8)}, plan=plan, track=track)
+            one.entrants[0].result["family"], one.entrants[1].result["family"] = "reservoir", "network"
+            boards.append(one)
+    _, _, third = answer(pooled_tracks(boards))
+    assert third.startswith("Site by site, which is a secondary test, the reservoir is shown to be better")
+    assert third.endswith(ending)
+    assert len(answer(pooled_tracks(boards[:-1]))) == 2
+
+
 def test_what_else_is_in_the_folder_changes_no_verdict():
     (alone,) = pooled_tracks(within())
     flattering = {"esn": np.full(36, 0.99), "tcn": np.full(36, 0.5)}
@@ -106,6 +134,7 @@ def test_the_forest_has_patients_apart_and_ends_with_everyone():
     (axes,) = forest_figure([track]).axes
     labels = [label.get_text() for label in axes.get_yticklabels()]
     assert labels[:2] == ["waist, big, healthy: 18", "waist, big, patients: 18"]
+    assert labels[-5:-3] == ["all at the waist: 40", "all at the foot: 4"]
     assert labels[-3:] == ["all healthy people: 20", "all patients: 20", "Everyone: 40"]
     assert axes.lines[-1].get_xdata() == pytest.approx([track.contrast().lead.mean])
 
