@@ -70,10 +70,11 @@ def _choice(primary: Sequence[Track]) -> list[str]:
         return " and ".join(places) or "nowhere"
 
     fair = [f"the {site}" for site, by_track in outcomes.items() if not {"behind", "untested"} & {*by_track.values()}]
-    choice = f"a fair choice {'only ' * (len(fair) < len(outcomes))}at {' or '.join(fair)}"
+    only = "only " if len(fair) < len(outcomes) else ""
+    choice = f"a fair choice {only}at {' or '.join(fair)}" if fair else "at no site a safe choice"
     return [
         f"Site by site, which is a secondary test, {firsts.pop()} is shown to be better {where('ahead')}, and worse "
-        f"{where('behind')}, so it is {choice if fair else 'at no site a safe choice'}."
+        f"{where('behind')}, so it is {choice}."
     ]
 
 
