@@ -63,3 +63,11 @@ def test_a_real_swing_is_the_time_with_no_force():
     walk = walk_of("tripod", "foot", seconds=30)
     unloaded_s = np.median(np.diff(runs(walk.force["left"][:, 0] == 0))) / walk.rate_hz
     assert swing_s(*contact_times_s(walk, *detected(walk))) == pytest.approx(unloaded_s, abs=0.015)
+
+
+@pytest.mark.slow
+@needs("manchola2019")
+def test_a_real_swing_is_usually_a_little_shorter_than_that_of_foot_switches():
+    walks = load("data=manchola2019", "data.group=healthy")
+    errors_s = [swing_s(*contact_times_s(walk, *detected(walk))) - swing_s(*events_of(walk)) for walk in walks]
+    assert np.median(errors_s) == pytest.approx(-0.03, abs=0.01)
