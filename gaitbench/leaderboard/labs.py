@@ -115,13 +115,23 @@ class Track:
         both = self.scores(first).rename(columns={"score": "first"}).merge(seconds, on=keys)
         return both.assign(lead=better_sign(self.signal) * (both["first"] - both["second"]))
 
+    @cached_property
+    def contrast_leads(self) -> pd.DataFrame:
+        """The `leads` of the two models that the plan names."""
+        return self.leads(*tracks.contrast(self.result))
+
+    @property
+    def site_leads(self) -> dict[str, pd.DataFrame]:
+        """The same, for each site."""
+        return {str(site): rows for site, rows in self.contrast_leads.groupby("site", sort=False)}
+
     def is_whole(self, rows: pd.DataFrame) -> bool:
         """Whether such rows cover every place of the plan."""
         return set(self.boards) == set(zip(rows["lab"], rows["site"], strict=True))
 
     def contrast(self) -> Finding | None:
         """The pooled contrast that the plan names, or None if a part of it is missing."""
-        leads = self.leads(*tracks.contrast(self.result))
+        leads = self.contrast_leads
         n_tests = len(self.plan["primary"]) if self.is_primary else 1
         return Finding(pooled(leads), self.signal, n_tests) if self.is_whole(leads) else None
 
@@ -161,13 +171,13 @@ def pooled(rows: pd.DataFrame, column: str = "lead") -> Difference:
 
 def forest_rows(track: Track) -> dict[str, pd.DataFrame]:
     """The `leads` of the track's contrast, by each row's title: the places, with patients apart, and then the pools."""
-    leads = track.leads(*tracks.contrast(track.result))
+    leads = track.contrast_leads
     found = {}
     for (lab, site, is_patient), rows in leads.groupby(["lab", "site", "is_patient"], sort=False):
         is_circular = track.boards[Place(lab, site)][1].data["circular"]
         found[f"{site}, {lab}, {'patients' if is_patient else HEALTHY}{' (circular)' * is_circular}"] = rows
     if track.is_whole(leads):
-        pools = {f"all at the {site}": rows for site, rows in leads.groupby("site", sort=False)} | {
+        pools = {f"all at the {site}": rows for site, rows in track.site_leads.items()} | {
             "all healthy people": leads[~leads["is_patient"]],
             "all patients": leads[leads["is_patient"]],
             "labs that chose nothing": leads[~leads["lab"].isin(track.plan["chosen_on"])],

@@ -36,7 +36,7 @@ def _sentence(track: Track) -> str:
     if finding is None:
         return f"{opening}, {NO_VERDICT}"
     first, second = _names(track)
-    leads = track.leads(*tracks.contrast(track.result))
+    leads = track.contrast_leads
     measure = track.signal.headline if track.signal else F1_AREA
     sentence = (
         f"{opening}, {CLAIMS[finding.outcome].format(first=first, second=second)}: on {finding.lead.n_people} people, "
@@ -56,8 +56,8 @@ def _choice(primary: Sequence[Track]) -> list[str]:
     firsts = {_names(track)[0] for track in primary}
     outcomes: dict[str, dict[str, str]] = defaultdict(dict)  # by site and track
     for track in primary:
-        for site, leads in track.leads(*tracks.contrast(track.result)).groupby("site", sort=False):
-            outcomes[str(site)][track.name] = Finding(pooled(leads), track.signal).outcome
+        for site, leads in track.site_leads.items():
+            outcomes[site][track.name] = Finding(pooled(leads), track.signal).outcome
     if len(firsts) != 1 or len(outcomes) < 2:
         return []
 
@@ -71,10 +71,10 @@ def _choice(primary: Sequence[Track]) -> list[str]:
 
     fair = [f"the {site}" for site, by_track in outcomes.items() if not {"behind", "untested"} & {*by_track.values()}]
     only = "only " if len(fair) < len(outcomes) else ""
-    choice = f"a fair choice {only}at {' or '.join(fair)}" if fair else "at no site a safe choice"
+    choice = f"may be a fair choice {only}at {' or '.join(fair)}" if fair else "is at no site a safe choice"
     return [
-        f"Site by site, which is a secondary test, {firsts.pop()} is shown to be better {where('ahead')}, and worse "
-        f"{where('behind')}, so it is {choice}."
+        f"Site by site, which was no planned test, {firsts.pop()} is shown to be better {where('ahead')}, and worse "
+        f"{where('behind')}, so it {choice}."
     ]
 
 

@@ -38,7 +38,7 @@ def contrasts_table(all_tracks: Sequence[Track]) -> pd.DataFrame:
         names = tracks.contrast(track.result)
         row = {"role": "primary" if track.is_primary else "secondary", "contrast": " against ".join(names)}
         finding = track.contrast()
-        rows.append(row | (_texts(finding, track.leads(*names), names) if finding else {"verdict": INCOMPLETE}))
+        rows.append(row | (_texts(finding, track.contrast_leads, names) if finding else {"verdict": INCOMPLETE}))
     return pd.DataFrame(rows, [track.title for track in all_tracks])
 
 

@@ -90,11 +90,11 @@ def test_the_answer_names_the_better_family_and_the_gap():
 @pytest.mark.parametrize(
     ("live", "off", "ending"),
     [
-        ((-0.1, 0), (-0.1, 0), "better nowhere, and worse at the waist, so it is a fair choice only at the foot."),
+        ((-0.1, 0), (-0.1, 0), "better nowhere, and worse at the waist, so it may be a fair choice only at the foot."),
         (
             (0, 0.1),
             (0, 0),
-            "at the foot when live, and worse nowhere, so it is a fair choice at the waist or the foot.",
+            "at the foot when live, and worse nowhere, so it may be a fair choice at the waist or the foot.",
         ),
         ((-0.1, 0), (-0.1, -0.1), "worse at the waist and at the foot when off, so it is at no site a safe choice."),
     ],
@@ -109,7 +109,7 @@ def test_the_third_sentence_says_at_which_sites_the_reservoir_is_a_fair_choice(l
             one.entrants[0].result["family"], one.entrants[1].result["family"] = "reservoir", "network"
             boards.append(one)
     _, _, third = answer(pooled_tracks(boards))
-    assert third.startswith("Site by site, which is a secondary test, the reservoir is shown to be better")
+    assert third.startswith("Site by site, which was no planned test, the reservoir is shown to be better")
     assert third.endswith(ending)
     assert len(answer(pooled_tracks(boards[:-1]))) == 2
 
