@@ -129,6 +129,25 @@ class Track:
         """Whether such rows cover every place of the plan."""
         return set(self.boards) == set(zip(rows["lab"], rows["site"], strict=True))
 
+    def at(self, site: str) -> "Track":
+        """The part of the track that is at one site."""
+        return Track(self.result, {place: draws for place, draws in self.boards.items() if place.site == site})
+
+    def ranking(self) -> dict[str, float]:
+        """The pooled score of each model that has all its cells, with the best first."""
+        whole = [model for model in self.models if self.is_whole(self.scores(model))]
+        means = {model: pooled(self.scores(model), "score").mean for model in whole}
+        return dict(sorted(means.items(), key=lambda item: -better_sign(self.signal) * item[1]))
+
+    def multiply_adds(self, model: str) -> int | None:
+        """The most that a model takes for a sample at any place, or None if they cannot be counted."""
+        counts = [one.cost["macs_per_sample"] for place in self.boards for one in self.entrants(model, place)]
+        return None if None in counts else max(counts)
+
+    def fit_cpu_s(self, model: str) -> float:
+        """A model's median time to fit a fold."""
+        return float(np.median([one.fit_cpu_s for place in self.boards for one in self.entrants(model, place)]))
+
     def contrast(self) -> Finding | None:
         """The pooled contrast that the plan names, or None if a part of it is missing."""
         leads = self.contrast_leads

@@ -2,29 +2,36 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from gaitbench.leaderboard import comparisons, tracks
+from gaitbench.leaderboard.answers import NEARLY_AS_GOOD
 from gaitbench.leaderboard.columns import MISSING
 from gaitbench.leaderboard.comparisons import F1_AREA, Finding
 from gaitbench.leaderboard.entrants import better_sign
 from gaitbench.leaderboard.labs import Track, forest_rows, pooled
+from gaitbench.leaderboard.names import readable_model
 
 INCOMPLETE = "incomplete"
+SITES_TITLE = "The best model at each site"
 LEGEND = (
     "Only the model differs within a track. Within labs, a model learns from other people of the same lab. Across "
     "labs it learns from the other labs, and its events are moved by its usual error in the tested lab's other people. "
     f"{comparisons.METHOD} Labs are pooled with the square roots of their numbers of people as weights. The primary "
     "contrasts share the 5 % risk, so their intervals are wider and their p is corrected. All else is secondary, and "
     "is not corrected. Across labs each lab has one fit, whose luck the interval cannot show. Bout MAE is the error of "
-    "speed in m/s. A model is 'incomplete' until it has every lab and draw of the plan."
+    "speed in m/s, and multiply-adds are for each sample. A model is 'incomplete' until it has every lab and draw of "
+    "the plan."
 )
 
 
 def grids(all_tracks: Sequence[Track]) -> list[tuple[str, pd.DataFrame]]:
     """Return the title and the text of each table on the page."""
-    tables = [("The contrasts", contrasts_table(all_tracks)), ("A change of lab", change_of_lab_table(all_tracks))]
+    tables = [
+        ("The contrasts", contrasts_table(all_tracks)),
+        (SITES_TITLE, sites_table(all_tracks)),
+        ("A change of lab", change_of_lab_table(all_tracks)),
+    ]
     for track in all_tracks:
         tables.append((f"{track.title}: every model", models_table(track)))
         tables.append((f"{track.title}: the contrast in each lab", _places_table(track)))
@@ -42,27 +49,38 @@ def contrasts_table(all_tracks: Sequence[Track]) -> pd.DataFrame:
     return pd.DataFrame(rows, [track.title for track in all_tracks])
 
 
+def advising(all_tracks: Sequence[Track]) -> list[Track]:
+    """Return the tracks that can say which model finds events best: the primary ones that have their verdict."""
+    return [track for track in all_tracks if track.is_primary and not track.signal and track.contrast()]
+
+
+def sites_table(all_tracks: Sequence[Track]) -> pd.DataFrame:
+    """Return a row for each site of each `advising` track: its best model, the next, and a cheaper one."""
+    rows = {
+        f"{site}, {track.title.replace(', within labs', '')}": _choices(track.at(site))
+        for track in advising(all_tracks)
+        for site in track.site_leads
+    }
+    return pd.DataFrame(rows.values(), list(rows))
+
+
 def models_table(track: Track) -> pd.DataFrame:
     """Return a row for each model, with the best first. Each is set against the second model of the contrast."""
     _, standard = tracks.contrast(track.result)
     measure = track.signal.headline.label if track.signal else F1_AREA.label
+    ranking = track.ranking()
     rows = {}
-    order = {}
-    for model in track.models:
+    for model in dict.fromkeys([*ranking, *track.models]):
         scores = track.scores(model)
         row = {measure: INCOMPLETE}
-        order[model] = np.inf
-        if track.is_whole(scores):
-            score = pooled(scores, "score").mean
-            order[model] = -better_sign(track.signal) * score
-            row = {measure: f"{score:.3f}"} | _against(track, model, standard)
+        if model in ranking:
+            row = {measure: f"{ranking[model]:.3f}"} | _against(track, model, standard)
             if not track.signal:
                 row["F1 at 250 ms"] = f"{pooled(scores, 'wide').mean:.3f}"
-            row |= _costs(track, model)
+            row |= {"multiply-adds": _count_text(track.multiply_adds(model)), "fit s": f"{track.fit_cpu_s(model):.0f}"}
         by_place = scores.groupby(["site", "lab"], sort=False)["score"].mean()
         rows[model] = row | {f"{site}, {lab}": f"{score:.3f}" for (site, lab), score in by_place.items()}
-    best_first = sorted(rows, key=order.__getitem__)
-    table = pd.DataFrame([rows[model] for model in best_first], best_first)
+    table = pd.DataFrame(rows.values(), list(rows))
     return table[[*max(rows.values(), key=len)]]
 
 
@@ -116,11 +134,27 @@ def _against(track: Track, model: str, standard: str) -> dict[str, str]:
     return {f"vs {standard}": finding.text, "standing": finding.outcome}
 
 
-def _costs(track: Track, model: str) -> dict[str, str]:
-    """The most multiply-adds at any place, and the median time to fit a fold."""
-    entrants = [entrant for place in track.boards for entrant in track.entrants(model, place)]
-    macs = [entrant.cost["macs_per_sample"] for entrant in entrants]
-    return {
-        "multiply-adds": MISSING if None in macs else f"{max(macs):,}",
-        "fit s": f"{np.median([entrant.fit_cpu_s for entrant in entrants]):.0f}",
+def _choices(track: Track) -> dict[str, str]:
+    ranking = track.ranking()
+    best, second, *_ = ranking
+    counts = {
+        model: track.multiply_adds(model) for model in ranking if ranking[best] - ranking[model] <= NEARLY_AS_GOOD
     }
+    counted = {model: count for model, count in counts.items() if count is not None}
+    cheapest = min(counted, key=counted.__getitem__, default=best)
+    finding = Finding(pooled(track.leads(second, best)))
+    return {
+        "people": str(finding.lead.n_people),
+        "models": str(len(ranking)),
+        "best model": readable_model(best),
+        "F1 area": f"{ranking[best]:.3f}",
+        "multiply-adds": _count_text(counts[best]),
+        "next best": f"{readable_model(second)}: {finding.lead.mean:+z.3f}, {finding.outcome}",
+        f"cheapest within {NEARLY_AS_GOOD}": MISSING
+        if cheapest == best
+        else f"{readable_model(cheapest)}: {ranking[cheapest]:.3f} for {counted[cheapest]:,}",
+    }
+
+
+def _count_text(count: int | None) -> str:
+    return MISSING if count is None else f"{count:,}"

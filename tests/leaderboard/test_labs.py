@@ -1,15 +1,18 @@
 """Tracks that are pooled over labs."""
 
 import json
+import re
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from gaitbench.leaderboard.figures.forest import forest_figure
+from gaitbench.leaderboard.figures.forest import forest_figure, forest_panels
+from gaitbench.leaderboard.formats.html import boards_as_html
 from gaitbench.leaderboard.labs import forest_rows, pooled_tracks
 from gaitbench.leaderboard.labs_answer import answer
-from gaitbench.leaderboard.labs_page import change_of_lab_table, contrasts_table, models_table
+from gaitbench.leaderboard.labs_page import change_of_lab_table, contrasts_table, models_table, sites_table
 from tests.support.boards import TRACK, board, entrant
 from tests.support.commands import exit_status
 
@@ -137,6 +140,43 @@ def test_the_forest_has_patients_apart_and_ends_with_everyone():
     assert labels[-5:-3] == ["all at the waist: 40", "all at the foot: 4"]
     assert labels[-3:] == ["all healthy people: 20", "all patients: 20", "Everyone: 40"]
     assert axes.lines[-1].get_xdata() == pytest.approx([track.contrast().lead.mean])
+
+
+def test_the_pages_panels_share_a_scale_and_mark_an_interval_that_runs_off_it():
+    plan = PLAN | {"pooled": ["big/waist"], "draws": 1}
+    leads = {"live": np.array([-0.2, -0.19, -0.2, -0.19]), "off": np.array([-0.1, 0.0, 0.1, 0.0])}
+    boards = [
+        lab_board("big/waist", 1, {"esn": 0.8 + lead, "tcn": np.full(4, 0.8)}, plan=plan, track=track)
+        for track, lead in leads.items()
+    ]
+    live, off = (figure.axes[0] for figure in forest_panels(pooled_tracks(boards)).values())
+    assert live.get_xlim() == off.get_xlim() == pytest.approx((-0.24, 0.24))
+    assert [{line.get_marker() for line in axes.lines} & {"<", ">"} for axes in (live, off)] == [set(), {"<", ">"}]
+
+
+def test_each_sites_advice_names_the_best_and_the_cheapest_that_is_nearly_as_good():
+    areas = {"waist": {"esn": 0.7, "tcn": 0.8, "mine": 0.78}, "foot": {"esn": 0.9, "tcn": 0.88, "mine": 0.5}}
+    boards = []
+    for (place, leads), draw in product(LEADS.items(), (1, 2)):
+        one = lab_board(place, draw, {name: area + 0 * leads for name, area in areas[place.split("/")[1]].items()})
+        for its_entrant, count in zip(one.entrants, (100, 5000, 2000), strict=True):
+            its_entrant.result["cost"]["macs_per_sample"] = count
+        boards.append(one)
+    assert sites_table(pooled_tracks(boards)).T.to_dict("list") == {
+        "waist, live": ["40", "3", "Two-way TCN", "0.800", "5,000", "mine: -0.020, behind", "mine: 0.780 for 2,000"],
+        "foot, live": ["4", "3", "ESN, Chiasson-Poirier's", "0.900", "100", "Two-way TCN: -0.020, untested", "–"],
+    }
+    assert sites_table(pooled_tracks(boards[1:])).empty
+
+
+def test_the_page_takes_one_labs_advice_only_for_a_site_that_no_pool_covers():
+    single = [board(entrant("esn", [0.8] * 6, data={"site": site})) for site in ("waist", "shank")]
+    page = boards_as_html([*within(), *single], [])
+    assert re.findall(r'<th scope="row" class="words">(waist|shank|foot)(, live)?</th>', page) == [
+        ("waist", ", live"),
+        ("foot", ", live"),
+        ("shank", ""),
+    ]
 
 
 def test_a_change_of_lab_costs_what_the_same_people_lose():

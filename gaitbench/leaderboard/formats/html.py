@@ -11,7 +11,7 @@ from gaitbench.leaderboard.boards import CURVES, Board, kinds_among, track_title
 from gaitbench.leaderboard.columns import DEFINITIONS
 from gaitbench.leaderboard.figures import cost, one_board
 from gaitbench.leaderboard.figures.answers import answer_figure
-from gaitbench.leaderboard.figures.forest import forest_figure, shown_tracks
+from gaitbench.leaderboard.figures.forest import forest_panels
 from gaitbench.leaderboard.figures.frontier import frontier_figure
 from gaitbench.leaderboard.figures.matched_curves import curves_figure
 from gaitbench.leaderboard.labs import pooled_tracks
@@ -43,14 +43,18 @@ class _Picture(NamedTuple):
 def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     """Return the page: the short answers, the contrasts, each board with its figures, and what was `left_out`."""
     tracks = pooled_tracks(boards)
-    forests = {track.title: forest_figure([track]) for track in shown_tracks(tracks)}
+    grids = dict(labs_page.grids(tracks))
     boards = [board for board in boards if not board.is_pooled]
-    found = answers(boards)
+    # Where several labs' real people give a site's advice, one lab's would only confuse it.
+    real = [track for track in labs_page.advising(tracks) if not track.result["data"]["simulated"]]
+    advised = {place.site for track in real for place in track.boards}
+    found = [(number, board, rows) for number, board, rows in answers(boards) if board.data["site"] not in advised]
     filters: dict[str, Any] = {"name_of": name_of, "readable_heading": readable_heading}
     return html_template("gaitbench.leaderboard", "leaderboard.html", filters).render(
         answer=answer(tracks),
-        forests=[_picture(f"Forest plot: {title}", figure) for title, figure in forests.items() if figure],
-        labs=labs_page.grids(tracks),
+        forests=[_picture(f"Forest plot: {title}", figure) for title, figure in forest_panels(tracks).items()],
+        best_at_sites=grids.pop(labs_page.SITES_TITLE, None),
+        labs=grids,
         labs_legend=labs_page.LEGEND,
         answers=found,
         answer_figures=[_picture(f"The best models on {board.title}", answer_figure(board)) for _, board, _ in found],
