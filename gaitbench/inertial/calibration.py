@@ -45,6 +45,8 @@ STRIDES_COMPARED = (12, 40)  # the fewest and the most
 # A sound sensor's drifts can scatter this much by chance, so another reading must then leave a smaller share of that.
 SOUND_SCATTER_RAD_S = 0.02
 BETTER_READING_SHARES = (0.12, 0.35)  # within that scatter, and beyond it
+# A reading that adds the leg's own acceleration to gravity also steadies its direction, and is no better for that.
+MOST_GRAVITY_GROWTH = 1.25
 
 # No sensor's range is under ±2 g or ±125 °/s. These are a little less, for each channel.
 LEAST_RANGES = np.repeat([1.9 * GRAVITY, np.radians(120)], 3)
@@ -130,18 +132,25 @@ def is_gyroscope_misread(imu: Imu, strides_s: FloatArray) -> bool:
     fewest, most = STRIDES_COMPARED
     strides_s = strides_s[max(len(strides_s) - most, 0) // 2 :][:most]
 
-    def scatter_rad_s(reading: FloatArray | None) -> float:
-        drifts = _drifts(imu, strides_s, reading).level_rad_s
-        drifts = drifts[np.isfinite(drifts).all(axis=1)]
-        if len(drifts) < fewest:
-            return np.nan
-        return float(np.median(np.linalg.norm(drifts - np.median(drifts, axis=0), axis=1)))
+    def fit(reading: FloatArray | None) -> tuple[float, float]:
+        """How much the strides' drifts scatter in rad/s, and the size of their gravity."""
+        drifts = _drifts(imu, strides_s, reading)
+        known = np.isfinite(drifts.level_rad_s).all(axis=1)
+        if known.sum() < fewest:
+            return np.nan, np.nan
+        deviations = drifts.level_rad_s[known] - np.median(drifts.level_rad_s[known], axis=0)
+        scatter, gravity = np.median(np.linalg.norm([deviations, drifts.gravity[known]], axis=2), axis=1)
+        return scatter, gravity
 
-    as_read = scatter_rad_s(None)
+    scatter_rad_s, gravity = fit(None)
     # Halving a wrong gyroscope helps, or else doubling does. Neither helps most sound ones, which saves the search.
-    if not min(scatter_rad_s(np.eye(3) / 2), scatter_rad_s(2 * np.eye(3))) < as_read:
+    if not min(fit(np.eye(3) / 2)[0], fit(2 * np.eye(3))[0]) < scatter_rad_s:
         return False
-    return min(map(scatter_rad_s, OTHER_READINGS)) < BETTER_READING_SHARES[as_read > SOUND_SCATTER_RAD_S] * as_read
+    most_rad_s = BETTER_READING_SHARES[bool(scatter_rad_s > SOUND_SCATTER_RAD_S)] * scatter_rad_s
+    return any(
+        its_scatter < most_rad_s and its_gravity < MOST_GRAVITY_GROWTH * gravity
+        for its_scatter, its_gravity in map(fit, OTHER_READINGS)
+    )
 
 
 def _resting_acc(imu: Imu, strides_s: FloatArray) -> FloatArray:

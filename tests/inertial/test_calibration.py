@@ -7,7 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from gaitbench.axes import turned
-from gaitbench.inertial.calibration import accelerometer_gain, with_walking_offset
+from gaitbench.datasets import synthetic
+from gaitbench.inertial.calibration import accelerometer_gain, is_gyroscope_misread, with_walking_offset
 from gaitbench.inertial.imu import Imu
 from gaitbench.inertial.strapdown import turns_deg
 from gaitbench.recording import GRAVITY
@@ -99,6 +100,16 @@ def test_a_slow_walkers_wrong_gyroscope_gives_no_length_though_gravity_is_right(
     walk = limb_walk(length_m=0.3, stride_s=2, turn_deg=np.resize([0, 40, -10, 25, -35], 18))
     assert lengths_m(walk) == pytest.approx(0.3, abs=0.015)
     assert np.isnan(lengths_m(replace(walk, signals=walk.signals[:, [0, 1, 2, 3, 5, 4]]))).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sound_gyroscope_is_not_blamed_for_a_rough_detectors_heel_strikes(seed):
+    walks = synthetic.load(site="foot", people=1, duration_s=15, mounting_deg=2)
+    walk = next(walk for walk in walks if walk.condition == "fast")
+    strikes_s = walk.events["HS", walk.side]
+    strikes_s = strikes_s + np.random.default_rng(seed).normal(0.02, 0.012, len(strikes_s))
+    strides_s = np.column_stack([strikes_s[:-1], strikes_s[1:]])
+    assert not is_gyroscope_misread(with_walking_offset(Imu.of(walk), strides_s), strides_s)
 
 
 def test_a_gyroscope_that_briefly_reaches_its_limit_still_gives_lengths():
