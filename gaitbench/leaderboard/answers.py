@@ -11,8 +11,9 @@ from gaitbench.leaderboard.entrants import Entrant
 
 # This separates the live detectors that can act within the same step from those that only report a little later.
 SHORT_LOOK_AHEAD_MS = 100
-# A model that is no further behind the leader in F1 area is worth naming, if it costs less.
+# A model that is no further behind the leader in either score is worth naming, if it costs less.
 NEARLY_AS_GOOD = 0.03
+SCORES = ("f1_area", "f1_area_by_person")
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ def _cheapest_place(rows: Sequence[ranking.Row]) -> int:
     costs = {
         place: row["macs_per_second"]
         for place, row in enumerate(rows)
-        if row["macs_per_second"] is not None and rows[0]["f1_area"] - row["f1_area"] <= NEARLY_AS_GOOD
+        if row["macs_per_second"] is not None and max(rows[0][key] - row[key] for key in SCORES) <= NEARLY_AS_GOOD
     }
     return min(costs, key=costs.__getitem__, default=0)
 

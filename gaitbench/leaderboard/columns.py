@@ -141,7 +141,7 @@ def _standing_columns() -> list[_Column]:
         _plain("#", "rank", "d"),
         _Column("model", "model", _model_text),
         _Column("F1 area", "f1_area", _area_text, best=max),
-        _plain("by person", "f1_area_by_person", ".3f", in_brief=False),
+        _plain("by person", "f1_area_by_person", ".3f"),
         _Column("vs leader", "difference", _difference_text),
         _Column("standing", "p", lambda row: row["standing"], if_none=lambda row: "leader", always_shown=True),
         _Column("channels", "channels", short_channels, in_brief=False),

@@ -48,6 +48,15 @@ def test_the_cheapest_model_that_is_nearly_as_good_is_named():
     assert answers_of(board(*entrants[3:]))[0].cheapest is None
 
 
+def test_a_cheap_model_that_fails_the_people_with_few_steps_is_not_nearly_as_good():
+    best, cheap = entrant("best", [0.9] * 6), entrant("cheap", [0.89] * 5 + [0.2])
+    for one, cost in ((best, 900), (cheap, 10)):
+        one.cost["macs_per_sample"] = cost
+        one.runs[0].counts[-1] /= 100
+    assert best.area - cheap.area < 0.02
+    assert answers_of(board(best, cheap))[0].cheapest is None
+
+
 def test_a_live_track_does_not_answer_for_longer_delays():
     (answer,) = answers_of(board(entrant("esn", PEOPLE, look_ahead_ms=100, config=TRACK)))
     assert answer.delay == "up to 100 ms"

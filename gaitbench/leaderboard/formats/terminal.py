@@ -15,7 +15,7 @@ from rich.text import Text
 from gaitbench.errors import printable
 from gaitbench.leaderboard import ranking
 from gaitbench.leaderboard.boards import Board, explain_kinds, study_headings
-from gaitbench.leaderboard.columns import LEGEND, WORD_COLUMNS, short_channels, shown_rows, titles_and_body
+from gaitbench.leaderboard.columns import DEFINITIONS, WORD_COLUMNS, short_channels, shown_rows, titles_and_body
 
 # Both are in characters. A table gets far more room than it needs, so that no number is ever cut short.
 TABLE_WIDTH = 400
@@ -23,17 +23,21 @@ PROSE_WIDTH = 100
 
 
 def boards_as_terminal(boards: Sequence[Board]) -> str:
-    """Return a table for each board, with only the main columns, and then the legend.
+    """Return a table for each board, with only the main columns, and then the legend of those.
 
     The results that were left out are not listed, since the command names them on standard error.
     """
     text = StringIO()
     console = Console(file=text, width=TABLE_WIDTH, markup=False, highlight=False, emoji=False)
+    titles = ""
     for study, board in zip(study_headings(boards), boards, strict=True):
         rows = ranking.rows(board)
         caption = [printable(line) for line in (study.upper(), board.heading, "; ".join(board.notes)) if line]
-        console.print(*caption, _table(board, rows), *_pipeline_lines(shown_rows(board, rows)), "", sep="\n")
-    console.print(*explain_kinds(boards), *LEGEND, sep="\n", width=PROSE_WIDTH)
+        table = _table(board, rows)
+        titles += "".join(f"{column.header}\n" for column in table.columns)
+        console.print(*caption, table, *_pipeline_lines(shown_rows(board, rows)), "", sep="\n")
+    legend = [f"{term}: {meaning}" for term, meaning in DEFINITIONS.items() if term in titles]
+    console.print(*explain_kinds(boards), *legend, sep="\n", width=PROSE_WIDTH)
     return re.sub(r" +\n", "\n", text.getvalue())  # rich pads its lines with spaces
 
 

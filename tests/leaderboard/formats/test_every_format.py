@@ -1,5 +1,6 @@
 """What must hold in whichever format a leaderboard is written."""
 
+import re
 from functools import partial
 
 import pytest
@@ -34,6 +35,13 @@ def test_every_format_names_the_kind_of_board_and_says_what_it_means(output_form
     for phrase in absent:
         assert phrase not in text
     assert "impulse" in text
+
+
+def test_a_terminals_legend_defines_only_the_columns_that_it_shows():
+    terms = re.findall(
+        r"^([\w /]+): (?:This|It|'|Zone)", boards_as_terminal([board(entrant("a", PEOPLE))]), re.MULTILINE
+    )
+    assert terms == ["F1", "F1 area", "by person", "standing", "live", "trained", "fit s"]
 
 
 @pytest.fixture
