@@ -15,5 +15,5 @@ def run(options: argparse.Namespace) -> None:
     from gaitbench.datasets.example import write_example
 
     write_example(options.folder, options.site)
-    root_override = quote(f"data.root={options.folder}")
-    print(f"Wrote SIMULATED recordings. Next: gaitbench fit data=folder {root_override}")
+    print(f"Wrote SIMULATED recordings. To measure their gait: gaitbench study {quote(str(options.folder))} -o tables")
+    print(f"To fit a model on them: gaitbench fit data=folder {quote(f'data.root={options.folder}')}")

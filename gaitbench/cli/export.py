@@ -12,9 +12,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gaitbench.detector import Detector
 
-# What Chiasson-Poirier and colleagues count for one step of their reservoir, with 100 units and a dense matrix.
-PAPER_OPERATIONS = 11_400
-
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("detector", help="a detector file, or a ready-trained one such as waist-live")
@@ -62,14 +59,12 @@ def _write_c(detector: "Detector", options: argparse.Namespace) -> None:
         export = to_c(detector)
     for name, text in export.files.items():
         write_text(folder / name, text)
-    macs_per_step = export.macs_per_sample * detector.rate_hz / detector.features.rate_hz
     print(
         f"Wrote {', '.join(FILES)} in {folder}, for samples at {detector.rate_hz:g} Hz.{_caveat(detector)}\n"
         f"rounding: within {100 * export.rounding:.2g} % of an event's least height, on a simulated walk\n"
         f"flash: about {export.flash_bytes:,} bytes\n"
         f"RAM: about {export.ram_bytes:,} bytes\n"
-        f"multiply-adds per sample: {export.macs_per_sample:,}, or {macs_per_step:,.0f} per model step at "
-        f"{detector.features.rate_hz:g} Hz (Chiasson-Poirier count {PAPER_OPERATIONS:,} a step for 100 units)"
+        f"multiply-adds per sample: {export.macs_per_sample:,}"
     )
 
 

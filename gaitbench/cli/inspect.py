@@ -117,5 +117,7 @@ def _advice_lines(report: Mapping[str, Any]) -> list[Line]:
     lines = [("assumed", note) for note in report["assumed"]]
     if report["channels"][0].endswith("_x"):
         lines.append(("axes", "not mapped to the body. Ready detectors work them out: gaitbench predict waist FILE"))
-        lines.append(("", "Others need --axes auto, or --axes as worn. The axis whose mean is near +9.8 points up"))
+        lines.append(
+            ("", "Others need --axes auto, or --axes as worn. A mean near +9.8 points up, and a tilt lowers it")
+        )
     return lines

@@ -81,4 +81,6 @@ def _print_best(search: "Search", scored: Sequence["Trial"]) -> None:
     print(f"Best {'/'.join(search.sweep.metric)}: {best.value:.4f}{caveat}, in {search.folder}")
 
     flags = [f"--config-dir={search.config_dir}"] if search.config_dir else []
-    print(f"Test it once with: gaitbench fit {command_line(*flags, *search.fixed_overrides, *best.overrides)}")
+    # Only `python -m` finds the module of a user's own model in the current folder.
+    program = "python -m gaitbench" if search.config_dir else "gaitbench"
+    print(f"Test it once with: {program} fit {command_line(*flags, *search.fixed_overrides, *best.overrides)}")

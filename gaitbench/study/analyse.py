@@ -93,6 +93,8 @@ def _analyse_and_store(entry: Entry, blank: Outcome, settings: Settings, store: 
         parts.append(tables_of(analysis, analyses[-1]["recording"]))
         names = {"title": analyses[-1]["recording"], "subject": subject_in_report(entry)}
         sections.append(section(analysis, marks_valid_days=False) | names)
+        if entry.simulated:
+            sections[-1]["flags"].append("this recording is SIMULATED, and says nothing of real gait")
 
     # 3. Store it. A failure leaves any earlier work, since a file that is away may come back.
     outcome = replace(blank, failures=failures, analyses=analyses, simulated_detector=detector.expects.simulated)

@@ -167,6 +167,7 @@ def recipe_of(entry: Entry, settings: Settings, hashes: dict[str, str]) -> dict[
         "ready": [is_ready(name) for name in models_for(entry.site, settings).values()],
         "bout_rule": settings.bout_rule,
         "synchronised": settings.synchronised and len(sensors) > 1,
+        "simulated": entry.simulated,
         "sensors": sensors,
     }
 

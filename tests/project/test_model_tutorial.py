@@ -1,9 +1,7 @@
 """The pages on your own model work as they are printed."""
 
-import json
 import re
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -30,7 +28,8 @@ def test_the_tutorial_ends_with_a_matched_table_and_a_tuned_model(cli, tmp_path,
     for command in commands_in(code_blocks(PAGE, "sh")):
         status, out, err = cli(*command)
         assert status == 0, err
-    assert "model=pooled" in out  # The sweep comes last, and prints the best trial's command.
+    # The sweep comes last, and prints the best trial's command.
+    assert "python -m gaitbench fit --config-dir=my_configs model=pooled" in out
     assert result_in(tmp_path / "runs/first")["scores"]["HS"]["f1"] > 0.5
     (board,), _ = collect(tmp_path / "runs/mine")
     assert board.kind == MATCHED
@@ -66,7 +65,7 @@ def test_a_published_rows_overrides_give_a_class_the_terms_of_its_track(tmp_path
     configs = []
     monkeypatch.setattr(run, "make_plan", configs.append)
     monkeypatch.setattr(run, "run_plan", lambda *arguments, **options: None)
-    names = {"json": json, "Path": Path, "gaitbench": gaitbench, "MyNet": Dense}
+    names = {"gaitbench": gaitbench, "MyNet": Dense}
     exec(code_blocks("docs/own-model.md#Adding a result", "python")[0], names)
 
     published = names["published"]

@@ -28,13 +28,14 @@ def test_the_tutorial_shows_the_patients_limp(cli, tmp_path):
     assert "The right takes longer" in (tmp_path / "walk.html").read_text("utf-8")
 
 
-def test_the_tutorial_finds_the_fast_walks_faster(cli):
+def test_the_tutorial_finds_the_fast_walks_faster(cli, tmp_path):
     for command in commands_in(code_blocks(TUTORIAL, "sh")[3:]):
         assert cli(*command).status == 0
     names = {}
     exec(code_blocks(TUTORIAL, "python")[0], names)
     speeds_mps = names["walks"].groupby("condition")["speed_mps"].mean()
     assert speeds_mps["fast"] > speeds_mps["slow"]
+    assert "recording is SIMULATED" in next(tmp_path.glob("tables/reports/*.html")).read_text("utf-8")
 
 
 def test_the_commands_on_example_files_work(cli):

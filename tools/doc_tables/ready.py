@@ -31,7 +31,7 @@ PATIENT_SCORES = {
     "no_speed": ("Stroke: people who get no speed", "d"),
     "healthy_speed_error": ("Healthy: error of speed, m/s", ".3f"),
     "uniss_speed_error": ("uniss: error of speed, m/s", ".3f"),
-    "false_per_hour": ("hapt: false strikes in an hour of rest", ".0f"),
+    "false_per_hour": ("False strikes in an hour of rest (hapt)", ".0f"),
 }
 
 

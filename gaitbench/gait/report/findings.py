@@ -126,7 +126,8 @@ def _finding(measure: _Measure, value: float, error: TypicalError | None, legs: 
     if is_asymmetry and error:
         longer_side = "left" if value > 0 else "right"
         can_tell = abs(value) >= ERRORS_TO_TELL * error.size
-        reading = f"The {longer_side} takes longer." if can_tell else "This is too small to tell from none."
+        too_small = f"At under {ERRORS_TO_TELL} times its error, this is too small to tell from none."
+        reading = f"The {longer_side} takes longer." if can_tell else too_small
     return Finding(
         name=measure.name,
         unit=measure.unit,
