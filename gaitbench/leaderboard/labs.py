@@ -108,11 +108,17 @@ class Track:
                 tables[model].append(people.assign(**place._asdict(), draw=draw))
         return {model: pd.concat(parts)[COLUMNS] for model, parts in tables.items()}
 
-    def leads(self, first: str, second: str) -> pd.DataFrame:
-        """The rows that both models have, with their `first` and `second` score, and the first's `lead`."""
-        keys = ["lab", "site", "draw", "person"]
-        seconds = self.scores(second)[[*keys, "score"]].rename(columns={"score": "second"})
-        both = self.scores(first).rename(columns={"score": "first"}).merge(seconds, on=keys)
+    def leads(self, first: str, second: str, column: str = "score") -> pd.DataFrame:
+        """The rows that both models have, with their `first` and `second` value of `column`, and the first's `lead`."""
+        return self._paired(self.scores(first), self.scores(second), column, ["lab", "site", "draw", "person"])
+
+    def leads_elsewhere(self, across: "Track", model: str, column: str) -> pd.DataFrame:
+        """The same for one model: first as it learned from the other labs, and second as it did within this one."""
+        return self._paired(across.scores(model), self.scores(model), column, ["lab", "site", "person"])
+
+    def _paired(self, first: pd.DataFrame, second: pd.DataFrame, column: str, keys: list[str]) -> pd.DataFrame:
+        firsts = first[[*keys, column]].rename(columns={column: "first"})
+        both = second.rename(columns={column: "second"}).merge(firsts, on=keys)
         return both.assign(lead=better_sign(self.signal) * (both["first"] - both["second"]))
 
     @cached_property

@@ -27,7 +27,7 @@ def answer(all_tracks: Sequence[Track]) -> list[str]:
     sentences = [*map(_sentence, primary), *(f"{name.capitalize()}, {NO_VERDICT}" for name in absent)]
     if absent or not all(track.contrast() for track in primary):
         return sentences
-    return sentences + _choice(primary)
+    return sentences + _choice(primary, [track for track in all_tracks if track.is_across and track.name in planned])
 
 
 def _sentence(track: Track) -> str:
@@ -51,7 +51,7 @@ def _sentence(track: Track) -> str:
     return f"{sentence}, a gap of {sign * finding.lead.mean:.3f} ({level:.3g} % interval {low:z.3f} to {high:z.3f})."
 
 
-def _choice(primary: Sequence[Track]) -> list[str]:
+def _choice(primary: Sequence[Track], across: Sequence[Track]) -> list[str]:
     """Say at which sites the first model is a fair choice, if the tracks share that model and have several sites."""
     firsts = {_names(track)[0] for track in primary}
     outcomes: dict[str, dict[str, str]] = defaultdict(dict)  # by site and track
@@ -69,13 +69,22 @@ def _choice(primary: Sequence[Track]) -> list[str]:
                 places.append(f"at the {site}" + ("" if len(names) == len(by_track) else f" when {' or '.join(names)}"))
         return " and ".join(places) or "nowhere"
 
-    fair = [f"the {site}" for site, by_track in outcomes.items() if not {"behind", "untested"} & {*by_track.values()}]
+    fair = [site for site, by_track in outcomes.items() if not {"behind", "untested"} & {*by_track.values()}]
     only = "only " if len(fair) < len(outcomes) else ""
-    choice = f"may be a fair choice {only}at {' or '.join(fair)}" if fair else "is at no site a safe choice"
+    choice = f"may be a fair choice {only}at the {' or the '.join(fair)}" if fair else "is at no site a safe choice"
+    if at_home := [site for site in fair if _is_behind(across, site)]:
+        there = "there" if at_home == fair else f"at the {' or the '.join(at_home)}"
+        choice += f", and {there} only in the lab that it learned from"
     return [
         f"Site by site, which was no planned test, {firsts.pop()} is shown to be better {where('ahead')}, and worse "
         f"{where('behind')}, so it {choice}."
     ]
+
+
+def _is_behind(all_tracks: Sequence[Track], site: str) -> bool:
+    """Whether the first model is shown to be worse at a site, in any track that has all its cells there."""
+    at_site = [track.at(site) for track in all_tracks]
+    return any(track.all_boards and (found := track.contrast()) and found.outcome == "behind" for track in at_site)
 
 
 def _names(track: Track) -> list[str]:

@@ -8,7 +8,6 @@ from gaitbench.leaderboard import comparisons, tracks
 from gaitbench.leaderboard.answers import NEARLY_AS_GOOD
 from gaitbench.leaderboard.columns import MISSING
 from gaitbench.leaderboard.comparisons import F1_AREA, Finding
-from gaitbench.leaderboard.entrants import better_sign
 from gaitbench.leaderboard.labs import Track, forest_rows, pooled
 from gaitbench.leaderboard.names import readable_model
 
@@ -19,9 +18,10 @@ LEGEND = (
     "labs it learns from the other labs, and its events are moved by its usual error in the tested lab's other people. "
     f"{comparisons.METHOD} Labs are pooled with the square roots of their numbers of people as weights. The primary "
     "contrasts share the 5 % risk, so their intervals are wider and their p is corrected. All else is secondary, and "
-    "is not corrected. Across labs each lab has one fit, whose luck the interval cannot show. Bout MAE is the error of "
-    "speed in m/s, and multiply-adds are for each sample. A model is 'incomplete' until it has every lab and draw of "
-    "the plan."
+    "is not corrected. Across labs each lab has one fit, whose luck the interval cannot show. A change of lab is a "
+    "model's lead across labs over itself within them, and is also given for each lab. A change of model is its lead "
+    "over the contrast's second model, within labs. Bout MAE is the error of speed in m/s, and multiply-adds are for "
+    "each sample. A model is 'incomplete' until it has every lab and draw of the plan."
 )
 
 
@@ -85,23 +85,30 @@ def models_table(track: Track) -> pd.DataFrame:
 
 
 def change_of_lab_table(all_tracks: Sequence[Track]) -> pd.DataFrame:
-    """Return what each model loses in a lab that it has not learned from, by heel strikes alone or by its signal."""
+    """Return what each model loses in a lab that it has not learned from, by heel strikes alone or by its signal.
+
+    Beside that is what it loses within labs to the second model of the contrast, by the same score.
+    """
     rows = {}
-    within = {track.name: track for track in all_tracks if not track.is_across}
-    for across in (track for track in all_tracks if track.is_across and track.name in within):
+    within_by_name = {track.name: track for track in all_tracks if not track.is_across}
+    for across in (track for track in all_tracks if track.is_across and track.name in within_by_name):
+        within = within_by_name[across.name]
+        _, standard = tracks.contrast(within.result)
         column = "score" if across.signal else "strikes"
-        keys = ["lab", "site", "person"]
-        for model in across.models:
-            abroad = across.scores(model)[[*keys, column]].rename(columns={column: "first"})
-            both = within[across.name].scores(model).rename(columns={column: "second"}).merge(abroad, on=keys)
-            if across.is_whole(both):
-                both["lead"] = better_sign(across.signal) * (both["first"] - both["second"])
-                rows[f"{across.name}, {model}"] = {
-                    "score": across.signal.headline.label if across.signal else "HS F1 area",
-                    "within labs": f"{pooled(both, 'second').mean:.3f}",
-                    "across labs": f"{pooled(both, 'first').mean:.3f}",
-                    "difference": Finding(pooled(both)).text,
-                }
+        for model in across.ranking():
+            of_lab = within.leads_elsewhere(across, model, column)
+            of_model = within.leads(model, standard, column)
+            if not within.is_whole(of_lab):
+                continue
+            is_compared = model != standard and within.is_whole(of_model)
+            by_place = of_lab.groupby(["site", "lab"], sort=False)["lead"].mean()
+            rows[f"{across.name}, {model}"] = {
+                "score": across.signal.headline.label if across.signal else "HS F1 area",
+                "within labs": f"{pooled(of_lab, 'second').mean:.3f}",
+                "across labs": f"{pooled(of_lab, 'first').mean:.3f}",
+                "change of model": Finding(pooled(of_model)).text if is_compared else MISSING,
+                "change of lab": Finding(pooled(of_lab)).text,
+            } | {f"{site}, {lab}": f"{lead:+z.3f}" for (site, lab), lead in by_place.items()}
     return pd.DataFrame(rows.values(), list(rows))
 
 

@@ -54,6 +54,18 @@ def within():
     ]
 
 
+def two_sites(track, leads, split="kfold"):
+    """A reservoir is ahead of a network by the first lead at the waist, and by the second at the foot."""
+    plan = PLAN | {"pooled": ["big/waist", "small/foot"], "draws": 1}
+    boards = []
+    for place, lead in zip(plan["pooled"], leads, strict=True):
+        areas = {"esn": 0.8 + lead + np.tile([-0.02, 0.02], 4), "tcn": np.full(8, 0.8)}
+        one = lab_board(place, 1, areas, plan=plan, track=track, split=split)
+        one.entrants[0].result["family"], one.entrants[1].result["family"] = "reservoir", "network"
+        boards.append(one)
+    return boards
+
+
 def test_the_primary_contrast_counts_a_person_once_and_shares_its_risk_with_the_stored_family():
     (track,) = pooled_tracks(within())
     finding = track.contrast()
@@ -103,18 +115,24 @@ def test_the_answer_names_the_better_family_and_the_gap():
     ],
 )
 def test_the_third_sentence_says_at_which_sites_the_reservoir_is_a_fair_choice(live, off, ending):
-    plan = PLAN | {"pooled": ["big/waist", "small/foot"], "draws": 1}
-    scatter = np.tile([-0.02, 0.02], 4)
-    boards = []
-    for track, leads in {"live": live, "off": off}.items():
-        for place, lead in zip(plan["pooled"], leads, strict=True):
-            one = lab_board(place, 1, {"esn": 0.8 + lead + scatter, "tcn": np.full(8, 0.8)}, plan=plan, track=track)
-            one.entrants[0].result["family"], one.entrants[1].result["family"] = "reservoir", "network"
-            boards.append(one)
+    boards = two_sites("live", live) + two_sites("off", off)
     _, _, third = answer(pooled_tracks(boards))
     assert third.startswith("Site by site, which was no planned test, the reservoir is shown to be better")
     assert third.endswith(ending)
     assert len(answer(pooled_tracks(boards[:-1]))) == 2
+
+
+@pytest.mark.parametrize(
+    ("across", "ending"),
+    [
+        ((0, 0.1), "at the waist or the foot."),
+        ((0, -0.1), "or the foot, and at the foot only in the lab that it learned from."),
+        ((-0.1, -0.1), "or the foot, and there only in the lab that it learned from."),
+    ],
+)
+def test_the_third_sentence_says_where_the_reservoir_falls_behind_in_a_new_lab(across, ending):
+    boards = two_sites("live", (0, 0)) + two_sites("off", (0, 0)) + two_sites("off", across, split="transfer")
+    assert answer(pooled_tracks(boards))[2].endswith(ending)
 
 
 def test_what_else_is_in_the_folder_changes_no_verdict():
@@ -188,7 +206,10 @@ def test_a_change_of_lab_costs_what_the_same_people_lose():
     ]
     tracks = pooled_tracks(across + within())
     assert [track.is_primary for track in tracks] == [True, False]
-    assert [text.split()[0] for text in change_of_lab_table(tracks)["difference"]] == ["-0.100", "-0.050"]
+    table = change_of_lab_table(tracks)
+    assert [text.split()[0] for text in table["change of lab"]] == ["-0.050", "-0.100"]
+    assert table["foot, small"].to_dict() == {"live, tcn": "-0.050", "live, esn": "-0.100"}
+    assert table["change of model"]["live, esn"].split()[0] == tracks[0].contrast().text.split()[0]
 
 
 @pytest.mark.slow

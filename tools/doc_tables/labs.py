@@ -1,15 +1,35 @@
-"""The tables of the comparison over labs: its answer, the choice of a reservoir, and the check of its method."""
+"""The tables of the comparison over labs: its answer, its models, the choice of a reservoir, and the check of its method."""
 
+from functools import cache
 from statistics import mean
 
 from doc_tables import Rows, boards, read
-from gaitbench.leaderboard import labs_answer
-from gaitbench.leaderboard.labs import pooled_tracks
+from gaitbench.leaderboard import labs_answer, labs_page, tracks
+from gaitbench.leaderboard.labs import Track, pooled_tracks
 
 
 def answer() -> str:
     """The sentences with which the leaderboard's page opens."""
-    return " ".join(labs_answer.answer(pooled_tracks(boards("labs"))))
+    return " ".join(labs_answer.answer(_tracks()))
+
+
+def change_of_lab() -> Rows:
+    """For each track's reservoir and TCN, what a change of model and a change of lab cost."""
+    changes = labs_page.change_of_lab_table(_tracks())
+    rows = []
+    for across in _tracks():
+        if across.is_across and (contrast := across.contrast()):
+            reservoir, tcn = (changes.loc[f"{across.name}, {model}"] for model in tracks.contrast(across.result))
+            rows.append(
+                {
+                    "Track": across.name.capitalize(),
+                    "The reservoir for the TCN, within labs": reservoir["change of model"],
+                    "The same across labs": contrast.text,
+                    "A new lab, for the TCN": tcn["change of lab"],
+                    "A new lab, for the reservoir": reservoir["change of lab"],
+                }
+            )
+    return rows
 
 
 def reservoirs() -> Rows:
@@ -38,3 +58,8 @@ def errors() -> Rows:
         }
         for design, worlds in read("inference.json").items()
     ]
+
+
+@cache
+def _tracks() -> list[Track]:
+    return pooled_tracks(boards("labs"))
