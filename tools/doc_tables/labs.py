@@ -1,4 +1,4 @@
-"""The tables of the comparison over labs: its answer, its models, the choice of a reservoir, and the check of its method."""
+"""The tables of the comparison over labs: its results, the choice of a reservoir, and the check of its method."""
 
 from functools import cache
 from statistics import mean
@@ -13,12 +13,28 @@ def answer() -> str:
     return " ".join(labs_answer.answer(_tracks()))
 
 
+def speed() -> Rows:
+    """Each model's error of speed in each lab, pooled, and across labs."""
+    within, across = _track("speed"), _track("speed", is_across=True)
+    table = labs_page.models_table(within)
+    return [
+        {"Error of a bout's speed, m/s": f"`{model}`"}
+        | {lab: table.at[model, f"{site}, {lab}"] for lab, site in within.boards}
+        | {
+            "Pooled": f"{error:.3f}",
+            "Better than the TCN by": table.at[model, "vs tcn_speed"],
+            "Across labs": f"{across.ranking()[model]:.3f}",
+        }
+        for model, error in within.ranking().items()
+    ]
+
+
 def change_of_lab() -> Rows:
-    """For each track's reservoir and TCN, what a change of model and a change of lab cost."""
+    """For the reservoir and the TCN of each track of events, what a change of model and a change of lab cost."""
     changes = labs_page.change_of_lab_table(_tracks())
     rows = []
     for across in _tracks():
-        if across.is_across and (contrast := across.contrast()):
+        if across.is_across and not across.signal and (contrast := across.contrast()):
             reservoir, tcn = (changes.loc[f"{across.name}, {model}"] for model in tracks.contrast(across.result))
             rows.append(
                 {
@@ -63,3 +79,7 @@ def errors() -> Rows:
 @cache
 def _tracks() -> list[Track]:
     return pooled_tracks(boards("labs"))
+
+
+def _track(name: str, *, is_across: bool = False) -> Track:
+    return next(track for track in _tracks() if (track.name, track.is_across) == (name, is_across))

@@ -8,7 +8,7 @@ from doc_tables import NO_FIGURE, Result, Rows, boards, results
 from gaitbench.leaderboard import frontier, matched, personal, ranking
 from gaitbench.leaderboard.columns import cells
 from gaitbench.leaderboard.comparisons import Comparison, named_contrasts
-from gaitbench.leaderboard.entrants import better_sign, track_score
+from gaitbench.leaderboard.entrants import track_score
 
 STUDIES = ("labs", "matched", "frontier", "personal", "everyday")
 SITES = ("waist", "shank")
@@ -88,13 +88,11 @@ def curves() -> Rows:
 
 
 def force() -> Rows:
-    """Each model's R² in the track of force."""
-    return _signal_scores("R²", _matched_contrasts()["shank", "force"])
-
-
-def speed() -> Rows:
-    """Each model's error in the track of walking speed."""
-    return _signal_scores("Error, m/s", _matched_contrasts()["waist", "speed"])
+    """Each model's R² in the track of force, with the best first."""
+    contrast = _matched_contrasts()["shank", "force"]
+    scores = {f"`{entrant.label}`": track_score(entrant, contrast.signal) for entrant in contrast.board.entrants}
+    best_first = sorted(scores, key=scores.__getitem__, reverse=True)
+    return [{"Mean over people": "R²"} | {model: f"{scores[model]:.3f}" for model in best_first}]
 
 
 def equal_cost() -> Rows:
@@ -164,14 +162,6 @@ def _frontier_contrasts() -> dict[tuple[str, int], Comparison]:
     """By site and limit on instructions."""
     found = frontier.contrasts_at_equal_cost(frontier.frontier_boards(boards("frontier")))
     return {(contrast.board.data["site"], limit): contrast for limit, contrast in found}
-
-
-def _signal_scores(title: str, contrast: Comparison) -> Rows:
-    """One row, with a column for each model of the contrast's track. The best comes first."""
-    assert contrast.signal is not None
-    scores = {entrant.label: track_score(entrant, contrast.signal) for entrant in contrast.board.entrants}
-    best_first = sorted(scores, key=lambda model: -better_sign(contrast.signal) * scores[model])
-    return [{"Mean over people": title} | {f"`{model}`": f"{scores[model]:.3f}" for model in best_first}]
 
 
 def _condition(result: Result, dataset: str, name: str) -> dict[str, Any]:
