@@ -3,14 +3,20 @@
 from functools import cache
 from statistics import mean
 
-from doc_tables import Rows, boards, read
+from doc_tables import NO_FIGURE, Rows, boards, read
 from gaitbench.leaderboard import labs_answer, labs_page, tracks
 from gaitbench.leaderboard.labs import Track, pooled_tracks
+from gaitbench.leaderboard.names import readable_model
 
 
 def answer() -> str:
     """The sentences with which the leaderboard's page opens."""
     return " ".join(labs_answer.answer(_tracks()))
+
+
+def offline() -> Rows:
+    """The offline track's models."""
+    return _event_models("offline")
 
 
 def speed() -> Rows:
@@ -73,6 +79,29 @@ def errors() -> Rows:
             for world, rates in worlds.items()
         }
         for design, worlds in read("inference.json").items()
+    ]
+
+
+def _event_models(name: str) -> Rows:
+    """A row for each model that has all its cells within labs, with the best first."""
+    within, across = _track(name), _track(name, is_across=True)
+    table = labs_page.models_table(within)
+    _, tcn = tracks.contrast(within.result)
+    by_site = {site: within.at(site).ranking() for site in within.site_leads}
+    abroad = across.ranking()
+    return [
+        {
+            name.capitalize(): readable_model(model),
+            "F1 area": f"{area:.3f}",
+            "Less the TCN's": table.at[model, f"vs {tcn}"],
+        }
+        | {site.capitalize(): f"{areas[model]:.3f}" for site, areas in by_site.items()}
+        | {
+            "Heel strikes in a new lab": f"{abroad[model]:.3f}" if model in abroad else NO_FIGURE,
+            "Multiply-adds a sample": table.at[model, "multiply-adds"],
+            "CPU seconds to fit": table.at[model, "fit s"],
+        }
+        for model, area in within.ranking().items()
     ]
 
 
