@@ -118,6 +118,6 @@ def _advice_lines(report: Mapping[str, Any]) -> list[Line]:
     if report["channels"][0].endswith("_x"):
         lines.append(("axes", "not mapped to the body. Ready detectors work them out: gaitbench predict waist FILE"))
         lines.append(
-            ("", "Others need --axes auto, or --axes as worn. A mean near +9.8 points up, and a tilt lowers it")
+            ("", "Others need --axes auto, or --axes as worn. An axis that points up has a mean of up to +9.8")
         )
     return lines

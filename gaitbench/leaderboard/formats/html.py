@@ -43,7 +43,7 @@ class _Picture(NamedTuple):
 def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     """Return the page: the short answers, the contrasts, each board with its figures, and what was `left_out`."""
     tracks = pooled_tracks(boards)
-    grids = dict(labs_page.grids(tracks))
+    grids = labs_page.grids(tracks)
     boards = [board for board in boards if not board.is_pooled]
     # Where several labs' real people give a site's advice, one lab's would only confuse it.
     real = [track for track in labs_page.advising(tracks) if not track.result["data"]["simulated"]]
@@ -53,8 +53,8 @@ def boards_as_html(boards: Sequence[Board], left_out: Sequence[str]) -> str:
     return html_template("gaitbench.leaderboard", "leaderboard.html", filters).render(
         answer=answer(tracks),
         forests=[_picture(f"Forest plot: {title}", figure) for title, figure in forest_panels(tracks).items()],
-        best_at_sites=grids.pop(labs_page.SITES_TITLE, None),
-        labs=grids,
+        best_at_sites=dict(grids).get(labs_page.SITES_TITLE),
+        labs=[(title, grid) for title, grid in grids if title != labs_page.SITES_TITLE],
         labs_legend=labs_page.LEGEND,
         answers=found,
         answer_figures=[_picture(f"The best models on {board.title}", answer_figure(board)) for _, board, _ in found],
