@@ -84,7 +84,8 @@ def _choice(primary: Sequence[Track], across: Sequence[Track]) -> list[str]:
 def _is_behind(all_tracks: Sequence[Track], site: str) -> bool:
     """Whether the first model is shown to be worse at a site, in any track that has all its cells there."""
     at_site = [track.at(site) for track in all_tracks]
-    return any(track.all_boards and (found := track.contrast()) and found.outcome == "behind" for track in at_site)
+    findings = [track.contrast() for track in at_site if track.all_boards]
+    return any(finding.outcome == "behind" for finding in findings if finding)
 
 
 def _names(track: Track) -> list[str]:

@@ -149,6 +149,9 @@ def _choices(track: Track) -> dict[str, str]:
     }
     counted = {model: count for model, count in counts.items() if count is not None}
     cheapest = min(counted, key=counted.__getitem__, default=best)
+    cheaper = MISSING
+    if cheapest != best:
+        cheaper = f"{readable_model(cheapest)}: {ranking[cheapest]:.3f} for {counted[cheapest]:,}"
     finding = Finding(pooled(track.leads(second, best)))
     return {
         "people": str(finding.lead.n_people),
@@ -157,9 +160,7 @@ def _choices(track: Track) -> dict[str, str]:
         "F1 area": f"{ranking[best]:.3f}",
         "multiply-adds": _count_text(counts[best]),
         "next best": f"{readable_model(second)}: {finding.lead.mean:+z.3f}, {finding.outcome}",
-        f"cheapest within {NEARLY_AS_GOOD}": MISSING
-        if cheapest == best
-        else f"{readable_model(cheapest)}: {ranking[cheapest]:.3f} for {counted[cheapest]:,}",
+        f"cheapest within {NEARLY_AS_GOOD}": cheaper,
     }
 
 
