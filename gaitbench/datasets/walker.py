@@ -1,8 +1,8 @@
 """The gait simulator: a pelvis and two jointed legs, and the IMUs that ride on them.
 
 Joint angles follow periodic curves of stride phase. Every sensor's signal is differentiated from
-that one chain, so the sites agree with each other. Force is a shaped curve on the same phase:
-it is not derived from the motion.
+that one chain, so the sites keep time with each other. The pelvis's rise and the force are shaped
+curves on the same phase: they are not derived from the legs, and so a walk has no true speed.
 
 The numbers are chosen to look like ordinary gait, and are not measurements. Vectors are (forward, left, up).
 The order of the random draws is part of the behaviour: change it, and a seed gives other people.
