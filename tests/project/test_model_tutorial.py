@@ -44,34 +44,38 @@ def test_the_tutorial_ends_with_a_matched_table_and_a_tuned_model(cli, tmp_path,
     assert Detector.load("runs/first/detector.safetensors", trust=True).site == "foot"
 
 
-def test_the_line_for_the_published_suite_gives_the_terms_of_its_live_track(tmp_path, monkeypatch):
+def terms_of(config):
+    result = {"config": config, "data": {"channels": []}}
+    return tracks.pipeline(result), tracks.training_amount(result), config["data"], config["split"], config["labs"]
+
+
+@pytest.mark.parametrize("model", ["my_ridge", "pooled"])
+def test_the_lines_for_the_published_suite_give_the_cells_of_its_live_track(tmp_path, monkeypatch, model):
     monkeypatch.chdir(tmp_path)
     save_files_of(PAGE)
-    line = re.search(r"  - \{<<: \[\*waist.*\n", text_of(PAGE))[0]
-    (tmp_path / "matched.yaml").write_text((ROOT / "configs/suite/matched.yaml").read_text() + line)
-    cells = cells_of("matched.yaml", [])
+    lines = re.findall(r"  - \{<<: \[\*live.*\n", text_of(PAGE))
+    (tmp_path / "labs.yaml").write_text((ROOT / "configs/suite/labs.yaml").read_text() + "".join(lines))
+    cells = cells_of("labs.yaml", [])
+    mine, published = (
+        [cell for cell in cells if {f"model={name}", "split=kfold"} <= set(cell)] for name in (model, "tcn_causal")
+    )
+    assert len(mine) == len(published) == 24
+    for ours, theirs in list(zip(mine, published, strict=True))[::5]:
+        assert terms_of(resolve(ours, tmp_path / "my_configs")) == terms_of(resolve(theirs))
 
-    def terms_of(model):
-        cell = next(cell for cell in cells if {f"model={model}", "data=voisard2023"} <= set(cell))
-        result = {"config": resolve(cell, tmp_path / "my_configs"), "data": {"channels": []}}
-        return tracks.pipeline(result), tracks.training_amount(result)
 
-    assert terms_of("pooled") == terms_of("tcn_causal")
-
-
-def test_a_published_rows_overrides_give_a_class_the_terms_of_its_track(tmp_path, monkeypatch):
+def test_the_published_cells_overrides_give_a_class_the_terms_of_their_track(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "runs").symlink_to(ROOT / "results/matched")
+    (tmp_path / "runs").mkdir()
+    (tmp_path / "runs/labs").symlink_to(ROOT / "results/labs")
     configs = []
     monkeypatch.setattr(run, "make_plan", configs.append)
     monkeypatch.setattr(run, "run_plan", lambda *arguments, **options: None)
     names = {"gaitbench": gaitbench, "MyNet": Dense}
     exec(code_blocks("docs/own-model.md#Adding a result", "python")[0], names)
 
-    published = names["published"]
-    mine = published | {"config": configs[0]}
-    assert tracks.pipeline(mine) == tracks.pipeline(published)
-    assert tracks.training_amount(mine) == tracks.training_amount(published)
+    assert len({config["out"] for config in configs}) == 32
+    assert terms_of(configs[-1]) == terms_of(names["published"]["config"])
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
