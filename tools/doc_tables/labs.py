@@ -14,6 +14,11 @@ def answer() -> str:
     return " ".join(labs_answer.answer(_tracks()))
 
 
+def live() -> Rows:
+    """The live track's models."""
+    return _event_models("live")
+
+
 def offline() -> Rows:
     """The offline track's models."""
     return _event_models("offline")
