@@ -60,7 +60,7 @@ def test_the_lines_for_the_published_suite_give_the_cells_of_its_live_track(tmp_
         [cell for cell in cells if {f"model={name}", "split=kfold"} <= set(cell)] for name in (model, "tcn_causal")
     )
     assert len(mine) == len(published) == 24
-    for ours, theirs in list(zip(mine, published, strict=True))[::5]:
+    for ours, theirs in zip(mine, published, strict=True):
         assert terms_of(resolve(ours, tmp_path / "my_configs")) == terms_of(resolve(theirs))
 
 
